@@ -11,10 +11,12 @@ namespace lfmt::app {
 namespace {
 
 Json line_point_json(const LinePoint& point) {
-  return Json::object({{"beta", point.beta},
+  Json json = Json::object({{"beta", point.beta},
                        {"beta_mu", point.beta_mu},
                        {"beta_p", point.beta_p},
                        {"density", Json::list(point.density)}});
+  if (point.wave) json.set("wave", Json::list(*point.wave));
+  return json;
 }
 
 Json line_json(const Line& line) {
@@ -93,11 +95,14 @@ void run_diagram(const Arguments& arguments, Report& report) {
   report.json.set("athermal", diagram.athermal);
   report.json.set("beta_min", diagram.beta_min);
   report.json.set("beta_max", diagram.beta_max);
+  report.json.set("complete_to_beta", diagram.complete_to_beta);
   report.json.set("phases",
                   Json::list(diagram.phases, [&](const State& state) { return state_json(state, model); }));
   report.json.set("lines", Json::list(diagram.lines, line_json));
   report.json.set("points", Json::list(diagram.points, [&](const SpecialPoint& point) {
-                    return coexistence_json(internal::kind_name(point.kind), point.states, model);
+                    Json json = coexistence_json(internal::kind_name(point.kind), point.states, model);
+ json.set("solved", point.solved);
+ return json;
                   }));
   report.print(stable_phases_text(diagram));
   report.add_status(diagram.status);

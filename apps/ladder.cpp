@@ -176,7 +176,7 @@ void run_ladder(const Arguments& typed, Report& report) {
   const LadderTask task = read_ladder_task(arguments, model);
   std::vector<Rung> rungs = read_rungs(arguments, model);
   const TheoryOptions options = read_theory_options(arguments);
-  climb(model, options, task, options.max_seconds.value_or(kLadderSeconds), rungs);
+  climb(model, options, task, options.max_total_seconds.value_or(kLadderSeconds), rungs);
 
   if (task.beta) report_temperature(*task.beta, Scales(model), report);
   const bool any_result = std::ranges::any_of(rungs, [](const Rung& rung) { return rung.failure.empty(); });

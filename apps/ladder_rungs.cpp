@@ -65,12 +65,17 @@ void climb(const Model& model, TheoryOptions options, const LadderTask& task, do
     Model changed = model;
     changed.functional.consistency = rung.consistency;
     if (!rung.cavities.empty()) internal::set_cavities(changed, rung.cavities, "--rungs");
-    options.max_seconds = allowed;
+    options.max_total_seconds = allowed;
     std::optional<Theory> theory;
     try {
       theory.emplace(changed, options);
     } catch (const InputError& error) {  // A cavity that is too large ends its own rung only.
       rung.failure = error.what();
+      continue;
+    }
+    if (seconds_since(start) - before >= allowed) {
+      rung.failure = kRungOutOfTime;
+      rung.seconds = seconds_since(start) - before;
       continue;
     }
     const CavityClass largest = theory->cavities().front();

@@ -21,7 +21,7 @@ struct CavityClass {
 
 /// The structure of a phase, in its smallest cell.
 struct Phase {
-  std::string name;       ///< The model's name for it, or else `structure`.
+  std::string name;       ///< The model's name for it, "modulated", or else `structure`.
   std::string structure;  ///< "fluid", "p(2×2)", "L1₂", ...
   int cell_sites = 0;
   std::array<Vector, 3> cell_vectors{};  ///< Cartesian.
@@ -76,6 +76,8 @@ enum class TransitionKind { kFirst, kContinuous };
 struct Transition {
   TransitionKind kind = TransitionKind::kFirst;
   std::array<State, 2> states;  ///< The phase stable at lower mu, then the one at higher mu.
+  /// Where modulated order sets in: its wave vector, in fractions of the primitive reciprocal vectors.
+  std::optional<Vector> wave{};
 };
 
 /// One phase's free energy against density, stable or not.
@@ -103,6 +105,7 @@ struct LinePoint {
   double beta_mu = 0;
   double beta_p = 0;
   std::array<double, 2> density{};
+  std::optional<Vector> wave{};  ///< As in Transition.
 };
 
 /// A phase boundary. A spinodal has the same phase, and density, in both places.
@@ -122,6 +125,7 @@ enum class PointKind { kTriple, kCongruent, kCritical, kTricritical, kCriticalEn
 struct SpecialPoint {
   PointKind kind = PointKind::kTriple;
   std::vector<State> states;  ///< At the same beta, mu and p; by rising cell size, then density.
+  bool solved = true;         ///< False if the point was only closed in on.
 };
 
 struct Diagram {
@@ -134,6 +138,8 @@ struct Diagram {
   std::vector<Isotherm> isotherms;  ///< The cuts that seeded the lines, by rising beta.
   SearchSummary search;
   Status status;
+  /// Everything hotter than this is found and solved. It is `beta_max` if the result is complete.
+  double complete_to_beta = 0;
 };
 
 }  // namespace lfmt

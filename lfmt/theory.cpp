@@ -18,6 +18,9 @@ const TheoryOptions& checked_options(const TheoryOptions& options) {
   if (options.max_seconds && !(*options.max_seconds > 0)) {
     throw InputError(fmt::format("max_seconds: {} is not positive", *options.max_seconds));
   }
+  if (options.max_total_seconds && !(*options.max_total_seconds > 0)) {
+    throw InputError(fmt::format("max_total_seconds: {} is not positive", *options.max_total_seconds));
+  }
   return options;
 }
 
@@ -35,18 +38,41 @@ Equilibrium with_beta(double beta, Equilibrium equilibrium) {
 
 }  // namespace
 
+Theory::Engine::Engine(Model given, TheoryOptions given_options)
+    : model(std::move(given)), options(std::move(given_options)) {
+  Status retried;
+  run_timed(retried, [&] { at(0); });
+}
+
+void Theory::Engine::run_timed(Status& status, const std::function<void()>& work) const {
+  using internal::TimeLimit;
+  TimeLimit own(std::min(TimeLimit::after(TimeLimit::Clock::now(), options.max_seconds.value_or(HUGE_VAL)),
+                         TimeLimit::after(created_, options.max_total_seconds.value_or(HUGE_VAL))),
+                options.progress);
+  const TimeLimit::Scope scope(TimeLimit::current() != nullptr ? TimeLimit::current() : &own);
+  try {
+    work();
+  } catch (const internal::OutOfTime& late) {
+    if (std::count(status.problems.begin(), status.problems.end(), late.what()) == 0) status.problems.emplace_back(late.what());
+  }
+}
+
 internal::SolverAt Theory::Engine::at(double beta) {
-  const internal::CavitySet& set = solver.finder.functionals().set();
+  if (!solver_) {
+    internal::report_progress("cavities and patterns");
+    solver_ = std::make_unique<internal::Solver>(model, options);
+    internal::report_progress("the search for phases");
+  }
+  const internal::CavitySet& set = solver_->finder.set();
   if (beta != kHard) {
-    if (!(beta >= 0 &&
-          beta * (set.largest_energy + std::abs(set.lowest_site_energy)) <= internal::kLargestBetaEnergy)) {
+    if (!(beta >= 0 && beta * set.largest_energy <= internal::kLargestBetaEnergy)) {
       throw InputError(
           fmt::format("beta: {} is out of range; it must be at least 0, and times the largest energy at most "
                       "{:g}, or else inf",
                       beta, internal::kLargestBetaEnergy));
     }
-    solver.finder.start_clock();
-    return {solver, beta};
+    solver_->finder.begin();
+    return {*solver_, beta};
   }
   const auto attracts = [](const Bond& bond) { return bond.energy < 0; };
   const auto is_zero = [](double energy) { return energy == 0; };
@@ -57,9 +83,9 @@ internal::SolverAt Theory::Engine::at(double beta) {
         "energies, or else beta mu is infinite at every transition; give {} a low temperature instead",
         model.origin));
   }
-  if (!frozen) frozen = std::make_unique<internal::Solver>(set.frozen_model(), options);
-  frozen->finder.start_clock();
-  return {*frozen, 1};
+  if (!frozen_) frozen_ = std::make_unique<internal::Solver>(set.frozen_model(), options);
+  frozen_->finder.begin();
+  return {*frozen_, 1};
 }
 
 Theory::Theory(const Model& model, const TheoryOptions& options)
@@ -73,7 +99,8 @@ const Model& Theory::model() const { return engine_->model; }
 Theory::Engine& Theory::engine() const { return *engine_; }
 
 std::vector<CavityClass> Theory::cavities() const {
-  const internal::CavitySet& set = engine_->solver.finder.functionals().set();
+  std::optional<internal::CavitySet> own;
+  const internal::CavitySet& set = engine_->solver() != nullptr ? engine_->solver()->finder.set() : own.emplace(model());
   std::vector<CavityClass> classes;
   auto weighted = set.cavities.begin();
   for (const internal::CavityOrbit& orbit : set.orbits) {
@@ -87,27 +114,32 @@ std::vector<CavityClass> Theory::cavities() const {
 }
 
 Equilibrium Theory::state(double beta, double beta_mu) {
-  const internal::SolverAt at = engine_->at(beta);
-  return with_beta(beta, stable_state(at.solver, at.beta, beta_mu));
+  if (!(std::abs(beta_mu) <= internal::kLargestBetaMu)) {
+    throw InputError(fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu, internal::kLargestBetaMu));
+  }
+  Equilibrium result;
+  engine_->run_timed(result.status, [&] {
+    const internal::SolverAt at = engine_->at(beta);
+    find_state(at.solver, at.beta, beta_mu, result);
+  });
+  return with_beta(beta, std::move(result));
 }
 
 Equilibrium Theory::state_at_density(double beta, double density) {
-  const internal::SolverAt at = engine_->at(beta);
-  return with_beta(beta, stable_state_at_density(at.solver, at.beta, density));
+  Equilibrium result;
+  engine_->run_timed(result.status, [&] {
+    const internal::SolverAt at = engine_->at(beta);
+    find_state_at_density(at.solver, at.beta, density, result);
+  });
+  return with_beta(beta, std::move(result));
 }
 
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
-  const internal::SolverAt at = engine_->at(beta);
-  const Window& window = model().window;
-  internal::ScanOptions range = isotherm_range(
-      at.solver.finder, at.beta, options.beta_mu_min ? options.beta_mu_min : window.beta_mu_min,
-      options.beta_mu_max ? options.beta_mu_max : window.beta_mu_max);
-  if (options.curves) range.resolution = 0.015;
-  internal::PhaseFinder& finder = at.solver.finder;
-  if (at.solver.is_mapped && !finder.is_cheap()) range.effort.patterns = range.extra_probes = 0;
-  internal::Scan scan = scan_isotherm(finder, range);
-  checked_survey(finder, at.beta, range.beta_mu_min, scan.doubts);
-  Isotherm isotherm = at.solver.reporter.isotherm(range, scan, options.curves);
+  Isotherm isotherm;
+  engine_->run_timed(isotherm.status, [&] {
+    const internal::SolverAt at = engine_->at(beta);
+    find_isotherm(at.solver, at.beta, options, isotherm);
+  });
   isotherm.beta = beta;
   for (State& state : isotherm.states) restore_beta(beta, state);
   for (Transition& transition : isotherm.transitions) {
@@ -117,7 +149,14 @@ Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
 }
 
 Diagram Theory::diagram(const DiagramOptions& options) {
-  return trace_diagram(engine_->at(0).solver, options);
+  if (!(options.step >= 1e-4 && options.step <= 0.1)) {
+    throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
+  }
+  Diagram diagram;
+  diagram.beta_min = diagram.complete_to_beta = options.window.beta_min.value_or(model().window.beta_min.value_or(0));
+  diagram.beta_max = options.window.beta_max.value_or(model().window.beta_max.value_or(diagram.beta_min));
+  engine_->run_timed(diagram.status, [&] { find_diagram(engine_->at(0).solver, options, diagram); });
+  return diagram;
 }
 
 std::vector<std::string> cavity_ladder(const Model& model, int max_sites) {

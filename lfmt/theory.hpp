@@ -16,10 +16,12 @@ struct TheoryOptions {
   std::optional<int> max_cell_sites;
   /// Solve states, transitions and special points again to this many digits.
   std::optional<int> digits;
-  /// Give up after this wall time, and mark what is left as incomplete.
+  /// Give up after this wall time in any one call, and mark what is left as incomplete.
   std::optional<double> max_seconds;
   /// Told what a long run is doing.
   std::function<void(const std::string&)> progress;
+  /// As `max_seconds`, for the set-up and all calls together.
+  std::optional<double> max_total_seconds{};
 };
 
 struct IsothermOptions {

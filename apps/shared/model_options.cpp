@@ -186,7 +186,7 @@ TheoryOptions read_theory_options(const Arguments& arguments) {
   TheoryOptions options;
   options.max_cell_sites = arguments.integer("--max-cell", 1, kMost);
   options.digits = arguments.integer("--digits", 1, kMost);
-  options.max_seconds = arguments.positive("--max-seconds");
+  options.max_total_seconds = arguments.positive("--max-seconds");
   options.progress = show_progress;
   return options;
 }

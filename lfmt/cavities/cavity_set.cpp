@@ -7,6 +7,9 @@
 #include <set>
 
 #include "lfmt/cavities/shapes.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/numerics/memory.hpp"
+#include "lfmt/numerics/decimal.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -64,6 +67,7 @@ void choose_groups(const Model& model, const std::vector<Holders>& holders, Cavi
   for (const Configuration& configuration : cavity.configurations) {
     const int particles = std::popcount(configuration.occupied);
     if (particles < 2 || particles > model.functional.consistency) continue;
+    checkpoint();
     const Shape group = subset(cavity.sites, configuration.occupied);
     int held_by = 0;
     for (auto orbit = holders.begin(); orbit != holders.end() && held_by < 2; ++orbit)
@@ -79,21 +83,42 @@ void choose_groups(const Model& model, const std::vector<Holders>& holders, Cavi
   }
 }
 
+// For one orientation of a cavity. Its table, and the frames of the few states that are alive at once, each
+// have about one entry for every occupied group of every configuration.
+double bytes_to_solve(const Cavity& cavity) {
+  constexpr double kBytesPerEntry = 100;
+  constexpr std::size_t kSamples = 200;
+  const std::size_t stride = 1 + cavity.configurations.size() / kSamples;
+  double entries = 0;
+  for (std::size_t n = 0; n < cavity.configurations.size(); n += stride) {
+    const auto is_occupied = [&](Mask group) { return (group & ~cavity.configurations[n].occupied) == 0; };
+    entries += 1 + static_cast<double>(std::count_if(cavity.groups.begin(), cavity.groups.end(), is_occupied));
+  }
+  return kBytesPerEntry * entries * static_cast<double>(stride);
+}
+
+Model with_site_energies_from(double origin, Model model) {
+  for (double& energy : model.site_energies) energy = decimal_difference(energy, origin);
+  return model;
+}
+
 }  // namespace
 
-CavitySet::CavitySet(const Model& model) : crystal(model), energies(crystal.model) {
+CavitySet::CavitySet(const Model& model)
+    : mu_origin(*std::min_element(model.site_energies.begin(), model.site_energies.end())),
+      crystal(with_site_energies_from(mu_origin, model)),
+      energies(crystal.model) {
   if (model.functional.consistency < 1) {
     throw InputError(
         fmt::format("{}: consistency: {} is less than 1", model.origin, model.functional.consistency));
   }
-  lowest_site_energy = *std::min_element(model.site_energies.begin(), model.site_energies.end());
-  std::set<double> sizes;
-  for (const double energy : model.site_energies) sizes.insert(energy - lowest_site_energy);
+  std::set<double> sizes(crystal.model.site_energies.begin(), crystal.model.site_energies.end());
   for (const Bond& bond : model.bonds) sizes.insert(std::abs(bond.energy));
   sizes.erase(0);
   sizes.erase(kHard);
   if (!sizes.empty()) std::tie(smallest_energy, largest_energy) = std::pair(*sizes.begin(), *sizes.rbegin());
 
+  report_progress("enumerating the cavities");
   orbits = close_under_intersection(crystal, generators_of(crystal));
   std::vector<CavityOrbit> weighted = orbits;
   std::erase_if(weighted, [](const CavityOrbit& orbit) { return orbit.weight == 0; });
@@ -101,6 +126,7 @@ CavitySet::CavitySet(const Model& model) : crystal(model), energies(crystal.mode
   holders.reserve(weighted.size());
   for (const CavityOrbit& orbit : weighted) holders.emplace_back(crystal, orbit);
 
+  double bytes = 0;
   Motifs cavity_types;
   Motifs group_types;
   for (int basis = 0; basis < crystal.basis_sites(); ++basis) group_types.insert({{{}, basis}});
@@ -108,7 +134,11 @@ CavitySet::CavitySet(const Model& model) : crystal(model), energies(crystal.mode
     Cavity& cavity = cavities.emplace_back(Cavity{
         orbit.sites, orbit.weight, enumerate_configurations(crystal.model, orbit.sites, energies), {}});
     choose_groups(crystal.model, holders, cavity);
+    bytes += bytes_to_solve(cavity) * count(orbit.operations);
+    require_memory(bytes, fmt::format("{}: cavities: this functional", model.origin),
+                   "use smaller cavities or a lower consistency order");
     for (const int operation : orbit.operations) {
+      checkpoint();
       const Shape image = transformed(crystal.operations[operation], orbit.sites);
       const Cell origin = cavity_types.insert(image).cell;
       OrientedCavity& copy = oriented.emplace_back(OrientedCavity{count(cavities) - 1, {}});

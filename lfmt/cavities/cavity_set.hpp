@@ -25,6 +25,9 @@ struct OrientedCavity {
 
 /// The cavities of a model, which together define its functional.
 struct CavitySet {
+  /// The lowest site energy of the model as it was given. It is taken off all the site energies here, so
+  /// every mu inside the theory is counted from it, and no result depends on the zero of energy.
+  double mu_origin = 0;
   Crystal crystal;
   EnergyTable energies;
   std::vector<CavityOrbit> orbits;  ///< Those of weight zero too.
@@ -37,19 +40,17 @@ struct CavitySet {
   /// is none.
   double largest_energy = 0;
   double smallest_energy = 0;
-  double lowest_site_energy = 0;
 
-  /// Throws InputError if a cavity is too large or an interacting pair lies in none.
+  /// Throws InputError if a cavity is too large, for lfmt or for the memory, or an interacting pair lies in
+  /// none.
   explicit CavitySet(const Model& model);
 
   /// The same cavities for the limit of zero temperature, in which every repulsion is a hard core.
   [[nodiscard]] Model frozen_model() const;
 
-  /// The logarithm of the activity on the best site. Unlike beta mu, it does not depend on the zero of
-  /// energy.
-  [[nodiscard]] double log_activity(double beta, double beta_mu) const {
-    return beta_mu - beta * lowest_site_energy;
-  }
+  /// Between beta mu inside the theory and that of the model as it was given.
+  [[nodiscard]] double given_beta_mu(double beta, double own) const { return own + beta * mu_origin; }
+  [[nodiscard]] double own_beta_mu(double beta, double given) const { return given - beta * mu_origin; }
 
   [[nodiscard]] const Model& model() const { return crystal.model; }
   [[nodiscard]] int group_types() const { return count(group_actions.front().images); }

@@ -6,6 +6,7 @@
 #include <boost/graph/bron_kerbosch_all_cliques.hpp>
 
 #include "lfmt/model/energy.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -18,6 +19,7 @@ struct CliqueCollector {
 
   template <class Clique, class Graph>
   void clique(const Clique& vertices, const Graph& /*graph*/) const {
+    checkpoint();
     Shape& shape = cliques->emplace_back();
     for (const auto vertex : vertices) shape.push_back((*sites)[vertex]);
   }

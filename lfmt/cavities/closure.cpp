@@ -7,6 +7,7 @@
 #include <set>
 
 #include "lfmt/cavities/configurations.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -30,6 +31,7 @@ std::set<Mask> intersections_within(const Model& model, const Shape& sites,
   }
   std::set<Mask> closed = overlaps;
   for (std::vector<Mask> queue(overlaps.begin(), overlaps.end()); !queue.empty();) {
+    checkpoint();
     const Mask mask = queue.back();
     queue.pop_back();
     for (const Mask overlap : overlaps) {
@@ -71,6 +73,7 @@ std::vector<CavityOrbit> distinct_orbits(const Crystal& crystal, const std::vect
   Motifs known;
   std::vector<CavityOrbit> orbits;
   for (const Shape& shape : shapes) {
+    checkpoint();
     if (known.find(shape)) continue;
     CavityOrbit orbit{known.shape(known.insert(shape).basis), {0}, 1};
     for (int operation = 1; operation < count(crystal.operations); ++operation) {
@@ -115,6 +118,7 @@ std::vector<CavityOrbit> close_under_intersection(const Crystal& crystal,
     if (larger->weight == 0) continue;
     const Holders supersets(crystal, *larger);
     for (auto smaller = larger + 1; smaller != orbits.end(); ++smaller) {
+      checkpoint();
       if (smaller->sites.size() < larger->sites.size())
         smaller->weight -= larger->weight * supersets.of(smaller->sites);
     }

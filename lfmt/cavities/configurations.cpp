@@ -6,6 +6,7 @@
 #include <random>
 
 #include "lfmt/model/energy.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -42,6 +43,7 @@ int EnergyTable::entry(const std::vector<int>& counts) {
 // Knuth's estimate of a tree's size: walk down at random and multiply the numbers of choices.
 double estimate_configurations(const Model& model, const Shape& sites) {
   constexpr int kWalks = 2000;
+  checkpoint();
   const std::vector<Mask> excluded = partners_at(model, sites, kHard);
   std::mt19937_64 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): the estimate must be repeatable
   double sum = 0;
@@ -72,6 +74,7 @@ std::vector<Configuration> enumerate_configurations(const Model& model, const Sh
   for (int site = 0; site < count(sites); ++site) {
     const double own = model.site_energies[sites[site].basis];
     for (std::size_t n = 0, known = all.size(); n < known; ++n) {
+      checkpoint_at(n);
       const Mask occupied = all[n].occupied;
       if ((excluded[site] & occupied) != 0) continue;
       counts = energies.counts(all[n].energy);

@@ -3,48 +3,72 @@
 #include <optional>
 #include <vector>
 
+#include "lfmt/diagram/assessment.hpp"
 #include "lfmt/diagram/scan.hpp"
 
 namespace lfmt::internal {
 
-/// One pass along an isotherm, with the phases that the catalogue has.
-class Bisection {
- public:
-  Bisection(PhaseFinder& finder, const ScanOptions& options) : finder_(&finder), options_(options) {}
-
-  /// `grid` holds the values of beta mu to start from, in order.
-  Scan run(const std::vector<double>& grid);
-
- private:
+/// A stable state of an isotherm, with what is needed to tell whether a transition lies between two.
+struct IsothermPoint {
   struct Rival {
     const Functional* functional;
     double pressure;
     double density;
   };
-  struct Sample {
-    Branch state;
-    std::vector<Rival> rivals;
-    const Functional* onset = nullptr;  // At a continuous transition: the ordered phase on this side.
+  Branch state;
+  std::vector<Rival> rivals{};
+  const Functional* symmetry = nullptr;  ///< At a continuous transition, that of the phase on this side.
+  bool is_at_onset = false;
+  std::optional<SoftMode> modulation{};
+  bool is_flawed = false;  ///< The functional fails here.
+
+  [[nodiscard]] bool is_sound() const { return !modulation && !is_flawed; }
+};
+
+/// Whether two states are so alike, and so smoothly joined, that no transition lies between them.
+bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution);
+
+/// Whether a phase that gains on the stable one from either end could lead in between.
+bool may_hide_rival(const IsothermPoint& low, const IsothermPoint& high);
+
+/// One pass along an isotherm, with the phases that the catalogue has. It stops early if that changes.
+class Bisection {
+ public:
+  /// Writes into `scan` as it goes.
+  Bisection(PhaseFinder& finder, const ScanOptions& options, Scan& scan)
+      : finder_(&finder), options_(&options), scan_(&scan), revision_(finder.revision()) {}
+
+  /// `grid` holds the values of beta mu to start from, and `known` the transitions, both in order.
+  void run(const std::vector<double>& grid, const std::vector<Boundary>& known);
+
+  /// The ranking at each of the scan's transitions.
+  [[nodiscard]] const std::vector<Ranking>& rankings() const { return rankings_; }
+
+ private:
+  struct StableBoundary {
+    Boundary boundary;
+    Assessment assessment;
   };
 
-  std::optional<Sample> sample_of(const Survey& survey, double beta_mu);
-  void resolve(const Sample& low, const Sample& high);
-  void emit(const Sample& sample);
-  void report_unresolved(const Branch& low, const Branch& high);
-  [[nodiscard]] double longest_rise(const Branch& low, const Branch& high) const;
-  [[nodiscard]] bool is_one_phase(const Sample& low, const Sample& high) const;
-  [[nodiscard]] static bool may_hide_rival(const Sample& low, const Sample& high);
-  bool restores_convexity(const Sample& low, const Sample& high);
-  std::optional<Boundary> first_order(const Sample& low, const Sample& high, const Survey& between);
-  std::optional<Boundary> continuous(const Sample& low, const Sample& high);
-  void split_at(const Boundary& transition, const Sample& low, const Sample& high);
+  [[nodiscard]] bool is_outdated() const { return finder_->revision() != revision_; }
+  std::optional<IsothermPoint> point_of(const Ranking& ranking);
+  void note(const Problem& problem, const Ranking& ranking);
+  void emit(const IsothermPoint& point);
+  void resolve(const IsothermPoint& low, IsothermPoint& high);
+  bool is_settled(const IsothermPoint& low, const IsothermPoint& high);
+  void restore_convexity(const IsothermPoint& low, IsothermPoint& high);
+  IsothermPoint cross(const StableBoundary& crossing, const IsothermPoint& low);
+  std::optional<StableBoundary> coexistence(Phases<double> phases, const IsothermPoint& low, const IsothermPoint& high);
+  std::optional<StableBoundary> onset(const IsothermPoint& low, const IsothermPoint& high);
+  [[nodiscard]] bool lies_between(const Boundary& boundary, const IsothermPoint& low, const IsothermPoint& high) const;
+  bool pass_tie(const Ranking& between, const IsothermPoint& low, IsothermPoint& high);
 
   PhaseFinder* finder_;
-  ScanOptions options_;
-  Scan scan_;
-  std::vector<std::pair<Branch, Branch>> unresolved_;
-  int revision_ = 0;
-  int surveys_ = 0;
+  const ScanOptions* options_;
+  Scan* scan_;
+  std::vector<Ranking> rankings_;
+  int revision_;
+  int points_ = 0;
 };
 
 }  // namespace lfmt::internal

@@ -2,48 +2,21 @@
 
 #include <algorithm>
 
+#include "lfmt/functional/minimise.hpp"
 #include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
 
-bool is_cold_and_flat(const Branch& phase) {
-  if (!(phase.beta * phase.functional->set->largest_energy > 20)) return false;
-  Branch copy = phase;
-  return stability_margin(copy) < 1e-5;
-}
-
-std::optional<Onset> Onset::between(Functionals& functionals, const Branch& parent, const Branch& ordered) {
-  if (!is_subgroup(functionals, *ordered.functional, *parent.functional)) return std::nullopt;
-  Onset onset{ordered, best_alignment(functionals, parent, ordered).value().columns};
-  onset.ordered.frame.reset();
-  return onset;
-}
-
-Branch Onset::embed(const Branch& parent) const { return rewritten(parent, *ordered.functional, *columns); }
-
-double Onset::margin(const Branch& parent) const {
-  Branch embedded = embed(parent);
-  return stability_margin(embedded);
-}
-
-Condition<double> Onset::is_marginal(int parent) const {
-  return [onset = *this, parent](const Phases<double>& phases) {
-    Branch centre = onset.embed(phases[parent]);
-    centre.fields += centre.field_slopes.step;
-    const double margin = stability_margin(centre);
-    const auto slope = [&](double d_beta, double d_beta_mu) {
-      Branch moved = centre;
-      moved.move_to(centre.beta + d_beta, centre.beta_mu + d_beta_mu);
-      return (stability_margin(moved) - margin) / (d_beta + d_beta_mu);
-    };
-    // The step must stay well within the range of mu over which the parent itself changes.
-    const Branch& own = phases[parent];
-    const double range = own.density * (1 - own.density) / std::abs(own.density_slopes.by_beta_mu);
-    const double step = range < 0.01 ? 3e-3 * std::max(range, 1e-6) : 3e-5;
-    const CavitySet& set = *centre.functional->set;
-    const double scale = set.largest_energy + std::abs(set.lowest_site_energy);
-    return Equation<double>{margin, scale > 0 ? slope(step / scale, 0) : 0, slope(0, step)};
+bool is_lost_in_rounding(const Phases<double>& states) {
+  const auto is_rare = [](const Branch& state, double share) { return !is_resolved(state, share * share); };
+  const auto lacks_defects = [&](const Branch& state) { return is_rare(state, state.density_slopes.by_beta_mu); };
+  // The margin is about the density of walls, unless it is small for being near a critical point.
+  const auto lacks_walls = [&](Branch state) {
+    return is_rare(state, std::exp(-state.beta * state.functional->set->largest_energy)) &&
+           is_rare(state, stability_margin(state));
   };
+  return std::all_of(states.begin(), states.end(), lacks_defects) ||
+         std::any_of(states.begin(), states.end(), lacks_walls);
 }
 
 Condition<double> Boundary::condition() const {
@@ -51,9 +24,14 @@ Condition<double> Boundary::condition() const {
 }
 
 bool Boundary::project(const Condition<double>& cut) {
-  const Condition<double> own = condition();
-  return solve<double>(
-      phases, [&](const Phases<double>& current) { return equation = own(current); }, cut);
+  // The margin is stationary in the wave vector, so each round squares the error.
+  constexpr int kRounds = 3;
+  for (int round = 1;; ++round) {
+    const Condition<double> own = condition();
+    const auto kept = [&](const Phases<double>& current) { return equation = own(current); };
+    if (!solve<double>(phases, kept, cut)) return false;
+    if (round == kRounds || !onset || !onset->soften(state())) return true;
+  }
 }
 
 std::optional<Boundary> Boundary::advanced(const Chart& chart, const Point& direction,
@@ -67,27 +45,19 @@ std::optional<Boundary> Boundary::advanced(const Chart& chart, const Point& dire
 
 bool Boundary::is_sound(Functionals& functionals) {
   if (!onset && distance(functionals, phases[0], phases[1]).value_or(1) < 3 * kSameOccupancy) return false;
-  return std::all_of(phases.begin(), phases.end(),
-                     [](Branch& phase) { return stability_margin(phase) > -kFlatMargin; });
+  return std::none_of(phases.begin(), phases.end(), is_unstable);
 }
 
-double Boundary::separation(Functionals& functionals) const {
-  if (const auto direct = distance(functionals, phases[0], phases[1])) return *direct;
-  // Phases with unrelated symmetries can only meet where both lose their order.
-  double largest = std::abs(phases[0].density - phases[1].density);
-  for (const Branch& phase : phases) {
-    const Functional& fluid = functionals.fluid();
-    std::vector<double> lowest(fluid.variable_count, 1);
-    std::vector<double> highest(fluid.variable_count, 0);
-    const Colouring& variables = phase.functional->variables;
-    for (int slot = 0; slot < count(variables.colours); ++slot) {
-      const int kind = fluid.variables.at(variables.cell.site(slot));
-      lowest[kind] = std::min(lowest[kind], phase.occupancies[variables.colours[slot]]);
-      highest[kind] = std::max(highest[kind], phase.occupancies[variables.colours[slot]]);
-      largest = std::max(largest, highest[kind] - lowest[kind]);
-    }
-  }
-  return largest;
+bool Boundary::is_resolved() const {
+  const double energy = state().functional->set->largest_energy;
+  return internal::is_resolved(state(), std::hypot(equation.by_beta_mu, energy > 0 ? equation.by_beta / energy : 0));
+}
+
+void Boundary::put_lower_side_first() {
+  if (onset || side_below() == 0) return;
+  std::swap(phases[0], phases[1]);
+  std::swap(modulated[0], modulated[1]);
+  equation = condition()(phases);
 }
 
 void Boundary::shrink() {

@@ -1,46 +1,29 @@
 #pragma once
 
+#include <array>
 #include <optional>
-#include <vector>
 
 #include "lfmt/diagram/chart.hpp"
-#include "lfmt/phases/catalogue.hpp"
+#include "lfmt/diagram/onset.hpp"
 
 namespace lfmt::internal {
 
-/// Whether a phase is so close to a ground state that mu hardly moves it.
-inline bool is_still(const Branch& phase) {
-  return phase.density_slopes.by_beta_mu < 1e-4 * std::min(phase.density, 1 - phase.density);
-}
+/// Whether what tells these states from their neighbours is lost in rounding (see rounding.hpp). That is of
+/// second order in a rare excitation: a defect in each of the states, or a wall in any of them.
+bool is_lost_in_rounding(const Phases<double>& states);
 
-/// Whether a phase has correlations so long, as strongly bound rows do, that rounding errors decide its
-/// density.
-bool is_cold_and_flat(const Branch& phase);
-
-/// The order that a phase gains at a continuous transition.
-struct Onset {
-  Branch ordered;  ///< Some state of the ordered phase, not far away.
-  const std::vector<int>* columns =
-      nullptr;  ///< Writes the disordered phase in the ordered one's functional.
-
-  /// The onset of `ordered` from `parent`; nothing if it is not of lower symmetry.
-  static std::optional<Onset> between(Functionals& functionals, const Branch& parent, const Branch& ordered);
-
-  /// The parent as a state of the ordered phase, with no order.
-  [[nodiscard]] Branch embed(const Branch& parent) const;
-  /// The parent's stability against this order.
-  [[nodiscard]] double margin(const Branch& parent) const;
-  /// That the margin of phases[parent] is zero.
-  [[nodiscard]] Condition<double> is_marginal(int parent) const;
-};
-
-/// A point on a phase boundary.
+/// A point on a phase boundary. Its sides are numbered 0 and 1; the parent of an onset is side 0.
 struct Boundary {
-  Phases<double> phases;       ///< The two that coexist, or the disordered one if there is an onset.
-  std::optional<Onset> onset;  ///< Only at a continuous transition.
-  Equation<double> equation;   ///< The boundary's own condition there, which gives its direction.
+  Phases<double> phases;            ///< The two that coexist, or the parent if there is an onset.
+  std::optional<Onset> onset{};     ///< Only at a continuous transition.
+  Equation<double> equation{};      ///< The boundary's own condition, which is positive on side 0.
+  std::array<bool, 2> modulated{};  ///< The sides on which the best known state is unstable to a modulation.
 
   [[nodiscard]] const Branch& state() const { return phases.front(); }
+  /// A state of the phase on one side.
+  [[nodiscard]] const Branch& side(int n) const { return n == 1 && onset ? onset->ordered : phases[n]; }
+  [[nodiscard]] bool has_wave() const { return onset && onset->wave; }
+  [[nodiscard]] bool borders_modulation() const { return modulated[0] || modulated[1]; }
   [[nodiscard]] Condition<double> condition() const;
 
   /// Solves for the crossing of the boundary with `cut`.
@@ -53,11 +36,14 @@ struct Boundary {
   /// Whether every phase is a minimum within its symmetry, and no two are the same.
   bool is_sound(Functionals& functionals);
 
-  /// How different the two phases of a first-order boundary are, in occupancy.
-  [[nodiscard]] double separation(Functionals& functionals) const;
+  /// Whether rounding errors leave the place of the boundary determined.
+  [[nodiscard]] bool is_resolved() const;
 
-  /// Whether the first phase, or the disordered one, is that on the side of lower mu.
-  [[nodiscard]] bool first_is_below() const { return equation.by_beta_mu < 0; }
+  /// The side that has the lower mu.
+  [[nodiscard]] int side_below() const { return equation.by_beta_mu < 0 ? 0 : 1; }
+
+  /// Makes that side 0, if the boundary is of first order.
+  void put_lower_side_first();
 
   /// Frees the frames, which are large and can be rebuilt.
   void shrink();

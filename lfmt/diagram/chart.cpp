@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "lfmt/functional/rounding.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -25,8 +26,8 @@ Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& wi
     : energy_(set.largest_energy > 0 ? set.largest_energy : 1),
       smallest_energy_(std::min(set.smallest_energy, patterns.smallest_gap(1e-4 * energy_))) {
   std::vector<double> changes = patterns.ground_state_changes();
-  if (changes.empty()) changes.push_back(set.lowest_site_energy);
-  mu_origin_ = changes.front();
+  if (changes.empty()) changes.push_back(0);
+  first_change_ = changes.front();
   height_ = std::max(height_, (changes.back() - changes.front()) / energy_);
 
   const bool has_cores = std::any_of(set.model().bonds.begin(), set.model().bonds.end(),
@@ -37,8 +38,8 @@ Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& wi
             {{window.beta_max.value_or(coldest), -1, 0}, "the lowest temperature"},
             {{kDiluteReach, -changes.front(), 1}, "the lowest mu"},
             {{has_cores ? kHardCoreReach : kDenseReach, changes.back(), -1}, "the highest mu"}};
-  if (window.beta_mu_min) edges_[2].line = {-*window.beta_mu_min, 0, 1};
-  if (window.beta_mu_max) edges_[3].line = {*window.beta_mu_max, 0, -1};
+  if (window.beta_mu_min) edges_[2].line = {-*window.beta_mu_min, set.mu_origin, 1};
+  if (window.beta_mu_max) edges_[3].line = {*window.beta_mu_max, -set.mu_origin, -1};
   if (beta_max() == HUGE_VAL) edges_[1].line.value = coldest;
 
   if (!(beta_min() >= 0 && beta_min() < beta_max())) {
@@ -62,18 +63,38 @@ Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& wi
   }
 }
 
+Chart Chart::up_to(double mu) const {
+  constexpr double kOverlap = 0.023;  // In y; about a step, so that the lines at a point on `mu` are all seen.
+  Chart part = *this;
+  part.edges_[3].line = {kOverlap * height_, mu + kOverlap * height_ * energy_, -1};
+  return part;
+}
+
+bool Chart::contains(double beta, double beta_mu) const {
+  return std::all_of(edges_.begin(), edges_.end(), [&](const Edge& edge) { return edge.clearance(beta, beta_mu) >= 0; });
+}
+
+bool Chart::is_at_edge(const Branch& state) const {
+  constexpr double kNear = 1e-4;
+  return std::any_of(edges_.begin(), edges_.end(), [&](const Edge& edge) {
+    return edge.clearance(state.beta, state.beta_mu) < kNear * (edge.line.by_beta_mu == 0 ? state.beta : 1 + state.beta * energy_);
+  });
+}
+
+double Chart::frozen_beta() const { return frozen_exponent() / smallest_energy_; }
+
 Point Chart::at(const Branch& branch) const {
-  const double warmth = 1 / (1 + branch.beta * energy_);
-  return {branch.beta * energy_ * warmth, (branch.beta_mu - branch.beta * mu_origin_) * warmth / height_};
+  const double scale = 1 / (1 + branch.beta * energy_);
+  return {branch.beta * energy_ * scale, (branch.beta_mu - branch.beta * first_change_) * scale / height_};
 }
 
 void Chart::move(Branch& branch, const Point& point) const {
   const double beta = point.x / (1 - point.x) / energy_;
-  branch.move_to(beta, point.y * height_ / (1 - point.x) + beta * mu_origin_);
+  branch.move_to(beta, point.y * height_ / (1 - point.x) + beta * first_change_);
 }
 
 Point Chart::tangent(const Equation<double>& equation, const Point& point) const {
-  const double by_x = ((equation.by_beta + equation.by_beta_mu * mu_origin_) / energy_ +
+  const double by_x = ((equation.by_beta + equation.by_beta_mu * first_change_) / energy_ +
                        equation.by_beta_mu * point.y * height_) /
                       (1 - point.x);
   const Point along{equation.by_beta_mu * height_, -by_x};
@@ -82,7 +103,7 @@ Point Chart::tangent(const Equation<double>& equation, const Point& point) const
 
 Condition<double> Chart::cut(const Point& point, const Point& direction) const {
   const double offset = direction.dot(point);
-  return on_line<double>({-offset, (direction.x - offset) * energy_ - direction.y * mu_origin_ / height_,
+  return on_line<double>({-offset, (direction.x - offset) * energy_ - direction.y * first_change_ / height_,
                           direction.y / height_});
 }
 

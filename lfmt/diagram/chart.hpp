@@ -40,8 +40,18 @@ struct Edge {
 /// projective, so straight lines stay straight, as phase boundaries are at low temperature.
 class Chart {
  public:
+  static constexpr int kHotEdge = 0;  ///< Among edges().
+  static constexpr int kColdEdge = 1;
+  static constexpr int kDenseEdge = 3;
+
   Chart(const CavitySet& set, const PatternList& patterns, const Window& window);
 
+  /// The same coordinates, with a window that ends just past `mu`.
+  [[nodiscard]] Chart up_to(double mu) const;
+
+  [[nodiscard]] bool contains(double beta, double beta_mu) const;
+  /// Whether a point is so near the window's edge that a line may leave it unseen.
+  [[nodiscard]] bool is_at_edge(const Branch& state) const;
   [[nodiscard]] double beta_min() const { return -edges_[0].line.value; }
   [[nodiscard]] double beta_max() const { return edges_[1].line.value; }
   [[nodiscard]] double beta_mu_min(double beta) const { return -edges_[2].clearance(beta, 0); }
@@ -57,16 +67,13 @@ class Chart {
   /// The straight line through `point` that is perpendicular to `direction`.
   [[nodiscard]] Condition<double> cut(const Point& point, const Point& direction) const;
 
-  /// Of the pair energies, and of the excitations where ground states meet.
-  [[nodiscard]] double smallest_energy() const { return smallest_energy_; }
-
-  /// Whether it is so cold that no excitation is left that a double could tell from none.
-  [[nodiscard]] bool is_frozen(double beta) const { return beta * smallest_energy_ > 20; }
+  /// From where on even the smallest excitation is lost in rounding, so that only the ground states count.
+  [[nodiscard]] double frozen_beta() const;
 
  private:
   double energy_;
-  double smallest_energy_;
-  double mu_origin_ = 0;
+  double smallest_energy_;  // Of the pair energies, and of the excitations where ground states meet.
+  double first_change_ = 0;
   double height_ = 4;
   std::vector<Edge> edges_;
 };

@@ -2,34 +2,77 @@
 
 #include "lfmt/diagram/critical_points.hpp"
 #include "lfmt/phases/relations.hpp"
+#include <algorithm>
 
 namespace lfmt::internal {
+namespace {
+
+// In the chart. The order shows in the pressure only this far past a point at which it changes.
+constexpr double kUnseenStretch = 5e-3;
+
+}  // namespace
 
 std::vector<Boundary> Junction::boundaries() const {
   std::vector<Boundary> result;
   for (int a = 0; a < count(phases); ++a) {
-    for (int b = a + 1; b < count(phases); ++b) result.push_back({{phases[a], phases[b]}, std::nullopt, {}});
+    for (int b = a + 1; b < count(phases); ++b) result.push_back({{phases[a], phases[b]}});
   }
-  for (const auto& [parent, onset] : onsets) result.push_back({{phases[parent]}, onset, {}});
+  for (const auto& [parent, onset] : onsets) result.push_back({{phases[parent]}, onset});
   for (Boundary& boundary : result) boundary.equation = boundary.condition()(boundary.phases);
   return result;
 }
 
+int Junction::least_lines() const {
+  switch (kind) {
+    case PointKind::kTriple:
+      return count(phases);
+    case PointKind::kCriticalEnd:
+      return 3;
+    case PointKind::kCritical:
+      return 1;
+    default:
+      return 2;
+  }
+}
+
+bool Junction::coincides_with(const Chart& chart, const Junction& other) const {
+  // Where phases merge, the equations are singular and the solutions differ more.
+  const bool is_singular = phases.size() == 1 && other.phases.size() == 1;
+  const double tolerance = (is_singular ? 1000 : 10) * kResolution;
+  return (chart.at(state()) - chart.at(other.state())).norm() < tolerance &&
+         (kind == PointKind::kCongruent) == (other.kind == PointKind::kCongruent);
+}
+
+void Junction::absorb(Functionals& functionals, const Junction& other) {
+  std::vector<int> places;
+  for (const Branch& phase : other.phases) {
+    const auto is_same = [&](const Branch& own) {
+      return own.functional == phase.functional && distance(functionals, own, phase).value_or(1) < kFaintOrder;
+    };
+    places.push_back(static_cast<int>(std::find_if(phases.begin(), phases.end(), is_same) - phases.begin()));
+    if (places.back() == count(phases)) phases.push_back(phase);
+  }
+  for (const auto& added : other.onsets) {
+    const auto is_same = [&](const std::pair<int, Onset>& own) {
+      return own.first == places[added.first] && own.second.ordered.functional == added.second.ordered.functional;
+    };
+    if (std::none_of(onsets.begin(), onsets.end(), is_same)) onsets.emplace_back(places[added.first], added.second);
+  }
+  if (phases.size() > 1 && !onsets.empty()) kind = PointKind::kCriticalEnd;
+  if (phases.size() == 1 && (kind != other.kind || onsets.size() > 1)) kind = PointKind::kMulticritical;
+}
+
 std::optional<Junction> JunctionSolver::checked(Junction junction, const Branch& origin, double reach) {
   const Branch& state = junction.state();
-  if (!((chart_->at(state) - chart_->at(origin)).norm() <= reach)) return std::nullopt;
-  for (const Edge& edge : chart_->edges()) {
-    if (edge.clearance(state.beta, state.beta_mu) < 0) return std::nullopt;
-  }
+  if (!((chart_->at(state) - chart_->at(origin)).norm() <= reach) || !chart_->contains(state.beta, state.beta_mu))
+    return std::nullopt;
   for (int a = 0; a < count(junction.phases); ++a) {
     for (int b = 0; b < a; ++b) {
-      if (!Boundary{{junction.phases[a], junction.phases[b]}, std::nullopt, {}}.is_sound(
-              finder_->functionals()))
-        return std::nullopt;
+      if (!Boundary{{junction.phases[a], junction.phases[b]}}.is_sound(finder_->functionals())) return std::nullopt;
     }
   }
-  if (finder_->catalogue().survey(state.beta, state.beta_mu, junction.phases).beats(state))
-    return std::nullopt;
+  if (finder_->catalogue().rank(state.beta, state.beta_mu, junction.phases).beats(state)) return std::nullopt;
+  for (Branch& phase : junction.phases) phase.frame.reset();
   return junction;
 }
 
@@ -50,73 +93,128 @@ std::optional<Junction> JunctionSolver::order_changes(const Boundary& continuous
 
 std::optional<Junction> JunctionSolver::overtaken(const Boundary& beyond, const Branch& rival, double reach) {
   const Branch& origin = beyond.state();
-  Junction junction{beyond.onset ? PointKind::kMulticritical : PointKind::kCriticalEnd, beyond.phases, {}};
+  Junction junction{beyond.onset ? PointKind::kMulticritical : PointKind::kCriticalEnd, beyond.phases};
   if (beyond.onset) junction.onsets.emplace_back(0, *beyond.onset);
 
-  // The rival may have grown continuously out of one of the phases.
+  // The rival may have grown continuously out of one of the phases, or one of them out of the rival.
   for (int n = 0; n < count(beyond.phases); ++n) {
-    const std::optional<Onset> onset = Onset::between(finder_->functionals(), beyond.phases[n], rival);
-    if (!onset) continue;
     std::optional<Junction> found;
-    if (beyond.onset && beyond.onset->ordered.functional == rival.functional) {
-      // The gain shows only some way past a tricritical point, so that may lie further back.
-      found = order_changes(beyond, origin, reach + 5e-3);
-    } else if (onset->margin(beyond.phases[n]) < -kFlatMargin) {
-      Junction trial = junction;
-      trial.onsets.emplace_back(n, *onset);
-      found = solved(trial, beyond.condition(), onset->is_marginal(n), origin, reach);
+    if (const std::optional<Onset> onset = Onset::between(finder_->functionals(), beyond.phases[n], rival)) {
+      const double margin = onset->margin(beyond.phases[n]);
+      if (beyond.onset && beyond.onset->ordered.functional == rival.functional) {
+        found = order_changes(beyond, origin, reach + kUnseenStretch);
+      } else if (beyond.onset && std::abs(margin) < kUnstableMargin) {
+        found = order_exchanged(beyond, rival, reach + kUnseenStretch);
+      } else if (margin < -kFlatMargin) {
+        Junction trial = junction;
+        trial.onsets.emplace_back(n, *onset);
+        found = solved(trial, beyond.condition(), onset->is_marginal(n), origin, reach);
+      }
+    } else if (distance(finder_->functionals(), rival, beyond.phases[n]).value_or(1) < kFaintOrder) {
+      found = order_lost(beyond, n, rival, reach);
     }
     if (found) return found;
   }
   junction.kind = beyond.onset ? PointKind::kCriticalEnd : PointKind::kTriple;
   junction.phases.push_back(rival);
+  junction.phases.back().move_to(origin.beta, origin.beta_mu);
   return solved(junction, beyond.condition(), equal_pressure<double>(0, count(beyond.phases)), origin, reach);
 }
 
-std::optional<Junction> JunctionSolver::order_lost(const Boundary& before, int which,
-                                                   const Branch& disordered, double reach) {
-  const std::optional<Onset> onset = Onset::between(finder_->functionals(), disordered, before.phases[which]);
+// One instability of the parent leads to one order before the point, and to another after it. The point is the
+// end of the line between the two.
+std::optional<Junction> JunctionSolver::order_exchanged(const Boundary& continuous, const Branch& rival, double reach) {
+  constexpr double kDepth = 5e-3;  // Of the parent's margin, where that line is first solved for.
+  Functionals& functionals = finder_->functionals();
+  const Point here = chart_->at(continuous.state());
+  const Equation<double>& margin = continuous.equation;
+  const Point along = chart_->tangent(margin, here);
+  Branch inside = continuous.state();
+  chart_->move(inside, here + kResolution * Point{-along.y, along.x});
+  const double slope = (margin.by_beta * (inside.beta - continuous.state().beta) +
+                        margin.by_beta_mu * (inside.beta_mu - continuous.state().beta_mu)) / kResolution;
+  const Point across = std::copysign(1.0, -slope) * Point{-along.y, along.x};
+  for (const double depth : {kDepth, kDepth / 10}) {
+    const Point start = here + std::min(depth / std::abs(slope), reach) * across;
+    chart_->move(inside, start);
+    Phases<double> pair;
+    for (const Branch* order : {&continuous.onset.value().ordered, &rival})
+      pair.push_back(follow(*order, inside.beta, inside.beta_mu).branch);
+    if (pair[0].functional->variable_count > pair[1].functional->variable_count) std::swap(pair[0], pair[1]);
+    std::vector<Boundary> lines{{pair}};
+    if (auto onset = Onset::between(functionals, pair[0], pair[1])) lines.push_back({{pair[0]}, std::move(onset)});
+    for (Boundary& line : lines) {
+      if (!line.project(chart_->cut(start, across))) continue;
+      for (const OrderParameter& order : order_parameters(*finder_, line)) {
+        if (order.parent != continuous.state().functional || order.phase != 0) continue;
+        std::optional<Junction> junction = extrapolated(line, order, HUGE_VAL);
+        if (junction && (chart_->at(junction->state()) - here).norm() < reach) return junction;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Junction> JunctionSolver::order_lost(const Boundary& before, int which, const Branch& parent,
+                                                   double reach) {
+  const std::optional<Onset> onset = Onset::between(finder_->functionals(), parent, before.phases[which]);
   if (!onset || before.onset) return std::nullopt;
   Junction junction{PointKind::kCriticalEnd, before.phases, {{which, *onset}}};
-  junction.phases[which] = disordered;
+  junction.phases[which] = parent;
   junction.phases[which].move_to(before.state().beta, before.state().beta_mu);
   return solved(junction, equal_pressure<double>(0, 1), onset->is_marginal(which), before.state(), reach);
 }
 
-// Two ordered phases, each of which sets in continuously from one disordered phase.
-std::optional<Junction> JunctionSolver::bicritical(const Boundary& nearby, double reach) {
+// The points that have regular conditions of their own: where a Landau coefficient of one order vanishes, and
+// where the parent becomes unstable to two orders at once.
+std::optional<Junction> JunctionSolver::merged_into(const Boundary& nearby, const Branch& parent, double reach) {
   Functionals& functionals = finder_->functionals();
-  const Branch parent =
-      with_full_symmetry(functionals, nearby.state(), 1.01 * nearby.separation(functionals));
-  const auto first = Onset::between(functionals, parent, nearby.phases[0]);
-  const auto second = Onset::between(functionals, parent, nearby.phases[1]);
-  if (!first || !second) return std::nullopt;
-  return solved({PointKind::kMulticritical, {parent}, {{0, *first}, {0, *second}}}, first->is_marginal(0),
-                second->is_marginal(0), nearby.state(), reach);
+  const Branch& origin = nearby.state();
+  const auto first = Onset::between(functionals, parent, nearby.side(0));
+  const auto second = Onset::between(functionals, parent, nearby.side(1));
+  if (first && second) {
+    if (std::abs(first->margin(parent) - second->margin(parent)) < kUnstableMargin) return std::nullopt;
+    return solved({PointKind::kMulticritical, {parent}, {{0, *first}, {0, *second}}}, first->is_marginal(0),
+                  second->is_marginal(0), origin, reach);
+  }
+  if (nearby.side(first ? 1 : 0).functional != parent.functional) return std::nullopt;
+  Boundary spinodal{{parent}, first ? first : second};
+  const Point here = chart_->at(origin);
+  if (!spinodal.project(chart_->cut(here, chart_->tangent(nearby.equation, here)))) return std::nullopt;
+  return order_changes(spinodal, origin, reach);
 }
 
-std::optional<Junction> JunctionSolver::merged(const Boundary& nearby, double reach) {
-  const Branch& origin = nearby.state();
-  if (nearby.phases[0].functional == nearby.phases[1].functional) {
-    const std::optional<Branch> state = critical_point(finder_->functionals(), nearby);
-    if (!state) return std::nullopt;
-    return checked({PointKind::kCritical, {*state}, {}}, origin, reach);
+std::optional<Junction> JunctionSolver::extrapolated(const Boundary& nearby, const OrderParameter& order, double reach) {
+  const std::optional<VanishingPoint> point = vanishing_point(*chart_, nearby, order);
+  if (!point || std::abs(point->phases.front().density - point->phases.back().density) > kSameOccupancy) return std::nullopt;
+  const std::optional<Branch> parent = order.parent_state(point->phases);
+  if (!parent) return std::nullopt;
+  Junction junction{PointKind::kCritical, {*parent}};
+  for (const int side : {0, 1}) {
+    if (auto onset = Onset::between(finder_->functionals(), *parent, nearby.side(side)))
+      junction.absorb(finder_->functionals(), {PointKind::kMulticritical, {*parent}, {{0, std::move(*onset)}}});
   }
-  for (const int parent : {0, 1}) {
-    Boundary spinodal{
-        {nearby.phases[parent]},
-        Onset::between(finder_->functionals(), nearby.phases[parent], nearby.phases[1 - parent]),
-        {}};
-    if (!spinodal.onset) continue;
-    const Point here = chart_->at(origin);
-    if (!spinodal.project(chart_->cut(here, chart_->tangent(nearby.equation, here)))) return std::nullopt;
-    return order_changes(spinodal, origin, reach);
+  // The line is analytic in m^2 if the order has no cubic term, and else only in m.
+  const bool has_parent = nearby.side(0).functional == order.parent || nearby.side(1).functional == order.parent;
+  if (has_parent && point->exponent > 1.5) junction.kind = PointKind::kTricritical;
+  return checked(std::move(junction), nearby.state(), reach);
+}
+
+std::optional<Junction> JunctionSolver::vanishing(const Boundary& nearby, const OrderParameter& order, double reach) {
+  std::optional<Junction> junction;
+  if (order.parent == nullptr) {
+    if (const std::optional<Branch> state = critical_point(finder_->functionals(), nearby))
+      junction = checked({PointKind::kCritical, {*state}}, nearby.state(), reach);
+  } else if (const std::optional<Branch> parent = order.parent_state(nearby.phases)) {
+    const bool stays_apart = !nearby.onset && distance(finder_->functionals(), *parent, nearby.phases[1 - order.phase]).value_or(1) > kSameOccupancy;
+    if (stays_apart) junction = order_lost(nearby, order.phase, *parent, reach);
+    if (!junction) junction = merged_into(nearby, *parent, reach);
   }
-  return bicritical(nearby, reach);
+  return junction ? junction : extrapolated(nearby, order, reach);
 }
 
 std::optional<Junction> JunctionSolver::congruent(const Boundary& nearby, double reach) {
-  if (auto junction = solved({PointKind::kCongruent, nearby.phases, {}}, equal_pressure<double>(0, 1),
+  if (auto junction = solved({PointKind::kCongruent, nearby.phases}, equal_pressure<double>(0, 1),
                              equal_density<double>(), nearby.state(), reach)) {
     return junction;
   }
@@ -133,13 +231,14 @@ std::optional<Junction> JunctionSolver::congruent(const Boundary& nearby, double
     distance += (2 * share - 1) * spacing;
     crossing = chart_->at(a->state()) + share * (chart_->at(b->state()) - chart_->at(a->state()));
   }
-  Junction junction{PointKind::kCongruent, nearby.phases, {}};
+  Junction junction{PointKind::kCongruent, nearby.phases};
   for (Branch& phase : junction.phases) {
     chart_->move(phase, crossing);
     if (!make_stationary(phase)) return std::nullopt;
   }
   const Equation<double> gaps = equal_pressure<double>(0, 1)(junction.phases);
-  if (!(std::abs(gaps.value) < 1e-10 && std::abs(gaps.by_beta_mu) < 1e-8)) return std::nullopt;
+  if (!(std::abs(gaps.value) < 10 * pressure_tolerance(junction.state()) && std::abs(gaps.by_beta_mu) < kResolution))
+    return std::nullopt;
   return checked(std::move(junction), nearby.state(), reach);
 }
 

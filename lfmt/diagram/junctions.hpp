@@ -3,21 +3,30 @@
 #include <optional>
 #include <vector>
 
-#include "lfmt/diagram/boundary.hpp"
-#include "lfmt/phases/finder.hpp"
+#include "lfmt/diagram/merging.hpp"
 
 namespace lfmt::internal {
 
 /// A special point.
 struct Junction {
   PointKind kind = PointKind::kTriple;
-  Phases<double> phases;                      ///< The distinct states there.
-  std::vector<std::pair<int, Onset>> onsets;  ///< The orders that set in there, each from one of the phases.
+  Phases<double> phases;                        ///< The distinct states there.
+  std::vector<std::pair<int, Onset>> onsets{};  ///< The orders that set in there, each from one of the phases.
+  bool solved = true;                           ///< False if it was only closed in on.
 
   [[nodiscard]] const Branch& state() const { return phases.front(); }
 
   /// The boundaries through the point whose equations are regular there. Half of each may be metastable.
   [[nodiscard]] std::vector<Boundary> boundaries() const;
+
+  /// By the phase rule, at least this many lines end at the point.
+  [[nodiscard]] int least_lines() const;
+
+  /// Whether two solutions are one point. A symmetry of the model can make points of two kinds coincide.
+  [[nodiscard]] bool coincides_with(const Chart& chart, const Junction& other) const;
+
+  /// Adds what another solution for the same point knows.
+  void absorb(Functionals& functionals, const Junction& other);
 };
 
 /// Solves for the special points that end a line. Each result is checked against all known phases, and must
@@ -29,12 +38,8 @@ class JunctionSolver {
   /// Where a third phase, which is better at `beyond`, takes over.
   std::optional<Junction> overtaken(const Boundary& beyond, const Branch& rival, double reach);
 
-  /// Where phase `which` loses the order that it has at `before`, and becomes `disordered`.
-  std::optional<Junction> order_lost(const Boundary& before, int which, const Branch& disordered,
-                                     double reach);
-
-  /// Where the two phases of a first-order line become one.
-  std::optional<Junction> merged(const Boundary& nearby, double reach);
+  /// Where an order parameter of the line vanishes.
+  std::optional<Junction> vanishing(const Boundary& nearby, const OrderParameter& order, double reach);
 
   /// Where the two phases of a first-order line have the same density.
   std::optional<Junction> congruent(const Boundary& nearby, double reach);
@@ -44,7 +49,10 @@ class JunctionSolver {
                                  const Condition<double>& second, const Branch& origin, double reach);
   std::optional<Junction> checked(Junction junction, const Branch& origin, double reach);
   std::optional<Junction> order_changes(const Boundary& continuous, const Branch& origin, double reach);
-  std::optional<Junction> bicritical(const Boundary& nearby, double reach);
+  std::optional<Junction> order_exchanged(const Boundary& continuous, const Branch& rival, double reach);
+  std::optional<Junction> order_lost(const Boundary& before, int which, const Branch& parent, double reach);
+  std::optional<Junction> merged_into(const Boundary& nearby, const Branch& parent, double reach);
+  std::optional<Junction> extrapolated(const Boundary& nearby, const OrderParameter& order, double reach);
 
   PhaseFinder* finder_;
   const Chart* chart_;

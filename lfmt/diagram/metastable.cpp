@@ -4,6 +4,8 @@
 
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/diagram/stepping.hpp"
+#include "lfmt/numerics/parallel.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -77,7 +79,7 @@ std::optional<Branch> spinodal_from(PhaseFinder& finder, const Chart& chart, con
   const auto margin = [&](Branch state) {
     return std::min(stability_margin(state), margin_against_order(finder, state));
   };
-  const ScanOptions range{phase.beta, chart.beta_mu_min(phase.beta), chart.beta_mu_max(phase.beta), 0, {}, 0};
+  const ScanOptions range{phase.beta, chart.beta_mu_min(phase.beta), chart.beta_mu_max(phase.beta)};
   IsothermWalk walk(finder.functionals(), phase, sign, range);
   for (;;) {
     const IsothermWalk before = walk;
@@ -93,26 +95,40 @@ std::optional<Branch> spinodal_from(PhaseFinder& finder, const Chart& chart, con
   }
 }
 
+// With no regard for other phases.
+void extend(PhaseFinder& finder, const Chart& chart, double stride, Trace& trace) {
+  const Stepper stepper(finder, chart, stride);
+  TraceEnd end{Ending::kFarEnough};
+  for (double length = 0; length < kExtensionLength && end.kind == Ending::kFarEnough;) {
+    std::optional<Step> step = stepper.next(trace, order_parameters(finder, trace.nodes.back().boundary), chart.beta_max());
+    if (!step) {
+      end = {Ending::kUnstable};
+      break;
+    }
+    if (step->edge || step->is_at_front) end = {Ending::kEdge, step->edge.value_or(Chart::kColdEdge)};
+    length += trace.ends[1].stride;
+    Stepper::take(trace, std::move(*step));
+  }
+  trace.ends[1] = end;
+}
+
 }  // namespace
 
-std::vector<Trace> metastable_extensions(PhaseFinder& finder, const Chart& chart, const Network& network,
-                                         double step) {
-  Doubts unused;
-  Tracer tracer(finder, chart, step, unused);
-  std::vector<Trace> extensions;
-  for (const Trace& trace : network.traces) {
+std::list<Trace> metastable_extensions(PhaseFinder& finder, const Chart& chart, const std::list<Trace>& traces,
+                                       double stride) {
+  std::list<Trace> extensions;
+  for (const Trace& trace : traces) {
     for (const int end : {0, 1}) {
       const std::optional<Junction>& junction = trace.ends[end].junction;
       if (trace.seed.onset || !junction || junction->kind != PointKind::kTriple) continue;
       Boundary start = (end == 0 ? trace.nodes.front() : trace.nodes.back()).boundary;
-      const Point where = chart.at(start.state());
       const Point inwards =
-          chart.at(trace.nodes[end == 0 ? 1 : trace.nodes.size() - 2].boundary.state()) - where;
+          chart.at(trace.nodes[end == 0 ? 1 : trace.nodes.size() - 2].boundary.state()) - chart.at(start.state());
       start.equation = start.condition()(start.phases);
-      const Point tangent = chart.tangent(start.equation, where);
-      Trace extension =
-          tracer.extend(start, std::copysign(1.0, -tangent.dot(inwards)) * tangent, kExtensionLength);
-      extension.ends[0].reason = trace.ends[end].reason;
+      Trace extension = Trace::from(chart, start, stride / 4);
+      if (extension.ends[1].direction.dot(inwards) > 0) extension.reverse();
+      extension.ends[0] = trace.ends[end];
+      extend(finder, chart, stride, extension);
       if (extension.nodes.size() > 1) extensions.push_back(std::move(extension));
     }
   }
@@ -120,7 +136,7 @@ std::vector<Trace> metastable_extensions(PhaseFinder& finder, const Chart& chart
 }
 
 std::vector<std::vector<Branch>> spinodals(PhaseFinder& finder, const Chart& chart,
-                                           const std::vector<Trace>& traces) {
+                                           const std::list<Trace>& traces) {
   std::vector<std::vector<Branch>> curves;
   for (const Trace& trace : traces) {
     for (int phase = 0; phase < 2 && !trace.seed.onset; ++phase) {
@@ -129,7 +145,7 @@ std::vector<std::vector<Branch>> spinodals(PhaseFinder& finder, const Chart& cha
         const Branch& state = node.boundary.phases[phase];
         const double gap = node.boundary.phases[1 - phase].density - state.density;
         std::optional<Branch> limit;
-        if (node.turn.empty() && !chart.is_frozen(state.beta) && !finder.out_of_time()) {
+        if (!node.is_turn && state.beta < chart.frozen_beta()) {
           limit = gap == 0 ? state : spinodal_from(finder, chart, state, std::copysign(1.0, gap));
         }
         // Where another instability comes first, the limit jumps.
@@ -146,7 +162,7 @@ std::vector<std::vector<Branch>> spinodals(PhaseFinder& finder, const Chart& cha
 
 std::vector<Branch> whole_branch(Functionals& functionals, const Branch& start, const ScanOptions& range) {
   // A narrow gap is drawn much enlarged.
-  const double stride = start.functional->cost < kCostForThreads ? 0.15 : 0.5;
+  const double stride = is_worth_a_thread(start.functional->cost) ? 0.5 : 0.15;
   std::vector<Branch> states{start};
   for (const double sign : {-1, 1}) {
     for (IsothermWalk walk(functionals, start, sign, range); walk.advance(stride) > 0;) {

@@ -5,15 +5,16 @@
 #include "lfmt/diagram/bisection.hpp"
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
 
 // The ends, and either side of each change of ground state, where a cold isotherm does all its moving. The
 // odd offsets keep samples off the points at which a symmetry of the model puts a transition.
-std::vector<double> first_grid(const PatternList& patterns, const ScanOptions& options) {
+std::vector<double> first_grid(const PhaseFinder& finder, const ScanOptions& options) {
   std::vector<double> wanted;
-  for (const double mu : patterns.ground_state_changes()) {
+  for (const double mu : finder.patterns().ground_state_changes()) {
     for (const double offset : {-3.1, 0.13, 3.3}) wanted.push_back(options.beta * mu + offset);
   }
   std::sort(wanted.begin(), wanted.end());
@@ -21,25 +22,33 @@ std::vector<double> first_grid(const PatternList& patterns, const ScanOptions& o
   for (const double beta_mu : wanted) {
     if (beta_mu > grid.back() + 1 && beta_mu < options.beta_mu_max - 1) grid.push_back(beta_mu);
   }
+  // A half isotherm ends just past the axis, and needs a state as close before it.
+  if (const auto& symmetry = finder.particle_hole()) {
+    const double image = symmetry->image(options.beta, options.beta_mu_max);
+    if (image < options.beta_mu_max && image > options.beta_mu_max - 1 && image > grid.back()) grid.push_back(image);
+  }
   grid.push_back(options.beta_mu_max);
   return grid;
 }
 
 // Near the top of its dome an ordered phase is stable only between two samples. The margin then dips there.
-std::optional<double> hidden_dome(PhaseFinder& finder, const std::vector<Branch>& states) {
+std::optional<double> hidden_dome(PhaseFinder& finder, const Scan& scan) {
+  std::vector<Branch> states;
   std::vector<double> margins;
-  margins.reserve(states.size());
-  for (const Branch& state : states) margins.push_back(margin_against_order(finder, state));
+  for (const StableState& state : scan.states) {
+    states.push_back(state.branch);
+    margins.push_back(state.is_modulated ? 0 : margin_against_order(finder, state.branch));
+  }
   for (int n = 1; n + 1 < count(states); ++n) {
     const auto [lower, higher] = std::minmax(margins[n - 1], margins[n + 1]);
     const bool one_phase = states[n - 1].functional == states[n].functional &&
                            states[n + 1].functional == states[n].functional &&
                            states[n - 1].beta_mu < states[n].beta_mu &&
                            states[n].beta_mu < states[n + 1].beta_mu;
-    if (!one_phase || margins[n] < 1e-9 || margins[n] > lower || 2 * margins[n] > higher) continue;
+    if (!one_phase || margins[n] < kFlatMargin || margins[n] > lower || 2 * margins[n] > higher) continue;
     const auto margin = [&](double beta_mu) {
       const Attempt moved = follow(states[n], states[n].beta, beta_mu);
-      return moved.outcome == Outcome::kMinimum ? margin_against_order(finder, moved.branch) : NAN;
+      return moved.outcome == Descent::kMinimum ? margin_against_order(finder, moved.branch) : NAN;
     };
     const double beta_mu = minimum_between(margin, states[n - 1].beta_mu, states[n + 1].beta_mu);
     if (margin(beta_mu) < 0) return beta_mu;
@@ -47,31 +56,67 @@ std::optional<double> hidden_dome(PhaseFinder& finder, const std::vector<Branch>
   return std::nullopt;
 }
 
-// The middle one of the states that have the order which sets in.
-const Branch* well_inside(const Onset& onset, const std::vector<Branch>& states) {
-  std::vector<const Branch*> ordered;
-  for (const Branch& state : states) {
-    if (state.functional == onset.ordered.functional) ordered.push_back(&state);
+// By convexity, a missing phase gains most at the transitions between the known ones. Probes between them find
+// the orders that set in continuously.
+class Prober {
+ public:
+  Prober(PhaseFinder& finder, const ScanOptions& options, const std::vector<Boundary>& known)
+      : finder_(finder), options_(options) {
+    for (int n = 0; n < count(known) && !options.probes_known; ++n) done_.push_back(known[n].state().beta_mu);
   }
-  return ordered.empty() ? nullptr : ordered[ordered.size() / 2];
-}
 
-// By convexity, a missing phase gains most at the transitions between the known ones. But several orders can
-// set in at one continuous transition, and they differ only past it.
-void probe_along(PhaseFinder& finder, const ScanOptions& options, Scan& scan) {
-  for (const Boundary& transition : scan.transitions) {
-    finder.probe(transition.phases.front(), options.effort, scan.doubts);
-    if (!transition.onset) {
-      finder.probe(transition.phases.back(), {0, options.effort.cost}, scan.doubts);
-    } else if (const Branch* ordered = well_inside(*transition.onset, scan.states)) {
-      finder.probe(*ordered, options.effort, scan.doubts);
+  // Stops at the first phase that it finds.
+  void probe(const std::vector<Ranking>& rankings, Scan& scan) {
+    const int revision = finder_.revision();
+    for (int n = 0; n < count(scan.transitions) && finder_.revision() == revision; ++n) {
+      const Boundary& transition = scan.transitions[n];
+      if (rankings[n].empty() || transition.has_wave() || !is_new(transition.state().beta_mu)) continue;
+      keep(finder_.probe(rankings[n], options_.effort), rankings[n].best());
+      for (const Branch& phase : transition.phases) {
+        if (phase.functional != rankings[n].best().functional || phase.density != rankings[n].best().density)
+          keep(finder_.probe_waves(phase, options_.effort), phase);
+      }
+    }
+    const int states = count(scan.states);
+    const int probes = std::min(states, options_.extra_probes);
+    for (int n = 1; n <= probes && finder_.revision() == revision; ++n) {
+      const Branch& state = scan.states[n * states / (probes + 1)].branch;
+      if (!is_new(state.beta_mu)) continue;
+      const Ranking ranking = finder_.catalogue().rank(state.beta, state.beta_mu, {state});
+      if (!ranking.empty()) keep(finder_.probe(ranking, options_.effort), ranking.best());
     }
   }
-  const int states = count(scan.states);
-  const int probes =
-      std::min(states, finder.is_cheap() ? options.extra_probes : std::min(options.extra_probes, 2));
-  for (int n = 1; n <= probes && !finder.out_of_time(); ++n) {
-    finder.probe(scan.states[n * states / (probes + 1)], options.effort, scan.doubts);
+
+  // Those of the states that are still stable.
+  void add_problems(Scan& scan) {
+    for (const auto& [problem, state] : found_) {
+      if (!finder_.catalogue().rank(state.beta, state.beta_mu).beats(state)) scan.problems.add(problem);
+    }
+  }
+
+ private:
+  bool is_new(double beta_mu) {
+    const auto is_same = [&](double other) { return std::abs(other - beta_mu) < kResolution; };
+    if (std::any_of(done_.begin(), done_.end(), is_same)) return false;
+    done_.push_back(beta_mu);
+    return true;
+  }
+  void keep(const std::optional<Problem>& problem, const Branch& state) {
+    if (problem) found_.emplace_back(*problem, state);
+  }
+
+  PhaseFinder& finder_;
+  const ScanOptions& options_;
+  std::vector<double> done_;
+  std::vector<std::pair<Problem, Branch>> found_;
+};
+
+// By the circle theorem, a ferromagnet has no transition in a field.
+void check_circle_theorem(const PhaseFinder& finder, Scan& scan) {
+  const std::optional<ParticleHole>& symmetry = finder.particle_hole();
+  for (const Boundary& transition : scan.transitions) {
+    if (symmetry && symmetry->forbids_transition_at(transition.state()))
+      scan.problems.add(Problem::at(Cause::kForbiddenTransition, transition.state()));
   }
 }
 
@@ -89,21 +134,35 @@ double margin_against_order(PhaseFinder& finder, const Branch& state) {
   return least;
 }
 
-Scan scan_isotherm(PhaseFinder& finder, const ScanOptions& options) {
-  std::vector<double> grid = first_grid(finder.patterns(), options);
-  for (;;) {
-    const int revision = finder.revision();
-    Scan scan = Bisection(finder, options).run(grid);
-    if (finder.revision() == revision) probe_along(finder, options, scan);
-    bool is_settled = finder.revision() == revision;
-    if (is_settled) {
-      const std::optional<double> dome = hidden_dome(finder, scan.states);
-      is_settled = !dome || grid.size() > 200 || std::binary_search(grid.begin(), grid.end(), *dome);
+Scan scan_isotherm(PhaseFinder& finder, const ScanOptions& options, std::vector<Boundary> known) {
+  std::vector<double> grid = first_grid(finder, options);
+  Prober prober(finder, options, known);
+  Scan scan;
+  Scan last;  // The last whole pass.
+  try {
+    for (bool is_settled = false; !is_settled;) {
+      const int revision = finder.revision();
+      std::sort(known.begin(), known.end(),
+                [](const Boundary& a, const Boundary& b) { return a.state().beta_mu < b.state().beta_mu; });
+      scan = {{}, {}, std::move(scan.refuted), {}};
+      Bisection bisection(finder, options, scan);
+      bisection.run(grid, known);
+      if (finder.revision() != revision) continue;
+      last = scan;
+      known = scan.transitions;
+      if (!options.density) prober.probe(bisection.rankings(), scan);
+      if (finder.revision() != revision) continue;
+      const std::optional<double> dome = options.seeks_domes ? hidden_dome(finder, scan) : std::nullopt;
+      is_settled = !dome || std::binary_search(grid.begin(), grid.end(), *dome);
       if (!is_settled) grid.insert(std::upper_bound(grid.begin(), grid.end(), *dome), *dome);
     }
-    if (finder.out_of_time()) scan.doubts.add("time", "the time allowed ran out");
-    if (is_settled || finder.out_of_time()) return scan;
+    prober.add_problems(scan);
+  } catch (const OutOfTime&) {
+    if (!last.states.empty()) scan = std::move(last);
+    scan.problems.add({Cause::kOutOfTime, options.beta});
   }
+  check_circle_theorem(finder, scan);
+  return scan;
 }
 
 }  // namespace lfmt::internal

@@ -1,82 +1,109 @@
-// The part of Tracer that takes steps: the predictor, the corrector and the control of the stride.
+#include "lfmt/diagram/stepping.hpp"
 
 #include <algorithm>
 
-#include "lfmt/diagram/tracer.hpp"
 #include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
+namespace {
 
-std::optional<Tracer::Step> Tracer::next_step(Walk& walk) {
-  // Towards zero temperature beta may grow only by a factor in each step.
-  const Branch& state = walk.here().state();
-  const double room = 1 - chart_->at(state).x;
-  const double share = chart_->is_frozen(state.beta) ? 0.5 : std::min(0.5, 12 * step_);
-  walk.stride = std::min({walk.stride, step_, share * room / std::max(std::abs(walk.direction.x), 1e-9)});
-  for (; walk.stride > 1e-8 * room; walk.stride /= 2) {
-    std::optional<Step> step = try_step(walk);
-    if (step && is_smooth(walk, *step)) return step;
+// What one step may change, for each unit of the longest stride, and at the most. These set how smooth the drawn
+// lines are, and keep Newton's method from landing on another solution.
+struct StepLimit {
+  double per_stride;
+  double most;
+  [[nodiscard]] double at(double stride) const { return std::min(most, per_stride * stride); }
+};
+constexpr StepLimit kAngle{8, 0.3};
+constexpr StepLimit kOccupancy{2.5, 0.1};
+constexpr StepLimit kCooling{12, 0.5};  // As a share of the temperature.
+
+// A small order parameter keeps this share in a step, so that no step passes through its zero.
+constexpr double kOrderKept = 0.45;
+
+}  // namespace
+
+double Stepper::shortest_stride(const Branch& state) const { return kResolution * (1 - chart_->at(state).x); }
+
+std::optional<Step> Stepper::next(Trace& trace, const std::vector<OrderParameter>& orders, double front) const {
+  TraceEnd& end = trace.ends[1];
+  const Branch& state = trace.nodes.back().boundary.state();
+  const Point here = chart_->at(state);
+  const double cooling = state.beta > chart_->frozen_beta() ? kCooling.most : kCooling.at(longest_stride_);
+  end.stride = std::min({end.stride, longest_stride_, cooling * (1 - here.x) / std::max(std::abs(end.direction.x), kResolution)});
+  if (end.barrier) {
+    const double room = (*end.barrier - here).dot(end.direction);
+    if (room < shortest_stride(state) / 2) {
+      end.barrier.reset();
+    } else {
+      end.stride = std::min(end.stride, room);
+    }
+  }
+  for (; end.stride > shortest_stride(state); end.stride /= 2) {
+    std::optional<Step> step = try_step(trace, front);
+    if (step && is_smooth(trace, orders, *step)) return step;
   }
   return std::nullopt;
 }
 
-std::optional<Tracer::Step> Tracer::try_step(const Walk& walk) const {
-  std::optional<Boundary> next = walk.here().advanced(*chart_, walk.direction, walk.stride);
-  if (!next) return std::nullopt;
-  Step step{std::move(*next), {}, nullptr};
-  for (const Edge& edge : chart_->edges()) {
-    const Branch& state = step.boundary.state();
-    if (edge.clearance(state.beta, state.beta_mu) >= 0) continue;
-    if (!step.boundary.project(on_line(edge.line))) return std::nullopt;
-    step.edge = &edge;
+std::optional<Step> Stepper::try_step(const Trace& trace, double front) const {
+  const TraceEnd& end = trace.ends[1];
+  const Boundary& here = trace.nodes.back().boundary;
+  const Point target = chart_->at(here.state()) + end.stride * end.direction;
+  Step step{here};
+  for (Branch& phase : step.boundary.phases) chart_->move(phase, target);
+  const Branch& state = step.boundary.state();
+  if (state.beta < front && !step.boundary.project(chart_->cut(target, end.direction))) return std::nullopt;
+  // A step that leaves the window goes back to its edge.
+  const auto stop_at = [&](const Equation<double>& line) {
+    const Edge edge{line, {}};
+    const double before = edge.clearance(here.state().beta, here.state().beta_mu);
+    const double share = before / (before - edge.clearance(state.beta, state.beta_mu));
+    const double beta = std::lerp(here.state().beta, state.beta, share);
+    const double beta_mu = std::lerp(here.state().beta_mu, state.beta_mu, share);
+    for (Branch& phase : step.boundary.phases) phase.move_to(beta, beta_mu);
+    return step.boundary.project(on_line(line));
+  };
+  if (state.beta >= front) {
+    if (!stop_at({front, -1, 0})) return std::nullopt;
+    step.is_at_front = true;
   }
-  step.direction = chart_->tangent(step.boundary.equation, chart_->at(step.boundary.state()));
-  if (step.direction.dot(walk.direction) < 0) step.direction = -1 * step.direction;
+  for (int n = 0; n < count(chart_->edges()); ++n) {
+    const Edge& edge = chart_->edges()[n];
+    if (n == Chart::kColdEdge || edge.clearance(state.beta, state.beta_mu) >= 0) continue;
+    if (!stop_at(edge.line)) return std::nullopt;
+    step.edge = n;
+    step.is_at_front = false;
+  }
+  step.direction = chart_->tangent(step.boundary.equation, chart_->at(state));
+  if (step.direction.dot(end.direction) < 0) step.direction = -1 * step.direction;
   return step;
 }
 
-// A step that changes the phases or the direction much may have landed on another solution.
-bool Tracer::is_smooth(const Walk& walk, Step& step) const {
-  const Boundary& here = walk.here();
+bool Stepper::is_smooth(const Trace& trace, const std::vector<OrderParameter>& orders, Step& step) const {
+  const TraceEnd& end = trace.ends[1];
+  const Boundary& here = trace.nodes.back().boundary;
   const Point chord = chart_->at(step.boundary.state()) - chart_->at(here.state());
-  const double max_angle = std::min(0.3, 8 * step_);
-  if (!(step.direction.dot(walk.direction) > std::cos(max_angle))) return false;
-  if ((chord - chord.dot(walk.direction) * walk.direction).norm() > max_angle * walk.stride) return false;
+  const double angle = kAngle.at(longest_stride_);
+  if (!(step.direction.dot(end.direction) > std::cos(angle))) return false;
+  if ((chord - chord.dot(end.direction) * end.direction).norm() > angle * end.stride || chord.norm() > 2 * end.stride) return false;
   for (int n = 0; n < count(here.phases); ++n) {
-    if (aligned_distance(here.phases[n], step.boundary.phases[n]) > std::min(0.1, 2.5 * step_)) return false;
+    if (aligned_distance(here.phases[n], step.boundary.phases[n]) > kOccupancy.at(longest_stride_)) return false;
   }
-  Functionals& functionals = finder_->functionals();
-  if (!here.onset && step.boundary.separation(functionals) < 0.5 * here.separation(functionals)) return false;
-  return step.boundary.is_sound(functionals);
+  const auto collapses = [&](const OrderParameter& order) {
+    return order(step.boundary.phases) < kOrderKept * std::min(order(here.phases), kFadingOrder);
+  };
+  return std::none_of(orders.begin(), orders.end(), collapses) && step.boundary.is_sound(finder_->functionals());
 }
 
-void Tracer::accept(Walk& walk, Step step) {
-  if (step.direction.dot(walk.direction) > 0.997) walk.stride *= 1.6;
-  walk.direction = step.direction;
-  walk.nodes.back().boundary.shrink();
-  walk.nodes.push_back({std::move(step.boundary), {}});
-}
-
-Trace Tracer::extend(const Boundary& start, const Point& direction, double length) {
-  Walk walk{{{start, {}}}, direction, step_ / 4, std::nullopt, {}};
-  std::string reason = "a phase loses its stability";
-  while (std::optional<Step> step = next_step(walk)) {
-    const auto keeps_order = [&](const Branch& phase) {
-      return with_full_symmetry(finder_->functionals(), phase).functional == phase.functional;
-    };
-    if (!std::all_of(step->boundary.phases.begin(), step->boundary.phases.end(), keeps_order)) break;
-    const Edge* edge = step->edge;
-    length -= walk.stride;
-    accept(walk, std::move(*step));
-    if (edge != nullptr || length < 0 || finder_->out_of_time()) {
-      reason = edge != nullptr ? edge->name : "not followed further";
-      break;
-    }
-  }
-  return {start,
-          std::move(walk.nodes),
-          {TraceEnd{"", true, std::nullopt}, TraceEnd{reason, true, std::nullopt}},
-          {}};
+void Stepper::take(Trace& trace, Step step) {
+  constexpr double kStraight = 0.997;  // The cosine of half the usual angle.
+  constexpr double kGrowth = 1.6;
+  TraceEnd& end = trace.ends[1];
+  if (step.direction.dot(end.direction) > kStraight) end.stride *= kGrowth;
+  end.direction = step.direction;
+  trace.nodes.back().boundary.shrink();
+  trace.nodes.push_back({std::move(step.boundary)});
 }
 
 }  // namespace lfmt::internal

@@ -3,228 +3,232 @@
 #include <algorithm>
 
 #include "lfmt/diagram/critical_points.hpp"
-#include "lfmt/io/kind_names.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
 namespace {
 
-constexpr double kNearlyMerged = 0.08;  // In occupancy.
+// The other phases are minimised once in this many steps, and sooner if one of them draws near.
+constexpr int kStepsPerRanking = 4;
 
-std::array<const Functional*, 2> symmetries_of(const Boundary& boundary) {
-  return {boundary.phases.front().functional,
-          (boundary.onset ? boundary.onset->ordered : boundary.phases.back()).functional};
+// In the chart. The edge of a region that is modulated, or in which the functional fails, is closed in on to this.
+constexpr double kRegionEdge = 2e-4;
+
+// At a fold the margin is about the root of the distance to it, and the steps end within kResolution of it.
+constexpr double kFoldMargin = 3e-3;
+
+// An order parameter that falls to this share in one step may vanish in the next few.
+constexpr double kFadingShare = 0.85;
+
+// A special point may lie this many times further than the steps that passed it.
+constexpr double kOvershoot = 1.3;
+
+// In lengths of the diagram. No line winds so far.
+constexpr double kLongestLine = 40;
+
+// The wave of a boundary that borders modulated order, as a problem at `where`.
+Problem modulation_at(PhaseFinder& finder, const Boundary& boundary, const Branch& where) {
+  const Branch& state = boundary.side(boundary.modulated[0] || boundary.has_wave() ? 0 : 1);
+  const SoftMode mode = boundary.has_wave() ? SoftMode{boundary.onset.value().wave.value(), 0}
+                                            : finder.modulation_of(state).value_or(SoftMode{});
+  return {Cause::kModulated, where.beta, where.beta_mu, modulated_at(state, mode).wave};
 }
-
-// Whether `point` lies on the stretch of boundary from `a` to `b`.
-bool lies_between(const Chart& chart, const Boundary& point, const Boundary& a, const Boundary& b) {
-  const Point from = chart.at(a.state());
-  const Point to = chart.at(b.state());
-  if (chart.at(point.state()).distance_to_segment(from, to) > 0.08 * (to - from).norm() + 1e-9) return false;
-  const auto mean_density = [](const Boundary& boundary) {
-    return (boundary.phases.front().density + boundary.phases.back().density) / 2;
-  };
-  const auto [low, high] = std::minmax({mean_density(a), mean_density(b)});
-  return mean_density(point) > low - 0.01 && mean_density(point) < high + 0.01;
-}
-
-bool is_at_fold(Branch phase) { return stability_margin(phase) < 1e-3; }
 
 }  // namespace
 
-std::string name_of(PointKind kind) { return replace_all(kind_name(kind), "-", " ") + " point"; }
+Tracer::Tracer(PhaseFinder& finder, const Chart& chart, double longest_stride, Trace& trace)
+    : finder_(&finder),
+      chart_(&chart),
+      longest_stride_(longest_stride),
+      trace_(&trace),
+      stepper_(finder, chart, longest_stride),
+      junctions_(finder, chart),
+      verified_{count(trace.nodes) - 1, trace.ends[1].direction, {}} {}
 
-bool Trace::covers(const Chart& chart, const Boundary& boundary) const {
-  const auto own = symmetries_of(seed);
-  const auto other = symmetries_of(boundary);
-  if (seed.onset.has_value() != boundary.onset.has_value()) return false;
-  const Point where = chart.at(boundary.state());
-  for (int n = 0; n < count(nodes); ++n) {
-    if (!lies_between(chart, boundary, nodes[std::max(n - 1, 0)].boundary, nodes[n].boundary)) continue;
-    if (std::is_permutation(own.begin(), own.end(), other.begin())) return true;
-    // Phases that the functional cannot tell apart share their boundaries exactly.
-    Boundary same = nodes[std::max(0, std::min(n, count(nodes) - 2))].boundary;
-    if (same.project(chart.cut(where, chart.tangent(boundary.equation, where))) &&
-        (chart.at(same.state()) - where).norm() < 1e-8)
-      return true;
+void Tracer::run(double front) {
+  try {
+    for (int steps = 0; end().kind == Ending::kOpen && !leaves_window(front); ++steps) {
+      const std::vector<OrderParameter> orders = order_parameters(*finder_, here());
+      std::optional<Step> step = steps * longest_stride_ < kLongestLine ? stepper_.next(*trace_, orders, front) : std::nullopt;
+      if (step) {
+        advance(std::move(*step), orders);
+      } else if (verified_.node + 1 == count(trace_->nodes)) {
+        stall();
+      } else if (Boundary last = here(); verify(last)) {
+        remember(last_ranking_);
+      }
+    }
+  } catch (const OutOfTime&) {
+    trace_->nodes.resize(std::min(count(trace_->nodes), verified_.node + 1));
+    throw;
   }
-  return false;
+  trace_->nodes.back().boundary.shrink();
 }
 
-Trace Tracer::trace(const Boundary& seed) {
-  Trace trace{seed, {}, {}, {}};
-  trace.seed.shrink();
-  const Point tangent = chart_->tangent(seed.equation, chart_->at(seed.state()));
-  const double sign = tangent.x < 0 ? -1 : 1;  // Lines run from hot to cold, as far as they have a direction.
-  for (const int end : {1, 0}) {
-    Walk walk{{{seed, {}}}, (end == 1 ? sign : -sign) * tangent, step_ / 4, std::nullopt, {}};
-    trace.ends[end] = follow_stable(walk);
-    walk.nodes.back().boundary.shrink();
-    trace.congruent_points.insert(trace.congruent_points.end(), walk.congruent_points.begin(),
-                                  walk.congruent_points.end());
-    if (end == 1) {
-      trace.nodes = std::move(walk.nodes);
+bool Tracer::leaves_window(double front) {
+  Branch ahead = here().state();
+  chart_->move(ahead, chart_->at(ahead) + stepper_.shortest_stride(ahead) * end().direction);
+  for (int n = 0; n < count(chart_->edges()); ++n) {
+    if (chart_->edges()[n].clearance(ahead.beta, ahead.beta_mu) >= 0) continue;
+    end() = {Ending::kEdge, n};
+    return true;
+  }
+  return ahead.beta > front && end().direction.x > 0;
+}
+
+double Tracer::unverified_length(const Boundary& next) const {
+  return (chart_->at(next.state()) - chart_->at(trace_->nodes[verified_.node].boundary.state())).norm();
+}
+
+bool Tracer::is_due(const Step& step) const {
+  const Branch& from = trace_->nodes[verified_.node].boundary.state();
+  const Branch& to = step.boundary.state();
+  const auto is_halved = [&](const Equation<double>& lead) {
+    return lead.value / 2 + lead.by_beta * (to.beta - from.beta) + lead.by_beta_mu * (to.beta_mu - from.beta_mu) < 0;
+  };
+  return count(trace_->nodes) - verified_.node >= kStepsPerRanking || end().barrier || step.edge || step.is_at_front ||
+         std::any_of(verified_.leads.begin(), verified_.leads.end(), is_halved);
+}
+
+void Tracer::advance(Step step, const std::vector<OrderParameter>& orders) {
+  const Boundary before = here();
+  const Boundary& start = trace_->nodes.front().boundary;
+  const bool closes = trace_->nodes.size() > 5 && trace_->ends[0].kind == Ending::kOpen &&
+                      step.direction.dot(trace_->ends[0].direction) < 0 &&
+                      is_on_step(chart_->at(start.state()), chart_->at(before.state()), chart_->at(step.boundary.state()));
+  if (closes) step.boundary = start;
+  const bool turns = before.side_below() != step.boundary.side_below();
+  const bool is_lost = !step.boundary.is_resolved() && step.direction.x > 0 && is_lost_in_rounding(step.boundary.phases);
+  if (is_lost) {
+    end().stride = 0;
+    return;
+  }
+  const bool is_checked = turns || closes || is_due(step);
+  if (is_checked && !verify(step.boundary)) return;
+  if (turns) mark_turn(step.boundary);
+  const std::optional<int> edge = step.edge;
+  Stepper::take(*trace_, std::move(step));
+  if (is_checked) remember(last_ranking_);
+  if (closes) {
+    trace_->ends.fill({Ending::kClosedLoop});
+  } else if (edge) {
+    end() = {Ending::kEdge, *edge};
+  } else {
+    end_where_order_vanishes(orders, &before);
+  }
+}
+
+// If the boundary is not stable, ends the trace or goes back.
+bool Tracer::verify(Boundary& boundary) {
+  Assessment assessment = assess(*finder_, boundary);
+  if (assessment.rival) {
+    const double reach = kOvershoot * unverified_length(boundary);
+    // Modulated order has no free energy here, so no point can be solved for at its border.
+    std::optional<Junction> junction = boundary.has_wave() ? std::nullopt : junctions_.overtaken(boundary, *assessment.rival, reach);
+    if (junction) {
+      trace_->end_at(*chart_, std::move(*junction));
     } else {
-      trace.nodes.insert(trace.nodes.begin(), walk.nodes.rbegin(), walk.nodes.rend() - 1);
+      retreat(boundary, trace_->seed.borders_modulation() ? modulation_at(*finder_, trace_->seed, boundary.state()) : Problem::at(Cause::kStall, boundary.state()));
     }
-    if (trace.ends[end].reason == kClosedLoop) {
-      trace.ends[0] = trace.ends[end];
-      break;
-    }
+    return false;
   }
-  return trace;
+  if (boundary.modulated != trace_->seed.modulated) {
+    retreat(boundary, modulation_at(*finder_, boundary.borders_modulation() ? boundary : trace_->seed, boundary.state()));
+    return false;
+  }
+  if (assessment.flaw && !boundary.borders_modulation()) {
+    retreat(boundary, *assessment.flaw);
+    return false;
+  }
+  last_ranking_ = std::move(assessment.ranking);
+  return true;
 }
 
-TraceEnd Tracer::follow_stable(Walk& walk) {
-  const Branch& start = walk.here().state();
-  Branch ahead = start;
-  chart_->move(ahead, chart_->at(start) + 1e-9 * walk.direction);
-  for (const Edge& edge : chart_->edges()) {
-    if (edge.clearance(ahead.beta, ahead.beta_mu) < 0) return {edge.name, true, std::nullopt};
+void Tracer::remember(const Ranking& ranking) {
+  verified_ = {count(trace_->nodes) - 1, end().direction, {}};
+  for (int n = 1; n < count(ranking.minima); ++n) {
+    const Branch& own = ranking.best();
+    const Branch& rival = ranking.minima[n];
+    if (std::count(ranking.continued.begin(), ranking.continued.end(), n) == 0 && is_clearly_above(own, rival))
+      verified_.leads.push_back({own.pressure - rival.pressure, rival.energy - own.energy, own.density - rival.density});
   }
-  const int max_steps = static_cast<int>(40 / step_);
-  for (int steps = 0; steps < max_steps; ++steps) {
-    if (finder_->out_of_time()) return {"the time allowed ran out", false, std::nullopt};
-    std::optional<Step> step = next_step(walk);
-    if (!step) return stalled(walk);
-    bool accepted = true;
-    if (std::optional<TraceEnd> end = interruption(walk, *step, accepted)) return std::move(*end);
-    if (!accepted) {
-      walk.stride /= 2;
-      continue;
-    }
-    if (std::optional<TraceEnd> end = natural_end(walk, *step)) return std::move(*end);
-  }
-  return {"too many steps", false, std::nullopt};
 }
 
-// Looks for a special point within the step. If there must be one but it cannot be solved for from so far
-// away, the step is not accepted.
-std::optional<TraceEnd> Tracer::interruption(Walk& walk, const Step& step, bool& accepted) {
-  const Boundary& next = step.boundary;
-  const double reach = 1.3 * walk.stride;
-  std::optional<Junction> junction;
-  for (int n = 0; n < count(next.phases) && accepted; ++n) {
-    const Branch simplest = with_full_symmetry(finder_->functionals(), next.phases[n]);
-    if (simplest.functional == next.phases[n].functional) continue;
-    accepted = false;
-    junction = junctions_.order_lost(walk.here(), n, simplest, reach);
-  }
-  // One phase may become unstable towards the other's order, with too little gain for a survey to see.
-  for (int n = 0; n < 2 && accepted && !next.onset; ++n) {
-    const auto onset = Onset::between(finder_->functionals(), next.phases[n], next.phases[1 - n]);
-    if (!onset || !(onset->margin(next.phases[n]) < -100 * kFlatMargin)) continue;
-    accepted = false;
-    junction = junctions_.overtaken(next, next.phases[1 - n], reach);
-  }
-  if (accepted) {
-    const Survey survey = finder_->catalogue().survey(next.state().beta, next.state().beta_mu, next.phases);
-    accepted = !survey.beats(next.state());
-    if (accepted) {
-      finder_->judge(survey, next.state().beta, next.state().beta_mu, *doubts_);
-    } else {
-      walk.rival = survey.best();
-      junction = junctions_.overtaken(next, survey.best(), reach);
-    }
-  }
-  if (!junction) return std::nullopt;
-  return end_at(walk, std::move(*junction));
+void Tracer::retreat(const Boundary& refuted, const Problem& problem) {
+  const double length = unverified_length(refuted);
+  const Point barrier = chart_->at(refuted.state());
+  trace_->nodes.resize(verified_.node + 1);
+  obstacle_ = problem;
+  end().direction = verified_.direction;
+  end().barrier = barrier;
+  end().stride = length / 2;
+  if (problem.cause != Cause::kStall && length < kRegionEdge) end().stop_for(problem);
 }
 
-// Takes the step, and sees whether the line ends with it.
-std::optional<TraceEnd> Tracer::natural_end(Walk& walk, const Step& step) {
-  Functionals& functionals = finder_->functionals();
-  const bool closes =
-      walk.nodes.size() > 5 && lies_between(*chart_, walk.nodes.front().boundary, walk.here(), step.boundary);
-  const bool narrows =
-      !step.boundary.onset &&
-      step.boundary.separation(functionals) < std::min(kNearlyMerged, walk.here().separation(functionals));
-  Step taken = step;
-  if (closes) taken.boundary = walk.nodes.front().boundary;
-  mark_turn(walk, taken.boundary);
-  accept(walk, std::move(taken));
-  if (closes) return TraceEnd{kClosedLoop, true, std::nullopt};
-  if (step.edge != nullptr) return TraceEnd{step.edge->name, true, std::nullopt};
-  if (walk.here().onset && walk.direction.x > 0 && is_cold_and_flat(walk.here().state()))
-    return TraceEnd{kTooCold, true, std::nullopt};
-  if (!narrows) return std::nullopt;
-  std::optional<Junction> junction = junctions_.merged(walk.here(), step_);
-  if (!junction) return std::nullopt;
-  return end_at(walk, std::move(*junction));
+bool Tracer::end_where_order_vanishes(const std::vector<OrderParameter>& orders, const Boundary* before) {
+  if (here().has_wave()) return false;
+  return std::any_of(orders.begin(), orders.end(), [&](const OrderParameter& order) {
+    const double size = order(here().phases);
+    if (size > kFadingOrder || (before != nullptr && size > kFadingShare * order(before->phases))) return false;
+    std::optional<Junction> junction = junctions_.vanishing(here(), order, 2 * longest_stride_);
+    if (!junction || (chart_->at(junction->state()) - chart_->at(here().state())).dot(end().direction) < -kRegionEdge) return false;
+    trace_->end_at(*chart_, std::move(*junction));
+    return true;
+  });
 }
 
 // Where the boundary turns round in temperature, its two phases change sides.
-void Tracer::mark_turn(Walk& walk, const Boundary& next) {
-  const Boundary& here = walk.here();
-  if (here.first_is_below() == next.first_is_below()) return;
-  const double reach = 1.3 * (chart_->at(next.state()) - chart_->at(here.state())).norm();
-  Node turn{here, "the line turns round in temperature"};
-  if (here.onset) {
-    const auto top = root_on_boundary(*chart_, here, reach,
-                                      [](const Boundary& boundary) { return boundary.equation.by_beta_mu; });
-    if (top) turn.boundary = *top;
-  } else if (std::optional<Junction> junction = junctions_.congruent(here, reach)) {
-    turn = {{junction->phases, std::nullopt, here.equation}, name_of(PointKind::kCongruent)};
-    walk.congruent_points.push_back(std::move(*junction));
-  } else if (std::abs(here.equation.by_beta_mu - next.equation.by_beta_mu) > 1e-7) {
-    doubts_->add("congruent", "a congruent point near " + place(here.state().beta, here.state().beta_mu) +
-                                  " could not be solved for");
+void Tracer::mark_turn(const Boundary& next) {
+  const double reach = kOvershoot * (chart_->at(next.state()) - chart_->at(here().state())).norm();
+  const std::optional<ParticleHole>& symmetry = finder_->particle_hole();
+  const bool crosses_axis = symmetry && symmetry->side_of(here().state()) != symmetry->side_of(next.state());
+  Node turn{here(), true};
+  if (here().onset) {
+    const auto slope = [](const Boundary& boundary) { return boundary.condition()(boundary.phases).by_beta_mu; };
+    Boundary top = here();
+    if (crosses_axis && top.project(on_line<double>({0, symmetry->axis(1), -1}))) {
+      turn.boundary = std::move(top);
+    } else if (std::optional<Boundary> root = here().has_wave() ? std::nullopt : root_on_boundary(*chart_, here(), reach, slope)) {
+      turn.boundary = std::move(*root);
+    }
+  } else if (std::optional<Junction> junction = junctions_.congruent(here(), reach)) {
+    turn.boundary.phases = std::move(junction->phases);
+    turn.is_congruent = true;
   }
-  walk.nodes.push_back(std::move(turn));
+  turn.boundary.shrink();
+  trace_->nodes.back().boundary.shrink();
+  trace_->nodes.push_back(std::move(turn));
 }
 
 // No step is short enough. The halving has then closed in on whatever is in the way.
-TraceEnd Tracer::stalled(Walk& walk) {
-  const Boundary here = walk.here();
-  Functionals& functionals = finder_->functionals();
-  if ((chart_->is_frozen(here.state().beta) && walk.direction.x > 0) ||
-      std::any_of(here.phases.begin(), here.phases.end(), is_cold_and_flat) ||
-      std::all_of(here.phases.begin(), here.phases.end(), is_still)) {
-    return {kTooCold, true, std::nullopt};
+void Tracer::stall() {
+  const Boundary last = here();
+  const Branch& state = last.state();
+  const bool is_cooling = end().direction.x > 0;
+  if ((is_cooling && state.beta > chart_->frozen_beta()) || is_lost_in_rounding(last.phases)) {
+    end() = {Ending::kRounding};
+    return;
   }
-
   // Layers that only soft bonds join come apart at beta = 0.
-  if (chart_->at(here.state()).x < 1e-6 && walk.direction.x < 0)
-    return {chart_->edges()[0].name, true, std::nullopt};
-
-  Junction meeting{PointKind::kMulticritical, {here.state()}, {}};
-  bool merges = !here.onset && here.separation(functionals) < kNearlyMerged;
-  for (int n = 0; n < count(here.phases); ++n) {
-    const Branch simplest = with_full_symmetry(functionals, here.phases[n], kNearlyMerged);
-    if (simplest.functional == here.phases[n].functional ||
-        distance(functionals, simplest, here.phases[n]) > kNearlyMerged)
-      continue;
-    if (std::optional<Junction> junction = junctions_.order_lost(here, n, simplest, step_))
-      return end_at(walk, std::move(*junction));
-    merges = merges || here.onset.has_value();
-    if (const auto onset = Onset::between(functionals, simplest, here.phases[n]); merges && onset) {
-      meeting = {PointKind::kMulticritical, {simplest}, {{0, *onset}}};
-    }
+  if (chart_->at(state).x < 10 * kResolution && !is_cooling) {
+    end() = {Ending::kEdge, Chart::kHotEdge};
+    return;
   }
-  if (here.onset && walk.rival)
-    merges = merges || distance(functionals, *walk.rival, here.state()).value_or(1) < kNearlyMerged;
-  if (merges) return end_at(walk, std::move(meeting));
-  const std::string where = place(here.state().beta, here.state().beta_mu);
-  if (std::any_of(here.phases.begin(), here.phases.end(), is_at_fold)) {
-    return {
-        "the functional fails past " + where + ", where a phase loses its minimum and no other takes over",
-        false, std::nullopt};
+  const std::vector<OrderParameter> orders = order_parameters(*finder_, last);
+  if (end_where_order_vanishes(orders, nullptr)) return;
+  const auto is_faint = [&](const OrderParameter& order) { return order(last.phases) < kFadingOrder; };
+  const auto is_at_fold = [](Branch phase) { return stability_margin(phase) < kFoldMargin; };
+  Problem problem = Problem::at(Cause::kStall, state);
+  if (last.borders_modulation()) {
+    problem = modulation_at(*finder_, last, state);
+  } else if (obstacle_ && end().barrier) {
+    problem = *obstacle_;
+  } else if (std::none_of(orders.begin(), orders.end(), is_faint) &&
+             std::any_of(last.phases.begin(), last.phases.end(), is_at_fold)) {
+    problem.cause = Cause::kFold;
   }
-  return {"the solver could not follow it past " + where, false, std::nullopt};
-}
-
-TraceEnd Tracer::end_at(Walk& walk, Junction junction) const {
-  const Point where = chart_->at(junction.state());
-  while (walk.nodes.size() > 1 && (chart_->at(walk.here().state()) - where).dot(walk.direction) > 0)
-    walk.nodes.pop_back();
-  Boundary last = walk.here();
-  // The junction lists the line's phases first, or just one if they have merged.
-  for (int n = 0; n < count(last.phases); ++n)
-    last.phases[n] = junction.phases[std::min(n, count(junction.phases) - 1)];
-  for (Branch& phase : junction.phases) phase.frame.reset();
-  walk.nodes.push_back({std::move(last), {}});
-  return {name_of(junction.kind), true, std::move(junction)};
+  end().stop_for(problem);
 }
 
 }  // namespace lfmt::internal

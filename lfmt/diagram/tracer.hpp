@@ -1,87 +1,51 @@
 #pragma once
 
-#include <array>
 #include <optional>
-#include <string>
-#include <vector>
 
-#include "lfmt/diagram/junctions.hpp"
+#include "lfmt/diagram/assessment.hpp"
+#include "lfmt/diagram/stepping.hpp"
 
 namespace lfmt::internal {
 
-struct Node {
-  Boundary boundary;
-  std::string turn;  ///< If not empty: why the two phases change sides in mu here.
-};
-
-struct TraceEnd {
-  std::string reason;
-  bool complete = true;
-  std::optional<Junction> junction;
-};
-
-/// One phase boundary from end to end.
-struct Trace {
-  Boundary seed;
-  std::vector<Node> nodes;
-  std::array<TraceEnd, 2> ends;
-  std::vector<Junction> congruent_points;
-
-  /// Whether `boundary` is a point of this trace.
-  [[nodiscard]] bool covers(const Chart& chart, const Boundary& boundary) const;
-};
-
-/// Follows a boundary by its arc length, so that it may turn round in temperature or close on itself.
+/// Follows a boundary for as long as it is stable, and says why it ends.
 class Tracer {
  public:
-  Tracer(PhaseFinder& finder, const Chart& chart, double step, Doubts& doubts)
-      : finder_(&finder), chart_(&chart), junctions_(finder, chart), step_(step), doubts_(&doubts) {}
+  /// Works on the trace's last end, which must be open.
+  Tracer(PhaseFinder& finder, const Chart& chart, double longest_stride, Trace& trace);
 
-  /// The stable part of the boundary through `seed`.
-  Trace trace(const Boundary& seed);
-
-  /// The boundary from `start` in one direction, with no regard for other phases, for at most `length`.
-  Trace extend(const Boundary& start, const Point& direction, double length);
+  /// Leaves the end open only if it reaches `front`, a value of beta, or if the time runs out.
+  void run(double front);
 
  private:
-  // One direction of a trace, as it is followed.
-  struct Walk {
-    std::vector<Node> nodes;
+  // The last node that was compared with the other phases.
+  struct Verified {
+    int node = 0;
     Point direction;
-    double stride = 0;
-    std::optional<Branch> rival;  // The last that cut a step short.
-    std::vector<Junction> congruent_points;
-
-    [[nodiscard]] const Boundary& here() const { return nodes.back().boundary; }
-  };
-  struct Step {
-    Boundary boundary;
-    Point direction;
-    const Edge* edge = nullptr;  // If the step ends on one.
+    std::vector<Equation<double>> leads;  // Over each close rival, in pressure, as a function of beta and beta mu.
   };
 
-  TraceEnd follow_stable(Walk& walk);
-  std::optional<Step> next_step(Walk& walk);
-  [[nodiscard]] std::optional<Step> try_step(const Walk& walk) const;
-  [[nodiscard]] bool is_smooth(const Walk& walk, Step& step) const;
-  std::optional<TraceEnd> interruption(Walk& walk, const Step& step, bool& accepted);
-  std::optional<TraceEnd> natural_end(Walk& walk, const Step& step);
-  void mark_turn(Walk& walk, const Boundary& next);
-  TraceEnd stalled(Walk& walk);
-  TraceEnd end_at(Walk& walk, Junction junction) const;
-  static void accept(Walk& walk, Step step);
+  [[nodiscard]] const Boundary& here() const { return trace_->nodes.back().boundary; }
+  [[nodiscard]] TraceEnd& end() const { return trace_->ends[1]; }
+  [[nodiscard]] double unverified_length(const Boundary& next) const;
+  [[nodiscard]] bool is_due(const Step& step) const;
+  bool leaves_window(double front);
+  void advance(Step step, const std::vector<OrderParameter>& orders);
+  bool verify(Boundary& boundary);
+  void remember(const Ranking& ranking);
+  void retreat(const Boundary& refuted, const Problem& problem);
+  void mark_turn(const Boundary& next);
+  bool end_where_order_vanishes(const std::vector<OrderParameter>& orders, const Boundary* before);
+  void stall();
 
   PhaseFinder* finder_;
   const Chart* chart_;
+  double longest_stride_;
+  Trace* trace_;
+  Stepper stepper_;
   JunctionSolver junctions_;
-  double step_;
-  Doubts* doubts_;
+  Verified verified_;
+  Ranking last_ranking_;
+  std::optional<Problem> obstacle_;  // What was wrong at the barrier.
 };
-
-/// "triple point", ...
-std::string name_of(PointKind kind);
-
-inline constexpr const char* kTooCold = "so cold that the phases differ by less than rounding errors";
-inline constexpr const char* kClosedLoop = "closed loop";
 
 }  // namespace lfmt::internal

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <map>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 
 Block::Block(const CavitySet& set, int cavity_index, std::vector<int> columns)
@@ -18,7 +20,9 @@ Block::Block(const CavitySet& set, int cavity_index, std::vector<int> columns)
 
   std::map<std::vector<int>, int> rows_by_content;
   std::vector<int> content;  // The columns of the occupied groups, sorted, and then the energy.
-  for (const Configuration& configuration : source.configurations) {
+  for (std::size_t n = 0; n < source.configurations.size(); ++n) {
+    checkpoint_at(n);
+    const Configuration& configuration = source.configurations[n];
     content.assign(1, 0);
     for (int group = 0; group < count(source.groups); ++group) {
       if ((source.groups[group] & ~configuration.occupied) == 0) content.push_back(column_of_group[group]);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 namespace {
 
@@ -17,7 +19,7 @@ std::vector<int> places_in(const std::vector<Site>& among, const std::vector<Sit
   return places;
 }
 
-std::vector<Site> moved_groups(const CavitySet& set, const Move& move, std::vector<Site> groups) {
+std::vector<Site> moved_groups(const CavitySet& set, const SymmetryElement& move, std::vector<Site> groups) {
   for (Site& group : groups) group = move(set.group_actions, group);
   return groups;
 }
@@ -29,7 +31,7 @@ Cell shift_into(const Superlattice& cell, const Site& cavity) {
 
 }  // namespace
 
-std::vector<int> Functional::columns_in(const Functional& source, const Move& move) const {
+std::vector<int> Functional::columns_in(const Functional& source, const SymmetryElement& move) const {
   std::vector<int> result(columns());
   for (const Term& term : terms) {
     const Site image = move(set->cavity_actions, term.cavity);
@@ -58,13 +60,12 @@ PlacedFunctional Functionals::with_symmetry_of(const Colouring& colouring) {
   return by_colouring_[colouring] = {&functional, standard.to_original};
 }
 
-const Functional& Functionals::fluid() {
-  return *with_symmetry_of({{}, std::vector<int>(set_.crystal.basis_sites())}).functional;
-}
+Functionals::Functionals(const Model& model)
+    : set_(model), fluid_(with_symmetry_of({{}, std::vector<int>(set_.crystal.basis_sites())}).functional) {}
 
 const Functional& Functionals::periodic_in(const Superlattice& cell) {
   const std::lock_guard lock(mutex_);
-  const std::vector<Move> identity(1);
+  const std::vector<SymmetryElement> identity(1);
   return build(orbits_of(set_.group_actions, cell, identity), identity);
 }
 
@@ -81,7 +82,7 @@ const std::vector<std::vector<int>>& Functionals::embeddings_of(const Functional
   if (const auto known = embeddings_.find({&parent, &child}); known != embeddings_.end())
     return known->second;
   std::vector<std::vector<int>> columns;
-  for (const Move& move : embeddings(set_.group_actions, child.variables, parent.variables))
+  for (const SymmetryElement& move : embeddings(set_.group_actions, child.variables, parent.variables))
     columns.push_back(child.columns_in(parent, move));
   return embeddings_[{&parent, &child}] = std::move(columns);
 }
@@ -90,7 +91,7 @@ const Block& Functionals::block(int cavity, const std::vector<int>& columns) {
   return blocks_.try_emplace({cavity, columns}, set_, cavity, columns).first->second;
 }
 
-const Functional& Functionals::build(const Colouring& variables, const std::vector<Move>& moves) {
+const Functional& Functionals::build(const Colouring& variables, const std::vector<SymmetryElement>& moves) {
   if (const auto known = functionals_.find({variables, moves.size()}); known != functionals_.end())
     return known->second;
 
@@ -98,7 +99,6 @@ const Functional& Functionals::build(const Colouring& variables, const std::vect
   const Superlattice& cell = variables.cell;
   const auto& colours = variables.colours;
   functional.set = &set_;
-  functional.deadline = &deadline_;
   functional.variables = variables;
   functional.cell_sites = cell.cells() * set_.crystal.basis_sites();
   functional.variable_count = *std::max_element(colours.begin(), colours.end()) + 1;
@@ -113,7 +113,8 @@ const Functional& Functionals::build(const Colouring& variables, const std::vect
   return functionals_[{variables, moves.size()}] = std::move(functional);
 }
 
-void Functionals::add_term(Functional& functional, const Site& cavity, const std::vector<Move>& moves) {
+void Functionals::add_term(Functional& functional, const Site& cavity, const std::vector<SymmetryElement>& moves) {
+  checkpoint();
   const Superlattice& cell = functional.cell();
   const OrientedCavity& oriented = set_.oriented[cavity.basis];
   std::vector<Site> groups = oriented.groups;
@@ -121,10 +122,10 @@ void Functionals::add_term(Functional& functional, const Site& cavity, const std
 
   Term term{nullptr, cavity, 0, functional.columns()};
   std::vector<int> first_of_orbit(groups.size(), count(groups));
-  for (const Move& move : moves) {
+  for (const SymmetryElement& move : moves) {
     const Site image = move(set_.cavity_actions, cavity);
     const int slot = cell.slot(image);
-    const Move into_cell{move.operation, move.shift + shift_into(cell, image)};
+    const SymmetryElement into_cell{move.operation, move.shift + shift_into(cell, image)};
     if (functional.term_of_cavity[slot] < 0) {
       functional.term_of_cavity[slot] = count(functional.terms);
       functional.groups_of_cavity[slot] = moved_groups(set_, into_cell, groups);
@@ -145,7 +146,7 @@ void Functionals::add_term(Functional& functional, const Site& cavity, const std
   term.block = &block(oriented.cavity, columns);
   functional.terms.push_back(term);
   const double width = term.block->columns();
-  functional.cost += 2000 + width * (4 * static_cast<double>(term.block->occupied.entries()) + width * width);
+  functional.cost += kCostOfTerm + width * (4 * static_cast<double>(term.block->occupied.entries()) + width * width);
 }
 
 }  // namespace lfmt::internal

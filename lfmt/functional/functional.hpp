@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "lfmt/functional/block.hpp"
-#include "lfmt/numerics/deadline.hpp"
 #include "lfmt/symmetry/phase_symmetry.hpp"
 
 namespace lfmt::internal {
@@ -19,15 +18,17 @@ struct Term {
   int first_column = 0;  ///< Where its columns start in a vector of fields.
 };
 
+/// The operations that any term costs in one Newton step, however small.
+inline constexpr double kCostOfTerm = 2000;
+
 /// The functional on the states of one symmetry. Its variables are the occupancies of the orbits of groups.
 struct Functional {
   const CavitySet* set = nullptr;
-  const Deadline* deadline = nullptr;  ///< A descent that is still going then gives up.
   Colouring variables;                 ///< The variable of every group; those of single sites come first.
   int variable_count = 0;
   int site_variables = 0;
   int cell_sites = 0;
-  std::vector<Move> moves;  ///< The symmetry, modulo the cell.
+  std::vector<SymmetryElement> moves;  ///< The symmetry, modulo the cell.
 
   std::vector<Term> terms;
   std::vector<int> variable_of_column;  ///< Over all terms; -1 for the empty group.
@@ -41,29 +42,27 @@ struct Functional {
   [[nodiscard]] int columns() const { return count(variable_of_column); }
 
   /// For each column of this functional, the column of `source` that `move` takes it to.
-  [[nodiscard]] std::vector<int> columns_in(const Functional& source, const Move& move) const;
+  [[nodiscard]] std::vector<int> columns_in(const Functional& source, const SymmetryElement& move) const;
 };
 
 /// A functional whose objects `to_original` takes to those of the colouring that it was made from.
 struct PlacedFunctional {
   const Functional* functional = nullptr;
-  Move to_original;
+  SymmetryElement to_original;
 };
 
 /// Builds each functional of a cavity set once. Symmetry copies of a phase share theirs. Thread-safe.
 class Functionals {
  public:
-  explicit Functionals(const Model& model) : set_(model) {}
+  explicit Functionals(const Model& model);
 
   [[nodiscard]] const CavitySet& set() const { return set_; }
-  [[nodiscard]] Deadline& deadline() { return deadline_; }
-  [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 
   /// The functional with all the symmetry of a colouring of the sites, or of all groups.
   PlacedFunctional with_symmetry_of(const Colouring& colouring);
 
   /// The functional with all the model's symmetry.
-  const Functional& fluid();
+  [[nodiscard]] const Functional& fluid() const { return *fluid_; }
 
   /// The functional that keeps only the translations of `cell`.
   const Functional& periodic_in(const Superlattice& cell);
@@ -76,17 +75,17 @@ class Functionals {
   const std::vector<std::vector<int>>& embeddings_of(const Functional& parent, const Functional& child);
 
  private:
-  const Functional& build(const Colouring& variables, const std::vector<Move>& moves);
+  const Functional& build(const Colouring& variables, const std::vector<SymmetryElement>& moves);
   const Block& block(int cavity, const std::vector<int>& columns);
-  void add_term(Functional& functional, const Site& cavity, const std::vector<Move>& moves);
+  void add_term(Functional& functional, const Site& cavity, const std::vector<SymmetryElement>& moves);
 
   CavitySet set_;
-  Deadline deadline_;
   std::recursive_mutex mutex_;
   std::map<std::pair<int, std::vector<int>>, Block> blocks_;
   std::map<std::pair<Colouring, std::size_t>, Functional> functionals_;
   std::map<Colouring, PlacedFunctional> by_colouring_;
   std::map<std::pair<const Functional*, const Functional*>, std::vector<std::vector<int>>> embeddings_;
+  const Functional* fluid_;
 };
 
 }  // namespace lfmt::internal

@@ -9,15 +9,37 @@
 namespace lfmt::internal {
 namespace {
 
-constexpr int kMaxUncheckedSteps = 12;
-constexpr int kMaxAgreementSteps = 25;
-constexpr double kLooseMismatch =
-    NewtonSystem<double>::kSymmetricMismatch;  // Above this, the curvature means nothing.
-constexpr double kTightMismatch = 1e-3;  // Below this, it can be trusted, and so can the grand potential.
-constexpr double kMaxRadius = 2;
-constexpr int kMaxIdleSteps = 25;
+// Mismatches are in the logarithms of the probabilities on which cavities must agree.
+constexpr double kLooseMismatch = NewtonSystem<double>::kSymmetricMismatch;  // Above it, no curvature is known.
+constexpr double kTightMismatch = 1e-3;  // Below it, the curvature and the grand potential can be trusted.
 
-// A trust-region Newton method on all the fields at once. The cavities need to agree only roughly while the
+// The radius bounds a step's change in the logarithm of a likely configuration's probability.
+constexpr double kMaxRadius = 2;
+constexpr double kMinRadius = 1e-7;
+
+// Limits on the number of steps. None decides which minimum is found, only when the solver gives up.
+constexpr int kMaxSteps = 200;
+constexpr int kMaxUncheckedSteps = 12;  // In a row, without testing that the grand potential fell.
+constexpr int kMaxAgreementSteps = 25;  // In a row, that only bring the cavities to agree.
+constexpr int kMaxIdleSteps = 25;       // Near the floor of the residuals.
+
+// Floors, relative to NewtonSystem::log_range.
+constexpr double kPressureFloor = 1e-14;
+constexpr double kGradientFloor = 1e-13;
+constexpr double kMismatchFloor = 1e-12;
+constexpr double kIdleResidual = 1e-10;
+
+// A convex descent is stopped as outranked if its pressure, with three times the gain that Newton's model
+// predicts, still trails by this much. Closer rivals are solved in full, since they may win nearby.
+constexpr double kOutrankedBy = 0.02;
+
+// A descent has run away if its logarithms are this many times what the energies can account for, or if they
+// grow by the factor twice in a row, down a concave slope that gains less than the pressure.
+constexpr double kRunawayRange = 20;
+constexpr double kRunawayGrowth = 1.2;
+constexpr double kRunawayGain = 1e-5;
+
+// A trust-region Newton method (Nocedal and Wright, Numerical Optimization, chapter 4) on all the fields at once. The cavities need to agree only roughly while the
 // Hessian is positive. Elsewhere they are brought to agree first, and the step must lower the grand
 // potential.
 class TrustRegion {
@@ -25,27 +47,25 @@ class TrustRegion {
   TrustRegion(Branch& branch, double pressure_to_beat)
       : branch_(branch), system_(branch), to_beat_(pressure_to_beat) {}
 
-  Outcome run() {
-    const int max_steps = branch_.functional->cost < 1e5 ? 300 : 120;
-    for (int step = 0; step < max_steps && radius_ > 1e-7 && !branch_.functional->deadline->has_passed();
-         ++step) {
+  Descent run() {
+    for (int step = 0; step < kMaxSteps && radius_ > kMinRadius; ++step) {
       if (!system_.evaluate() || agreement_steps_ > kMaxAgreementSteps) {
         if (!anchor_) break;
         retreat();
         continue;
       }
-      if (has_run_away()) return finish(Outcome::kRunaway);
+      if (has_run_away()) return finish(Descent::kRunaway);
       system_.linearise();
       if (const auto outcome = advance(Curvature(system_))) return finish(*outcome);
     }
     if (anchor_) branch_ = *anchor_;
     const bool is_possible = system_.evaluate() && system_.mismatch() <= kTightMismatch;
     if (!is_possible) branch_.pressure = -HUGE_VAL;
-    return Outcome::kFailed;
+    return Descent::kFailed;
   }
 
  private:
-  std::optional<Outcome> advance(const Curvature& curvature) {
+  std::optional<Descent> advance(const Curvature& curvature) {
     const bool is_close = system_.mismatch() < kLooseMismatch;
     const bool is_firm = is_close && curvature.is_positive(-kFlatMargin);
     const bool convex = is_firm || (is_close && curvature.is_positive(kFlatMargin));
@@ -57,13 +77,13 @@ class TrustRegion {
       changes = system_.changes(v, 1);
       // Along a flat direction, rounding errors keep the state wandering just above the floor of the
       // residuals.
-      idle_steps_ += system_.residual() < 1e-10 * system_.log_range() ? 1 : 0;
+      idle_steps_ += system_.residual() < kIdleResidual * system_.log_range() ? 1 : 0;
       const bool converged =
           idle_steps_ > kMaxIdleSteps ||
           system_.converged(changes.allFinite() ? changes.cwiseAbs().maxCoeff() : HUGE_VAL);
       if (converged || (is_outranked(v) && reach(changes, radius_) >= 1)) {
         system_.respond();
-        return converged ? Outcome::kMinimum : Outcome::kOutranked;
+        return converged ? Descent::kMinimum : Descent::kOutranked;
       }
     }
     if (convex && unchecked_steps_ < kMaxUncheckedSteps) {
@@ -75,7 +95,7 @@ class TrustRegion {
     } else if (is_worse_than_anchor()) {
       retreat();
     } else {
-      if (!convex && is_leaving_domain()) return Outcome::kRunaway;
+      if (!convex && is_leaving_domain()) return Descent::kRunaway;
       if (anchor_) radius_ = has_progressed() ? std::min(2 * radius_, kMaxRadius) : radius_ / 3;
       anchor_ = branch_;
       anchor_mismatch_ = system_.mismatch();
@@ -90,7 +110,7 @@ class TrustRegion {
   // A short step changes the grand potential little, and a slight curvature is easily mistaken.
   [[nodiscard]] bool agrees(const Curvature& curvature, bool convex) const {
     const double mismatch = system_.mismatch();
-    if (mismatch < 1e-12 * system_.log_range()) return true;
+    if (mismatch < kMismatchFloor * system_.log_range()) return true;
     return mismatch <= kTightMismatch * std::min(1.0, radius_ * radius_) &&
            (convex || !curvature.is_positive(3 * mismatch));
   }
@@ -152,19 +172,19 @@ class TrustRegion {
   }
 
   [[nodiscard]] bool is_worse_than_anchor() const {
-    const double noise = 1e-14 * system_.log_range() + std::pow(system_.mismatch() + anchor_mismatch_, 2);
+    const double noise = kPressureFloor * system_.log_range() + std::pow(system_.mismatch() + anchor_mismatch_, 2);
     return anchor_ && branch_.pressure < anchor_->pressure - noise;
   }
 
   // Rare configurations do not show in the grand potential, so for them the residual must fall.
   [[nodiscard]] bool has_progressed() const {
-    return branch_.pressure > anchor_->pressure + 1e-14 * system_.log_range() ||
+    return branch_.pressure > anchor_->pressure + kPressureFloor * system_.log_range() ||
            system_.residual() < 0.9 * anchor_residual_ || system_.log_range() > 1.05 * anchor_range_;
   }
 
   // Along a flat direction a gradient that is only rounding error must not move the state.
   [[nodiscard]] double flat_shift() const {
-    const bool is_noise = system_.gradient().cwiseAbs().maxCoeff() < 1e-13 * system_.log_range();
+    const bool is_noise = system_.gradient().cwiseAbs().maxCoeff() < kGradientFloor * system_.log_range();
     return is_noise ? 1e-6 * system_.log_range() : 2 * kFlatMargin;
   }
 
@@ -174,14 +194,14 @@ class TrustRegion {
     for (int i = 0; i < v.size(); ++i)
       gain += std::abs(gradient[i] * v[i]) * exp_or_zero(system_.log_size(i));
     return branch_.pressure + 3 * gain / branch_.functional->cell_sites + std::pow(system_.mismatch(), 2) +
-               0.02 <
+               kOutrankedBy <
            to_beat_;
   }
 
   // Rare configurations that grow ever rarer, down a concave slope, will not come back.
   bool is_leaving_domain() {
     const bool outward =
-        anchor_ && system_.log_range() > 1.2 * anchor_range_ && branch_.pressure < anchor_->pressure + 1e-5;
+        anchor_ && system_.log_range() > kRunawayGrowth * anchor_range_ && branch_.pressure < anchor_->pressure + kRunawayGain;
     outward_steps_ = outward ? outward_steps_ + 1 : 0;
     return outward_steps_ == 2;
   }
@@ -194,10 +214,10 @@ class TrustRegion {
     for (const Bond& bond : set.model().bonds)
       per_site += bond.energy == kHard ? 0 : 2 * branch_.beta * std::abs(bond.energy);
     return system_.mismatch() < kLooseMismatch &&
-           system_.log_range() > 20 * per_site * count(set.cavities.front().sites);
+           system_.log_range() > kRunawayRange * per_site * count(set.cavities.front().sites);
   }
 
-  Outcome finish(Outcome outcome) {
+  Descent finish(Descent outcome) {
     system_.measure();
     return outcome;
   }
@@ -218,23 +238,22 @@ class TrustRegion {
 
 }  // namespace
 
-Outcome minimise(Branch& branch, double pressure_to_beat) {
+Descent minimise(Branch& branch, double pressure_to_beat) {
   return TrustRegion(branch, pressure_to_beat).run();
 }
 
 Attempt follow(const Branch& from, double beta, double beta_mu, double pressure_to_beat) {
   constexpr int kMaxFailures = 4;
-  Attempt reached{from, Outcome::kMinimum};
+  constexpr double kFirstStrideInMu = 5;
+  Attempt reached{from, Descent::kMinimum};
   double stride = 1;
   for (int failures = 0; reached.branch.beta != beta || reached.branch.beta_mu != beta_mu;) {
     // The fields are close to linear in beta and beta mu, so a stride may about double them.
     const Branch& last = reached.branch;
-    const CavitySet& set = *last.functional->set;
-    const double scale = set.largest_energy;
-    const double activity = set.log_activity(last.beta, last.beta_mu);
+    const double scale = last.functional->set->largest_energy;
     const double distance =
         std::max(std::abs(beta - last.beta) * scale / (1 + std::min(beta, last.beta) * scale),
-                 std::abs(set.log_activity(beta, beta_mu) - activity) / (5 + std::abs(activity)));
+                 std::abs(beta_mu - last.beta_mu) / (kFirstStrideInMu + std::abs(last.beta_mu)));
     const double share = std::min(1.0, stride / distance);
     Attempt next{last};
     next.branch.move_to(std::lerp(last.beta, beta, share), std::lerp(last.beta_mu, beta_mu, share));
@@ -242,7 +261,7 @@ Attempt follow(const Branch& from, double beta, double beta_mu, double pressure_
     if (has_arrived(next.outcome)) {
       reached = std::move(next);
       stride = std::min(1.0, 2 * stride);
-    } else if (++failures >= (next.outcome == Outcome::kRunaway ? 2 : kMaxFailures)) {
+    } else if (++failures >= (next.outcome == Descent::kRunaway ? 2 : kMaxFailures)) {
       return next;
     } else {
       stride = std::min(stride, distance) / 4;
@@ -253,7 +272,7 @@ Attempt follow(const Branch& from, double beta, double beta_mu, double pressure_
 
 bool make_stationary(Branch& branch) {
   NewtonSystem<double> system(branch);
-  for (int step = 0; step < 25 && system.evaluate(); ++step) {
+  for (int step = 0; step < kMaxAgreementSteps && system.evaluate(); ++step) {
     system.linearise();
     system.respond();
     if (system.converged()) {
@@ -263,6 +282,21 @@ bool make_stationary(Branch& branch) {
     branch.fields += branch.field_slopes.step;
   }
   return false;
+}
+
+void measure_in_place(Branch& branch) {
+  NewtonSystem<double> system(branch);
+  if (!system.evaluate()) return;
+  system.linearise();
+  system.respond();
+  system.measure();
+}
+
+bool is_unstable(Branch& branch) {
+  NewtonSystem<double> system(branch);
+  if (!system.evaluate()) return false;
+  system.linearise();
+  return !Curvature(system).is_positive(kFlatMargin);
 }
 
 double stability_margin(Branch& branch) {

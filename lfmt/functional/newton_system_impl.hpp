@@ -12,6 +12,12 @@
 
 namespace lfmt::internal {
 
+// A small cavity takes less time than reading the clock.
+inline void checkpoint_at_term(const Term& term) {
+  constexpr int kManyRows = 100;
+  if (term.block->rows() > kManyRows) checkpoint();
+}
+
 template <class Real>
 NewtonSystem<Real>::NewtonSystem(BasicBranch<Real>& branch)
     : branch_(&branch),
@@ -30,7 +36,9 @@ bool NewtonSystem<Real>::evaluate() {
   if (!std::isfinite(static_cast<double>(branch_->fields.sum() + branch_->beta + branch_->beta_mu)))
     return false;
   const auto& terms = functional_->terms;
+  checkpoint();
   for (int t = 0; t < count(terms); ++t) {
+    checkpoint_at_term(terms[t]);
     probabilities_[t].update(*functional_->set, *terms[t].block, branch_->beta, branch_->beta_mu,
                              &branch_->fields[terms[t].first_column]);
   }
@@ -76,6 +84,7 @@ Real NewtonSystem<Real>::part(const Probabilities<Real>& p, int row, int y, cons
 template <class Real>
 void NewtonSystem<Real>::sum_rows(int term) {
   const Term& source = functional_->terms[term];
+  checkpoint_at_term(source);
   const Probabilities<Real>& p = probabilities_[term];
   const auto& coordinates = branch_->frame->cavities[term]->basis.coordinates;
   const int first = source.first_column;
@@ -238,6 +247,7 @@ void NewtonSystem<Real>::linearise() {
   Table& added = reduced_.setZero(variables_, variables_ + 2);
   Table& subtracted = reduced_positive_.setZero(variables_, variables_ + 2);
   for (int t = 0; t < count(functional_->terms); ++t) {
+    checkpoint_at_term(functional_->terms[t]);
     linearise_term(t);
     reduce_term(functional_->terms[t], functional_->terms[t].weight > 0 ? added : subtracted);
   }

@@ -5,20 +5,35 @@
 #include <limits>
 
 namespace lfmt::internal {
+namespace {
+
+template <class T>
+double least_generalised_eigenvalue(const Matrix<T>& matrix, const Matrix<T>& metric) {
+  const Eigen::LLT<Matrix<T>> root(metric);
+  if (root.info() != Eigen::Success || !matrix.allFinite()) return std::numeric_limits<double>::quiet_NaN();
+  Matrix<T> relative = matrix;
+  root.matrixL().solveInPlace(relative);
+  relative.adjointInPlace();
+  root.matrixL().solveInPlace(relative);
+  const Eigen::SelfAdjointEigenSolver<Matrix<T>> solver(relative, Eigen::EigenvaluesOnly);
+  return solver.info() == Eigen::Success ? solver.eigenvalues()[0] : std::numeric_limits<double>::quiet_NaN();
+}
+
+}  // namespace
 
 bool is_positive_definite(const Matrix<double>& matrix) {
   return matrix.allFinite() && matrix.llt().info() == Eigen::Success;
 }
 
 double least_ratio(const Matrix<double>& matrix, const Matrix<double>& metric) {
-  const Eigen::LLT<Matrix<double>> root(metric);
-  if (root.info() != Eigen::Success || !matrix.allFinite()) return std::numeric_limits<double>::quiet_NaN();
-  Matrix<double> relative = matrix;
-  root.matrixL().solveInPlace(relative);
-  relative.transposeInPlace();
-  root.matrixL().solveInPlace(relative);
-  const Eigen::SelfAdjointEigenSolver<Matrix<double>> solver(relative, Eigen::EigenvaluesOnly);
-  return solver.info() == Eigen::Success ? solver.eigenvalues()[0] : std::numeric_limits<double>::quiet_NaN();
+  return least_generalised_eigenvalue(matrix, metric);
+}
+
+double least_ratio(const Matrix<std::complex<double>>& matrix, const Matrix<std::complex<double>>& metric,
+                   double ceiling) {
+  const Matrix<std::complex<double>> shifted = matrix - ceiling * metric;
+  if (shifted.allFinite() && shifted.llt().info() == Eigen::Success) return ceiling;
+  return least_generalised_eigenvalue(matrix, metric);
 }
 
 }  // namespace lfmt::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <complex>
 
 // Eigen's decompositions are slow to compile, so they are instantiated once, behind these functions.
 
@@ -17,5 +18,9 @@ bool is_positive_definite(const Matrix<double>& matrix);
 
 /// The least eigenvalue of a symmetric matrix relative to a positive definite one; NaN if that is not.
 double least_ratio(const Matrix<double>& matrix, const Matrix<double>& metric);
+
+/// The same for Hermitian matrices, but `ceiling` if it is no lower than that, which is quicker to tell.
+double least_ratio(const Matrix<std::complex<double>>& matrix, const Matrix<std::complex<double>>& metric,
+                   double ceiling);
 
 }  // namespace lfmt::internal

@@ -8,6 +8,7 @@
 #include "lfmt/numerics/dense.hpp"
 #include "lfmt/numerics/precision.hpp"
 #include "lfmt/numerics/sparse_rows.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 
@@ -40,7 +41,9 @@ GradedBasis<T> graded_basis(const SparseRows<Input>& vectors, int dimension, con
   GradedBasis<T> basis{std::vector<int>(dimension, -1), SparseRows<T>(vectors.rows()),
                        Matrix<T>::Identity(dimension, dimension)};
   Column<T> coordinates(dimension);
-  for (const int row : order) {
+  for (std::size_t place = 0; place < order.size(); ++place) {
+    checkpoint_at(place);
+    const int row = order[place];
     coordinates.setZero();
     for (const auto& [column, value] : vectors[row]) coordinates += basis.inverse.col(column) * T(value);
 

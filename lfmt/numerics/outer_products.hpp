@@ -6,6 +6,7 @@
 #include "lfmt/numerics/kernels.hpp"
 #include "lfmt/numerics/precision.hpp"
 #include "lfmt/numerics/sparse_rows.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 
@@ -29,6 +30,7 @@ void sum_outer_products(const SparseRows<Real>& rows, const std::vector<Real>& e
     }
   };
   for (int row = 0; row < rows.rows(); ++row) {
+    checkpoint_at(row);
     const auto entries = rows[row];
     const bool dense = kIsDouble<Real> && entries.size() > 4 + static_cast<std::size_t>(size) / 3;
     if (dense) batch.resize(2 * stride * kBatch);

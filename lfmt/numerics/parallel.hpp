@@ -2,9 +2,18 @@
 
 #include <exception>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 
-/// Calls task(0) to task(tasks - 1), on several threads if `threaded`. An exception reaches the caller.
+/// Whether a task of about this many operations outlasts the start of a thread. It decides no result.
+inline bool is_worth_a_thread(double operations) {
+  constexpr double kOperationsPerThread = 2e4;
+  return operations > kOperationsPerThread;
+}
+
+/// Calls task(0) to task(tasks - 1), on several threads if `threaded`. The caller's time limit holds on
+/// all of them, and an exception reaches the caller.
 template <class Task>
 void for_each_index(int tasks, bool threaded, const Task& task) {
   if (!threaded || tasks < 2) {
@@ -12,9 +21,12 @@ void for_each_index(int tasks, bool threaded, const Task& task) {
     return;
   }
   std::exception_ptr error;
+  TimeLimit* const limit = TimeLimit::current();
 #pragma omp parallel for schedule(dynamic)
   for (int n = 0; n < tasks; ++n) {
     try {
+      const TimeLimit::Scope scope(limit);
+      checkpoint();
       task(n);
     } catch (...) {
 #pragma omp critical

@@ -1,6 +1,10 @@
 #include "lfmt/numerics/roots.hpp"
 
+#include <nlopt.h>
+
 #include <algorithm>
+#include <memory>
+#include <stdexcept>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
@@ -17,11 +21,12 @@ std::optional<double> root_between(const Function& function, double low, double 
     failed = !std::isfinite(value);
     return failed ? 0.0 : value;  // A zero ends the search.
   };
-  std::uintmax_t evaluations = 200;
+  constexpr std::uintmax_t kMaxEvaluations = 200;
+  std::uintmax_t evaluations = kMaxEvaluations;
   const auto close = [&](double a, double b) { return std::abs(a - b) <= tolerance; };
   const auto [a, b] =
       boost::math::tools::toms748_solve(guarded, low, high, at_low, at_high, close, evaluations);
-  if (failed) return std::nullopt;
+  if (failed || evaluations >= kMaxEvaluations) return std::nullopt;
   return (a + b) / 2;
 }
 
@@ -47,6 +52,42 @@ double minimum_between(const Function& function, double low, double high) {
     return std::isnan(value) ? HUGE_VAL : value;
   };
   return std::lerp(low, high, boost::math::tools::brent_find_minima(scaled, 0.0, 1.0, 14).first);
+}
+
+void explore_minimum(const std::function<double(const std::vector<double>&)>& function,
+                     std::vector<double> start, double first_step, double tolerance) {
+  constexpr int kCallsPerDimension = 15;
+  const int size = static_cast<int>(start.size());
+  const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser(
+      nlopt_create(size > 1 ? NLOPT_LN_BOBYQA : NLOPT_LN_NELDERMEAD, size), &nlopt_destroy);
+  if (!optimiser) throw std::bad_alloc();
+  struct Search {
+    const std::function<double(const std::vector<double>&)>* function;
+    nlopt_opt optimiser;
+    std::exception_ptr failure;  // It must not pass through NLopt's C code.
+  } search{&function, optimiser.get(), nullptr};
+  const auto objective = [](unsigned length, const double* x, double* /*gradient*/, void* data) noexcept {
+    Search& state = *static_cast<Search*>(data);
+    try {
+      return (*state.function)({x, x + length});
+    } catch (...) {
+      state.failure = std::current_exception();
+      nlopt_force_stop(state.optimiser);
+      return 0.0;
+    }
+  };
+  double least = 0;
+  for (const nlopt_result result :
+       {nlopt_set_min_objective(optimiser.get(), objective, &search),
+        nlopt_set_initial_step1(optimiser.get(), first_step), nlopt_set_xtol_abs1(optimiser.get(), tolerance),
+        nlopt_set_maxeval(optimiser.get(), kCallsPerDimension * size),
+        nlopt_optimize(optimiser.get(), start.data(), &least)}) {
+    if (search.failure) std::rethrow_exception(search.failure);
+    if (result == NLOPT_OUT_OF_MEMORY) throw std::bad_alloc();
+    // A search that rounding errors end has still seen its best point.
+    if (result < 0 && result != NLOPT_ROUNDOFF_LIMITED)
+      throw std::runtime_error(std::string("NLopt failed: ") + nlopt_result_to_string(result));
+  }
 }
 
 }  // namespace lfmt::internal

@@ -6,12 +6,14 @@
 
 #include "lfmt/functional/probabilities.hpp"
 #include "lfmt/model/energy.hpp"
+#include "lfmt/numerics/graded_basis.hpp"
 
 namespace lfmt::internal {
 namespace {
 
 // Real fluids next to a solid have a flaw in its pattern on more than 4% of their sites.
 constexpr double kFewFlawsPerSite = 0.025;
+// A cavity in which one copy has this share of all the perfect pieces belongs to that copy's domain.
 constexpr double kMostOfOneCopy = 0.75;
 
 // What the copies of a pattern look like through a cavity.
@@ -35,7 +37,7 @@ bool is_made_of_chains(const Model& model) {
     return 1 / length(step) * step;
   };
   return std::all_of(model.bonds.begin(), model.bonds.end(), [&](const Bond& bond) {
-    return std::abs(dot(direction(bond), direction(model.bonds.front()))) > 1 - 1e-9;
+    return std::abs(dot(direction(bond), direction(model.bonds.front()))) > 1 - kRoundedZero;
   });
 }
 
@@ -90,9 +92,9 @@ bool Blends::is_mixed_in(const Branch& state, const RigidOrder& order, int cavit
     if (shares.largest < kMostOfOneCopy * shares.total) mixed = std::max(mixed, shares.total);
   }
   if (mixed > std::exp(-kFewFlawsPerSite * count(state.functional->set->cavities[cavity].sites))) return true;
-  if (mixed < 0.5 || ordered == nullptr) return false;
+  if (ordered == nullptr) return false;
   const std::vector<Shares> own = shares_in(*ordered, order, cavity);
-  return std::all_of(own.begin(), own.end(), [&](const Shares& shares) { return shares.total < mixed; });
+  return std::all_of(own.begin(), own.end(), [&](const Shares& shares) { return shares.total < mixed && shares.largest >= kMostOfOneCopy * shares.total; });
 }
 
 bool Blends::is_blend(const Branch& state, const std::vector<Branch>& rivals) const {

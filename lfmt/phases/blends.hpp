@@ -18,6 +18,9 @@ class Blends {
  public:
   Blends(Functionals& functionals, const PatternList& patterns);
 
+  /// False if the model has no rigid ground state.
+  [[nodiscard]] bool are_possible() const { return !orders_.empty(); }
+
   /// True if each kind of largest cavity, somewhere in `state`, mixes copies of a rigid ground state, and
   /// shows them perfect either more often than that ground state's own phase among `rivals` does, or nearly
   /// always.

@@ -9,12 +9,14 @@
 namespace lfmt::internal {
 
 /// The local minima at one beta and beta mu.
-struct Survey {
+struct Ranking {
+  double beta = 0;
+  double beta_mu = 0;
   std::vector<Branch> minima;  ///< Distinct, each with its full symmetry, the stable one first.
   /// For each of the starts that were handed in, where it is in `minima`; -1 if it led to no minimum.
   std::vector<int> continued;
-  /// An attempt that found no minimum, and yet reached a pressure above that of all the minima.
-  std::optional<Attempt> doubt;
+  /// A descent that reached no minimum, and yet a pressure above that of all the minima.
+  std::optional<Attempt> lost;
 
   [[nodiscard]] bool empty() const { return minima.empty(); }
   [[nodiscard]] const Branch& best() const { return minima.front(); }
@@ -26,7 +28,7 @@ struct Survey {
 class Catalogue {
  public:
   Catalogue(Functionals& functionals, const PatternList& patterns)
-      : functionals_(&functionals), blends_(functionals, patterns) {}
+      : functionals_(&functionals), patterns_(&patterns), blends_(functionals, patterns) {}
 
   void add(const Pattern& pattern);
   /// Adds a phase that has no pattern, and so must be carried from place to place.
@@ -34,7 +36,7 @@ class Catalogue {
   [[nodiscard]] bool has(const Pattern& pattern) const;
 
   /// Minimises every phase, and continues the given states too. Those win a tie.
-  Survey survey(double beta, double beta_mu, const std::vector<Branch>& starts = {});
+  Ranking rank(double beta, double beta_mu, const std::vector<Branch>& starts = {});
 
   /// Whether a state is a blend of the domains of a known phase (see Blends).
   bool is_blend(const Branch& state);
@@ -49,27 +51,23 @@ class Catalogue {
     const Functional* functional = nullptr;
     const Pattern* pattern = nullptr;
     std::vector<Branch> remembered;
-    bool is_everywhere = true;  // If not, it is tried only near the remembered states.
   };
-  [[nodiscard]] static bool is_within_reach(const Entry& entry, double beta, double beta_mu);
+  [[nodiscard]] bool may_compete(const Entry& entry, double beta, double beta_mu) const;
+  [[nodiscard]] bool is_alone(const Entry& entry) const;
   [[nodiscard]] Attempt attempt(const Entry& entry, double beta, double beta_mu,
                                 double pressure_to_beat) const;
-  [[nodiscard]] bool is_preferred(const Branch& a, const Branch& b) const;
-  void put_stable_first(Survey& survey) const;
-  void add_weak_order(Survey& survey) const;
-  void set_blends_aside(Survey& survey);
-  int insert(Survey& survey, Attempt attempt, double beta, double beta_mu) const;
+  int insert(Ranking& ranking, Attempt attempt) const;
+  void add_entries(Ranking& ranking, bool threaded);
+  void add_weak_order(Ranking& ranking) const;
+  void set_blends_aside(Ranking& ranking);
+  [[nodiscard]] bool wins_tie(const Branch& a, const Branch& b) const;
+  void put_stable_first(Ranking& ranking) const;
 
   Functionals* functionals_;
+  const PatternList* patterns_;
   Blends blends_;
   std::optional<Branch> first_blend_;
   std::vector<Entry> entries_;
 };
-
-/// Phases with up to this many sites in their cell are looked for everywhere, whatever their energy.
-inline constexpr int kSmallCell = 4;
-
-/// Functionals that cost more than this are worth a thread each.
-inline constexpr double kCostForThreads = 5e4;
 
 }  // namespace lfmt::internal

@@ -1,99 +1,81 @@
 #pragma once
 
-#include <map>
-#include <set>
-#include <string>
+#include <optional>
 
-#include "lfmt/phases/catalogue.hpp"
-#include "lfmt/phases/soft_modes.hpp"
+#include "lfmt/functional/particle_hole.hpp"
+#include "lfmt/phases/names.hpp"
+#include "lfmt/phases/pattern_search.hpp"
+#include "lfmt/phases/problems.hpp"
+#include "lfmt/phases/wave_search.hpp"
 #include "lfmt/results.hpp"
-#include "lfmt/theory.hpp"
 
 namespace lfmt::internal {
 
-/// How hard one probe looks for phases that are not yet known.
-struct Effort {
-  int patterns = 0;  ///< How many of the patterns with large cells to try, lowest in energy first.
-  double cost = 0;   ///< A cap on the summed Functional::cost of the attempts, and on that of the soft modes.
-};
-
-/// A phase whose pressure is within this of the best may well win nearby.
-inline constexpr double kCloseRival = 2e-3;
-
-/// What a probe could not settle.
-struct Doubts {
-  /// Keeps the first message of each kind, since one cause tends to show at many neighbouring points.
-  void add(const std::string& kind, const std::string& message) { by_kind.try_emplace(kind, message); }
-  /// That the stable phase has no minimum here, or that the solver could not find it.
-  void add_failure(Outcome outcome, double beta, double beta_mu);
-  void report_to(Status& status) const;
-
-  std::map<std::string, std::string> by_kind;
-};
+Problem modulated_at(const Branch& state, const SoftMode& mode);
 
 /// Finds the phases of a model, given nothing but the model.
 class PhaseFinder {
  public:
-  PhaseFinder(const Model& model, const TheoryOptions& options);
-  PhaseFinder(const PhaseFinder&) = delete;
-  PhaseFinder& operator=(const PhaseFinder&) = delete;
-  PhaseFinder(PhaseFinder&&) = delete;
-  PhaseFinder& operator=(PhaseFinder&&) = delete;
-  ~PhaseFinder() = default;
+  PhaseFinder(const Model& model, std::optional<int> max_cell_sites);
 
   [[nodiscard]] Functionals& functionals() { return functionals_; }
   [[nodiscard]] Catalogue& catalogue() { return catalogue_; }
+  [[nodiscard]] PhaseNames& names() { return names_; }
   [[nodiscard]] const PatternList& patterns() const { return patterns_; }
-  [[nodiscard]] const Model& model() const { return functionals_.set().model(); }
+  [[nodiscard]] const CavitySet& set() const { return functionals_.set(); }
+  [[nodiscard]] const std::optional<ParticleHole>& particle_hole() const { return particle_hole_; }
   [[nodiscard]] SearchSummary summary() const;
 
-  /// Says what the search has left out on purpose.
+  /// Says what the search has left out, and why.
   void add_notes(Status& status) const;
 
-  /// Rises whenever a phase is found that changes an earlier answer.
+  /// Begins a calculation, which may find its own share of new phases.
+  void begin();
+
+  /// Rises whenever something is found that changes an earlier answer.
   [[nodiscard]] int revision() const { return revision_; }
 
-  /// Looks for a phase that beats `incumbent`, from patterns and along soft modes, and adds it to the
-  /// catalogue. Returns the best state there.
-  Branch probe(Branch incumbent, const Effort& effort, Doubts& doubts);
+  /// Looks for a phase that beats the best of `known`, from patterns and along soft modes, and adds it to the
+  /// catalogue. Returns what kept it from finding a stable state.
+  std::optional<Problem> probe(const Ranking& known, const Effort& effort);
 
-  /// Makes sure that the catalogue can reproduce a stable state.
+  /// The same along the soft modes of one state only.
+  std::optional<Problem> probe_waves(const Branch& state, const Effort& effort);
+
+  /// Makes sure that the catalogue can reproduce a stable state, and its image if particles map to holes.
   void learn(const Branch& minimum);
 
-  /// Adds to `doubts` if the survey's best state cannot be trusted as the stable one.
-  void judge(const Survey& survey, double beta, double beta_mu, Doubts& doubts) const;
+  /// The wave, among the modulations that probes have met, that `state` is unstable to.
+  std::optional<SoftMode> modulation_of(const Branch& state);
 
-  /// Whether one solution takes so little time that probes need not be rationed.
-  [[nodiscard]] bool is_cheap() const { return cost_of_cell({}) < 4 * kCostForThreads; }
+  /// Why no true state can be like this one, if none can.
+  [[nodiscard]] std::optional<Problem> flaw_of(const Branch& state) const;
 
-  /// Renews the allowances of time and of new phases.
-  void start_clock();
-  [[nodiscard]] bool out_of_time() const { return functionals_.deadline().has_passed(); }
-  void say(const std::string& progress) const;
+  /// Why a ranking may lack the stable state, if it may.
+  static std::optional<Problem> failure_of(const Ranking& ranking);
 
  private:
-  [[nodiscard]] std::vector<int> promising_patterns(const Branch& incumbent, const Effort& effort) const;
-  Branch try_patterns(Branch best, const Effort& effort);
-  std::optional<Branch> follow_soft_mode(const Branch& state, const Effort& effort, Doubts& doubts);
-  std::optional<Branch> lower_symmetry_of_rivals(const Survey& known, const Branch& best);
-  std::vector<Wave> affordable_waves(const Functional& phase, const Effort& effort);
-  Attempt descend_in(const Superlattice& cell, const Branch& state);
-  [[nodiscard]] bool is_exhausted() const;
-  [[nodiscard]] double cost_of_cell(const Superlattice& cell) const;
+  struct Modulation {
+    const Functional* phase;
+    Vector fractions;
+  };
+  void learn_one(const Branch& minimum);
+  void adopt(const PatternSearch::Find& find);
+  std::optional<Problem> follow_waves(Branch& best, const Effort& effort);
 
-  TheoryOptions options_;
   Functionals functionals_;
   int max_cell_sites_;
   PatternList patterns_;
+  std::optional<ParticleHole> particle_hole_;
   Catalogue catalogue_;
-  std::map<const Functional*, std::vector<Wave>> waves_;
-  std::set<int> tried_;
-  int probes_ = 0;
+  PhaseNames names_;
+  SearchLog log_;
+  PatternSearch pattern_search_;
+  WaveSearch wave_search_;
+  std::vector<Modulation> modulations_;
+  bool has_met_modulation_ = false;  // In this calculation.
   int revision_ = 0;
-  int first_revision_ = 0;  // When the clock started.
+  int first_revision_ = 0;  // Of this calculation.
 };
-
-/// "beta = 1, beta mu = 2", for messages.
-std::string place(double beta, double beta_mu);
 
 }  // namespace lfmt::internal

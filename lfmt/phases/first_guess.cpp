@@ -10,17 +10,30 @@ namespace {
 // The least cost, over kT, of inserting or removing one particle in a first guess.
 constexpr double kLeastCost = 2.5;
 
+// An energy, over kT, that thermal motion still overcomes.
+constexpr double kWarm = 3;
+
 // The frozen pattern around a cavity, as a source of fields on the cavity's sites.
 class Surroundings {
  public:
-  Surroundings(const CavitySet& set, const Pattern& pattern, const Move& to_pattern, double beta,
-               double beta_mu)
-      : set_(set),
-        pattern_(pattern),
-        to_pattern_(to_pattern),
+  Surroundings(const CavitySet& set, const Pattern& pattern, const Superlattice& cell,
+               const SymmetryElement& to_pattern, double beta, double beta_mu)
+      : pattern_(pattern),
         beta_(beta),
-        beta_mu_(beta_mu),
-        neighbours_(neighbor_lists(set.model())) {}
+        neighbours_(neighbor_lists(set.model())),
+        cell_(cell) {
+    for (int slot = 0; slot < pattern.cell_sites(); ++slot)
+      occupied_.push_back(pattern.occupied.at(to_pattern(set.crystal.operations, cell.site(slot))));
+    gains_.resize(occupied_.size());
+    // An empty site's gain depends on those of the particles that exclude it.
+    for (const int filled : {1, 0}) {
+      for (int slot = 0; slot < count(gains_); ++slot) {
+        const Site site = cell.site(slot);
+        if (occupied_[slot] == filled)
+          gains_[slot] = beta_mu - beta * set.model().site_energies[site.basis] - cost_of_neighbours(site, {});
+      }
+    }
+  }
 
   [[nodiscard]] double field_on(const Site& site, const Shape& cavity) const {
     const double gain = insertion_gain(site);
@@ -30,18 +43,13 @@ class Surroundings {
   }
 
  private:
-  [[nodiscard]] bool is_occupied(const Site& site) const {
-    return pattern_.occupied.at(to_pattern_(set_.crystal.operations, site)) != 0;
-  }
-
-  [[nodiscard]] double insertion_gain(const Site& site) const {  // NOLINT(misc-no-recursion): one level deep
-    return beta_mu_ - beta_ * set_.model().site_energies[site.basis] - cost_of_neighbours(site, {});
-  }
+  [[nodiscard]] bool is_occupied(const Site& site) const { return occupied_[cell_.slot(site)] != 0; }
+  [[nodiscard]] double insertion_gain(const Site& site) const { return gains_[cell_.slot(site)]; }
 
   // What the occupied neighbours outside `cavity` cost a particle on `site`. Those that exclude it must
   // leave.
   [[nodiscard]] double cost_of_neighbours(const Site& site,
-                                          const Shape& cavity) const {  // NOLINT(misc-no-recursion)
+                                          const Shape& cavity) const {
     double cost = 0;
     for (const Neighbor& neighbour : neighbours_[site.basis]) {
       const Site other = neighbour.site + site.cell;
@@ -55,18 +63,18 @@ class Surroundings {
     return cost;
   }
 
-  const CavitySet& set_;
   const Pattern& pattern_;
-  Move to_pattern_;
   double beta_;
-  double beta_mu_;
   std::vector<std::vector<Neighbor>> neighbours_;
+  Superlattice cell_;          // Of the functional, whose slots index the next two.
+  std::vector<int> occupied_;
+  std::vector<double> gains_;  // In ln p, of putting a particle on the site.
 };
 
 Branch start_from(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu) {
   const auto [functional, to_pattern] = functionals.with_symmetry_of(pattern.occupied);
   const CavitySet& set = functionals.set();
-  const Surroundings surroundings(set, pattern, to_pattern, beta, beta_mu);
+  const Surroundings surroundings(set, pattern, functional->cell(), to_pattern, beta, beta_mu);
   Branch branch{functional, beta, beta_mu, Column<double>::Zero(functional->columns())};
   for (const Term& term : functional->terms) {
     const auto& groups = functional->groups_of_cavity[functional->cell().slot(term.cavity)];
@@ -79,28 +87,46 @@ Branch start_from(Functionals& functionals, const Pattern& pattern, double beta,
   return branch;
 }
 
-// The energies, over kT, in the problem.
-double coldness(const CavitySet& set, double beta, double beta_mu) {
-  return std::max(beta * set.largest_energy, set.log_activity(beta, beta_mu) / 10);
+// The factor on beta and beta mu that brings every energy down to kWarm kT. One particle is worth less to a
+// cavity than a bond is, so mu counts for a part only.
+double heating_factor(const CavitySet& set, double beta, double beta_mu) {
+  constexpr double kShareOfMu = 0.1;
+  return kWarm / std::max({kWarm, beta * set.largest_energy, kShareOfMu * beta_mu});
 }
 
 }  // namespace
 
+bool is_warm(const CavitySet& set, double beta, double beta_mu) {
+  return beta * set.largest_energy + beta_mu <= 2 * kWarm;
+}
+
 Attempt grow_from(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu,
                   double pressure_to_beat) {
-  constexpr double kWarm = 3;
-  const double scale = kWarm / std::max(kWarm, coldness(functionals.set(), beta, beta_mu));
-  const bool is_at_rest = beta * pattern.mu_low <= beta_mu + 3 && beta_mu - 3 <= beta * pattern.mu_high;
-  if (scale > 0.5 || (is_at_rest && pattern.energy != kHard)) {
+  const double factor = heating_factor(functionals.set(), beta, beta_mu);
+  const bool is_cold = 2 * factor <= 1;
+  const bool is_at_rest = pattern.energy != kHard && beta * pattern.mu_low <= beta_mu + kWarm &&
+                          beta_mu - kWarm <= beta * pattern.mu_high;
+  if (!is_cold || is_at_rest) {
     Attempt direct{start_from(functionals, pattern, beta, beta_mu)};
     direct.outcome = minimise(direct.branch, pressure_to_beat);
-    if (direct.outcome != Outcome::kFailed || scale > 0.5) return direct;
+    if (direct.outcome != Descent::kFailed || !is_cold) return direct;
   }
   // A cold pattern that must rearrange does so best where it is warm. The result is then cooled.
-  Attempt warm{start_from(functionals, pattern, scale * beta, scale * beta_mu)};
+  Attempt warm{start_from(functionals, pattern, factor * beta, factor * beta_mu)};
   warm.outcome = minimise(warm.branch);
-  if (warm.outcome == Outcome::kMinimum) return follow(warm.branch, beta, beta_mu, pressure_to_beat);
+  if (warm.outcome == Descent::kMinimum) return follow(warm.branch, beta, beta_mu, pressure_to_beat);
   return warm;
+}
+
+Attempt grow_by_any_route(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu,
+                          double pressure_to_beat) {
+  Attempt direct = grow_from(functionals, pattern, beta, beta_mu, pressure_to_beat);
+  if (has_arrived(direct.outcome) || pattern.density == 0) return direct;
+  const double factor = 1 / (1 + beta * functionals.set().largest_energy);
+  const Attempt elsewhere = grow_from(functionals, pattern, factor * beta, factor * beta_mu + kWarm / 2);
+  if (elsewhere.outcome != Descent::kMinimum) return direct;
+  Attempt carried = follow(elsewhere.branch, beta, beta_mu, pressure_to_beat);
+  return has_arrived(carried.outcome) ? carried : direct;
 }
 
 }  // namespace lfmt::internal

@@ -10,4 +10,13 @@ namespace lfmt::internal {
 Attempt grow_from(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu,
                   double pressure_to_beat = -std::numeric_limits<double>::infinity());
 
+/// The same, but if that leads to no minimum, by way of a warmer and denser place. With large cavities the
+/// direct descent can pass the minimum by.
+Attempt grow_by_any_route(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu,
+                          double pressure_to_beat);
+
+/// Whether the energies and mu are within a few kT, so that a pattern can rearrange, and so that what tells
+/// phases apart shows in their pressures.
+bool is_warm(const CavitySet& set, double beta, double beta_mu);
+
 }  // namespace lfmt::internal

@@ -1,173 +1,175 @@
 #include "lfmt/phases/names.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <numbers>
-#include <optional>
-#include <string_view>
+#include <numeric>
 
-#include "lfmt/io/words.hpp"
-#include "lfmt/phases/relations.hpp"
-#include "lfmt/symmetry/space_group.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
 namespace {
 
-struct Strukturbericht {
-  std::string_view lattice;
-  std::string_view generic_name;
-  std::string_view symbol;
-};
-constexpr std::array<Strukturbericht, 10> kStrukturbericht{{
-    {"Fm-3m", "Pm-3m(4)", "L1₂"},
-    {"Fm-3m", "P4/mmm(2)", "L1₀"},
-    {"Fm-3m", "R-3m(2)", "L1₁"},
-    {"Fm-3m", "I4/mmm(4)", "D0₂₂"},
-    {"Im-3m", "Pm-3m(2)", "B2"},
-    {"Im-3m", "Fm-3m(4)", "D0₃"},
-    {"Im-3m", "Fd-3m(4)", "B32"},
-    {"Pm-3m", "Fm-3m(2)", "B1"},
-    {"Fd-3m", "F-43m(2)", "B3"},
-    {"P6_3/mmc", "P6_3/mmc(8)", "D0₁₉"},
-}};
-
-std::string square_root(int n) {
-  int outside = 1;
-  for (int factor = 2; factor * factor <= n; ++factor) {
-    for (; n % (factor * factor) == 0; n /= factor * factor) outside *= factor;
-  }
-  return (outside > 1 || n == 1 ? std::to_string(outside) : "") + (n > 1 ? "√" + std::to_string(n) : "");
+template <class ColourOf>
+Colouring coloured_sites(const Functional& functional, const ColourOf& colour_of_sublattice) {
+  Colouring sites{functional.cell(), {}};
+  for (int slot = 0; slot < functional.cell_sites; ++slot)
+    sites.colours.push_back(colour_of_sublattice(functional.variables.colours[slot]));
+  return sites;
 }
 
-// p(m×n) or c(m×n), if some copy of the cell has its edges along the lattice's.
-std::optional<std::string> aligned_name(const Crystal& crystal, const Superlattice& cell,
-                                        const std::vector<Cell>& axes) {
-  for (const int centring : {1, 2}) {
-    for (int n = centring; n <= cell.cells(); n += centring) {
-      const int m = centring * cell.cells() / n;
-      if (m * n != centring * cell.cells() || m % centring != 0) continue;
-      const Superlattice wanted(2,
-                                {m * axes[0], n * axes[1], m / centring * axes[0] + n / centring * axes[1]});
-      for (const Operation& operation : crystal.operations) {
-        if (cell.rotated(operation.rotation) == wanted)
-          return fmt::format("{}({}×{})", centring == 1 ? 'p' : 'c', m, n);
-      }
-    }
-  }
-  return std::nullopt;
+Colouring sublattices_of(const Functional& functional) {
+  return coloured_sites(functional, [](int sublattice) { return sublattice; });
 }
 
-std::string wood_name(const Crystal& crystal, const Superlattice& cell) {
-  const Lattice& lattice = crystal.model.lattice;
-  const std::vector<Cell> axes = Superlattice().shortest_vectors(lattice);
-  if (const auto name = aligned_name(crystal, cell, axes)) return *name;
-
-  const std::vector<Cell> edges = cell.shortest_vectors(lattice);
-  const auto size = [&](const Cell& vector) { return length(cartesian(lattice, vector)); };
-  const double stretch = std::sqrt(cell.cells());
-  if (std::abs(size(edges[0]) / size(axes[0]) - stretch) +
-          std::abs(size(edges[1]) / size(axes[1]) - stretch) >
-      1e-2) {
-    return fmt::format("({} {} / {} {})", edges[0][0], edges[0][1], edges[1][0], edges[1][1]);
-  }
-  double cosine = 0;
-  for (const Operation& operation : crystal.operations) {
-    const Vector axis = cartesian(lattice, operation.rotation * axes[0]);
-    cosine =
-        std::max(cosine, std::abs(dot(axis, cartesian(lattice, edges[0]))) / length(axis) / size(edges[0]));
-  }
-  const double degrees = std::acos(std::min(cosine, 1.0)) * 180 / std::numbers::pi;
-  return fmt::format("({0}×{0})R{1:.3g}°", square_root(cell.cells()), degrees);
+Colouring filled_sites(const Functional& functional, unsigned sublattices) {
+  return coloured_sites(functional, [&](int sublattice) { return static_cast<int>(sublattices >> sublattice & 1); });
 }
 
-std::string crystal_name(const Functional& functional) {
-  const Lattice& lattice = functional.set->model().lattice;
-  const Superlattice& cell = functional.cell();
-  Lattice crystal{"", 3, {}, {}};
-  for (int axis = 0; axis < 3; ++axis) crystal.vectors[axis] = cartesian(lattice, cell.rows()[axis]);
-  for (int slot = 0; slot < functional.cell_sites; ++slot) {
-    const Site site = cell.site(slot);
-    Vector fractions = cell.fractions(site.cell);
-    for (int axis = 0; axis < 3; ++axis)
-      fractions = fractions + lattice.basis[site.basis][axis] * cell.fractions(kIdentity[axis]);
-    crystal.basis.push_back(fractions);
-  }
-  const auto& colours = functional.variables.colours;
-  std::string name = fmt::format(
-      "{}({})", space_group_symbol(crystal, {colours.begin(), colours.begin() + functional.cell_sites}),
-      functional.cell_sites);
-  const std::string bare = space_group_symbol(lattice, std::vector<int>(lattice.basis.size()));
-  for (const Strukturbericht& known : kStrukturbericht) {
-    if (known.lattice == bare && known.generic_name == name) return std::string(known.symbol);
-  }
-  int screw = 0;
-  for (const char* subscript : {"₁", "₂", "₃", "₄", "₅"})
-    name = replace_all(name, fmt::format("_{}", ++screw), subscript);
-  return name;
+int particles_in(const Colouring& filled) { return std::accumulate(filled.colours.begin(), filled.colours.end(), 0); }
+
+int symmetries_in(const Crystal& crystal, const Colouring& sites) {
+  return count(stabiliser(crystal.operations, sites));
 }
 
-std::string plain_spelling(const std::string& name) {
-  return replace_all(lower_case(ascii_name(name)), " ", "");
+// The orbits of the sites under a pattern's symmetry, the same for all its copies.
+Colouring standard_orbits(const Crystal& crystal, const Colouring& filled) {
+  const auto& operations = crystal.operations;
+  return standard_form(operations, orbits_of(operations, filled.cell, stabiliser(operations, filled))).partition;
+}
+
+// Nothing, " b", " c", ..., " z", " zb", ...
+std::string letter_of(int rank) {
+  constexpr int kLetters = 25;
+  if (rank == 0) return "";
+  return " " + std::string((rank - 1) / kLetters, 'z') + static_cast<char>('b' + (rank - 1) % kLetters);
+}
+
+// One for each prime factor of the index of a subgroup.
+std::string primes_of(int index) {
+  std::string primes;
+  for (int factor = 2; index > 1; ++factor) {
+    for (; index % factor == 0; index /= factor) primes += "′";
+  }
+  return primes;
 }
 
 }  // namespace
 
-bool is_same_structure(const std::string& a, const std::string& b) {
-  return plain_spelling(a) == plain_spelling(b);
-}
-
-std::string PhaseNames::structure_of(const Functional& functional, const Colouring& filled) const {
-  if (&functional == &functionals_->fluid()) return "fluid";
+PhaseNames::Symmetry PhaseNames::symmetry_of(const Functional& functional) const {
   const Crystal& crystal = functionals_->set().crystal;
-  const int dimension = crystal.model.lattice.dimension;
-  std::string name = dimension == 3   ? crystal_name(functional)
-                     : dimension == 2 ? wood_name(crystal, functional.cell())
-                                      : fmt::format("p({})", functional.cell().cells());
-  if (const auto full = std::count(filled.colours.begin(), filled.colours.end(), 1); full > 1)
-    name += fmt::format("-{}", full);
-  if (functionals_->with_symmetry_of(filled).functional != &functional) name += "′";
-  return name;
+  const int own = symmetries_in(crystal, sublattices_of(functional));
+  Symmetry symmetry;
+  for (int a = 0; a < functional.site_variables; ++a) {
+    for (int b = a + 1; b < functional.site_variables; ++b) {
+      const Colouring merged = coloured_sites(functional, [&](int n) { return n == b ? a : n; });
+      if (symmetries_in(crystal, merged) > own) symmetry.ordered_pairs.emplace_back(a, b);
+    }
+  }
+  return symmetry;
 }
 
-// A cut through the sorted densities that has just the phase's symmetry stays put while the densities change,
-// as a fixed threshold would not. Of several such cuts the widest is taken, and of none the highest.
-Colouring PhaseNames::filled_sites(const Branch& branch) const {
-  const std::vector<double> densities = site_densities(branch);
-  std::vector<double> levels = densities;
-  std::sort(levels.rbegin(), levels.rend());
-  const auto above = [&](double level) {
-    Colouring sites{branch.functional->cell(), {}};
-    for (const double density : densities) sites.colours.push_back(density >= level ? 1 : 0);
-    return sites;
-  };
-  double lowest_filled = levels[0];
-  double widest = 0;
-  for (int n = 1; n < count(levels); ++n) {
-    const double gap = levels[n - 1] - levels[n];
-    if (gap <= widest || functionals_->with_symmetry_of(above(levels[n - 1])).functional != branch.functional)
+std::string PhaseNames::name_of_pattern(const Functional& functional, const Colouring& filled) {
+  const Crystal& crystal = functionals_->set().crystal;
+  const std::string notation = notation_of(crystal, sublattices_of(functional));
+  const int particles = particles_in(filled);
+  const std::string name = particles > 1 ? fmt::format("{}-{}", notation, particles) : notation;
+  const int index = symmetries_in(crystal, filled) / count(functional.moves);
+  if (index > 1) return name + primes_of(index);
+
+  // Namesakes are lettered in a fixed order: the ground states, and then the list of patterns.
+  const Colouring own = standard_orbits(crystal, filled);
+  const bool is_solid = crystal.model.lattice.dimension == 3;
+  std::vector<int> order = patterns_->ground_states;
+  for (int n = 0; n < count(patterns_->patterns) && patterns_->patterns[n].cell_sites() <= functional.cell_sites; ++n)
+    order.push_back(n);
+  std::vector<Colouring> earlier;
+  for (const int n : order) {
+    const Pattern& other = patterns_->patterns[n];
+    if (other.cell_sites() != functional.cell_sites || other.energy == kHard ||
+        (is_solid ? other.symmetry != count(functional.moves) : other.occupied.cell != own.cell) ||
+        particles_in(other.occupied) != particles)
       continue;
-    widest = gap;
-    lowest_filled = levels[n - 1];
+    const Colouring orbits = standard_orbits(crystal, other.occupied);
+    if (orbits == own) break;
+    if (std::find(earlier.begin(), earlier.end(), orbits) == earlier.end() &&
+        (!is_solid || notation_of(crystal, orbits) == notation))
+      earlier.push_back(orbits);
   }
-  return above(lowest_filled);
+  return name + letter_of(count(earlier));
 }
 
-Phase PhaseNames::phase_of(const Branch& branch) {
-  const Functional& functional = *branch.functional;
-  const Colouring filled = filled_sites(branch);
-
-  const auto [known, is_new] = structures_.try_emplace({&functional, filled.colours});
-  if (is_new) {
-    // Different arrangements in one cell can share a name. A letter then tells them apart.
-    known->second = structure_of(functional, filled);
-    std::vector<const Functional*>& bearers = bearers_[known->second];
-    const auto rank = std::find(bearers.begin(), bearers.end(), &functional) - bearers.begin();
-    if (rank == count(bearers)) bearers.push_back(&functional);
-    if (rank > 0) known->second += fmt::format(" {:c}", static_cast<char>('a' + rank % 26));
+std::vector<PhaseNames::Variant> PhaseNames::variants_of(const Functional& functional,
+                                                         const std::vector<Sublattices>& allowed) {
+  // Ground states of this symmetry are different phases if another lies between them.
+  std::vector<Variant> variants;
+  bool continues = false;
+  for (const int n : patterns_->ground_states) {
+    const Pattern& pattern = patterns_->patterns[n];
+    const auto has_its_density = [&](Sublattices sublattices) {
+      const Colouring filled = filled_sites(functional, sublattices);
+      return particles_in(filled) == particles_in(pattern.occupied) &&
+             symmetries_in(functionals_->set().crystal, filled) == count(functional.moves);
+    };
+    const bool has_symmetry = functionals_->with_symmetry_of(pattern.occupied).functional == &functional;
+    const auto match = has_symmetry ? std::find_if(allowed.begin(), allowed.end(), has_its_density) : allowed.end();
+    if (match != allowed.end()) {
+      variants.push_back({pattern.density, continues ? variants.back().name
+                                                     : name_of_pattern(functional, filled_sites(functional, *match))});
+    }
+    continues = match != allowed.end();
   }
+  if (!variants.empty()) return variants;
+
+  const auto rank = [&](Sublattices sublattices) {
+    checkpoint();
+    const Colouring filled = filled_sites(functional, sublattices);
+    const int symmetries = symmetries_in(functionals_->set().crystal, filled);
+    return std::tuple(symmetries > count(functional.moves), particles_in(filled), symmetries);
+  };
+  std::vector<std::tuple<bool, int, int>> ranks(allowed.size());
+  std::transform(allowed.begin(), allowed.end(), ranks.begin(), rank);
+  const Sublattices first = allowed[std::min_element(ranks.begin(), ranks.end()) - ranks.begin()];
+  return {{0, name_of_pattern(functional, filled_sites(functional, first))}};
+}
+
+const std::string& PhaseNames::structure_of(const Branch& state) {
+  static const std::string fluid = "fluid";
+  const Functional& functional = *state.functional;
+  if (&functional == &functionals_->fluid()) return fluid;
+  auto known = symmetries_.find(&functional);
+  if (known == symmetries_.end()) known = symmetries_.emplace(&functional, symmetry_of(functional)).first;
+  Symmetry& symmetry = known->second;
+
+  const std::vector<double> odds = log_odds(state);
+  std::vector<bool> signs;
+  for (const auto& [a, b] : symmetry.ordered_pairs) signs.push_back(odds[a] >= odds[b]);
+  std::vector<Variant>& variants = symmetry.variants[signs];
+  if (variants.empty()) {
+    std::vector<Sublattices> allowed;
+    for (Sublattices filled = 1; filled < 1U << functional.site_variables; ++filled) {
+      bool agrees = true;
+      for (int n = 0; n < count(signs); ++n) {
+        const auto [a, b] = symmetry.ordered_pairs[n];
+        const bool has_first = (filled >> a & 1) != 0;
+        agrees = agrees && (has_first == ((filled >> b & 1) != 0) || has_first == signs[n]);
+      }
+      if (agrees) allowed.push_back(filled);
+    }
+    variants = variants_of(functional, allowed);
+  }
+  const auto is_closer = [&](const Variant& a, const Variant& b) {
+    return std::abs(a.density - state.density) < std::abs(b.density - state.density);
+  };
+  return std::min_element(variants.begin(), variants.end(), is_closer)->name;
+}
+
+Phase PhaseNames::phase_of(const Branch& state) {
+  const Functional& functional = *state.functional;
   const Model& model = functionals_->set().model();
-  Phase phase{known->second, known->second, functional.cell_sites, {}, {}};
+  const std::string& structure = structure_of(state);
+  Phase phase{structure, structure, functional.cell_sites, {}, {}};
   for (const PhaseName& given : model.phase_names) {
     if (is_same_structure(given.structure, phase.structure)) phase.name = given.name;
   }

@@ -5,30 +5,51 @@
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
+#include "lfmt/phases/notation.hpp"
+#include "lfmt/phases/patterns.hpp"
 #include "lfmt/results.hpp"
 
 namespace lfmt::internal {
 
-/// Names phases as the field does: by Wood's notation on surfaces, and in space by the Strukturbericht
-/// symbol, or else the space group and the number of sites. "-n" is added if the pattern of the denser sites
-/// has n > 1 of them in a cell, and a prime if no such pattern has as little symmetry as the state.
+/// What stands for any order that no searched cell holds.
+inline constexpr const char* kModulatedName = "modulated";
+
+/// Names phases by what cannot change without a transition, so that a phase has one name all over its region,
+/// whatever was calculated before.
+///
+/// That is its symmetry, and for two sublattices whose equality would raise the symmetry, which is the denser.
+/// Among the patterns that agree with those, the name is that of a ground state, or else of the most dilute. It
+/// is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an earlier pattern has the same.
+/// If no pattern has as little symmetry as the state, a prime stands for each step down from it.
 class PhaseNames {
  public:
-  explicit PhaseNames(Functionals& functionals) : functionals_(&functionals) {}
+  PhaseNames(Functionals& functionals, const PatternList& patterns)
+      : functionals_(&functionals), patterns_(&patterns) {}
+
+  /// The standard name.
+  const std::string& structure_of(const Branch& state);
 
   /// The phase of a state, without the positions of its sites.
-  Phase phase_of(const Branch& branch);
+  Phase phase_of(const Branch& state);
 
  private:
-  [[nodiscard]] Colouring filled_sites(const Branch& branch) const;
-  [[nodiscard]] std::string structure_of(const Functional& functional, const Colouring& filled) const;
+  using Sublattices = unsigned;  // One bit for each site variable.
+  struct Variant {
+    double density = 0;
+    std::string name;
+  };
+  struct Symmetry {
+    std::vector<std::pair<int, int>> ordered_pairs;  // The sublattices whose equality raises the symmetry.
+    std::map<std::vector<bool>, std::vector<Variant>> variants;  // By whether each pair's first is the denser.
+  };
+
+  [[nodiscard]] Symmetry symmetry_of(const Functional& functional) const;
+  std::vector<Variant> variants_of(const Functional& functional, const std::vector<Sublattices>& allowed);
+  std::string name_of_pattern(const Functional& functional, const Colouring& filled);
 
   Functionals* functionals_;
-  std::map<std::pair<const Functional*, std::vector<int>>, std::string> structures_;
-  std::map<std::string, std::vector<const Functional*>> bearers_;
+  const PatternList* patterns_;
+  std::map<const Functional*, Symmetry> symmetries_;
 };
-
-/// Whether two spellings name one structure: "(r3xr3)R30" is "(√3×√3)R30°", and "L12" is "L1₂".
-bool is_same_structure(const std::string& a, const std::string& b);
 
 }  // namespace lfmt::internal

@@ -1,5 +1,7 @@
 #include "lfmt/phases/patterns.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 #include <set>
@@ -7,6 +9,7 @@
 #include "lfmt/cavities/configurations.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/numerics/sparse_rows.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -14,19 +17,27 @@ namespace {
 // Patterns that break hard cores seed phases with partly filled sublattices, such as a dense fluid or
 // columns.
 constexpr int kMaxCellsWithOverlaps = 2;
+constexpr int kMaxSitesWithOverlaps = 6;
+
+// Densities are ratios of small whole numbers, and slopes of the hull are short sums of the model's energies.
+constexpr double kSameDensity = 1e-9;
+constexpr double kSameSlope = 1e-10;  // Of the largest energy.
 
 std::vector<Superlattice> distinct_superlattices(const Crystal& crystal, int cells) {
-  std::set<Superlattice> distinct;
+  std::set<Superlattice> seen;
+  std::vector<std::pair<double, Superlattice>> distinct;
   for (const Superlattice& cell : Superlattice::all_of_size(crystal.model.lattice.dimension, cells)) {
+    if (seen.contains(cell)) continue;
+    checkpoint();
     Superlattice least = cell;
     for (const Operation& operation : crystal.operations)
-      least = std::min(least, cell.rotated(operation.rotation));
-    distinct.insert(least);
+      least = std::min(least, *seen.insert(cell.rotated(operation.rotation)).first);
+    distinct.emplace_back(least.size_and_elongation(crystal.model.lattice), least);
   }
-  std::vector<Superlattice> sorted(distinct.begin(), distinct.end());
-  std::stable_sort(sorted.begin(), sorted.end(), [&](const Superlattice& a, const Superlattice& b) {
-    return a.bulkiness(crystal.model.lattice) < b.bulkiness(crystal.model.lattice);
-  });
+  std::sort(distinct.begin(), distinct.end());
+  std::vector<Superlattice> sorted;
+  sorted.reserve(distinct.size());
+  for (const auto& entry : distinct) sorted.push_back(entry.second);
   return sorted;
 }
 
@@ -51,7 +62,7 @@ class CellPatterns {
         }
       }
     }
-    for (const Move& move : stabiliser(crystal.operations, {cell, std::vector<int>(sites_)})) {
+    for (const SymmetryElement& move : symmetries_of_cell(crystal.operations, cell)) {
       auto& [is_translation, images] =
           permutations_.emplace_back(move.operation == 0 && move.shift != Cell{}, std::vector<int>());
       for (int slot = 0; slot < sites_; ++slot)
@@ -60,7 +71,7 @@ class CellPatterns {
   }
 
   void add_to(std::vector<Pattern>& patterns) const {
-    const bool overlaps = cell_.cells() <= kMaxCellsWithOverlaps && sites_ <= 6;
+    const bool overlaps = cell_.cells() <= kMaxCellsWithOverlaps && sites_ <= kMaxSitesWithOverlaps;
     std::vector<Mask> masks{0};
     for (int slot = 0; slot < sites_; ++slot) {
       for (std::size_t n = 0, known = masks.size(); n < known; ++n) {
@@ -68,9 +79,10 @@ class CellPatterns {
         if (overlaps || (excluded_[slot] & mask) == 0) masks.push_back(mask);
       }
     }
-    for (const Mask mask : masks) {
-      if (const int symmetry = symmetry_if_first(mask); symmetry > 0)
-        patterns.emplace_back(describe(mask)).symmetry = symmetry;
+    for (std::size_t n = 0; n < masks.size(); ++n) {
+      checkpoint_at(n);
+      if (const int symmetry = symmetry_if_first(masks[n]); symmetry > 0)
+        patterns.emplace_back(describe(masks[n])).symmetry = symmetry;
     }
   }
 
@@ -122,13 +134,14 @@ double slope_between(const Pattern& a, const Pattern& b) {
 std::vector<int> lower_hull(const std::vector<Pattern>& patterns, double tolerance) {
   std::vector<int> hull{0};
   for (;;) {
+    checkpoint();
     const Pattern& last = patterns[hull.back()];
     int best = -1;
     for (int n = 0; n < count(patterns); ++n) {
-      if (patterns[n].energy == kHard || patterns[n].density < last.density + 1e-9) continue;
+      if (patterns[n].energy == kHard || patterns[n].density < last.density + kSameDensity) continue;
       const double excess =
           best < 0 ? -kHard : slope_between(last, patterns[n]) - slope_between(last, patterns[best]);
-      if (excess < -tolerance || (excess <= tolerance && patterns[n].density > patterns[best].density + 1e-9))
+      if (excess < -tolerance || (excess <= tolerance && patterns[n].density > patterns[best].density + kSameDensity))
         best = n;
     }
     if (best < 0) return hull;
@@ -140,15 +153,22 @@ std::vector<int> lower_hull(const std::vector<Pattern>& patterns, double toleran
 
 PatternList::PatternList(const Crystal& crystal, int max_cell_sites) {
   for (int cells = 1; cells == 1 || cells * crystal.basis_sites() <= max_cell_sites; ++cells) {
+    report_progress(fmt::format("listing the patterns of {} sites", cells * crystal.basis_sites()));
+    const int smaller = count(patterns);
     for (const Superlattice& cell : distinct_superlattices(crystal, cells)) {
       ++superlattices;
       CellPatterns(crystal, cell).add_to(patterns);
     }
+    std::stable_sort(patterns.begin() + smaller, patterns.end(),
+                     [](const Pattern& a, const Pattern& b) { return a.symmetry > b.symmetry; });
   }
-  std::stable_sort(patterns.begin(), patterns.end(), [](const Pattern& a, const Pattern& b) {
-    return std::pair(a.cell_sites(), -a.symmetry) < std::pair(b.cell_sites(), -b.symmetry);
-  });
-  ground_states = lower_hull(patterns, 1e-10 * energy_scale(crystal.model));
+  ground_states = lower_hull(patterns, kSameSlope * energy_scale(crystal.model));
+}
+
+double PatternList::ground_state_pressure(double beta, double beta_mu) const {
+  double highest = 0;
+  for (const int n : ground_states) highest = std::max(highest, patterns[n].pressure(beta, beta_mu));
+  return highest;
 }
 
 std::vector<double> PatternList::ground_state_changes() const {

@@ -18,6 +18,8 @@ struct Pattern {
   int symmetry = 1;  ///< How many moves of its cell keep it.
 
   [[nodiscard]] int cell_sites() const { return count(occupied.colours); }
+  /// beta p of the frozen pattern.
+  [[nodiscard]] double pressure(double beta, double beta_mu) const { return beta_mu * density - beta * energy; }
 };
 
 /// All the patterns up to a cell size, without symmetry copies, by rising cell size and falling symmetry.
@@ -29,6 +31,9 @@ struct PatternList {
   std::vector<int> ground_states;
 
   PatternList(const Crystal& crystal, int max_cell_sites);
+
+  /// The highest pressure of a frozen pattern.
+  [[nodiscard]] double ground_state_pressure(double beta, double beta_mu) const;
 
   /// The values of mu at which one ground state gives way to the next.
   [[nodiscard]] std::vector<double> ground_state_changes() const;

@@ -7,6 +7,7 @@
 namespace lfmt::internal {
 namespace {
 
+// Fields that differ by less are equal. A wrong guess costs only time, since every symmetry is then tested.
 constexpr double kSameField = 0.01;
 
 // For each variable, a number that no symmetry changes, made of its occupancy and its fields in all cavities.
@@ -23,7 +24,7 @@ std::vector<double> mean_fields(const Branch& branch) {
       weights[variable] += weight;
     }
   }
-  for (int n = 0; n < count(sums); ++n) sums[n] = sums[n] / weights[n] + 100 * branch.occupancies[n];
+  for (int n = 0; n < count(sums); ++n) sums[n] = sums[n] / weights[n] + kSameField / kSameOccupancy * branch.occupancies[n];
   return sums;
 }
 
@@ -88,16 +89,16 @@ Branch with_full_symmetry(Functionals& functionals, const Branch& branch, double
 bool gives_way_to(Functionals& functionals, const Branch& parent, const Branch& child) {
   if (!is_subgroup(functionals, *child.functional, *parent.functional)) return false;
   const Alignment alignment = best_alignment(functionals, parent, child).value();
-  if (alignment.distance > 0.05) return false;
+  if (alignment.distance > kFaintOrder) return false;
   Branch embedded = rewritten(parent, *child.functional, *alignment.columns);
   return (embedded.fields - child.fields).cwiseAbs().maxCoeff() > 4 * kSameOccupancy &&
-         stability_margin(embedded) < -kFlatMargin;
+         is_unstable(embedded);
 }
 
 bool is_simpler(const Functional& a, const Functional& b) {
   const auto rank = [](const Functional& phase) {
     return std::tuple(phase.cell_sites, -count(phase.moves),
-                      phase.cell().bulkiness(phase.set->model().lattice));
+                      phase.cell().size_and_elongation(phase.set->model().lattice));
   };
   return rank(a) < rank(b);
 }
@@ -126,6 +127,17 @@ std::optional<double> distance(Functionals& functionals, const Branch& a, const 
   const auto alignment = a_is_child ? best_alignment(functionals, b, a) : best_alignment(functionals, a, b);
   if (!alignment) return std::nullopt;
   return alignment->distance;
+}
+
+std::optional<double> field_distance(Functionals& functionals, const Branch& a, const Branch& b) {
+  if (a.functional->variable_count > b.functional->variable_count) return field_distance(functionals, b, a);
+  std::optional<double> least;
+  for (const std::vector<int>& columns : functionals.embeddings_of(*a.functional, *b.functional)) {
+    double largest = 0;
+    for (int n = 0; n < count(columns); ++n) largest = std::max(largest, std::abs(b.fields[n] - a.fields[columns[n]]));
+    least = std::min(least.value_or(largest), largest);
+  }
+  return least;
 }
 
 double aligned_distance(const Branch& a, const Branch& b) {

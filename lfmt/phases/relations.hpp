@@ -4,15 +4,27 @@
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
+#include "lfmt/functional/rounding.hpp"
 
 namespace lfmt::internal {
 
-/// Occupancies that differ by less than this are equal.
+/// Occupancies that differ by less than this are equal. At a continuous transition the grand potential is
+/// quartic in the order, so rounding errors of 1e-16 leave the order uncertain by this much.
 inline constexpr double kSameOccupancy = 1e-4;
 
-/// Pressures that differ by less than this are equal.
-inline double pressure_tolerance(const Branch& branch) {
-  return 1e-12 * (10 + std::abs(branch.pressure) + std::abs(branch.beta_mu));
+/// In occupancy. Order that is stronger shows in the pressure.
+inline constexpr double kFaintOrder = 0.05;
+
+/// Whether the pressure of `a` is higher by more than the rounding errors of both.
+inline bool is_clearly_above(const Branch& a, const Branch& b) {
+  return a.pressure > b.pressure + 2 * pressure_tolerance(b);
+}
+
+/// The same for the pressure at which an unfinished descent stopped. Its cavities agree only to 1e-3, and its
+/// error is the square of that.
+inline bool is_well_above(double pressure, const Branch& minimum) {
+  constexpr double kUnfinishedError = 1e-6;
+  return pressure > minimum.pressure + kUnfinishedError * (1 + std::abs(minimum.pressure));
 }
 
 /// The state written in another functional; `columns` is a result of Functional::columns_in.
@@ -46,7 +58,11 @@ std::optional<Alignment> best_alignment(Functionals& functionals, const Branch& 
 /// of the other.
 std::optional<double> distance(Functionals& functionals, const Branch& a, const Branch& b);
 
-/// The same for two states that share a functional and an alignment.
+/// The largest difference in a field between a state and its parent, in the best alignment. Unlike a
+/// difference of occupancies, it also measures order among rare defects.
+std::optional<double> field_distance(Functionals& functionals, const Branch& a, const Branch& b);
+
+/// The largest difference in an occupancy between two states that share a functional and an alignment.
 double aligned_distance(const Branch& a, const Branch& b);
 
 bool is_same_state(Functionals& functionals, const Branch& a, const Branch& b);

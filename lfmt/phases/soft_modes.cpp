@@ -1,7 +1,5 @@
 #include "lfmt/phases/soft_modes.hpp"
 
-#include <nlopt.h>
-
 #include <numbers>
 #include <numeric>
 #include <set>
@@ -9,12 +7,18 @@
 #include "lfmt/functional/frame.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
 #include "lfmt/numerics/outer_products.hpp"
+#include "lfmt/numerics/roots.hpp"
 
 namespace lfmt::internal {
 
 using Complex = std::complex<double>;
 
+// Excitations that are rarer change no printed digit of a density, whatever their order.
 constexpr double kRarest = 1e-6;
+
+// Wave vectors are searched on a grid this fine, which holds all the simple fractions. Very close to one of
+// those, and not on it, phase factors would differ too little for the frame to tell them apart.
+constexpr double kWaveDivisions = 960;
 
 Vector Wave::fractions() const {
   return 1.0 / denominator * Vector{1.0 * numerators[0], 1.0 * numerators[1], 1.0 * numerators[2]};
@@ -32,9 +36,16 @@ Superlattice Wave::cell(const Functional& phase) const {
   return {dimension, periods};
 }
 
+Vector primitive_fractions(const Functional& phase, const Vector& fractions) {
+  Vector primitive{};
+  for (int axis = 0; axis < phase.set->model().lattice.dimension; ++axis)
+    primitive[axis] = std::remainder(dot(fractions, phase.cell().fractions(kIdentity[axis])), 1.0);
+  return primitive;
+}
+
 std::vector<Wave> distinct_waves(const Functional& phase, int max_denominator) {
   std::vector<Rotation> actions;  // On numerators.
-  for (const Move& move : phase.moves) {
+  for (const SymmetryElement& move : phase.moves) {
     Rotation& action = actions.emplace_back();
     for (int axis = 0; axis < 3; ++axis) {
       const Vector image = phase.cell().fractions(phase.set->crystal.operations[move.operation].rotation *
@@ -119,13 +130,14 @@ GradedBasis<Complex> Spectrum::frame_at(const Vector& fractions) const {
   return graded_basis<Complex>(forms, variables_, order_);
 }
 
-double Spectrum::margin(const Vector& fractions, bool with_rarest) const {
+double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rarest) const {
+  checkpoint();
   const GradedBasis<Complex> frame = frame_at(fractions);
   std::vector<int> places;  // Of each variable among those that are free; -1 if it is held.
   int n = 0;
   for (const int y : frame.chosen)
     places.push_back(with_rarest || log_sizes_[y] > std::log(kRarest) ? n++ : -1);
-  if (n == 0) return 1;
+  if (n == 0) return ceiling;
   // The quadratic forms of the cavities with positive and with negative weights, on [real parts | imaginary
   // parts].
   std::array<RowMatrix<double>, 2> forms;
@@ -134,6 +146,7 @@ double Spectrum::margin(const Vector& fractions, bool with_rarest) const {
   RowMatrix<double> forces;
   int y = 0;
   for (const int term : functional_->term_of_cavity) {
+    checkpoint();
     const RowMatrix<double>& hessian = terms_[term].hessian;
     const int size = static_cast<int>(hessian.rows());
     waves.setZero(size, 2L * n);
@@ -152,58 +165,32 @@ double Spectrum::margin(const Vector& fractions, bool with_rarest) const {
     multiply_add(2 * n, size, 2 * n, {waves.data(), 1, 2L * n}, forces.data(), 2L * n,
                  forms[weight > 0 ? 0 : 1].data(), 2L * n);
   }
-  // A Hermitian matrix A + iB has the eigenvalues of the real matrix [A -B; B A].
   const auto hermitian = [n](const RowMatrix<double>& form) {
-    Matrix<double> result(2 * n, 2 * n);
+    Matrix<Complex> result(n, n);
     for (int i = 0; i < n; ++i) {
-      for (int k = 0; k < n; ++k) {
-        result(i, k) = result(n + i, n + k) = form(i, k) + form(n + i, n + k);
-        result(n + i, k) = form(i, n + k) - form(n + i, k);
-        result(i, n + k) = -result(n + i, k);
-      }
+      for (int k = 0; k < n; ++k) result(i, k) = {form(i, k) + form(n + i, n + k), form(i, n + k) - form(n + i, k)};
     }
     return result;
   };
-  return least_ratio(hermitian(forms[0] - forms[1]), hermitian(forms[0] + forms[1]));
+  return least_ratio(hermitian(forms[0] - forms[1]), hermitian(forms[0] + forms[1]), ceiling);
 }
 
-double Spectrum::least_margin_near(Vector& fractions) const {
+bool Spectrum::has_rarest() const { return log_sizes_[order_.front()] <= std::log(kRarest); }
+
+SoftMode Spectrum::softest_near(const Vector& fractions) const {
+  constexpr double kFirstStep = 0.03;
+  SoftMode softest{fractions, margin(fractions)};
   const int dimension = functional_->set->model().lattice.dimension;
-  struct Search {
-    const Spectrum* spectrum;
-    Vector where;
-    double least;
-    std::exception_ptr failure;  // It must not pass through NLopt's C code.
-  } search{this, fractions, margin(fractions), nullptr};
-  const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser(
-      nlopt_create(NLOPT_LN_NELDERMEAD, dimension), &nlopt_destroy);
-  if (!optimiser) throw std::bad_alloc();
-  const auto objective = [](unsigned size, const double* x, double* /*gradient*/, void* data) noexcept {
-    Search& state = *static_cast<Search*>(data);
+  const auto margin_at = [&](const std::vector<double>& place) {
     Vector trial{};
-    // Very close to a simple fraction, phase factors differ too little for the frame to tell them apart.
-    std::transform(x, x + size, trial.begin(),
-                   [](double fraction) { return std::round(120 * fraction) / 120; });
-    try {
-      const double value = state.spectrum->margin(trial);
-      if (value < state.least) state = {state.spectrum, trial, value, state.failure};
-      return std::isfinite(value) ? value : 1.0;
-    } catch (...) {
-      state.failure = std::current_exception();
-      return 1.0;
-    }
+    for (int axis = 0; axis < dimension; ++axis)
+      trial[axis] = std::round(kWaveDivisions * place[axis]) / kWaveDivisions;
+    const double value = margin(trial);
+    if (value < softest.margin) softest = {trial, value};
+    return std::isfinite(value) ? value : 1.0;
   };
-  nlopt_set_min_objective(optimiser.get(), objective, &search);
-  nlopt_set_initial_step1(optimiser.get(), 0.03);
-  nlopt_set_xtol_abs1(optimiser.get(), 5e-3);
-  nlopt_set_maxeval(optimiser.get(), 20 * dimension);
-  // The best point is recorded as it is met, so it stands whichever way the search ends.
-  double value = 0;
-  if (nlopt_optimize(optimiser.get(), fractions.data(), &value) == NLOPT_OUT_OF_MEMORY)
-    throw std::bad_alloc();
-  if (search.failure) std::rethrow_exception(search.failure);
-  fractions = search.where;
-  return search.least;
+  explore_minimum(margin_at, {fractions.begin(), fractions.begin() + dimension}, kFirstStep, 1 / kWaveDivisions);
+  return softest;
 }
 
 double Spectrum::cost(const Functional& functional) {

@@ -21,19 +21,34 @@ struct Wave {
 /// denominator.
 std::vector<Wave> distinct_waves(const Functional& phase, int max_denominator);
 
-/// The Hessian of a stationary state over wave vectors, with no symmetry imposed on the perturbation.
+struct SoftMode {
+  Vector fractions{};  ///< Of the reciprocal vectors of the phase's cell.
+  double margin = 0;
+};
+
+/// A wave vector of a phase in fractions of the primitive reciprocal vectors, each from -1/2 to 1/2.
+Vector primitive_fractions(const Functional& phase, const Vector& fractions);
+
+/// The Hessian of a stationary state over wave vectors, with no symmetry imposed on the perturbation. By
+/// Bloch's theorem it has one block for each,
+///   H(q) = sum over the cavities C of the cell of a(C) P(C, q)* (inverse covariance of C) P(C, q),
+/// where P gives each group of C the phase exp(2 pi i q . r) of its cell.
 class Spectrum {
  public:
   Spectrum(Functionals& functionals, const Branch& branch);
 
-  /// As Curvature::margin: negative if a wave of this vector lowers the grand potential.
+  /// As Curvature::margin: negative if a wave of this vector lowers the grand potential. The result is at
+  /// most `ceiling`, and a low one saves work.
   ///
   /// Large cavities count some very rare excitations with a negative weight, which makes every cold solid
   /// unstable in probabilities that no result depends on. Those are held fixed, unless `with_rarest`.
-  [[nodiscard]] double margin(const Vector& fractions, bool with_rarest = false) const;
+  [[nodiscard]] double margin(const Vector& fractions, double ceiling = 1, bool with_rarest = false) const;
 
-  /// Searches around a wave vector for the least margin, and moves the vector there.
-  double least_margin_near(Vector& fractions) const;
+  /// Whether there are any such excitations.
+  [[nodiscard]] bool has_rarest() const;
+
+  /// The wave of least margin around a given one.
+  [[nodiscard]] SoftMode softest_near(const Vector& fractions) const;
 
   /// Rough count of the operations in one margin, in the unit of Functional::cost.
   static double cost(const Functional& functional);

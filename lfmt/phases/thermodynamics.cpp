@@ -5,6 +5,19 @@
 
 namespace lfmt::internal {
 
+std::vector<double> log_odds(const Branch& branch) {
+  const Functional& functional = *branch.functional;
+  std::vector<double> odds(branch.occupancies.begin(), branch.occupancies.begin() + functional.site_variables);
+  const auto is_nearly_full = [](double density) { return density > 1 - kSameOccupancy; };
+  if (std::count_if(odds.begin(), odds.end(), is_nearly_full) < 2) {
+    for (double& density : odds) density = density < 1 ? std::log(density / (1 - density)) : HUGE_VAL;
+    return odds;
+  }
+  const Sums<double> sums(branch);
+  for (int n = 0; n < count(odds); ++n) odds[n] = std::log(sums.densities[n]) - std::log(sums.vacancies[n]);
+  return odds;
+}
+
 std::vector<int> sites_by_density(const Branch& branch) {
   std::vector<double> keys = site_densities(branch);
   for (double& key : keys) key = -key;
@@ -31,10 +44,10 @@ State describe(PhaseNames& names, const Branch& branch) {
   State state;
   state.phase = names.phase_of(branch);
   state.beta = branch.beta;
-  state.beta_mu = branch.beta_mu;
+  state.beta_mu = functional.set->given_beta_mu(branch.beta, branch.beta_mu);
   state.beta_p = branch.pressure;
   state.density = branch.density;
-  state.energy = branch.energy;
+  state.energy = branch.energy + functional.set->mu_origin * branch.density;
   state.entropy = sums.entropy;
   for (const int slot : sites_by_density(branch)) {
     const int variable = functional.variables.colours[slot];

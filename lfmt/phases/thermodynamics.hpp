@@ -37,6 +37,9 @@ struct Sums {
   }
 };
 
+/// ln(density / vacancy) of each site variable, which keeps its digits at both ends.
+std::vector<double> log_odds(const Branch& branch);
+
 /// The slots of the cell's sites, densest first.
 std::vector<int> sites_by_density(const Branch& branch);
 

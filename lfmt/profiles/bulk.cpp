@@ -7,6 +7,7 @@
 
 #include "lfmt/io/words.hpp"
 #include "lfmt/reports/engine.hpp"
+#include "lfmt/diagram/mirror.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -26,7 +27,7 @@ Superlattice rotated_back(Superlattice cell, const Rotation& rotation) {
 
 }  // namespace
 
-Domain::Domain(Functionals& functionals, const Branch& branch, const Superlattice& cell, const Move& move)
+Domain::Domain(Functionals& functionals, const Branch& branch, const Superlattice& cell, const SymmetryElement& move)
     : periodic_(&functionals.periodic_in(cell)) {
   const CavitySet& set = functionals.set();
   for (int slot = 0; slot < cell.cells() * set.group_types(); ++slot) {
@@ -71,7 +72,7 @@ std::vector<std::vector<Domain>> domains_of(Functionals& functionals, const Bran
     const Superlattice cell = rotated_back(variables.cell, set.group_actions[operation].rotation);
     std::vector<Domain> translations;
     for (int index = 0; index < cell.cells(); ++index) {
-      const Move move{operation, variables.cell.cell(index)};
+      const SymmetryElement move{operation, variables.cell.cell(index)};
       Colouring copy{cell, variables.colours};
       for (int slot = 0; slot < count(copy.colours); ++slot) {
         copy.colours[slot] = variables.at(move(set.group_actions, cell.site(slot)));
@@ -85,12 +86,13 @@ std::vector<std::vector<Domain>> domains_of(Functionals& functionals, const Bran
 
 BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
   const Equilibrium stable = theory.state(beta, beta_mu);
+  checkpoint();
   const SolverAt at = theory.engine().at(beta);
   BulkPhases bulk{&at.solver.finder, {}, {}};
   for (const std::string& problem : stable.status.problems) {
     bulk.status.problems.push_back("in the bulk, " + problem);
   }
-  for (const Branch& branch : bulk.finder->catalogue().survey(at.beta, beta_mu).minima) {
+  for (const Branch& branch : bulk.finder->catalogue().rank(at.beta, bulk.finder->set().own_beta_mu(at.beta, beta_mu)).minima) {
     bulk.phases.push_back(bulk_phase(at.solver, branch, beta));
   }
   return bulk;
@@ -100,15 +102,13 @@ BulkPhases coexisting_phases(Theory& theory, double beta) {
   const SolverAt at = theory.engine().at(beta);
   BulkPhases bulk{&at.solver.finder, {}, {}};
   const Window& window = theory.model().window;
-  const Scan scan = scan_isotherm(
+  const Scan scan = scan_with_symmetry(
       *bulk.finder, isotherm_range(*bulk.finder, at.beta, window.beta_mu_min, window.beta_mu_max));
-  scan.doubts.report_to(bulk.status);
+  checkpoint();
+  at.solver.reporter.write(scan.problems.all(), bulk.status);
   for (const Boundary& transition : scan.transitions) {
-    if (transition.onset) continue;
-    const int below = transition.first_is_below() ? 0 : 1;
-    for (const int side : {below, 1 - below}) {
-      bulk.phases.push_back(bulk_phase(at.solver, transition.phases[side], beta));
-    }
+    if (transition.onset || transition.borders_modulation()) continue;
+    for (const Branch& phase : transition.phases) bulk.phases.push_back(bulk_phase(at.solver, phase, beta));
   }
   return bulk;
 }
@@ -137,7 +137,7 @@ std::optional<Branch> thinner_fluid(const BulkPhases& bulk) {
   const Branch& stable = bulk.phases.front().branch;
   for (int power = 0; power < 12; ++power) {
     for (const Branch& branch :
-         bulk.finder->catalogue().survey(stable.beta, stable.beta_mu - (1 << power)).minima) {
+         bulk.finder->catalogue().rank(stable.beta, stable.beta_mu - (1 << power)).minima) {
       if (branch.functional == &bulk.finder->functionals().fluid()) return branch;
     }
   }

@@ -4,6 +4,7 @@
 
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/slab.hpp"
+#include "lfmt/reports/engine.hpp"
 
 namespace lfmt {
 namespace internal {
@@ -186,18 +187,19 @@ Interface free_interface(Theory& theory, double beta, const InterfaceOptions& op
     throw InputError(fmt::format("transition: {} is less than 1", options.transition));
   const Crystal crystal(theory.model());
   const LatticePlanes planes(crystal, options.direction);
-  const BulkPhases bulk = coexisting_phases(theory, beta);
   Interface result;
   result.normal = planes.normal();
-  result.status = bulk.status;
-  if (bulk.phases.empty()) {
-    result.status.notes.emplace_back(
-        "no first-order transition was found at this beta, so there is no interface");
-    return result;
-  }
-  const PhasePair phases = chosen_pair(bulk, options, result.status);
-  result.states = {phases[0]->state, phases[1]->state};
-  InterfaceSearch(*bulk.finder, planes, phases).run(options.layers, result);
+  theory.engine().run_timed(result.status, [&] {
+    const BulkPhases bulk = coexisting_phases(theory, beta);
+    result.status = bulk.status;
+    if (bulk.phases.empty()) {
+      result.status.notes.emplace_back("no first-order transition was found at this beta, so there is no interface");
+      return;
+    }
+    const PhasePair phases = chosen_pair(bulk, options, result.status);
+    result.states = {phases[0]->state, phases[1]->state};
+    InterfaceSearch(*bulk.finder, planes, phases).run(options.layers, result);
+  });
   return result;
 }
 

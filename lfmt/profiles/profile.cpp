@@ -8,6 +8,7 @@
 #include "lfmt/io/words.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/relaxation.hpp"
+#include "lfmt/reports/engine.hpp"
 
 namespace lfmt {
 namespace internal {
@@ -216,7 +217,7 @@ Profile profile_from(const BulkPhases& bulk, const BoxProblem& problem, const st
   const std::optional<Branch> fluid = thinner_fluid(bulk);
   if (!fluid) refuse_start(bulk, "fluid");
   status.notes.push_back(
-      fmt::format("there is no bulk fluid here, so the start is that at beta mu = {:.6g}", fluid->beta_mu));
+      fmt::format("there is no bulk fluid here, so the start is that at beta mu = {:.6g}", bulk.finder->set().given_beta_mu(fluid->beta, fluid->beta_mu)));
   return problem.solve(stable, *fluid);
 }
 
@@ -228,14 +229,17 @@ Profile density_profile(Theory& theory, double beta, double beta_mu, const Profi
   const Lattice& lattice = theory.model().lattice;
   const Box box = checked_box(lattice, options.box);
   check_potential(options.beta_v, lattice.basis.size() * box.cells[0] * box.cells[1] * box.cells[2]);
-  const BulkPhases bulk = phases_at(theory, beta, beta_mu);
-  Status status = bulk.status;
+  Status status;
   Profile profile;
-  if (bulk.phases.empty()) {
-    status.problems.emplace_back("no bulk state was found to start from");
-  } else {
-    profile = profile_from(bulk, BoxProblem(bulk, box, options.beta_v), options.start, status);
-  }
+  theory.engine().run_timed(status, [&] {
+    const BulkPhases bulk = phases_at(theory, beta, beta_mu);
+    status = bulk.status;
+    if (bulk.phases.empty()) {
+      status.problems.emplace_back("no bulk state was found to start from");
+    } else {
+      profile = profile_from(bulk, BoxProblem(bulk, box, options.beta_v), options.start, status);
+    }
+  });
   append_status(profile.status, status);
   return profile;
 }

@@ -9,6 +9,7 @@
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/bloch.hpp"
 #include "lfmt/profiles/descent.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -90,9 +91,9 @@ class Relaxation {
     const int unknowns = functional.sparsity().rows();
     const int width = unknowns / *std::max_element(period.begin(), period.end());
     const BoxDescent descent = descend(functional, width, [&](const BoxDescent& so_far) {
-      finder_.say(fmt::format("profile of {} unknowns: step {}, residual {:.1e}", unknowns, so_far.iterations,
+      report_progress(fmt::format("profile of {} unknowns: step {}, residual {:.1e}", unknowns, so_far.iterations,
                               so_far.residual));
-      return !finder_.out_of_time();
+      return !out_of_time();
     });
     result_ = {period, result_.members, {}, {}, result_.iterations + descent.iterations, descent.residual,
                {}};
@@ -114,7 +115,7 @@ class Relaxation {
     SparseSolver solver(hessian.sparsity(), width);
     for (const BoxWave& wave : waves_across(scene_.cells, period, most, result_.status)) {
       solver.set_matrix(hessian.at(scene_.grid.covector(wave.turns), kFlatCurvature));
-      const Definiteness curvature = finder_.out_of_time() ? Definiteness::kUndecided : solver.definiteness();
+      const Definiteness curvature = out_of_time() ? Definiteness::kUndecided : solver.definiteness();
       if (curvature == Definiteness::kNotPositive) {
         return Cell{period[0] * wave.periods[0], period[1] * wave.periods[1], period[2] * wave.periods[2]};
       }

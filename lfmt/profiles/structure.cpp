@@ -14,6 +14,7 @@
 #include "lfmt/profiles/bloch.hpp"
 #include "lfmt/profiles/descent.hpp"
 #include "lfmt/profiles/relaxation.hpp"
+#include "lfmt/reports/engine.hpp"
 
 namespace lfmt {
 namespace internal {
@@ -212,18 +213,19 @@ FluidStructure fluid_structure(Theory& theory, double beta, double beta_mu, cons
     if (!std::isfinite(length(q)))
       throw InputError(fmt::format("waves: ({}) is not finite", fmt::join(q, ", ")));
   }
-  const BulkPhases bulk = phases_at(theory, beta, beta_mu);
   FluidStructure result;
-  result.status = bulk.status;
-  const BulkPhase* fluid = find_phase(bulk, "fluid");
-  if (fluid == nullptr) {
-    result.status.problems.emplace_back(
-        "no fluid was found at this beta and beta mu, not even a metastable one");
-    return result;
-  }
-  result.fluid = fluid->state;
-  note_if_metastable(bulk, *fluid, result.status);
-  add_structure(*bulk.finder, fluid->branch, points, options.waves, result);
+  theory.engine().run_timed(result.status, [&] {
+    const BulkPhases bulk = phases_at(theory, beta, beta_mu);
+    result.status = bulk.status;
+    const BulkPhase* fluid = find_phase(bulk, "fluid");
+    if (fluid == nullptr) {
+      result.status.problems.emplace_back("no fluid was found at this beta and beta mu, not even a metastable one");
+      return;
+    }
+    result.fluid = fluid->state;
+    note_if_metastable(bulk, *fluid, result.status);
+    add_structure(*bulk.finder, fluid->branch, points, options.waves, result);
+  });
   return result;
 }
 

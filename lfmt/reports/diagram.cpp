@@ -3,7 +3,11 @@
 #include <algorithm>
 
 #include "lfmt/diagram/metastable.hpp"
+#include "lfmt/diagram/mirror.hpp"
+#include "lfmt/diagram/sweep.hpp"
+#include "lfmt/phases/relations.hpp"
 #include "lfmt/reports/engine.hpp"
+#include "lfmt/reports/lines.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -17,40 +21,47 @@ Window overridden(Window window, const Window& overrides) {
 }
 
 // With only hard cores, each transition of one isotherm holds at every temperature.
-void add_athermal_lines(const Chart& chart, const std::vector<Boundary>& transitions, Network& network) {
-  const double site_energy =
-      transitions.empty() ? 0 : transitions[0].state().functional->set->lowest_site_energy;
-  for (const Boundary& transition : transitions) {
+Network athermal_network(PhaseFinder& finder, const Chart& chart) {
+  ScanOptions range = isotherm_range(finder, chart.beta_max(), std::nullopt, std::nullopt);
+  range.beta_mu_min = chart.beta_mu_min(range.beta);
+  range.beta_mu_max = chart.beta_mu_max(range.beta);
+  const Scan scan = scan_isotherm(finder, range);
+  Network network{{{range, scan}}, {}, scan.problems.all(), scan.problems.empty() ? chart.beta_max() : chart.beta_min()};
+  for (const Boundary& transition : scan.transitions) {
     Boundary hottest = transition;
-    for (Branch& phase : hottest.phases)
-      phase.move_to(chart.beta_min(), phase.beta_mu + (chart.beta_min() - phase.beta) * site_energy);
-    network.traces.push_back({transition,
-                              {{hottest, {}}, {transition, {}}},
-                              {TraceEnd{chart.edges()[0].name, true, std::nullopt},
-                               TraceEnd{chart.edges()[1].name, true, std::nullopt}},
-                              {}});
+    for (Branch& phase : hottest.phases) phase.beta = chart.beta_min();
+    network.traces.push_back(
+        {transition, {{hottest}, {transition}}, {TraceEnd{Ending::kEdge, Chart::kHotEdge}, TraceEnd{Ending::kEdge, Chart::kColdEdge}}});
   }
+  return network;
 }
 
-// The blurred tail of a line that was traced from warmer parts.
-bool is_scrap(const Trace& trace) {
-  if (trace.ends[0].reason != kTooCold || trace.ends[1].reason != kTooCold) return false;
-  const double span = trace.nodes.back().boundary.state().beta / trace.nodes.front().boundary.state().beta;
-  return count(trace.nodes) < 10 || std::abs(span - 1) < 0.01;
+Network network_of(PhaseFinder& finder, const Chart& chart, const Window& window, double step) {
+  if (finder.set().largest_energy == 0) return athermal_network(finder, chart);
+  const std::optional<ParticleHole>& symmetry = finder.particle_hole();
+  if (!symmetry || window.beta_mu_min || window.beta_mu_max) return sweep(finder, chart, step);
+  Network network = sweep(finder, chart.up_to(symmetry->axis(1)), step);
+  if (out_of_time()) allow_time_to_report();
+  mirror(*symmetry, network);
+  return network;
 }
 
-void add_lines(Solver& solver, const std::vector<Trace>& traces, bool stable, Diagram& diagram) {
-  for (const Trace& trace : traces) {
-    if (is_scrap(trace)) continue;
-    const std::vector<Line> lines = solver.reporter.lines(trace);
-    for (const TraceEnd& end : trace.ends) {
-      if (end.complete) continue;
-      const std::string which =
-          lines.empty() ? "a" : fmt::format("the {}-{}", lines[0].phases[0], lines[0].phases[1]);
-      diagram.status.problems.push_back(fmt::format("{} line is unfinished: {}", which, end.reason));
+// The ends of the lines, and their congruent points, from hot to cold.
+std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, const Network& network) {
+  std::vector<Junction> points;
+  for (Vertex& vertex : vertices_of(finder.functionals(), chart, network.traces)) points.push_back(std::move(vertex.junction));
+  for (const Trace& trace : network.traces) {
+    for (const Node& node : trace.nodes) {
+      if (!node.is_congruent && !node.is_unsolved_turn()) continue;
+      const Junction point{PointKind::kCongruent, node.boundary.phases, {}, node.is_congruent};
+      const auto is_same = [&](const Junction& known) { return known.coincides_with(chart, point); };
+      if (!trace.seed.borders_modulation() && std::none_of(points.begin(), points.end(), is_same)) points.push_back(point);
     }
-    for (const Line& line : lines) diagram.lines.emplace_back(line).stable = stable;
   }
+  std::stable_sort(points.begin(), points.end(), [](const Junction& a, const Junction& b) {
+    return std::pair(static_cast<float>(a.state().beta), a.state().beta_mu) < std::pair(static_cast<float>(b.state().beta), b.state().beta_mu);
+  });
+  return points;
 }
 
 // For each phase, the state in which its order shows best short of being frozen.
@@ -70,8 +81,7 @@ std::vector<State> typical_states(Solver& solver, const Network& network,
     }
   };
   for (const Trace& trace : network.traces) {
-    for (const Branch& phase : trace.seed.phases) consider(solver.reporter.state(phase));
-    if (trace.seed.onset) consider(solver.reporter.state(trace.seed.onset->ordered));
+    for (const int side : {0, 1}) consider(solver.reporter.state(trace.seed.side(side), trace.seed.modulated[side]));
   }
   for (const Isotherm& isotherm : isotherms)
     std::for_each(isotherm.states.begin(), isotherm.states.end(), consider);
@@ -82,42 +92,32 @@ std::vector<State> typical_states(Solver& solver, const Network& network,
 
 }  // namespace
 
-Diagram trace_diagram(Solver& solver, const DiagramOptions& options) {
-  if (!(options.step >= 1e-4 && options.step <= 0.1)) {
-    throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
-  }
+void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result) {
   PhaseFinder& finder = solver.finder;
-  const Chart chart(finder.functionals().set(), finder.patterns(),
-                    overridden(finder.model().window, options.window));
-  Network network = build_network(finder, chart, options.step);
+  const Window window = overridden(finder.set().model().window, options.window);
+  const Chart chart(finder.set(), finder.patterns(), window);
+  result.beta_max = chart.beta_max();
+  result.athermal = finder.set().largest_energy == 0;
+  const Network network = network_of(finder, chart, window, options.step);
+  const bool is_late = !network.problems.empty() && network.problems.back().cause == Cause::kOutOfTime;
+  if (is_late) allow_time_to_report();
 
-  Diagram diagram;
-  diagram.beta_min = chart.beta_min();
-  diagram.beta_max = chart.beta_max();
-  diagram.athermal = finder.functionals().set().largest_energy == 0;
-  network.doubts.report_to(diagram.status);
-  if (diagram.athermal && !network.scans.empty())
-    add_athermal_lines(chart, network.scans[0].second.transitions, network);
-  add_lines(solver, network.traces, true, diagram);
-  if (options.metastable) {
-    finder.say("metastable lines and spinodals");
-    add_lines(solver, metastable_extensions(finder, chart, network, options.step), false, diagram);
-    for (const auto& curve : spinodals(finder, chart, network.traces))
-      diagram.lines.push_back(solver.reporter.spinodal(curve));
-    if (finder.out_of_time())
-      diagram.status.problems.emplace_back("the time allowed ran out among the metastable lines");
-  }
-  for (const Junction& junction : network.junctions)
-    diagram.points.push_back(solver.reporter.point(junction, diagram.status));
-  for (const auto& [range, scan] : network.scans)
-    diagram.isotherms.push_back(solver.reporter.isotherm(range, scan, false));
-  diagram.phases = typical_states(solver, network, diagram.isotherms);
-  const Window& window = options.window;
-  solver.is_mapped = diagram.status.complete() &&
-                     !(window.beta_min || window.beta_max || window.beta_mu_min || window.beta_mu_max);
-  diagram.search = finder.summary();
-  finder.add_notes(diagram.status);
-  return diagram;
+  solver.reporter.write(network.problems, result.status);
+  result.search = finder.summary();
+  for (const Trace& trace : network.traces) add_lines(finder, chart, trace, result.lines);
+  for (const Junction& junction : special_points(finder, chart, network))
+    result.points.push_back(solver.reporter.point(junction, result.status));
+  result.complete_to_beta = network.complete_to_beta;
+  for (const auto& [range, scan] : network.scans) solver.reporter.write(range, scan, result.isotherms.emplace_back());
+  result.phases = typical_states(solver, network, result.isotherms);
+  if (!options.metastable || is_late) return;
+
+  report_progress("metastable lines and spinodals");
+  const int stable = count(result.lines);
+  for (const Trace& trace : metastable_extensions(finder, chart, network.traces, options.step))
+    add_lines(finder, chart, trace, result.lines);
+  for (int n = stable; n < count(result.lines); ++n) result.lines[n].stable = false;
+  for (const auto& curve : spinodals(finder, chart, network.traces)) result.lines.push_back(spinodal_line(finder, curve));
 }
 
 }  // namespace lfmt::internal

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 
+#include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/reports/reporter.hpp"
 #include "lfmt/theory.hpp"
 
@@ -13,10 +15,9 @@ namespace internal {
 struct Solver {
   PhaseFinder finder;
   Reporter reporter;
-  bool is_mapped = false;  ///< A whole diagram has been traced, so the catalogue is likely to be complete.
 
   Solver(const Model& model, const TheoryOptions& options)
-      : finder(model, options), reporter(finder, options.digits) {}
+      : finder(model, options.max_cell_sites), reporter(finder, options.digits) {}
 };
 
 /// The solver for a temperature, and the beta at which to run it.
@@ -25,13 +26,20 @@ struct SolverAt {
   double beta;
 };
 
-Equilibrium stable_state(Solver& solver, double beta, double beta_mu);
-Equilibrium stable_state_at_density(Solver& solver, double beta, double density);
-Diagram trace_diagram(Solver& solver, const DiagramOptions& options);
+// These fill in their result as they go, so that it holds what was found if the time runs out. Values of beta mu
+// are counted as the model counts them.
+void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result);
+void find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result);
+void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Isotherm& result);
+void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result);
 
-/// A survey. If some phase reaches no minimum there, the isotherm that leads there from the dilute gas shows
-/// whether that matters, and may bring the phase along.
-Survey checked_survey(PhaseFinder& finder, double beta, double beta_mu, Doubts& doubts);
+/// The ranking at one place. If some phase reaches no minimum there, the isotherm that leads there from the
+/// dilute gas shows whether that matters, and may bring the phase along.
+struct LeadIn {
+  Ranking ranking;
+  std::optional<Problem> problem{};
+};
+LeadIn lead_in(PhaseFinder& finder, double beta, double own_beta_mu);
 
 /// The options for scanning an isotherm on its own, within limits that override the model's.
 ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<double> beta_mu_min,
@@ -42,15 +50,24 @@ ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<doubl
 struct Theory::Engine {
   Model model;
   TheoryOptions options;
-  internal::Solver solver;
-  std::unique_ptr<internal::Solver> frozen;  ///< For zero temperature; made when first needed.
 
-  Engine(Model given, TheoryOptions given_options)
-      : model(std::move(given)), options(std::move(given_options)), solver(model, options) {}
+  /// Throws InputError if the model cannot be used. If the time runs out first, the next call tries again.
+  Engine(Model given, TheoryOptions given_options);
 
-  /// Checks beta, and starts the clock. At infinite beta every repulsion is a hard core, and beta has no
+  /// Checks beta, and begins a calculation. At infinite beta every repulsion is a hard core, and beta has no
   /// effect.
   internal::SolverAt at(double beta);
+
+  /// Null if there has been no time to set it up.
+  [[nodiscard]] internal::Solver* solver() const { return solver_.get(); }
+
+  /// Runs `work` under the time limit, which an outer call may have started. If that passes, `status` says so.
+  void run_timed(Status& status, const std::function<void()>& work) const;
+
+ private:
+  internal::TimeLimit::Clock::time_point created_ = internal::TimeLimit::Clock::now();
+  std::unique_ptr<internal::Solver> solver_;
+  std::unique_ptr<internal::Solver> frozen_;  // For zero temperature; made when first needed.
 };
 
 }  // namespace lfmt

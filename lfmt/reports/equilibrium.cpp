@@ -11,7 +11,6 @@ namespace lfmt::internal {
 namespace {
 
 constexpr Effort kStateEffort{48, 3e7};
-constexpr Effort kIsothermEffort{12, 5e6};
 constexpr double kIllConditioned = 1e9;  // A problem that magnifies errors by more keeps under six digits.
 
 // The density less `wanted`. Counting vacancies on the nearly full sites keeps the digits on a plateau.
@@ -44,7 +43,7 @@ std::optional<Branch> state_between(Functionals& functionals, const Branch& low,
   Attempt last{ordered};
   const auto excess = [&](double beta_mu) {
     last = follow(ordered, low.beta, beta_mu);
-    return last.outcome == Outcome::kMinimum ? density_excess(last.branch, density) : NAN;
+    return last.outcome == Descent::kMinimum ? density_excess(last.branch, density) : NAN;
   };
   const auto root = root_between(excess, low.beta_mu, high.beta_mu, 1e-14 * (1 + std::abs(low.beta_mu)));
   if (!root || std::isnan(excess(*root))) return std::nullopt;
@@ -54,94 +53,118 @@ std::optional<Branch> state_between(Functionals& functionals, const Branch& low,
 // Where all is frozen, a phase that wins by its entropy leads by less than rounding errors. It can be found
 // where it is warmer, and the catalogue then prefers it.
 void probe_where_warm(PhaseFinder& finder, double beta, double beta_mu) {
-  const CavitySet& set = finder.functionals().set();
-  const double scale = 10 / std::max(beta * set.largest_energy, std::abs(set.log_activity(beta, beta_mu)));
-  if (scale > 0.5 || !finder.is_cheap()) return;
-  const Survey survey = finder.catalogue().survey(scale * beta, scale * beta_mu);
-  Doubts elsewhere;
-  if (!survey.empty()) finder.probe(survey.best(), {1, kIsothermEffort.cost}, elsewhere);
+  constexpr double kWarmExponent = 10;
+  const double scale = kWarmExponent / std::max(beta * finder.set().largest_energy, std::abs(beta_mu));
+  if (scale > 0.5) return;
+  const Ranking ranking = finder.catalogue().rank(scale * beta, scale * beta_mu);
+  if (!ranking.empty()) finder.probe(ranking, {1, kStateEffort.operations / 6});
 }
 
 // An isotherm that reaches the density from both sides, if any does.
 Scan scan_across(PhaseFinder& finder, double beta, double density) {
   ScanOptions range = isotherm_range(finder, beta, std::nullopt, std::nullopt);
   range.beta_mu_min += std::min(0.0, std::log(density) + 4);
+  range.density = density;
+  range.seeks_domes = false;
   Scan scan = scan_isotherm(finder, range);
   for (int widenings = 0; widenings < 3 && !scan.states.empty(); ++widenings) {
-    const bool too_dense = scan.states.front().density > density;
-    if (!too_dense && density_excess(scan.states.back(), density) >= 0) break;
+    const bool too_dense = scan.states.front().branch.density > density;
+    if (!too_dense && density_excess(scan.states.back().branch, density) >= 0) break;
     (too_dense ? range.beta_mu_min : range.beta_mu_max) += too_dense ? -25 : 25;
     scan = scan_isotherm(finder, range);
   }
+  if (scan.problems.has(Cause::kOutOfTime)) throw OutOfTime();
   return scan;
+}
+
+// The one or two states that hold a density, with the phases that the catalogue has.
+Phases<double> states_holding(PhaseFinder& finder, const Scan& scan, double density) {
+  for (const Boundary& transition : scan.transitions) {
+    if (!transition.onset && density_excess(transition.phases[0], density) <= 0 && density_excess(transition.phases[1], density) >= 0)
+      return transition.phases;
+  }
+  for (int n = 1; n < count(scan.states); ++n) {
+    if (density_excess(scan.states[n].branch, density) < 0) continue;
+    const std::optional<Branch> state = state_between(finder.functionals(), scan.states[n - 1].branch, scan.states[n].branch, density);
+    return state ? Phases<double>{*state} : Phases<double>{};
+  }
+  return {};
+}
+
+// Probes a ranking, and returns what is wrong with its stable states. A failure at another mu does not count.
+Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<double>& stable) {
+  Problems problems;
+  const auto add = [&](const std::optional<Problem>& problem) {
+    if (problem) problems.add(*problem);
+  };
+  add(PhaseFinder::failure_of(ranking));
+  if (ranking.empty()) return problems;
+  add(finder.probe(ranking, kStateEffort));
+  for (const Branch& state : stable) {
+    if (!is_same_state(finder.functionals(), state, ranking.best())) add(finder.probe_waves(state, kStateEffort));
+    add(finder.flaw_of(state));
+  }
+  return problems;
+}
+
+void write_problems(Solver& solver, const Problems& problems, Equilibrium& result) {
+  if (problems.has(Cause::kModulated) && result.states.size() == 1) result.states[0].phase.name = kModulatedName;
+  solver.reporter.write(problems.all(), result.status);
+  result.search = solver.finder.summary();
 }
 
 }  // namespace
 
-ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<double> beta_mu_min,
-                           std::optional<double> beta_mu_max) {
-  const Chart chart(finder.functionals().set(), finder.patterns(),
-                    {std::nullopt, std::nullopt, beta_mu_min, beta_mu_max});
-  ScanOptions range{beta, chart.beta_mu_min(beta), chart.beta_mu_max(beta), 0.07, kIsothermEffort, 8};
-  // One limit that was given may lie beyond the other's default.
-  if (!beta_mu_max) range.beta_mu_max = std::max(range.beta_mu_max, range.beta_mu_min + 1);
-  if (!beta_mu_min) range.beta_mu_min = std::min(range.beta_mu_min, range.beta_mu_max - 1);
-  return range;
-}
-
-Survey checked_survey(PhaseFinder& finder, double beta, double beta_mu, Doubts& doubts) {
-  Survey survey = finder.catalogue().survey(beta, beta_mu);
-  if (!survey.doubt) return survey;
-  ScanOptions range = isotherm_range(finder, beta, std::nullopt, beta_mu);
-  range.effort.patterns = range.extra_probes = 0;
+LeadIn lead_in(PhaseFinder& finder, double beta, double own_beta_mu) {
+  LeadIn result{finder.catalogue().rank(beta, own_beta_mu)};
+  if (!result.ranking.lost) return result;
+  ScanOptions range = isotherm_range(finder, beta, std::nullopt, finder.set().given_beta_mu(beta, own_beta_mu));
+  range.effort.large_patterns = range.extra_probes = 0;
   const Scan scan = scan_isotherm(finder, range);
-  if (!scan.states.empty()) survey = finder.catalogue().survey(beta, beta_mu, {scan.states.back()});
-  const auto is_above = [&](const Branch& below) {
-    return below.pressure_at(beta, beta_mu) >
-           survey.best().pressure + 1e4 * pressure_tolerance(survey.best());
+  checkpoint();
+  if (!scan.states.empty()) result.ranking = finder.catalogue().rank(beta, own_beta_mu, {scan.states.back().branch});
+  const Ranking& ranking = result.ranking;
+  const auto is_above = [&](const StableState& below) {
+    return is_well_above(below.branch.pressure_at(beta, own_beta_mu), ranking.best());
   };
-  if (!survey.empty() && std::any_of(scan.states.begin(), scan.states.end(), is_above)) {
-    doubts.add_failure(survey.doubt ? survey.doubt->outcome : Outcome::kRunaway, beta, beta_mu);
-  }
-  return survey;
-}
-
-Equilibrium stable_state(Solver& solver, double beta, double beta_mu) {
-  if (!(std::abs(beta_mu) <= kLargestBetaMu)) {
-    throw InputError(
-        fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu, kLargestBetaMu));
-  }
-  PhaseFinder& finder = solver.finder;
-  probe_where_warm(finder, beta, beta_mu);
-  Doubts doubts;
-  Survey survey = checked_survey(finder, beta, beta_mu, doubts);
-  Equilibrium result;
-  if (!survey.empty()) {
-    const Branch best = finder.probe(survey.best(), kStateEffort, doubts);
-    if (best.pressure > survey.best().pressure) survey = finder.catalogue().survey(beta, beta_mu, {best});
-    result.states = solver.reporter.states({survey.best()}, Constraint::kBetaAndMu, beta_mu, result.status);
-    result.fractions = {1};
-    if (!(std::abs(survey.best().density_slopes.by_beta_mu) <=
-          kIllConditioned * disorder_of(result.states[0]))) {
-      doubts.add("steep",
-                 "the density changes so steeply with mu that rounding errors leave it undetermined");
-    }
-    for (int n = 1; n < count(survey.minima); ++n) {
-      if (survey.beats(survey.minima[n])) continue;
-      result.status.notes.push_back(fmt::format("{} at density {:.6g} has the same pressure to all digits",
-                                                solver.reporter.state(survey.minima[n]).phase.name,
-                                                survey.minima[n].density));
-    }
-  }
-  finder.judge(survey, beta, beta_mu, doubts);
-  if (finder.out_of_time()) doubts.add("time", "the time allowed ran out");
-  doubts.report_to(result.status);
-  result.search = finder.summary();
-  finder.add_notes(result.status);
+  if (!ranking.empty() && std::any_of(scan.states.begin(), scan.states.end(), is_above))
+    result.problem = Problem::of(ranking.lost ? ranking.lost->outcome : Descent::kRunaway, beta, own_beta_mu);
   return result;
 }
 
-Equilibrium stable_state_at_density(Solver& solver, double beta, double density) {
+void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result) {
+  PhaseFinder& finder = solver.finder;
+  const double own = finder.set().own_beta_mu(beta, beta_mu);
+  probe_where_warm(finder, beta, own);
+  LeadIn found = lead_in(finder, beta, own);
+  Ranking& ranking = found.ranking;
+  const auto stable = [&] { return ranking.empty() ? Phases<double>{} : Phases<double>{ranking.best()}; };
+  if (!ranking.empty()) {
+    result.states = {solver.reporter.state(ranking.best())};
+    result.fractions = {1};
+  }
+  const int revision = finder.revision();
+  Problems problems = problems_of(finder, ranking, {});
+  if (finder.revision() != revision) found = lead_in(finder, beta, own);
+  if (found.problem) problems.add(*found.problem);
+  if (!ranking.empty()) {
+    const Branch& best = ranking.best();
+    if (const std::optional<Problem> flaw = finder.flaw_of(best)) problems.add(*flaw);
+    result.states = solver.reporter.states(stable(), Constraint::kBetaAndMu, beta_mu, result.status);
+    result.states[0].beta_mu = beta_mu;
+    if (!(std::abs(best.density_slopes.by_beta_mu) <= kIllConditioned * disorder_of(result.states[0])))
+      problems.add(Problem::at(Cause::kSteepDensity, best));
+  }
+  for (int n = 1; n < count(ranking.minima); ++n) {
+    if (ranking.beats(ranking.minima[n])) continue;
+    result.status.notes.push_back(fmt::format("{} at density {:.6g} has the same pressure to all digits",
+                                              solver.reporter.state(ranking.minima[n]).phase.name,
+                                              ranking.minima[n].density));
+  }
+  write_problems(solver, problems, result);
+}
+
+void find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result) {
   PhaseFinder& finder = solver.finder;
   const double packed = finder.patterns().patterns[finder.patterns().ground_states.back()].density;
   if (!(density >= 1e-200 && density < packed)) {
@@ -150,38 +173,37 @@ Equilibrium stable_state_at_density(Solver& solver, double beta, double density)
                     "in cells of up to {} sites",
                     density, packed, finder.summary().max_cell_sites));
   }
-  Scan scan = scan_across(finder, beta, density);
-  Equilibrium result;
-  for (const Boundary& transition : scan.transitions) {
-    const double below = density_excess(transition.phases.front(), density);
-    const double above = density_excess(transition.phases.back(), density);
-    if (transition.onset || below > 0 || above < 0) continue;
-    result.states = solver.reporter.states(transition.phases, Constraint::kCoexistence, 0, result.status);
-    result.fractions = {above / (above - below), below / (below - above)};
-  }
-  for (int n = 1; n < count(scan.states) && result.states.empty(); ++n) {
-    if (density_excess(scan.states[n], density) < 0) continue;
-    const std::optional<Branch> state =
-        state_between(finder.functionals(), scan.states[n - 1], scan.states[n], density);
-    if (!state) break;
-    const int revision = finder.revision();
-    finder.probe(*state, kStateEffort, scan.doubts);
-    if (finder.revision() != revision && !finder.out_of_time())
-      return stable_state_at_density(solver, beta, density);  // NOLINT(misc-no-recursion)
-    result.states = solver.reporter.states({*state}, Constraint::kBetaAndDensity, density, result.status);
-    result.fractions = {1};
-    if (!(state->density_slopes.by_beta_mu > 1e-290 + disorder_of(result.states[0]) / kIllConditioned)) {
-      scan.doubts.add("plateau",
-                      "the density hardly changes over a range of mu, so rounding errors leave mu and the "
-                      "pressure undetermined");
+  Phases<double> states;
+  Problems problems;
+  for (int revision = -1; std::exchange(revision, finder.revision()) != finder.revision();) {
+    const Scan scan = scan_across(finder, beta, density);
+    states = states_holding(finder, scan, density);
+    if (states.empty()) {  // The whole isotherm may find what is missing, or say why there is none.
+      problems = scan_isotherm(finder, isotherm_range(finder, beta, std::nullopt, std::nullopt)).problems;
+      continue;
     }
+    const double beta_mu = states[0].beta_mu;
+    probe_where_warm(finder, beta, beta_mu);
+    const LeadIn found = lead_in(finder, beta, beta_mu);
+    if (found.ranking.beats(states[0])) finder.learn(found.ranking.best());
+    problems = problems_of(finder, finder.catalogue().rank(beta, beta_mu, states), states);
+    if (found.problem) problems.add(*found.problem);
+    if (found.ranking.beats(states[0])) problems.add(Problem::at(Cause::kUnsolvedTransition, states[0]));
   }
-  if (result.states.empty())
-    scan.doubts.add("density", fmt::format("no state of density {} was found", density));
-  scan.doubts.report_to(result.status);
-  result.search = finder.summary();
-  finder.add_notes(result.status);
-  return result;
+  if (states.size() == 2) {
+    const double below = density_excess(states[0], density);
+    const double above = density_excess(states[1], density);
+    result.states = solver.reporter.states(states, Constraint::kCoexistence, 0, result.status);
+    result.fractions = {above / (above - below), below / (below - above)};
+  } else if (states.size() == 1) {
+    result.states = solver.reporter.states(states, Constraint::kBetaAndDensity, density, result.status);
+    result.fractions = {1};
+    if (!(states[0].density_slopes.by_beta_mu > 1e-290 + disorder_of(result.states[0]) / kIllConditioned))
+      problems.add(Problem::at(Cause::kPlateau, states[0]));
+  } else {
+    result.status.problems.push_back(fmt::format("no state of density {} was found", density));
+  }
+  write_problems(solver, problems, result);
 }
 
 }  // namespace lfmt::internal

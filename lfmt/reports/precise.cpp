@@ -56,8 +56,11 @@ std::optional<std::vector<PreciseState>> solve_precisely(const std::vector<Branc
                       Column<Precise>(state.fields.size())});
     for (int n = 0; n < state.fields.size(); ++n) phases.back().fields[n] = Precise(state.fields[n]);
   }
-  const auto [first, second] =
-      conditions_of(constraint, from_decimal<Precise>(beta), from_decimal<Precise>(value));
+  const Precise mu_origin = from_decimal<Precise>(states[0].functional->set->mu_origin);
+  const Precise exact_beta = from_decimal<Precise>(beta);
+  Precise own_value = from_decimal<Precise>(value);
+  if (constraint == Constraint::kBetaAndMu) own_value -= exact_beta * mu_origin;
+  const auto [first, second] = conditions_of(constraint, exact_beta, own_value);
   if (!solve(phases, first, second)) return std::nullopt;
 
   const auto text = [digits](const Precise& number) { return number.str(digits); };
@@ -66,7 +69,7 @@ std::optional<std::vector<PreciseState>> solve_precisely(const std::vector<Branc
     const BasicBranch<Precise>& phase = phases[n];
     const Sums<Precise> sums(phase);
     result.push_back(
-        {text(phase.beta), text(phase.beta_mu), text(phase.pressure), text(phase.density), {}, {}});
+        {text(phase.beta), text(Precise(phase.beta_mu + phase.beta * mu_origin)), text(phase.pressure), text(phase.density), {}, {}});
     for (const int slot : sites_by_density(states[n])) {
       const int variable = phase.functional->variables.colours[slot];
       result.back().sublattice_densities.push_back(text(sums.densities[variable]));

@@ -10,7 +10,19 @@
 
 namespace lfmt::internal {
 
-State Reporter::state(const Branch& branch) { return describe(names_, branch); }
+State Reporter::state(const Branch& branch, bool is_modulated) {
+  State result = describe(finder_->names(), branch);
+  if (is_modulated) result.phase.name = kModulatedName;
+  return result;
+}
+
+void Reporter::write(const std::vector<Problem>& problems, Status& status) const {
+  const int max_cell_sites = finder_->summary().max_cell_sites;
+  if (finder_->patterns().ground_states.size() == 1)
+    status.problems.push_back(message({Cause::kNoSolidFits}, finder_->set(), max_cell_sites));
+  for (const Problem& problem : problems) status.problems.push_back(message(problem, finder_->set(), max_cell_sites));
+  finder_->add_notes(status);
+}
 
 std::vector<State> Reporter::states(const std::vector<Branch>& branches, Constraint constraint, double value,
                                     Status& status) {
@@ -22,7 +34,7 @@ std::vector<State> Reporter::states(const std::vector<Branch>& branches, Constra
     for (int n = 0; n < count(result); ++n) result[n].precise = (*precise)[n];
   } else {
     status.problems.push_back(fmt::format("the solution to {} digits did not converge at {}", *digits_,
-                                          place(branches[0].beta, branches[0].beta_mu)));
+                                          place(finder_->set(), branches[0].beta, branches[0].beta_mu)));
   }
   return result;
 }
@@ -35,15 +47,16 @@ void Reporter::note_double_precision(Status& status) const {
 
 // The ordered phase just where it sets in. Its values are the parent's, but for its name and its response.
 State Reporter::state_at_onset(const Branch& parent, const Onset& onset) {
+  if (onset.wave) return state(parent, true);
   State result = state(onset.embed(parent));
-  const Phase ordered = names_.phase_of(onset.ordered);
+  const Phase ordered = finder_->names().phase_of(onset.ordered);
   result.phase.name = ordered.name;
   result.phase.structure = ordered.structure;
   result.compressibility = result.thermal_expansion = NAN;
   for (const double offset : {1e-6, -1e-6}) {
     Branch inside = onset.embed(parent);
     inside.move_to(parent.beta, parent.beta_mu + offset);
-    if (stability_margin(inside) < 0 && minimise(inside) == Outcome::kMinimum)
+    if (stability_margin(inside) < 0 && minimise(inside) == Descent::kMinimum)
       describe_response(inside, result);
   }
   return result;
@@ -59,15 +72,20 @@ Transition Reporter::transition(const Boundary& boundary, Status& status) {
     const std::vector<State> both = states(boundary.phases, Constraint::kCoexistence, 0, status);
     result = {TransitionKind::kFirst, {both[0], both[1]}};
   }
-  if (!boundary.first_is_below()) std::swap(result.states[0], result.states[1]);
+  for (const int side : {0, 1}) {
+    if (boundary.modulated[side]) result.states[side].phase.name = kModulatedName;
+  }
+  if (boundary.has_wave()) result.wave = primitive_fractions(*boundary.state().functional, boundary.onset->wave.value());
+  if (boundary.side_below() == 1) std::swap(result.states[0], result.states[1]);
   return result;
 }
 
 std::vector<FreeEnergyCurve> Reporter::free_energies(const ScanOptions& options, const Scan& scan) {
   // Each phase is followed from its softest stable state, since density is a poor guide to a stiff one.
   std::vector<std::pair<std::string, const Branch*>> starts;
-  for (const Branch& stable : scan.states) {
-    const std::string name = names_.phase_of(stable).name;
+  for (const auto& [stable, is_modulated] : scan.states) {
+    if (is_modulated) continue;
+    const std::string name = finder_->names().phase_of(stable).name;
     const auto known =
         std::find_if(starts.begin(), starts.end(), [&](const auto& start) { return start.first == name; });
     const double softness = stable.density_slopes.by_beta_mu;
@@ -82,26 +100,25 @@ std::vector<FreeEnergyCurve> Reporter::free_energies(const ScanOptions& options,
     FreeEnergyCurve& curve = curves.emplace_back(FreeEnergyCurve{name, {}, {}});
     for (const Branch& branch : whole_branch(finder_->functionals(), *start, options)) {
       curve.density.push_back(branch.density);
-      curve.beta_f.push_back(branch.beta_mu * branch.density - branch.pressure);
+      curve.beta_f.push_back(finder_->set().given_beta_mu(branch.beta, branch.beta_mu) * branch.density - branch.pressure);
     }
   }
   return curves;
 }
 
-Isotherm Reporter::isotherm(const ScanOptions& options, const Scan& scan, bool with_free_energies) {
-  Isotherm result{options.beta, options.beta_mu_min, options.beta_mu_max, {}, {}, {}, finder_->summary(), {}};
-  for (const Boundary& boundary : scan.transitions)
-    result.transitions.push_back(transition(boundary, result.status));
-  for (const Branch& branch : scan.states) result.states.push_back(state(branch));
-  if (with_free_energies) result.free_energies = free_energies(options, scan);
-  scan.doubts.report_to(result.status);
-  finder_->add_notes(result.status);
-  return result;
+void Reporter::write(const ScanOptions& options, const Scan& scan, Isotherm& result) {
+  result.beta = options.beta;
+  result.beta_mu_min = finder_->set().given_beta_mu(options.beta, options.beta_mu_min);
+  result.beta_mu_max = finder_->set().given_beta_mu(options.beta, options.beta_mu_max);
+  result.search = finder_->summary();
+  write(scan.problems.all(), result.status);
+  for (const Boundary& boundary : scan.transitions) result.transitions.push_back(transition(boundary, result.status));
+  for (const StableState& stable : scan.states) result.states.push_back(state(stable.branch, stable.is_modulated));
 }
 
 SpecialPoint Reporter::point(const Junction& junction, Status& status) {
-  SpecialPoint result{junction.kind, {}};
-  if (junction.kind == PointKind::kTriple || junction.kind == PointKind::kCongruent) {
+  SpecialPoint result{junction.kind, {}, junction.solved};
+  if (junction.solved && (junction.kind == PointKind::kTriple || junction.kind == PointKind::kCongruent)) {
     result.states =
         states(junction.phases,
                junction.kind == PointKind::kTriple ? Constraint::kTriple : Constraint::kCongruent, 0, status);
@@ -115,55 +132,6 @@ SpecialPoint Reporter::point(const Junction& junction, Status& status) {
     return std::pair(a.phase.cell_sites, a.density) < std::pair(b.phase.cell_sites, b.density);
   });
   return result;
-}
-
-std::vector<Line> Reporter::lines(const Trace& trace) {
-  std::vector<Line> result;
-  const std::vector<Node>& nodes = trace.nodes;
-  for (int first = 0, last = 1; last < count(nodes); ++last) {
-    if (nodes[last].turn.empty() && last + 1 < count(nodes)) continue;
-    // The ends may be special points, at which the phases are no longer themselves.
-    const bool has_inside = last - first > 1;
-    const Boundary& typical = has_inside ? nodes[(first + last) / 2].boundary
-                                         : nodes[nodes[first].turn.empty() ? first : last].boundary;
-    const Boundary& named = has_inside ? typical : trace.seed;
-    const int below = typical.first_is_below() ? 0 : 1;
-    const std::array<Phase, 2> phases{
-        names_.phase_of(named.phases.front()),
-        names_.phase_of(named.onset ? named.onset->ordered : named.phases.back())};
-
-    Line& line = result.emplace_back();
-    line.kind = typical.onset ? LineKind::kContinuous : LineKind::kFirst;
-    line.complete =
-        (first > 0 || trace.ends[0].complete) && (last + 1 < count(nodes) || trace.ends[1].complete);
-    line.phases = {phases[below].name, phases[1 - below].name};
-    line.cell_sites = {phases[below].cell_sites, phases[1 - below].cell_sites};
-    line.ends = {first == 0 ? trace.ends[0].reason : nodes[first].turn,
-                 nodes[last].turn.empty() ? trace.ends[1].reason : nodes[last].turn};
-    for (int n = first; n <= last; ++n) {
-      const Phases<double>& both = nodes[n].boundary.phases;
-      const std::array densities{both.front().density, both.back().density};
-      line.points.push_back(
-          {both[0].beta, both[0].beta_mu, both[0].pressure, {densities[below], densities[1 - below]}});
-    }
-    first = last;
-  }
-  return result;
-}
-
-Line Reporter::spinodal(const std::vector<Branch>& states) {
-  const Phase phase = names_.phase_of(states[states.size() / 2]);
-  Line line{LineKind::kSpinodal,
-            false,
-            true,
-            {phase.name, phase.name},
-            {phase.cell_sites, phase.cell_sites},
-            {},
-            {}};
-  line.ends.fill("the end of its range");
-  for (const Branch& limit : states)
-    line.points.push_back({limit.beta, limit.beta_mu, limit.pressure, {limit.density, limit.density}});
-  return line;
 }
 
 }  // namespace lfmt::internal

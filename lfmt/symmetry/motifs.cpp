@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 namespace {
 
@@ -37,6 +39,7 @@ Site Motifs::insert(Shape shape) {
 std::vector<Operation> Motifs::actions(const std::vector<Operation>& operations) const {
   std::vector<Operation> result;
   for (const Operation& operation : operations) {
+    checkpoint();
     Operation& action = result.emplace_back(Operation{operation.rotation, {}});
     for (const Shape& shape : shapes_) action.images.push_back(find(transformed(operation, shape)).value());
   }

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <set>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 namespace {
 
@@ -65,26 +67,31 @@ Colouring in_smallest_cell(int dimension, const Colouring& colouring) {
   return pulled_back(colouring, Superlattice(dimension, periods), [](const Site& site) { return site; });
 }
 
-std::vector<Move> stabiliser(const std::vector<Operation>& actions, const Colouring& colouring) {
-  std::vector<Move> moves;
+std::vector<SymmetryElement> symmetries_of_cell(const std::vector<Operation>& actions, const Superlattice& cell) {
+  std::vector<SymmetryElement> moves;
   for (int operation = 0; operation < count(actions); ++operation) {
-    if (colouring.cell.rotated(actions[operation].rotation) != colouring.cell) continue;
-    for (int index = 0; index < colouring.cell.cells(); ++index) {
-      const Move move{operation, colouring.cell.cell(index)};
-      if (keeps_colours(colouring, [&](const Site& site) { return move(actions, site); }))
-        moves.push_back(move);
-    }
+    const auto is_period = [&](const Cell& row) { return cell.index(actions[operation].rotation * row) == 0; };
+    if (!std::all_of(cell.rows().begin(), cell.rows().end(), is_period)) continue;
+    for (int index = 0; index < cell.cells(); ++index) moves.push_back({operation, cell.cell(index)});
   }
   return moves;
 }
 
+std::vector<SymmetryElement> stabiliser(const std::vector<Operation>& actions, const Colouring& colouring) {
+  std::vector<SymmetryElement> moves = symmetries_of_cell(actions, colouring.cell);
+  std::erase_if(moves, [&](const SymmetryElement& move) {
+    return !keeps_colours(colouring, [&](const Site& site) { return move(actions, site); });
+  });
+  return moves;
+}
+
 Colouring orbits_of(const std::vector<Operation>& actions, const Superlattice& cell,
-                    const std::vector<Move>& moves) {
+                    const std::vector<SymmetryElement>& moves) {
   Colouring orbits{cell, std::vector<int>(actions.front().images.size() * cell.cells(), -1)};
   int next = 0;
   for (int slot = 0; slot < count(orbits.colours); ++slot) {
     if (orbits.colours[slot] >= 0) continue;
-    for (const Move& move : moves) orbits.colours[cell.slot(move(actions, cell.site(slot)))] = next;
+    for (const SymmetryElement& move : moves) orbits.colours[cell.slot(move(actions, cell.site(slot)))] = next;
     ++next;
   }
   return orbits;
@@ -97,8 +104,9 @@ StandardForm standard_form(const std::vector<Operation>& actions, const Colourin
   StandardForm best;
   for (int operation = 0; operation < count(actions); ++operation) {
     if (cell.rotated(actions[operation].rotation) != partition.cell) continue;
+    checkpoint();
     for (int index = 0; index < cell.cells(); ++index) {
-      const Move move{operation, partition.cell.cell(index)};
+      const SymmetryElement move{operation, partition.cell.cell(index)};
       Colouring copy = pulled_back(partition, cell, [&](const Site& site) { return move(actions, site); });
       number_by_first_appearance(copy.colours);
       if (best.partition.colours.empty() || copy < best.partition) best = {std::move(copy), move};
@@ -107,15 +115,15 @@ StandardForm standard_form(const std::vector<Operation>& actions, const Colourin
   return best;
 }
 
-std::vector<Move> embeddings(const std::vector<Operation>& actions, const Colouring& child,
+std::vector<SymmetryElement> embeddings(const std::vector<Operation>& actions, const Colouring& child,
                              const Colouring& parent) {
-  std::vector<Move> moves;
+  std::vector<SymmetryElement> moves;
   if (child.cell.cells() % parent.cell.cells() != 0) return moves;
   std::set<std::vector<int>> seen;
   for (int operation = 0; operation < count(actions); ++operation) {
     if (!parent.cell.contains(child.cell.rotated(actions[operation].rotation))) continue;
     for (int index = 0; index < parent.cell.cells(); ++index) {
-      const Move move{operation, parent.cell.cell(index)};
+      const SymmetryElement move{operation, parent.cell.cell(index)};
       const Colouring copy =
           pulled_back(parent, child.cell, [&](const Site& site) { return move(actions, site); });
       if (refines(child.colours, copy.colours) && seen.insert(copy.colours).second) moves.push_back(move);

@@ -8,7 +8,7 @@
 namespace lfmt::internal {
 
 /// One of the model's operations, followed by a translation.
-struct Move {
+struct SymmetryElement {
   int operation = 0;
   Cell shift{};
 
@@ -32,23 +32,26 @@ std::vector<int> colours_of(const std::vector<double>& values, double tolerance)
 /// The same colouring in its smallest cell.
 Colouring in_smallest_cell(int dimension, const Colouring& colouring);
 
+/// The moves that keep a cell, modulo the cell.
+std::vector<SymmetryElement> symmetries_of_cell(const std::vector<Operation>& actions, const Superlattice& cell);
+
 /// The moves that keep the colouring and its cell, modulo the cell. Types past the colouring's are ignored.
-std::vector<Move> stabiliser(const std::vector<Operation>& actions, const Colouring& colouring);
+std::vector<SymmetryElement> stabiliser(const std::vector<Operation>& actions, const Colouring& colouring);
 
 /// One colour per orbit of the moves, for every type, numbered in order of first appearance.
 Colouring orbits_of(const std::vector<Operation>& actions, const Superlattice& cell,
-                    const std::vector<Move>& moves);
+                    const std::vector<SymmetryElement>& moves);
 
 /// A partition in a standard position, which is the same for all its symmetry copies.
 struct StandardForm {
   Colouring partition;
-  Move to_original;  ///< Takes an object of `partition` to its place in the original.
+  SymmetryElement to_original;  ///< Takes an object of `partition` to its place in the original.
 };
 StandardForm standard_form(const std::vector<Operation>& actions, const Colouring& partition);
 
 /// The moves under which each class of `child` lands inside one class of `parent`; one move for each distinct
 /// way. There are some if the child's symmetry is a subgroup of a copy of the parent's.
-std::vector<Move> embeddings(const std::vector<Operation>& actions, const Colouring& child,
+std::vector<SymmetryElement> embeddings(const std::vector<Operation>& actions, const Colouring& child,
                              const Colouring& parent);
 
 }  // namespace lfmt::internal

@@ -4,11 +4,6 @@
 #include <utility>
 
 namespace lfmt::internal {
-namespace {
-
-int floor_divide(int a, int b) { return a / b - (a % b < 0 ? 1 : 0); }
-
-}  // namespace
 
 Superlattice::Superlattice(int dimension, std::vector<Cell> generators) {
   for (int axis = dimension - 1; axis >= 0; --axis) {
@@ -43,22 +38,6 @@ std::vector<Superlattice> Superlattice::all_of_size(int dimension, int cells) {
     }
   }
   return all;
-}
-
-int Superlattice::index(Cell cell) const {
-  int index = 0;
-  for (int axis = 2; axis >= 0; --axis) {
-    const int period = rows_[axis][axis];
-    if (cell[axis] < 0 || cell[axis] >= period) cell = cell - floor_divide(cell[axis], period) * rows_[axis];
-    index = index * period + cell[axis];
-  }
-  return index;
-}
-
-Cell Superlattice::cell(int index) const {
-  const int a = rows_[0][0];
-  const int b = rows_[1][1];
-  return {index % a, index / a % b, index / (a * b)};
 }
 
 bool Superlattice::contains(const Superlattice& other) const {
@@ -103,7 +82,7 @@ std::vector<Cell> Superlattice::shortest_vectors(const Lattice& lattice) const {
   return vectors;
 }
 
-double Superlattice::bulkiness(const Lattice& lattice) const {
+double Superlattice::size_and_elongation(const Lattice& lattice) const {
   double edges = 0;
   for (const Cell& edge : shortest_vectors(lattice)) edges += length(cartesian(lattice, edge));
   return cells() + std::round(1e4 * edges / (edges + length(lattice.vectors[0]))) / 1e4;

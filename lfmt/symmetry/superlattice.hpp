@@ -23,8 +23,20 @@ class Superlattice {
   [[nodiscard]] const Rotation& rows() const { return rows_; }
 
   /// Numbers the classes of cells from 0 to cells() - 1.
-  [[nodiscard]] int index(Cell cell) const;
-  [[nodiscard]] Cell cell(int index) const;
+  [[nodiscard]] int index(Cell cell) const {
+    int index = 0;
+    for (int axis = 2; axis >= 0; --axis) {
+      const int period = rows_[axis][axis];
+      if (cell[axis] < 0 || cell[axis] >= period) cell = cell - floor_divide(cell[axis], period) * rows_[axis];
+      index = index * period + cell[axis];
+    }
+    return index;
+  }
+  [[nodiscard]] Cell cell(int index) const {
+    const int a = rows_[0][0];
+    const int b = rows_[1][1];
+    return {index % a, index / a % b, index / (a * b)};
+  }
 
   /// Numbers the classes of sites, or of other typed objects: by type first, then by cell.
   [[nodiscard]] int slot(const Site& site) const { return site.basis * cells() + index(site.cell); }
@@ -40,12 +52,15 @@ class Superlattice {
   /// The shortest vectors that span the group, shortest first.
   [[nodiscard]] std::vector<Cell> shortest_vectors(const Lattice& lattice) const;
 
-  /// Orders cells by their size, and those of one size from round to long.
-  [[nodiscard]] double bulkiness(const Lattice& lattice) const;
+  /// Orders cells by their size, and those of one size from round to long: the number of primitive cells,
+  /// plus a fraction that grows with the length of the edges.
+  [[nodiscard]] double size_and_elongation(const Lattice& lattice) const;
 
   friend auto operator<=>(const Superlattice&, const Superlattice&) = default;
 
  private:
+  static int floor_divide(int a, int b) { return b == 1 ? a : a / b - (a % b < 0 ? 1 : 0); }
+
   Rotation rows_ = kIdentity;  // Lower triangular.
 };
 

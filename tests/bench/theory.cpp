@@ -57,12 +57,12 @@ std::string nearby_states(const Model& model, double beta, double beta_mu) {
   Attempt state = grow_from(functionals, patterns.patterns[patterns.ground_states.at(1)], beta, beta_mu);
   const double start = cpu_seconds();
   int states = 0;
-  for (; state.outcome == Outcome::kMinimum && cpu_seconds() < start + 0.5; ++states) {
+  for (; state.outcome == Descent::kMinimum && cpu_seconds() < start + 0.5; ++states) {
     state = follow(state.branch, beta, beta_mu + (states % 2 == 0 ? 0.01 : 0));
   }
   return fmt::format(
       "{} configurations, {:.3g} ms per state{}", functionals.set().cavities.front().configurations.size(),
-      1e3 * (cpu_seconds() - start) / states, state.outcome == Outcome::kMinimum ? "" : ", FAILED");
+      1e3 * (cpu_seconds() - start) / states, state.outcome == Descent::kMinimum ? "" : ", FAILED");
 }
 
 }  // namespace

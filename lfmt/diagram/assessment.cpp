@@ -1,0 +1,95 @@
+#include "lfmt/diagram/assessment.hpp"
+
+#include "lfmt/phases/relations.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+// How unstable the parent is where the ordered side is looked at. At the first depth the order is plain to
+// see. At the last it gains about the square of that in pressure, which is still above pressure_tolerance.
+constexpr std::array kDepths{1e-3, 1e-4, 2e-5};
+
+// Between 1/2, for a plain continuous transition, and the 1/4 of a tricritical point (see Onset::exponent).
+constexpr double kLeastExponent = 0.27;
+
+// A phase that is better by its pressure, or whose order `phase` is unstable to.
+std::optional<Branch> rival_of(Functionals& functionals, const Ranking& ranking, const Branch& phase) {
+  if (ranking.beats(phase)) return ranking.best();
+  for (const Branch& other : ranking.minima) {
+    if (is_clearly_above(phase, other)) continue;
+    const std::optional<Onset> onset = Onset::between(functionals, phase, other);
+    if (onset && onset->margin(phase) < -kUnstableMargin) return other;
+  }
+  return std::nullopt;
+}
+
+Assessment assess_coexistence(PhaseFinder& finder, const Boundary& boundary) {
+  Assessment result{finder.catalogue().rank(boundary.state().beta, boundary.state().beta_mu, boundary.phases)};
+  for (int n = 0; n < count(boundary.phases) && !result.rival; ++n) {
+    const int place = result.ranking.continued[n];
+    // A phase that has lost its order gives way to its parent, and one that is only a blend to anything.
+    if (place >= 0 && result.ranking.minima[place].functional != boundary.phases[n].functional) {
+      result.rival = result.ranking.minima[place];
+    } else if (place < 0 && !boundary.onset && !result.ranking.empty()) {
+      result.rival = result.ranking.best();
+    } else {
+      result.rival = rival_of(finder.functionals(), result.ranking, boundary.phases[n]);
+    }
+  }
+  return result;
+}
+
+// The ranking where the parent's margin is about -depth. Where that is flat, depth is a distance in beta mu.
+Ranking rank_inside(PhaseFinder& finder, const Boundary& boundary, double depth) {
+  const Branch& parent = boundary.state();
+  const double energy = finder.set().largest_energy;
+  const double by_beta = energy > 0 && parent.beta * energy > 1e-2 ? boundary.equation.by_beta / energy : 0;
+  const double slope = std::hypot(by_beta, boundary.equation.by_beta_mu);
+  const double length = depth / std::max(slope, 0.05) / slope;
+  Branch start = boundary.onset.value().embed(parent);
+  start.move_to(parent.beta - (by_beta == 0 ? 0 : length * by_beta / energy),
+                parent.beta_mu - length * boundary.equation.by_beta_mu);
+  if (minimise(start) != Descent::kMinimum) return finder.catalogue().rank(start.beta, start.beta_mu);
+  return finder.catalogue().rank(start.beta, start.beta_mu, {start});
+}
+
+Assessment assess_onset(PhaseFinder& finder, Boundary& boundary) {
+  const Onset& onset = boundary.onset.value();
+  Assessment result;
+  for (const double depth : kDepths) {
+    result = {rank_inside(finder, boundary, depth)};
+    if (result.ranking.empty()) return result;
+    const Branch& best = result.ranking.best();
+    if (best.functional == onset.ordered.functional) {
+      if (onset.wave) {
+        if (distance(finder.functionals(), best, boundary.state()).value_or(1) < kFaintOrder) return result;
+      } else if (auto own = Onset::between(finder.functionals(), boundary.state(), best);
+                 own && own->exponent(boundary.state(), best) > kLeastExponent) {
+        boundary.onset = std::move(own);
+        return result;
+      }
+    }
+    if (depth == kDepths.front()) {
+      Assessment on_line = assess_coexistence(finder, boundary);
+      if (on_line.rival) return on_line;
+    }
+    result.rival = best;
+    if (onset.wave) break;
+  }
+  return result;
+}
+
+}  // namespace
+
+Assessment assess(PhaseFinder& finder, Boundary& boundary) {
+  Assessment result = boundary.onset ? assess_onset(finder, boundary) : assess_coexistence(finder, boundary);
+  if (result.rival) return result;
+  result.flaw = PhaseFinder::failure_of(result.ranking);
+  for (int side = 0; side < 2; ++side) {
+    if (!result.flaw) result.flaw = finder.flaw_of(boundary.side(boundary.has_wave() ? 0 : side));
+    boundary.modulated[side] = boundary.has_wave() ? side == 1 : finder.modulation_of(boundary.side(side)).has_value();
+  }
+  return result;
+}
+
+}  // namespace lfmt::internal

@@ -1,0 +1,124 @@
+#include "lfmt/diagram/mirror.hpp"
+
+#include <algorithm>
+
+#include "lfmt/numerics/time_limit.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+// In beta mu: how far past the axis a half isotherm is scanned.
+constexpr double kPastAxis = 0.013;
+
+Boundary image_of(const ParticleHole& symmetry, Boundary boundary) {
+  for (Branch& phase : boundary.phases) phase = symmetry.image(phase);
+  if (boundary.onset) boundary.onset->ordered = symmetry.image(boundary.onset->ordered);
+  Equation<double>& equation = boundary.equation;
+  equation = {equation.value, equation.by_beta + 2 * symmetry.axis(1) * equation.by_beta_mu, -equation.by_beta_mu};
+  return boundary;
+}
+
+Trace image_of(const ParticleHole& symmetry, Trace trace) {
+  trace.seed = image_of(symmetry, std::move(trace.seed));
+  for (Node& node : trace.nodes) node.boundary = image_of(symmetry, std::move(node.boundary));
+  for (TraceEnd& end : trace.ends) {
+    if (end.edge > Chart::kColdEdge) end.edge = Chart::kDenseEdge;
+    end.problem.beta_mu = symmetry.image(end.problem.beta, end.problem.beta_mu);
+    if (!end.junction) continue;
+    for (Branch& phase : end.junction->phases) phase = symmetry.image(phase);
+    for (auto& onset : end.junction->onsets) onset.second.ordered = symmetry.image(onset.second.ordered);
+  }
+  return trace;
+}
+
+// The stretches of a trace that do not lie above the axis. A line can only cross it where it turns.
+std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace) {
+  const std::vector<Node>& nodes = trace.nodes;
+  const auto is_above = [&](const Node& node) { return symmetry.side_of(node.boundary.state()) > 0; };
+  std::vector<Trace> parts;
+  for (auto first = std::find_if_not(nodes.begin(), nodes.end(), is_above); first != nodes.end();) {
+    const auto last = std::find_if(first, nodes.end(), is_above);
+    Trace part{trace.seed, {first, last}, trace.ends};
+    if (first != nodes.begin()) part.ends[0] = {Ending::kAxis};
+    if (last != nodes.end()) part.ends[1] = {Ending::kAxis};
+    const auto plain = std::find_if(first, last, [](const Node& node) { return !node.is_singular && !node.is_turn; });
+    if (plain != last) {
+      if (symmetry.side_of(trace.seed.state()) > 0) part.seed = plain->boundary;
+      parts.push_back(std::move(part));
+    }
+    first = std::find_if_not(last, nodes.end(), is_above);
+  }
+  return parts;
+}
+
+// Continues `part`, whose last end is at the axis, with its image.
+void join(const ParticleHole& symmetry, Trace& part, Trace image) {
+  image.reverse();
+  part.nodes.back().is_turn = true;
+  const bool is_shared = symmetry.side_of(part.nodes.back().boundary.state()) == 0;
+  part.nodes.insert(part.nodes.end(), image.nodes.begin() + (is_shared ? 1 : 0), image.nodes.end());
+  part.ends[1] = image.ends[1];
+  if (part.ends[0].kind == Ending::kAxis) part.ends.fill({Ending::kClosedLoop});
+}
+
+}  // namespace
+
+void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan) {
+  options.beta_mu_max = symmetry.image(options.beta, options.beta_mu_min);
+  std::erase_if(scan.states, [&](const StableState& state) { return symmetry.side_of(state.branch) > 0; });
+  std::erase_if(scan.transitions, [&](const Boundary& boundary) { return symmetry.side_of(boundary.state()) > 0; });
+  for (int n = count(scan.states) - 1; n >= 0; --n) {
+    if (symmetry.side_of(scan.states[n].branch) < 0)
+      scan.states.push_back({symmetry.image(scan.states[n].branch), scan.states[n].is_modulated});
+  }
+  for (int n = count(scan.transitions) - 1; n >= 0; --n) {
+    if (symmetry.side_of(scan.transitions[n].state()) == 0) continue;
+    scan.transitions.push_back(image_of(symmetry, scan.transitions[n]));
+    scan.transitions.back().put_lower_side_first();
+  }
+}
+
+void mirror(const ParticleHole& symmetry, Network& network) {
+  std::list<Trace> traces;
+  for (const Trace& trace : network.traces) {
+    for (Trace& part : lower_parts(symmetry, trace)) {
+      const auto is_on_axis = [&](const Node& node) { return symmetry.side_of(node.boundary.state()) == 0; };
+      if (part.ends[0].kind == Ending::kAxis) part.reverse();
+      if (part.ends[1].kind == Ending::kAxis) {
+        join(symmetry, part, image_of(symmetry, part));
+      } else if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis)) {
+        traces.push_back(part);
+        part = image_of(symmetry, std::move(part));
+      }
+      traces.push_back(std::move(part));
+    }
+  }
+  std::vector<std::pair<ScanOptions, Scan>> scans = network.scans;
+  for (auto& [options, scan] : scans) mirror(symmetry, options, scan);
+  network.traces = std::move(traces);
+  network.scans = std::move(scans);
+}
+
+Scan scan_with_symmetry(PhaseFinder& finder, const ScanOptions& options) {
+  const std::optional<ParticleHole>& symmetry = finder.particle_hole();
+  if (!symmetry || options.density ||
+      std::abs(symmetry->image(options.beta, options.beta_mu_min) - options.beta_mu_max) > kResolution ||
+      options.beta_mu_max - options.beta_mu_min < 1)
+    return scan_isotherm(finder, options);
+  ScanOptions half = options;
+  half.beta_mu_max = symmetry->axis(options.beta) + kPastAxis;
+  half.extra_probes = (options.extra_probes + 1) / 2;
+  Scan scan = scan_isotherm(finder, half);
+  if (!scan.problems.has(Cause::kOutOfTime)) {
+    Scan whole = scan;
+    try {
+      mirror(*symmetry, half, whole);
+      return whole;
+    } catch (const OutOfTime&) {
+      scan.problems.add({Cause::kOutOfTime, options.beta});
+    }
+  }
+  return scan;
+}
+
+}  // namespace lfmt::internal

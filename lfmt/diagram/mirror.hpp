@@ -1,0 +1,17 @@
+#pragma once
+
+#include "lfmt/diagram/network.hpp"
+#include "lfmt/functional/particle_hole.hpp"
+
+// If a model's symmetry maps particles to holes, only what lies below its axis is solved for. These complete it.
+// What lies above the axis beforehand is replaced.
+
+namespace lfmt::internal {
+
+void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan);
+void mirror(const ParticleHole& symmetry, Network& network);
+
+/// A whole isotherm, by way of its lower half if its range is symmetric.
+Scan scan_with_symmetry(PhaseFinder& finder, const ScanOptions& options);
+
+}  // namespace lfmt::internal

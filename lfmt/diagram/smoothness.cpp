@@ -1,0 +1,72 @@
+// The two tests by which the bisection of an isotherm leaves an interval alone. They decide how closely an
+// isotherm is sampled, and so how small a feature it can miss; they never make a transition.
+
+#include <algorithm>
+
+#include "lfmt/diagram/bisection.hpp"
+#include "lfmt/phases/relations.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+// Near its congruent point a solid exists, even as a metastable state, only where the phase around it has
+// about the solid's own density: within this share of it. Samples lie five times closer than that there.
+constexpr double kCongruentReach = 0.1;
+
+// Linear estimates over an interval are trusted to this factor.
+constexpr double kLinearSlack = 1.2;
+
+// No occupancy changes by more between two samples, however coarse the resolution.
+constexpr double kLongestOccupancyStep = 0.08;
+
+double longest_rise(PhaseFinder& finder, const Branch& low, const Branch& high, double resolution) {
+  const PatternList& list = finder.patterns();
+  const double rise = resolution * std::max(0.05, list.patterns[list.ground_states.back()].density);
+  for (int n = 1; n + 1 < count(list.ground_states); ++n) {
+    const Pattern& solid = list.patterns[list.ground_states[n]];
+    const double reach = kCongruentReach * std::min(solid.density, 1 - solid.density);
+    const bool is_near = high.density > solid.density - reach && low.density < solid.density + reach;
+    if (is_near && finder.functionals().with_symmetry_of(solid.occupied).functional != low.functional)
+      return std::min(rise, reach / 5);
+  }
+  return rise;
+}
+
+}  // namespace
+
+bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution) {
+  const Branch& a = low.state;
+  const Branch& b = high.state;
+  const double rise = b.density - a.density;
+  if (low.symmetry != high.symmetry || rise > longest_rise(finder, a, b, resolution) ||
+      distance(finder.functionals(), a, b).value_or(1) > std::max(kLongestOccupancyStep, 2 * resolution))
+    return false;
+  if (rise < 2 * kSameOccupancy || low.is_at_onset || high.is_at_onset) return true;
+
+  // A jump in density, however small, shows as a mean slope above the slopes at the ends, or as a steep end.
+  // In a dilute gas the slope is the density, and may grow by any factor.
+  const auto [gentler, steeper] = std::minmax(a.density_slopes.by_beta_mu, b.density_slopes.by_beta_mu);
+  return rise < kLinearSlack * steeper * (b.beta_mu - a.beta_mu) &&
+         (steeper < 2 * gentler || steeper < 3 * b.density);
+}
+
+bool may_hide_rival(const IsothermPoint& low, const IsothermPoint& high) {
+  using Rival = IsothermPoint::Rival;
+  // How far inwards a rival's tangent needs to catch up.
+  const auto needs = [](const IsothermPoint& end, const Rival& rival, double inwards) {
+    const double gain = inwards * (rival.density - end.state.density);
+    return gain > 0 && is_resolved(end.state, gain) ? (end.state.pressure - rival.pressure) / gain : HUGE_VAL;
+  };
+  for (const auto& [near, far, inwards] : {std::tuple(&low, &high, 1.0), std::tuple(&high, &low, -1.0)}) {
+    for (const Rival& rival : near->rivals) {
+      const auto other = std::find_if(far->rivals.begin(), far->rivals.end(),
+                                      [&](const Rival& same) { return same.functional == rival.functional; });
+      const double distance =
+          needs(*near, rival, inwards) + (other == far->rivals.end() ? 0 : needs(*far, *other, -inwards));
+      if (distance < kLinearSlack * (high.state.beta_mu - low.state.beta_mu)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace lfmt::internal

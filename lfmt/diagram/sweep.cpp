@@ -1,0 +1,267 @@
+#include "lfmt/diagram/sweep.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "lfmt/diagram/growth.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include <numeric>
+
+namespace lfmt::internal {
+namespace {
+
+constexpr Effort kDiagramEffort{6, 3e6};
+constexpr double kDiagramResolution = 0.15;
+constexpr int kExtraProbes = 2;
+
+// The first band's beta times the largest energy, and the ratio from one band to the next. Neither is round, so
+// that no isotherm falls on a point that is known in closed form.
+constexpr double kFirstBand = 0.41;
+constexpr double kBandRatio = 2.13;
+
+// Events whose temperatures differ by a smaller share are one, and only the phase rule checks what lies between.
+constexpr double kThinnestSlice = 1e-4;
+
+// How closely the temperature at which a problem begins is bracketed.
+constexpr double kLimitRatio = 1.03;
+
+// How often one isotherm is scanned and the lines mended, before they are reported to disagree.
+constexpr int kMaxRepairs = 6;
+
+std::vector<double> band_edges(const CavitySet& set, const Chart& chart) {
+  const double coldest = std::min(chart.beta_max(), std::max(chart.beta_min() * 2, chart.frozen_beta()));
+  std::vector<double> betas{chart.beta_min()};
+  for (double beta = kFirstBand / set.largest_energy; betas.back() < coldest; beta *= kBandRatio) {
+    constexpr double kThinnestBand = 1.2;
+    if (beta > kThinnestBand * betas.back()) betas.push_back(beta * kThinnestBand > coldest ? coldest : beta);
+  }
+  return betas;
+}
+
+class Sweep {
+ public:
+  Sweep(PhaseFinder& finder, const Chart& chart, double stride)
+      : finder_(finder), chart_(chart), growth_(finder, chart, stride, kDiagramEffort, network_.traces) {}
+
+  Network run() {
+    bool is_late = false;
+    try {
+      for (const double beta : band_edges(finder_.set(), chart_)) add_band(beta);
+      growth_.grow_to(front_ = chart_.beta_max());
+      growth_.close_in();
+      if (!first_problem()) sound_ = front_;
+    } catch (const OutOfTime&) {
+      is_late = true;
+    }
+    return finish(is_late);
+  }
+
+ private:
+  // An isotherm, and what the lines were like when it last agreed with them.
+  struct Cut {
+    ScanOptions options;
+    Scan scan{};
+    bool is_band_edge = false;
+    int crossings = 0;
+    int revision = 0;
+  };
+
+  void add_band(double beta) {
+    growth_.grow_to(front_ = beta);
+    if (!cut_at(beta, true) && beta > chart_.beta_min()) {  // A special point may lie too close.
+      cuts_.erase(beta);
+      cut_at(beta / kLimitRatio, true);
+    }
+    check();
+    const std::optional<Problem> problem = first_problem();
+    if (!problem) sound_ = beta;
+    if (problem && !is_bracketed_) bracket_limit();
+  }
+
+  [[nodiscard]] ScanOptions options_at(double beta, bool is_band_edge) const {
+    ScanOptions options{beta, chart_.beta_mu_min(beta), chart_.beta_mu_max(beta), kDiagramResolution, kDiagramEffort};
+    options.extra_probes = is_band_edge ? kExtraProbes : 0;
+    options.probes_known = is_band_edge;
+    options.seeks_domes = is_band_edge && beta == chart_.beta_max();
+    return options;
+  }
+
+  // Scans an isotherm and mends the lines, until they agree. False if the solver failed.
+  bool cut_at(double beta, bool is_band_edge) {
+    Cut cut{options_at(beta, is_band_edge)};
+    if (cut.options.beta_mu_min >= cut.options.beta_mu_max) return true;
+    const auto known = cuts_.find(beta);
+    cut.is_band_edge = is_band_edge || (known != cuts_.end() && known->second.is_band_edge);
+    for (int repairs = 0;; ++repairs) {
+      report_progress(fmt::format("isotherm at beta = {:.4g}", beta));
+      cut.scan = scan_isotherm(finder_, cut.options, transitions_at(network_.traces, beta));
+      if (cut.scan.problems.has(Cause::kOutOfTime)) throw OutOfTime();
+      cut.revision = finder_.revision();
+      bool has_cut = false;
+      for (const Boundary& boundary : cut.scan.refuted) has_cut = growth_.refute(boundary) || has_cut;
+      if (has_cut) growth_.grow_to(front_);
+      for (const Boundary& transition : cut.scan.transitions) {
+        if (is_traceable(transition) && growth_.plant(transition)) growth_.grow_to(front_);
+      }
+      if (cut.revision == finder_.revision() && (!has_cut || repairs > 0)) break;
+      if (repairs == kMaxRepairs) {
+        cut.scan.problems.add({Cause::kInconsistent, beta, cut.options.beta_mu_min});
+        break;
+      }
+      cut.options = options_at(beta, false);
+    }
+    cut.scan.problems.remove(Cause::kDegenerate);  // A line that gets so cold says so at its end.
+    cut.crossings = count(crossings_at(network_.traces, beta));
+    const std::vector<Problem> problems = cut.scan.problems.all();
+    cuts_.insert_or_assign(beta, std::move(cut));
+    return problems.empty() || !is_numerical(problems.front().cause);
+  }
+
+  [[nodiscard]] bool is_traceable(const Boundary& transition) const {
+    const auto is_flawed = [&](const Branch& phase) { return finder_.flaw_of(phase).has_value(); };
+    return transition.borders_modulation() || std::none_of(transition.phases.begin(), transition.phases.end(), is_flawed);
+  }
+
+  // Scans again what a late phase or line has outdated, and the slices in which the lines form no chain.
+  void check() {
+    for (int repairs = 0; repairs < kMaxRepairs * count(network_.traces) + kMaxRepairs; ++repairs) {
+      const auto is_outdated = [&](const std::pair<const double, Cut>& entry) {
+        const Cut& cut = entry.second;
+        return count(crossings_at(network_.traces, entry.first)) != cut.crossings ||
+               (cut.revision != finder_.revision() && !cut.scan.problems.empty() && entry.first <= limit());
+      };
+      if (const auto outdated = std::find_if(cuts_.begin(), cuts_.end(), is_outdated); outdated != cuts_.end()) {
+        cut_at(outdated->first, false);
+      } else if (const auto slice = broken_slice()) {
+        const double middle = std::midpoint(slice->first, slice->second);
+        if (cut_at(middle, false)) continue;
+        cuts_.erase(middle);
+        cut_at(std::midpoint(slice->first, middle), false);
+      } else {
+        return;
+      }
+    }
+    unmended_.push_back({Cause::kInconsistent, sound_, chart_.beta_mu_min(sound_)});
+  }
+
+  // The hottest range of beta between two events that no isotherm has decided, and whose lines form no chain.
+  std::optional<std::pair<double, double>> broken_slice() {
+    const std::vector<double> events = events_of(network_.traces);
+    const double last = std::min(limit(), front_);
+    for (int n = 1; n < count(events) && events[n - 1] < last; ++n) {
+      const double from = events[n - 1];
+      const double to = std::min(events[n], last);
+      const auto cut = cuts_.upper_bound(from * (1 + kThinnestSlice / 4));
+      const bool is_decided = cut != cuts_.end() && (cut->first < to * (1 - kThinnestSlice / 4) || (cut->first == front_ && to >= front_ * (1 - kResolution)));
+      if (to - from > kThinnestSlice * to && !is_decided && !forms_chain(std::midpoint(from, to))) return std::pair(from, to);
+    }
+    return std::nullopt;
+  }
+
+  bool forms_chain(double beta) {
+    const auto is_chain = [&](const std::vector<std::array<const Functional*, 2>>& links) {
+      const Functional* symmetry = symmetry_at(beta, chart_.beta_mu_min(beta));
+      for (const auto& [below, above] : links) {
+        if (std::exchange(symmetry, above) != below) return false;
+      }
+      return symmetry == symmetry_at(beta, chart_.beta_mu_max(beta));
+    };
+    std::vector<std::array<const Functional*, 2>> links;
+    for (const Crossing& crossing : crossings_at(network_.traces, beta)) links.push_back(crossing.symmetries);
+    if (chart_.beta_mu_min(beta) >= chart_.beta_mu_max(beta) || is_chain(links)) return true;
+    links.clear();  // Chords may cross where the lines do not.
+    for (const Boundary& transition : transitions_at(network_.traces, beta)) {
+      const int below = transition.side_below();
+      links.push_back({transition.side(below).functional, transition.side(1 - below).functional});
+    }
+    return is_chain(links);
+  }
+
+  const Functional* symmetry_at(double beta, double beta_mu) {
+    const auto [known, is_new] = symmetries_.try_emplace({beta, beta_mu, finder_.revision()}, nullptr);
+    if (is_new) {
+      const Ranking ranking = finder_.catalogue().rank(beta, beta_mu);
+      if (!ranking.empty()) known->second = ranking.best().functional;
+    }
+    return known->second;
+  }
+
+  // Narrows the gap between the last sound temperature and the first problem.
+  void bracket_limit() {
+    is_bracketed_ = true;
+    for (bool is_close = true; limit() <= front_ && limit() > kLimitRatio * sound_ && limit() > chart_.beta_min(); is_close = false) {
+      // A line that has led to the problem has probably found its very beginning.
+      const bool is_on_cut = cuts_.contains(limit());
+      const double beta = is_close && !is_on_cut ? limit() / std::sqrt(kLimitRatio) : std::midpoint(sound_, limit());
+      if (beta * finder_.set().largest_energy < kFirstBand / 100) break;
+      cut_at(beta, false);
+      check();
+      if (limit() > beta) sound_ = beta;
+      if (limit() < sound_) sound_ = last_cut_before(limit());
+    }
+  }
+
+  [[nodiscard]] double last_cut_before(double beta) const {
+    const auto after = cuts_.lower_bound(beta);
+    return after == cuts_.begin() ? chart_.beta_min() : std::prev(after)->first;
+  }
+
+  [[nodiscard]] std::vector<Problem> problems() const {
+    std::vector<Problem> found = growth_.problems();
+    found.insert(found.end(), unmended_.begin(), unmended_.end());
+    for (const auto& entry : cuts_) {
+      for (const Problem& problem : entry.second.scan.problems.all()) found.push_back(problem);
+    }
+    for (const Problem& problem : problems_of_lines(finder_, chart_, network_.traces)) found.push_back(problem);
+    std::stable_sort(found.begin(), found.end(), [](const Problem& a, const Problem& b) { return a.beta < b.beta; });
+    return found;
+  }
+
+  [[nodiscard]] std::optional<Problem> first_problem() const {
+    const std::vector<Problem> all = problems();
+    return all.empty() ? std::nullopt : std::optional(all.front());
+  }
+
+  [[nodiscard]] double limit() const {
+    const std::optional<Problem> problem = first_problem();
+    return problem ? problem->beta : HUGE_VAL;
+  }
+
+  Network finish(bool is_late) {
+    // Past the first problem the diagram is only a guide, and the solver's troubles there follow from it.
+    Problems causes;
+    for (const Problem& problem : problems()) {
+      const bool is_explained = !causes.empty() && is_numerical(problem.cause);
+      const bool is_unchecked = is_late && problem.beta > sound_ && is_numerical(problem.cause);
+      if (is_explained || is_unchecked || causes.has(problem.cause)) continue;
+      causes.add(problem);
+      network_.problems.push_back(problem);
+    }
+    if (!network_.problems.empty() && limit() < sound_) sound_ = last_cut_before(limit());
+    if (is_late) network_.problems.push_back({Cause::kOutOfTime, sound_});
+    network_.complete_to_beta = sound_;
+    for (auto& [beta, cut] : cuts_) {
+      if (cut.is_band_edge) network_.scans.emplace_back(cut.options, std::move(cut.scan));
+    }
+    return std::move(network_);
+  }
+
+  PhaseFinder& finder_;
+  const Chart& chart_;
+  Network network_;
+  Growth growth_;
+  std::map<double, Cut> cuts_;
+  std::map<std::tuple<double, double, int>, const Functional*> symmetries_;
+  std::vector<Problem> unmended_;
+  double front_ = 0;                   // How cold the lines have been followed.
+  double sound_ = chart_.beta_min();  // How cold all has been checked, with no problem.
+  bool is_bracketed_ = false;
+};
+
+}  // namespace
+
+Network sweep(PhaseFinder& finder, const Chart& chart, double stride) { return Sweep(finder, chart, stride).run(); }
+
+}  // namespace lfmt::internal

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "lfmt/functional/branch.hpp"
+
+namespace lfmt::internal {
+
+/// The symmetry n -> 1 - n. It holds if nothing is excluded, and every site has the same
+///   mu_0 = (site energy) + (sum of its pair energies) / 2,
+/// which is zero field in the language of spins (Lee and Yang, Phys. Rev. 87, 410 (1952)). It takes mu to
+/// 2 mu_0 - mu. Every functional keeps it, since the groups that cavities share are closed under taking subsets.
+class ParticleHole {
+ public:
+  /// Nothing if the model lacks the symmetry.
+  static std::optional<ParticleHole> of(const CavitySet& set);
+
+  [[nodiscard]] double axis(double beta) const { return beta * mu_0_; }
+  [[nodiscard]] double image(double beta, double beta_mu) const { return 2 * axis(beta) - beta_mu; }
+
+  /// The image of a stationary state.
+  [[nodiscard]] Branch image(const Branch& state) const;
+
+  /// -1 below the axis, 1 above it, and 0 on it, to the precision of a solved point.
+  [[nodiscard]] int side_of(const Branch& state) const;
+
+  /// If every pair attracts, all transitions lie on the axis, by Lee and Yang's circle theorem.
+  [[nodiscard]] bool forbids_transition_at(const Branch& state) const { return is_ferromagnet_ && side_of(state) != 0; }
+
+ private:
+  double mu_0_ = 0;
+  bool is_ferromagnet_ = false;
+  std::vector<std::vector<double>> site_terms_;  // For each cavity and site i: 2 e(i) + sum of its J(i, j).
+};
+
+}  // namespace lfmt::internal

@@ -1,0 +1,52 @@
+#include "lfmt/numerics/time_limit.hpp"
+
+#include <utility>
+
+namespace lfmt::internal {
+namespace {
+
+constexpr double kSecondsToReport = 0.4;
+constexpr double kEndlessSeconds = 1e9;
+
+thread_local TimeLimit* limit_in_force = nullptr;
+
+}  // namespace
+
+TimeLimit::TimeLimit(Clock::time_point deadline, Progress progress)
+    : deadline_(deadline), progress_(std::move(progress)) {}
+
+TimeLimit::Clock::time_point TimeLimit::after(Clock::time_point start, double seconds) {
+  if (seconds > kEndlessSeconds || start == Clock::time_point::max()) return Clock::time_point::max();
+  return start + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+}
+
+TimeLimit* TimeLimit::current() { return limit_in_force; }
+
+TimeLimit::Scope::Scope(TimeLimit* limit) : outer_(std::exchange(limit_in_force, limit)) {}
+
+TimeLimit::Scope::~Scope() { limit_in_force = outer_; }
+
+bool out_of_time() {
+  const TimeLimit* limit = limit_in_force;
+  if (limit == nullptr) return false;
+  const TimeLimit::Clock::time_point now = TimeLimit::Clock::now();
+  if (limit->progress_ && std::this_thread::get_id() == limit->owner_ && now > limit->next_report_)
+    report_progress(limit->activity_);
+  return now >= limit->deadline_;
+}
+
+void allow_time_to_report() {
+  TimeLimit* limit = limit_in_force;
+  if (limit != nullptr && !std::exchange(limit->is_extended_, true))
+    limit->deadline_ = TimeLimit::after(limit->deadline_, kSecondsToReport);
+}
+
+void report_progress(const std::string& activity) {
+  TimeLimit* limit = limit_in_force;
+  if (limit == nullptr || !limit->progress_ || std::this_thread::get_id() != limit->owner_) return;
+  limit->activity_ = activity;
+  limit->next_report_ = TimeLimit::after(TimeLimit::Clock::now(), 1);
+  if (!activity.empty()) limit->progress_(activity);
+}
+
+}  // namespace lfmt::internal

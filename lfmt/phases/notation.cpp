@@ -1,0 +1,124 @@
+#include "lfmt/phases/notation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+#include <optional>
+#include <string_view>
+
+#include "lfmt/io/words.hpp"
+#include "lfmt/symmetry/space_group.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+struct Strukturbericht {
+  std::string_view lattice;
+  std::string_view generic_name;
+  std::string_view symbol;
+};
+constexpr std::array<Strukturbericht, 10> kStrukturbericht{{
+    {"Fm-3m", "Pm-3m(4)", "L1₂"},
+    {"Fm-3m", "P4/mmm(2)", "L1₀"},
+    {"Fm-3m", "R-3m(2)", "L1₁"},
+    {"Fm-3m", "I4/mmm(4)", "D0₂₂"},
+    {"Im-3m", "Pm-3m(2)", "B2"},
+    {"Im-3m", "Fm-3m(4)", "D0₃"},
+    {"Im-3m", "Fd-3m(4)", "B32"},
+    {"Pm-3m", "Fm-3m(2)", "B1"},
+    {"Fd-3m", "F-43m(2)", "B3"},
+    {"P6_3/mmc", "P6_3/mmc(8)", "D0₁₉"},
+}};
+
+std::string square_root(int n) {
+  int outside = 1;
+  for (int factor = 2; factor * factor <= n; ++factor) {
+    for (; n % (factor * factor) == 0; n /= factor * factor) outside *= factor;
+  }
+  return (outside > 1 || n == 1 ? std::to_string(outside) : "") + (n > 1 ? "√" + std::to_string(n) : "");
+}
+
+// p(m×n) or c(m×n), if some copy of the cell has its edges along the lattice's.
+std::optional<std::string> aligned_name(const Crystal& crystal, const Superlattice& cell,
+                                        const std::vector<Cell>& axes) {
+  for (const int centring : {1, 2}) {
+    for (int n = centring; n <= cell.cells(); n += centring) {
+      const int m = centring * cell.cells() / n;
+      if (m * n != centring * cell.cells() || m % centring != 0) continue;
+      const Superlattice wanted(2,
+                                {m * axes[0], n * axes[1], m / centring * axes[0] + n / centring * axes[1]});
+      for (const Operation& operation : crystal.operations) {
+        if (cell.rotated(operation.rotation) == wanted)
+          return fmt::format("{}({}×{})", centring == 1 ? 'p' : 'c', m, n);
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+std::string wood_name(const Crystal& crystal, const Superlattice& cell) {
+  const Lattice& lattice = crystal.model.lattice;
+  const std::vector<Cell> axes = Superlattice().shortest_vectors(lattice);
+  if (const auto name = aligned_name(crystal, cell, axes)) return *name;
+
+  const std::vector<Cell> edges = cell.shortest_vectors(lattice);
+  const auto size = [&](const Cell& vector) { return length(cartesian(lattice, vector)); };
+  constexpr double kSameLength = 1e-2;  // Lattices are often typed to three or four digits.
+  const double stretch = std::sqrt(cell.cells());
+  if (std::abs(size(edges[0]) / size(axes[0]) - stretch) +
+          std::abs(size(edges[1]) / size(axes[1]) - stretch) >
+      kSameLength) {
+    return fmt::format("({} {} / {} {})", edges[0][0], edges[0][1], edges[1][0], edges[1][1]);
+  }
+  double cosine = 0;
+  for (const Operation& operation : crystal.operations) {
+    const Vector axis = cartesian(lattice, operation.rotation * axes[0]);
+    cosine =
+        std::max(cosine, std::abs(dot(axis, cartesian(lattice, edges[0]))) / length(axis) / size(edges[0]));
+  }
+  const double degrees = std::acos(std::min(cosine, 1.0)) * 180 / std::numbers::pi;
+  return fmt::format("({0}×{0})R{1:.3g}°", square_root(cell.cells()), degrees);
+}
+
+std::string crystal_name(const Lattice& lattice, const Colouring& sites) {
+  const Superlattice& cell = sites.cell;
+  Lattice crystal{"", 3, {}, {}};
+  for (int axis = 0; axis < 3; ++axis) crystal.vectors[axis] = cartesian(lattice, cell.rows()[axis]);
+  for (int slot = 0; slot < count(sites.colours); ++slot) {
+    const Site site = cell.site(slot);
+    Vector fractions = cell.fractions(site.cell);
+    for (int axis = 0; axis < 3; ++axis)
+      fractions = fractions + lattice.basis[site.basis][axis] * cell.fractions(kIdentity[axis]);
+    crystal.basis.push_back(fractions);
+  }
+  std::string name = fmt::format("{}({})", space_group_symbol(crystal, sites.colours), sites.colours.size());
+  for (const Strukturbericht& known : kStrukturbericht) {
+    if (known.generic_name == name &&
+        known.lattice == space_group_symbol(lattice, std::vector<int>(lattice.basis.size())))
+      return std::string(known.symbol);
+  }
+  int screw = 0;
+  for (const char* subscript : {"₁", "₂", "₃", "₄", "₅"})
+    name = replace_all(name, fmt::format("_{}", ++screw), subscript);
+  return name;
+}
+
+std::string plain_spelling(const std::string& name) {
+  return replace_all(lower_case(ascii_name(name)), " ", "");
+}
+
+}  // namespace
+
+bool is_same_structure(const std::string& a, const std::string& b) {
+  return plain_spelling(a) == plain_spelling(b);
+}
+
+std::string notation_of(const Crystal& crystal, const Colouring& sites) {
+  const int dimension = crystal.model.lattice.dimension;
+  return dimension == 3   ? crystal_name(crystal.model.lattice, sites)
+         : dimension == 2 ? wood_name(crystal, sites.cell)
+                          : fmt::format("p({})", sites.cell.cells());
+}
+
+}  // namespace lfmt::internal

@@ -1,0 +1,90 @@
+#include "lfmt/phases/problems.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "lfmt/numerics/time_limit.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+std::string wave_text(const Vector& wave, int dimension) {
+  std::vector<double> fractions(wave.begin(), wave.begin() + dimension);
+  for (double& fraction : fractions) fraction = std::round(1e3 * fraction) / 1e3 + 0.0;
+  return fmt::format("({})", fmt::join(fractions, ", "));
+}
+
+}  // namespace
+
+bool is_numerical(Cause cause) { return cause >= Cause::kNoConvergence && cause != Cause::kOutOfTime; }
+
+std::vector<Problem> Problems::all() const {
+  std::vector<Problem> problems;
+  problems.reserve(by_cause_.size());
+  for (const auto& entry : by_cause_) problems.push_back(entry.second);
+  return problems;
+}
+
+std::string place(const CavitySet& set, double beta, double beta_mu) {
+  return fmt::format("beta = {:.6g}, beta mu = {:.6g}", beta, set.given_beta_mu(beta, beta_mu));
+}
+
+std::string message(const Problem& problem, const CavitySet& set, int max_cell_sites) {
+  const std::string where = place(set, problem.beta, problem.beta_mu);
+  const std::string no_minimum = "the functional has no physical minimum at " + where;
+  switch (problem.cause) {
+    case Cause::kRunaway:
+      return no_minimum +
+             ": from the stable phase the grand potential falls until some allowed configurations of a cavity "
+             "have no probability; use other cavities or another consistency order";
+    case Cause::kNegativeEntropy:
+      return no_minimum + ": its lowest state has a negative entropy; use other cavities or search larger cells";
+    case Cause::kBelowGroundStates:
+      return no_minimum +
+             ": its lowest state is denser or lower in energy than any pattern that was searched; use other "
+             "cavities or search larger cells";
+    case Cause::kFold:
+      return "the functional fails past " + where +
+             ", where a phase loses its minimum and no other takes over; use other cavities or another "
+             "consistency order";
+    case Cause::kForbiddenTransition:
+      return "the functional fails at " + where +
+             ": it has a spurious phase, since the Lee-Yang theorem allows this model no transition there; use "
+             "other cavities or another consistency order";
+    case Cause::kModulated:
+      return fmt::format(
+          "the order is modulated: at {} the best state found is unstable at the wave vector {} in fractions of "
+          "the reciprocal vectors, which no searched cell (up to {} sites) holds",
+          where, wave_text(problem.wave, set.model().lattice.dimension), max_cell_sites);
+    case Cause::kTooManyPhases:
+      return "the order is probably modulated: near " + where +
+             " every search finds yet another phase, so the search was stopped";
+    case Cause::kNoSolidFits:
+      return fmt::format(
+          "no particle fits in a periodic cell of up to {} sites, so no solid could be found; search larger cells",
+          max_cell_sites);
+    case Cause::kDegenerate:
+      return "the state changes near " + where +
+             ", but the phases differ by less than rounding errors, so the transition may lie far from there";
+    case Cause::kSteepDensity:
+      return "the density changes so steeply with mu that rounding errors leave it undetermined";
+    case Cause::kPlateau:
+      return "the density hardly changes over a range of mu, so rounding errors leave mu and the pressure "
+             "undetermined";
+    case Cause::kNoConvergence:
+      return "the solver did not converge at " + where;
+    case Cause::kUnsolvedTransition:
+      return "the state changes near " + where + ", but the solver found no transition there";
+    case Cause::kUnsolvedPoint:
+      return "the solver could only close in on the special point at " + where;
+    case Cause::kStall:
+      return "the solver could not follow a line past " + where;
+    case Cause::kInconsistent:
+      return "the solver could not make the lines agree with each other near " + where;
+    case Cause::kOutOfTime:
+      break;
+  }
+  return OutOfTime().what();
+}
+
+}  // namespace lfmt::internal

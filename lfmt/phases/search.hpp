@@ -1,0 +1,36 @@
+#pragma once
+
+#include <set>
+
+#include "lfmt/phases/catalogue.hpp"
+
+namespace lfmt::internal {
+
+/// Phases with up to this many sites in their cell are looked for everywhere, whatever their energy. It holds
+/// the classic superstructures of all the built-in lattices with one site to a cell.
+inline constexpr int kSmallCell = 4;
+
+/// A phase whose pressure is within this of the best may well win nearby, so it is kept in the catalogue.
+inline constexpr double kCloseRival = 2e-3;
+
+/// How hard one probe looks for phases that are not yet known.
+struct Effort {
+  int large_patterns = 0;  ///< How many of the patterns with larger cells to try, lowest in energy first.
+  double operations = 0;   ///< A cap on the summed Functional::cost of those, and a tenth of that for waves.
+};
+
+/// What the searches have tried, and what they left out because it would have cost too much.
+struct SearchLog {
+  std::set<int> patterns_tried;
+  std::set<int> patterns_left_out;
+  int waves_left_out = 0;
+  int probes = 0;
+};
+
+/// Functional::cost of the functional that has no symmetry but a cell's translations.
+double cost_of_cell(const CavitySet& set, const Superlattice& cell);
+
+/// Whether `found` should take the place of `best`: by its pressure, or by being simpler at an equal one.
+bool displaces(const Branch& found, const Branch& best);
+
+}  // namespace lfmt::internal
