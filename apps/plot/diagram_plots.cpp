@@ -33,6 +33,8 @@ Style line_style(const Line& line) {
   if (line.kind == LineKind::kSpinodal)
     return {.legend = "spinodal", .color = kGrey, .size = 0.7, .dash = Dash::kDotted};
   if (!line.stable) return {.legend = "metastable", .color = kGrey, .size = 0.6, .dash = Dash::kDashed};
+  if (!line.points.empty() && line.points.front().wave)
+    return {.legend = "modulation sets in", .color = series_color(0), .dash = Dash::kDashed};
   if (line.kind == LineKind::kContinuous) return {.legend = "continuous", .dash = Dash::kDashed};
   return {.legend = "first order"};
 }
@@ -45,6 +47,16 @@ void shade_gaps(const Diagram& diagram, const Plane& plane, Figure& figure) {
     outline.insert(outline.end(), other.rbegin(), other.rend());
     figure.region(outline, {.color = "#e2e2e2"});
   }
+}
+
+void shade_incomplete_part(const Diagram& diagram, const Plane& plane, Figure& figure) {
+  if (diagram.status.complete() || diagram.complete_to_beta >= diagram.beta_max) return;
+  const double cold = *plane.thermal.min;
+  const double limit = std::clamp(plane.thermal_at(diagram.complete_to_beta), cold, *plane.thermal.max);
+  const PlotPoint first = plane.point(limit, *plane.field.min);
+  const PlotPoint second = plane.point(limit, *plane.field.max);
+  figure.region({first, second, plane.point(cold, *plane.field.max), plane.point(cold, *plane.field.min)}, {.color = "#fdeee3"});
+  figure.line({first, second}, {.legend = "complete down to here", .color = "#d55e00", .dash = Dash::kDotted});
 }
 
 /// Returns the stable boundaries, and adds the points of all other lines to `clutter`.
@@ -77,10 +89,10 @@ void draw_special_points(const Diagram& diagram, const Plane& plane, Figure& fig
       boundaries.push_back(places);
     }
     figure.markers(places,
-                   {.legend = internal::replace_all(internal::kind_name(point.kind), "-", " ") + " point",
+                   {.legend = internal::replace_all(internal::kind_name(point.kind), "-", " ") + (point.solved ? " point" : " point, unsolved"),
                     .size = 0.9,
                     .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
-                    .filled = true});
+                    .filled = point.solved});
   }
 }
 
@@ -111,6 +123,7 @@ std::vector<Figure> diagram_plots(const Diagram& diagram, const Model& model,
                                               : Figure(plane.name, plane.thermal, plane.field);
     figure.legend_place = "tmargin center horizontal";
     figure.height = 4.25;
+    shade_incomplete_part(diagram, plane, figure);
     if (plane.has_gaps) shade_gaps(diagram, plane, figure);
     Path clutter;
     std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);

@@ -33,6 +33,8 @@ Range temperature_range(const Diagram& diagram, const Scales& scales) {
     const double beta = point.states.at(0).beta;
     if (beta * scales.energy() >= 1e-3) hottest = std::max(hottest, scales.temperature(beta));
   }
+  if (diagram.complete_to_beta < diagram.beta_max && diagram.complete_to_beta > diagram.beta_min && !endless)
+    hottest = std::max(hottest, scales.temperature(diagram.complete_to_beta));
   const double coldest = scales.temperature(diagram.beta_max);
   const double top =
       hottest == 0 ? 3 * scales.temperature(1 / scales.energy()) : (endless ? 1.6 : 1.2) * hottest;

@@ -30,7 +30,7 @@ std::vector<LineCrossing> crossings_at(const Diagram& diagram, double beta) {
 
 /// The phase of the nearest isotherm that has no transition; empty if that cannot be trusted.
 std::string only_phase_at(const Diagram& diagram, double beta) {
-  if (!diagram.status.complete()) return "";
+  if (beta > diagram.complete_to_beta) return "";
   std::string phase = diagram.phases.empty() ? "" : diagram.phases.front().phase.name;
   double least = kHard;
   for (const Isotherm& isotherm : diagram.isotherms) {

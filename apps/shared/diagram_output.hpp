@@ -5,10 +5,14 @@
 #include "apps/shared/report.hpp"
 #include "lfmt/compare.hpp"
 #include "lfmt/results.hpp"
+#include "apps/shared/display.hpp"
 
 namespace lfmt::app {
 
 /// Reads the tables, and shows their warnings.
+/// How far an incomplete diagram holds; empty for a complete one.
+std::string limit_text(const Diagram& diagram, const Scales& scales);
+
 std::vector<SimulationTable> read_tables(const std::vector<std::filesystem::path>& paths, const Model& model);
 
 /// Adds the lines and points as CSV files, the plots with `tables` drawn over them, and a drawing of each

@@ -55,7 +55,9 @@ void report_transitions(const Isotherm& isotherm, const Model& model, Report& re
     std::vector<std::string> cells = coexistence_cells(transition.states, scales);
     cells.insert(cells.begin(), kind);
     table.add_row(cells);
-    transitions.append(coexistence_json(kind, transition.states, model));
+    Json json = coexistence_json(kind, transition.states, model);
+    if (transition.wave) json.set("wave", vector_json(*transition.wave, model.lattice.dimension));
+    transitions.append(json);
   }
   report.json.set("beta_mu_min", isotherm.beta_mu_min);
   report.json.set("beta_mu_max", isotherm.beta_mu_max);
@@ -65,12 +67,15 @@ void report_transitions(const Isotherm& isotherm, const Model& model, Report& re
       fmt::format("at {}, for beta_mu from {} to {}", scales.temperature_text(isotherm.beta),
                   show(isotherm.beta_mu_min, 6), show(isotherm.beta_mu_max, 6));
   if (isotherm.transitions.empty()) {
-    report.print(fmt::format(
-        "{} {}.", isotherm.status.complete() ? "There is no transition" : "No transition was found", range));
+    if (isotherm.status.complete()) report.print(fmt::format("There is no transition {}.", range));
     return;
   }
   report.print(fmt::format("Transitions {}:\n{}", range, table.text()));
   for (const Transition& transition : isotherm.transitions) {
+    if (transition.wave) {
+      report.print(fmt::format("At beta_mu = {} modulated order sets in with the wave vector {}, in fractions of the reciprocal vectors.",
+                               show(transition.states[0].beta_mu, 6), wave_text(*transition.wave, model.lattice.dimension)));
+    }
     if (transition.states[0].precise)
       report.print(precise_text(transition.states) + sublattices_text(transition.states));
   }

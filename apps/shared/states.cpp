@@ -33,6 +33,10 @@ Json vector_json(const Vector& vector, int dimension) {
   return std::vector(vector.begin(), vector.begin() + dimension);
 }
 
+std::string wave_text(const Vector& wave, int dimension) {
+  return fmt::format("({:.3f})", fmt::join(wave.begin(), wave.begin() + dimension, ", "));
+}
+
 void set_state_fields(const State& state, const Model& model, Json& json) {
   const int dimension = model.lattice.dimension;
   const auto as_json = [&](const Vector& vector) { return vector_json(vector, dimension); };

@@ -12,6 +12,7 @@
 namespace lfmt::app {
 
 /// The first `dimension` components.
+std::string wave_text(const Vector& wave, int dimension);
 Json vector_json(const Vector& vector, int dimension);
 
 /// Sets the fields of one state in `json`.

@@ -1,6 +1,7 @@
 #include "lfmt/diagram/assessment.hpp"
 
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/diagram/critical_points.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -23,8 +24,10 @@ std::optional<Branch> rival_of(Functionals& functionals, const Ranking& ranking,
   return std::nullopt;
 }
 
-Assessment assess_coexistence(PhaseFinder& finder, const Boundary& boundary) {
-  Assessment result{finder.catalogue().rank(boundary.state().beta, boundary.state().beta_mu, boundary.phases)};
+Assessment assess_on_line(PhaseFinder& finder, const Boundary& boundary, const Phases<double>& suspects) {
+  Phases<double> starts = boundary.phases;
+  starts.insert(starts.end(), suspects.begin(), suspects.end());
+  Assessment result{finder.catalogue().rank(boundary.state().beta, boundary.state().beta_mu, starts)};
   for (int n = 0; n < count(boundary.phases) && !result.rival; ++n) {
     const int place = result.ranking.continued[n];
     // A phase that has lost its order gives way to its parent, and one that is only a blend to anything.
@@ -40,7 +43,7 @@ Assessment assess_coexistence(PhaseFinder& finder, const Boundary& boundary) {
 }
 
 // The ranking where the parent's margin is about -depth. Where that is flat, depth is a distance in beta mu.
-Ranking rank_inside(PhaseFinder& finder, const Boundary& boundary, double depth) {
+Ranking rank_inside(PhaseFinder& finder, const Boundary& boundary, double depth, Phases<double> starts) {
   const Branch& parent = boundary.state();
   const double energy = finder.set().largest_energy;
   const double by_beta = energy > 0 && parent.beta * energy > 1e-2 ? boundary.equation.by_beta / energy : 0;
@@ -49,15 +52,32 @@ Ranking rank_inside(PhaseFinder& finder, const Boundary& boundary, double depth)
   Branch start = boundary.onset.value().embed(parent);
   start.move_to(parent.beta - (by_beta == 0 ? 0 : length * by_beta / energy),
                 parent.beta_mu - length * boundary.equation.by_beta_mu);
-  if (minimise(start) != Descent::kMinimum) return finder.catalogue().rank(start.beta, start.beta_mu);
-  return finder.catalogue().rank(start.beta, start.beta_mu, {start});
+  if (minimise(start) == Descent::kMinimum) starts.insert(starts.begin(), start);
+  return finder.catalogue().rank(start.beta, start.beta_mu, starts, {.child_of = parent.functional});
 }
 
-Assessment assess_onset(PhaseFinder& finder, Boundary& boundary) {
+// Whether `ordered`, just inside the spinodal at `parent`, has a strong order that is only among rare defects.
+// Rounding then hides whether it jumps, and at which of the two places, and the transition counts as continuous.
+bool is_among_defects(Functionals& functionals, const Branch& parent, const Branch& ordered) {
+  const Attempt there = follow(ordered, parent.beta, parent.beta_mu);
+  const Attempt disordered = follow(parent, ordered.beta, ordered.beta_mu);
+  return !is_clearly_above(there.branch, parent) &&
+         field_distance(functionals, disordered.branch, ordered).value_or(0) > 1 &&
+         distance(functionals, disordered.branch, ordered).value_or(1) < kFaintOrder / 10;
+}
+
+// Symmetry decides this, so one test serves a whole line.
+bool is_even(Boundary& boundary) {
+  std::optional<bool>& known = boundary.onset.value().is_even;
+  if (!known) known = !landau_expansion(boundary).value_or(Landau{}).has_cubic_term();
+  return *known;
+}
+
+Assessment assess_onset(PhaseFinder& finder, Boundary& boundary, const Phases<double>& suspects) {
   const Onset& onset = boundary.onset.value();
   Assessment result;
   for (const double depth : kDepths) {
-    result = {rank_inside(finder, boundary, depth)};
+    result = {rank_inside(finder, boundary, depth, suspects)};
     if (result.ranking.empty()) return result;
     const Branch& best = result.ranking.best();
     if (best.functional == onset.ordered.functional) {
@@ -65,24 +85,30 @@ Assessment assess_onset(PhaseFinder& finder, Boundary& boundary) {
         if (distance(finder.functionals(), best, boundary.state()).value_or(1) < kFaintOrder) return result;
       } else if (auto own = Onset::between(finder.functionals(), boundary.state(), best);
                  own && own->exponent(boundary.state(), best) > kLeastExponent) {
+        own->is_even = onset.is_even;
         boundary.onset = std::move(own);
+        if (is_even(boundary) || is_among_defects(finder.functionals(), boundary.state(), best)) return result;
+        result.rival = best;
         return result;
       }
     }
-    if (depth == kDepths.front()) {
-      Assessment on_line = assess_coexistence(finder, boundary);
-      if (on_line.rival) return on_line;
+    const bool is_child = is_subgroup(finder.functionals(), *best.functional, *boundary.state().functional);
+    if (is_child && !onset.wave && is_among_defects(finder.functionals(), boundary.state(), best)) {
+      if (best.functional == onset.ordered.functional) boundary.onset = Onset::between(finder.functionals(), boundary.state(), best);
+      return result;
     }
-    result.rival = best;
-    if (onset.wave) break;
+    if (onset.wave || is_child) result.rival = best;
+    if (onset.wave) return result;
   }
+  // A rival that does not grow out of the parent trails it on the line, and so for some way inside.
   return result;
 }
 
 }  // namespace
 
-Assessment assess(PhaseFinder& finder, Boundary& boundary) {
-  Assessment result = boundary.onset ? assess_onset(finder, boundary) : assess_coexistence(finder, boundary);
+Assessment assess(PhaseFinder& finder, Boundary& boundary, const Phases<double>& suspects) {
+  Assessment result = assess_on_line(finder, boundary, suspects);
+  if (boundary.onset && !result.rival) result = assess_onset(finder, boundary, suspects);
   if (result.rival) return result;
   result.flaw = PhaseFinder::failure_of(result.ranking);
   for (int side = 0; side < 2; ++side) {

@@ -18,7 +18,8 @@ struct Assessment {
   [[nodiscard]] bool is_stable() const { return !rival; }
 };
 
-/// Also brings the boundary's `modulated`, and the ordered state of its onset, up to date.
-Assessment assess(PhaseFinder& finder, Boundary& boundary);
+/// Also brings the boundary's `modulated`, and the ordered state of its onset, up to date. `suspects` are
+/// rivals that have been seen nearby.
+Assessment assess(PhaseFinder& finder, Boundary& boundary, const Phases<double>& suspects = {});
 
 }  // namespace lfmt::internal

@@ -4,6 +4,7 @@
 
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/diagram/critical_points.hpp"
 
 // NOLINTBEGIN(misc-no-recursion): each level shrinks the interval.
 
@@ -13,9 +14,11 @@ namespace {
 // An isotherm with a hundred transitions needs fewer. Past this, what is left is reported as unsolved.
 constexpr int kMaxPoints = 5000;
 
-// In beta mu. A rival that leads over less than this, with one phase on either side, is not sought; nor is the
-// exact edge of a region in which the functional fails.
+// In beta mu. A rival that leads over less than this, with one phase on either side, is not sought.
 constexpr double kNarrowestRegion = 1e-3;
+
+// In beta mu. The edge of a region in which the functional fails is closed in on to this.
+constexpr double kFlawedEdge = 0.05;
 
 double shortest_interval(const Branch& state) { return 1e-10 * (1 + std::abs(state.beta_mu)); }
 
@@ -35,7 +38,25 @@ IsothermPoint plain_point(const Branch& state, const std::vector<Branch>& rivals
   return point;
 }
 
+// Whether rounding explains that no transition can be solved for between two neighbouring points.
+bool is_degenerate(Functionals& functionals, const IsothermPoint& low, const IsothermPoint& high) {
+  if (is_lost_in_rounding({low.state, high.state}) || differ_by_rounding(functionals, low.state, high.state)) return true;
+  for (const auto& [parent, child] : {std::pair(&low.state, high.symmetry), std::pair(&high.state, low.symmetry)}) {
+    if (!is_subgroup(functionals, *child, *parent->functional)) continue;
+    for (const std::vector<int>& columns : functionals.embeddings_of(*parent->functional, *child)) {
+      if (is_lost_in_rounding({rewritten(*parent, *child, columns)})) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
+
+bool Bisection::is_outdated() const {
+  const auto is_failure = [](const Problem& problem) { return is_failure_of_functional(problem.cause); };
+  const std::vector<Problem> problems = options_->stops_at_failure ? scan_->problems.all() : std::vector<Problem>{};
+  return finder_->revision() != revision_ || std::any_of(problems.begin(), problems.end(), is_failure);
+}
 
 void Bisection::run(const std::vector<double>& grid, const std::vector<Boundary>& known) {
   std::optional<IsothermPoint> low;
@@ -45,15 +66,16 @@ void Bisection::run(const std::vector<double>& grid, const std::vector<Boundary>
       if (!low || next->state().beta_mu < low->state.beta_mu + shortest_interval(low->state)) continue;
       StableBoundary crossing{*next, {}};
       crossing.assessment = assess(*finder_, crossing.boundary);
-      if (crossing.assessment.is_stable()) {
-        low = cross(crossing, *low);
-      } else {
-        scan_->refuted.push_back(*next);
-      }
+      const bool is_stable = crossing.assessment.is_stable();
+      if (!is_stable || crossing.boundary.modulated != next->modulated) scan_->refuted.push_back(*next);
+      if (is_stable) low = cross(crossing, *low);
     }
     if (is_outdated()) return;
-    std::optional<IsothermPoint> high = point_of(
-        finder_->catalogue().rank(options_->beta, beta_mu, low ? Phases<double>{low->state} : Phases<double>{}));
+    Phases<double> starts = low ? Phases<double>{low->state} : Phases<double>{};
+    const std::optional<ParticleHole>& symmetry = finder_->particle_hole();
+    if (low && symmetry && symmetry->side_of(low->state) < 0 && beta_mu > symmetry->axis(options_->beta))
+      starts.push_back(symmetry->image(low->state));
+    std::optional<IsothermPoint> high = point_of(finder_->catalogue().rank(options_->beta, beta_mu, starts));
     if (!high) continue;
     if (low) resolve(*low, *high);
     emit(*high);
@@ -100,11 +122,11 @@ bool Bisection::is_settled(const IsothermPoint& low, const IsothermPoint& high) 
   const double width = high.state.beta_mu - low.state.beta_mu;
   if (!low.is_sound() && !high.is_sound()) {  // Only a sound phase in between would be of interest.
     const bool is_close = high.state.density - low.state.density < options_->resolution / 2;
-    return width < kNarrowestRegion || (is_close && (low.symmetry == high.symmetry || width < 1));
+    return width < kFlawedEdge || (is_close && (low.symmetry == high.symmetry || width < 1));
   }
-  if ((low.is_flawed || high.is_flawed) && width < kNarrowestRegion) return true;
+  if ((low.is_flawed || high.is_flawed) && width < kFlawedEdge) return true;
   return low.modulation.has_value() == high.modulation.has_value() &&
-         is_one_phase(*finder_, low, high, options_->resolution) &&
+         is_one_phase(*finder_, low, high, *options_) &&
          (width < kNarrowestRegion || !may_hide_rival(low, high));
 }
 
@@ -114,11 +136,15 @@ void Bisection::resolve(const IsothermPoint& low, IsothermPoint& high) {
   if (is_outdated() || is_settled(low, high)) return;
   const double width = high.state.beta_mu - low.state.beta_mu;
   if (width < shortest_interval(low.state) || points_ > kMaxPoints) {
-    const bool is_lost = is_lost_in_rounding({low.state, high.state});
-    if (low.is_sound() && high.is_sound())
-      scan_->problems.add(Problem::at(is_lost ? Cause::kDegenerate : Cause::kUnsolvedTransition, low.state));
+    if (is_degenerate(finder_->functionals(), low, high)) {
+      scan_->problems.add(Problem::at(Cause::kDegenerate, low.state));
+    } else if (low.is_sound() && high.is_sound()) {  // Order is too faint to probe so close.
+      const double further = low.state.beta_mu + (low.symmetry->variable_count < high.symmetry->variable_count ? 10 : -10) * kNarrowestRegion;
+      note(Problem::at(Cause::kUnsolvedTransition, low.state), finder_->catalogue().rank(options_->beta, further, {low.state, high.state}));
+    }
     return;
   }
+  if (getenv("LOG3")) LOG("    resolve %.7f %s f%d .. %.7f %s f%d",low.state.beta_mu,D(low.state).c_str(),low.is_flawed,high.state.beta_mu,D(high.state).c_str(),high.is_flawed);//DBG
   const bool is_wanted = low.is_sound() || high.is_sound();
   std::optional<StableBoundary> crossing = is_wanted ? onset(low, high) : std::nullopt;
   if (!crossing) {
@@ -127,7 +153,8 @@ void Bisection::resolve(const IsothermPoint& low, IsothermPoint& high) {
         low.state.density_slopes.by_beta_mu * width > 0.5 * (high.state.density - low.state.density);
     const Ranking between =
         finder_->catalogue().rank(options_->beta, next_beta_mu(low.state, high.state),
-                                  is_plain ? Phases<double>{low.state} : Phases<double>{low.state, high.state});
+                                  is_plain ? Phases<double>{low.state} : Phases<double>{low.state, high.state},
+ is_plain ? rival_densities(*finder_, low, high, options_->resolution) : Selection{});
     const std::vector<int>& places = between.continued;
     if (is_wanted && !is_plain && places[0] >= 0 && places[1] >= 0 && places[0] != places[1]) {
       if (pass_tie(between, low, high)) return;
@@ -151,6 +178,7 @@ bool Bisection::pass_tie(const Ranking& between, const IsothermPoint& low, Isoth
   const Branch& first = between.minima[between.continued[0]];
   const Branch& second = between.minima[between.continued[1]];
   if (between.beats(first) || between.beats(second) || is_resolved(first, first.density - second.density) ||
+      (distance(finder_->functionals(), first, second).value_or(1) < kFaintOrder && !is_lost_in_rounding({first, second})) ||
       first.functional != low.symmetry || second.functional != high.symmetry)
     return false;
   if (is_lost_in_rounding({first, second})) scan_->problems.add(Problem::at(Cause::kDegenerate, first));
@@ -200,12 +228,11 @@ void Bisection::restore_convexity(const IsothermPoint& low, IsothermPoint& high)
   for (const auto& [from, to] : {std::pair(&low.state, &above), std::pair(&above, &low.state)}) {
     if (!is_well_above(from->pressure_at(to->beta, to->beta_mu), *to)) continue;
     const Attempt carried = follow(*from, to->beta, to->beta_mu);
-    if (carried.outcome == Descent::kMinimum && !finder_->catalogue().is_blend(carried.branch)) {
-      finder_->learn(with_full_symmetry(finder_->functionals(), carried.branch));
-    } else {
-      if (!options_->density) scan_->problems.add(Problem::of(carried.outcome, to->beta, to->beta_mu));
-      high.is_flawed = true;
-    }
+    if (carried.outcome == Descent::kMinimum && !finder_->catalogue().is_blend(carried.branch))
+      finder_->insist_on(with_full_symmetry(finder_->functionals(), carried.branch));
+    if (is_outdated()) return;
+    if (!options_->density) scan_->problems.add(Problem::of(carried.outcome, to->beta, to->beta_mu));
+    high.is_flawed = true;
     return;
   }
 }
@@ -255,12 +282,11 @@ std::optional<Bisection::StableBoundary> Bisection::onset(const IsothermPoint& l
     return std::nullopt;
   Assessment assessment = assess(*finder_, boundary);
   if (assessment.is_stable()) return StableBoundary{std::move(boundary), std::move(assessment)};
-  // Order that jumps only a little has no hysteresis that bisection could find.
-  if (is_wave || assessment.rival.value().functional != ordered.symmetry) return std::nullopt;
-  Phases<double> pair{boundary.state(), *assessment.rival};
-  pair[1].move_to(pair[0].beta, pair[0].beta_mu);
-  if (!upwards) std::swap(pair[0], pair[1]);
-  return coexistence(std::move(pair), low, high);
+  if (is_wave) return std::nullopt;
+  std::optional<Boundary> weak = weak_coexistence(functionals, boundary.state(), assessment.rival.value(), fixed_beta(options_->beta));
+  if (!weak) return std::nullopt;
+  weak->put_lower_side_first();
+  return coexistence(std::move(weak->phases), low, high);
 }
 
 }  // namespace lfmt::internal

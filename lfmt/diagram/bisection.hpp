@@ -26,7 +26,10 @@ struct IsothermPoint {
 };
 
 /// Whether two states are so alike, and so smoothly joined, that no transition lies between them.
-bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution);
+bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, const ScanOptions& options);
+
+/// The densities of the patterns whose phases could lead between two states.
+Selection rival_densities(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution);
 
 /// Whether a phase that gains on the stable one from either end could lead in between.
 bool may_hide_rival(const IsothermPoint& low, const IsothermPoint& high);
@@ -50,7 +53,7 @@ class Bisection {
     Assessment assessment;
   };
 
-  [[nodiscard]] bool is_outdated() const { return finder_->revision() != revision_; }
+  [[nodiscard]] bool is_outdated() const;
   std::optional<IsothermPoint> point_of(const Ranking& ranking);
   void note(const Problem& problem, const Ranking& ranking);
   void emit(const IsothermPoint& point);

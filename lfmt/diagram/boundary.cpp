@@ -7,16 +7,33 @@
 
 namespace lfmt::internal {
 
-bool is_lost_in_rounding(const Phases<double>& states) {
-  const auto is_rare = [](const Branch& state, double share) { return !is_resolved(state, share * share); };
-  const auto lacks_defects = [&](const Branch& state) { return is_rare(state, state.density_slopes.by_beta_mu); };
-  // The margin is about the density of walls, unless it is small for being near a critical point.
-  const auto lacks_walls = [&](Branch state) {
-    return is_rare(state, std::exp(-state.beta * state.functional->set->largest_energy)) &&
-           is_rare(state, stability_margin(state));
+namespace {
+
+bool is_rare(const Branch& state, double share) { return !is_resolved(state, share * share); }
+
+}  // namespace
+
+// The margin is about the density of walls, which a bond's Boltzmann factor bounds. Near a critical point it is
+// small too, but only there.
+bool lacks_walls(Branch state) {
+  const double bond = std::exp(-state.beta * state.functional->set->largest_energy);
+  if (!is_rare(state, bond) || !is_rare(state, stability_margin(state))) return false;
+  const auto is_flat_at = [&](double shift) {
+    Attempt moved = follow(state, state.beta, state.beta_mu + shift);
+    return moved.outcome == Descent::kMinimum && is_rare(state, stability_margin(moved.branch) / 10);
   };
-  return std::all_of(states.begin(), states.end(), lacks_defects) ||
-         std::any_of(states.begin(), states.end(), lacks_walls);
+  return is_rare(state, std::sqrt(bond)) || (is_flat_at(0.5) && is_flat_at(-0.5));
+}
+
+bool is_lost_in_rounding(const Phases<double>& states) {
+  const auto lacks_defects = [](const Branch& state) { return is_rare(state, state.density_slopes.by_beta_mu); };
+  return std::all_of(states.begin(), states.end(), lacks_defects) || std::any_of(states.begin(), states.end(), lacks_walls);
+}
+
+bool differ_by_rounding(Functionals& functionals, const Branch& a, const Branch& b) {
+  const double least = pressure_tolerance(a) / kResolution;
+  return std::abs(a.density - b.density) < least && std::abs(a.energy - b.energy) <= least * a.functional->set->largest_energy &&
+         field_distance(functionals, a, b).value_or(1) > kFadingOrder;
 }
 
 Condition<double> Boundary::condition() const {
@@ -44,7 +61,10 @@ std::optional<Boundary> Boundary::advanced(const Chart& chart, const Point& dire
 }
 
 bool Boundary::is_sound(Functionals& functionals) {
-  if (!onset && distance(functionals, phases[0], phases[1]).value_or(1) < 3 * kSameOccupancy) return false;
+  // Order among rare defects shows only in the fields.
+  if (!onset && distance(functionals, phases[0], phases[1]).value_or(1) < 3 * kSameOccupancy &&
+      field_distance(functionals, phases[0], phases[1]).value_or(1) < 2 * kFaintOrder)
+    return false;
   return std::none_of(phases.begin(), phases.end(), is_unstable);
 }
 

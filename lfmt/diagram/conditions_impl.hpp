@@ -44,9 +44,13 @@ bool solve(Phases<Real>& phases, const Condition<Real>& first, const Condition<R
                             10);
     }
     const double size = change / (1 + magnitude(phases[0].beta) * scale + magnitude(phases[0].beta_mu));
+    if (getenv("LOG2")) fprintf(stderr,"     newton %d stat %d size %.2e a %.2e (%.2e %.2e) b %.2e (%.2e %.2e) at %.8f\n",step,stationary,size,(double)a.value,(double)a.by_beta,(double)a.by_beta_mu,(double)b.value,(double)b.by_beta,(double)b.by_beta_mu,(double)phases[0].beta_mu);//DBG
     if (!(size < 100)) return false;
 
-    const bool is_noise = size > previous / 2 && size < 1e9 * rounding_error<Real>();
+    // Where two phases hardly differ, a rounding error in their pressures makes for a long step.
+    const double floor = 100 * rounding_error<Real>() * (10 + magnitude(phases[0].beta_mu));
+    const bool is_at_floor = std::max(magnitude(a.value), magnitude(b.value)) < floor;
+    const bool is_noise = size > previous / 2 && size < (is_at_floor ? 1e11 : 1e9) * rounding_error<Real>();
     if (stationary && (size < 100 * rounding_error<Real>() || is_noise)) {
       for (NewtonSystem<Real>& system : systems) system.measure();
       return true;

@@ -41,6 +41,13 @@ std::optional<Column<double>> soft_mode(Branch marginal) {
   return system.field_changes(changes / changes.cwiseAbs().maxCoeff());
 }
 
+Condition<double> has_amplitude(const Column<double>& mode, double wanted) {
+  return [mode, wanted](const Phases<double>& phases) {
+    const Slopes<Column<double>>& slopes = phases[0].field_slopes;
+    return Equation<double>{mode.dot(phases[0].fields + slopes.step) - wanted, mode.dot(slopes.by_beta), mode.dot(slopes.by_beta_mu)};
+  };
+}
+
 }  // namespace
 
 std::optional<Branch> critical_point(Functionals& functionals, const Boundary& nearby) {
@@ -59,7 +66,7 @@ std::optional<Branch> critical_point(Functionals& functionals, const Boundary& n
   return state;
 }
 
-std::optional<Landau> landau_expansion(const Chart& chart, const Boundary& boundary) {
+std::optional<Landau> landau_expansion(const Boundary& boundary) {
   const Onset& onset = boundary.onset.value();
   const Branch marginal = onset.embed(boundary.state());
   std::optional<Column<double>> mode = soft_mode(marginal);
@@ -68,17 +75,15 @@ std::optional<Landau> landau_expansion(const Chart& chart, const Boundary& bound
 
   // With the amplitude held at m, the ordered state is stationary at parameters where the parent's margin
   // is about -(cubic m + quartic m^2). The parameters move across the boundary.
-  const Point here = chart.at(marginal);
-  const Condition<double> across = chart.cut(here, chart.tangent(boundary.equation, here));
+  const double energy = marginal.functional->set->largest_energy;
+  const double d_beta = energy > 0 ? boundary.equation.by_beta / (energy * energy) : 0;
+  const double d_beta_mu = boundary.equation.by_beta_mu;
+  const Condition<double> across =
+      on_line<double>({d_beta * marginal.beta_mu - d_beta_mu * marginal.beta, d_beta_mu, -d_beta});
   const auto margin_at = [&](double amplitude) -> double {
     Phases<double> ordered{marginal};
     ordered[0].fields += amplitude * *mode;
-    const double wanted = mode->dot(ordered[0].fields);
-    const Condition<double> held = [&](const Phases<double>& phases) {
-      const Slopes<Column<double>>& slopes = phases[0].field_slopes;
-      return Equation<double>{mode->dot(phases[0].fields + slopes.step) - wanted, mode->dot(slopes.by_beta),
-                              mode->dot(slopes.by_beta_mu)};
-    };
+    const Condition<double> held = has_amplitude(*mode, mode->dot(ordered[0].fields));
     if (!solve(ordered, held, across)) return NAN;
     return boundary.equation.by_beta * (ordered[0].beta - marginal.beta) +
            boundary.equation.by_beta_mu * (ordered[0].beta_mu - marginal.beta_mu);
@@ -96,6 +101,25 @@ std::optional<Landau> landau_expansion(const Chart& chart, const Boundary& bound
   return result;
 }
 
+// In Landau's theory the order at coexistence is 2/3 of that at the parent's spinodal if a cubic term makes it
+// jump, and the root of 3/4 if a quartic one does.
+std::optional<Boundary> weak_coexistence(Functionals& functionals, const Branch& marginal, const Branch& ordered,
+                                         const Condition<double>& cut) {
+  const Attempt jumped = follow(ordered, marginal.beta, marginal.beta_mu);
+  const std::optional<Onset> onset = Onset::between(functionals, marginal, jumped.branch);
+  if (jumped.outcome != Descent::kMinimum || !onset) return std::nullopt;
+  const Column<double> order = jumped.branch.fields - onset->embed(marginal).fields;
+  for (const double share : {1.0, 2.0 / 3, std::sqrt(0.75)}) {
+    Phases<double> start{jumped.branch};
+    start[0].fields -= (1 - share) * order;
+    if (share < 1 && !solve(start, has_amplitude(order, order.dot(start[0].fields)), cut)) continue;
+    Boundary boundary{{marginal, start[0]}};
+    boundary.phases[0].move_to(start[0].beta, start[0].beta_mu);
+    if (boundary.project(cut) && boundary.is_sound(functionals) && boundary.is_resolved()) return boundary;
+  }
+  return std::nullopt;
+}
+
 std::optional<Boundary> root_on_boundary(const Chart& chart, const Boundary& start, double reach,
                                          const std::function<double(const Boundary&)>& function) {
   const Point direction = chart.tangent(start.equation, chart.at(start.state()));
@@ -109,11 +133,11 @@ std::optional<Boundary> root_on_boundary(const Chart& chart, const Boundary& sta
 }
 
 std::optional<ChangeOfOrder> change_of_order(const Chart& chart, const Boundary& start, double reach) {
-  const std::optional<Landau> first = landau_expansion(chart, start);
+  const std::optional<Landau> first = landau_expansion(start);
   if (!first) return std::nullopt;
-  const bool is_tricritical = std::abs(first->cubic) < 1e-7;
+  const bool is_tricritical = !first->has_cubic_term();
   const auto coefficient = [&](const Boundary& boundary) -> double {
-    const std::optional<Landau> landau = landau_expansion(chart, boundary);
+    const std::optional<Landau> landau = landau_expansion(boundary);
     if (!landau) return NAN;
     return is_tricritical ? landau->quartic : landau->cubic;
   };

@@ -7,6 +7,7 @@
 #include "lfmt/diagram/tracer.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/diagram/critical_points.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -31,9 +32,10 @@ int bad_ends(const Trace& trace) {
 
 // Drops the nodes that are not stable from the last end, and opens it towards `barrier`. False if none is left.
 bool reopen(PhaseFinder& finder, const Chart& chart, Trace& trace, Point barrier) {
-  for (; !trace.nodes.empty(); trace.nodes.pop_back()) {
+  for (int misses = 0; !trace.nodes.empty(); trace.nodes.pop_back()) {
     Node& node = trace.nodes.back();
-    if (node.is_singular || node.is_turn) continue;
+    // After the first few, every fourth node is tested, as in tracing.
+    if (node.is_singular || node.is_turn || (++misses > 2 && misses % 4 != 0 && trace.nodes.size() > 2)) continue;
     const Point here = chart.at(node.boundary.state());
     if (Boundary copy = node.boundary; assess(finder, copy).is_stable() && copy.modulated == trace.seed.modulated) {
       const Point tangent = chart.tangent(node.boundary.equation, here);
@@ -47,6 +49,15 @@ bool reopen(PhaseFinder& finder, const Chart& chart, Trace& trace, Point barrier
   return false;
 }
 
+// Two phases of one symmetry that fail to merge may have a third between them, to which no pattern leads.
+void learn_phase_between(PhaseFinder& finder, const Boundary& boundary) {
+  if (boundary.onset || boundary.phases[0].functional != boundary.phases[1].functional) return;
+  Branch middle = boundary.state();
+  middle.fields = (middle.fields + boundary.phases[1].fields) / 2;
+  if (minimise(middle) == Descent::kMinimum && is_clearly_above(middle, boundary.state()) && !finder.catalogue().is_blend(middle))
+    finder.learn(with_full_symmetry(finder.functionals(), middle));
+}
+
 }  // namespace
 
 bool Growth::is_traced(const Boundary& boundary) const {
@@ -56,7 +67,8 @@ bool Growth::is_traced(const Boundary& boundary) const {
 }
 
 bool Growth::plant(const Boundary& seed) {
-  if ((seed.modulated[0] && seed.modulated[1]) || is_traced(seed)) return false;
+  if ((seed.modulated[0] && seed.modulated[1]) || (seed.onset && lacks_walls(seed.state())) || is_traced(seed)) return false;
+  LOG("  plant %s",D(seed).c_str());//DBG
   if (++lines_started_ > kMaxLines) {
     problems_.push_back(Problem::at(Cause::kTooManyPhases, seed.state()));
     return false;
@@ -69,6 +81,7 @@ bool Growth::refute(const Boundary& boundary) {
   for (auto trace = traces_->begin(); trace != traces_->end(); ++trace) {
     const std::optional<int> next = have_same_sides(trace->seed, boundary) ? trace->locate(*chart_, boundary) : std::nullopt;
     if (!next) continue;
+    LOG("  refute %s",D(boundary).c_str());//DBG
     std::array<Trace, 2> pieces{*trace, *trace};
     pieces[0].nodes.resize(*next);
     pieces[1].reverse();
@@ -101,6 +114,7 @@ bool Growth::follow_open_end(double front) {
       report_progress(fmt::format("line through {}", place(finder_->set(), state.beta, state.beta_mu)));
       if (side == 0) trace->reverse();
       Tracer(*finder_, *chart_, stride_, *trace).run(front);
+      LOG("  trace %s .. %s end %d kind %d cause %d nodes %d",D(trace->nodes.front().boundary).c_str(),D(trace->nodes.back().boundary).c_str(),(int)trace->ends[1].kind,trace->ends[1].junction?(int)trace->ends[1].junction->kind:-1,(int)trace->ends[1].problem.cause,count(trace->nodes));//DBG
       trace->ends[1].waits_at = front;
       drop_duplicates(trace);
       return true;
@@ -123,12 +137,16 @@ void Growth::drop_duplicates(std::list<Trace>::iterator trace) {
 }
 
 void Growth::probe(const Phases<double>& phases) {
-  const Ranking ranking = finder_->catalogue().rank(phases[0].beta, phases[0].beta_mu, phases);
+  const Ranking ranking = finder_->catalogue().rank(phases[0].beta, phases[0].beta_mu);
   if (ranking.empty()) return;
-  std::vector<std::optional<Problem>> found{finder_->probe(ranking, effort_)};
-  for (const int place : ranking.continued) {
-    if (place > 0) found.push_back(finder_->probe_waves(ranking.minima[place], effort_));
+  Phases<double> others;
+  for (const Branch& phase : phases) {
+    const auto is_same = [&](const Branch& known) { return is_same_state(finder_->functionals(), known, phase); };
+    if (std::none_of(ranking.minima.begin(), ranking.minima.end(), is_same) && phases.size() > 1) finder_->learn(phase);
+    if (!is_same(ranking.best()) && !ranking.beats(phase)) others.push_back(phase);
   }
+  std::vector<std::optional<Problem>> found{finder_->probe(ranking, effort_)};
+  for (const Branch& phase : others) found.push_back(finder_->probe_waves(phase, effort_));
   for (const std::optional<Problem>& problem : found) {
     if (problem) problems_.push_back(*problem);
   }
@@ -143,6 +161,7 @@ bool Growth::probe_loose_end() {
       if (side == 0) trace->reverse();
       const Boundary last = trace->nodes.back().boundary;
       const int revision = finder_->revision();
+      learn_phase_between(*finder_, last);
       probe(last.phases);
       trace->ends[1].revision = finder_->revision();
       if (Boundary copy = last; !assess(*finder_, copy).is_stable() || copy.modulated != trace->seed.modulated) {
@@ -179,7 +198,9 @@ bool Growth::leave_junction() {
     }
     *visit = {junction, finder_->revision()};
     const Branch& state = junction.state();
-    if (finder_->catalogue().rank(state.beta, state.beta_mu, junction.phases).beats(state)) {
+    const auto is_modulated = [&](const Branch& phase) { return finder_->modulation_of(phase).has_value(); };
+    if (finder_->catalogue().rank(state.beta, state.beta_mu, junction.phases).beats(state) ||
+ std::any_of(junction.phases.begin(), junction.phases.end(), is_modulated)) {
       dissolve(junction);
     } else {
       find_exits(junction);
@@ -189,7 +210,7 @@ bool Growth::leave_junction() {
   return false;
 }
 
-// Opens the lines that end at a point which a new phase has made metastable.
+// Opens the lines that end at a point which a new phase has made metastable, or that lies in modulated order.
 void Growth::dissolve(const Junction& junction) {
   for (auto trace = traces_->begin(); trace != traces_->end();) {
     bool is_left = true;
@@ -205,7 +226,18 @@ void Growth::dissolve(const Junction& junction) {
 void Growth::find_exits(const Junction& junction) {
   const Point where = chart_->at(junction.state());
   const double scale = std::min(1.0, 3 * (1 - where.x));
-  const std::vector<Boundary> boundaries = junction.boundaries();
+  std::vector<Boundary> boundaries = junction.boundaries();
+  for (Boundary& boundary : boundaries) {
+    // A cubic term may vanish at this very point, so it is looked for some way off.
+    if (junction.kind != PointKind::kMulticritical || !boundary.onset || boundary.onset->is_even) continue;
+    for (const double length : {stride_, -stride_, stride_ / 5}) {
+      const std::optional<Boundary> off = boundary.advanced(*chart_, chart_->tangent(boundary.equation, where), scale * length);
+      const std::optional<Landau> landau = off ? landau_expansion(*off) : std::nullopt;
+      if (!landau) continue;
+      boundary.onset->is_even = !landau->has_cubic_term();
+      break;
+    }
+  }
   for (const double distance : kExitDistances) {
     for (const Boundary& boundary : boundaries) {
       for (const double sign : {1, -1}) {
@@ -218,6 +250,24 @@ void Growth::find_exits(const Junction& junction) {
   }
 }
 
+// Whether a line of the boundary's phases already leaves the point in its direction.
+bool Growth::is_left_along(const Junction& junction, const Boundary& exit) const {
+  const Point where = chart_->at(junction.state());
+  const auto is_same = [&](const Trace& trace, int side) {
+    const std::optional<Junction>& end = trace.ends[side].junction;
+    const Boundary& next = trace.nodes[side == 0 ? 1 : trace.nodes.size() - 2].boundary;
+    const auto mean_density = [](const Boundary& boundary) { return boundary.phases.front().density + boundary.phases.back().density; };
+    return end->coincides_with(*chart_, junction) && have_same_sides(trace.seed, exit) &&
+           (chart_->at(next.state()) - where).dot(chart_->at(exit.state()) - where) > 0 &&
+           std::abs(mean_density(next) - mean_density(exit)) < kFaintOrder &&
+           (next.side(0).functional == next.side(1).functional ||
+            next.side(next.side_below()).functional == exit.side(exit.side_below()).functional);
+  };
+  return std::any_of(traces_->begin(), traces_->end(), [&](const Trace& trace) {
+    return (trace.ends[0].junction && is_same(trace, 0)) || (trace.ends[1].junction && is_same(trace, 1));
+  });
+}
+
 // Either the boundary is stable a little way from the point, or the phase that beats it there has one that is.
 void Growth::try_exit(const Junction& junction, Boundary exit, const Point& direction,  // NOLINT(misc-no-recursion)
                       double distance, bool may_branch) {
@@ -225,21 +275,31 @@ void Growth::try_exit(const Junction& junction, Boundary exit, const Point& dire
   if (outwards.norm() > 20 * distance || !chart_->contains(exit.state().beta, exit.state().beta_mu) ||
       !exit.is_sound(finder_->functionals()))
     return;
-  const Assessment assessment = assess(*finder_, exit);
+  const Assessment assessment = assess(*finder_, exit, junction.phases.size() > 1 ? junction.phases : Phases<double>{});
+  LOG("   exit %s rival %s",D(exit).c_str(),assessment.rival?D(*assessment.rival).c_str():"-");//DBG
   if (assessment.is_stable()) {
-    if (!plant(exit)) return;
-    // The line is followed back to the point only if it may pass another on the way.
+    if (is_left_along(junction, exit) || !plant(exit)) return;
     Trace& trace = traces_->back();
     if (trace.ends[1].direction.dot(outwards) > 0) trace.reverse();
-    if (may_branch || junction.phases.size() == 1) trace.end_at(*chart_, junction);
+    if (junction.holds(finder_->functionals(), exit.phases.back())) {
+      trace.end_at(*chart_, junction);
+    } else {
+      trace.ends[1].barrier = chart_->at(junction.state());
+    }
     return;
   }
   refute(exit);
-  for (int n = 0; may_branch && n < count(exit.phases); ++n) {
-    Boundary other{{exit.phases[n], assessment.rival.value()}};
-    other.phases[1].move_to(exit.state().beta, exit.state().beta_mu);
-    if (other.project(chart_->cut(chart_->at(exit.state()), direction)))
-      try_exit(junction, std::move(other), direction, distance, false);
+  if (!may_branch) return;
+  const Condition<double> cut = chart_->cut(chart_->at(exit.state()), direction);
+  const Branch& rival = assessment.rival.value();
+  if (auto weak = exit.onset ? weak_coexistence(finder_->functionals(), exit.state(), rival, cut) : std::nullopt) {
+    try_exit(junction, std::move(*weak), direction, distance, false);
+    return;
+  }
+  for (const Branch& phase : exit.phases) {
+    Boundary other{{phase, rival}};
+    other.phases[1].move_to(phase.beta, phase.beta_mu);
+    if (other.project(cut)) try_exit(junction, std::move(other), direction, distance, false);
   }
 }
 
@@ -280,11 +340,7 @@ void Growth::tie_loose_ends() {
       const Boundary& last = trace.nodes.back().boundary;
       const Point here = chart_->at(last.state());
       for (const Vertex& vertex : vertices) {
-        const auto is_there = [&](const Branch& phase) {
-          return std::any_of(vertex.junction.phases.begin(), vertex.junction.phases.end(), [&](const Branch& other) {
-            return distance(finder_->functionals(), phase, other).value_or(1) < 2 * kFaintOrder;
-          });
-        };
+        const auto is_there = [&](const Branch& phase) { return vertex.junction.holds(finder_->functionals(), phase); };
         if ((chart_->at(vertex.junction.state()) - here).norm() > kLooseEndReach * (1 - here.x) ||
             !std::all_of(last.phases.begin(), last.phases.end(), is_there))
           continue;

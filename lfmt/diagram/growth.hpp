@@ -40,6 +40,7 @@ class Growth {
   void dissolve(const Junction& junction);
   void find_exits(const Junction& junction);
   void try_exit(const Junction& junction, Boundary exit, const Point& direction, double distance, bool may_branch);
+  [[nodiscard]] bool is_left_along(const Junction& junction, const Boundary& exit) const;
   [[nodiscard]] int lines_at(const Junction& junction) const;
   void tie_loose_ends();
   void probe(const Phases<double>& phases);

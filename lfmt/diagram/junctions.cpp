@@ -43,6 +43,13 @@ bool Junction::coincides_with(const Chart& chart, const Junction& other) const {
          (kind == PointKind::kCongruent) == (other.kind == PointKind::kCongruent);
 }
 
+bool Junction::holds(Functionals& functionals, const Branch& state) const {
+  return std::any_of(phases.begin(), phases.end(), [&](const Branch& phase) {
+    return phase.functional->variable_count <= state.functional->variable_count &&
+           distance(functionals, phase, state).value_or(1) < 3 * kFaintOrder;
+  });
+}
+
 void Junction::absorb(Functionals& functionals, const Junction& other) {
   std::vector<int> places;
   for (const Branch& phase : other.phases) {
@@ -64,6 +71,13 @@ void Junction::absorb(Functionals& functionals, const Junction& other) {
 
 std::optional<Junction> JunctionSolver::checked(Junction junction, const Branch& origin, double reach) {
   const Branch& state = junction.state();
+  // Symmetry gives a point on its axis more exactly than a Landau expansion or an extrapolation can.
+  if (const auto& symmetry = finder_->particle_hole(); symmetry && junction.kind == PointKind::kMulticritical) {
+    Junction exact = junction;
+    if (std::abs(state.beta_mu - symmetry->axis(state.beta)) < kUnseenStretch && !exact.onsets.empty() &&
+        solve(exact.phases, exact.onsets[0].second.is_marginal(0), on_axis(*symmetry)) && exact.coincides_with(*chart_, junction))
+      junction.phases[0] = exact.state();
+  }
   if (!((chart_->at(state) - chart_->at(origin)).norm() <= reach) || !chart_->contains(state.beta, state.beta_mu))
     return std::nullopt;
   for (int a = 0; a < count(junction.phases); ++a) {
@@ -72,7 +86,10 @@ std::optional<Junction> JunctionSolver::checked(Junction junction, const Branch&
     }
   }
   if (finder_->catalogue().rank(state.beta, state.beta_mu, junction.phases).beats(state)) return std::nullopt;
-  for (Branch& phase : junction.phases) phase.frame.reset();
+  for (Branch& phase : junction.phases) {
+    if (finder_->modulation_of(phase)) return std::nullopt;
+    phase.frame.reset();
+  }
   return junction;
 }
 
@@ -206,7 +223,8 @@ std::optional<Junction> JunctionSolver::vanishing(const Boundary& nearby, const 
     if (const std::optional<Branch> state = critical_point(finder_->functionals(), nearby))
       junction = checked({PointKind::kCritical, {*state}}, nearby.state(), reach);
   } else if (const std::optional<Branch> parent = order.parent_state(nearby.phases)) {
-    const bool stays_apart = !nearby.onset && distance(finder_->functionals(), *parent, nearby.phases[1 - order.phase]).value_or(1) > kSameOccupancy;
+    const auto gap = [&](int n) { return distance(finder_->functionals(), *parent, nearby.phases[n]).value_or(1); };
+    const bool stays_apart = !nearby.onset && gap(1 - order.phase) > gap(order.phase);
     if (stays_apart) junction = order_lost(nearby, order.phase, *parent, reach);
     if (!junction) junction = merged_into(nearby, *parent, reach);
   }
@@ -214,32 +232,15 @@ std::optional<Junction> JunctionSolver::vanishing(const Boundary& nearby, const 
 }
 
 std::optional<Junction> JunctionSolver::congruent(const Boundary& nearby, double reach) {
-  if (auto junction = solved({PointKind::kCongruent, nearby.phases}, equal_pressure<double>(0, 1),
-                             equal_density<double>(), nearby.state(), reach)) {
-    return junction;
+  const Junction start{PointKind::kCongruent, nearby.phases};
+  // The conditions are singular where a line crosses the one between a phase and its image. That is on the axis,
+  // where symmetry meets one of them.
+  if (const auto& symmetry = finder_->particle_hole(); symmetry && nearby.phases[0].functional == nearby.phases[1].functional) {
+    std::optional<Junction> junction = solved(start, on_axis(*symmetry), equal_density<double>(), nearby.state(), reach);
+    if (junction && std::abs(junction->phases[0].pressure - junction->phases[1].pressure) < pressure_tolerance(junction->state()))
+      return junction;
   }
-  // Those equations are singular where a symmetry makes two lines of the same phases cross.
-  // The point is then interpolated from either side.
-  const Point direction = chart_->tangent(nearby.equation, chart_->at(nearby.state()));
-  double distance = 0;
-  Point crossing;
-  for (const double spacing : {reach / 5, reach / 100, reach / 2000}) {
-    const std::optional<Boundary> a = nearby.advanced(*chart_, direction, distance - spacing);
-    const std::optional<Boundary> b = nearby.advanced(*chart_, direction, distance + spacing);
-    if (!a || !b) return std::nullopt;
-    const double share = a->equation.by_beta_mu / (a->equation.by_beta_mu - b->equation.by_beta_mu);
-    distance += (2 * share - 1) * spacing;
-    crossing = chart_->at(a->state()) + share * (chart_->at(b->state()) - chart_->at(a->state()));
-  }
-  Junction junction{PointKind::kCongruent, nearby.phases};
-  for (Branch& phase : junction.phases) {
-    chart_->move(phase, crossing);
-    if (!make_stationary(phase)) return std::nullopt;
-  }
-  const Equation<double> gaps = equal_pressure<double>(0, 1)(junction.phases);
-  if (!(std::abs(gaps.value) < 10 * pressure_tolerance(junction.state()) && std::abs(gaps.by_beta_mu) < kResolution))
-    return std::nullopt;
-  return checked(std::move(junction), nearby.state(), reach);
+  return solved(start, equal_pressure<double>(0, 1), equal_density<double>(), nearby.state(), reach);
 }
 
 }  // namespace lfmt::internal

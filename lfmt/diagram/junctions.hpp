@@ -7,6 +7,8 @@
 
 namespace lfmt::internal {
 
+inline Condition<double> on_axis(const ParticleHole& symmetry) { return on_line<double>({0, symmetry.axis(1), -1}); }
+
 /// A special point.
 struct Junction {
   PointKind kind = PointKind::kTriple;
@@ -24,6 +26,9 @@ struct Junction {
 
   /// Whether two solutions are one point. A symmetry of the model can make points of two kinds coincide.
   [[nodiscard]] bool coincides_with(const Chart& chart, const Junction& other) const;
+
+  /// Whether a state a little way from the point is of one of the phases that meet there.
+  [[nodiscard]] bool holds(Functionals& functionals, const Branch& state) const;
 
   /// Adds what another solution for the same point knows.
   void absorb(Functionals& functionals, const Junction& other);

@@ -7,17 +7,6 @@
 namespace lfmt::internal {
 namespace {
 
-// The mean of the fields that each of the parent's columns stands for.
-Column<double> parent_fields(const Functional& parent, const std::vector<int>& columns, const Column<double>& fields) {
-  Column<double> sums = Column<double>::Zero(parent.columns());
-  Column<double> counts = sums;
-  for (int n = 0; n < count(columns); ++n) {
-    sums[columns[n]] += fields[n];
-    counts[columns[n]] += 1;
-  }
-  return sums.cwiseQuotient(counts);
-}
-
 std::optional<OrderParameter> order_over(Functionals& functionals, const Functional& parent, const Branch& state, int phase) {
   std::optional<OrderParameter> least;
   double least_size = HUGE_VAL;

@@ -7,9 +7,6 @@
 namespace lfmt::internal {
 namespace {
 
-// In beta mu: how far past the axis a half isotherm is scanned.
-constexpr double kPastAxis = 0.013;
-
 Boundary image_of(const ParticleHole& symmetry, Boundary boundary) {
   for (Branch& phase : boundary.phases) phase = symmetry.image(phase);
   if (boundary.onset) boundary.onset->ordered = symmetry.image(boundary.onset->ordered);
@@ -54,7 +51,6 @@ std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace)
 // Continues `part`, whose last end is at the axis, with its image.
 void join(const ParticleHole& symmetry, Trace& part, Trace image) {
   image.reverse();
-  part.nodes.back().is_turn = true;
   const bool is_shared = symmetry.side_of(part.nodes.back().boundary.state()) == 0;
   part.nodes.insert(part.nodes.end(), image.nodes.begin() + (is_shared ? 1 : 0), image.nodes.end());
   part.ends[1] = image.ends[1];
@@ -85,6 +81,12 @@ void mirror(const ParticleHole& symmetry, Network& network) {
       const auto is_on_axis = [&](const Node& node) { return symmetry.side_of(node.boundary.state()) == 0; };
       if (part.ends[0].kind == Ending::kAxis) part.reverse();
       if (part.ends[1].kind == Ending::kAxis) {
+        Node& top = part.nodes.back();
+        top.is_turn = true;
+        if (top.is_unsolved_turn() && network.problems.empty()) {
+          network.problems.push_back(Problem::at(Cause::kUnsolvedPoint, top.boundary.state()));
+          network.complete_to_beta = std::min(top.boundary.state().beta, part.nodes.front().boundary.state().beta);
+        }
         join(symmetry, part, image_of(symmetry, part));
       } else if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis)) {
         traces.push_back(part);
@@ -106,7 +108,7 @@ Scan scan_with_symmetry(PhaseFinder& finder, const ScanOptions& options) {
       options.beta_mu_max - options.beta_mu_min < 1)
     return scan_isotherm(finder, options);
   ScanOptions half = options;
-  half.beta_mu_max = symmetry->axis(options.beta) + kPastAxis;
+  half.beta_mu_max = symmetry->axis(options.beta) + kBesideAxis;
   half.extra_probes = (options.extra_probes + 1) / 2;
   Scan scan = scan_isotherm(finder, half);
   if (!scan.problems.has(Cause::kOutOfTime)) {

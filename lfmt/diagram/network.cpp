@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lfmt/functional/rounding.hpp"
+#include <map>
 
 namespace lfmt::internal {
 namespace {
@@ -12,11 +13,24 @@ bool is_at(const Node& node, double beta) {
 }
 
 Crossing crossing_of(const Trace& trace, const Node& nearest, double beta_mu) {
-  const int below = nearest.boundary.side_below();
-  return {&nearest, beta_mu, {trace.seed.side(below).functional, trace.seed.side(1 - below).functional}};
+  return {&nearest, beta_mu, nearest.is_singular ? &trace.seed : &nearest.boundary};
+}
+
+// Around a point, each region lies between two lines.
+bool obeys_phase_rule(PhaseFinder& finder, const Vertex& vertex) {
+  std::map<std::string, int> borders;
+  for (const Boundary* line : vertex.named) {
+    for (const std::string& name : link_of(finder, *line, 0)) ++borders[name];
+  }
+  return vertex.lines >= vertex.junction.least_lines() &&
+         std::all_of(borders.begin(), borders.end(), [](const auto& entry) { return entry.second % 2 == 0; });
 }
 
 }  // namespace
+
+Link link_of(PhaseFinder& finder, const Boundary& boundary, int side_below) {
+  return {finder.names().structure_of(boundary.side(side_below)), finder.names().structure_of(boundary.side(1 - side_below))};
+}
 
 std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart, const std::list<Trace>& traces) {
   std::vector<Vertex> vertices;
@@ -26,11 +40,13 @@ std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart, co
       auto known = std::find_if(vertices.begin(), vertices.end(),
                                 [&](const Vertex& vertex) { return vertex.junction.coincides_with(chart, *end.junction); });
       if (known == vertices.end()) {
-        vertices.push_back({*end.junction, 1});
+        known = vertices.insert(known, {*end.junction});
       } else {
         known->junction.absorb(functionals, *end.junction);
-        ++known->lines;
       }
+      const Node& middle = trace.nodes[trace.nodes.size() / 2];
+      ++known->lines;
+      known->named.push_back(middle.is_singular ? &trace.seed : &middle.boundary);
     }
   }
   return vertices;
@@ -39,9 +55,7 @@ std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart, co
 std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart, const std::list<Trace>& traces) {
   std::vector<Problem> problems;
   for (const Trace& trace : traces) {
-    const Boundary& hottest = std::min_element(trace.nodes.begin(), trace.nodes.end(), [](const Node& a, const Node& b) {
-                                return a.boundary.state().beta < b.boundary.state().beta;
-                              })->boundary;
+    const Boundary& hottest = std::min_element(trace.nodes.begin(), trace.nodes.end(), is_hotter)->boundary;
     if (trace.seed.has_wave()) {
       problems.push_back(modulated_at(hottest.state(), {hottest.onset.value().wave.value(), 0}));
     } else if (finder.particle_hole() && finder.particle_hole()->forbids_transition_at(trace.seed.state())) {
@@ -58,7 +72,7 @@ std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart, 
   for (const Vertex& vertex : vertices_of(finder.functionals(), chart, traces)) {
     const Junction& junction = vertex.junction;
     if (!junction.solved) problems.push_back(Problem::at(Cause::kUnsolvedPoint, junction.state()));
-    if (vertex.lines < junction.least_lines() && !chart.is_at_edge(junction.state()) && !is_lost_in_rounding(junction.phases))
+    if (!obeys_phase_rule(finder, vertex) && !chart.is_at_edge(junction.state()) && !is_lost_in_rounding(junction.phases))
       problems.push_back(Problem::at(Cause::kInconsistent, junction.state()));
   }
   return problems;

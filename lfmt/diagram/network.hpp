@@ -16,10 +16,15 @@ struct Network {
   double complete_to_beta = 0;
 };
 
+/// The names of the phases of a boundary, below it in mu and above it.
+using Link = std::array<std::string, 2>;
+Link link_of(PhaseFinder& finder, const Boundary& boundary, int side_below);
+
 /// A special point, with the number of lines that end there.
 struct Vertex {
   Junction junction;
   int lines = 0;
+  std::vector<const Boundary*> named{};  ///< Of each line: a point at which its phases are themselves.
 };
 
 /// The points at the ends of the traces, each once. Congruent points are nodes, and not among them.
@@ -32,8 +37,8 @@ std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart, 
 /// Where a trace crosses an isotherm.
 struct Crossing {
   const Node* nearest = nullptr;
-  double beta_mu = 0;                            ///< Along the chord.
-  std::array<const Functional*, 2> symmetries{};  ///< Below it, and above it.
+  double beta_mu = 0;  ///< Along the chord.
+  const Boundary* named = nullptr;  ///< A point of the trace at which the phases are themselves.
 };
 
 /// By rising mu.

@@ -13,6 +13,8 @@ struct Onset {
   const std::vector<int>* columns = nullptr;  ///< Writes the parent in the ordered phase's functional.
   std::optional<Vector> wave{};               ///< Of a modulation, as in Spectrum.
   Functionals* functionals = nullptr;         ///< Only with a wave.
+  /// Whether its Landau expansion lacks a cubic term, which would make the order jump; unset until tested.
+  std::optional<bool> is_even{};
 
   /// The onset of `ordered` from `parent`; nothing if it is not of lower symmetry.
   static std::optional<Onset> between(Functionals& functionals, const Branch& parent, const Branch& ordered);

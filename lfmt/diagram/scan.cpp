@@ -22,12 +22,14 @@ std::vector<double> first_grid(const PhaseFinder& finder, const ScanOptions& opt
   for (const double beta_mu : wanted) {
     if (beta_mu > grid.back() + 1 && beta_mu < options.beta_mu_max - 1) grid.push_back(beta_mu);
   }
-  // A half isotherm ends just past the axis, and needs a state as close before it.
-  if (const auto& symmetry = finder.particle_hole()) {
-    const double image = symmetry->image(options.beta, options.beta_mu_max);
-    if (image < options.beta_mu_max && image > options.beta_mu_max - 1 && image > grid.back()) grid.push_back(image);
-  }
   grid.push_back(options.beta_mu_max);
+  wanted = options.through ? std::vector{*options.through} : std::vector<double>{};
+  if (const auto& symmetry = finder.particle_hole())
+    wanted.insert(wanted.end(), {symmetry->axis(options.beta) - kBesideAxis, symmetry->axis(options.beta) + kBesideAxis});
+  for (const double beta_mu : wanted) {
+    const auto next = std::upper_bound(grid.begin(), grid.end(), beta_mu);
+    if (next != grid.begin() && next != grid.end() && std::min(*next - beta_mu, beta_mu - next[-1]) > kResolution) grid.insert(next, beta_mu);
+  }
   return grid;
 }
 
@@ -77,13 +79,14 @@ class Prober {
           keep(finder_.probe_waves(phase, options_.effort), phase);
       }
     }
-    const int states = count(scan.states);
-    const int probes = std::min(states, options_.extra_probes);
-    for (int n = 1; n <= probes && finder_.revision() == revision; ++n) {
-      const Branch& state = scan.states[n * states / (probes + 1)].branch;
-      if (!is_new(state.beta_mu)) continue;
-      const Ranking ranking = finder_.catalogue().rank(state.beta, state.beta_mu, {state});
-      if (!ranking.empty()) keep(finder_.probe(ranking, options_.effort), ranking.best());
+    Effort between = options_.effort;
+    if (!options_.seeks_domes) between.large_patterns = 0;
+    for (int n = 0; n < options_.extra_probes && finder_.revision() == revision; ++n) {
+      const Branch* state = least_probed(scan);
+      if (state == nullptr || ++extra_probes_ > 2 * options_.extra_probes) break;
+      densities_.push_back(state->density);
+      const Ranking ranking = finder_.catalogue().rank(state->beta, state->beta_mu, {*state}, {1, 0});
+      if (!ranking.empty()) keep(finder_.probe(ranking, between), ranking.best());
     }
   }
 
@@ -95,6 +98,27 @@ class Prober {
   }
 
  private:
+  // The state whose density is furthest from those of all the probes and of the ends. Null if none is far.
+  [[nodiscard]] const Branch* least_probed(const Scan& scan) const {
+    if (scan.states.empty()) return nullptr;
+    std::vector<double> probed = densities_;
+    probed.insert(probed.end(), {scan.states.front().branch.density, scan.states.back().branch.density});
+    for (const Boundary& transition : scan.transitions) {
+      for (const Branch& phase : transition.phases) probed.push_back(phase.density);
+    }
+    if (const auto& symmetry = finder_.particle_hole(); symmetry && symmetry->side_of(scan.states.back().branch) >= 0)
+      probed[densities_.size() + 1] = 1;  // The end of a half isotherm is no end.
+    const Branch* furthest = nullptr;
+    double widest = options_.resolution * scan.states.back().branch.density / 2;
+    for (const auto& [state, is_modulated] : scan.states) {
+      double gap = is_modulated ? 0 : HUGE_VAL;
+      for (const double density : probed) gap = std::min(gap, std::abs(density - state.density));
+      if (gap > widest) furthest = &state;
+      widest = std::max(widest, gap);
+    }
+    return furthest;
+  }
+
   bool is_new(double beta_mu) {
     const auto is_same = [&](double other) { return std::abs(other - beta_mu) < kResolution; };
     if (std::any_of(done_.begin(), done_.end(), is_same)) return false;
@@ -107,7 +131,9 @@ class Prober {
 
   PhaseFinder& finder_;
   const ScanOptions& options_;
-  std::vector<double> done_;
+  std::vector<double> done_;       // The values of beta mu of the transitions that have been probed.
+  std::vector<double> densities_;  // Of the other probes.
+  int extra_probes_ = 0;
   std::vector<std::pair<Problem, Branch>> found_;
 };
 
@@ -150,6 +176,8 @@ Scan scan_isotherm(PhaseFinder& finder, const ScanOptions& options, std::vector<
       if (finder.revision() != revision) continue;
       last = scan;
       known = scan.transitions;
+      const std::vector<Problem> problems = scan.problems.all();
+      if (options.stops_at_failure && !problems.empty() && is_failure_of_functional(problems.front().cause)) break;
       if (!options.density) prober.probe(bisection.rankings(), scan);
       if (finder.revision() != revision) continue;
       const std::optional<double> dome = options.seeks_domes ? hidden_dome(finder, scan) : std::nullopt;

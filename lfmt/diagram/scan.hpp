@@ -8,6 +8,9 @@
 
 namespace lfmt::internal {
 
+/// In beta mu. An isotherm has a state this far on either side of the axis between particles and holes.
+inline constexpr double kBesideAxis = 0.013;
+
 struct ScanOptions {
   double beta = 0;
   double beta_mu_min = 0;
@@ -17,7 +20,9 @@ struct ScanOptions {
   int extra_probes = 0;       ///< Probes between the transitions, each of which gets one as well.
   bool probes_known = true;   ///< Whether the transitions that are handed in get one too.
   bool seeks_domes = false;   ///< Whether to look between the samples for the very top of a phase's dome.
+  bool stops_at_failure = false;  ///< Of the functional.
   std::optional<double> density{};  ///< If set, only the stretch that holds this density is resolved.
+  std::optional<double> through{};  ///< A value of beta mu that must be sampled.
 };
 
 struct StableState {

@@ -1,4 +1,4 @@
-// The two tests by which the bisection of an isotherm leaves an interval alone. They decide how closely an
+// The tests by which the bisection of an isotherm leaves an interval alone. They decide how closely an
 // isotherm is sampled, and so how small a feature it can miss; they never make a transition.
 
 #include <algorithm>
@@ -19,10 +19,17 @@ constexpr double kLinearSlack = 1.2;
 // No occupancy changes by more between two samples, however coarse the resolution.
 constexpr double kLongestOccupancyStep = 0.08;
 
-double longest_rise(PhaseFinder& finder, const Branch& low, const Branch& high, double resolution) {
+// The top of a phase's dome has at least this share of the particles, and of the holes, of its pattern.
+constexpr double kLeastFilling = 0.5;
+
+double usual_rise(const PatternList& list, double resolution) {
+  return resolution * std::max(0.05, list.patterns[list.ground_states.back()].density);
+}
+
+double longest_rise(PhaseFinder& finder, const Branch& low, const Branch& high, const ScanOptions& options) {
   const PatternList& list = finder.patterns();
-  const double rise = resolution * std::max(0.05, list.patterns[list.ground_states.back()].density);
-  for (int n = 1; n + 1 < count(list.ground_states); ++n) {
+  const double rise = usual_rise(list, options.resolution);
+  for (int n = 1; options.seeks_domes && n + 1 < count(list.ground_states); ++n) {
     const Pattern& solid = list.patterns[list.ground_states[n]];
     const double reach = kCongruentReach * std::min(solid.density, 1 - solid.density);
     const bool is_near = high.density > solid.density - reach && low.density < solid.density + reach;
@@ -34,12 +41,12 @@ double longest_rise(PhaseFinder& finder, const Branch& low, const Branch& high, 
 
 }  // namespace
 
-bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution) {
+bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, const ScanOptions& options) {
   const Branch& a = low.state;
   const Branch& b = high.state;
   const double rise = b.density - a.density;
-  if (low.symmetry != high.symmetry || rise > longest_rise(finder, a, b, resolution) ||
-      distance(finder.functionals(), a, b).value_or(1) > std::max(kLongestOccupancyStep, 2 * resolution))
+  if (low.symmetry != high.symmetry || rise > longest_rise(finder, a, b, options) ||
+      distance(finder.functionals(), a, b).value_or(1) > std::max(kLongestOccupancyStep, 2 * options.resolution))
     return false;
   if (rise < 2 * kSameOccupancy || low.is_at_onset || high.is_at_onset) return true;
 
@@ -48,6 +55,17 @@ bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermP
   const auto [gentler, steeper] = std::minmax(a.density_slopes.by_beta_mu, b.density_slopes.by_beta_mu);
   return rise < kLinearSlack * steeper * (b.beta_mu - a.beta_mu) &&
          (steeper < 2 * gentler || steeper < 3 * b.density);
+}
+
+// Between two states of one phase, another leads most where it has the same density, since both pressures are convex.
+Selection rival_densities(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution) {
+  const double least = low.state.density;
+  const double most = high.state.density;
+  if (low.symmetry != high.symmetry || may_hide_rival(low, high) ||
+ finder.names().structure_of(low.state) != finder.names().structure_of(high.state)) return {};
+  const bool is_fine = most - least < usual_rise(finder.patterns(), resolution);
+  const double filling = is_fine ? 1 - 2 * kCongruentReach : kLeastFilling;
+  return {std::max(1 - (1 - least) / filling, least * filling), std::min(most / filling, 1 - (1 - most) * filling)};
 }
 
 bool may_hide_rival(const IsothermPoint& low, const IsothermPoint& high) {

@@ -38,7 +38,4 @@ class Stepper {
   double longest_stride_;
 };
 
-/// In the fields. An order parameter below this may vanish within a step or two.
-inline constexpr double kFadingOrder = 0.6;
-
 }  // namespace lfmt::internal

@@ -12,7 +12,8 @@
 namespace lfmt::internal {
 namespace {
 
-constexpr Effort kDiagramEffort{6, 3e6};
+// A phase with a large cell that is no ground state wins, if at all, where the others have little entropy.
+constexpr Effort kDiagramEffort{6, 3e6, 0.1, true};
 constexpr double kDiagramResolution = 0.15;
 constexpr int kExtraProbes = 2;
 
@@ -48,7 +49,9 @@ class Sweep {
   Network run() {
     bool is_late = false;
     try {
-      for (const double beta : band_edges(finder_.set(), chart_)) add_band(beta);
+      for (const double beta : band_edges(finder_.set(), chart_)) {
+        if (!has_failed()) add_band(beta);
+      }
       growth_.grow_to(front_ = chart_.beta_max());
       growth_.close_in();
       if (!first_problem()) sound_ = front_;
@@ -68,6 +71,14 @@ class Sweep {
     int revision = 0;
   };
 
+  // Once the functional fails on cooling, the lines are followed to their ends, and no others are sought. One
+  // that fails from the start may still be sound at lower mu.
+  [[nodiscard]] bool has_failed() const {
+    const std::vector<Problem> all = problems();
+    const auto failure = std::find_if(all.begin(), all.end(), [](const Problem& problem) { return is_failure_of_functional(problem.cause); });
+    return failure != all.end() && failure->beta > chart_.beta_min() && failure->beta <= front_;
+  }
+
   void add_band(double beta) {
     growth_.grow_to(front_ = beta);
     if (!cut_at(beta, true) && beta > chart_.beta_min()) {  // A special point may lie too close.
@@ -85,6 +96,11 @@ class Sweep {
     options.extra_probes = is_band_edge ? kExtraProbes : 0;
     options.probes_known = is_band_edge;
     options.seeks_domes = is_band_edge && beta == chart_.beta_max();
+    options.effort.is_coarse = !options.seeks_domes;
+    options.stops_at_failure = !is_band_edge || (beta > chart_.beta_min() && !first_problem());
+    // A region in which something is wrong may be narrow, and most of all at its top.
+    if (const std::optional<Problem> problem = first_problem(); problem && !is_band_edge && problem->beta > 0)
+      options.through = problem->beta_mu * beta / problem->beta;
     return options;
   }
 
@@ -98,6 +114,7 @@ class Sweep {
       report_progress(fmt::format("isotherm at beta = {:.4g}", beta));
       cut.scan = scan_isotherm(finder_, cut.options, transitions_at(network_.traces, beta));
       if (cut.scan.problems.has(Cause::kOutOfTime)) throw OutOfTime();
+      {std::string t; for (auto& b: cut.scan.transitions) t+="\n      "+D(b); for (auto& q: cut.scan.problems.all()) t+=fmt::format("\n      problem {} at {}",(int)q.cause,q.beta_mu); LOG("cut %.6f edge %d states %d refuted %d rev %d%s",beta,is_band_edge,count(cut.scan.states),count(cut.scan.refuted),finder_.revision(),t.c_str());}//DBG
       cut.revision = finder_.revision();
       bool has_cut = false;
       for (const Boundary& boundary : cut.scan.refuted) has_cut = growth_.refute(boundary) || has_cut;
@@ -139,6 +156,10 @@ class Sweep {
         if (cut_at(middle, false)) continue;
         cuts_.erase(middle);
         cut_at(std::midpoint(slice->first, middle), false);
+      } else if (const std::optional<double> across = across_unprobed_line()) {
+        cut_at(*across, true);
+      } else if (const std::optional<double> beside = beside_faulty_point()) {
+        cut_at(*beside, false);
       } else {
         return;
       }
@@ -146,44 +167,77 @@ class Sweep {
     unmended_.push_back({Cause::kInconsistent, sound_, chart_.beta_mu_min(sound_)});
   }
 
-  // The hottest range of beta between two events that no isotherm has decided, and whose lines form no chain.
+  // The hottest range of beta between two events or band edges that no isotherm has decided, and whose lines
+  // form no chain. A point that lacks a line may be mended from either side.
   std::optional<std::pair<double, double>> broken_slice() {
-    const std::vector<double> events = events_of(network_.traces);
-    const double last = std::min(limit(), front_);
-    for (int n = 1; n < count(events) && events[n - 1] < last; ++n) {
+    std::vector<double> events = events_of(network_.traces);
+    for (const auto& [beta, cut] : cuts_) {
+      if (cut.is_band_edge) events.push_back(beta);
+    }
+    std::sort(events.begin(), events.end());
+    const std::optional<Problem> problem = first_problem();
+    const double last = problem ? problem->beta * (is_numerical(problem->cause) ? 1 + kThinnestSlice : 1) : front_;
+    for (int n = 1; n < count(events) && events[n - 1] < std::min(last, front_); ++n) {
       const double from = events[n - 1];
-      const double to = std::min(events[n], last);
-      const auto cut = cuts_.upper_bound(from * (1 + kThinnestSlice / 4));
-      const bool is_decided = cut != cuts_.end() && (cut->first < to * (1 - kThinnestSlice / 4) || (cut->first == front_ && to >= front_ * (1 - kResolution)));
+      const double to = problem && !is_numerical(problem->cause) ? std::min(events[n], last) : events[n];
+      const auto cut = cuts_.upper_bound(from + to * kThinnestSlice / 4);
+      const bool is_decided = cut != cuts_.end() && cut->first < to * (1 - kThinnestSlice / 4);
       if (to - from > kThinnestSlice * to && !is_decided && !forms_chain(std::midpoint(from, to))) return std::pair(from, to);
     }
     return std::nullopt;
   }
 
+  // An isotherm across a line that lies between two band edges, so that no probe has seen its phases.
+  [[nodiscard]] std::optional<double> across_unprobed_line() const {
+    for (const Trace& trace : network_.traces) {
+      const auto [hottest, coldest] = std::minmax_element(trace.nodes.begin(), trace.nodes.end(), is_hotter);
+      const double from = hottest->boundary.state().beta;
+      const double to = std::min(coldest->boundary.state().beta, limit());
+      const auto is_probed = [&](const std::pair<const double, Cut>& entry) {
+        return entry.second.is_band_edge && entry.first > from * (1 - kResolution) && entry.first < to * (1 + kResolution);
+      };
+      if (to > kLimitRatio * from && to < chart_.frozen_beta() && std::none_of(cuts_.begin(), cuts_.end(), is_probed))
+        return std::lerp(from, to, 0.53);  // Not the middle, where another cut may lie.
+    }
+    return std::nullopt;
+  }
+
+  // An isotherm close to a point that lacks a line, if one is still to be scanned.
+  [[nodiscard]] std::optional<double> beside_faulty_point() const {
+    const std::optional<Problem> problem = first_problem();
+    if (!problem || !is_numerical(problem->cause) || cuts_.contains(problem->beta)) return std::nullopt;
+    for (const double factor : {1 / kLimitRatio, kLimitRatio}) {
+      const double beta = factor * problem->beta;
+      const auto near = cuts_.lower_bound(beta * (1 - (kLimitRatio - 1) / 2));
+      const bool is_scanned = near != cuts_.end() && near->first < beta * (1 + (kLimitRatio - 1) / 2);
+      if (!is_scanned && beta > chart_.beta_min() && beta < front_ && chart_.beta_mu_min(beta) < chart_.beta_mu_max(beta)) return beta;
+    }
+    return std::nullopt;
+  }
+
   bool forms_chain(double beta) {
-    const auto is_chain = [&](const std::vector<std::array<const Functional*, 2>>& links) {
-      const Functional* symmetry = symmetry_at(beta, chart_.beta_mu_min(beta));
+    const auto is_chain = [&](const std::vector<Link>& links) {
+      std::string phase = phase_at(beta, chart_.beta_mu_min(beta));
       for (const auto& [below, above] : links) {
-        if (std::exchange(symmetry, above) != below) return false;
+        if (std::exchange(phase, above) != below) return false;
       }
-      return symmetry == symmetry_at(beta, chart_.beta_mu_max(beta));
+      return phase == phase_at(beta, chart_.beta_mu_max(beta));
     };
-    std::vector<std::array<const Functional*, 2>> links;
-    for (const Crossing& crossing : crossings_at(network_.traces, beta)) links.push_back(crossing.symmetries);
+    std::vector<Link> links;
+    for (const Crossing& crossing : crossings_at(network_.traces, beta))
+      links.push_back(link_of(finder_, *crossing.named, crossing.nearest->boundary.side_below()));
     if (chart_.beta_mu_min(beta) >= chart_.beta_mu_max(beta) || is_chain(links)) return true;
     links.clear();  // Chords may cross where the lines do not.
-    for (const Boundary& transition : transitions_at(network_.traces, beta)) {
-      const int below = transition.side_below();
-      links.push_back({transition.side(below).functional, transition.side(1 - below).functional});
-    }
+    for (const Boundary& transition : transitions_at(network_.traces, beta))
+      links.push_back(link_of(finder_, transition, transition.side_below()));
     return is_chain(links);
   }
 
-  const Functional* symmetry_at(double beta, double beta_mu) {
-    const auto [known, is_new] = symmetries_.try_emplace({beta, beta_mu, finder_.revision()}, nullptr);
+  const std::string& phase_at(double beta, double beta_mu) {
+    const auto [known, is_new] = phases_.try_emplace({beta, beta_mu, finder_.revision()});
     if (is_new) {
       const Ranking ranking = finder_.catalogue().rank(beta, beta_mu);
-      if (!ranking.empty()) known->second = ranking.best().functional;
+      if (!ranking.empty()) known->second = finder_.names().structure_of(ranking.best());
     }
     return known->second;
   }
@@ -191,6 +245,9 @@ class Sweep {
   // Narrows the gap between the last sound temperature and the first problem.
   void bracket_limit() {
     is_bracketed_ = true;
+    // This finds the line around a region of modulated order that only a probe has met.
+    if (const Problem first = first_problem().value(); first.cause == Cause::kModulated && !cuts_.contains(first.beta) && first.beta * kLimitRatio < front_)
+      cut_at(first.beta * std::sqrt(kLimitRatio), false);
     for (bool is_close = true; limit() <= front_ && limit() > kLimitRatio * sound_ && limit() > chart_.beta_min(); is_close = false) {
       // A line that has led to the problem has probably found its very beginning.
       const bool is_on_cut = cuts_.contains(limit());
@@ -230,10 +287,16 @@ class Sweep {
   }
 
   Network finish(bool is_late) {
-    // Past the first problem the diagram is only a guide, and the solver's troubles there follow from it.
+    // Past the first problem the diagram is only a guide. The solver's troubles there, and at the very edge of a
+    // region that is modulated or unphysical, follow from that.
     Problems causes;
-    for (const Problem& problem : problems()) {
-      const bool is_explained = !causes.empty() && is_numerical(problem.cause);
+    const std::vector<Problem> all = problems();
+    for (const Problem& problem : all) {
+      const auto explains = [&](const Problem& other) {
+        const double shift = other.beta_mu * problem.beta - problem.beta_mu * other.beta;
+        return !is_numerical(other.cause) && other.beta < kLimitRatio * problem.beta && std::abs(shift) < other.beta;
+      };
+      const bool is_explained = is_numerical(problem.cause) && (!causes.empty() || std::any_of(all.begin(), all.end(), explains));
       const bool is_unchecked = is_late && problem.beta > sound_ && is_numerical(problem.cause);
       if (is_explained || is_unchecked || causes.has(problem.cause)) continue;
       causes.add(problem);
@@ -253,7 +316,7 @@ class Sweep {
   Network network_;
   Growth growth_;
   std::map<double, Cut> cuts_;
-  std::map<std::tuple<double, double, int>, const Functional*> symmetries_;
+  std::map<std::tuple<double, double, int>, std::string> phases_;
   std::vector<Problem> unmended_;
   double front_ = 0;                   // How cold the lines have been followed.
   double sound_ = chart_.beta_min();  // How cold all has been checked, with no problem.

@@ -8,7 +8,10 @@ namespace lfmt::internal {
 
 bool is_on_step(const Point& point, const Point& from, const Point& to) {
   constexpr double kSagitta = 0.08;  // Of the chord: twice that of an arc through the largest angle of a step.
-  return point.distance_to_segment(from, to) <= kSagitta * (to - from).norm() + kResolution / 10;
+  const Point chord = to - from;
+  const double slack = kResolution / 10;
+  return point.distance_to_segment(from, to) <= kSagitta * chord.norm() + slack &&
+         (point - from).dot(chord) >= -slack * chord.norm() && (to - point).dot(chord) >= -slack * chord.norm();
 }
 
 bool have_same_sides(const Boundary& a, const Boundary& b) {

@@ -47,6 +47,8 @@ struct Node {
   [[nodiscard]] bool is_unsolved_turn() const;
 };
 
+inline bool is_hotter(const Node& a, const Node& b) { return a.boundary.state().beta < b.boundary.state().beta; }
+
 /// One phase boundary from end to end.
 struct Trace {
   Boundary seed;  ///< A point at which the phases are plainly themselves.

@@ -13,7 +13,7 @@ namespace {
 constexpr int kStepsPerRanking = 4;
 
 // In the chart. The edge of a region that is modulated, or in which the functional fails, is closed in on to this.
-constexpr double kRegionEdge = 2e-4;
+constexpr double kRegionEdge = 1e-3;
 
 // At a fold the margin is about the root of the distance to it, and the steps end within kResolution of it.
 constexpr double kFoldMargin = 3e-3;
@@ -98,10 +98,11 @@ void Tracer::advance(Step step, const std::vector<OrderParameter>& orders) {
                       step.direction.dot(trace_->ends[0].direction) < 0 &&
                       is_on_step(chart_->at(start.state()), chart_->at(before.state()), chart_->at(step.boundary.state()));
   if (closes) step.boundary = start;
-  const bool turns = before.side_below() != step.boundary.side_below();
-  const bool is_lost = !step.boundary.is_resolved() && step.direction.x > 0 && is_lost_in_rounding(step.boundary.phases);
-  if (is_lost) {
-    end().stride = 0;
+  // The two come apart only where a line crosses another between the same phases.
+  const bool turns = before.side_below() != step.boundary.side_below() || end().direction.x * step.direction.x < 0;
+  const bool is_lost = step.boundary.is_resolved() ? before.onset && lacks_walls(step.boundary.state()) : is_lost_in_rounding(step.boundary.phases);
+  if (is_lost && step.direction.x > 0) {
+    if (Boundary last = before; verified_.node + 1 == count(trace_->nodes) || verify(last)) end() = {Ending::kRounding};
     return;
   }
   const bool is_checked = turns || closes || is_due(step);
@@ -121,15 +122,21 @@ void Tracer::advance(Step step, const std::vector<OrderParameter>& orders) {
 
 // If the boundary is not stable, ends the trace or goes back.
 bool Tracer::verify(Boundary& boundary) {
-  Assessment assessment = assess(*finder_, boundary);
+  Assessment assessment = assess(*finder_, boundary, suspects_);
+  LOG("   verify %s rival %s flaw %d minima %d",D(boundary).c_str(),assessment.rival?D(*assessment.rival).c_str():"-",assessment.flaw?(int)assessment.flaw->cause:-1,count(assessment.ranking.minima));//DBG
   if (assessment.rival) {
     const double reach = kOvershoot * unverified_length(boundary);
     // Modulated order has no free energy here, so no point can be solved for at its border.
-    std::optional<Junction> junction = boundary.has_wave() ? std::nullopt : junctions_.overtaken(boundary, *assessment.rival, reach);
-    if (junction) {
+    const Branch& rival = *assessment.rival;
+    if (trace_->seed.borders_modulation()) {
+      retreat(boundary, modulation_at(*finder_, trace_->seed, boundary.state()));
+    } else if (const std::optional<SoftMode> mode = finder_->modulation_of(rival)) {
+      retreat(boundary, modulated_at(rival, *mode));
+    } else if (std::optional<Junction> junction = junctions_.overtaken(boundary, rival, reach)) {
       trace_->end_at(*chart_, std::move(*junction));
     } else {
-      retreat(boundary, trace_->seed.borders_modulation() ? modulation_at(*finder_, trace_->seed, boundary.state()) : Problem::at(Cause::kStall, boundary.state()));
+      suspects_ = {rival};
+      retreat(boundary, Problem::at(Cause::kStall, boundary.state()));
     }
     return false;
   }
@@ -167,11 +174,17 @@ void Tracer::retreat(const Boundary& refuted, const Problem& problem) {
 }
 
 bool Tracer::end_where_order_vanishes(const std::vector<OrderParameter>& orders, const Boundary* before) {
-  if (here().has_wave()) return false;
+  if (trace_->seed.borders_modulation()) return false;
   return std::any_of(orders.begin(), orders.end(), [&](const OrderParameter& order) {
     const double size = order(here().phases);
-    if (size > kFadingOrder || (before != nullptr && size > kFadingShare * order(before->phases))) return false;
+    if (size > kFadingOrder) return false;
+    if (before != nullptr) {  // It vanishes no sooner than as a square root would.
+      const double length = (chart_->at(here().state()) - chart_->at(before->state())).norm();
+      const double earlier = order(before->phases);
+      if (size > kFadingShare * earlier || size * size * length > longest_stride_ * (earlier * earlier - size * size)) return false;
+    }
     std::optional<Junction> junction = junctions_.vanishing(here(), order, 2 * longest_stride_);
+    LOG("   vanishing %s size %.4f parent %d -> %d",D(here()).c_str(),size,order.parent?order.parent->variable_count:0,junction?(int)junction->kind:-1);//DBG
     if (!junction || (chart_->at(junction->state()) - chart_->at(here().state())).dot(end().direction) < -kRegionEdge) return false;
     trace_->end_at(*chart_, std::move(*junction));
     return true;
@@ -187,7 +200,7 @@ void Tracer::mark_turn(const Boundary& next) {
   if (here().onset) {
     const auto slope = [](const Boundary& boundary) { return boundary.condition()(boundary.phases).by_beta_mu; };
     Boundary top = here();
-    if (crosses_axis && top.project(on_line<double>({0, symmetry->axis(1), -1}))) {
+    if (crosses_axis && top.project(on_axis(*symmetry))) {
       turn.boundary = std::move(top);
     } else if (std::optional<Boundary> root = here().has_wave() ? std::nullopt : root_on_boundary(*chart_, here(), reach, slope)) {
       turn.boundary = std::move(*root);
@@ -205,11 +218,8 @@ void Tracer::mark_turn(const Boundary& next) {
 void Tracer::stall() {
   const Boundary last = here();
   const Branch& state = last.state();
+  LOG("   stall %s",D(last).c_str());//DBG
   const bool is_cooling = end().direction.x > 0;
-  if ((is_cooling && state.beta > chart_->frozen_beta()) || is_lost_in_rounding(last.phases)) {
-    end() = {Ending::kRounding};
-    return;
-  }
   // Layers that only soft bonds join come apart at beta = 0.
   if (chart_->at(state).x < 10 * kResolution && !is_cooling) {
     end() = {Ending::kEdge, Chart::kHotEdge};
@@ -217,6 +227,11 @@ void Tracer::stall() {
   }
   const std::vector<OrderParameter> orders = order_parameters(*finder_, last);
   if (end_where_order_vanishes(orders, nullptr)) return;
+  if ((is_cooling && state.beta > chart_->frozen_beta()) || is_lost_in_rounding(last.phases) ||
+ (!last.onset && differ_by_rounding(finder_->functionals(), last.phases[0], last.phases[1]))) {
+    end() = {Ending::kRounding};
+    return;
+  }
   const auto is_faint = [&](const OrderParameter& order) { return order(last.phases) < kFadingOrder; };
   const auto is_at_fold = [](Branch phase) { return stability_margin(phase) < kFoldMargin; };
   Problem problem = Problem::at(Cause::kStall, state);

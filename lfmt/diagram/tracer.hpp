@@ -45,6 +45,7 @@ class Tracer {
   JunctionSolver junctions_;
   Verified verified_;
   Ranking last_ranking_;
+  Phases<double> suspects_;  // The rival that was last seen ahead.
   std::optional<Problem> obstacle_;  // What was wrong at the barrier.
 };
 

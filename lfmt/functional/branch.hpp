@@ -39,6 +39,8 @@ struct BasicBranch {
   Slopes<Column<Real>> field_slopes;
   std::vector<double> occupancies;  ///< Of the functional's variables.
 
+  [[nodiscard]] Real entropy() const { return pressure + beta * energy - beta_mu * density; }
+
   /// The pressure at other parameters, to first order. At a minimum this is a lower bound.
   [[nodiscard]] Real pressure_at(const Real& other_beta, const Real& other_beta_mu) const {
     return pressure + density * (other_beta_mu - beta_mu) - energy * (other_beta - beta);

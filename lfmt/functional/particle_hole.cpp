@@ -36,7 +36,7 @@ std::optional<ParticleHole> ParticleHole::of(const CavitySet& set) {
 }
 
 int ParticleHole::side_of(const Branch& state) const {
-  constexpr double kOnAxis = 100 * kResolution;
+  constexpr double kOnAxis = 10 * kResolution;
   const double field = state.beta_mu - axis(state.beta);
   if (std::abs(field) < kOnAxis * (1 + std::abs(state.beta_mu))) return 0;
   return field < 0 ? -1 : 1;

@@ -92,6 +92,8 @@ bool Blends::is_mixed_in(const Branch& state, const RigidOrder& order, int cavit
     if (shares.largest < kMostOfOneCopy * shares.total) mixed = std::max(mixed, shares.total);
   }
   if (mixed > std::exp(-kFewFlawsPerSite * count(state.functional->set->cavities[cavity].sites))) return true;
+  // No real fluid has a negative entropy, so one that does needs only to be perfect more often than not.
+  if (mixed > 0.5 && state.entropy() < 0) return true;
   if (ordered == nullptr) return false;
   const std::vector<Shares> own = shares_in(*ordered, order, cavity);
   return std::all_of(own.begin(), own.end(), [&](const Shares& shares) { return shares.total < mixed && shares.largest >= kMostOfOneCopy * shares.total; });

@@ -15,6 +15,10 @@ namespace {
 // stable there all the same, a probe finds it and adds it again.
 constexpr double kHopelessDeficit = 2 * std::numbers::ln2;
 
+// A phase with a large cell is costly to minimise, and melts before it has gained this much on its frozen pattern;
+// hard squares have gained 0.13 by then. If it is weakly ordered instead, a probe finds it along a soft mode.
+constexpr double kLargeCellGain = 0.15;
+
 // In parameter_distance. Within the first, a remembered state is a better start than the pattern. Within the
 // second, a phase without a pattern is tried; that spans the step between two isotherms of a diagram.
 constexpr double kNearby = 1;
@@ -67,7 +71,12 @@ void Catalogue::add(const Pattern& pattern) {
     entries_.push_back({functionals_->with_symmetry_of(pattern.occupied).functional, &pattern, {}});
 }
 
-void Catalogue::add(const Branch& minimum) {
+bool Catalogue::add(const Branch& minimum) {
+  const auto is_same = [&](const Branch& added) {
+    return parameter_distance(added, minimum.beta, minimum.beta_mu) < kSameOccupancy && is_same_state(*functionals_, added, minimum);
+  };
+  if (std::any_of(added_.begin(), added_.end(), is_same)) return false;
+  added_.emplace_back(minimum).frame.reset();
   const auto is_same_phase_elsewhere = [&](const Entry& entry) {
     return entry.functional == minimum.functional && entry.pattern == nullptr &&
            nearest_within(kNearby, entry.remembered, minimum.beta, minimum.beta_mu) == nullptr;
@@ -78,11 +87,18 @@ void Catalogue::add(const Branch& minimum) {
   } else {
     entries_.push_back({minimum.functional, nullptr, {minimum}});
   }
+  return true;
 }
 
 bool Catalogue::has(const Pattern& pattern) const {
   return std::any_of(entries_.begin(), entries_.end(),
                      [&](const Entry& entry) { return entry.pattern == &pattern; });
+}
+
+bool Catalogue::tries(const Pattern& pattern, const Branch& leader) const {
+  return std::any_of(entries_.begin(), entries_.end(), [&](const Entry& entry) {
+    return entry.pattern == &pattern && may_compete(entry, leader.beta, leader.beta_mu, leader.pressure);
+  });
 }
 
 std::vector<const Functional*> Catalogue::functionals() const {
@@ -94,8 +110,12 @@ std::vector<const Functional*> Catalogue::functionals() const {
   return distinct;
 }
 
-bool Catalogue::may_compete(const Entry& entry, double beta, double beta_mu) const {
+bool Catalogue::may_compete(const Entry& entry, double beta, double beta_mu, double leading) const {
+  if (is_ideal_gas(functionals_->set(), beta)) return entry.pattern != nullptr && entry.pattern->density == 0;
   if (entry.pattern == nullptr) return nearest_within(kReach, entry.remembered, beta, beta_mu) != nullptr;
+  if (!entry.pattern->is_small() && entry.pattern->pressure(beta, beta_mu) + kLargeCellGain < leading &&
+      nearest_within(kNearby / 4, entry.remembered, beta, beta_mu) == nullptr)
+    return false;
   return entry.pattern->energy == kHard || entry.functional == &functionals_->fluid() ||
          entry.pattern->pressure(beta, beta_mu) + kHopelessDeficit >
              patterns_->ground_state_pressure(beta, beta_mu);
@@ -139,41 +159,52 @@ int Catalogue::insert(Ranking& ranking, Attempt attempt) const {
   return place;
 }
 
-Ranking Catalogue::rank(double beta, double beta_mu, const std::vector<Branch>& starts) {
+Ranking Catalogue::rank(double beta, double beta_mu, const std::vector<Branch>& starts, const Selection& selection) {
   const bool threaded = std::any_of(entries_.begin(), entries_.end(),
                                     [](const Entry& entry) { return is_worth_a_thread(entry.functional->cost); });
   Ranking ranking{beta, beta_mu, {}, {}, {}};
   std::vector<Attempt> attempts(starts.size());
   for_each_index(count(starts), threaded, [&](int n) { attempts[n] = follow(starts[n], beta, beta_mu); });
   for (Attempt& attempt : attempts) ranking.continued.push_back(insert(ranking, std::move(attempt)));
-  add_entries(ranking, threaded);
+  for (const bool small : {true, false}) add_entries(ranking, selection, small, threaded);
   add_weak_order(ranking);
+  add_reversed_order(ranking);
   set_blends_aside(ranking);
   if (ranking.lost && !ranking.empty() && !is_well_above(ranking.lost->branch.pressure, ranking.best()))
     ranking.lost.reset();
   return ranking;
 }
 
-void Catalogue::add_entries(Ranking& ranking, bool threaded) {
+void Catalogue::add_entries(Ranking& ranking, const Selection& selection, bool small, bool threaded) {
   // A phase that was just continued needs no second solution, unless another phase shares its symmetry.
+  const double to_beat = highest_pressure(ranking);
   std::vector<Entry*> open;
   for (Entry& entry : entries_) {
+    if (entry.is_small() != small || (selection.child_of != nullptr && !is_subgroup(*functionals_, *entry.functional, *selection.child_of))) continue;
     const auto continued = std::find_if(ranking.minima.begin(), ranking.minima.end(),
                                         [&](const Branch& minimum) { return minimum.functional == entry.functional; });
+    const bool is_in_range = entry.pattern == nullptr || (entry.pattern->density >= selection.low && entry.pattern->density <= selection.high);
     if (continued != ranking.minima.end() && is_alone(entry)) {
       remember(entry.remembered, *continued);
-    } else if (may_compete(entry, ranking.beta, ranking.beta_mu)) {
+    } else if (is_in_range && may_compete(entry, ranking.beta, ranking.beta_mu, to_beat)) {
       open.push_back(&entry);
     }
   }
-  const double to_beat = highest_pressure(ranking);
   std::vector<Attempt> attempts(open.size());
   for_each_index(count(open), threaded,
                  [&](int n) { attempts[n] = attempt(*open[n], ranking.beta, ranking.beta_mu, to_beat); });
 
   std::vector<int> places;
-  places.reserve(attempts.size());
-  for (const Attempt& attempt : attempts) places.push_back(insert(ranking, attempt));
+  for (int n = 0; n < count(open); ++n) {
+    const int known = count(ranking.minima);
+    places.push_back(insert(ranking, attempts[n]));
+    // What an entry remembers may by now be another phase of its symmetry. Its pattern then leads to its own.
+    const bool is_taken = places[n] >= 0 && places[n] < known && ranking.minima[places[n]].functional == open[n]->functional;
+    if (is_taken && open[n]->pattern != nullptr && nearest_within(kNearby, open[n]->remembered, ranking.beta, ranking.beta_mu) != nullptr) {
+      attempts[n] = grow_from(*functionals_, *open[n]->pattern, ranking.beta, ranking.beta_mu, to_beat);
+      places[n] = insert(ranking, attempts[n]);
+    }
+  }
   for (int n = 0; n < count(open); ++n) {
     // A state that has turned into another phase must not be remembered as this one.
     const bool is_own =
@@ -201,6 +232,30 @@ void Catalogue::add_weak_order(Ranking& ranking) const {
       weak.outcome = minimise(weak.branch);
       if (weak.outcome == Descent::kMinimum) insert(ranking, std::move(weak));
     }
+  }
+}
+
+// Where Landau's expansion has a cubic term, the opposite order is another phase. While both are weak, their
+// patterns may lead to only one, or a hard core may forbid the pattern of the other.
+void Catalogue::add_reversed_order(Ranking& ranking) const {
+  constexpr double kWeakOrder = 3;  // In the fields.
+  const Functional& fluid = functionals_->fluid();
+  const double highest = highest_pressure(ranking);
+  for (int n = 0, known = count(ranking.minima); n < known; ++n) {
+    const Branch& leader = ranking.minima[n];
+    const auto is_alike = [&](const Branch& other) { return other.functional == leader.functional; };
+    if (leader.functional == &fluid || leader.pressure < highest - pressure_tolerance(leader) ||
+        std::count_if(ranking.minima.begin(), ranking.minima.end(), is_alike) > 1)
+      continue;
+    const std::vector<int>& columns = functionals_->embeddings_of(fluid, *leader.functional).front();
+    const Column<double> mean = parent_fields(fluid, columns, leader.fields);
+    Attempt reversed{{leader.functional, leader.beta, leader.beta_mu, leader.fields}};
+    for (int k = 0; k < count(columns); ++k) reversed.branch.fields[k] = 2 * mean[columns[k]] - leader.fields[k];
+    const double order = (reversed.branch.fields - leader.fields).cwiseAbs().maxCoeff() / 2;
+    // Otherwise it is a symmetry copy.
+    if (order > kWeakOrder || field_distance(*functionals_, leader, reversed.branch).value() < order) continue;
+    reversed.outcome = minimise(reversed.branch, highest);
+    if (reversed.outcome == Descent::kMinimum) insert(ranking, std::move(reversed));
   }
 }
 

@@ -24,6 +24,13 @@ struct Ranking {
   [[nodiscard]] bool beats(const Branch& branch) const;
 };
 
+/// Which of the known phases a ranking minimises.
+struct Selection {
+  double low = 0;  ///< The range of the densities of their patterns.
+  double high = 1;
+  const Functional* child_of = nullptr;  ///< If set, only those of a lower symmetry than this.
+};
+
 /// The phases that are known to matter for a model, and a quick way to compare them anywhere.
 class Catalogue {
  public:
@@ -31,12 +38,14 @@ class Catalogue {
       : functionals_(&functionals), patterns_(&patterns), blends_(functionals, patterns) {}
 
   void add(const Pattern& pattern);
-  /// Adds a phase that has no pattern, and so must be carried from place to place.
-  void add(const Branch& minimum);
-  [[nodiscard]] bool has(const Pattern& pattern) const;
+  /// Adds a phase that has no pattern, and so must be carried from place to place. False if it has it.
+  bool add(const Branch& minimum);
+  /// Whether a ranking that `leader` heads has minimised from the pattern.
+  [[nodiscard]] bool tries(const Pattern& pattern, const Branch& leader) const;
 
-  /// Minimises every phase, and continues the given states too. Those win a tie.
-  Ranking rank(double beta, double beta_mu, const std::vector<Branch>& starts = {});
+  /// Minimises the selected phases, and continues the given states too.
+  /// Those win a tie.
+  Ranking rank(double beta, double beta_mu, const std::vector<Branch>& starts = {}, const Selection& selection = {});
 
   /// Whether a state is a blend of the domains of a known phase (see Blends).
   bool is_blend(const Branch& state);
@@ -51,14 +60,18 @@ class Catalogue {
     const Functional* functional = nullptr;
     const Pattern* pattern = nullptr;
     std::vector<Branch> remembered;
+
+    [[nodiscard]] bool is_small() const { return pattern == nullptr || pattern->is_small(); }
   };
-  [[nodiscard]] bool may_compete(const Entry& entry, double beta, double beta_mu) const;
+  [[nodiscard]] bool has(const Pattern& pattern) const;
+  [[nodiscard]] bool may_compete(const Entry& entry, double beta, double beta_mu, double leading) const;
   [[nodiscard]] bool is_alone(const Entry& entry) const;
   [[nodiscard]] Attempt attempt(const Entry& entry, double beta, double beta_mu,
                                 double pressure_to_beat) const;
   int insert(Ranking& ranking, Attempt attempt) const;
-  void add_entries(Ranking& ranking, bool threaded);
+  void add_entries(Ranking& ranking, const Selection& selection, bool small, bool threaded);
   void add_weak_order(Ranking& ranking) const;
+  void add_reversed_order(Ranking& ranking) const;
   void set_blends_aside(Ranking& ranking);
   [[nodiscard]] bool wins_tie(const Branch& a, const Branch& b) const;
   void put_stable_first(Ranking& ranking) const;
@@ -68,6 +81,7 @@ class Catalogue {
   Blends blends_;
   std::optional<Branch> first_blend_;
   std::vector<Entry> entries_;
+  std::vector<Branch> added_;
 };
 
 }  // namespace lfmt::internal

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/phases/first_guess.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -109,6 +110,7 @@ void PhaseFinder::adopt(const PatternSearch::Find& find) {
 std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& effort) {
   if (revision_ - first_revision_ >= kMaxNewPhases) return Problem::at(Cause::kTooManyPhases, known.best());
   ++log_.probes;
+  if (is_ideal_gas(set(), known.beta)) return std::nullopt;
   Branch best = known.best();
   if (const auto find = pattern_search_.run(best, known, PatternSearch::Cells::kSmall, effort)) {
     adopt(*find);
@@ -161,18 +163,22 @@ void PhaseFinder::learn_one(const Branch& minimum) {
   const Ranking ranking = catalogue_.rank(minimum.beta, minimum.beta_mu);
   const auto same = [&](const Branch& known) { return is_same_state(functionals_, known, minimum); };
   if (ranking.beats(minimum) || std::any_of(ranking.minima.begin(), ranking.minima.end(), same)) return;
-  catalogue_.add(minimum);
-  ++revision_;
+  insist_on(minimum);
+}
+
+void PhaseFinder::insist_on(const Branch& minimum) {
+  if (revision_ - first_revision_ < kMaxNewPhases && catalogue_.add(minimum)) ++revision_;
 }
 
 std::optional<SoftMode> PhaseFinder::modulation_of(const Branch& state) {
   std::optional<Spectrum> spectrum;
-  for (const Modulation& known : modulations_) {
+  for (Modulation& known : modulations_) {
     if (known.phase != state.functional) continue;
     if (!spectrum) spectrum.emplace(functionals_, state);
     SoftMode mode{known.fractions, spectrum->margin(known.fractions, kNearlySoft)};
-    if (std::abs(mode.margin) < kNearlySoft) mode = spectrum->softest_near(known.fractions);
+    if (mode.margin >= -kUnstableMargin && mode.margin < kNearlySoft / 4) mode = spectrum->softest_near(known.fractions);
     if (mode.margin < -kUnstableMargin) {
+      known.fractions = mode.fractions;
       has_met_modulation_ = true;
       return mode;
     }
@@ -181,8 +187,7 @@ std::optional<SoftMode> PhaseFinder::modulation_of(const Branch& state) {
 }
 
 std::optional<Problem> PhaseFinder::flaw_of(const Branch& state) const {
-  const double entropy = state.pressure + state.beta * state.energy - state.beta_mu * state.density;
-  if (entropy < -kResolution * (1 + std::abs(state.beta_mu) + state.pressure))
+  if (state.entropy() < -kResolution * (1 + std::abs(state.beta_mu) + state.pressure))
     return Problem::at(Cause::kNegativeEntropy, state);
   if (patterns_.lead_over_ground_states(state.beta, state.beta_mu, state.density, state.energy) >
       kImpossibleLead)

@@ -45,6 +45,9 @@ class PhaseFinder {
   /// Makes sure that the catalogue can reproduce a stable state, and its image if particles map to holes.
   void learn(const Branch& minimum);
 
+  /// The same for one that a ranking has been seen to miss.
+  void insist_on(const Branch& minimum);
+
   /// The wave, among the modulations that probes have met, that `state` is unstable to.
   std::optional<SoftMode> modulation_of(const Branch& state);
 

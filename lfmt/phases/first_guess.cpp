@@ -96,6 +96,11 @@ double heating_factor(const CavitySet& set, double beta, double beta_mu) {
 
 }  // namespace
 
+bool is_ideal_gas(const CavitySet& set, double beta) {
+  const std::vector<Bond>& bonds = set.model().bonds;
+  return beta == 0 && std::none_of(bonds.begin(), bonds.end(), [](const Bond& bond) { return bond.energy == kHard; });
+}
+
 bool is_warm(const CavitySet& set, double beta, double beta_mu) {
   return beta * set.largest_energy + beta_mu <= 2 * kWarm;
 }

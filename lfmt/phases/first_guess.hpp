@@ -15,6 +15,9 @@ Attempt grow_from(Functionals& functionals, const Pattern& pattern, double beta,
 Attempt grow_by_any_route(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu,
                           double pressure_to_beat);
 
+/// Whether nothing is excluded and no energy counts, so that there is only the fluid.
+bool is_ideal_gas(const CavitySet& set, double beta);
+
 /// Whether the energies and mu are within a few kT, so that a pattern can rearrange, and so that what tells
 /// phases apart shows in their pressures.
 bool is_warm(const CavitySet& set, double beta, double beta_mu);

@@ -14,9 +14,9 @@ namespace {
 // keeps those from filling the list.
 constexpr double kCellHandicap = 0.003;
 
-bool is_small(const Pattern& pattern) {
-  return pattern.cell_sites() <= kSmallCell || pattern.occupied.cell.cells() == 1;
-}
+// What a solid with a small cell gains on its frozen pattern before it melts or its order fades; in mean-field
+// theory an antiferromagnet gains 0.19. Fading order shows as a soft mode.
+constexpr double kSolidEntropy = 0.3;
 
 }  // namespace
 
@@ -24,11 +24,12 @@ std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells, 
   std::vector<std::pair<double, int>> ranked;
   for (int n = 0; n < count(patterns_->patterns); ++n) {
     const Pattern& pattern = patterns_->patterns[n];
-    if (is_small(pattern) != (cells == Cells::kSmall)) continue;
+    if (pattern.is_small() != (cells == Cells::kSmall)) continue;
     const bool overlaps = pattern.energy == kHard;
     const double pressure = overlaps ? HUGE_VAL : pattern.pressure(incumbent.beta, incumbent.beta_mu);
     // Entropy adds at most ln 2 per site to the pressure of the frozen pattern.
-    if (pressure + std::numbers::ln2 < incumbent.pressure || catalogue_->has(pattern)) continue;
+    const double entropy = cells == Cells::kLarge ? effort.large_entropy : effort.is_coarse ? kSolidEntropy : std::numbers::ln2;
+    if (pressure + entropy < incumbent.pressure || catalogue_->tries(pattern, incumbent)) continue;
     if (cells == Cells::kSmall) {
       ranked.emplace_back(0, n);
     } else if (!overlaps) {  // Rounded, so that equal patterns keep the order of the list.
@@ -58,8 +59,10 @@ std::optional<PatternSearch::Find> PatternSearch::run(const Branch& incumbent, c
   const std::vector<int> chosen = promising(incumbent, cells, effort);
   std::vector<Attempt> attempts(chosen.size());
   for_each_index(count(chosen), true, [&](int n) {
+    auto t0=std::chrono::steady_clock::now();//DBG
     attempts[n] = grow_from(*functionals_, patterns_->patterns[chosen[n]], incumbent.beta, incumbent.beta_mu,
                             incumbent.pressure);
+    if (getenv("DBG")) {auto&P=patterns_->patterns[chosen[n]]; fprintf(stderr,"P b=%.3g bm=%.4g inc(v%d rho %.3f) pat %d cell %d rho %.3f hard %d deficit %.3f -> out %d gap %.4f rho %.3f vars %d  %.1f ms\n",incumbent.beta,incumbent.beta_mu,incumbent.functional->variable_count,incumbent.density,chosen[n],P.cell_sites(),P.density,P.energy==kHard,incumbent.pressure-P.pressure(incumbent.beta,incumbent.beta_mu),(int)attempts[n].outcome,incumbent.pressure-attempts[n].branch.pressure,attempts[n].branch.density,attempts[n].branch.functional->variable_count,1e3*std::chrono::duration<double>(std::chrono::steady_clock::now()-t0).count());}//DBG
   });
   const auto is_known = [&](const Branch& state) {  // Or a twin, which the functional cannot tell from it.
     return std::any_of(known.minima.begin(), known.minima.end(), [&](const Branch& other) {

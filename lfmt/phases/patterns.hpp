@@ -7,6 +7,10 @@
 
 namespace lfmt::internal {
 
+/// Phases with up to this many sites in their cell are looked for everywhere, whatever their energy. It holds
+/// the classic superstructures of all the built-in lattices with one site to a cell.
+inline constexpr int kSmallCell = 4;
+
 /// A periodic configuration, from which the search for a phase starts.
 struct Pattern {
   Colouring occupied;  ///< 1 on occupied sites, in the smallest cell.
@@ -18,6 +22,7 @@ struct Pattern {
   int symmetry = 1;  ///< How many moves of its cell keep it.
 
   [[nodiscard]] int cell_sites() const { return count(occupied.colours); }
+  [[nodiscard]] bool is_small() const { return cell_sites() <= kSmallCell || occupied.cell.cells() == 1; }
   /// beta p of the frozen pattern.
   [[nodiscard]] double pressure(double beta, double beta_mu) const { return beta_mu * density - beta * energy; }
 };

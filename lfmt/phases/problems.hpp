@@ -32,6 +32,9 @@ enum class Cause {
   kOutOfTime,
 };
 
+/// Whether the functional has no sound state there.
+inline bool is_failure_of_functional(Cause cause) { return cause <= Cause::kFold; }
+
 /// Whether trying again from elsewhere might help: the model and its functional are not to blame.
 bool is_numerical(Cause cause);
 

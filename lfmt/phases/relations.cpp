@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lfmt/functional/minimise.hpp"
+#include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -28,6 +29,34 @@ std::vector<double> mean_fields(const Branch& branch) {
   return sums;
 }
 
+// Large cavities count some very rare configurations with a negative weight, which makes a cold solid order in
+// probabilities that no result depends on. True order, even among rare defects, shows in the sites' odds about as
+// much as in the fields, or else in the occupancies of larger groups. This order shows in neither.
+constexpr double kHiddenFromOdds = 100;
+constexpr double kHiddenFromOccupancies = 1000;
+
+std::optional<Branch> without_hidden_order(Functionals& functionals, const Branch& branch) {
+  const Functional& own = *branch.functional;
+  const std::vector<double> odds = log_odds(branch);
+  const std::vector<int> colours = colours_of(odds, 5 * kSameField);
+  if (*std::max_element(colours.begin(), colours.end()) + 1 == own.site_variables) return std::nullopt;
+  Colouring colouring{own.cell(), {}};
+  for (int slot = 0; slot < own.cell_sites; ++slot) colouring.colours.push_back(colours[own.variables.colours[slot]]);
+  const auto [functional, to_original] = functionals.with_symmetry_of(colouring);
+  if (!is_subgroup(functionals, own, *functional)) return std::nullopt;
+  double spread = 0;
+  for (int a = 0; a < count(odds); ++a) {
+    for (int b = 0; b < a; ++b) spread = std::max(spread, colours[a] == colours[b] ? std::abs(odds[a] - odds[b]) : 0);
+  }
+  Branch parent = rewritten(branch, *functional, functional->columns_in(own, to_original));
+  const double rough = field_distance(functionals, parent, branch).value_or(0);
+  if (rough < std::max(kSameField, kHiddenFromOdds * spread) || !make_stationary(parent) || is_well_above(branch.pressure, parent) ||
+      is_unstable(parent) ||
+      field_distance(functionals, parent, branch).value_or(0) < kHiddenFromOccupancies * distance(functionals, parent, branch).value_or(1))
+    return std::nullopt;
+  return parent;
+}
+
 }  // namespace
 
 Branch rewritten(const Branch& branch, const Functional& functional, const std::vector<int>& columns) {
@@ -50,6 +79,16 @@ Branch rewritten(const Branch& branch, const Functional& functional, const std::
       result.occupancies[variable] = branch.occupancies[branch.functional->variable_of_column[columns[n]]];
   }
   return result;
+}
+
+Column<double> parent_fields(const Functional& parent, const std::vector<int>& columns, const Column<double>& fields) {
+  Column<double> sums = Column<double>::Zero(parent.columns());
+  Column<double> counts = sums;
+  for (int n = 0; n < count(columns); ++n) {
+    sums[columns[n]] += fields[n];
+    counts[columns[n]] += 1;
+  }
+  return sums.cwiseQuotient(counts);
 }
 
 std::vector<double> site_densities(const Branch& branch) {
@@ -83,7 +122,7 @@ Branch with_full_symmetry(Functionals& functionals, const Branch& branch, double
         !gives_way_to(functionals, simpler, branch))
       return simpler;
   }
-  return branch;
+  return is_exact ? without_hidden_order(functionals, branch).value_or(branch) : branch;
 }
 
 bool gives_way_to(Functionals& functionals, const Branch& parent, const Branch& child) {

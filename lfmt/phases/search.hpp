@@ -3,12 +3,9 @@
 #include <set>
 
 #include "lfmt/phases/catalogue.hpp"
+#include <numbers>
 
 namespace lfmt::internal {
-
-/// Phases with up to this many sites in their cell are looked for everywhere, whatever their energy. It holds
-/// the classic superstructures of all the built-in lattices with one site to a cell.
-inline constexpr int kSmallCell = 4;
 
 /// A phase whose pressure is within this of the best may well win nearby, so it is kept in the catalogue.
 inline constexpr double kCloseRival = 2e-3;
@@ -16,7 +13,13 @@ inline constexpr double kCloseRival = 2e-3;
 /// How hard one probe looks for phases that are not yet known.
 struct Effort {
   int large_patterns = 0;  ///< How many of the patterns with larger cells to try, lowest in energy first.
-  double operations = 0;   ///< A cap on the summed Functional::cost of those, and a tenth of that for waves.
+  double operations = 0;   ///< A cap on the summed Functional::cost of those, and ten times that for waves.
+  /// The most entropy per site that a pattern with a large cell is expected to gain.
+  double large_entropy = std::numbers::ln2;
+  /// Whether long waves are tested only if a short one is nearly soft, and small patterns only if they are close
+  /// to winning. That can miss a phase that has only just set in, and suits a search that goes on to lower
+  /// temperatures.
+  bool is_coarse = false;
 };
 
 /// What the searches have tried, and what they left out because it would have cost too much.

@@ -13,6 +13,10 @@ constexpr double kStepsPerDescent = 30;
 constexpr double kWaveBudget = 10;  // In Effort::operations.
 constexpr int kMaxModesFollowed = 3;
 
+// No wave vector is further than an eighth of the zone from a short wave, along any axis. Over that distance a
+// margin falls by less than this share of its largest value.
+constexpr double kDipBetweenShortWaves = 0.25;
+
 // Softest first. Whole lines of wave vectors can be equally soft, and the simplest cell then comes first.
 std::vector<int> softest_first(const Functional& phase, const std::vector<Wave>& waves,
                                std::vector<double> margins) {
@@ -96,10 +100,19 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
   const Functional& phase = *state.functional;
   const std::vector<Wave> waves = affordable_waves(phase, effort);
   const Spectrum spectrum(*functionals_, state);
-  std::vector<double> margins(waves.size());
-  for_each_index(count(waves), is_worth_a_thread(Spectrum::cost(phase)), [&](int n) {
-    margins[n] = std::fmin(spectrum.margin(waves[n].fractions(), kNearlySoft), kNearlySoft);
-  });
+  std::vector<double> margins;
+  const auto measure_up_to = [&](int last) {
+    const int first = count(margins);
+    margins.resize(last);
+    for_each_index(last - first, is_worth_a_thread(Spectrum::cost(phase)), [&](int n) {
+      margins[first + n] = std::fmin(spectrum.margin(waves[first + n].fractions(), 2 * kNearlySoft), 2 * kNearlySoft);
+    });
+  };
+  const auto is_short = [&](const Wave& wave) { return wave.denominator <= (phase.cell_sites > kSmallCell / 2 ? 2 : kSmallCell); };
+  measure_up_to(static_cast<int>(std::count_if(waves.begin(), waves.end(), is_short)));
+  const auto [least, most] = std::minmax_element(margins.begin(), margins.end());
+  if (effort.is_coarse && *least > kDipBetweenShortWaves * *most) return order_among_defects(state, spectrum);
+  measure_up_to(count(waves));
   const std::vector<int> order = softest_first(phase, waves, margins);
   const SoftMode on_grid{waves[order[0]].fractions(), margins[order[0]]};
   SoftMode softest = on_grid;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 namespace {
 
@@ -36,6 +38,7 @@ bool BoxFunctional::expand(BoxState& state, double last_step, Expansion& expansi
 
   const int* place = places_.data();
   for (const Placed& placed : cavities_) {
+    checkpoint_at(&placed - cavities_.data());
     Kind& kind = load(placed, state);
     const std::span<const int> groups = members(placed);
     auto fields = state.fields.segment(placed.first, count(groups));

@@ -53,6 +53,9 @@ class BoxFunctional {
   BoxFunctional(Functionals& functionals, const Branch& bulk, const Superlattice& box,
                 std::vector<BoxSite> sites, const std::array<const Domain*, 2>& domains);
 
+  /// Throws InputError if so many sites are too many, for lfmt or for the memory.
+  static void require_room(const CavitySet& set, double sites);
+
   /// The domains, thinned where the potential repels. Every cavity has a distribution with these occupancies.
   [[nodiscard]] const BoxState& start() const { return start_; }
   [[nodiscard]] const Sparsity& sparsity() const { return sparsity_; }

@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "lfmt/profiles/box_functional.hpp"
+#include "lfmt/numerics/memory.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -97,6 +99,25 @@ class BoxFunctional::Builder {
   Cell anchor_{};            // Its cell, unwrapped so that it lies among the listed sites.
 };
 
+void BoxFunctional::require_room(const CavitySet& set, double sites) {
+  double terms = 0;
+  double fields = 0;
+  for (const OrientedCavity& cavity : set.oriented) {
+    terms += std::pow(count(cavity.groups), 2) * sites / set.crystal.basis_sites();
+    fields += count(cavity.groups) * sites / set.crystal.basis_sites();
+  }
+  if (terms > kMaxHessianTerms) {
+    throw InputError(fmt::format("cells: {} sites must be solved for, but with these cavities the limit is {:.0f}", sites,
+                                 kMaxHessianTerms * sites / terms));
+  }
+  // About a fifth of the terms are distinct entries of the Hessian, which is kept in six copies.
+  constexpr double kBytesPerTerm = 4 + 52 / 5.0;
+  constexpr double kBytesPerField = 44;
+  constexpr double kBytesPerSite = 250;
+  require_memory(kBytesPerTerm * terms + kBytesPerField * fields + kBytesPerSite * sites,
+                 fmt::format("cells: a profile of {} sites", sites), "use fewer cells, or periodic boundaries");
+}
+
 BoxFunctional::BoxFunctional(Functionals& functionals, const Branch& bulk, const Superlattice& box,
                              std::vector<BoxSite> sites, const std::array<const Domain*, 2>& domains)
     : set_(&functionals.set()),
@@ -104,14 +125,7 @@ BoxFunctional::BoxFunctional(Functionals& functionals, const Branch& bulk, const
       beta_mu_(bulk.beta_mu),
       box_(box),
       sites_(std::move(sites)) {
-  double terms = 0;
-  for (const OrientedCavity& cavity : set_->oriented) terms += std::pow(count(cavity.groups), 2);
-  terms /= set_->crystal.basis_sites();
-  if (terms * count(sites_) > kMaxHessianTerms) {
-    throw InputError(
-        fmt::format("cells: {} sites must be solved for, but with these cavities the limit is {:.0f}",
-                    sites_.size(), kMaxHessianTerms / terms));
-  }
+  require_room(*set_, count(sites_));
   for (int cavity = 0; cavity < count(set_->cavities); ++cavity) {
     kinds_.push_back(
         {{*set_, functionals.plain_block(cavity)}, Column<double>(set_->cavities[cavity].groups.size())});
@@ -122,6 +136,7 @@ BoxFunctional::BoxFunctional(Functionals& functionals, const Branch& bulk, const
   }
   Builder builder(*this, domains);
   for (int index = 0; index < box.cells(); ++index) {
+    checkpoint_at(index);
     for (int type = 0; type < count(set_->oriented); ++type) builder.place({box.cell(index), type});
   }
   builder.finish();
@@ -154,6 +169,7 @@ void BoxFunctional::find_sparsity() {
   std::vector<int>& columns = sparsity_.columns;
   std::vector<int> place_of(unknowns, -1);
   for (int row = 0; row < unknowns; ++row) {
+    checkpoint_at(row);
     const std::span own(uses.begin() + (row == 0 ? 0 : ends[row - 1]), uses.begin() + ends[row]);
     const int first = count(columns);
     for (const Use& use : own) {

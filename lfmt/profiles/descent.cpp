@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 namespace {
 
@@ -28,14 +30,25 @@ class Descender {
   Descender(BoxFunctional& functional, int width)
       : functional_(functional), solver_(functional.sparsity(), width) {}
 
-  BoxDescent run(const std::function<bool(const BoxDescent&)>& proceed) {
+  BoxDescent run(const std::function<void(const BoxDescent&)>& on_step) {
+    try {
+      return descend(on_step);
+    } catch (const OutOfTime& late) {
+      allow_time_to_report();
+      return failed(late.what());
+    }
+  }
+
+ private:
+  BoxDescent descend(const std::function<void(const BoxDescent&)>& on_step) {
     result_.state = functional_.start();
     result_.evaluated = functional_.expand(result_.state, kExactFields, here_);
     if (!result_.evaluated) return failed(kBeyondDensities);
     result_.residual = 0;
     for (; here_.gradient.size() > 0; ++result_.iterations) {
       result_.residual = here_.gradient.cwiseAbs().maxCoeff();
-      if (!proceed(result_)) return failed("the time allowed ran out");
+      on_step(result_);
+      checkpoint();
       if (result_.iterations == kMaxDescentSteps) return stalled();
       if (!is_stationary()) {
         if (!take_newton_step()) return stalled();
@@ -51,7 +64,6 @@ class Descender {
     return std::move(result_);
   }
 
- private:
   BoxDescent failed(const std::string& reason) {
     result_.failure = reason;
     return std::move(result_);
@@ -149,8 +161,8 @@ class Descender {
 }  // namespace
 
 BoxDescent descend(BoxFunctional& functional, int width,
-                   const std::function<bool(const BoxDescent&)>& proceed) {
-  return Descender(functional, width).run(proceed);
+                   const std::function<void(const BoxDescent&)>& on_step) {
+  return Descender(functional, width).run(on_step);
 }
 
 }  // namespace lfmt::internal

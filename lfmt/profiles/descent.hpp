@@ -23,8 +23,8 @@ struct BoxDescent {
 };
 
 /// Goes from the functional's start to a local minimum, by Newton's method. `width` is as for SparseSolver.
-/// `proceed` sees every step, and can give up.
+/// `on_step` sees every step.
 BoxDescent descend(BoxFunctional& functional, int width,
-                   const std::function<bool(const BoxDescent&)>& proceed);
+                   const std::function<void(const BoxDescent&)>& on_step);
 
 }  // namespace lfmt::internal

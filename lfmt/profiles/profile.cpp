@@ -71,6 +71,7 @@ class BoxProblem {
     Contest contest;
     Profile best;
     for (const Domain& domain : fitting_domains(start)) {
+      if (out_of_time() && !contest.status().complete()) break;
       std::optional<BulkEnd> end;
       if (has_wall()) end.emplace(set_, grid_, wall_axis_, domain.period_along(grid_.axes[wall_axis_]));
       const Relaxed relaxed = relax(*bulk_.finder, phase.branch, scene_of(domain, end));

@@ -60,6 +60,7 @@ BoxFunctional functional_in(Functionals& functionals, const Branch& bulk, const 
     const int gap = scene.periodic[axis] ? 0 : grid.reach(functionals.set(), axis);
     edges.push_back((period[axis] + gap) * grid.axes[axis]);
   }
+  BoxFunctional::require_room(functionals.set(), 1.0 * period[0] * period[1] * period[2] * count(grid.members));
   std::vector<BoxSite> sites;
   for (const Site& index : sites_of_cells(period, count(grid.members))) sites.push_back(scene.site_at(index));
   return {functionals, bulk, {grid.dimension, edges}, std::move(sites), scene.domains};
@@ -93,7 +94,6 @@ class Relaxation {
     const BoxDescent descent = descend(functional, width, [&](const BoxDescent& so_far) {
       report_progress(fmt::format("profile of {} unknowns: step {}, residual {:.1e}", unknowns, so_far.iterations,
                               so_far.residual));
-      return !out_of_time();
     });
     result_ = {period, result_.members, {}, {}, result_.iterations + descent.iterations, descent.residual,
                {}};
@@ -106,7 +106,12 @@ class Relaxation {
       return std::nullopt;
     }
     if (period == scene_.cells || unknowns == 0) return std::nullopt;
-    return period_of_unstable_wave({functional, descent.state}, 2 * width);
+    try {
+      return period_of_unstable_wave({functional, descent.state}, 2 * width);
+    } catch (const OutOfTime& late) {
+      result_.status.problems.emplace_back(late.what());
+      return std::nullopt;
+    }
   }
 
   std::optional<Cell> period_of_unstable_wave(const BlochHessian& hessian, int width) {
@@ -114,8 +119,9 @@ class Relaxation {
     const int most = std::clamp(20'000'000 / count(hessian.sparsity().columns), 16, 8192);
     SparseSolver solver(hessian.sparsity(), width);
     for (const BoxWave& wave : waves_across(scene_.cells, period, most, result_.status)) {
+      checkpoint();
       solver.set_matrix(hessian.at(scene_.grid.covector(wave.turns), kFlatCurvature));
-      const Definiteness curvature = out_of_time() ? Definiteness::kUndecided : solver.definiteness();
+      const Definiteness curvature = solver.definiteness();
       if (curvature == Definiteness::kNotPositive) {
         return Cell{period[0] * wave.periods[0], period[1] * wave.periods[1], period[2] * wave.periods[2]};
       }

@@ -4,6 +4,8 @@
 #include <random>
 #include <utility>
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 namespace {
 
@@ -91,6 +93,7 @@ Definiteness SparseSolver::iterate(Column<double>& side, double tolerance, bool 
       direct_ = may_factorise;
       return Definiteness::kUndecided;
     }
+    checkpoint();
     const Column<double> force = sparsity_->multiply(values_, direction);
     const double curvature = direction.dot(force);
     if (!(curvature > 0)) return Definiteness::kNotPositive;

@@ -46,7 +46,7 @@ Network network_of(PhaseFinder& finder, const Chart& chart, const Window& window
   return network;
 }
 
-// The ends of the lines, and their congruent points, from hot to cold.
+// The ends of the lines, and their congruent points, by kind and then from hot to cold.
 std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, const Network& network) {
   std::vector<Junction> points;
   for (Vertex& vertex : vertices_of(finder.functionals(), chart, network.traces)) points.push_back(std::move(vertex.junction));
@@ -59,9 +59,19 @@ std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, co
     }
   }
   std::stable_sort(points.begin(), points.end(), [](const Junction& a, const Junction& b) {
-    return std::pair(static_cast<float>(a.state().beta), a.state().beta_mu) < std::pair(static_cast<float>(b.state().beta), b.state().beta_mu);
+    return std::tuple(a.kind, static_cast<float>(a.state().beta), a.state().beta_mu) < std::tuple(b.kind, static_cast<float>(b.state().beta), b.state().beta_mu);
   });
   return points;
+}
+
+void note_rounding_limit(const Network& network, Status& status) {
+  double hottest = HUGE_VAL;
+  for (const Trace& trace : network.traces) {
+    if (trace.ends[0].kind == Ending::kRounding) hottest = std::min(hottest, trace.nodes.front().boundary.state().beta);
+    if (trace.ends[1].kind == Ending::kRounding) hottest = std::min(hottest, trace.nodes.back().boundary.state().beta);
+  }
+  if (hottest == HUGE_VAL) return;
+  status.notes.push_back(fmt::format("from beta = {:.4g} on, some phases differ by less than rounding errors, and no line parts them", hottest));
 }
 
 // For each phase, the state in which its order shows best short of being frozen.
@@ -104,6 +114,7 @@ void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result
 
   solver.reporter.write(network.problems, result.status);
   result.search = finder.summary();
+  note_rounding_limit(network, result.status);
   for (const Trace& trace : network.traces) add_lines(finder, chart, trace, result.lines);
   for (const Junction& junction : special_points(finder, chart, network))
     result.points.push_back(solver.reporter.point(junction, result.status));

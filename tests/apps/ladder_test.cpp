@@ -39,8 +39,8 @@ TEST_CASE("ramp-fine is within a percent of the paper's simulations") {
   const nlohmann::json sum = Terminal().json("compare ramp-fine --max-cell 4")["deviations"][0];
   CHECK(sum["quantity"] == "beta_mu");
   CHECK(sum["compared"] == 22);
-  CHECK(sum["mean"] <= 0.01);
-  CHECK(sum["worst"] <= 0.026);
+  CHECK(sum["mean"].get<double>() <= 0.01);
+  CHECK(sum["worst"].get<double>() <= 0.026);
 }
 
 }  // namespace

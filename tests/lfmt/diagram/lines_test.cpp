@@ -67,7 +67,9 @@ TEST_CASE("halving the step changes nothing") {
 
 TEST_CASE("every point of a line is a transition of its isotherm") {
   Theory theory(load_model("ramp"));
-  for (const Line& line : completed(theory.diagram()).lines) {
+  const Diagram diagram = completed(theory.diagram());
+  REQUIRE(diagram.lines.size() == 4);
+  for (const Line& line : diagram.lines) {
     CHECK(line.complete);
     const LinePoint& point = line.points[line.points.size() / 2];
     CHECK(std::ranges::any_of(transitions_at(theory, point.beta), [&](const Transition& transition) {

@@ -32,8 +32,10 @@ TEST_CASE("the ramp model has the paper's triple and congruent points, named or 
 }
 
 TEST_CASE("critical points are those of Bethe and Kikuchi") {
-  for (const ReferenceRow& row : reference_rows("special_points.csv")) {
-    if (row.cells.at("kind") != "critical") continue;
+  std::vector<ReferenceRow> rows = reference_rows("special_points.csv");
+  std::erase_if(rows, [](const ReferenceRow& row) { return row.cells.at("kind") != "critical"; });
+  REQUIRE(!rows.empty());
+  for (const ReferenceRow& row : rows) {
     INFO(row.line);
     const Diagram diagram = completed(Theory(row.model()).diagram());
     REQUIRE(diagram.points.size() == 1);
