@@ -17,7 +17,8 @@ constexpr int kMaxPoints = 5000;
 // In beta mu. A rival that leads over less than this, with one phase on either side, is not sought.
 constexpr double kNarrowestRegion = 1e-3;
 
-// In beta mu. The edge of a region in which the functional fails is closed in on to this.
+// In beta mu. The edge of a region in which the functional fails is closed in on to this, and that of
+// modulated order, if no transition can be solved for there, to a tenth of it.
 constexpr double kFlawedEdge = 0.05;
 
 double shortest_interval(const Branch& state) { return 1e-10 * (1 + std::abs(state.beta_mu)); }
@@ -125,6 +126,7 @@ bool Bisection::is_settled(const IsothermPoint& low, const IsothermPoint& high) 
     return width < kFlawedEdge || (is_close && (low.symmetry == high.symmetry || width < 1));
   }
   if ((low.is_flawed || high.is_flawed) && width < kFlawedEdge) return true;
+  if ((low.modulation || high.modulation) && width < kFlawedEdge / 10) return true;
   return low.modulation.has_value() == high.modulation.has_value() &&
          is_one_phase(*finder_, low, high, *options_) &&
          (width < kNarrowestRegion || !may_hide_rival(low, high));
@@ -200,6 +202,7 @@ IsothermPoint Bisection::cross(const StableBoundary& crossing, const IsothermPoi
     IsothermPoint point = plain_point(transition.phases[transition.onset ? 0 : side],
                                       transition.onset ? Phases<double>{} : assessment.ranking.minima);
     point.symmetry = transition.side(side).functional;
+    point.is_at_transition = true;
     point.is_at_onset = transition.onset && side == 1;
     if (options_->density) return point;
     if (transition.modulated[side])
@@ -240,8 +243,9 @@ void Bisection::restore_convexity(const IsothermPoint& low, IsothermPoint& high)
 bool Bisection::lies_between(const Boundary& boundary, const IsothermPoint& low, const IsothermPoint& high) const {
   const double beta_mu = boundary.state().beta_mu;
   const double slack = shortest_interval(low.state);
-  const bool repeats = !scan_->transitions.empty() && beta_mu < scan_->transitions.back().state().beta_mu + slack;
-  return !repeats && beta_mu > low.state.beta_mu - slack && beta_mu < high.state.beta_mu + slack;
+  return beta_mu > low.state.beta_mu + (low.is_at_transition ? slack : -slack) &&
+ beta_mu < high.state.beta_mu + (high.is_at_transition ? -slack : slack) &&
+ (scan_->transitions.empty() || beta_mu > scan_->transitions.back().state().beta_mu + slack);
 }
 
 std::optional<Bisection::StableBoundary> Bisection::coexistence(Phases<double> phases, const IsothermPoint& low,

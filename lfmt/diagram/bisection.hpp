@@ -18,7 +18,8 @@ struct IsothermPoint {
   Branch state;
   std::vector<Rival> rivals{};
   const Functional* symmetry = nullptr;  ///< At a continuous transition, that of the phase on this side.
-  bool is_at_onset = false;
+  bool is_at_transition = false;
+  bool is_at_onset = false;  ///< On the ordered side of a continuous one.
   std::optional<SoftMode> modulation{};
   bool is_flawed = false;  ///< The functional fails here.
 
@@ -26,10 +27,12 @@ struct IsothermPoint {
 };
 
 /// Whether two states are so alike, and so smoothly joined, that no transition lies between them.
-bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, const ScanOptions& options);
+bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high,
+                  const ScanOptions& options);
 
 /// The densities of the patterns whose phases could lead between two states.
-Selection rival_densities(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution);
+Selection rival_densities(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high,
+                          double resolution);
 
 /// Whether a phase that gains on the stable one from either end could lead in between.
 bool may_hide_rival(const IsothermPoint& low, const IsothermPoint& high);
@@ -61,9 +64,11 @@ class Bisection {
   bool is_settled(const IsothermPoint& low, const IsothermPoint& high);
   void restore_convexity(const IsothermPoint& low, IsothermPoint& high);
   IsothermPoint cross(const StableBoundary& crossing, const IsothermPoint& low);
-  std::optional<StableBoundary> coexistence(Phases<double> phases, const IsothermPoint& low, const IsothermPoint& high);
+  std::optional<StableBoundary> coexistence(Phases<double> phases, const IsothermPoint& low,
+                                            const IsothermPoint& high);
   std::optional<StableBoundary> onset(const IsothermPoint& low, const IsothermPoint& high);
-  [[nodiscard]] bool lies_between(const Boundary& boundary, const IsothermPoint& low, const IsothermPoint& high) const;
+  [[nodiscard]] bool lies_between(const Boundary& boundary, const IsothermPoint& low,
+                                  const IsothermPoint& high) const;
   bool pass_tie(const Ranking& between, const IsothermPoint& low, IsothermPoint& high);
 
   PhaseFinder* finder_;

@@ -64,20 +64,24 @@ Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& wi
 }
 
 Chart Chart::up_to(double mu) const {
-  constexpr double kOverlap = 0.023;  // In y; about a step, so that the lines at a point on `mu` are all seen.
+  constexpr double kOverlap =
+      0.023;  // In y; about a step, so that the lines at a point on `mu` are all seen.
   Chart part = *this;
   part.edges_[3].line = {kOverlap * height_, mu + kOverlap * height_ * energy_, -1};
+  part.axis_ = mu;
   return part;
 }
 
 bool Chart::contains(double beta, double beta_mu) const {
-  return std::all_of(edges_.begin(), edges_.end(), [&](const Edge& edge) { return edge.clearance(beta, beta_mu) >= 0; });
+  return std::all_of(edges_.begin(), edges_.end(),
+                     [&](const Edge& edge) { return edge.clearance(beta, beta_mu) >= 0; });
 }
 
 bool Chart::is_at_edge(const Branch& state) const {
   constexpr double kNear = 1e-4;
   return std::any_of(edges_.begin(), edges_.end(), [&](const Edge& edge) {
-    return edge.clearance(state.beta, state.beta_mu) < kNear * (edge.line.by_beta_mu == 0 ? state.beta : 1 + state.beta * energy_);
+    return edge.clearance(state.beta, state.beta_mu) <
+           kNear * (edge.line.by_beta_mu == 0 ? state.beta : 1 + state.beta * energy_);
   });
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include <optional>
 #include "lfmt/diagram/conditions.hpp"
 #include "lfmt/phases/patterns.hpp"
 
@@ -46,8 +47,10 @@ class Chart {
 
   Chart(const CavitySet& set, const PatternList& patterns, const Window& window);
 
-  /// The same coordinates, with a window that ends just past `mu`.
+  /// The same coordinates, with a window that ends just past `mu`, the axis between particles and holes.
   [[nodiscard]] Chart up_to(double mu) const;
+  /// That `mu`, if this is such a half.
+  [[nodiscard]] std::optional<double> axis() const { return axis_; }
 
   [[nodiscard]] bool contains(double beta, double beta_mu) const;
   /// Whether a point is so near the window's edge that a line may leave it unseen.
@@ -76,6 +79,7 @@ class Chart {
   double first_change_ = 0;
   double height_ = 4;
   std::vector<Edge> edges_;
+  std::optional<double> axis_;
 };
 
 }  // namespace lfmt::internal

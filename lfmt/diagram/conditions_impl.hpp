@@ -44,7 +44,6 @@ bool solve(Phases<Real>& phases, const Condition<Real>& first, const Condition<R
                             10);
     }
     const double size = change / (1 + magnitude(phases[0].beta) * scale + magnitude(phases[0].beta_mu));
-    if (getenv("LOG2")) fprintf(stderr,"     newton %d stat %d size %.2e a %.2e (%.2e %.2e) b %.2e (%.2e %.2e) at %.8f\n",step,stationary,size,(double)a.value,(double)a.by_beta,(double)a.by_beta_mu,(double)b.value,(double)b.by_beta,(double)b.by_beta_mu,(double)phases[0].beta_mu);//DBG
     if (!(size < 100)) return false;
 
     // Where two phases hardly differ, a rounding error in their pressures makes for a long step.

@@ -189,7 +189,7 @@ bool Growth::leave_junction() {
     const auto is_same = [&](const Visit& visit) { return visit.junction.coincides_with(*chart_, junction); };
     auto visit = std::find_if(visits_.begin(), visits_.end(), is_same);
     const bool is_new = visit == visits_.end();
-    if (!is_new && (vertex.lines >= junction.least_lines() ||
+    if (!is_new && (vertex.lines >= junction.least_lines(*chart_) ||
                     (visit->junction.phases.size() == junction.phases.size() && visit->revision == finder_->revision())))
       continue;
     if (is_new) {
@@ -241,7 +241,7 @@ void Growth::find_exits(const Junction& junction) {
   for (const double distance : kExitDistances) {
     for (const Boundary& boundary : boundaries) {
       for (const double sign : {1, -1}) {
-        if (lines_at(junction) >= junction.least_lines()) return;
+        if (lines_at(junction) >= junction.least_lines(*chart_)) return;
         const Point direction = sign * chart_->tangent(boundary.equation, where);
         if (std::optional<Boundary> exit = boundary.advanced(*chart_, direction, scale * distance))
           try_exit(junction, std::move(*exit), direction, scale * distance, true);

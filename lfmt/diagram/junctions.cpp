@@ -1,8 +1,8 @@
 #include "lfmt/diagram/junctions.hpp"
 
+#include <algorithm>
 #include "lfmt/diagram/critical_points.hpp"
 #include "lfmt/phases/relations.hpp"
-#include <algorithm>
 
 namespace lfmt::internal {
 namespace {
@@ -22,7 +22,13 @@ std::vector<Boundary> Junction::boundaries() const {
   return result;
 }
 
-int Junction::least_lines() const {
+bool Junction::is_halved(const Chart& chart) const {
+  const std::optional<double> axis = chart.axis();
+  return axis && std::abs(state().beta_mu - state().beta * *axis) < 1000 * kResolution;
+}
+
+int Junction::least_lines(const Chart& chart) const {
+  if (is_halved(chart) && phases.size() == 1) return 1;
   switch (kind) {
     case PointKind::kTriple:
       return count(phases);
@@ -54,16 +60,19 @@ void Junction::absorb(Functionals& functionals, const Junction& other) {
   std::vector<int> places;
   for (const Branch& phase : other.phases) {
     const auto is_same = [&](const Branch& own) {
-      return own.functional == phase.functional && distance(functionals, own, phase).value_or(1) < kFaintOrder;
+      return own.functional == phase.functional &&
+             distance(functionals, own, phase).value_or(1) < kFaintOrder;
     };
     places.push_back(static_cast<int>(std::find_if(phases.begin(), phases.end(), is_same) - phases.begin()));
     if (places.back() == count(phases)) phases.push_back(phase);
   }
   for (const auto& added : other.onsets) {
     const auto is_same = [&](const std::pair<int, Onset>& own) {
-      return own.first == places[added.first] && own.second.ordered.functional == added.second.ordered.functional;
+      return own.first == places[added.first] &&
+             own.second.ordered.functional == added.second.ordered.functional;
     };
-    if (std::none_of(onsets.begin(), onsets.end(), is_same)) onsets.emplace_back(places[added.first], added.second);
+    if (std::none_of(onsets.begin(), onsets.end(), is_same))
+      onsets.emplace_back(places[added.first], added.second);
   }
   if (phases.size() > 1 && !onsets.empty()) kind = PointKind::kCriticalEnd;
   if (phases.size() == 1 && (kind != other.kind || onsets.size() > 1)) kind = PointKind::kMulticritical;
@@ -72,17 +81,21 @@ void Junction::absorb(Functionals& functionals, const Junction& other) {
 std::optional<Junction> JunctionSolver::checked(Junction junction, const Branch& origin, double reach) {
   const Branch& state = junction.state();
   // Symmetry gives a point on its axis more exactly than a Landau expansion or an extrapolation can.
-  if (const auto& symmetry = finder_->particle_hole(); symmetry && junction.kind == PointKind::kMulticritical) {
+  if (const auto& symmetry = finder_->particle_hole();
+      symmetry && junction.kind == PointKind::kMulticritical) {
     Junction exact = junction;
     if (std::abs(state.beta_mu - symmetry->axis(state.beta)) < kUnseenStretch && !exact.onsets.empty() &&
-        solve(exact.phases, exact.onsets[0].second.is_marginal(0), on_axis(*symmetry)) && exact.coincides_with(*chart_, junction))
+        solve(exact.phases, exact.onsets[0].second.is_marginal(0), on_axis(*symmetry)) &&
+        exact.coincides_with(*chart_, junction))
       junction.phases[0] = exact.state();
   }
-  if (!((chart_->at(state) - chart_->at(origin)).norm() <= reach) || !chart_->contains(state.beta, state.beta_mu))
+  if (!((chart_->at(state) - chart_->at(origin)).norm() <= reach) ||
+      !chart_->contains(state.beta, state.beta_mu))
     return std::nullopt;
   for (int a = 0; a < count(junction.phases); ++a) {
     for (int b = 0; b < a; ++b) {
-      if (!Boundary{{junction.phases[a], junction.phases[b]}}.is_sound(finder_->functionals())) return std::nullopt;
+      if (!Boundary{{junction.phases[a], junction.phases[b]}}.is_sound(finder_->functionals()))
+        return std::nullopt;
     }
   }
   if (finder_->catalogue().rank(state.beta, state.beta_mu, junction.phases).beats(state)) return std::nullopt;
@@ -138,9 +151,10 @@ std::optional<Junction> JunctionSolver::overtaken(const Boundary& beyond, const 
   return solved(junction, beyond.condition(), equal_pressure<double>(0, count(beyond.phases)), origin, reach);
 }
 
-// One instability of the parent leads to one order before the point, and to another after it. The point is the
-// end of the line between the two.
-std::optional<Junction> JunctionSolver::order_exchanged(const Boundary& continuous, const Branch& rival, double reach) {
+// One instability of the parent leads to one order before the point, and to another after it. The point is
+// the end of the line between the two.
+std::optional<Junction> JunctionSolver::order_exchanged(const Boundary& continuous, const Branch& rival,
+                                                        double reach) {
   constexpr double kDepth = 5e-3;  // Of the parent's margin, where that line is first solved for.
   Functionals& functionals = finder_->functionals();
   const Point here = chart_->at(continuous.state());
@@ -149,7 +163,8 @@ std::optional<Junction> JunctionSolver::order_exchanged(const Boundary& continuo
   Branch inside = continuous.state();
   chart_->move(inside, here + kResolution * Point{-along.y, along.x});
   const double slope = (margin.by_beta * (inside.beta - continuous.state().beta) +
-                        margin.by_beta_mu * (inside.beta_mu - continuous.state().beta_mu)) / kResolution;
+                        margin.by_beta_mu * (inside.beta_mu - continuous.state().beta_mu)) /
+                       kResolution;
   const Point across = std::copysign(1.0, -slope) * Point{-along.y, along.x};
   for (const double depth : {kDepth, kDepth / 10}) {
     const Point start = here + std::min(depth / std::abs(slope), reach) * across;
@@ -159,7 +174,8 @@ std::optional<Junction> JunctionSolver::order_exchanged(const Boundary& continuo
       pair.push_back(follow(*order, inside.beta, inside.beta_mu).branch);
     if (pair[0].functional->variable_count > pair[1].functional->variable_count) std::swap(pair[0], pair[1]);
     std::vector<Boundary> lines{{pair}};
-    if (auto onset = Onset::between(functionals, pair[0], pair[1])) lines.push_back({{pair[0]}, std::move(onset)});
+    if (auto onset = Onset::between(functionals, pair[0], pair[1]))
+      lines.push_back({{pair[0]}, std::move(onset)});
     for (Boundary& line : lines) {
       if (!line.project(chart_->cut(start, across))) continue;
       for (const OrderParameter& order : order_parameters(*finder_, line)) {
@@ -184,7 +200,8 @@ std::optional<Junction> JunctionSolver::order_lost(const Boundary& before, int w
 
 // The points that have regular conditions of their own: where a Landau coefficient of one order vanishes, and
 // where the parent becomes unstable to two orders at once.
-std::optional<Junction> JunctionSolver::merged_into(const Boundary& nearby, const Branch& parent, double reach) {
+std::optional<Junction> JunctionSolver::merged_into(const Boundary& nearby, const Branch& parent,
+                                                    double reach) {
   Functionals& functionals = finder_->functionals();
   const Branch& origin = nearby.state();
   const auto first = Onset::between(functionals, parent, nearby.side(0));
@@ -201,29 +218,36 @@ std::optional<Junction> JunctionSolver::merged_into(const Boundary& nearby, cons
   return order_changes(spinodal, origin, reach);
 }
 
-std::optional<Junction> JunctionSolver::extrapolated(const Boundary& nearby, const OrderParameter& order, double reach) {
+std::optional<Junction> JunctionSolver::extrapolated(const Boundary& nearby, const OrderParameter& order,
+                                                     double reach) {
   const std::optional<VanishingPoint> point = vanishing_point(*chart_, nearby, order);
-  if (!point || std::abs(point->phases.front().density - point->phases.back().density) > kSameOccupancy) return std::nullopt;
+  if (!point || std::abs(point->phases.front().density - point->phases.back().density) > kSameOccupancy)
+    return std::nullopt;
   const std::optional<Branch> parent = order.parent_state(point->phases);
   if (!parent) return std::nullopt;
   Junction junction{PointKind::kCritical, {*parent}};
   for (const int side : {0, 1}) {
     if (auto onset = Onset::between(finder_->functionals(), *parent, nearby.side(side)))
-      junction.absorb(finder_->functionals(), {PointKind::kMulticritical, {*parent}, {{0, std::move(*onset)}}});
+      junction.absorb(finder_->functionals(),
+                      {PointKind::kMulticritical, {*parent}, {{0, std::move(*onset)}}});
   }
   // The line is analytic in m^2 if the order has no cubic term, and else only in m.
-  const bool has_parent = nearby.side(0).functional == order.parent || nearby.side(1).functional == order.parent;
+  const bool has_parent =
+      nearby.side(0).functional == order.parent || nearby.side(1).functional == order.parent;
   if (has_parent && point->exponent > 1.5) junction.kind = PointKind::kTricritical;
   return checked(std::move(junction), nearby.state(), reach);
 }
 
-std::optional<Junction> JunctionSolver::vanishing(const Boundary& nearby, const OrderParameter& order, double reach) {
+std::optional<Junction> JunctionSolver::vanishing(const Boundary& nearby, const OrderParameter& order,
+                                                  double reach) {
   std::optional<Junction> junction;
   if (order.parent == nullptr) {
     if (const std::optional<Branch> state = critical_point(finder_->functionals(), nearby))
       junction = checked({PointKind::kCritical, {*state}}, nearby.state(), reach);
   } else if (const std::optional<Branch> parent = order.parent_state(nearby.phases)) {
-    const auto gap = [&](int n) { return distance(finder_->functionals(), *parent, nearby.phases[n]).value_or(1); };
+    const auto gap = [&](int n) {
+      return distance(finder_->functionals(), *parent, nearby.phases[n]).value_or(1);
+    };
     const bool stays_apart = !nearby.onset && gap(1 - order.phase) > gap(order.phase);
     if (stays_apart) junction = order_lost(nearby, order.phase, *parent, reach);
     if (!junction) junction = merged_into(nearby, *parent, reach);
@@ -233,11 +257,14 @@ std::optional<Junction> JunctionSolver::vanishing(const Boundary& nearby, const 
 
 std::optional<Junction> JunctionSolver::congruent(const Boundary& nearby, double reach) {
   const Junction start{PointKind::kCongruent, nearby.phases};
-  // The conditions are singular where a line crosses the one between a phase and its image. That is on the axis,
-  // where symmetry meets one of them.
-  if (const auto& symmetry = finder_->particle_hole(); symmetry && nearby.phases[0].functional == nearby.phases[1].functional) {
-    std::optional<Junction> junction = solved(start, on_axis(*symmetry), equal_density<double>(), nearby.state(), reach);
-    if (junction && std::abs(junction->phases[0].pressure - junction->phases[1].pressure) < pressure_tolerance(junction->state()))
+  // The conditions are singular where a line crosses the one between a phase and its image. That is on the
+  // axis, where symmetry meets one of them.
+  if (const auto& symmetry = finder_->particle_hole();
+      symmetry && nearby.phases[0].functional == nearby.phases[1].functional) {
+    std::optional<Junction> junction =
+        solved(start, on_axis(*symmetry), equal_density<double>(), nearby.state(), reach);
+    if (junction && std::abs(junction->phases[0].pressure - junction->phases[1].pressure) <
+                        pressure_tolerance(junction->state()))
       return junction;
   }
   return solved(start, equal_pressure<double>(0, 1), equal_density<double>(), nearby.state(), reach);

@@ -7,22 +7,28 @@
 
 namespace lfmt::internal {
 
-inline Condition<double> on_axis(const ParticleHole& symmetry) { return on_line<double>({0, symmetry.axis(1), -1}); }
+inline Condition<double> on_axis(const ParticleHole& symmetry) {
+  return on_line<double>({0, symmetry.axis(1), -1});
+}
 
 /// A special point.
 struct Junction {
   PointKind kind = PointKind::kTriple;
-  Phases<double> phases;                        ///< The distinct states there.
-  std::vector<std::pair<int, Onset>> onsets{};  ///< The orders that set in there, each from one of the phases.
-  bool solved = true;                           ///< False if it was only closed in on.
+  Phases<double> phases;  ///< The distinct states there.
+  std::vector<std::pair<int, Onset>>
+      onsets{};        ///< The orders that set in there, each from one of the phases.
+  bool solved = true;  ///< False if it was only closed in on.
 
   [[nodiscard]] const Branch& state() const { return phases.front(); }
 
   /// The boundaries through the point whose equations are regular there. Half of each may be metastable.
   [[nodiscard]] std::vector<Boundary> boundaries() const;
 
-  /// By the phase rule, at least this many lines end at the point.
-  [[nodiscard]] int least_lines() const;
+  /// Whether the point lies on the axis of half a chart, which then holds only some of its lines.
+  [[nodiscard]] bool is_halved(const Chart& chart) const;
+
+  /// By the phase rule, at least this many lines of the chart end at the point.
+  [[nodiscard]] int least_lines(const Chart& chart) const;
 
   /// Whether two solutions are one point. A symmetry of the model can make points of two kinds coincide.
   [[nodiscard]] bool coincides_with(const Chart& chart, const Junction& other) const;

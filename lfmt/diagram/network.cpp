@@ -2,14 +2,15 @@
 
 #include <algorithm>
 
-#include "lfmt/functional/rounding.hpp"
 #include <map>
+#include "lfmt/functional/rounding.hpp"
 
 namespace lfmt::internal {
 namespace {
 
 bool is_at(const Node& node, double beta) {
-  return std::abs(node.boundary.state().beta - beta) <= 1e-12 * (1 + beta);  // Newton's method leaves no more.
+  return std::abs(node.boundary.state().beta - beta) <=
+         1e-12 * (1 + beta);  // Newton's method leaves no more.
 }
 
 Crossing crossing_of(const Trace& trace, const Node& nearest, double beta_mu) {
@@ -17,28 +18,33 @@ Crossing crossing_of(const Trace& trace, const Node& nearest, double beta_mu) {
 }
 
 // Around a point, each region lies between two lines.
-bool obeys_phase_rule(PhaseFinder& finder, const Vertex& vertex) {
+bool obeys_phase_rule(PhaseFinder& finder, const Chart& chart, const Vertex& vertex) {
   std::map<std::string, int> borders;
   for (const Boundary* line : vertex.named) {
     for (const std::string& name : link_of(finder, *line, 0)) ++borders[name];
   }
-  return vertex.lines >= vertex.junction.least_lines() &&
-         std::all_of(borders.begin(), borders.end(), [](const auto& entry) { return entry.second % 2 == 0; });
+  return vertex.lines >= vertex.junction.least_lines(chart) &&
+         (vertex.junction.is_halved(chart) ||
+          std::all_of(borders.begin(), borders.end(),
+                      [](const auto& entry) { return entry.second % 2 == 0; }));
 }
 
 }  // namespace
 
 Link link_of(PhaseFinder& finder, const Boundary& boundary, int side_below) {
-  return {finder.names().structure_of(boundary.side(side_below)), finder.names().structure_of(boundary.side(1 - side_below))};
+  return {finder.names().structure_of(boundary.side(side_below)),
+          finder.names().structure_of(boundary.side(1 - side_below))};
 }
 
-std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart, const std::list<Trace>& traces) {
+std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart,
+                                const std::list<Trace>& traces) {
   std::vector<Vertex> vertices;
   for (const Trace& trace : traces) {
     for (const TraceEnd& end : trace.ends) {
       if (!end.junction) continue;
-      auto known = std::find_if(vertices.begin(), vertices.end(),
-                                [&](const Vertex& vertex) { return vertex.junction.coincides_with(chart, *end.junction); });
+      auto known = std::find_if(vertices.begin(), vertices.end(), [&](const Vertex& vertex) {
+        return vertex.junction.coincides_with(chart, *end.junction);
+      });
       if (known == vertices.end()) {
         known = vertices.insert(known, {*end.junction});
       } else {
@@ -52,7 +58,8 @@ std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart, co
   return vertices;
 }
 
-std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart, const std::list<Trace>& traces) {
+std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart,
+                                       const std::list<Trace>& traces) {
   std::vector<Problem> problems;
   for (const Trace& trace : traces) {
     const Boundary& hottest = std::min_element(trace.nodes.begin(), trace.nodes.end(), is_hotter)->boundary;
@@ -72,7 +79,8 @@ std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart, 
   for (const Vertex& vertex : vertices_of(finder.functionals(), chart, traces)) {
     const Junction& junction = vertex.junction;
     if (!junction.solved) problems.push_back(Problem::at(Cause::kUnsolvedPoint, junction.state()));
-    if (!obeys_phase_rule(finder, vertex) && !chart.is_at_edge(junction.state()) && !is_lost_in_rounding(junction.phases))
+    if (!obeys_phase_rule(finder, chart, vertex) && !chart.is_at_edge(junction.state()) &&
+        !is_lost_in_rounding(junction.phases))
       problems.push_back(Problem::at(Cause::kInconsistent, junction.state()));
   }
   return problems;
@@ -85,7 +93,8 @@ std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta) 
     for (int n = 0; n < count(nodes); ++n) {
       const Branch& to = nodes[n].boundary.state();
       if (is_at(nodes[n], beta)) {
-        const bool repeats = n > 0 && (is_at(nodes[n - 1], beta) || (n + 1 == count(nodes) && trace.ends[1].kind == Ending::kClosedLoop));
+        const bool repeats = n > 0 && (is_at(nodes[n - 1], beta) ||
+                                       (n + 1 == count(nodes) && trace.ends[1].kind == Ending::kClosedLoop));
         if (!repeats && !nodes[n].is_singular) crossings.push_back(crossing_of(trace, nodes[n], to.beta_mu));
         continue;
       }
@@ -98,7 +107,8 @@ std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta) 
       crossings.push_back(crossing_of(trace, nearest, std::lerp(from.beta_mu, to.beta_mu, share)));
     }
   }
-  std::sort(crossings.begin(), crossings.end(), [](const Crossing& a, const Crossing& b) { return a.beta_mu < b.beta_mu; });
+  std::sort(crossings.begin(), crossings.end(),
+            [](const Crossing& a, const Crossing& b) { return a.beta_mu < b.beta_mu; });
   return crossings;
 }
 
@@ -111,7 +121,8 @@ std::vector<Boundary> transitions_at(const std::list<Trace>& traces, double beta
     } else {
       if (crossing.nearest->is_singular) continue;
       for (Branch& phase : boundary.phases) phase.move_to(beta, crossing.beta_mu);
-      if (!boundary.project(fixed_beta(beta)) || boundary.side_below() != crossing.nearest->boundary.side_below() ||
+      if (!boundary.project(fixed_beta(beta)) ||
+          boundary.side_below() != crossing.nearest->boundary.side_below() ||
           !is_resolved(boundary.state(), boundary.equation.by_beta_mu))
         continue;
     }

@@ -4,8 +4,8 @@
 
 #include "lfmt/diagram/bisection.hpp"
 #include "lfmt/numerics/roots.hpp"
-#include "lfmt/phases/relations.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -25,10 +25,13 @@ std::vector<double> first_grid(const PhaseFinder& finder, const ScanOptions& opt
   grid.push_back(options.beta_mu_max);
   wanted = options.through ? std::vector{*options.through} : std::vector<double>{};
   if (const auto& symmetry = finder.particle_hole())
-    wanted.insert(wanted.end(), {symmetry->axis(options.beta) - kBesideAxis, symmetry->axis(options.beta) + kBesideAxis});
+    wanted.insert(wanted.end(),
+                  {symmetry->axis(options.beta) - kBesideAxis, symmetry->axis(options.beta) + kBesideAxis});
   for (const double beta_mu : wanted) {
     const auto next = std::upper_bound(grid.begin(), grid.end(), beta_mu);
-    if (next != grid.begin() && next != grid.end() && std::min(*next - beta_mu, beta_mu - next[-1]) > kResolution) grid.insert(next, beta_mu);
+    if (next != grid.begin() && next != grid.end() &&
+        std::min(*next - beta_mu, beta_mu - next[-1]) > kResolution)
+      grid.insert(next, beta_mu);
   }
   return grid;
 }
@@ -58,8 +61,8 @@ std::optional<double> hidden_dome(PhaseFinder& finder, const Scan& scan) {
   return std::nullopt;
 }
 
-// By convexity, a missing phase gains most at the transitions between the known ones. Probes between them find
-// the orders that set in continuously.
+// By convexity, a missing phase gains most at the transitions between the known ones. Probes between them
+// find the orders that set in continuously.
 class Prober {
  public:
   Prober(PhaseFinder& finder, const ScanOptions& options, const std::vector<Boundary>& known)
@@ -72,7 +75,8 @@ class Prober {
     const int revision = finder_.revision();
     for (int n = 0; n < count(scan.transitions) && finder_.revision() == revision; ++n) {
       const Boundary& transition = scan.transitions[n];
-      if (rankings[n].empty() || transition.has_wave() || !is_new(transition.state().beta_mu)) continue;
+      if (rankings[n].empty() || transition.borders_modulation() || !is_new(transition.state().beta_mu))
+        continue;
       keep(finder_.probe(rankings[n], options_.effort), rankings[n].best());
       for (const Branch& phase : transition.phases) {
         if (phase.functional != rankings[n].best().functional || phase.density != rankings[n].best().density)
@@ -106,7 +110,8 @@ class Prober {
     for (const Boundary& transition : scan.transitions) {
       for (const Branch& phase : transition.phases) probed.push_back(phase.density);
     }
-    if (const auto& symmetry = finder_.particle_hole(); symmetry && symmetry->side_of(scan.states.back().branch) >= 0)
+    if (const auto& symmetry = finder_.particle_hole();
+        symmetry && symmetry->side_of(scan.states.back().branch) >= 0)
       probed[densities_.size() + 1] = 1;  // The end of a half isotherm is no end.
     const Branch* furthest = nullptr;
     double widest = options_.resolution * scan.states.back().branch.density / 2;
@@ -177,7 +182,8 @@ Scan scan_isotherm(PhaseFinder& finder, const ScanOptions& options, std::vector<
       last = scan;
       known = scan.transitions;
       const std::vector<Problem> problems = scan.problems.all();
-      if (options.stops_at_failure && !problems.empty() && is_failure_of_functional(problems.front().cause)) break;
+      if (options.stops_at_failure && !problems.empty() && is_failure_of_functional(problems.front().cause))
+        break;
       if (!options.density) prober.probe(bisection.rankings(), scan);
       if (finder.revision() != revision) continue;
       const std::optional<double> dome = options.seeks_domes ? hidden_dome(finder, scan) : std::nullopt;

@@ -16,6 +16,7 @@ namespace {
 constexpr Effort kDiagramEffort{6, 3e6, 0.1, true};
 constexpr double kDiagramResolution = 0.15;
 constexpr int kExtraProbes = 2;
+constexpr int kLastExtraProbes = 6;  // No colder band makes up for what the last one misses.
 
 // The first band's beta times the largest energy, and the ratio from one band to the next. Neither is round, so
 // that no isotherm falls on a point that is known in closed form.
@@ -91,11 +92,17 @@ class Sweep {
     if (problem && !is_bracketed_) bracket_limit();
   }
 
+  [[nodiscard]] double beta_mu_max(double beta) const {
+    const std::optional<double> axis = chart_.axis();
+    return axis ? beta * *axis + kBesideAxis : chart_.beta_mu_max(beta);
+  }
+
   [[nodiscard]] ScanOptions options_at(double beta, bool is_band_edge) const {
-    ScanOptions options{beta, chart_.beta_mu_min(beta), chart_.beta_mu_max(beta), kDiagramResolution, kDiagramEffort};
-    options.extra_probes = is_band_edge ? kExtraProbes : 0;
-    options.probes_known = is_band_edge;
-    options.seeks_domes = is_band_edge && beta == chart_.beta_max();
+    ScanOptions options{beta, chart_.beta_mu_min(beta), beta_mu_max(beta), kDiagramResolution, kDiagramEffort};
+    const bool is_thorough = is_band_edge && limit() >= beta / kBandRatio;  // Far past a problem, all is only a guide.
+    options.seeks_domes = is_thorough && beta == chart_.beta_max();
+    options.extra_probes = options.seeks_domes ? kLastExtraProbes : is_thorough ? kExtraProbes : 0;
+    options.probes_known = is_thorough;
     options.effort.is_coarse = !options.seeks_domes;
     options.stops_at_failure = !is_band_edge || (beta > chart_.beta_min() && !first_problem());
     // A region in which something is wrong may be narrow, and most of all at its top.
@@ -210,7 +217,7 @@ class Sweep {
       const double beta = factor * problem->beta;
       const auto near = cuts_.lower_bound(beta * (1 - (kLimitRatio - 1) / 2));
       const bool is_scanned = near != cuts_.end() && near->first < beta * (1 + (kLimitRatio - 1) / 2);
-      if (!is_scanned && beta > chart_.beta_min() && beta < front_ && chart_.beta_mu_min(beta) < chart_.beta_mu_max(beta)) return beta;
+      if (!is_scanned && beta > chart_.beta_min() && beta < front_ && chart_.beta_mu_min(beta) < beta_mu_max(beta)) return beta;
     }
     return std::nullopt;
   }
@@ -221,15 +228,17 @@ class Sweep {
       for (const auto& [below, above] : links) {
         if (std::exchange(phase, above) != below) return false;
       }
-      return phase == phase_at(beta, chart_.beta_mu_max(beta));
+      return phase == phase_at(beta, beta_mu_max(beta));
     };
     std::vector<Link> links;
-    for (const Crossing& crossing : crossings_at(network_.traces, beta))
-      links.push_back(link_of(finder_, *crossing.named, crossing.nearest->boundary.side_below()));
-    if (chart_.beta_mu_min(beta) >= chart_.beta_mu_max(beta) || is_chain(links)) return true;
+    for (const Crossing& crossing : crossings_at(network_.traces, beta)) {
+      if (crossing.beta_mu < beta_mu_max(beta)) links.push_back(link_of(finder_, *crossing.named, crossing.nearest->boundary.side_below()));
+    }
+    if (chart_.beta_mu_min(beta) >= beta_mu_max(beta) || is_chain(links)) return true;
     links.clear();  // Chords may cross where the lines do not.
-    for (const Boundary& transition : transitions_at(network_.traces, beta))
-      links.push_back(link_of(finder_, transition, transition.side_below()));
+    for (const Boundary& transition : transitions_at(network_.traces, beta)) {
+      if (transition.state().beta_mu < beta_mu_max(beta)) links.push_back(link_of(finder_, transition, transition.side_below()));
+    }
     return is_chain(links);
   }
 
@@ -297,12 +306,12 @@ class Sweep {
         return !is_numerical(other.cause) && other.beta < kLimitRatio * problem.beta && std::abs(shift) < other.beta;
       };
       const bool is_explained = is_numerical(problem.cause) && (!causes.empty() || std::any_of(all.begin(), all.end(), explains));
-      const bool is_unchecked = is_late && problem.beta > sound_ && is_numerical(problem.cause);
+      const bool is_unchecked = is_late && is_numerical(problem.cause);
       if (is_explained || is_unchecked || causes.has(problem.cause)) continue;
       causes.add(problem);
       network_.problems.push_back(problem);
     }
-    if (!network_.problems.empty() && limit() < sound_) sound_ = last_cut_before(limit());
+    if (limit() < sound_) sound_ = last_cut_before(limit());
     if (is_late) network_.problems.push_back({Cause::kOutOfTime, sound_});
     network_.complete_to_beta = sound_;
     for (auto& [beta, cut] : cuts_) {

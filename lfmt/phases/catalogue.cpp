@@ -6,17 +6,19 @@
 #include "lfmt/numerics/parallel.hpp"
 #include "lfmt/phases/first_guess.hpp"
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/phases/search.hpp"
 
 namespace lfmt::internal {
 namespace {
 
 // A phase's pressure exceeds that of its frozen pattern by its entropy, at most ln 2 a site, and by what it
-// gains in relaxing. A pattern that trails the ground state by twice ln 2 is not minimised. Should its phase be
-// stable there all the same, a probe finds it and adds it again.
+// gains in relaxing. A pattern that trails the ground state by twice ln 2 is not minimised. Should its phase
+// be stable there all the same, a probe finds it and adds it again.
 constexpr double kHopelessDeficit = 2 * std::numbers::ln2;
 
-// A phase with a large cell is costly to minimise, and melts before it has gained this much on its frozen pattern;
-// hard squares have gained 0.13 by then. If it is weakly ordered instead, a probe finds it along a soft mode.
+// A phase with a large cell is costly to minimise, and melts before it has gained this much on its frozen
+// pattern; hard squares have gained 0.13 by then. If it is weakly ordered instead, a probe finds it along a
+// soft mode.
 constexpr double kLargeCellGain = 0.15;
 
 // In parameter_distance. Within the first, a remembered state is a better start than the pattern. Within the
@@ -73,7 +75,8 @@ void Catalogue::add(const Pattern& pattern) {
 
 bool Catalogue::add(const Branch& minimum) {
   const auto is_same = [&](const Branch& added) {
-    return parameter_distance(added, minimum.beta, minimum.beta_mu) < kSameOccupancy && is_same_state(*functionals_, added, minimum);
+    return parameter_distance(added, minimum.beta, minimum.beta_mu) < kSameOccupancy &&
+           is_same_state(*functionals_, added, minimum);
   };
   if (std::any_of(added_.begin(), added_.end(), is_same)) return false;
   added_.emplace_back(minimum).frame.reset();
@@ -131,7 +134,17 @@ Attempt Catalogue::attempt(const Entry& entry, double beta, double beta_mu, doub
           nearest_within(entry.pattern == nullptr ? kReach : kNearby, entry.remembered, beta, beta_mu)) {
     Attempt followed = follow(*nearest, beta, beta_mu, pressure_to_beat);
     const bool stays = has_arrived(followed.outcome) && aligned_distance(followed.branch, *nearest) < kLeap;
-    if (stays || entry.pattern == nullptr) return followed;
+    if (entry.pattern == nullptr) return followed;
+    // Step by step it may have drifted into another minimum. Its own has at least the frozen pattern's
+    // pressure.
+    const Pattern& pattern = *entry.pattern;
+    const bool is_own = pattern.energy == kHard || pattern.density == 0 ||
+                        (std::abs(followed.branch.density - pattern.density) < 2 * kLeap / 3 &&
+                         followed.branch.pressure + kCloseRival > pattern.pressure(beta, beta_mu));
+    if (stays && is_own) return followed;
+    Attempt grown = stays ? grow_from(*functionals_, pattern, beta, beta_mu, pressure_to_beat)
+                          : grow_by_any_route(*functionals_, pattern, beta, beta_mu, pressure_to_beat);
+    return stays && grown.outcome != Descent::kMinimum ? followed : grown;
   }
   return grow_by_any_route(*functionals_, *entry.pattern, beta, beta_mu, pressure_to_beat);
 }
@@ -154,14 +167,17 @@ int Catalogue::insert(Ranking& ranking, Attempt attempt) const {
   };
   if (const int place = place_of(attempt.branch); place < count(ranking.minima)) return place;
   Branch simplest = with_full_symmetry(*functionals_, attempt.branch);
-  const int place = simplest.functional == attempt.branch.functional ? count(ranking.minima) : place_of(simplest);
+  const int place =
+      simplest.functional == attempt.branch.functional ? count(ranking.minima) : place_of(simplest);
   if (place == count(ranking.minima)) ranking.minima.push_back(std::move(simplest));
   return place;
 }
 
-Ranking Catalogue::rank(double beta, double beta_mu, const std::vector<Branch>& starts, const Selection& selection) {
-  const bool threaded = std::any_of(entries_.begin(), entries_.end(),
-                                    [](const Entry& entry) { return is_worth_a_thread(entry.functional->cost); });
+Ranking Catalogue::rank(double beta, double beta_mu, const std::vector<Branch>& starts,
+                        const Selection& selection) {
+  const bool threaded = std::any_of(entries_.begin(), entries_.end(), [](const Entry& entry) {
+    return is_worth_a_thread(entry.functional->cost);
+  });
   Ranking ranking{beta, beta_mu, {}, {}, {}};
   std::vector<Attempt> attempts(starts.size());
   for_each_index(count(starts), threaded, [&](int n) { attempts[n] = follow(starts[n], beta, beta_mu); });
@@ -180,10 +196,14 @@ void Catalogue::add_entries(Ranking& ranking, const Selection& selection, bool s
   const double to_beat = highest_pressure(ranking);
   std::vector<Entry*> open;
   for (Entry& entry : entries_) {
-    if (entry.is_small() != small || (selection.child_of != nullptr && !is_subgroup(*functionals_, *entry.functional, *selection.child_of))) continue;
-    const auto continued = std::find_if(ranking.minima.begin(), ranking.minima.end(),
-                                        [&](const Branch& minimum) { return minimum.functional == entry.functional; });
-    const bool is_in_range = entry.pattern == nullptr || (entry.pattern->density >= selection.low && entry.pattern->density <= selection.high);
+    if (entry.is_small() != small || (selection.child_of != nullptr &&
+                                      !is_subgroup(*functionals_, *entry.functional, *selection.child_of)))
+      continue;
+    const auto continued =
+        std::find_if(ranking.minima.begin(), ranking.minima.end(),
+                     [&](const Branch& minimum) { return minimum.functional == entry.functional; });
+    const bool is_in_range = entry.pattern == nullptr || (entry.pattern->density >= selection.low &&
+                                                          entry.pattern->density <= selection.high);
     if (continued != ranking.minima.end() && is_alone(entry)) {
       remember(entry.remembered, *continued);
     } else if (is_in_range && may_compete(entry, ranking.beta, ranking.beta_mu, to_beat)) {
@@ -199,8 +219,10 @@ void Catalogue::add_entries(Ranking& ranking, const Selection& selection, bool s
     const int known = count(ranking.minima);
     places.push_back(insert(ranking, attempts[n]));
     // What an entry remembers may by now be another phase of its symmetry. Its pattern then leads to its own.
-    const bool is_taken = places[n] >= 0 && places[n] < known && ranking.minima[places[n]].functional == open[n]->functional;
-    if (is_taken && open[n]->pattern != nullptr && nearest_within(kNearby, open[n]->remembered, ranking.beta, ranking.beta_mu) != nullptr) {
+    const bool is_taken =
+        places[n] >= 0 && places[n] < known && ranking.minima[places[n]].functional == open[n]->functional;
+    if (is_taken && open[n]->pattern != nullptr &&
+        nearest_within(kNearby, open[n]->remembered, ranking.beta, ranking.beta_mu) != nullptr) {
       attempts[n] = grow_from(*functionals_, *open[n]->pattern, ranking.beta, ranking.beta_mu, to_beat);
       places[n] = insert(ranking, attempts[n]);
     }
@@ -226,8 +248,8 @@ void Catalogue::add_weak_order(Ranking& ranking) const {
     for (int other = 0; other < known; ++other) {
       const Functional& child = *ranking.minima[other].functional;
       if (!is_subgroup(*functionals_, child, *leader.functional)) continue;
-      Attempt weak{
-          rewritten(leader, child, *best_alignment(*functionals_, leader, ranking.minima[other]).value().columns)};
+      Attempt weak{rewritten(leader, child,
+                             *best_alignment(*functionals_, leader, ranking.minima[other]).value().columns)};
       if (!is_unstable(weak.branch)) continue;
       weak.outcome = minimise(weak.branch);
       if (weak.outcome == Descent::kMinimum) insert(ranking, std::move(weak));
@@ -250,10 +272,12 @@ void Catalogue::add_reversed_order(Ranking& ranking) const {
     const std::vector<int>& columns = functionals_->embeddings_of(fluid, *leader.functional).front();
     const Column<double> mean = parent_fields(fluid, columns, leader.fields);
     Attempt reversed{{leader.functional, leader.beta, leader.beta_mu, leader.fields}};
-    for (int k = 0; k < count(columns); ++k) reversed.branch.fields[k] = 2 * mean[columns[k]] - leader.fields[k];
+    for (int k = 0; k < count(columns); ++k)
+      reversed.branch.fields[k] = 2 * mean[columns[k]] - leader.fields[k];
     const double order = (reversed.branch.fields - leader.fields).cwiseAbs().maxCoeff() / 2;
     // Otherwise it is a symmetry copy.
-    if (order > kWeakOrder || field_distance(*functionals_, leader, reversed.branch).value() < order) continue;
+    if (order > kWeakOrder || field_distance(*functionals_, leader, reversed.branch).value() < order)
+      continue;
     reversed.outcome = minimise(reversed.branch, highest);
     if (reversed.outcome == Descent::kMinimum) insert(ranking, std::move(reversed));
   }

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/first_guess.hpp"
+#include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -15,10 +15,12 @@ constexpr int kLargestSearchedCell = 20;
 // More new phases than this in one calculation are the steps of a devil's staircase.
 constexpr int kMaxNewPhases = 32;
 
-// How often in a row one probe lowers the symmetry. Each time it at least halves a group of at most 48 rotations.
+// How often in a row one probe lowers the symmetry. Each time it at least halves a group of at most 48
+// rotations.
 constexpr int kMaxDescents = 5;
 
-// By how much, in kT per site, a state may beat the ground states' energy. Less is within the error of the theory.
+// By how much, in kT per site, a state may beat the ground states' energy. Less is within the error of the
+// theory.
 constexpr double kImpossibleLead = 0.01;
 
 int cell_limit(const Model& model, std::optional<int> wanted) {
@@ -45,7 +47,8 @@ bool agrees_on_all_groups(const CavitySet& set) {
 }  // namespace
 
 Problem modulated_at(const Branch& state, const SoftMode& mode) {
-  return {Cause::kModulated, state.beta, state.beta_mu, primitive_fractions(*state.functional, mode.fractions)};
+  return {Cause::kModulated, state.beta, state.beta_mu,
+          primitive_fractions(*state.functional, mode.fractions)};
 }
 
 PhaseFinder::PhaseFinder(const Model& model, std::optional<int> max_cell_sites)
@@ -82,14 +85,16 @@ void PhaseFinder::add_notes(Status& status) const {
   }
   if (!log_.patterns_left_out.empty() || log_.waves_left_out > 0) {
     status.notes.emplace_back(
-        "these cavities are so costly that the search for phases left out some of the usual patterns and wave "
+        "these cavities are so costly that the search for phases left out some of the usual patterns and "
+        "wave "
         "vectors; smaller cavities show which phases to expect");
   }
   if (has_met_modulation_) {
-    status.notes.push_back(fmt::format(
-        "since the order is modulated, cells of more than {} sites were not searched further, but for the ground "
-        "states",
-        kSmallCell));
+    status.notes.push_back(
+        fmt::format("since the order is modulated, cells of more than {} sites were not searched further, "
+                    "but for the ground "
+                    "states",
+                    kSmallCell));
   }
 }
 
@@ -176,7 +181,8 @@ std::optional<SoftMode> PhaseFinder::modulation_of(const Branch& state) {
     if (known.phase != state.functional) continue;
     if (!spectrum) spectrum.emplace(functionals_, state);
     SoftMode mode{known.fractions, spectrum->margin(known.fractions, kNearlySoft)};
-    if (mode.margin >= -kUnstableMargin && mode.margin < kNearlySoft / 4) mode = spectrum->softest_near(known.fractions);
+    if (mode.margin >= -kUnstableMargin && mode.margin < kNearlySoft / 4)
+      mode = spectrum->softest_near(known.fractions);
     if (mode.margin < -kUnstableMargin) {
       known.fractions = mode.fractions;
       has_met_modulation_ = true;
@@ -192,6 +198,9 @@ std::optional<Problem> PhaseFinder::flaw_of(const Branch& state) const {
   if (patterns_.lead_over_ground_states(state.beta, state.beta_mu, state.density, state.energy) >
       kImpossibleLead)
     return Problem::at(Cause::kBelowGroundStates, state);
+  // The functional is exact for a frozen pattern, so from there it falls further still.
+  if (is_well_above(patterns_.ground_state_pressure(state.beta, state.beta_mu), state))
+    return Problem::at(Cause::kRunaway, state);
   return std::nullopt;
 }
 

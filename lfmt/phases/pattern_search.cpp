@@ -14,8 +14,8 @@ namespace {
 // keeps those from filling the list.
 constexpr double kCellHandicap = 0.003;
 
-// What a solid with a small cell gains on its frozen pattern before it melts or its order fades; in mean-field
-// theory an antiferromagnet gains 0.19. Fading order shows as a soft mode.
+// What a solid with a small cell gains on its frozen pattern before it melts or its order fades; in
+// mean-field theory an antiferromagnet gains 0.19. Fading order shows as a soft mode.
 constexpr double kSolidEntropy = 0.3;
 
 }  // namespace
@@ -28,7 +28,9 @@ std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells, 
     const bool overlaps = pattern.energy == kHard;
     const double pressure = overlaps ? HUGE_VAL : pattern.pressure(incumbent.beta, incumbent.beta_mu);
     // Entropy adds at most ln 2 per site to the pressure of the frozen pattern.
-    const double entropy = cells == Cells::kLarge ? effort.large_entropy : effort.is_coarse ? kSolidEntropy : std::numbers::ln2;
+    const double entropy = cells == Cells::kLarge ? effort.large_entropy
+                           : effort.is_coarse     ? kSolidEntropy
+                                                  : std::numbers::ln2;
     if (pressure + entropy < incumbent.pressure || catalogue_->tries(pattern, incumbent)) continue;
     if (cells == Cells::kSmall) {
       ranked.emplace_back(0, n);
@@ -59,10 +61,8 @@ std::optional<PatternSearch::Find> PatternSearch::run(const Branch& incumbent, c
   const std::vector<int> chosen = promising(incumbent, cells, effort);
   std::vector<Attempt> attempts(chosen.size());
   for_each_index(count(chosen), true, [&](int n) {
-    auto t0=std::chrono::steady_clock::now();//DBG
     attempts[n] = grow_from(*functionals_, patterns_->patterns[chosen[n]], incumbent.beta, incumbent.beta_mu,
                             incumbent.pressure);
-    if (getenv("DBG")) {auto&P=patterns_->patterns[chosen[n]]; fprintf(stderr,"P b=%.3g bm=%.4g inc(v%d rho %.3f) pat %d cell %d rho %.3f hard %d deficit %.3f -> out %d gap %.4f rho %.3f vars %d  %.1f ms\n",incumbent.beta,incumbent.beta_mu,incumbent.functional->variable_count,incumbent.density,chosen[n],P.cell_sites(),P.density,P.energy==kHard,incumbent.pressure-P.pressure(incumbent.beta,incumbent.beta_mu),(int)attempts[n].outcome,incumbent.pressure-attempts[n].branch.pressure,attempts[n].branch.density,attempts[n].branch.functional->variable_count,1e3*std::chrono::duration<double>(std::chrono::steady_clock::now()-t0).count());}//DBG
   });
   const auto is_known = [&](const Branch& state) {  // Or a twin, which the functional cannot tell from it.
     return std::any_of(known.minima.begin(), known.minima.end(), [&](const Branch& other) {
@@ -73,7 +73,8 @@ std::optional<PatternSearch::Find> PatternSearch::run(const Branch& incumbent, c
   for (int n = 0; n < count(chosen); ++n) {
     const Branch& leader = best ? best->state : incumbent;
     const Branch& reached = attempts[n].branch;
-    if (attempts[n].outcome != Descent::kMinimum || reached.pressure < leader.pressure - kCloseRival) continue;
+    if (attempts[n].outcome != Descent::kMinimum || reached.pressure < leader.pressure - kCloseRival)
+      continue;
     const Pattern& pattern = patterns_->patterns[chosen[n]];
     if (cells == Cells::kLarge && is_clearly_above(leader, reached)) continue;
     if (is_known(reached) && !is_clearly_above(reached, leader)) continue;

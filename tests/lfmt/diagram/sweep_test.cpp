@@ -7,7 +7,9 @@
 namespace lfmt::testing {
 namespace {
 
-Diagram diagram_to(const Model& model, double beta_max) { return Theory(model).diagram({.window = {.beta_max = beta_max}}); }
+Diagram diagram_to(const Model& model, double beta_max) {
+  return Theory(model).diagram({.window = {.beta_max = beta_max}});
+}
 
 // Complete, with every point solved, and with the phases that `state` finds.
 Diagram checked_diagram(const Model& model, double beta_max) {
@@ -22,7 +24,8 @@ int lines_ending_at(const Diagram& diagram, const SpecialPoint& point) {
   int lines = 0;
   for (const Line& line : diagram.lines) {
     for (const LinePoint& end : {line.points.front(), line.points.back()})
-      lines += std::hypot(end.beta - point.states[0].beta, end.beta_mu - point.states[0].beta_mu) < 1e-3 ? 1 : 0;
+      lines +=
+          std::hypot(end.beta - point.states[0].beta, end.beta_mu - point.states[0].beta_mu) < 1e-3 ? 1 : 0;
   }
   return lines;
 }
@@ -41,7 +44,8 @@ TEST_CASE("the quick part of the survey of random models has no failure of the s
   for (int index = 0; index < 50; ++index) {
     const survey::Case random = survey::random_case(index, 1);
     const int shells = 1 + index / 10 % 3;
-    if (shells + random.model.lattice.dimension > 4 || random.model.lattice.basis.size() * shells > 3) continue;
+    if (shells + random.model.lattice.dimension > 4 || random.model.lattice.basis.size() * shells > 3)
+      continue;
     INFO(random.arguments);
     const Diagram diagram = diagram_to(random.model, survey::kBetaMax);
     CHECK(survey::outcome(diagram.status) != "solver fails");
@@ -59,10 +63,11 @@ TEST_CASE("the check of the survey notices a missing line") {
 }
 
 TEST_CASE("classic diagrams of the cluster variation method are complete, and obey the phase rule") {
-  const std::vector<std::pair<Model, double>> cases{{gas("square", {1, 0.25}, "block:2x2", kFullConsistency), 15},
-                                                    {gas("triangular", {1, 0.1}, "block:2x2", kFullConsistency), 12},
-                                                    {gas("square", {1, 0.5}), 10},
-                                                    {gas("kagome", {1, 0.1}), 10}};
+  const std::vector<std::pair<Model, double>> cases{
+      {gas("square", {1, 0.25}, "block:2x2", kFullConsistency), 15},
+      {gas("triangular", {1, 0.1}, "block:2x2", kFullConsistency), 12},
+      {gas("square", {1, 0.5}), 10},
+      {gas("kagome", {1, 0.1}), 10}};
   for (const auto& [model, beta_max] : cases) {
     const Diagram diagram = checked_diagram(model, beta_max);
     REQUIRE(!diagram.points.empty());
@@ -144,7 +149,8 @@ TEST_CASE("modulated order is drawn as a line with its wave vector, and the rest
   const Model model = gas("honeycomb", {-1, 0.45});
   const Diagram diagram = diagram_to(model, 10);
   CHECK(survey::outcome(diagram.status) == "modulated");
-  const auto line = std::ranges::find(diagram.lines, std::array<std::string, 2>{"fluid", "modulated"}, &Line::phases);
+  const auto line =
+      std::ranges::find(diagram.lines, std::array<std::string, 2>{"fluid", "modulated"}, &Line::phases);
   REQUIRE(line != diagram.lines.end());
   const double top = std::ranges::min(line->points, {}, &LinePoint::beta).beta;
   CHECK(diagram.complete_to_beta < top);
@@ -183,6 +189,13 @@ TEST_CASE("a time-out keeps all that is hotter") {
   CHECK(diagram.complete_to_beta < 1.8);
   CHECK(diagram.points.size() == 2);
   CHECK(std::ranges::count(diagram.lines, false, &Line::complete) == 2);
+}
+
+TEST_CASE("a ground state is not lost when its phase has drifted into a blend in earlier calls") {
+  Theory theory(gas("triangular", {0.49, -0.13, -0.81}));
+  for (const auto& [beta, beta_mu] : {std::pair(5.5, -7.68), {9.7, -13.48}, {9.7, -9.63}})
+    theory.state(beta, beta_mu);
+  CHECK_WITHIN(stable_at(theory, 9.7, -5.78).beta_p, 0.75 * -5.78 + 9.7 * 1.2825, 1e-9);
 }
 
 TEST_CASE("a failure at another mu does not spoil a state") {
