@@ -12,9 +12,9 @@ namespace {
 
 Json line_point_json(const LinePoint& point, int dimension) {
   Json json = Json::object({{"beta", point.beta},
-                       {"beta_mu", point.beta_mu},
-                       {"beta_p", point.beta_p},
-                       {"density", Json::list(point.density)}});
+                            {"beta_mu", point.beta_mu},
+                            {"beta_p", point.beta_p},
+                            {"density", Json::list(point.density)}});
   if (point.wave) json.set("wave", vector_json(*point.wave, dimension));
   return json;
 }
@@ -34,8 +34,9 @@ std::string stable_phases_text(const Diagram& diagram) {
   std::vector<std::string> names;
   for (const State& state : diagram.phases) {
     const Phase& phase = state.phase;
-    names.push_back(phase.name == phase.structure || phase.name == "modulated" ? phase.name
-                                                  : fmt::format("{} = {}", phase.name, phase.structure));
+    names.push_back(phase.name == phase.structure || phase.name == "modulated"
+                        ? phase.name
+                        : fmt::format("{} = {}", phase.name, phase.structure));
   }
   return names.empty() ? "" : fmt::format("Phases: {}", fmt::join(names, ", "));
 }
@@ -46,7 +47,9 @@ std::string lines_text(const Diagram& diagram, const Scales& scales) {
       fmt::format("for beta from {} to {}", show(diagram.beta_min, 6), show(diagram.beta_max, 6));
   if (diagram.lines.empty()) {
     const bool has_range = diagram.complete_to_beta > diagram.beta_min;
-    return has_range ? fmt::format("There is no transition for beta from {} to {}.", show(diagram.beta_min, 6), show(diagram.complete_to_beta, 6)) : "";
+    return has_range ? fmt::format("There is no transition for beta from {} to {}.",
+                                   show(diagram.beta_min, 6), show(diagram.complete_to_beta, 6))
+                     : "";
   }
   TextTable table({"phases", "kind", "", "beta", scales.temperature_heading(), "beta_mu", "end"});
   for (const Line& line : diagram.lines) {
@@ -74,7 +77,8 @@ std::string waves_text(const Diagram& diagram, int dimension) {
     if (line.points.empty() || !line.points.front().wave) continue;
     is_empty = false;
     const auto add = [&](const std::string& phases, const char* side, const LinePoint& point) {
-      table.add_row({phases, side, show(point.beta), show(point.beta_mu), wave_text(point.wave.value(), dimension)});
+      table.add_row(
+          {phases, side, show(point.beta), show(point.beta_mu), wave_text(point.wave.value(), dimension)});
     };
     add(line.phases[0] + "-" + line.phases[1], "from", line.points.front());
     add("", "to", line.points.back());
@@ -90,8 +94,9 @@ void print_special_points(const Diagram& diagram, const Scales& scales, Report& 
   for (const SpecialPoint& point : diagram.points) {
     const double beta = point.states.at(0).beta;
     std::vector<std::string> cells = coexistence_cells(point.states, scales);
-    cells.insert(cells.begin() + 1, {internal::kind_name(point.kind) + (point.solved ? "" : ", only closed in on"), show(beta),
-                                     show(scales.temperature(beta), 6), show(scales.kappa(beta))});
+    cells.insert(cells.begin() + 1,
+                 {internal::kind_name(point.kind) + (point.solved ? "" : ", only closed in on"), show(beta),
+                  show(scales.temperature(beta), 6), show(scales.kappa(beta))});
     table.add_row(cells);
   }
   report.print("Special points:\n" + table.text());
@@ -114,11 +119,13 @@ void run_diagram(const Arguments& arguments, Report& report) {
   report.json.set("complete_to_beta", diagram.complete_to_beta);
   report.json.set("phases",
                   Json::list(diagram.phases, [&](const State& state) { return state_json(state, model); }));
-  report.json.set("lines", Json::list(diagram.lines, [&](const Line& line) { return line_json(line, model.lattice.dimension); }));
+  report.json.set("lines", Json::list(diagram.lines, [&](const Line& line) {
+                    return line_json(line, model.lattice.dimension);
+                  }));
   report.json.set("points", Json::list(diagram.points, [&](const SpecialPoint& point) {
                     Json json = coexistence_json(internal::kind_name(point.kind), point.states, model);
- json.set("solved", point.solved);
- return json;
+                    json.set("solved", point.solved);
+                    return json;
                   }));
   report.print(stable_phases_text(diagram));
   report.add_status(diagram.status);

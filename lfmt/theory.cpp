@@ -53,7 +53,8 @@ void Theory::Engine::run_timed(Status& status, const std::function<void()>& work
   try {
     work();
   } catch (const internal::OutOfTime& late) {
-    if (std::count(status.problems.begin(), status.problems.end(), late.what()) == 0) status.problems.emplace_back(late.what());
+    if (std::count(status.problems.begin(), status.problems.end(), late.what()) == 0)
+      status.problems.emplace_back(late.what());
   }
 }
 
@@ -100,7 +101,8 @@ Theory::Engine& Theory::engine() const { return *engine_; }
 
 std::vector<CavityClass> Theory::cavities() const {
   std::optional<internal::CavitySet> own;
-  const internal::CavitySet& set = engine_->solver() != nullptr ? engine_->solver()->finder.set() : own.emplace(model());
+  const internal::CavitySet& set =
+      engine_->solver() != nullptr ? engine_->solver()->finder.set() : own.emplace(model());
   std::vector<CavityClass> classes;
   auto weighted = set.cavities.begin();
   for (const internal::CavityOrbit& orbit : set.orbits) {
@@ -115,7 +117,8 @@ std::vector<CavityClass> Theory::cavities() const {
 
 Equilibrium Theory::state(double beta, double beta_mu) {
   if (!(std::abs(beta_mu) <= internal::kLargestBetaMu)) {
-    throw InputError(fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu, internal::kLargestBetaMu));
+    throw InputError(fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu,
+                                 internal::kLargestBetaMu));
   }
   Equilibrium result;
   engine_->run_timed(result.status, [&] {
@@ -153,7 +156,8 @@ Diagram Theory::diagram(const DiagramOptions& options) {
     throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
   }
   Diagram diagram;
-  diagram.beta_min = diagram.complete_to_beta = options.window.beta_min.value_or(model().window.beta_min.value_or(0));
+  diagram.beta_min = diagram.complete_to_beta =
+      options.window.beta_min.value_or(model().window.beta_min.value_or(0));
   diagram.beta_max = options.window.beta_max.value_or(model().window.beta_max.value_or(diagram.beta_min));
   engine_->run_timed(diagram.status, [&] { find_diagram(engine_->at(0).solver, options, diagram); });
   return diagram;

@@ -55,8 +55,10 @@ void shade_incomplete_part(const Diagram& diagram, const Plane& plane, Figure& f
   const double limit = std::clamp(plane.thermal_at(diagram.complete_to_beta), cold, *plane.thermal.max);
   const PlotPoint first = plane.point(limit, *plane.field.min);
   const PlotPoint second = plane.point(limit, *plane.field.max);
-  figure.region({first, second, plane.point(cold, *plane.field.max), plane.point(cold, *plane.field.min)}, {.color = "#fdeee3"});
-  figure.line({first, second}, {.legend = "complete down to here", .color = "#d55e00", .dash = Dash::kDotted});
+  figure.region({first, second, plane.point(cold, *plane.field.max), plane.point(cold, *plane.field.min)},
+                {.color = "#fdeee3"});
+  figure.line({first, second},
+              {.legend = "complete down to here", .color = "#d55e00", .dash = Dash::kDotted});
 }
 
 /// Returns the stable boundaries, and adds the points of all other lines to `clutter`.
@@ -88,11 +90,11 @@ void draw_special_points(const Diagram& diagram, const Plane& plane, Figure& fig
       figure.line(places, {.size = 0.6});
       boundaries.push_back(places);
     }
-    figure.markers(places,
-                   {.legend = internal::replace_all(internal::kind_name(point.kind), "-", " ") + (point.solved ? " point" : " point, unsolved"),
-                    .size = 0.9,
-                    .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
-                    .filled = point.solved});
+    figure.markers(places, {.legend = internal::replace_all(internal::kind_name(point.kind), "-", " ") +
+                                      (point.solved ? " point" : " point, unsolved"),
+                            .size = 0.9,
+                            .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
+                            .filled = point.solved});
   }
 }
 

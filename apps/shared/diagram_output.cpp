@@ -67,13 +67,15 @@ std::vector<SimulationTable> read_tables(const std::vector<std::filesystem::path
 std::string limit_text(const Diagram& diagram, const Scales& scales) {
   if (diagram.status.complete() || diagram.athermal) return "";
   if (diagram.complete_to_beta <= diagram.beta_min) return "The diagram is complete at no temperature.";
-  return fmt::format("The diagram is complete down to {}. What lies colder is only a guide.", scales.temperature_text(diagram.complete_to_beta, 6));
+  return fmt::format("The diagram is complete down to {}. What lies colder is only a guide.",
+                     scales.temperature_text(diagram.complete_to_beta, 6));
 }
 
 void save_diagram(const Diagram& diagram, const Model& model, const std::vector<SimulationTable>& tables,
                   Report& report) {
   if (!report.folder()) return;
-  if (const std::string limit = limit_text(diagram, Scales(model)); !limit.empty()) report.add_provenance(limit);
+  if (const std::string limit = limit_text(diagram, Scales(model)); !limit.empty())
+    report.add_provenance(limit);
   report.add_file("lines.csv", lines_csv(diagram, Scales(model), report));
   report.add_file("points.csv", points_csv(diagram, report));
   if (diagram.athermal) return;

@@ -2,10 +2,10 @@
 
 #include <vector>
 
+#include "apps/shared/display.hpp"
 #include "apps/shared/report.hpp"
 #include "lfmt/compare.hpp"
 #include "lfmt/results.hpp"
-#include "apps/shared/display.hpp"
 
 namespace lfmt::app {
 

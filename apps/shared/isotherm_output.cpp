@@ -73,8 +73,10 @@ void report_transitions(const Isotherm& isotherm, const Model& model, Report& re
   report.print(fmt::format("Transitions {}:\n{}", range, table.text()));
   for (const Transition& transition : isotherm.transitions) {
     if (transition.wave) {
-      report.print(fmt::format("At beta_mu = {} modulated order sets in with the wave vector {}, in fractions of the reciprocal vectors.",
-                               show(transition.states[0].beta_mu, 6), wave_text(*transition.wave, model.lattice.dimension)));
+      report.print(fmt::format(
+          "At beta_mu = {} modulated order sets in with the wave vector {}, in fractions of the reciprocal "
+          "vectors.",
+          show(transition.states[0].beta_mu, 6), wave_text(*transition.wave, model.lattice.dimension)));
     }
     if (transition.states[0].precise)
       report.print(precise_text(transition.states) + sublattices_text(transition.states));

@@ -7,9 +7,9 @@
 #include <set>
 
 #include "lfmt/cavities/shapes.hpp"
-#include "lfmt/numerics/time_limit.hpp"
-#include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/decimal.hpp"
+#include "lfmt/numerics/memory.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -92,7 +92,8 @@ double bytes_to_solve(const Cavity& cavity) {
   double entries = 0;
   for (std::size_t n = 0; n < cavity.configurations.size(); n += stride) {
     const auto is_occupied = [&](Mask group) { return (group & ~cavity.configurations[n].occupied) == 0; };
-    entries += 1 + static_cast<double>(std::count_if(cavity.groups.begin(), cavity.groups.end(), is_occupied));
+    entries +=
+        1 + static_cast<double>(std::count_if(cavity.groups.begin(), cavity.groups.end(), is_occupied));
   }
   return kBytesPerEntry * entries * static_cast<double>(stride);
 }

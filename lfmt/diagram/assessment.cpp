@@ -1,7 +1,7 @@
 #include "lfmt/diagram/assessment.hpp"
 
-#include "lfmt/phases/relations.hpp"
 #include "lfmt/diagram/critical_points.hpp"
+#include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -56,8 +56,9 @@ Ranking rank_inside(PhaseFinder& finder, const Boundary& boundary, double depth,
   return finder.catalogue().rank(start.beta, start.beta_mu, starts, {.child_of = parent.functional});
 }
 
-// Whether `ordered`, just inside the spinodal at `parent`, has a strong order that is only among rare defects.
-// Rounding then hides whether it jumps, and at which of the two places, and the transition counts as continuous.
+// Whether `ordered`, just inside the spinodal at `parent`, has a strong order that is only among rare
+// defects. Rounding then hides whether it jumps, and at which of the two places, and the transition counts as
+// continuous.
 bool is_among_defects(Functionals& functionals, const Branch& parent, const Branch& ordered) {
   const Attempt there = follow(ordered, parent.beta, parent.beta_mu);
   const Attempt disordered = follow(parent, ordered.beta, ordered.beta_mu);
@@ -87,18 +88,19 @@ Assessment assess_onset(PhaseFinder& finder, Boundary& boundary, const Phases<do
                  own && own->exponent(boundary.state(), best) > kLeastExponent) {
         own->is_even = onset.is_even;
         boundary.onset = std::move(own);
-        if (is_even(boundary) || is_among_defects(finder.functionals(), boundary.state(), best)) return result;
+        if (is_even(boundary) || is_among_defects(finder.functionals(), boundary.state(), best))
+          return result;
         result.rival = best;
         return result;
       }
     }
     const bool is_child = is_subgroup(finder.functionals(), *best.functional, *boundary.state().functional);
     if (is_child && !onset.wave && is_among_defects(finder.functionals(), boundary.state(), best)) {
-      if (best.functional == onset.ordered.functional) boundary.onset = Onset::between(finder.functionals(), boundary.state(), best);
+      if (best.functional == onset.ordered.functional)
+        boundary.onset = Onset::between(finder.functionals(), boundary.state(), best);
       return result;
     }
     if (onset.wave || is_child) result.rival = best;
-    if (onset.wave) return result;
   }
   // A rival that does not grow out of the parent trails it on the line, and so for some way inside.
   return result;
@@ -113,7 +115,8 @@ Assessment assess(PhaseFinder& finder, Boundary& boundary, const Phases<double>&
   result.flaw = PhaseFinder::failure_of(result.ranking);
   for (int side = 0; side < 2; ++side) {
     if (!result.flaw) result.flaw = finder.flaw_of(boundary.side(boundary.has_wave() ? 0 : side));
-    boundary.modulated[side] = boundary.has_wave() ? side == 1 : finder.modulation_of(boundary.side(side)).has_value();
+    boundary.modulated[side] =
+        boundary.has_wave() ? side == 1 : finder.modulation_of(boundary.side(side)).has_value();
   }
   return result;
 }

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "lfmt/diagram/critical_points.hpp"
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
-#include "lfmt/diagram/critical_points.hpp"
 
 // NOLINTBEGIN(misc-no-recursion): each level shrinks the interval.
 
@@ -23,7 +23,8 @@ constexpr double kFlawedEdge = 0.05;
 
 double shortest_interval(const Branch& state) { return 1e-10 * (1 + std::abs(state.beta_mu)); }
 
-// Where the tangents to two pressures meet. Since the pressure is convex, a transition between them is close by.
+// Where the tangents to two pressures meet. Since the pressure is convex, a transition between them is close
+// by.
 double next_beta_mu(const Branch& low, const Branch& high) {
   const double width = high.beta_mu - low.beta_mu;
   const double rise = high.density - low.density;
@@ -41,8 +42,10 @@ IsothermPoint plain_point(const Branch& state, const std::vector<Branch>& rivals
 
 // Whether rounding explains that no transition can be solved for between two neighbouring points.
 bool is_degenerate(Functionals& functionals, const IsothermPoint& low, const IsothermPoint& high) {
-  if (is_lost_in_rounding({low.state, high.state}) || differ_by_rounding(functionals, low.state, high.state)) return true;
-  for (const auto& [parent, child] : {std::pair(&low.state, high.symmetry), std::pair(&high.state, low.symmetry)}) {
+  if (is_lost_in_rounding({low.state, high.state}) || differ_by_rounding(functionals, low.state, high.state))
+    return true;
+  for (const auto& [parent, child] :
+       {std::pair(&low.state, high.symmetry), std::pair(&high.state, low.symmetry)}) {
     if (!is_subgroup(functionals, *child, *parent->functional)) continue;
     for (const std::vector<int>& columns : functionals.embeddings_of(*parent->functional, *child)) {
       if (is_lost_in_rounding({rewritten(*parent, *child, columns)})) return true;
@@ -55,7 +58,8 @@ bool is_degenerate(Functionals& functionals, const IsothermPoint& low, const Iso
 
 bool Bisection::is_outdated() const {
   const auto is_failure = [](const Problem& problem) { return is_failure_of_functional(problem.cause); };
-  const std::vector<Problem> problems = options_->stops_at_failure ? scan_->problems.all() : std::vector<Problem>{};
+  const std::vector<Problem> problems =
+      options_->stops_at_failure ? scan_->problems.all() : std::vector<Problem>{};
   return finder_->revision() != revision_ || std::any_of(problems.begin(), problems.end(), is_failure);
 }
 
@@ -119,7 +123,8 @@ void Bisection::emit(const IsothermPoint& point) {
 
 bool Bisection::is_settled(const IsothermPoint& low, const IsothermPoint& high) {
   const std::optional<double>& wanted = options_->density;
-  if (wanted && (low.state.density > *wanted + kResolution || high.state.density < *wanted - kResolution)) return true;
+  if (wanted && (low.state.density > *wanted + kResolution || high.state.density < *wanted - kResolution))
+    return true;
   const double width = high.state.beta_mu - low.state.beta_mu;
   if (!low.is_sound() && !high.is_sound()) {  // Only a sound phase in between would be of interest.
     const bool is_close = high.state.density - low.state.density < options_->resolution / 2;
@@ -141,22 +146,24 @@ void Bisection::resolve(const IsothermPoint& low, IsothermPoint& high) {
     if (is_degenerate(finder_->functionals(), low, high)) {
       scan_->problems.add(Problem::at(Cause::kDegenerate, low.state));
     } else if (low.is_sound() && high.is_sound()) {  // Order is too faint to probe so close.
-      const double further = low.state.beta_mu + (low.symmetry->variable_count < high.symmetry->variable_count ? 10 : -10) * kNarrowestRegion;
-      note(Problem::at(Cause::kUnsolvedTransition, low.state), finder_->catalogue().rank(options_->beta, further, {low.state, high.state}));
+      const double further =
+          low.state.beta_mu +
+          (low.symmetry->variable_count < high.symmetry->variable_count ? 10 : -10) * kNarrowestRegion;
+      note(Problem::at(Cause::kUnsolvedTransition, low.state),
+           finder_->catalogue().rank(options_->beta, further, {low.state, high.state}));
     }
     return;
   }
-  if (getenv("LOG3")) LOG("    resolve %.7f %s f%d .. %.7f %s f%d",low.state.beta_mu,D(low.state).c_str(),low.is_flawed,high.state.beta_mu,D(high.state).c_str(),high.is_flawed);//DBG
   const bool is_wanted = low.is_sound() || high.is_sound();
   std::optional<StableBoundary> crossing = is_wanted ? onset(low, high) : std::nullopt;
   if (!crossing) {
     const bool is_plain =
         low.state.functional == high.state.functional &&
         low.state.density_slopes.by_beta_mu * width > 0.5 * (high.state.density - low.state.density);
-    const Ranking between =
-        finder_->catalogue().rank(options_->beta, next_beta_mu(low.state, high.state),
-                                  is_plain ? Phases<double>{low.state} : Phases<double>{low.state, high.state},
- is_plain ? rival_densities(*finder_, low, high, options_->resolution) : Selection{});
+    const Ranking between = finder_->catalogue().rank(
+        options_->beta, next_beta_mu(low.state, high.state),
+        is_plain ? Phases<double>{low.state} : Phases<double>{low.state, high.state},
+        is_plain ? rival_densities(*finder_, low, high, options_->resolution) : Selection{});
     const std::vector<int>& places = between.continued;
     if (is_wanted && !is_plain && places[0] >= 0 && places[1] >= 0 && places[0] != places[1]) {
       if (pass_tie(between, low, high)) return;
@@ -180,7 +187,8 @@ bool Bisection::pass_tie(const Ranking& between, const IsothermPoint& low, Isoth
   const Branch& first = between.minima[between.continued[0]];
   const Branch& second = between.minima[between.continued[1]];
   if (between.beats(first) || between.beats(second) || is_resolved(first, first.density - second.density) ||
-      (distance(finder_->functionals(), first, second).value_or(1) < kFaintOrder && !is_lost_in_rounding({first, second})) ||
+      (distance(finder_->functionals(), first, second).value_or(1) < kFaintOrder &&
+       !is_lost_in_rounding({first, second})) ||
       first.functional != low.symmetry || second.functional != high.symmetry)
     return false;
   if (is_lost_in_rounding({first, second})) scan_->problems.add(Problem::at(Cause::kDegenerate, first));
@@ -206,8 +214,10 @@ IsothermPoint Bisection::cross(const StableBoundary& crossing, const IsothermPoi
     point.is_at_onset = transition.onset && side == 1;
     if (options_->density) return point;
     if (transition.modulated[side])
-      point.modulation = transition.has_wave() ? SoftMode{*transition.onset->wave, 0} : finder_->modulation_of(transition.side(side));
-    if (point.modulation) scan_->problems.add(modulated_at(transition.side(transition.has_wave() ? 0 : side), *point.modulation));
+      point.modulation = transition.has_wave() ? SoftMode{*transition.onset->wave, 0}
+                                               : finder_->modulation_of(transition.side(side));
+    if (point.modulation)
+      scan_->problems.add(modulated_at(transition.side(transition.has_wave() ? 0 : side), *point.modulation));
     point.is_flawed = assessment.flaw && finder_->flaw_of(point.state);
     return point;
   };
@@ -223,8 +233,8 @@ IsothermPoint Bisection::cross(const StableBoundary& crossing, const IsothermPoi
   return above;
 }
 
-// The pressure is convex in mu. If two points say otherwise, the catalogue lacks the better one's phase, or that
-// phase has lost its minimum.
+// The pressure is convex in mu. If two points say otherwise, the catalogue lacks the better one's phase, or
+// that phase has lost its minimum.
 void Bisection::restore_convexity(const IsothermPoint& low, IsothermPoint& high) {
   if (low.is_flawed || high.is_flawed) return;
   const Branch& above = high.state;
@@ -240,16 +250,18 @@ void Bisection::restore_convexity(const IsothermPoint& low, IsothermPoint& high)
   }
 }
 
-bool Bisection::lies_between(const Boundary& boundary, const IsothermPoint& low, const IsothermPoint& high) const {
+bool Bisection::lies_between(const Boundary& boundary, const IsothermPoint& low,
+                             const IsothermPoint& high) const {
   const double beta_mu = boundary.state().beta_mu;
   const double slack = shortest_interval(low.state);
   return beta_mu > low.state.beta_mu + (low.is_at_transition ? slack : -slack) &&
- beta_mu < high.state.beta_mu + (high.is_at_transition ? -slack : slack) &&
- (scan_->transitions.empty() || beta_mu > scan_->transitions.back().state().beta_mu + slack);
+         beta_mu < high.state.beta_mu + (high.is_at_transition ? -slack : slack) &&
+         (scan_->transitions.empty() || beta_mu > scan_->transitions.back().state().beta_mu + slack);
 }
 
-std::optional<Bisection::StableBoundary> Bisection::coexistence(Phases<double> phases, const IsothermPoint& low,
-                                                          const IsothermPoint& high) {
+std::optional<Bisection::StableBoundary> Bisection::coexistence(Phases<double> phases,
+                                                                const IsothermPoint& low,
+                                                                const IsothermPoint& high) {
   Boundary boundary{std::move(phases)};
   if (!boundary.project(fixed_beta(options_->beta)) || !lies_between(boundary, low, high) ||
       boundary.side_below() != 0 || !is_resolved(boundary.state(), boundary.equation.by_beta_mu) ||
@@ -261,15 +273,19 @@ std::optional<Bisection::StableBoundary> Bisection::coexistence(Phases<double> p
   return StableBoundary{std::move(boundary), std::move(assessment)};
 }
 
-std::optional<Bisection::StableBoundary> Bisection::onset(const IsothermPoint& low, const IsothermPoint& high) {
+std::optional<Bisection::StableBoundary> Bisection::onset(const IsothermPoint& low,
+                                                          const IsothermPoint& high) {
   Functionals& functionals = finder_->functionals();
-  const bool is_wave = low.symmetry == high.symmetry && low.modulation.has_value() != high.modulation.has_value();
-  const bool upwards = is_wave ? high.modulation.has_value() : low.symmetry->variable_count < high.symmetry->variable_count;
+  const bool is_wave =
+      low.symmetry == high.symmetry && low.modulation.has_value() != high.modulation.has_value();
+  const bool upwards =
+      is_wave ? high.modulation.has_value() : low.symmetry->variable_count < high.symmetry->variable_count;
   const IsothermPoint& parent = upwards ? low : high;
   const IsothermPoint& ordered = upwards ? high : low;
   if (parent.state.functional != parent.symmetry) return std::nullopt;
-  const std::optional<Onset> order = is_wave ? Onset::of_wave(functionals, parent.state, ordered.modulation.value().fractions)
-                                             : Onset::between(functionals, parent.state, ordered.state);
+  const std::optional<Onset> order =
+      is_wave ? Onset::of_wave(functionals, parent.state, ordered.modulation.value().fractions)
+              : Onset::between(functionals, parent.state, ordered.state);
   if (!order) return std::nullopt;
 
   Attempt last{parent.state};
@@ -278,7 +294,8 @@ std::optional<Bisection::StableBoundary> Bisection::onset(const IsothermPoint& l
     return last.outcome == Descent::kMinimum ? order->margin(last.branch) : NAN;
   };
   // Newton's method finishes the root, and fails if it is only a jump.
-  const auto root = root_between(margin, low.state.beta_mu, high.state.beta_mu, kNarrowestRegion * kNarrowestRegion);
+  const auto root =
+      root_between(margin, low.state.beta_mu, high.state.beta_mu, kNarrowestRegion * kNarrowestRegion);
   if (!root || !(std::abs(margin(*root)) < kNarrowestRegion)) return std::nullopt;
   Boundary boundary{{last.branch}, order};
   if (!boundary.project(fixed_beta(options_->beta)) || !lies_between(boundary, low, high) ||
@@ -287,7 +304,8 @@ std::optional<Bisection::StableBoundary> Bisection::onset(const IsothermPoint& l
   Assessment assessment = assess(*finder_, boundary);
   if (assessment.is_stable()) return StableBoundary{std::move(boundary), std::move(assessment)};
   if (is_wave) return std::nullopt;
-  std::optional<Boundary> weak = weak_coexistence(functionals, boundary.state(), assessment.rival.value(), fixed_beta(options_->beta));
+  std::optional<Boundary> weak =
+      weak_coexistence(functionals, boundary.state(), assessment.rival.value(), fixed_beta(options_->beta));
   if (!weak) return std::nullopt;
   weak->put_lower_side_first();
   return coexistence(std::move(weak->phases), low, high);

@@ -13,8 +13,8 @@ bool is_rare(const Branch& state, double share) { return !is_resolved(state, sha
 
 }  // namespace
 
-// The margin is about the density of walls, which a bond's Boltzmann factor bounds. Near a critical point it is
-// small too, but only there.
+// The margin is about the density of walls, which a bond's Boltzmann factor bounds. Near a critical point it
+// is small too, but only there.
 bool lacks_walls(Branch state) {
   const double bond = std::exp(-state.beta * state.functional->set->largest_energy);
   if (!is_rare(state, bond) || !is_rare(state, stability_margin(state))) return false;
@@ -26,13 +26,17 @@ bool lacks_walls(Branch state) {
 }
 
 bool is_lost_in_rounding(const Phases<double>& states) {
-  const auto lacks_defects = [](const Branch& state) { return is_rare(state, state.density_slopes.by_beta_mu); };
-  return std::all_of(states.begin(), states.end(), lacks_defects) || std::any_of(states.begin(), states.end(), lacks_walls);
+  const auto lacks_defects = [](const Branch& state) {
+    return is_rare(state, state.density_slopes.by_beta_mu);
+  };
+  return std::all_of(states.begin(), states.end(), lacks_defects) ||
+         std::any_of(states.begin(), states.end(), lacks_walls);
 }
 
 bool differ_by_rounding(Functionals& functionals, const Branch& a, const Branch& b) {
   const double least = pressure_tolerance(a) / kResolution;
-  return std::abs(a.density - b.density) < least && std::abs(a.energy - b.energy) <= least * a.functional->set->largest_energy &&
+  return std::abs(a.density - b.density) < least &&
+         std::abs(a.energy - b.energy) <= least * a.functional->set->largest_energy &&
          field_distance(functionals, a, b).value_or(1) > kFadingOrder;
 }
 
@@ -70,7 +74,8 @@ bool Boundary::is_sound(Functionals& functionals) {
 
 bool Boundary::is_resolved() const {
   const double energy = state().functional->set->largest_energy;
-  return internal::is_resolved(state(), std::hypot(equation.by_beta_mu, energy > 0 ? equation.by_beta / energy : 0));
+  return internal::is_resolved(state(),
+                               std::hypot(equation.by_beta_mu, energy > 0 ? equation.by_beta / energy : 0));
 }
 
 void Boundary::put_lower_side_first() {

@@ -8,7 +8,8 @@
 
 namespace lfmt::internal {
 
-/// Whether a state has correlations so long, as strongly bound rows do, that rounding errors decide its density.
+/// Whether a state has correlations so long, as strongly bound rows do, that rounding errors decide its
+/// density.
 bool lacks_walls(Branch state);
 
 /// Whether what tells these states from their neighbours is lost in rounding (see rounding.hpp). That is of
@@ -59,7 +60,4 @@ struct Boundary {
   void shrink();
 };
 
-inline std::string D(const Branch& b) { char s[99]; snprintf(s,99,"v%d/%d(%.5f)",b.functional->variable_count,b.functional->cell_sites,b.density); return s; }//DBG
-inline std::string D(const Boundary& b) { char s[99]; snprintf(s,99,"[%.7f %.7f] ",b.state().beta,b.state().beta_mu); return s+D(b.side(0))+(b.modulated[0]?"m":"")+(b.has_wave()?" ~w ":b.onset?" ~ ":" | ")+D(b.side(1))+(b.modulated[1]?"m":""); }//DBG
-#define LOG(...) do { static const bool on=getenv("LOG"); if (on) { fprintf(stderr,"%.2f ",clock()*1e-6); fprintf(stderr,__VA_ARGS__); fputc(10,stderr);} } while(0)//DBG
 }  // namespace lfmt::internal

@@ -44,7 +44,8 @@ std::optional<Column<double>> soft_mode(Branch marginal) {
 Condition<double> has_amplitude(const Column<double>& mode, double wanted) {
   return [mode, wanted](const Phases<double>& phases) {
     const Slopes<Column<double>>& slopes = phases[0].field_slopes;
-    return Equation<double>{mode.dot(phases[0].fields + slopes.step) - wanted, mode.dot(slopes.by_beta), mode.dot(slopes.by_beta_mu)};
+    return Equation<double>{mode.dot(phases[0].fields + slopes.step) - wanted, mode.dot(slopes.by_beta),
+                            mode.dot(slopes.by_beta_mu)};
   };
 }
 
@@ -101,10 +102,10 @@ std::optional<Landau> landau_expansion(const Boundary& boundary) {
   return result;
 }
 
-// In Landau's theory the order at coexistence is 2/3 of that at the parent's spinodal if a cubic term makes it
-// jump, and the root of 3/4 if a quartic one does.
-std::optional<Boundary> weak_coexistence(Functionals& functionals, const Branch& marginal, const Branch& ordered,
-                                         const Condition<double>& cut) {
+// In Landau's theory the order at coexistence is 2/3 of that at the parent's spinodal if a cubic term makes
+// it jump, and the root of 3/4 if a quartic one does.
+std::optional<Boundary> weak_coexistence(Functionals& functionals, const Branch& marginal,
+                                         const Branch& ordered, const Condition<double>& cut) {
   const Attempt jumped = follow(ordered, marginal.beta, marginal.beta_mu);
   const std::optional<Onset> onset = Onset::between(functionals, marginal, jumped.branch);
   if (jumped.outcome != Descent::kMinimum || !onset) return std::nullopt;

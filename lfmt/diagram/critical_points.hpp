@@ -17,16 +17,16 @@ struct Landau {
   double cubic = 0;
   double quartic = 0;
 
-  /// Symmetry either forbids the term, or leaves it as large as the other. The limit is above what rounding and
-  /// the fifth order add to its estimate.
+  /// Symmetry either forbids the term, or leaves it as large as the other. The limit is above what rounding
+  /// and the fifth order add to its estimate.
   [[nodiscard]] bool has_cubic_term() const { return std::abs(cubic) > 1e-7 + 1e-4 * std::abs(quartic); }
 };
 std::optional<Landau> landau_expansion(const Boundary& boundary);
 
-/// The first-order transition on `cut` that comes just before a parent's spinodal, at `marginal`. Its hysteresis
-/// can be too narrow for bisection to find. `ordered` is some state of the other phase nearby.
-std::optional<Boundary> weak_coexistence(Functionals& functionals, const Branch& marginal, const Branch& ordered,
-                                         const Condition<double>& cut);
+/// The first-order transition on `cut` that comes just before a parent's spinodal, at `marginal`. Its
+/// hysteresis can be too narrow for bisection to find. `ordered` is some state of the other phase nearby.
+std::optional<Boundary> weak_coexistence(Functionals& functionals, const Branch& marginal,
+                                         const Branch& ordered, const Condition<double>& cut);
 
 /// The point of a boundary, within `reach`, at which `function` is zero.
 std::optional<Boundary> root_on_boundary(const Chart& chart, const Boundary& start, double reach,

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "lfmt/diagram/critical_points.hpp"
 #include "lfmt/diagram/tracer.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/relations.hpp"
-#include "lfmt/diagram/critical_points.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -22,7 +22,13 @@ constexpr std::array kExitDistances{2e-3, 1e-2, 2e-4, 2e-5, 2e-6};
 // In the chart. Stalls that lie this close to a special point, or to each other, belong to one point.
 constexpr double kLooseEndReach = 1e-3;
 
-bool is_loose(const TraceEnd& end) { return end.kind == Ending::kProblem && end.problem.cause == Cause::kStall; }
+// A line that stalls within a short step of a point where phases merge, and heads for it with this cosine,
+// ends there.
+constexpr double kStraightOn = 0.999;
+
+bool is_loose(const TraceEnd& end) {
+  return end.kind == Ending::kProblem && end.problem.cause == Cause::kStall;
+}
 
 int bad_ends(const Trace& trace) {
   return static_cast<int>(std::count_if(trace.ends.begin(), trace.ends.end(), [](const TraceEnd& end) {
@@ -30,17 +36,25 @@ int bad_ends(const Trace& trace) {
   }));
 }
 
-// Drops the nodes that are not stable from the last end, and opens it towards `barrier`. False if none is left.
+// Drops the nodes that are not stable from the last end, and opens it towards `barrier`. False if none is
+// left.
 bool reopen(PhaseFinder& finder, const Chart& chart, Trace& trace, Point barrier) {
   for (int misses = 0; !trace.nodes.empty(); trace.nodes.pop_back()) {
     Node& node = trace.nodes.back();
     // After the first few, every fourth node is tested, as in tracing.
-    if (node.is_singular || node.is_turn || (++misses > 2 && misses % 4 != 0 && trace.nodes.size() > 2)) continue;
+    if (node.is_singular || node.is_turn || (++misses > 2 && misses % 4 != 0 && trace.nodes.size() > 2))
+      continue;
     const Point here = chart.at(node.boundary.state());
-    if (Boundary copy = node.boundary; assess(finder, copy).is_stable() && copy.modulated == trace.seed.modulated) {
+    if (Boundary copy = node.boundary;
+        assess(finder, copy).is_stable() && copy.modulated == trace.seed.modulated) {
       const Point tangent = chart.tangent(node.boundary.equation, here);
-      trace.ends[1] = {Ending::kOpen, 0, std::nullopt, {}, std::copysign(1.0, tangent.dot(barrier - here)) * tangent,
-                       (barrier - here).norm(), barrier};
+      trace.ends[1] = {Ending::kOpen,
+                       0,
+                       std::nullopt,
+                       {},
+                       std::copysign(1.0, tangent.dot(barrier - here)) * tangent,
+                       (barrier - here).norm(),
+                       barrier};
       trace.seed = node.boundary;
       return true;
     }
@@ -54,7 +68,8 @@ void learn_phase_between(PhaseFinder& finder, const Boundary& boundary) {
   if (boundary.onset || boundary.phases[0].functional != boundary.phases[1].functional) return;
   Branch middle = boundary.state();
   middle.fields = (middle.fields + boundary.phases[1].fields) / 2;
-  if (minimise(middle) == Descent::kMinimum && is_clearly_above(middle, boundary.state()) && !finder.catalogue().is_blend(middle))
+  if (minimise(middle) == Descent::kMinimum && is_clearly_above(middle, boundary.state()) &&
+      !finder.catalogue().is_blend(middle))
     finder.learn(with_full_symmetry(finder.functionals(), middle));
 }
 
@@ -62,13 +77,15 @@ void learn_phase_between(PhaseFinder& finder, const Boundary& boundary) {
 
 bool Growth::is_traced(const Boundary& boundary) const {
   return std::any_of(traces_->begin(), traces_->end(), [&](const Trace& trace) {
-    return trace.seed.borders_modulation() == boundary.borders_modulation() && trace.locate(*chart_, boundary);
+    return trace.seed.borders_modulation() == boundary.borders_modulation() &&
+           trace.locate(*chart_, boundary);
   });
 }
 
 bool Growth::plant(const Boundary& seed) {
-  if ((seed.modulated[0] && seed.modulated[1]) || (seed.onset && lacks_walls(seed.state())) || is_traced(seed)) return false;
-  LOG("  plant %s",D(seed).c_str());//DBG
+  if ((seed.modulated[0] && seed.modulated[1]) || (seed.onset && lacks_walls(seed.state())) ||
+      is_traced(seed))
+    return false;
   if (++lines_started_ > kMaxLines) {
     problems_.push_back(Problem::at(Cause::kTooManyPhases, seed.state()));
     return false;
@@ -79,20 +96,22 @@ bool Growth::plant(const Boundary& seed) {
 
 bool Growth::refute(const Boundary& boundary) {
   for (auto trace = traces_->begin(); trace != traces_->end(); ++trace) {
-    const std::optional<int> next = have_same_sides(trace->seed, boundary) ? trace->locate(*chart_, boundary) : std::nullopt;
+    const std::optional<int> next =
+        have_same_sides(trace->seed, boundary) ? trace->locate(*chart_, boundary) : std::nullopt;
     if (!next) continue;
-    LOG("  refute %s",D(boundary).c_str());//DBG
     std::array<Trace, 2> pieces{*trace, *trace};
     pieces[0].nodes.resize(*next);
     pieces[1].reverse();
     pieces[1].nodes.resize(trace->nodes.size() - *next);
     for (Trace& piece : pieces) {
       if (piece.ends[0].kind == Ending::kClosedLoop) {  // It is traced again from the other piece.
-        piece = Trace::from(*chart_, piece.nodes.empty() ? piece.seed : piece.nodes.front().boundary, stride_);
+        piece =
+            Trace::from(*chart_, piece.nodes.empty() ? piece.seed : piece.nodes.front().boundary, stride_);
         if (Boundary seed = piece.seed; assess(*finder_, seed).is_stable()) traces_->insert(trace, piece);
         break;
       }
-      if (reopen(*finder_, *chart_, piece, chart_->at(boundary.state()))) traces_->insert(trace, std::move(piece));
+      if (reopen(*finder_, *chart_, piece, chart_->at(boundary.state())))
+        traces_->insert(trace, std::move(piece));
     }
     traces_->erase(trace);
     return true;
@@ -114,7 +133,6 @@ bool Growth::follow_open_end(double front) {
       report_progress(fmt::format("line through {}", place(finder_->set(), state.beta, state.beta_mu)));
       if (side == 0) trace->reverse();
       Tracer(*finder_, *chart_, stride_, *trace).run(front);
-      LOG("  trace %s .. %s end %d kind %d cause %d nodes %d",D(trace->nodes.front().boundary).c_str(),D(trace->nodes.back().boundary).c_str(),(int)trace->ends[1].kind,trace->ends[1].junction?(int)trace->ends[1].junction->kind:-1,(int)trace->ends[1].problem.cause,count(trace->nodes));//DBG
       trace->ends[1].waits_at = front;
       drop_duplicates(trace);
       return true;
@@ -127,7 +145,8 @@ bool Growth::follow_open_end(double front) {
 void Growth::drop_duplicates(std::list<Trace>::iterator trace) {
   for (auto other = traces_->begin(); other != traces_->end();) {
     const bool covers = other != trace && trace->covers(*chart_, *other);
-    const bool is_covered = other != trace && bad_ends(*other) <= bad_ends(*trace) && other->covers(*chart_, *trace);
+    const bool is_covered =
+        other != trace && bad_ends(*other) <= bad_ends(*trace) && other->covers(*chart_, *trace);
     if (is_covered) {
       traces_->erase(trace);
       return;
@@ -141,8 +160,11 @@ void Growth::probe(const Phases<double>& phases) {
   if (ranking.empty()) return;
   Phases<double> others;
   for (const Branch& phase : phases) {
-    const auto is_same = [&](const Branch& known) { return is_same_state(finder_->functionals(), known, phase); };
-    if (std::none_of(ranking.minima.begin(), ranking.minima.end(), is_same) && phases.size() > 1) finder_->learn(phase);
+    const auto is_same = [&](const Branch& known) {
+      return is_same_state(finder_->functionals(), known, phase);
+    };
+    if (std::none_of(ranking.minima.begin(), ranking.minima.end(), is_same) && phases.size() > 1)
+      finder_->learn(phase);
     if (!is_same(ranking.best()) && !ranking.beats(phase)) others.push_back(phase);
   }
   std::vector<std::optional<Problem>> found{finder_->probe(ranking, effort_)};
@@ -157,14 +179,17 @@ bool Growth::probe_loose_end() {
   for (auto trace = traces_->begin(); trace != traces_->end(); ++trace) {
     for (const int side : {1, 0}) {
       TraceEnd& end = trace->ends[side];
-      if (end.kind != Ending::kProblem || end.problem.cause == Cause::kModulated || end.revision == finder_->revision()) continue;
+      if (end.kind != Ending::kProblem || end.problem.cause == Cause::kModulated ||
+          end.revision == finder_->revision())
+        continue;
       if (side == 0) trace->reverse();
       const Boundary last = trace->nodes.back().boundary;
       const int revision = finder_->revision();
       learn_phase_between(*finder_, last);
       probe(last.phases);
       trace->ends[1].revision = finder_->revision();
-      if (Boundary copy = last; !assess(*finder_, copy).is_stable() || copy.modulated != trace->seed.modulated) {
+      if (Boundary copy = last;
+          !assess(*finder_, copy).is_stable() || copy.modulated != trace->seed.modulated) {
         if (!reopen(*finder_, *chart_, *trace, chart_->at(last.state()))) traces_->erase(trace);
       } else if (finder_->revision() != revision) {
         trace->ends[1] = {Ending::kOpen, 0, std::nullopt, {}, trace->ends[1].direction, stride_ / 4};
@@ -178,7 +203,8 @@ bool Growth::probe_loose_end() {
 int Growth::lines_at(const Junction& junction) const {
   int lines = 0;
   for (const Trace& trace : *traces_) {
-    for (const TraceEnd& end : trace.ends) lines += end.junction && end.junction->coincides_with(*chart_, junction) ? 1 : 0;
+    for (const TraceEnd& end : trace.ends)
+      lines += end.junction && end.junction->coincides_with(*chart_, junction) ? 1 : 0;
   }
   return lines;
 }
@@ -189,8 +215,9 @@ bool Growth::leave_junction() {
     const auto is_same = [&](const Visit& visit) { return visit.junction.coincides_with(*chart_, junction); };
     auto visit = std::find_if(visits_.begin(), visits_.end(), is_same);
     const bool is_new = visit == visits_.end();
-    if (!is_new && (vertex.lines >= junction.least_lines(*chart_) ||
-                    (visit->junction.phases.size() == junction.phases.size() && visit->revision == finder_->revision())))
+    if (!is_new &&
+        (vertex.lines >= junction.least_lines(*chart_) ||
+         (visit->junction.phases.size() == junction.phases.size() && visit->revision == finder_->revision())))
       continue;
     if (is_new) {
       probe(junction.phases);
@@ -200,7 +227,7 @@ bool Growth::leave_junction() {
     const Branch& state = junction.state();
     const auto is_modulated = [&](const Branch& phase) { return finder_->modulation_of(phase).has_value(); };
     if (finder_->catalogue().rank(state.beta, state.beta_mu, junction.phases).beats(state) ||
- std::any_of(junction.phases.begin(), junction.phases.end(), is_modulated)) {
+        std::any_of(junction.phases.begin(), junction.phases.end(), is_modulated)) {
       dissolve(junction);
     } else {
       find_exits(junction);
@@ -231,7 +258,8 @@ void Growth::find_exits(const Junction& junction) {
     // A cubic term may vanish at this very point, so it is looked for some way off.
     if (junction.kind != PointKind::kMulticritical || !boundary.onset || boundary.onset->is_even) continue;
     for (const double length : {stride_, -stride_, stride_ / 5}) {
-      const std::optional<Boundary> off = boundary.advanced(*chart_, chart_->tangent(boundary.equation, where), scale * length);
+      const std::optional<Boundary> off =
+          boundary.advanced(*chart_, chart_->tangent(boundary.equation, where), scale * length);
       const std::optional<Landau> landau = off ? landau_expansion(*off) : std::nullopt;
       if (!landau) continue;
       boundary.onset->is_even = !landau->has_cubic_term();
@@ -256,7 +284,9 @@ bool Growth::is_left_along(const Junction& junction, const Boundary& exit) const
   const auto is_same = [&](const Trace& trace, int side) {
     const std::optional<Junction>& end = trace.ends[side].junction;
     const Boundary& next = trace.nodes[side == 0 ? 1 : trace.nodes.size() - 2].boundary;
-    const auto mean_density = [](const Boundary& boundary) { return boundary.phases.front().density + boundary.phases.back().density; };
+    const auto mean_density = [](const Boundary& boundary) {
+      return boundary.phases.front().density + boundary.phases.back().density;
+    };
     return end->coincides_with(*chart_, junction) && have_same_sides(trace.seed, exit) &&
            (chart_->at(next.state()) - where).dot(chart_->at(exit.state()) - where) > 0 &&
            std::abs(mean_density(next) - mean_density(exit)) < kFaintOrder &&
@@ -268,15 +298,17 @@ bool Growth::is_left_along(const Junction& junction, const Boundary& exit) const
   });
 }
 
-// Either the boundary is stable a little way from the point, or the phase that beats it there has one that is.
-void Growth::try_exit(const Junction& junction, Boundary exit, const Point& direction,  // NOLINT(misc-no-recursion)
+// Either the boundary is stable a little way from the point, or the phase that beats it there has one that
+// is.
+void Growth::try_exit(const Junction& junction, Boundary exit,
+                      const Point& direction,  // NOLINT(misc-no-recursion)
                       double distance, bool may_branch) {
   const Point outwards = chart_->at(exit.state()) - chart_->at(junction.state());
   if (outwards.norm() > 20 * distance || !chart_->contains(exit.state().beta, exit.state().beta_mu) ||
       !exit.is_sound(finder_->functionals()))
     return;
-  const Assessment assessment = assess(*finder_, exit, junction.phases.size() > 1 ? junction.phases : Phases<double>{});
-  LOG("   exit %s rival %s",D(exit).c_str(),assessment.rival?D(*assessment.rival).c_str():"-");//DBG
+  const Assessment assessment =
+      assess(*finder_, exit, junction.phases.size() > 1 ? junction.phases : Phases<double>{});
   if (assessment.is_stable()) {
     if (is_left_along(junction, exit) || !plant(exit)) return;
     Trace& trace = traces_->back();
@@ -292,7 +324,8 @@ void Growth::try_exit(const Junction& junction, Boundary exit, const Point& dire
   if (!may_branch) return;
   const Condition<double> cut = chart_->cut(chart_->at(exit.state()), direction);
   const Branch& rival = assessment.rival.value();
-  if (auto weak = exit.onset ? weak_coexistence(finder_->functionals(), exit.state(), rival, cut) : std::nullopt) {
+  if (auto weak =
+          exit.onset ? weak_coexistence(finder_->functionals(), exit.state(), rival, cut) : std::nullopt) {
     try_exit(junction, std::move(*weak), direction, distance, false);
     return;
   }
@@ -319,12 +352,14 @@ void Growth::close_in() {
     const auto is_near = [&](const std::pair<Trace*, int>& other) {
       return (chart_->at(last_of(other).state()) - here).norm() < kLooseEndReach * (1 - here.x);
     };
-    if (!is_loose(end.first->ends[end.second]) || std::count_if(loose.begin(), loose.end(), is_near) < 3) continue;
+    if (!is_loose(end.first->ends[end.second]) || std::count_if(loose.begin(), loose.end(), is_near) < 3)
+      continue;
     const std::vector<OrderParameter> orders = order_parameters(*finder_, last);
     const auto is_faint = [&](const OrderParameter& order) { return order(last.phases) < kFadingOrder / 10; };
     if (!last.onset && std::none_of(orders.begin(), orders.end(), is_faint)) continue;
     if (end.second == 0) end.first->reverse();
-    end.first->end_at(*chart_, {PointKind::kMulticritical, {end.first->nodes.back().boundary.state()}, {}, false});
+    end.first->end_at(*chart_,
+                      {PointKind::kMulticritical, {end.first->nodes.back().boundary.state()}, {}, false});
     if (end.second == 0) end.first->reverse();
     tie_loose_ends();
   }
@@ -340,8 +375,14 @@ void Growth::tie_loose_ends() {
       const Boundary& last = trace.nodes.back().boundary;
       const Point here = chart_->at(last.state());
       for (const Vertex& vertex : vertices) {
-        const auto is_there = [&](const Branch& phase) { return vertex.junction.holds(finder_->functionals(), phase); };
-        if ((chart_->at(vertex.junction.state()) - here).norm() > kLooseEndReach * (1 - here.x) ||
+        const auto is_there = [&](const Branch& phase) {
+          return vertex.junction.holds(finder_->functionals(), phase);
+        };
+        const Point ahead = chart_->at(vertex.junction.state()) - here;
+        const bool is_heading_there = vertex.junction.solved && vertex.junction.phases.size() == 1 &&
+                                      ahead.norm() < stride_ / 4 &&
+                                      ahead.dot(trace.ends[1].direction) > kStraightOn * ahead.norm();
+        if ((ahead.norm() > kLooseEndReach * (1 - here.x) && !is_heading_there) ||
             !std::all_of(last.phases.begin(), last.phases.end(), is_there))
           continue;
         trace.end_at(*chart_, vertex.junction);

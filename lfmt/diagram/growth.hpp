@@ -9,7 +9,8 @@ namespace lfmt::internal {
 /// Grows the lines of a diagram from seeds, and from the special points that they reach.
 class Growth {
  public:
-  Growth(PhaseFinder& finder, const Chart& chart, double stride, const Effort& effort, std::list<Trace>& traces)
+  Growth(PhaseFinder& finder, const Chart& chart, double stride, const Effort& effort,
+         std::list<Trace>& traces)
       : finder_(&finder), chart_(&chart), stride_(stride), effort_(effort), traces_(&traces) {}
 
   /// Starts a line through a stable boundary, unless there is one. True if it is new.
@@ -39,7 +40,8 @@ class Growth {
   bool leave_junction();
   void dissolve(const Junction& junction);
   void find_exits(const Junction& junction);
-  void try_exit(const Junction& junction, Boundary exit, const Point& direction, double distance, bool may_branch);
+  void try_exit(const Junction& junction, Boundary exit, const Point& direction, double distance,
+                bool may_branch);
   [[nodiscard]] bool is_left_along(const Junction& junction, const Boundary& exit) const;
   [[nodiscard]] int lines_at(const Junction& junction) const;
   void tie_loose_ends();

@@ -7,7 +7,8 @@
 namespace lfmt::internal {
 namespace {
 
-std::optional<OrderParameter> order_over(Functionals& functionals, const Functional& parent, const Branch& state, int phase) {
+std::optional<OrderParameter> order_over(Functionals& functionals, const Functional& parent,
+                                         const Branch& state, int phase) {
   std::optional<OrderParameter> least;
   double least_size = HUGE_VAL;
   for (const std::vector<int>& columns : functionals.embeddings_of(parent, *state.functional)) {
@@ -74,15 +75,16 @@ Condition<double> has_order(const OrderParameter& order, double wanted) {
 
 double OrderParameter::operator()(const Phases<double>& phases) const {
   double sum = 0;
-  for (int n = 0; n < count(phases); ++n) sum += weights[n].size() == 0 ? 0 : weights[n].dot(phases[n].fields);
+  for (int n = 0; n < count(phases); ++n)
+    sum += weights[n].size() == 0 ? 0 : weights[n].dot(phases[n].fields);
   return sum;
 }
 
 std::optional<Branch> OrderParameter::parent_state(const Phases<double>& phases) const {
   const Branch& child = phases[phase];
-  Branch state = parent == nullptr
-                     ? child
-                     : Branch{parent, child.beta, child.beta_mu, parent_fields(*parent, *columns, child.fields)};
+  Branch state = parent == nullptr ? child
+                                   : Branch{parent, child.beta, child.beta_mu,
+                                            parent_fields(*parent, *columns, child.fields)};
   if (!make_stationary(state)) return std::nullopt;
   return state;
 }
@@ -90,13 +92,15 @@ std::optional<Branch> OrderParameter::parent_state(const Phases<double>& phases)
 std::vector<OrderParameter> order_parameters(PhaseFinder& finder, const Boundary& boundary) {
   Functionals& functionals = finder.functionals();
   std::vector<const Functional*> parents = finder.catalogue().functionals();
-  std::stable_sort(parents.begin(), parents.end(),
-                   [](const Functional* a, const Functional* b) { return a->variable_count < b->variable_count; });
+  std::stable_sort(parents.begin(), parents.end(), [](const Functional* a, const Functional* b) {
+    return a->variable_count < b->variable_count;
+  });
   std::vector<OrderParameter> orders;
   for (const Functional* parent : parents) {
     for (int n = 0; n < count(boundary.phases); ++n) {
       if (!is_subgroup(functionals, *boundary.phases[n].functional, *parent)) continue;
-      if (auto order = order_over(functionals, *parent, boundary.phases[n], n)) orders.push_back(std::move(*order));
+      if (auto order = order_over(functionals, *parent, boundary.phases[n], n))
+        orders.push_back(std::move(*order));
     }
   }
   if (!boundary.onset && boundary.phases[0].functional == boundary.phases[1].functional)
@@ -104,8 +108,10 @@ std::vector<OrderParameter> order_parameters(PhaseFinder& finder, const Boundary
   return orders;
 }
 
-std::optional<VanishingPoint> vanishing_point(const Chart& chart, const Boundary& start, const OrderParameter& order) {
-  constexpr double kRatio = 0.75;  // Of one rung's order parameter to the last's. Closer rungs magnify rounding.
+std::optional<VanishingPoint> vanishing_point(const Chart& chart, const Boundary& start,
+                                              const OrderParameter& order) {
+  constexpr double kRatio =
+      0.75;  // Of one rung's order parameter to the last's. Closer rungs magnify rounding.
   constexpr int kMaxRungs = 14;
   constexpr int kDegree = 5;
   constexpr double kConverged = 20 * kResolution;  // In the chart, between two extrapolations.
@@ -124,7 +130,9 @@ std::optional<VanishingPoint> vanishing_point(const Chart& chart, const Boundary
     const double error = (where - std::exchange(previous, where)).norm();
     if (count(rungs) < 4 || error >= least_error) continue;
     least_error = error;
-    const auto distance_of = [&](int back) { return (chart.at(rungs.end()[-back].second.state()) - where).norm(); };
+    const auto distance_of = [&](int back) {
+      return (chart.at(rungs.end()[-back].second.state()) - where).norm();
+    };
     best = {std::move(limit), std::log(distance_of(1) / distance_of(2)) / std::log(kRatio)};
   }
   return best;

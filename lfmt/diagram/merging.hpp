@@ -9,9 +9,9 @@
 
 namespace lfmt::internal {
 
-/// A quantity whose zero ends a line: the order that one of its phases has over a phase of higher symmetry, or
-/// the difference between two phases of one symmetry. It is linear in the fields, so it also measures order
-/// among rare defects.
+/// A quantity whose zero ends a line: the order that one of its phases has over a phase of higher symmetry,
+/// or the difference between two phases of one symmetry. It is linear in the fields, so it also measures
+/// order among rare defects.
 struct OrderParameter {
   std::array<Column<double>, 2> weights;  ///< On the fields of each phase; empty for one that does not count.
   int phase = 0;
@@ -33,9 +33,10 @@ struct VanishingPoint {
   double exponent = 0;    ///< The distance from the point grows as this power of the order parameter.
 };
 
-/// The point at which an order parameter vanishes on a line, whatever meets there. The equations are singular at
-/// that point, but beta, mu and all fields are analytic in the order parameter m. They are solved for at ever
-/// smaller m, and extrapolated to m = 0 by Neville's scheme. Nothing if that does not converge.
-std::optional<VanishingPoint> vanishing_point(const Chart& chart, const Boundary& start, const OrderParameter& order);
+/// The point at which an order parameter vanishes on a line, whatever meets there. The equations are singular
+/// at that point, but beta, mu and all fields are analytic in the order parameter m. They are solved for at
+/// ever smaller m, and extrapolated to m = 0 by Neville's scheme. Nothing if that does not converge.
+std::optional<VanishingPoint> vanishing_point(const Chart& chart, const Boundary& start,
+                                              const OrderParameter& order);
 
 }  // namespace lfmt::internal

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "lfmt/numerics/roots.hpp"
-#include "lfmt/phases/relations.hpp"
 #include "lfmt/diagram/stepping.hpp"
 #include "lfmt/numerics/parallel.hpp"
+#include "lfmt/numerics/roots.hpp"
+#include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -100,7 +100,8 @@ void extend(PhaseFinder& finder, const Chart& chart, double stride, Trace& trace
   const Stepper stepper(finder, chart, stride);
   TraceEnd end{Ending::kFarEnough};
   for (double length = 0; length < kExtensionLength && end.kind == Ending::kFarEnough;) {
-    std::optional<Step> step = stepper.next(trace, order_parameters(finder, trace.nodes.back().boundary), chart.beta_max());
+    std::optional<Step> step =
+        stepper.next(trace, order_parameters(finder, trace.nodes.back().boundary), chart.beta_max());
     if (!step) {
       end = {Ending::kUnstable};
       break;
@@ -114,16 +115,16 @@ void extend(PhaseFinder& finder, const Chart& chart, double stride, Trace& trace
 
 }  // namespace
 
-std::list<Trace> metastable_extensions(PhaseFinder& finder, const Chart& chart, const std::list<Trace>& traces,
-                                       double stride) {
+std::list<Trace> metastable_extensions(PhaseFinder& finder, const Chart& chart,
+                                       const std::list<Trace>& traces, double stride) {
   std::list<Trace> extensions;
   for (const Trace& trace : traces) {
     for (const int end : {0, 1}) {
       const std::optional<Junction>& junction = trace.ends[end].junction;
       if (trace.seed.onset || !junction || junction->kind != PointKind::kTriple) continue;
       Boundary start = (end == 0 ? trace.nodes.front() : trace.nodes.back()).boundary;
-      const Point inwards =
-          chart.at(trace.nodes[end == 0 ? 1 : trace.nodes.size() - 2].boundary.state()) - chart.at(start.state());
+      const Point inwards = chart.at(trace.nodes[end == 0 ? 1 : trace.nodes.size() - 2].boundary.state()) -
+                            chart.at(start.state());
       start.equation = start.condition()(start.phases);
       Trace extension = Trace::from(chart, start, stride / 4);
       if (extension.ends[1].direction.dot(inwards) > 0) extension.reverse();

@@ -7,8 +7,8 @@
 namespace lfmt::internal {
 
 /// The first-order lines, continued past the triple points at which they stop being stable.
-std::list<Trace> metastable_extensions(PhaseFinder& finder, const Chart& chart, const std::list<Trace>& traces,
- double stride);
+std::list<Trace> metastable_extensions(PhaseFinder& finder, const Chart& chart,
+                                       const std::list<Trace>& traces, double stride);
 
 /// For each phase of each first-order line, where it stops being a local minimum on being carried across the
 /// line. A curve has the temperatures of the line's nodes, and breaks where the phase stays a minimum for

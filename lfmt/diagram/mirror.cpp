@@ -11,7 +11,8 @@ Boundary image_of(const ParticleHole& symmetry, Boundary boundary) {
   for (Branch& phase : boundary.phases) phase = symmetry.image(phase);
   if (boundary.onset) boundary.onset->ordered = symmetry.image(boundary.onset->ordered);
   Equation<double>& equation = boundary.equation;
-  equation = {equation.value, equation.by_beta + 2 * symmetry.axis(1) * equation.by_beta_mu, -equation.by_beta_mu};
+  equation = {equation.value, equation.by_beta + 2 * symmetry.axis(1) * equation.by_beta_mu,
+              -equation.by_beta_mu};
   return boundary;
 }
 
@@ -38,7 +39,8 @@ std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace)
     Trace part{trace.seed, {first, last}, trace.ends};
     if (first != nodes.begin()) part.ends[0] = {Ending::kAxis};
     if (last != nodes.end()) part.ends[1] = {Ending::kAxis};
-    const auto plain = std::find_if(first, last, [](const Node& node) { return !node.is_singular && !node.is_turn; });
+    const auto plain =
+        std::find_if(first, last, [](const Node& node) { return !node.is_singular && !node.is_turn; });
     if (plain != last) {
       if (symmetry.side_of(trace.seed.state()) > 0) part.seed = plain->boundary;
       parts.push_back(std::move(part));
@@ -62,7 +64,8 @@ void join(const ParticleHole& symmetry, Trace& part, Trace image) {
 void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan) {
   options.beta_mu_max = symmetry.image(options.beta, options.beta_mu_min);
   std::erase_if(scan.states, [&](const StableState& state) { return symmetry.side_of(state.branch) > 0; });
-  std::erase_if(scan.transitions, [&](const Boundary& boundary) { return symmetry.side_of(boundary.state()) > 0; });
+  std::erase_if(scan.transitions,
+                [&](const Boundary& boundary) { return symmetry.side_of(boundary.state()) > 0; });
   for (int n = count(scan.states) - 1; n >= 0; --n) {
     if (symmetry.side_of(scan.states[n].branch) < 0)
       scan.states.push_back({symmetry.image(scan.states[n].branch), scan.states[n].is_modulated});
@@ -85,7 +88,8 @@ void mirror(const ParticleHole& symmetry, Network& network) {
         top.is_turn = true;
         if (top.is_unsolved_turn() && network.problems.empty()) {
           network.problems.push_back(Problem::at(Cause::kUnsolvedPoint, top.boundary.state()));
-          network.complete_to_beta = std::min(top.boundary.state().beta, part.nodes.front().boundary.state().beta);
+          network.complete_to_beta =
+              std::min(top.boundary.state().beta, part.nodes.front().boundary.state().beta);
         }
         join(symmetry, part, image_of(symmetry, part));
       } else if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis)) {

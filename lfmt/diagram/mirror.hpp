@@ -3,8 +3,8 @@
 #include "lfmt/diagram/network.hpp"
 #include "lfmt/functional/particle_hole.hpp"
 
-// If a model's symmetry maps particles to holes, only what lies below its axis is solved for. These complete it.
-// What lies above the axis beforehand is replaced.
+// If a model's symmetry maps particles to holes, only what lies below its axis is solved for. These complete
+// it. What lies above the axis beforehand is replaced.
 
 namespace lfmt::internal {
 

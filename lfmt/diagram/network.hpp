@@ -30,14 +30,15 @@ struct Vertex {
 /// The points at the ends of the traces, each once. Congruent points are nodes, and not among them.
 std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart, const std::list<Trace>& traces);
 
-/// What is wrong with the lines themselves: an end that is not solved for, a point that breaks the phase rule, a
-/// region that is modulated, or a transition that the circle theorem forbids.
-std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart, const std::list<Trace>& traces);
+/// What is wrong with the lines themselves: an end that is not solved for, a point that breaks the phase
+/// rule, a region that is modulated, or a transition that the circle theorem forbids.
+std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart,
+                                       const std::list<Trace>& traces);
 
 /// Where a trace crosses an isotherm.
 struct Crossing {
   const Node* nearest = nullptr;
-  double beta_mu = 0;  ///< Along the chord.
+  double beta_mu = 0;               ///< Along the chord.
   const Boundary* named = nullptr;  ///< A point of the trace at which the phases are themselves.
 };
 
@@ -47,7 +48,8 @@ std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta);
 /// The crossings solved for, by rising mu. One that cannot be is left out.
 std::vector<Boundary> transitions_at(const std::list<Trace>& traces, double beta);
 
-/// The values of beta at which a line ends or turns, in order. Between two, every isotherm crosses the same lines.
+/// The values of beta at which a line ends or turns, in order. Between two, every isotherm crosses the same
+/// lines.
 std::vector<double> events_of(const std::list<Trace>& traces);
 
 }  // namespace lfmt::internal

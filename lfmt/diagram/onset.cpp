@@ -9,12 +9,15 @@
 namespace lfmt::internal {
 namespace {
 
+// How fast the fields change with beta mu. It is a few, but for a state near a critical point.
+double steepness(const Branch& state) { return state.field_slopes.by_beta_mu.cwiseAbs().maxCoeff(); }
+constexpr double kSteep = 10;
+
 // The step in beta mu for the slope of a margin. It must stay well within the range of mu over which the
 // parent itself changes, and well above rounding errors.
 double difference_step(const Branch& parent) {
-  constexpr double kShare = 3e-3;
-  const double range = parent.density * (1 - parent.density) / std::abs(parent.density_slopes.by_beta_mu);
-  return kShare * (range < 0.01 ? std::max(range, 1e-6) : 0.01);
+  constexpr double kStep = 3e-5;
+  return kStep * std::clamp(kSteep / steepness(parent), 1e-4, 1.0);
 }
 
 }  // namespace
@@ -52,23 +55,35 @@ Condition<double> Onset::is_marginal(int parent) const {
   };
   constexpr double kStepsOfValidity = 30;
   return [onset = *this, parent, memory = std::make_shared<Memory>()](const Phases<double>& phases) {
-    const auto margin_of = [&](Branch& state) { return onset.wave ? onset.margin(state) : stability_margin(state); };
+    const auto margin_of = [&](Branch& state) {
+      return onset.wave ? onset.margin(state) : stability_margin(state);
+    };
     Branch centre = onset.embed(phases[parent]);
     centre.frame = memory->frame;
     centre.fields += centre.field_slopes.step;
     const double margin = margin_of(centre);
     memory->frame = centre.frame;
-    const auto slope = [&](double d_beta, double d_beta_mu) {
+    const auto margin_at = [&](double d_beta, double d_beta_mu) {
       Branch moved = centre;
       moved.move_to(centre.beta + d_beta, centre.beta_mu + d_beta_mu);
-      return (margin_of(moved) - margin) / (d_beta + d_beta_mu);
+      return margin_of(moved);
+    };
+    const auto slope = [&](double d_beta, double d_beta_mu) {
+      const double ahead = margin_at(d_beta, d_beta_mu);
+      const bool is_central = steepness(centre) > kSteep;
+      return (is_central ? (ahead - margin_at(-d_beta, -d_beta_mu)) / 2 : ahead - margin) /
+             (d_beta + d_beta_mu);
     };
     const double step = difference_step(phases[parent]);
     const double scale = centre.functional->set->largest_energy;
-    const double moved = std::abs(centre.beta - memory->beta) * scale + std::abs(centre.beta_mu - memory->beta_mu);
+    const double moved =
+        std::abs(centre.beta - memory->beta) * scale + std::abs(centre.beta_mu - memory->beta_mu);
     if (!(moved < kStepsOfValidity * step) ||
         centre.field_slopes.step.cwiseAbs().maxCoeff() > kStepsOfValidity * step) {
-      *memory = {centre.frame, {0, scale > 0 ? slope(step / scale, 0) : 0, slope(0, step)}, centre.beta, centre.beta_mu};
+      *memory = {centre.frame,
+                 {0, scale > 0 ? slope(step / scale, 0) : 0, slope(0, step)},
+                 centre.beta,
+                 centre.beta_mu};
     }
     return Equation<double>{margin, memory->equation.by_beta, memory->equation.by_beta_mu};
   };

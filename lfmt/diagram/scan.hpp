@@ -17,9 +17,9 @@ struct ScanOptions {
   double beta_mu_max = 0;
   double resolution = 0.1;  ///< The longest step in density, as a fraction of close packing.
   Effort effort{};
-  int extra_probes = 0;       ///< Probes between the transitions, each of which gets one as well.
-  bool probes_known = true;   ///< Whether the transitions that are handed in get one too.
-  bool seeks_domes = false;   ///< Whether to look between the samples for the very top of a phase's dome.
+  int extra_probes = 0;           ///< Probes between the transitions, each of which gets one as well.
+  bool probes_known = true;       ///< Whether the transitions that are handed in get one too.
+  bool seeks_domes = false;       ///< Whether to look between the samples for the very top of a phase's dome.
   bool stops_at_failure = false;  ///< Of the functional.
   std::optional<double> density{};  ///< If set, only the stretch that holds this density is resolved.
   std::optional<double> through{};  ///< A value of beta mu that must be sampled.
@@ -33,9 +33,9 @@ struct StableState {
 /// The stable states along an isotherm, by rising mu. Between two transitions they are of one phase, except
 /// where a problem says otherwise.
 struct Scan {
-  std::vector<StableState> states;    ///< At a first-order transition, both phases, as sides 0 and 1.
+  std::vector<StableState> states;  ///< At a first-order transition, both phases, as sides 0 and 1.
   std::vector<Boundary> transitions;
-  std::vector<Boundary> refuted;      ///< Those that were handed in, and are not stable.
+  std::vector<Boundary> refuted;  ///< Those that were handed in, and are not stable.
   Problems problems;
 };
 

@@ -41,12 +41,14 @@ double longest_rise(PhaseFinder& finder, const Branch& low, const Branch& high, 
 
 }  // namespace
 
-bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, const ScanOptions& options) {
+bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high,
+                  const ScanOptions& options) {
   const Branch& a = low.state;
   const Branch& b = high.state;
   const double rise = b.density - a.density;
   if (low.symmetry != high.symmetry || rise > longest_rise(finder, a, b, options) ||
-      distance(finder.functionals(), a, b).value_or(1) > std::max(kLongestOccupancyStep, 2 * options.resolution))
+      distance(finder.functionals(), a, b).value_or(1) >
+          std::max(kLongestOccupancyStep, 2 * options.resolution))
     return false;
   if (rise < 2 * kSameOccupancy || low.is_at_onset || high.is_at_onset) return true;
 
@@ -57,15 +59,19 @@ bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermP
          (steeper < 2 * gentler || steeper < 3 * b.density);
 }
 
-// Between two states of one phase, another leads most where it has the same density, since both pressures are convex.
-Selection rival_densities(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high, double resolution) {
+// Between two states of one phase, another leads most where it has the same density, since both pressures are
+// convex.
+Selection rival_densities(PhaseFinder& finder, const IsothermPoint& low, const IsothermPoint& high,
+                          double resolution) {
   const double least = low.state.density;
   const double most = high.state.density;
   if (low.symmetry != high.symmetry || may_hide_rival(low, high) ||
- finder.names().structure_of(low.state) != finder.names().structure_of(high.state)) return {};
+      finder.names().structure_of(low.state) != finder.names().structure_of(high.state))
+    return {};
   const bool is_fine = most - least < usual_rise(finder.patterns(), resolution);
   const double filling = is_fine ? 1 - 2 * kCongruentReach : kLeastFilling;
-  return {std::max(1 - (1 - least) / filling, least * filling), std::min(most / filling, 1 - (1 - most) * filling)};
+  return {std::max(1 - (1 - least) / filling, least * filling),
+          std::min(most / filling, 1 - (1 - most) * filling)};
 }
 
 bool may_hide_rival(const IsothermPoint& low, const IsothermPoint& high) {

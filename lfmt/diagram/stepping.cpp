@@ -7,8 +7,8 @@
 namespace lfmt::internal {
 namespace {
 
-// What one step may change, for each unit of the longest stride, and at the most. These set how smooth the drawn
-// lines are, and keep Newton's method from landing on another solution.
+// What one step may change, for each unit of the longest stride, and at the most. These set how smooth the
+// drawn lines are, and keep Newton's method from landing on another solution.
 struct StepLimit {
   double per_stride;
   double most;
@@ -25,12 +25,14 @@ constexpr double kOrderKept = 0.45;
 
 double Stepper::shortest_stride(const Branch& state) const { return kResolution * (1 - chart_->at(state).x); }
 
-std::optional<Step> Stepper::next(Trace& trace, const std::vector<OrderParameter>& orders, double front) const {
+std::optional<Step> Stepper::next(Trace& trace, const std::vector<OrderParameter>& orders,
+                                  double front) const {
   TraceEnd& end = trace.ends[1];
   const Branch& state = trace.nodes.back().boundary.state();
   const Point here = chart_->at(state);
   const double cooling = state.beta > chart_->frozen_beta() ? kCooling.most : kCooling.at(longest_stride_);
-  end.stride = std::min({end.stride, longest_stride_, cooling * (1 - here.x) / std::max(std::abs(end.direction.x), kResolution)});
+  end.stride = std::min({end.stride, longest_stride_,
+                         cooling * (1 - here.x) / std::max(std::abs(end.direction.x), kResolution)});
   if (end.barrier) {
     const double room = (*end.barrier - here).dot(end.direction);
     if (room < shortest_stride(state) / 2) {
@@ -86,14 +88,18 @@ bool Stepper::is_smooth(const Trace& trace, const std::vector<OrderParameter>& o
   const Point chord = chart_->at(step.boundary.state()) - chart_->at(here.state());
   const double angle = kAngle.at(longest_stride_);
   if (!(step.direction.dot(end.direction) > std::cos(angle))) return false;
-  if ((chord - chord.dot(end.direction) * end.direction).norm() > angle * end.stride || chord.norm() > 2 * end.stride) return false;
+  if ((chord - chord.dot(end.direction) * end.direction).norm() > angle * end.stride ||
+      chord.norm() > 2 * end.stride)
+    return false;
   for (int n = 0; n < count(here.phases); ++n) {
-    if (aligned_distance(here.phases[n], step.boundary.phases[n]) > kOccupancy.at(longest_stride_)) return false;
+    if (aligned_distance(here.phases[n], step.boundary.phases[n]) > kOccupancy.at(longest_stride_))
+      return false;
   }
   const auto collapses = [&](const OrderParameter& order) {
     return order(step.boundary.phases) < kOrderKept * std::min(order(here.phases), kFadingOrder);
   };
-  return std::none_of(orders.begin(), orders.end(), collapses) && step.boundary.is_sound(finder_->functionals());
+  return std::none_of(orders.begin(), orders.end(), collapses) &&
+         step.boundary.is_sound(finder_->functionals());
 }
 
 void Stepper::take(Trace& trace, Step step) {

@@ -31,7 +31,8 @@ class Stepper {
 
  private:
   [[nodiscard]] std::optional<Step> try_step(const Trace& trace, double front) const;
-  [[nodiscard]] bool is_smooth(const Trace& trace, const std::vector<OrderParameter>& orders, Step& step) const;
+  [[nodiscard]] bool is_smooth(const Trace& trace, const std::vector<OrderParameter>& orders,
+                               Step& step) const;
 
   PhaseFinder* finder_;
   const Chart* chart_;

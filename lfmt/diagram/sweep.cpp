@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <map>
 
+#include <numeric>
 #include "lfmt/diagram/growth.hpp"
 #include "lfmt/numerics/time_limit.hpp"
-#include <numeric>
 
 namespace lfmt::internal {
 namespace {
@@ -18,12 +18,17 @@ constexpr double kDiagramResolution = 0.15;
 constexpr int kExtraProbes = 2;
 constexpr int kLastExtraProbes = 6;  // No colder band makes up for what the last one misses.
 
-// The first band's beta times the largest energy, and the ratio from one band to the next. Neither is round, so
-// that no isotherm falls on a point that is known in closed form.
+// The first band's beta times the largest energy, and the ratio from one band to the next. Neither is round,
+// so that no isotherm falls on a point that is known in closed form.
 constexpr double kFirstBand = 0.41;
 constexpr double kBandRatio = 2.13;
 
-// Events whose temperatures differ by a smaller share are one, and only the phase rule checks what lies between.
+// From this share of Chart::frozen_beta on, even the smallest excitation has a weight below 3%. One band is
+// left.
+constexpr double kLastBandShare = 0.2;
+
+// Events whose temperatures differ by a smaller share are one, and only the phase rule checks what lies
+// between.
 constexpr double kThinnestSlice = 1e-4;
 
 // How closely the temperature at which a problem begins is bracketed.
@@ -37,7 +42,10 @@ std::vector<double> band_edges(const CavitySet& set, const Chart& chart) {
   std::vector<double> betas{chart.beta_min()};
   for (double beta = kFirstBand / set.largest_energy; betas.back() < coldest; beta *= kBandRatio) {
     constexpr double kThinnestBand = 1.2;
-    if (beta > kThinnestBand * betas.back()) betas.push_back(beta * kThinnestBand > coldest ? coldest : beta);
+    if (beta > kThinnestBand * betas.back())
+      betas.push_back(beta * kThinnestBand > coldest || betas.back() > kLastBandShare * chart.frozen_beta()
+                          ? coldest
+                          : beta);
   }
   return betas;
 }
@@ -76,7 +84,9 @@ class Sweep {
   // that fails from the start may still be sound at lower mu.
   [[nodiscard]] bool has_failed() const {
     const std::vector<Problem> all = problems();
-    const auto failure = std::find_if(all.begin(), all.end(), [](const Problem& problem) { return is_failure_of_functional(problem.cause); });
+    const auto failure = std::find_if(all.begin(), all.end(), [](const Problem& problem) {
+      return is_failure_of_functional(problem.cause);
+    });
     return failure != all.end() && failure->beta > chart_.beta_min() && failure->beta <= front_;
   }
 
@@ -98,8 +108,10 @@ class Sweep {
   }
 
   [[nodiscard]] ScanOptions options_at(double beta, bool is_band_edge) const {
-    ScanOptions options{beta, chart_.beta_mu_min(beta), beta_mu_max(beta), kDiagramResolution, kDiagramEffort};
-    const bool is_thorough = is_band_edge && limit() >= beta / kBandRatio;  // Far past a problem, all is only a guide.
+    ScanOptions options{beta, chart_.beta_mu_min(beta), beta_mu_max(beta), kDiagramResolution,
+                        kDiagramEffort};
+    const bool is_thorough =
+        is_band_edge && limit() >= beta / kBandRatio;  // Far past a problem, all is only a guide.
     options.seeks_domes = is_thorough && beta == chart_.beta_max();
     options.extra_probes = options.seeks_domes ? kLastExtraProbes : is_thorough ? kExtraProbes : 0;
     options.probes_known = is_thorough;
@@ -121,7 +133,6 @@ class Sweep {
       report_progress(fmt::format("isotherm at beta = {:.4g}", beta));
       cut.scan = scan_isotherm(finder_, cut.options, transitions_at(network_.traces, beta));
       if (cut.scan.problems.has(Cause::kOutOfTime)) throw OutOfTime();
-      {std::string t; for (auto& b: cut.scan.transitions) t+="\n      "+D(b); for (auto& q: cut.scan.problems.all()) t+=fmt::format("\n      problem {} at {}",(int)q.cause,q.beta_mu); LOG("cut %.6f edge %d states %d refuted %d rev %d%s",beta,is_band_edge,count(cut.scan.states),count(cut.scan.refuted),finder_.revision(),t.c_str());}//DBG
       cut.revision = finder_.revision();
       bool has_cut = false;
       for (const Boundary& boundary : cut.scan.refuted) has_cut = growth_.refute(boundary) || has_cut;
@@ -145,7 +156,8 @@ class Sweep {
 
   [[nodiscard]] bool is_traceable(const Boundary& transition) const {
     const auto is_flawed = [&](const Branch& phase) { return finder_.flaw_of(phase).has_value(); };
-    return transition.borders_modulation() || std::none_of(transition.phases.begin(), transition.phases.end(), is_flawed);
+    return transition.borders_modulation() ||
+           std::none_of(transition.phases.begin(), transition.phases.end(), is_flawed);
   }
 
   // Scans again what a late phase or line has outdated, and the slices in which the lines form no chain.
@@ -156,7 +168,8 @@ class Sweep {
         return count(crossings_at(network_.traces, entry.first)) != cut.crossings ||
                (cut.revision != finder_.revision() && !cut.scan.problems.empty() && entry.first <= limit());
       };
-      if (const auto outdated = std::find_if(cuts_.begin(), cuts_.end(), is_outdated); outdated != cuts_.end()) {
+      if (const auto outdated = std::find_if(cuts_.begin(), cuts_.end(), is_outdated);
+          outdated != cuts_.end()) {
         cut_at(outdated->first, false);
       } else if (const auto slice = broken_slice()) {
         const double middle = std::midpoint(slice->first, slice->second);
@@ -183,13 +196,15 @@ class Sweep {
     }
     std::sort(events.begin(), events.end());
     const std::optional<Problem> problem = first_problem();
-    const double last = problem ? problem->beta * (is_numerical(problem->cause) ? 1 + kThinnestSlice : 1) : front_;
+    const double last =
+        problem ? problem->beta * (is_numerical(problem->cause) ? 1 + kThinnestSlice : 1) : front_;
     for (int n = 1; n < count(events) && events[n - 1] < std::min(last, front_); ++n) {
       const double from = events[n - 1];
       const double to = problem && !is_numerical(problem->cause) ? std::min(events[n], last) : events[n];
       const auto cut = cuts_.upper_bound(from + to * kThinnestSlice / 4);
       const bool is_decided = cut != cuts_.end() && cut->first < to * (1 - kThinnestSlice / 4);
-      if (to - from > kThinnestSlice * to && !is_decided && !forms_chain(std::midpoint(from, to))) return std::pair(from, to);
+      if (to - from > kThinnestSlice * to && !is_decided && !forms_chain(std::midpoint(from, to)))
+        return std::pair(from, to);
     }
     return std::nullopt;
   }
@@ -201,9 +216,11 @@ class Sweep {
       const double from = hottest->boundary.state().beta;
       const double to = std::min(coldest->boundary.state().beta, limit());
       const auto is_probed = [&](const std::pair<const double, Cut>& entry) {
-        return entry.second.is_band_edge && entry.first > from * (1 - kResolution) && entry.first < to * (1 + kResolution);
+        return entry.second.is_band_edge && entry.first > from * (1 - kResolution) &&
+               entry.first < to * (1 + kResolution);
       };
-      if (to > kLimitRatio * from && to < chart_.frozen_beta() && std::none_of(cuts_.begin(), cuts_.end(), is_probed))
+      if (to > kLimitRatio * from && to < chart_.frozen_beta() &&
+          std::none_of(cuts_.begin(), cuts_.end(), is_probed))
         return std::lerp(from, to, 0.53);  // Not the middle, where another cut may lie.
     }
     return std::nullopt;
@@ -217,7 +234,9 @@ class Sweep {
       const double beta = factor * problem->beta;
       const auto near = cuts_.lower_bound(beta * (1 - (kLimitRatio - 1) / 2));
       const bool is_scanned = near != cuts_.end() && near->first < beta * (1 + (kLimitRatio - 1) / 2);
-      if (!is_scanned && beta > chart_.beta_min() && beta < front_ && chart_.beta_mu_min(beta) < beta_mu_max(beta)) return beta;
+      if (!is_scanned && beta > chart_.beta_min() && beta < front_ &&
+          chart_.beta_mu_min(beta) < beta_mu_max(beta))
+        return beta;
     }
     return std::nullopt;
   }
@@ -232,12 +251,14 @@ class Sweep {
     };
     std::vector<Link> links;
     for (const Crossing& crossing : crossings_at(network_.traces, beta)) {
-      if (crossing.beta_mu < beta_mu_max(beta)) links.push_back(link_of(finder_, *crossing.named, crossing.nearest->boundary.side_below()));
+      if (crossing.beta_mu < beta_mu_max(beta))
+        links.push_back(link_of(finder_, *crossing.named, crossing.nearest->boundary.side_below()));
     }
     if (chart_.beta_mu_min(beta) >= beta_mu_max(beta) || is_chain(links)) return true;
     links.clear();  // Chords may cross where the lines do not.
     for (const Boundary& transition : transitions_at(network_.traces, beta)) {
-      if (transition.state().beta_mu < beta_mu_max(beta)) links.push_back(link_of(finder_, transition, transition.side_below()));
+      if (transition.state().beta_mu < beta_mu_max(beta))
+        links.push_back(link_of(finder_, transition, transition.side_below()));
     }
     return is_chain(links);
   }
@@ -255,12 +276,16 @@ class Sweep {
   void bracket_limit() {
     is_bracketed_ = true;
     // This finds the line around a region of modulated order that only a probe has met.
-    if (const Problem first = first_problem().value(); first.cause == Cause::kModulated && !cuts_.contains(first.beta) && first.beta * kLimitRatio < front_)
+    if (const Problem first = first_problem().value();
+        first.cause == Cause::kModulated && !cuts_.contains(first.beta) && first.beta * kLimitRatio < front_)
       cut_at(first.beta * std::sqrt(kLimitRatio), false);
-    for (bool is_close = true; limit() <= front_ && limit() > kLimitRatio * sound_ && limit() > chart_.beta_min(); is_close = false) {
+    for (bool is_close = true;
+         limit() <= front_ && limit() > kLimitRatio * sound_ && limit() > chart_.beta_min();
+         is_close = false) {
       // A line that has led to the problem has probably found its very beginning.
       const bool is_on_cut = cuts_.contains(limit());
-      const double beta = is_close && !is_on_cut ? limit() / std::sqrt(kLimitRatio) : std::midpoint(sound_, limit());
+      const double beta =
+          is_close && !is_on_cut ? limit() / std::sqrt(kLimitRatio) : std::midpoint(sound_, limit());
       if (beta * finder_.set().largest_energy < kFirstBand / 100) break;
       cut_at(beta, false);
       check();
@@ -280,8 +305,10 @@ class Sweep {
     for (const auto& entry : cuts_) {
       for (const Problem& problem : entry.second.scan.problems.all()) found.push_back(problem);
     }
-    for (const Problem& problem : problems_of_lines(finder_, chart_, network_.traces)) found.push_back(problem);
-    std::stable_sort(found.begin(), found.end(), [](const Problem& a, const Problem& b) { return a.beta < b.beta; });
+    for (const Problem& problem : problems_of_lines(finder_, chart_, network_.traces))
+      found.push_back(problem);
+    std::stable_sort(found.begin(), found.end(),
+                     [](const Problem& a, const Problem& b) { return a.beta < b.beta; });
     return found;
   }
 
@@ -296,16 +323,18 @@ class Sweep {
   }
 
   Network finish(bool is_late) {
-    // Past the first problem the diagram is only a guide. The solver's troubles there, and at the very edge of a
-    // region that is modulated or unphysical, follow from that.
+    // Past the first problem the diagram is only a guide. The solver's troubles there, and at the very edge
+    // of a region that is modulated or unphysical, follow from that.
     Problems causes;
     const std::vector<Problem> all = problems();
     for (const Problem& problem : all) {
       const auto explains = [&](const Problem& other) {
         const double shift = other.beta_mu * problem.beta - problem.beta_mu * other.beta;
-        return !is_numerical(other.cause) && other.beta < kLimitRatio * problem.beta && std::abs(shift) < other.beta;
+        return !is_numerical(other.cause) && other.beta < kLimitRatio * problem.beta &&
+               std::abs(shift) < other.beta;
       };
-      const bool is_explained = is_numerical(problem.cause) && (!causes.empty() || std::any_of(all.begin(), all.end(), explains));
+      const bool is_explained =
+          is_numerical(problem.cause) && (!causes.empty() || std::any_of(all.begin(), all.end(), explains));
       const bool is_unchecked = is_late && is_numerical(problem.cause);
       if (is_explained || is_unchecked || causes.has(problem.cause)) continue;
       causes.add(problem);
@@ -327,13 +356,15 @@ class Sweep {
   std::map<double, Cut> cuts_;
   std::map<std::tuple<double, double, int>, std::string> phases_;
   std::vector<Problem> unmended_;
-  double front_ = 0;                   // How cold the lines have been followed.
+  double front_ = 0;                  // How cold the lines have been followed.
   double sound_ = chart_.beta_min();  // How cold all has been checked, with no problem.
   bool is_bracketed_ = false;
 };
 
 }  // namespace
 
-Network sweep(PhaseFinder& finder, const Chart& chart, double stride) { return Sweep(finder, chart, stride).run(); }
+Network sweep(PhaseFinder& finder, const Chart& chart, double stride) {
+  return Sweep(finder, chart, stride).run();
+}
 
 }  // namespace lfmt::internal

@@ -6,11 +6,11 @@ namespace lfmt::internal {
 
 /// Builds a diagram from hot to cold, one band of temperatures at a time.
 ///
-/// The lines are followed to the cold edge of the band. An isotherm there tests them, probes for phases that are
-/// not yet known, and seeds the lines that are missing. Then the band checks itself: every special point must
-/// obey the phase rule, and between any two events the lines must form a chain from the lowest mu to the
-/// highest. Where they do not, another isotherm decides. A phase that is found late cuts only the lines that it
-/// makes metastable.
+/// The lines are followed to the cold edge of the band. An isotherm there tests them, probes for phases that
+/// are not yet known, and seeds the lines that are missing. Then the band checks itself: every special point
+/// must obey the phase rule, and between any two events the lines must form a chain from the lowest mu to the
+/// highest. Where they do not, another isotherm decides. A phase that is found late cuts only the lines that
+/// it makes metastable.
 ///
 /// `stride` is the longest step along a line. If the time runs out, the result is what has been found.
 Network sweep(PhaseFinder& finder, const Chart& chart, double stride);

@@ -7,25 +7,30 @@
 namespace lfmt::internal {
 
 bool is_on_step(const Point& point, const Point& from, const Point& to) {
-  constexpr double kSagitta = 0.08;  // Of the chord: twice that of an arc through the largest angle of a step.
+  constexpr double kSagitta =
+      0.08;  // Of the chord: twice that of an arc through the largest angle of a step.
   const Point chord = to - from;
   const double slack = kResolution / 10;
   return point.distance_to_segment(from, to) <= kSagitta * chord.norm() + slack &&
-         (point - from).dot(chord) >= -slack * chord.norm() && (to - point).dot(chord) >= -slack * chord.norm();
+         (point - from).dot(chord) >= -slack * chord.norm() &&
+         (to - point).dot(chord) >= -slack * chord.norm();
 }
 
 bool have_same_sides(const Boundary& a, const Boundary& b) {
-  if (a.onset.has_value() != b.onset.has_value() || a.modulated[0] + a.modulated[1] != b.modulated[0] + b.modulated[1]) return false;
+  if (a.onset.has_value() != b.onset.has_value() ||
+      a.modulated[0] + a.modulated[1] != b.modulated[0] + b.modulated[1])
+    return false;
   if (a.side(0).functional == a.side(1).functional)
     return b.side(0).functional == a.side(0).functional && b.side(1).functional == a.side(0).functional;
   const int turned = a.side(0).functional == b.side(0).functional ? 0 : 1;
-  return a.side(0).functional == b.side(turned).functional && a.side(1).functional == b.side(1 - turned).functional;
+  return a.side(0).functional == b.side(turned).functional &&
+         a.side(1).functional == b.side(1 - turned).functional;
 }
 
 // Phases whose densities agree to all digits change sides by rounding alone.
 bool Node::is_unsolved_turn() const {
-  return is_turn && !is_congruent && !boundary.onset && std::abs(boundary.equation.by_beta_mu) > kResolution &&
-         !is_lost_in_rounding(boundary.phases);
+  return is_turn && !is_congruent && !boundary.onset &&
+         std::abs(boundary.equation.by_beta_mu) > kResolution && !is_lost_in_rounding(boundary.phases);
 }
 
 Trace Trace::from(const Chart& chart, Boundary seed, double stride) {
@@ -64,7 +69,8 @@ void Trace::end_at(const Chart& chart, Junction junction) {
     };
     phase = *std::min_element(junction.phases.begin(), junction.phases.end(), is_nearer);
   }
-  if (Phases<double>& pair = last.boundary.phases; pair.size() == 2 && junction.phases.size() == 2 && pair[0].density == pair[1].density) {
+  if (Phases<double>& pair = last.boundary.phases;
+      pair.size() == 2 && junction.phases.size() == 2 && pair[0].density == pair[1].density) {
     const int own = nodes.back().boundary.phases[0].functional == pair[0].functional ? 0 : 1;
     pair[1 - own] = junction.phases[junction.phases[0].density == pair[own].density ? 1 : 0];
   }
@@ -74,7 +80,8 @@ void Trace::end_at(const Chart& chart, Junction junction) {
 }
 
 std::optional<int> Trace::locate(const Chart& chart, const Boundary& boundary) const {
-  if (seed.onset.has_value() != boundary.onset.has_value() || seed.has_wave() != boundary.has_wave()) return std::nullopt;
+  if (seed.onset.has_value() != boundary.onset.has_value() || seed.has_wave() != boundary.has_wave())
+    return std::nullopt;
   const Point where = chart.at(boundary.state());
   const bool is_alike = have_same_sides(seed, boundary);
   for (int n = std::min(1, count(nodes) - 1); n < count(nodes); ++n) {
@@ -89,10 +96,12 @@ std::optional<int> Trace::locate(const Chart& chart, const Boundary& boundary) c
     // share their boundaries exactly.
     Boundary same = (to.is_singular ? from : to).boundary;
     for (Branch& phase : same.phases) chart.move(phase, where);
-    const bool is_solved = same.project(chart.cut(where, chart.tangent(boundary.equation, where))) &&
-                           (same.onset || std::abs(same.equation.by_beta_mu) + std::abs(same.equation.by_beta) > kResolution);
+    const bool is_solved =
+        same.project(chart.cut(where, chart.tangent(boundary.equation, where))) &&
+        (same.onset || std::abs(same.equation.by_beta_mu) + std::abs(same.equation.by_beta) > kResolution);
     const double gap = (chart.at(same.state()) - where).norm();
-    if (is_alike ? !is_solved || gap < 10 * kResolution : is_solved && gap < kResolution / 10 && !seed.onset) return n;
+    if (is_alike ? !is_solved || gap < 10 * kResolution : is_solved && gap < kResolution / 10 && !seed.onset)
+      return n;
   }
   return std::nullopt;
 }
@@ -107,7 +116,8 @@ bool Trace::covers(const Chart& chart, const Trace& other) const {
   // The outermost nodes of two traces of one line differ.
   const int margin = count(regular) > 4 ? 1 : 0;
   const std::array picks{count(regular) / 2, margin, count(regular) - 1 - margin};
-  return std::all_of(picks.begin(), picks.end(), [&](int n) { return locate(chart, regular[n]->boundary).has_value(); });
+  return std::all_of(picks.begin(), picks.end(),
+                     [&](int n) { return locate(chart, regular[n]->boundary).has_value(); });
 }
 
 }  // namespace lfmt::internal

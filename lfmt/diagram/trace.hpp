@@ -10,20 +10,20 @@ namespace lfmt::internal {
 
 /// Why a line stops.
 enum class Ending {
-  kOpen,        ///< It has not been followed further yet.
-  kEdge,        ///< Of the window.
+  kOpen,  ///< It has not been followed further yet.
+  kEdge,  ///< Of the window.
   kJunction,
   kClosedLoop,
-  kRounding,    ///< It is so cold that the phases differ by less than rounding errors.
+  kRounding,  ///< It is so cold that the phases differ by less than rounding errors.
   kProblem,
-  kAxis,        ///< Of the symmetry between particles and holes, until the line is mirrored.
-  kUnstable,    ///< Of a metastable line: a phase is no longer a minimum.
-  kFarEnough,   ///< Of a metastable line.
+  kAxis,       ///< Of the symmetry between particles and holes, until the line is mirrored.
+  kUnstable,   ///< Of a metastable line: a phase is no longer a minimum.
+  kFarEnough,  ///< Of a metastable line.
 };
 
 struct TraceEnd {
   Ending kind = Ending::kOpen;
-  int edge = 0;                        ///< Among Chart::edges.
+  int edge = 0;  ///< Among Chart::edges.
   std::optional<Junction> junction{};
   Problem problem{};
 
@@ -47,7 +47,9 @@ struct Node {
   [[nodiscard]] bool is_unsolved_turn() const;
 };
 
-inline bool is_hotter(const Node& a, const Node& b) { return a.boundary.state().beta < b.boundary.state().beta; }
+inline bool is_hotter(const Node& a, const Node& b) {
+  return a.boundary.state().beta < b.boundary.state().beta;
+}
 
 /// One phase boundary from end to end.
 struct Trace {

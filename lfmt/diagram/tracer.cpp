@@ -12,7 +12,8 @@ namespace {
 // The other phases are minimised once in this many steps, and sooner if one of them draws near.
 constexpr int kStepsPerRanking = 4;
 
-// In the chart. The edge of a region that is modulated, or in which the functional fails, is closed in on to this.
+// In the chart. The edge of a region that is modulated, or in which the functional fails, is closed in on to
+// this.
 constexpr double kRegionEdge = 1e-3;
 
 // At a fold the margin is about the root of the distance to it, and the steps end within kResolution of it.
@@ -50,7 +51,8 @@ void Tracer::run(double front) {
   try {
     for (int steps = 0; end().kind == Ending::kOpen && !leaves_window(front); ++steps) {
       const std::vector<OrderParameter> orders = order_parameters(*finder_, here());
-      std::optional<Step> step = steps * longest_stride_ < kLongestLine ? stepper_.next(*trace_, orders, front) : std::nullopt;
+      std::optional<Step> step =
+          steps * longest_stride_ < kLongestLine ? stepper_.next(*trace_, orders, front) : std::nullopt;
       if (step) {
         advance(std::move(*step), orders);
       } else if (verified_.node + 1 == count(trace_->nodes)) {
@@ -85,24 +87,30 @@ bool Tracer::is_due(const Step& step) const {
   const Branch& from = trace_->nodes[verified_.node].boundary.state();
   const Branch& to = step.boundary.state();
   const auto is_halved = [&](const Equation<double>& lead) {
-    return lead.value / 2 + lead.by_beta * (to.beta - from.beta) + lead.by_beta_mu * (to.beta_mu - from.beta_mu) < 0;
+    return lead.value / 2 + lead.by_beta * (to.beta - from.beta) +
+               lead.by_beta_mu * (to.beta_mu - from.beta_mu) <
+           0;
   };
-  return count(trace_->nodes) - verified_.node >= kStepsPerRanking || end().barrier || step.edge || step.is_at_front ||
-         std::any_of(verified_.leads.begin(), verified_.leads.end(), is_halved);
+  return count(trace_->nodes) - verified_.node >= kStepsPerRanking || end().barrier || step.edge ||
+         step.is_at_front || std::any_of(verified_.leads.begin(), verified_.leads.end(), is_halved);
 }
 
 void Tracer::advance(Step step, const std::vector<OrderParameter>& orders) {
   const Boundary before = here();
   const Boundary& start = trace_->nodes.front().boundary;
-  const bool closes = trace_->nodes.size() > 5 && trace_->ends[0].kind == Ending::kOpen &&
-                      step.direction.dot(trace_->ends[0].direction) < 0 &&
-                      is_on_step(chart_->at(start.state()), chart_->at(before.state()), chart_->at(step.boundary.state()));
+  const bool closes =
+      trace_->nodes.size() > 5 && trace_->ends[0].kind == Ending::kOpen &&
+      step.direction.dot(trace_->ends[0].direction) < 0 &&
+      is_on_step(chart_->at(start.state()), chart_->at(before.state()), chart_->at(step.boundary.state()));
   if (closes) step.boundary = start;
   // The two come apart only where a line crosses another between the same phases.
-  const bool turns = before.side_below() != step.boundary.side_below() || end().direction.x * step.direction.x < 0;
-  const bool is_lost = step.boundary.is_resolved() ? before.onset && lacks_walls(step.boundary.state()) : is_lost_in_rounding(step.boundary.phases);
+  const bool turns =
+      before.side_below() != step.boundary.side_below() || end().direction.x * step.direction.x < 0;
+  const bool is_lost = step.boundary.is_resolved() ? before.onset && lacks_walls(step.boundary.state())
+                                                   : is_lost_in_rounding(step.boundary.phases);
   if (is_lost && step.direction.x > 0) {
-    if (Boundary last = before; verified_.node + 1 == count(trace_->nodes) || verify(last)) end() = {Ending::kRounding};
+    if (Boundary last = before; verified_.node + 1 == count(trace_->nodes) || verify(last))
+      end() = {Ending::kRounding};
     return;
   }
   const bool is_checked = turns || closes || is_due(step);
@@ -123,7 +131,6 @@ void Tracer::advance(Step step, const std::vector<OrderParameter>& orders) {
 // If the boundary is not stable, ends the trace or goes back.
 bool Tracer::verify(Boundary& boundary) {
   Assessment assessment = assess(*finder_, boundary, suspects_);
-  LOG("   verify %s rival %s flaw %d minima %d",D(boundary).c_str(),assessment.rival?D(*assessment.rival).c_str():"-",assessment.flaw?(int)assessment.flaw->cause:-1,count(assessment.ranking.minima));//DBG
   if (assessment.rival) {
     const double reach = kOvershoot * unverified_length(boundary);
     // Modulated order has no free energy here, so no point can be solved for at its border.
@@ -141,7 +148,8 @@ bool Tracer::verify(Boundary& boundary) {
     return false;
   }
   if (boundary.modulated != trace_->seed.modulated) {
-    retreat(boundary, modulation_at(*finder_, boundary.borders_modulation() ? boundary : trace_->seed, boundary.state()));
+    retreat(boundary, modulation_at(*finder_, boundary.borders_modulation() ? boundary : trace_->seed,
+                                    boundary.state()));
     return false;
   }
   if (assessment.flaw && !boundary.borders_modulation()) {
@@ -157,8 +165,10 @@ void Tracer::remember(const Ranking& ranking) {
   for (int n = 1; n < count(ranking.minima); ++n) {
     const Branch& own = ranking.best();
     const Branch& rival = ranking.minima[n];
-    if (std::count(ranking.continued.begin(), ranking.continued.end(), n) == 0 && is_clearly_above(own, rival))
-      verified_.leads.push_back({own.pressure - rival.pressure, rival.energy - own.energy, own.density - rival.density});
+    if (std::count(ranking.continued.begin(), ranking.continued.end(), n) == 0 &&
+        is_clearly_above(own, rival))
+      verified_.leads.push_back(
+          {own.pressure - rival.pressure, rival.energy - own.energy, own.density - rival.density});
   }
 }
 
@@ -181,11 +191,14 @@ bool Tracer::end_where_order_vanishes(const std::vector<OrderParameter>& orders,
     if (before != nullptr) {  // It vanishes no sooner than as a square root would.
       const double length = (chart_->at(here().state()) - chart_->at(before->state())).norm();
       const double earlier = order(before->phases);
-      if (size > kFadingShare * earlier || size * size * length > longest_stride_ * (earlier * earlier - size * size)) return false;
+      if (size > kFadingShare * earlier ||
+          size * size * length > longest_stride_ * (earlier * earlier - size * size))
+        return false;
     }
     std::optional<Junction> junction = junctions_.vanishing(here(), order, 2 * longest_stride_);
-    LOG("   vanishing %s size %.4f parent %d -> %d",D(here()).c_str(),size,order.parent?order.parent->variable_count:0,junction?(int)junction->kind:-1);//DBG
-    if (!junction || (chart_->at(junction->state()) - chart_->at(here().state())).dot(end().direction) < -kRegionEdge) return false;
+    if (!junction ||
+        (chart_->at(junction->state()) - chart_->at(here().state())).dot(end().direction) < -kRegionEdge)
+      return false;
     trace_->end_at(*chart_, std::move(*junction));
     return true;
   });
@@ -198,11 +211,14 @@ void Tracer::mark_turn(const Boundary& next) {
   const bool crosses_axis = symmetry && symmetry->side_of(here().state()) != symmetry->side_of(next.state());
   Node turn{here(), true};
   if (here().onset) {
-    const auto slope = [](const Boundary& boundary) { return boundary.condition()(boundary.phases).by_beta_mu; };
+    const auto slope = [](const Boundary& boundary) {
+      return boundary.condition()(boundary.phases).by_beta_mu;
+    };
     Boundary top = here();
     if (crosses_axis && top.project(on_axis(*symmetry))) {
       turn.boundary = std::move(top);
-    } else if (std::optional<Boundary> root = here().has_wave() ? std::nullopt : root_on_boundary(*chart_, here(), reach, slope)) {
+    } else if (std::optional<Boundary> root =
+                   here().has_wave() ? std::nullopt : root_on_boundary(*chart_, here(), reach, slope)) {
       turn.boundary = std::move(*root);
     }
   } else if (std::optional<Junction> junction = junctions_.congruent(here(), reach)) {
@@ -218,7 +234,6 @@ void Tracer::mark_turn(const Boundary& next) {
 void Tracer::stall() {
   const Boundary last = here();
   const Branch& state = last.state();
-  LOG("   stall %s",D(last).c_str());//DBG
   const bool is_cooling = end().direction.x > 0;
   // Layers that only soft bonds join come apart at beta = 0.
   if (chart_->at(state).x < 10 * kResolution && !is_cooling) {
@@ -228,7 +243,7 @@ void Tracer::stall() {
   const std::vector<OrderParameter> orders = order_parameters(*finder_, last);
   if (end_where_order_vanishes(orders, nullptr)) return;
   if ((is_cooling && state.beta > chart_->frozen_beta()) || is_lost_in_rounding(last.phases) ||
- (!last.onset && differ_by_rounding(finder_->functionals(), last.phases[0], last.phases[1]))) {
+      (!last.onset && differ_by_rounding(finder_->functionals(), last.phases[0], last.phases[1]))) {
     end() = {Ending::kRounding};
     return;
   }

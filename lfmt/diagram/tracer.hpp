@@ -21,7 +21,8 @@ class Tracer {
   struct Verified {
     int node = 0;
     Point direction;
-    std::vector<Equation<double>> leads;  // Over each close rival, in pressure, as a function of beta and beta mu.
+    std::vector<Equation<double>>
+        leads;  // Over each close rival, in pressure, as a function of beta and beta mu.
   };
 
   [[nodiscard]] const Boundary& here() const { return trace_->nodes.back().boundary; }
@@ -45,7 +46,7 @@ class Tracer {
   JunctionSolver junctions_;
   Verified verified_;
   Ranking last_ranking_;
-  Phases<double> suspects_;  // The rival that was last seen ahead.
+  Phases<double> suspects_;          // The rival that was last seen ahead.
   std::optional<Problem> obstacle_;  // What was wrong at the barrier.
 };
 

@@ -113,7 +113,8 @@ const Functional& Functionals::build(const Colouring& variables, const std::vect
   return functionals_[{variables, moves.size()}] = std::move(functional);
 }
 
-void Functionals::add_term(Functional& functional, const Site& cavity, const std::vector<SymmetryElement>& moves) {
+void Functionals::add_term(Functional& functional, const Site& cavity,
+                           const std::vector<SymmetryElement>& moves) {
   checkpoint();
   const Superlattice& cell = functional.cell();
   const OrientedCavity& oriented = set_.oriented[cavity.basis];
@@ -146,7 +147,8 @@ void Functionals::add_term(Functional& functional, const Site& cavity, const std
   term.block = &block(oriented.cavity, columns);
   functional.terms.push_back(term);
   const double width = term.block->columns();
-  functional.cost += kCostOfTerm + width * (4 * static_cast<double>(term.block->occupied.entries()) + width * width);
+  functional.cost +=
+      kCostOfTerm + width * (4 * static_cast<double>(term.block->occupied.entries()) + width * width);
 }
 
 }  // namespace lfmt::internal

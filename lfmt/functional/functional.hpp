@@ -24,7 +24,7 @@ inline constexpr double kCostOfTerm = 2000;
 /// The functional on the states of one symmetry. Its variables are the occupancies of the orbits of groups.
 struct Functional {
   const CavitySet* set = nullptr;
-  Colouring variables;                 ///< The variable of every group; those of single sites come first.
+  Colouring variables;  ///< The variable of every group; those of single sites come first.
   int variable_count = 0;
   int site_variables = 0;
   int cell_sites = 0;

@@ -10,7 +10,8 @@ namespace lfmt::internal {
 namespace {
 
 // Mismatches are in the logarithms of the probabilities on which cavities must agree.
-constexpr double kLooseMismatch = NewtonSystem<double>::kSymmetricMismatch;  // Above it, no curvature is known.
+constexpr double kLooseMismatch =
+    NewtonSystem<double>::kSymmetricMismatch;  // Above it, no curvature is known.
 constexpr double kTightMismatch = 1e-3;  // Below it, the curvature and the grand potential can be trusted.
 
 // The radius bounds a step's change in the logarithm of a likely configuration's probability.
@@ -39,9 +40,9 @@ constexpr double kRunawayRange = 20;
 constexpr double kRunawayGrowth = 1.2;
 constexpr double kRunawayGain = 1e-5;
 
-// A trust-region Newton method (Nocedal and Wright, Numerical Optimization, chapter 4) on all the fields at once. The cavities need to agree only roughly while the
-// Hessian is positive. Elsewhere they are brought to agree first, and the step must lower the grand
-// potential.
+// A trust-region Newton method (Nocedal and Wright, Numerical Optimization, chapter 4) on all the fields at
+// once. The cavities need to agree only roughly while the Hessian is positive. Elsewhere they are brought to
+// agree first, and the step must lower the grand potential.
 class TrustRegion {
  public:
   TrustRegion(Branch& branch, double pressure_to_beat)
@@ -172,7 +173,8 @@ class TrustRegion {
   }
 
   [[nodiscard]] bool is_worse_than_anchor() const {
-    const double noise = kPressureFloor * system_.log_range() + std::pow(system_.mismatch() + anchor_mismatch_, 2);
+    const double noise =
+        kPressureFloor * system_.log_range() + std::pow(system_.mismatch() + anchor_mismatch_, 2);
     return anchor_ && branch_.pressure < anchor_->pressure - noise;
   }
 
@@ -200,8 +202,8 @@ class TrustRegion {
 
   // Rare configurations that grow ever rarer, down a concave slope, will not come back.
   bool is_leaving_domain() {
-    const bool outward =
-        anchor_ && system_.log_range() > kRunawayGrowth * anchor_range_ && branch_.pressure < anchor_->pressure + kRunawayGain;
+    const bool outward = anchor_ && system_.log_range() > kRunawayGrowth * anchor_range_ &&
+                         branch_.pressure < anchor_->pressure + kRunawayGain;
     outward_steps_ = outward ? outward_steps_ + 1 : 0;
     return outward_steps_ == 2;
   }

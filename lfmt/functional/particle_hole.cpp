@@ -29,7 +29,8 @@ std::optional<ParticleHole> ParticleHole::of(const CavitySet& set) {
     std::vector<double>& terms = symmetry.site_terms_.emplace_back();
     for (const Site& site : cavity.sites) {
       terms.push_back(2 * model.site_energies[site.basis]);
-      for (const Site& other : cavity.sites) terms.back() += other == site ? 0 : pair_energy(model, site, other);
+      for (const Site& other : cavity.sites)
+        terms.back() += other == site ? 0 : pair_energy(model, site, other);
     }
   }
   return symmetry;
@@ -43,7 +44,8 @@ int ParticleHole::side_of(const Branch& state) const {
 }
 
 // Expanding the product of (1 - n) over each group g gives the new field of a group a,
-//   h'(a) = (-1)^|a| (sum of h(g) over the g that contain a) + [a is a site i] beta (2 e(i) + sum of J(i, j) - 2 mu_0).
+//   h'(a) = (-1)^|a| (sum of h(g) over the g that contain a) + [a is a site i] beta (2 e(i) + sum of J(i, j)
+//   - 2 mu_0).
 Branch ParticleHole::image(const Branch& state) const {
   const Functional& functional = *state.functional;
   Branch result{&functional, state.beta, image(state.beta, state.beta_mu),

@@ -9,7 +9,8 @@ namespace lfmt::internal {
 /// The symmetry n -> 1 - n. It holds if nothing is excluded, and every site has the same
 ///   mu_0 = (site energy) + (sum of its pair energies) / 2,
 /// which is zero field in the language of spins (Lee and Yang, Phys. Rev. 87, 410 (1952)). It takes mu to
-/// 2 mu_0 - mu. Every functional keeps it, since the groups that cavities share are closed under taking subsets.
+/// 2 mu_0 - mu. Every functional keeps it, since the groups that cavities share are closed under taking
+/// subsets.
 class ParticleHole {
  public:
   /// Nothing if the model lacks the symmetry.
@@ -25,7 +26,9 @@ class ParticleHole {
   [[nodiscard]] int side_of(const Branch& state) const;
 
   /// If every pair attracts, all transitions lie on the axis, by Lee and Yang's circle theorem.
-  [[nodiscard]] bool forbids_transition_at(const Branch& state) const { return is_ferromagnet_ && side_of(state) != 0; }
+  [[nodiscard]] bool forbids_transition_at(const Branch& state) const {
+    return is_ferromagnet_ && side_of(state) != 0;
+  }
 
  private:
   double mu_0_ = 0;

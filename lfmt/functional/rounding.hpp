@@ -9,8 +9,8 @@
 
 namespace lfmt::internal {
 
-/// The rounding error of a state's pressure or stability margin. Both are sums of logarithms of probabilities,
-/// which have the size of beta mu and beta E, or else that of a few entropies.
+/// The rounding error of a state's pressure or stability margin. Both are sums of logarithms of
+/// probabilities, which have the size of beta mu and beta E, or else that of a few entropies.
 inline double rounding_of(const Branch& state) {
   constexpr double kEntropies = 10;
   return std::numeric_limits<double>::epsilon() *

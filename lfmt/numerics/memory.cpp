@@ -14,7 +14,8 @@ namespace lfmt::internal {
 
 double available_memory() {
   const long pages = sysconf(_SC_PHYS_PAGES);
-  double bytes = pages > 0 ? static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) : HUGE_VAL;
+  double bytes =
+      pages > 0 ? static_cast<double>(pages) * static_cast<double>(sysconf(_SC_PAGESIZE)) : HUGE_VAL;
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     rlimit limit{};
     if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)

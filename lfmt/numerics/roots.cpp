@@ -3,11 +3,11 @@
 #include <nlopt.h>
 
 #include <algorithm>
-#include <memory>
-#include <stdexcept>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
+#include <memory>
+#include <stdexcept>
 
 namespace lfmt::internal {
 

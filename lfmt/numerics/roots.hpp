@@ -18,8 +18,8 @@ std::optional<double> root_near_zero(const Function& function, double step, doub
 /// Where the function is least, to about four digits of the interval.
 double minimum_between(const Function& function, double low, double high);
 
-/// Calls a smooth function ever closer to a local minimum, by Powell's BOBYQA, until the steps are shorter than
-/// `tolerance` or a few dozen calls are spent. The function keeps the best point that it sees.
+/// Calls a smooth function ever closer to a local minimum, by Powell's BOBYQA, until the steps are shorter
+/// than `tolerance` or a few dozen calls are spent. The function keeps the best point that it sees.
 void explore_minimum(const std::function<double(const std::vector<double>&)>& function,
                      std::vector<double> start, double first_step, double tolerance);
 

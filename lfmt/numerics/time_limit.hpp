@@ -6,8 +6,8 @@
 #include <string>
 #include <thread>
 
-// Long work is cancelled cooperatively. Every loop that can run for long calls checkpoint(), which throws once
-// the limit in force has passed. Whoever has a partial result to keep catches that.
+// Long work is cancelled cooperatively. Every loop that can run for long calls checkpoint(), which throws
+// once the limit in force has passed. Whoever has a partial result to keep catches that.
 
 namespace lfmt::internal {
 

@@ -96,7 +96,9 @@ bool Blends::is_mixed_in(const Branch& state, const RigidOrder& order, int cavit
   if (mixed > 0.5 && state.entropy() < 0) return true;
   if (ordered == nullptr) return false;
   const std::vector<Shares> own = shares_in(*ordered, order, cavity);
-  return std::all_of(own.begin(), own.end(), [&](const Shares& shares) { return shares.total < mixed && shares.largest >= kMostOfOneCopy * shares.total; });
+  return std::all_of(own.begin(), own.end(), [&](const Shares& shares) {
+    return shares.total < mixed && shares.largest >= kMostOfOneCopy * shares.total;
+  });
 }
 
 bool Blends::is_blend(const Branch& state, const std::vector<Branch>& rivals) const {

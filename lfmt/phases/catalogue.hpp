@@ -45,7 +45,8 @@ class Catalogue {
 
   /// Minimises the selected phases, and continues the given states too.
   /// Those win a tie.
-  Ranking rank(double beta, double beta_mu, const std::vector<Branch>& starts = {}, const Selection& selection = {});
+  Ranking rank(double beta, double beta_mu, const std::vector<Branch>& starts = {},
+               const Selection& selection = {});
 
   /// Whether a state is a blend of the domains of a known phase (see Blends).
   bool is_blend(const Branch& state);

@@ -18,10 +18,7 @@ class Surroundings {
  public:
   Surroundings(const CavitySet& set, const Pattern& pattern, const Superlattice& cell,
                const SymmetryElement& to_pattern, double beta, double beta_mu)
-      : pattern_(pattern),
-        beta_(beta),
-        neighbours_(neighbor_lists(set.model())),
-        cell_(cell) {
+      : pattern_(pattern), beta_(beta), neighbours_(neighbor_lists(set.model())), cell_(cell) {
     for (int slot = 0; slot < pattern.cell_sites(); ++slot)
       occupied_.push_back(pattern.occupied.at(to_pattern(set.crystal.operations, cell.site(slot))));
     gains_.resize(occupied_.size());
@@ -30,7 +27,8 @@ class Surroundings {
       for (int slot = 0; slot < count(gains_); ++slot) {
         const Site site = cell.site(slot);
         if (occupied_[slot] == filled)
-          gains_[slot] = beta_mu - beta * set.model().site_energies[site.basis] - cost_of_neighbours(site, {});
+          gains_[slot] =
+              beta_mu - beta * set.model().site_energies[site.basis] - cost_of_neighbours(site, {});
       }
     }
   }
@@ -48,8 +46,7 @@ class Surroundings {
 
   // What the occupied neighbours outside `cavity` cost a particle on `site`. Those that exclude it must
   // leave.
-  [[nodiscard]] double cost_of_neighbours(const Site& site,
-                                          const Shape& cavity) const {
+  [[nodiscard]] double cost_of_neighbours(const Site& site, const Shape& cavity) const {
     double cost = 0;
     for (const Neighbor& neighbour : neighbours_[site.basis]) {
       const Site other = neighbour.site + site.cell;
@@ -66,7 +63,7 @@ class Surroundings {
   const Pattern& pattern_;
   double beta_;
   std::vector<std::vector<Neighbor>> neighbours_;
-  Superlattice cell_;          // Of the functional, whose slots index the next two.
+  Superlattice cell_;  // Of the functional, whose slots index the next two.
   std::vector<int> occupied_;
   std::vector<double> gains_;  // In ln p, of putting a particle on the site.
 };
@@ -98,7 +95,8 @@ double heating_factor(const CavitySet& set, double beta, double beta_mu) {
 
 bool is_ideal_gas(const CavitySet& set, double beta) {
   const std::vector<Bond>& bonds = set.model().bonds;
-  return beta == 0 && std::none_of(bonds.begin(), bonds.end(), [](const Bond& bond) { return bond.energy == kHard; });
+  return beta == 0 &&
+         std::none_of(bonds.begin(), bonds.end(), [](const Bond& bond) { return bond.energy == kHard; });
 }
 
 bool is_warm(const CavitySet& set, double beta, double beta_mu) {

@@ -24,10 +24,13 @@ Colouring sublattices_of(const Functional& functional) {
 }
 
 Colouring filled_sites(const Functional& functional, unsigned sublattices) {
-  return coloured_sites(functional, [&](int sublattice) { return static_cast<int>(sublattices >> sublattice & 1); });
+  return coloured_sites(functional,
+                        [&](int sublattice) { return static_cast<int>(sublattices >> sublattice & 1); });
 }
 
-int particles_in(const Colouring& filled) { return std::accumulate(filled.colours.begin(), filled.colours.end(), 0); }
+int particles_in(const Colouring& filled) {
+  return std::accumulate(filled.colours.begin(), filled.colours.end(), 0);
+}
 
 int symmetries_in(const Crystal& crystal, const Colouring& sites) {
   return count(stabiliser(crystal.operations, sites));
@@ -36,7 +39,8 @@ int symmetries_in(const Crystal& crystal, const Colouring& sites) {
 // The orbits of the sites under a pattern's symmetry, the same for all its copies.
 Colouring standard_orbits(const Crystal& crystal, const Colouring& filled) {
   const auto& operations = crystal.operations;
-  return standard_form(operations, orbits_of(operations, filled.cell, stabiliser(operations, filled))).partition;
+  return standard_form(operations, orbits_of(operations, filled.cell, stabiliser(operations, filled)))
+      .partition;
 }
 
 // Nothing, " b", " c", ..., " z", " zb", ...
@@ -82,7 +86,8 @@ std::string PhaseNames::name_of_pattern(const Functional& functional, const Colo
   const Colouring own = standard_orbits(crystal, filled);
   const bool is_solid = crystal.model.lattice.dimension == 3;
   std::vector<int> order = patterns_->ground_states;
-  for (int n = 0; n < count(patterns_->patterns) && patterns_->patterns[n].cell_sites() <= functional.cell_sites; ++n)
+  for (int n = 0;
+       n < count(patterns_->patterns) && patterns_->patterns[n].cell_sites() <= functional.cell_sites; ++n)
     order.push_back(n);
   std::vector<Colouring> earlier;
   for (const int n : order) {
@@ -113,10 +118,12 @@ std::vector<PhaseNames::Variant> PhaseNames::variants_of(const Functional& funct
              symmetries_in(functionals_->set().crystal, filled) == count(functional.moves);
     };
     const bool has_symmetry = functionals_->with_symmetry_of(pattern.occupied).functional == &functional;
-    const auto match = has_symmetry ? std::find_if(allowed.begin(), allowed.end(), has_its_density) : allowed.end();
+    const auto match =
+        has_symmetry ? std::find_if(allowed.begin(), allowed.end(), has_its_density) : allowed.end();
     if (match != allowed.end()) {
-      variants.push_back({pattern.density, continues ? variants.back().name
-                                                     : name_of_pattern(functional, filled_sites(functional, *match))});
+      variants.push_back(
+          {pattern.density,
+           continues ? variants.back().name : name_of_pattern(functional, filled_sites(functional, *match))});
     }
     continues = match != allowed.end();
   }

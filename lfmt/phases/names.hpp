@@ -17,10 +17,11 @@ inline constexpr const char* kModulatedName = "modulated";
 /// Names phases by what cannot change without a transition, so that a phase has one name all over its region,
 /// whatever was calculated before.
 ///
-/// That is its symmetry, and for two sublattices whose equality would raise the symmetry, which is the denser.
-/// Among the patterns that agree with those, the name is that of a ground state, or else of the most dilute. It
-/// is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an earlier pattern has the same.
-/// If no pattern has as little symmetry as the state, a prime stands for each step down from it.
+/// That is its symmetry, and for two sublattices whose equality would raise the symmetry, which is the
+/// denser. Among the patterns that agree with those, the name is that of a ground state, or else of the most
+/// dilute. It is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an earlier pattern
+/// has the same. If no pattern has as little symmetry as the state, a prime stands for each step down from
+/// it.
 class PhaseNames {
  public:
   PhaseNames(Functionals& functionals, const PatternList& patterns)
@@ -40,7 +41,8 @@ class PhaseNames {
   };
   struct Symmetry {
     std::vector<std::pair<int, int>> ordered_pairs;  // The sublattices whose equality raises the symmetry.
-    std::map<std::vector<bool>, std::vector<Variant>> variants;  // By whether each pair's first is the denser.
+    std::map<std::vector<bool>, std::vector<Variant>>
+        variants;  // By whether each pair's first is the denser.
   };
 
   [[nodiscard]] Symmetry symmetry_of(const Functional& functional) const;

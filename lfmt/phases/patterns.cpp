@@ -141,7 +141,8 @@ std::vector<int> lower_hull(const std::vector<Pattern>& patterns, double toleran
       if (patterns[n].energy == kHard || patterns[n].density < last.density + kSameDensity) continue;
       const double excess =
           best < 0 ? -kHard : slope_between(last, patterns[n]) - slope_between(last, patterns[best]);
-      if (excess < -tolerance || (excess <= tolerance && patterns[n].density > patterns[best].density + kSameDensity))
+      if (excess < -tolerance ||
+          (excess <= tolerance && patterns[n].density > patterns[best].density + kSameDensity))
         best = n;
     }
     if (best < 0) return hull;

@@ -24,7 +24,9 @@ struct Pattern {
   [[nodiscard]] int cell_sites() const { return count(occupied.colours); }
   [[nodiscard]] bool is_small() const { return cell_sites() <= kSmallCell || occupied.cell.cells() == 1; }
   /// beta p of the frozen pattern.
-  [[nodiscard]] double pressure(double beta, double beta_mu) const { return beta_mu * density - beta * energy; }
+  [[nodiscard]] double pressure(double beta, double beta_mu) const {
+    return beta_mu * density - beta * energy;
+  }
 };
 
 /// All the patterns up to a cell size, without symmetry copies, by rising cell size and falling symmetry.

@@ -35,10 +35,12 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
   switch (problem.cause) {
     case Cause::kRunaway:
       return no_minimum +
-             ": from the stable phase the grand potential falls until some allowed configurations of a cavity "
+             ": from the stable phase the grand potential falls until some allowed configurations of a "
+             "cavity "
              "have no probability; use other cavities or another consistency order";
     case Cause::kNegativeEntropy:
-      return no_minimum + ": its lowest state has a negative entropy; use other cavities or search larger cells";
+      return no_minimum +
+             ": its lowest state has a negative entropy; use other cavities or search larger cells";
     case Cause::kBelowGroundStates:
       return no_minimum +
              ": its lowest state is denser or lower in energy than any pattern that was searched; use other "
@@ -49,11 +51,13 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
              "consistency order";
     case Cause::kForbiddenTransition:
       return "the functional fails at " + where +
-             ": it has a spurious phase, since the Lee-Yang theorem allows this model no transition there; use "
+             ": it has a spurious phase, since the Lee-Yang theorem allows this model no transition there; "
+             "use "
              "other cavities or another consistency order";
     case Cause::kModulated:
       return fmt::format(
-          "the order is modulated: at {} the best state found is unstable at the wave vector {} in fractions of "
+          "the order is modulated: at {} the best state found is unstable at the wave vector {} in fractions "
+          "of "
           "the reciprocal vectors, which no searched cell (up to {} sites) holds",
           where, wave_text(problem.wave, set.model().lattice.dimension), max_cell_sites);
     case Cause::kTooManyPhases:
@@ -61,7 +65,8 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
              " every search finds yet another phase, so the search was stopped";
     case Cause::kNoSolidFits:
       return fmt::format(
-          "no particle fits in a periodic cell of up to {} sites, so no solid could be found; search larger cells",
+          "no particle fits in a periodic cell of up to {} sites, so no solid could be found; search larger "
+          "cells",
           max_cell_sites);
     case Cause::kDegenerate:
       return "the state changes near " + where +

@@ -10,11 +10,11 @@ namespace lfmt::internal {
 /// Why a result cannot be trusted at some place.
 enum class Cause {
   // Failures of the functional.
-  kRunaway,             ///< The grand potential falls to the edge of the domain.
-  kNegativeEntropy,     ///< The lowest state has one.
-  kBelowGroundStates,   ///< The lowest state is denser or lower in energy than any pattern.
-  kFold,                ///< A stable phase loses its minimum, and no other takes over.
-  kForbiddenTransition, ///< The circle theorem rules it out.
+  kRunaway,              ///< The grand potential falls to the edge of the domain.
+  kNegativeEntropy,      ///< The lowest state has one.
+  kBelowGroundStates,    ///< The lowest state is denser or lower in energy than any pattern.
+  kFold,                 ///< A stable phase loses its minimum, and no other takes over.
+  kForbiddenTransition,  ///< The circle theorem rules it out.
   // Order that no searched cell holds.
   kModulated,
   kTooManyPhases,

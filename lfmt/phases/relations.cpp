@@ -25,13 +25,14 @@ std::vector<double> mean_fields(const Branch& branch) {
       weights[variable] += weight;
     }
   }
-  for (int n = 0; n < count(sums); ++n) sums[n] = sums[n] / weights[n] + kSameField / kSameOccupancy * branch.occupancies[n];
+  for (int n = 0; n < count(sums); ++n)
+    sums[n] = sums[n] / weights[n] + kSameField / kSameOccupancy * branch.occupancies[n];
   return sums;
 }
 
-// Large cavities count some very rare configurations with a negative weight, which makes a cold solid order in
-// probabilities that no result depends on. True order, even among rare defects, shows in the sites' odds about as
-// much as in the fields, or else in the occupancies of larger groups. This order shows in neither.
+// Large cavities count some very rare configurations with a negative weight, which makes a cold solid order
+// in probabilities that no result depends on. True order, even among rare defects, shows in the sites' odds
+// about as much as in the fields, or else in the occupancies of larger groups. This order shows in neither.
 constexpr double kHiddenFromOdds = 100;
 constexpr double kHiddenFromOccupancies = 1000;
 
@@ -41,18 +42,21 @@ std::optional<Branch> without_hidden_order(Functionals& functionals, const Branc
   const std::vector<int> colours = colours_of(odds, 5 * kSameField);
   if (*std::max_element(colours.begin(), colours.end()) + 1 == own.site_variables) return std::nullopt;
   Colouring colouring{own.cell(), {}};
-  for (int slot = 0; slot < own.cell_sites; ++slot) colouring.colours.push_back(colours[own.variables.colours[slot]]);
+  for (int slot = 0; slot < own.cell_sites; ++slot)
+    colouring.colours.push_back(colours[own.variables.colours[slot]]);
   const auto [functional, to_original] = functionals.with_symmetry_of(colouring);
   if (!is_subgroup(functionals, own, *functional)) return std::nullopt;
   double spread = 0;
   for (int a = 0; a < count(odds); ++a) {
-    for (int b = 0; b < a; ++b) spread = std::max(spread, colours[a] == colours[b] ? std::abs(odds[a] - odds[b]) : 0);
+    for (int b = 0; b < a; ++b)
+      spread = std::max(spread, colours[a] == colours[b] ? std::abs(odds[a] - odds[b]) : 0);
   }
   Branch parent = rewritten(branch, *functional, functional->columns_in(own, to_original));
   const double rough = field_distance(functionals, parent, branch).value_or(0);
-  if (rough < std::max(kSameField, kHiddenFromOdds * spread) || !make_stationary(parent) || is_well_above(branch.pressure, parent) ||
-      is_unstable(parent) ||
-      field_distance(functionals, parent, branch).value_or(0) < kHiddenFromOccupancies * distance(functionals, parent, branch).value_or(1))
+  if (rough < std::max(kSameField, kHiddenFromOdds * spread) || !make_stationary(parent) ||
+      is_well_above(branch.pressure, parent) || is_unstable(parent) ||
+      field_distance(functionals, parent, branch).value_or(0) <
+          kHiddenFromOccupancies * distance(functionals, parent, branch).value_or(1))
     return std::nullopt;
   return parent;
 }
@@ -81,7 +85,8 @@ Branch rewritten(const Branch& branch, const Functional& functional, const std::
   return result;
 }
 
-Column<double> parent_fields(const Functional& parent, const std::vector<int>& columns, const Column<double>& fields) {
+Column<double> parent_fields(const Functional& parent, const std::vector<int>& columns,
+                             const Column<double>& fields) {
   Column<double> sums = Column<double>::Zero(parent.columns());
   Column<double> counts = sums;
   for (int n = 0; n < count(columns); ++n) {
@@ -130,8 +135,7 @@ bool gives_way_to(Functionals& functionals, const Branch& parent, const Branch& 
   const Alignment alignment = best_alignment(functionals, parent, child).value();
   if (alignment.distance > kFaintOrder) return false;
   Branch embedded = rewritten(parent, *child.functional, *alignment.columns);
-  return (embedded.fields - child.fields).cwiseAbs().maxCoeff() > 4 * kSameOccupancy &&
-         is_unstable(embedded);
+  return (embedded.fields - child.fields).cwiseAbs().maxCoeff() > 4 * kSameOccupancy && is_unstable(embedded);
 }
 
 bool is_simpler(const Functional& a, const Functional& b) {
@@ -173,7 +177,8 @@ std::optional<double> field_distance(Functionals& functionals, const Branch& a, 
   std::optional<double> least;
   for (const std::vector<int>& columns : functionals.embeddings_of(*a.functional, *b.functional)) {
     double largest = 0;
-    for (int n = 0; n < count(columns); ++n) largest = std::max(largest, std::abs(b.fields[n] - a.fields[columns[n]]));
+    for (int n = 0; n < count(columns); ++n)
+      largest = std::max(largest, std::abs(b.fields[n] - a.fields[columns[n]]));
     least = std::min(least.value_or(largest), largest);
   }
   return least;

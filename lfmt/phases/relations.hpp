@@ -31,7 +31,8 @@ inline bool is_well_above(double pressure, const Branch& minimum) {
 Branch rewritten(const Branch& branch, const Functional& functional, const std::vector<int>& columns);
 
 /// The reverse: for each of the parent's columns, the mean of the fields that it stands for.
-Column<double> parent_fields(const Functional& parent, const std::vector<int>& columns, const Column<double>& fields);
+Column<double> parent_fields(const Functional& parent, const std::vector<int>& columns,
+                             const Column<double>& fields);
 
 /// The occupancy of every site of the cell, by slot.
 std::vector<double> site_densities(const Branch& branch);

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "lfmt/phases/catalogue.hpp"
 #include <numbers>
+#include "lfmt/phases/catalogue.hpp"
 
 namespace lfmt::internal {
 
@@ -16,9 +16,9 @@ struct Effort {
   double operations = 0;   ///< A cap on the summed Functional::cost of those, and ten times that for waves.
   /// The most entropy per site that a pattern with a large cell is expected to gain.
   double large_entropy = std::numbers::ln2;
-  /// Whether long waves are tested only if a short one is nearly soft, and small patterns only if they are close
-  /// to winning. That can miss a phase that has only just set in, and suits a search that goes on to lower
-  /// temperatures.
+  /// Whether long waves are tested only if a short one is nearly soft, and small patterns only if they are
+  /// close to winning. That can miss a phase that has only just set in, and suits a search that goes on to
+  /// lower temperatures.
   bool is_coarse = false;
 };
 

@@ -168,7 +168,8 @@ double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rares
   const auto hermitian = [n](const RowMatrix<double>& form) {
     Matrix<Complex> result(n, n);
     for (int i = 0; i < n; ++i) {
-      for (int k = 0; k < n; ++k) result(i, k) = {form(i, k) + form(n + i, n + k), form(i, n + k) - form(n + i, k)};
+      for (int k = 0; k < n; ++k)
+        result(i, k) = {form(i, k) + form(n + i, n + k), form(i, n + k) - form(n + i, k)};
     }
     return result;
   };
@@ -189,7 +190,8 @@ SoftMode Spectrum::softest_near(const Vector& fractions) const {
     if (value < softest.margin) softest = {trial, value};
     return std::isfinite(value) ? value : 1.0;
   };
-  explore_minimum(margin_at, {fractions.begin(), fractions.begin() + dimension}, kFirstStep, 1 / kWaveDivisions);
+  explore_minimum(margin_at, {fractions.begin(), fractions.begin() + dimension}, kFirstStep,
+                  1 / kWaveDivisions);
   return softest;
 }
 

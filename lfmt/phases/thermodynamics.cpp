@@ -7,7 +7,8 @@ namespace lfmt::internal {
 
 std::vector<double> log_odds(const Branch& branch) {
   const Functional& functional = *branch.functional;
-  std::vector<double> odds(branch.occupancies.begin(), branch.occupancies.begin() + functional.site_variables);
+  std::vector<double> odds(branch.occupancies.begin(),
+                           branch.occupancies.begin() + functional.site_variables);
   const auto is_nearly_full = [](double density) { return density > 1 - kSameOccupancy; };
   if (std::count_if(odds.begin(), odds.end(), is_nearly_full) < 2) {
     for (double& density : odds) density = density < 1 ? std::log(density / (1 - density)) : HUGE_VAL;

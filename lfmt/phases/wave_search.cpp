@@ -13,8 +13,8 @@ constexpr double kStepsPerDescent = 30;
 constexpr double kWaveBudget = 10;  // In Effort::operations.
 constexpr int kMaxModesFollowed = 3;
 
-// No wave vector is further than an eighth of the zone from a short wave, along any axis. Over that distance a
-// margin falls by less than this share of its largest value.
+// No wave vector is further than an eighth of the zone from a short wave, along any axis. Over that distance
+// a margin falls by less than this share of its largest value.
 constexpr double kDipBetweenShortWaves = 0.25;
 
 // Softest first. Whole lines of wave vectors can be equally soft, and the simplest cell then comes first.
@@ -105,10 +105,13 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
     const int first = count(margins);
     margins.resize(last);
     for_each_index(last - first, is_worth_a_thread(Spectrum::cost(phase)), [&](int n) {
-      margins[first + n] = std::fmin(spectrum.margin(waves[first + n].fractions(), 2 * kNearlySoft), 2 * kNearlySoft);
+      margins[first + n] =
+          std::fmin(spectrum.margin(waves[first + n].fractions(), 2 * kNearlySoft), 2 * kNearlySoft);
     });
   };
-  const auto is_short = [&](const Wave& wave) { return wave.denominator <= (phase.cell_sites > kSmallCell / 2 ? 2 : kSmallCell); };
+  const auto is_short = [&](const Wave& wave) {
+    return wave.denominator <= (phase.cell_sites > kSmallCell / 2 ? 2 : kSmallCell);
+  };
   measure_up_to(static_cast<int>(std::count_if(waves.begin(), waves.end(), is_short)));
   const auto [least, most] = std::minmax_element(margins.begin(), margins.end());
   if (effort.is_coarse && *least > kDipBetweenShortWaves * *most) return order_among_defects(state, spectrum);
@@ -125,8 +128,8 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
   }
   if (!(softest.margin < -kUnstableMargin)) return order_among_defects(state, spectrum);
 
-  // Beside a modulation, a small cell may still hold a phase that is stable. A large one is entered only to see
-  // whether the functional has a minimum that way at all.
+  // Beside a modulation, a small cell may still hold a phase that is stable. A large one is entered only to
+  // see whether the functional has a minimum that way at all.
   const bool is_pinned = softest.margin > on_grid.margin - kUnstableMargin;
   std::optional<Descent> failure;
   for (int n = 0, followed = 0;

@@ -13,12 +13,12 @@ namespace lfmt::internal {
 /// vectors is built without the symmetry that spares the minimiser some rounding.
 inline constexpr double kUnstableMargin = 100 * kFlatMargin;
 
-/// Looks for phases along the soft modes of a state. This finds those that set in continuously, and those that
-/// no pattern of filled and empty sites describes.
+/// Looks for phases along the soft modes of a state. This finds those that set in continuously, and those
+/// that no pattern of filled and empty sites describes.
 ///
 /// Only a wave vector that symmetry pins, such as one at a corner of the zone, stays the softest while the
-/// parameters change (Lifshitz's condition). If the softest lies anywhere else, the order is modulated: it has
-/// no one cell, and ever larger cells would only give ever better approximants.
+/// parameters change (Lifshitz's condition). If the softest lies anywhere else, the order is modulated: it
+/// has no one cell, and ever larger cells would only give ever better approximants.
 class WaveSearch {
  public:
   WaveSearch(Functionals& functionals, Catalogue& catalogue, SearchLog& log, int max_cell_sites)
@@ -45,8 +45,8 @@ class WaveSearch {
   std::map<const Functional*, std::vector<Wave>> waves_;
 };
 
-/// Below this margin on the grid of simple wave vectors, an instability may lie between its points. The margin
-/// varies by about 1 over the zone, and quadratically near its minimum.
+/// Below this margin on the grid of simple wave vectors, an instability may lie between its points. The
+/// margin varies by about 1 over the zone, and quadratically near its minimum.
 inline constexpr double kNearlySoft = 0.02;
 
 }  // namespace lfmt::internal

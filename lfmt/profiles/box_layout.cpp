@@ -7,9 +7,9 @@
 #include <numeric>
 #include <utility>
 
-#include "lfmt/profiles/box_functional.hpp"
 #include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/profiles/box_functional.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -107,15 +107,17 @@ void BoxFunctional::require_room(const CavitySet& set, double sites) {
     fields += count(cavity.groups) * sites / set.crystal.basis_sites();
   }
   if (terms > kMaxHessianTerms) {
-    throw InputError(fmt::format("cells: {} sites must be solved for, but with these cavities the limit is {:.0f}", sites,
-                                 kMaxHessianTerms * sites / terms));
+    throw InputError(
+        fmt::format("cells: {} sites must be solved for, but with these cavities the limit is {:.0f}", sites,
+                    kMaxHessianTerms * sites / terms));
   }
   // About a fifth of the terms are distinct entries of the Hessian, which is kept in six copies.
   constexpr double kBytesPerTerm = 4 + 52 / 5.0;
   constexpr double kBytesPerField = 44;
   constexpr double kBytesPerSite = 250;
   require_memory(kBytesPerTerm * terms + kBytesPerField * fields + kBytesPerSite * sites,
-                 fmt::format("cells: a profile of {} sites", sites), "use fewer cells, or periodic boundaries");
+                 fmt::format("cells: a profile of {} sites", sites),
+                 "use fewer cells, or periodic boundaries");
 }
 
 BoxFunctional::BoxFunctional(Functionals& functionals, const Branch& bulk, const Superlattice& box,

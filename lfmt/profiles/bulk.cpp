@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <set>
 
+#include "lfmt/diagram/mirror.hpp"
 #include "lfmt/io/words.hpp"
 #include "lfmt/reports/engine.hpp"
-#include "lfmt/diagram/mirror.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -27,7 +27,8 @@ Superlattice rotated_back(Superlattice cell, const Rotation& rotation) {
 
 }  // namespace
 
-Domain::Domain(Functionals& functionals, const Branch& branch, const Superlattice& cell, const SymmetryElement& move)
+Domain::Domain(Functionals& functionals, const Branch& branch, const Superlattice& cell,
+               const SymmetryElement& move)
     : periodic_(&functionals.periodic_in(cell)) {
   const CavitySet& set = functionals.set();
   for (int slot = 0; slot < cell.cells() * set.group_types(); ++slot) {
@@ -92,7 +93,8 @@ BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
   for (const std::string& problem : stable.status.problems) {
     bulk.status.problems.push_back("in the bulk, " + problem);
   }
-  for (const Branch& branch : bulk.finder->catalogue().rank(at.beta, bulk.finder->set().own_beta_mu(at.beta, beta_mu)).minima) {
+  for (const Branch& branch :
+       bulk.finder->catalogue().rank(at.beta, bulk.finder->set().own_beta_mu(at.beta, beta_mu)).minima) {
     bulk.phases.push_back(bulk_phase(at.solver, branch, beta));
   }
   return bulk;

@@ -15,7 +15,8 @@ class PhaseFinder;
 class Domain {
  public:
   /// The state whose value at each object is that of `branch` at the object's image under `move`.
-  Domain(Functionals& functionals, const Branch& branch, const Superlattice& cell, const SymmetryElement& move);
+  Domain(Functionals& functionals, const Branch& branch, const Superlattice& cell,
+         const SymmetryElement& move);
 
   [[nodiscard]] const Superlattice& cell() const { return periodic_->cell(); }
   [[nodiscard]] double occupancy(const Site& group) const { return occupancies_[cell().slot(group)]; }

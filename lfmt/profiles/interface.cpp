@@ -193,7 +193,8 @@ Interface free_interface(Theory& theory, double beta, const InterfaceOptions& op
     const BulkPhases bulk = coexisting_phases(theory, beta);
     result.status = bulk.status;
     if (bulk.phases.empty()) {
-      result.status.notes.emplace_back("no first-order transition was found at this beta, so there is no interface");
+      result.status.notes.emplace_back(
+          "no first-order transition was found at this beta, so there is no interface");
       return;
     }
     const PhasePair phases = chosen_pair(bulk, options, result.status);

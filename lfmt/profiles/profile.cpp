@@ -217,8 +217,8 @@ Profile profile_from(const BulkPhases& bulk, const BoxProblem& problem, const st
   }
   const std::optional<Branch> fluid = thinner_fluid(bulk);
   if (!fluid) refuse_start(bulk, "fluid");
-  status.notes.push_back(
-      fmt::format("there is no bulk fluid here, so the start is that at beta mu = {:.6g}", bulk.finder->set().given_beta_mu(fluid->beta, fluid->beta_mu)));
+  status.notes.push_back(fmt::format("there is no bulk fluid here, so the start is that at beta mu = {:.6g}",
+                                     bulk.finder->set().given_beta_mu(fluid->beta, fluid->beta_mu)));
   return problem.solve(stable, *fluid);
 }
 

@@ -6,10 +6,10 @@
 #include <numbers>
 #include <numeric>
 
+#include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/bloch.hpp"
 #include "lfmt/profiles/descent.hpp"
-#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -60,7 +60,8 @@ BoxFunctional functional_in(Functionals& functionals, const Branch& bulk, const 
     const int gap = scene.periodic[axis] ? 0 : grid.reach(functionals.set(), axis);
     edges.push_back((period[axis] + gap) * grid.axes[axis]);
   }
-  BoxFunctional::require_room(functionals.set(), 1.0 * period[0] * period[1] * period[2] * count(grid.members));
+  BoxFunctional::require_room(functionals.set(),
+                              1.0 * period[0] * period[1] * period[2] * count(grid.members));
   std::vector<BoxSite> sites;
   for (const Site& index : sites_of_cells(period, count(grid.members))) sites.push_back(scene.site_at(index));
   return {functionals, bulk, {grid.dimension, edges}, std::move(sites), scene.domains};
@@ -92,8 +93,8 @@ class Relaxation {
     const int unknowns = functional.sparsity().rows();
     const int width = unknowns / *std::max_element(period.begin(), period.end());
     const BoxDescent descent = descend(functional, width, [&](const BoxDescent& so_far) {
-      report_progress(fmt::format("profile of {} unknowns: step {}, residual {:.1e}", unknowns, so_far.iterations,
-                              so_far.residual));
+      report_progress(fmt::format("profile of {} unknowns: step {}, residual {:.1e}", unknowns,
+                                  so_far.iterations, so_far.residual));
     });
     result_ = {period, result_.members, {}, {}, result_.iterations + descent.iterations, descent.residual,
                {}};

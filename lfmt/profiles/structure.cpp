@@ -219,7 +219,8 @@ FluidStructure fluid_structure(Theory& theory, double beta, double beta_mu, cons
     result.status = bulk.status;
     const BulkPhase* fluid = find_phase(bulk, "fluid");
     if (fluid == nullptr) {
-      result.status.problems.emplace_back("no fluid was found at this beta and beta mu, not even a metastable one");
+      result.status.problems.emplace_back(
+          "no fluid was found at this beta and beta mu, not even a metastable one");
       return;
     }
     result.fluid = fluid->state;

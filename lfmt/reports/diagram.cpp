@@ -26,12 +26,15 @@ Network athermal_network(PhaseFinder& finder, const Chart& chart) {
   range.beta_mu_min = chart.beta_mu_min(range.beta);
   range.beta_mu_max = chart.beta_mu_max(range.beta);
   const Scan scan = scan_isotherm(finder, range);
-  Network network{{{range, scan}}, {}, scan.problems.all(), scan.problems.empty() ? chart.beta_max() : chart.beta_min()};
+  Network network{
+      {{range, scan}}, {}, scan.problems.all(), scan.problems.empty() ? chart.beta_max() : chart.beta_min()};
   for (const Boundary& transition : scan.transitions) {
     Boundary hottest = transition;
     for (Branch& phase : hottest.phases) phase.beta = chart.beta_min();
     network.traces.push_back(
-        {transition, {{hottest}, {transition}}, {TraceEnd{Ending::kEdge, Chart::kHotEdge}, TraceEnd{Ending::kEdge, Chart::kColdEdge}}});
+        {transition,
+         {{hottest}, {transition}},
+         {TraceEnd{Ending::kEdge, Chart::kHotEdge}, TraceEnd{Ending::kEdge, Chart::kColdEdge}}});
   }
   return network;
 }
@@ -49,17 +52,20 @@ Network network_of(PhaseFinder& finder, const Chart& chart, const Window& window
 // The ends of the lines, and their congruent points, by kind and then from hot to cold.
 std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, const Network& network) {
   std::vector<Junction> points;
-  for (Vertex& vertex : vertices_of(finder.functionals(), chart, network.traces)) points.push_back(std::move(vertex.junction));
+  for (Vertex& vertex : vertices_of(finder.functionals(), chart, network.traces))
+    points.push_back(std::move(vertex.junction));
   for (const Trace& trace : network.traces) {
     for (const Node& node : trace.nodes) {
       if (!node.is_congruent && !node.is_unsolved_turn()) continue;
       const Junction point{PointKind::kCongruent, node.boundary.phases, {}, node.is_congruent};
       const auto is_same = [&](const Junction& known) { return known.coincides_with(chart, point); };
-      if (!trace.seed.borders_modulation() && std::none_of(points.begin(), points.end(), is_same)) points.push_back(point);
+      if (!trace.seed.borders_modulation() && std::none_of(points.begin(), points.end(), is_same))
+        points.push_back(point);
     }
   }
   std::stable_sort(points.begin(), points.end(), [](const Junction& a, const Junction& b) {
-    return std::tuple(a.kind, static_cast<float>(a.state().beta), a.state().beta_mu) < std::tuple(b.kind, static_cast<float>(b.state().beta), b.state().beta_mu);
+    return std::tuple(a.kind, static_cast<float>(a.state().beta), a.state().beta_mu) <
+           std::tuple(b.kind, static_cast<float>(b.state().beta), b.state().beta_mu);
   });
   return points;
 }
@@ -67,11 +73,15 @@ std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, co
 void note_rounding_limit(const Network& network, Status& status) {
   double hottest = HUGE_VAL;
   for (const Trace& trace : network.traces) {
-    if (trace.ends[0].kind == Ending::kRounding) hottest = std::min(hottest, trace.nodes.front().boundary.state().beta);
-    if (trace.ends[1].kind == Ending::kRounding) hottest = std::min(hottest, trace.nodes.back().boundary.state().beta);
+    if (trace.ends[0].kind == Ending::kRounding)
+      hottest = std::min(hottest, trace.nodes.front().boundary.state().beta);
+    if (trace.ends[1].kind == Ending::kRounding)
+      hottest = std::min(hottest, trace.nodes.back().boundary.state().beta);
   }
   if (hottest == HUGE_VAL) return;
-  status.notes.push_back(fmt::format("from beta = {:.4g} on, some phases differ by less than rounding errors, and no line parts them", hottest));
+  status.notes.push_back(fmt::format(
+      "from beta = {:.4g} on, some phases differ by less than rounding errors, and no line parts them",
+      hottest));
 }
 
 // For each phase, the state in which its order shows best short of being frozen.
@@ -91,7 +101,8 @@ std::vector<State> typical_states(Solver& solver, const Network& network,
     }
   };
   for (const Trace& trace : network.traces) {
-    for (const int side : {0, 1}) consider(solver.reporter.state(trace.seed.side(side), trace.seed.modulated[side]));
+    for (const int side : {0, 1})
+      consider(solver.reporter.state(trace.seed.side(side), trace.seed.modulated[side]));
   }
   for (const Isotherm& isotherm : isotherms)
     std::for_each(isotherm.states.begin(), isotherm.states.end(), consider);
@@ -119,7 +130,8 @@ void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result
   for (const Junction& junction : special_points(finder, chart, network))
     result.points.push_back(solver.reporter.point(junction, result.status));
   result.complete_to_beta = network.complete_to_beta;
-  for (const auto& [range, scan] : network.scans) solver.reporter.write(range, scan, result.isotherms.emplace_back());
+  for (const auto& [range, scan] : network.scans)
+    solver.reporter.write(range, scan, result.isotherms.emplace_back());
   result.phases = typical_states(solver, network, result.isotherms);
   if (!options.metastable || is_late) return;
 
@@ -128,7 +140,8 @@ void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result
   for (const Trace& trace : metastable_extensions(finder, chart, network.traces, options.step))
     add_lines(finder, chart, trace, result.lines);
   for (int n = stable; n < count(result.lines); ++n) result.lines[n].stable = false;
-  for (const auto& curve : spinodals(finder, chart, network.traces)) result.lines.push_back(spinodal_line(finder, curve));
+  for (const auto& curve : spinodals(finder, chart, network.traces))
+    result.lines.push_back(spinodal_line(finder, curve));
 }
 
 }  // namespace lfmt::internal

@@ -26,8 +26,8 @@ struct SolverAt {
   double beta;
 };
 
-// These fill in their result as they go, so that it holds what was found if the time runs out. Values of beta mu
-// are counted as the model counts them.
+// These fill in their result as they go, so that it holds what was found if the time runs out. Values of beta
+// mu are counted as the model counts them.
 void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result);
 void find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result);
 void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Isotherm& result);
@@ -61,7 +61,8 @@ struct Theory::Engine {
   /// Null if there has been no time to set it up.
   [[nodiscard]] internal::Solver* solver() const { return solver_.get(); }
 
-  /// Runs `work` under the time limit, which an outer call may have started. If that passes, `status` says so.
+  /// Runs `work` under the time limit, which an outer call may have started. If that passes, `status` says
+  /// so.
   void run_timed(Status& status, const std::function<void()>& work) const;
 
  private:

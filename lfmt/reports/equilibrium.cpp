@@ -80,12 +80,14 @@ Scan scan_across(PhaseFinder& finder, double beta, double density) {
 // The one or two states that hold a density, with the phases that the catalogue has.
 Phases<double> states_holding(PhaseFinder& finder, const Scan& scan, double density) {
   for (const Boundary& transition : scan.transitions) {
-    if (!transition.onset && density_excess(transition.phases[0], density) <= 0 && density_excess(transition.phases[1], density) >= 0)
+    if (!transition.onset && density_excess(transition.phases[0], density) <= 0 &&
+        density_excess(transition.phases[1], density) >= 0)
       return transition.phases;
   }
   for (int n = 1; n < count(scan.states); ++n) {
     if (density_excess(scan.states[n].branch, density) < 0) continue;
-    const std::optional<Branch> state = state_between(finder.functionals(), scan.states[n - 1].branch, scan.states[n].branch, density);
+    const std::optional<Branch> state =
+        state_between(finder.functionals(), scan.states[n - 1].branch, scan.states[n].branch, density);
     return state ? Phases<double>{*state} : Phases<double>{};
   }
   return {};
@@ -101,14 +103,16 @@ Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<d
   if (ranking.empty()) return problems;
   add(finder.probe(ranking, kStateEffort));
   for (const Branch& state : stable) {
-    if (!is_same_state(finder.functionals(), state, ranking.best())) add(finder.probe_waves(state, kStateEffort));
+    if (!is_same_state(finder.functionals(), state, ranking.best()))
+      add(finder.probe_waves(state, kStateEffort));
     add(finder.flaw_of(state));
   }
   return problems;
 }
 
 void write_problems(Solver& solver, const Problems& problems, Equilibrium& result) {
-  if (problems.has(Cause::kModulated) && result.states.size() == 1) result.states[0].phase.name = kModulatedName;
+  if (problems.has(Cause::kModulated) && result.states.size() == 1)
+    result.states[0].phase.name = kModulatedName;
   solver.reporter.write(problems.all(), result.status);
   result.search = solver.finder.summary();
 }
@@ -118,11 +122,13 @@ void write_problems(Solver& solver, const Problems& problems, Equilibrium& resul
 LeadIn lead_in(PhaseFinder& finder, double beta, double own_beta_mu) {
   LeadIn result{finder.catalogue().rank(beta, own_beta_mu)};
   if (!result.ranking.lost) return result;
-  ScanOptions range = isotherm_range(finder, beta, std::nullopt, finder.set().given_beta_mu(beta, own_beta_mu));
+  ScanOptions range =
+      isotherm_range(finder, beta, std::nullopt, finder.set().given_beta_mu(beta, own_beta_mu));
   range.effort.large_patterns = range.extra_probes = 0;
   const Scan scan = scan_isotherm(finder, range);
   checkpoint();
-  if (!scan.states.empty()) result.ranking = finder.catalogue().rank(beta, own_beta_mu, {scan.states.back().branch});
+  if (!scan.states.empty())
+    result.ranking = finder.catalogue().rank(beta, own_beta_mu, {scan.states.back().branch});
   const Ranking& ranking = result.ranking;
   const auto is_above = [&](const StableState& below) {
     return is_well_above(below.branch.pressure_at(beta, own_beta_mu), ranking.best());

@@ -14,7 +14,9 @@ constexpr double kCurveResolution = 0.015;
 ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<double> beta_mu_min,
                            std::optional<double> beta_mu_max) {
   const Chart chart(finder.set(), finder.patterns(), {std::nullopt, std::nullopt, beta_mu_min, beta_mu_max});
-  ScanOptions range{beta, chart.beta_mu_min(beta), chart.beta_mu_max(beta), kIsothermResolution, kIsothermEffort, kIsothermProbes};
+  ScanOptions range{
+      beta,           chart.beta_mu_min(beta), chart.beta_mu_max(beta), kIsothermResolution, kIsothermEffort,
+      kIsothermProbes};
   range.seeks_domes = true;
   // One limit that was given may lie beyond the other's default.
   if (!beta_mu_max) range.beta_mu_max = std::max(range.beta_mu_max, range.beta_mu_min + 1);
@@ -25,8 +27,9 @@ ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<doubl
 void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Isotherm& result) {
   PhaseFinder& finder = solver.finder;
   const Window& window = finder.set().model().window;
-  ScanOptions range = isotherm_range(finder, beta, options.beta_mu_min ? options.beta_mu_min : window.beta_mu_min,
-                                     options.beta_mu_max ? options.beta_mu_max : window.beta_mu_max);
+  ScanOptions range =
+      isotherm_range(finder, beta, options.beta_mu_min ? options.beta_mu_min : window.beta_mu_min,
+                     options.beta_mu_max ? options.beta_mu_max : window.beta_mu_max);
   if (options.curves) range.resolution = kCurveResolution;
   Scan scan = scan_with_symmetry(finder, range);
   if (scan.problems.has(Cause::kOutOfTime)) {
@@ -35,7 +38,8 @@ void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, 
     scan.problems.add(*problem);
   }
   solver.reporter.write(range, scan, result);
-  if (options.curves && !scan.problems.has(Cause::kOutOfTime)) result.free_energies = solver.reporter.free_energies(range, scan);
+  if (options.curves && !scan.problems.has(Cause::kOutOfTime))
+    result.free_energies = solver.reporter.free_energies(range, scan);
 }
 
 }  // namespace lfmt::internal

@@ -24,8 +24,9 @@ std::string end_text(PhaseFinder& finder, const Chart& chart, const TraceEnd& en
     case Ending::kRounding:
       return "so cold that the phases differ by less than rounding errors";
     case Ending::kProblem:
-      return end.problem.cause == Cause::kModulated ? "the border of modulated order"
-                                                    : message(end.problem, finder.set(), finder.summary().max_cell_sites);
+      return end.problem.cause == Cause::kModulated
+                 ? "the border of modulated order"
+                 : message(end.problem, finder.set(), finder.summary().max_cell_sites);
     case Ending::kUnstable:
       return "a phase loses its stability";
     case Ending::kFarEnough:
@@ -43,15 +44,19 @@ std::string turn_text(const Node& node) {
 }
 
 bool is_finished(const TraceEnd& end) {
-  return end.kind != Ending::kOpen && (end.kind != Ending::kProblem || end.problem.cause == Cause::kModulated);
+  return end.kind != Ending::kOpen &&
+         (end.kind != Ending::kProblem || end.problem.cause == Cause::kModulated);
 }
 
 LinePoint line_point(const Boundary& boundary, int below) {
   const Branch& state = boundary.state();
   const std::array densities{state.density, boundary.phases.back().density};
-  LinePoint point{state.beta, state.functional->set->given_beta_mu(state.beta, state.beta_mu), state.pressure,
+  LinePoint point{state.beta,
+                  state.functional->set->given_beta_mu(state.beta, state.beta_mu),
+                  state.pressure,
                   {densities[below], densities[1 - below]}};
-  if (boundary.has_wave()) point.wave = primitive_fractions(*state.functional, boundary.onset.value().wave.value());
+  if (boundary.has_wave())
+    point.wave = primitive_fractions(*state.functional, boundary.onset.value().wave.value());
   return point;
 }
 
@@ -64,14 +69,17 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
     if (!nodes[last].is_turn && last + 1 < count(nodes)) continue;
     // The ends may be special points, at which the phases are no longer themselves.
     const auto is_plain = [](const Node& node) { return !node.is_turn && !node.is_singular; };
-    const Node& typical = last - first > 1 ? nodes[(first + last) / 2] : nodes[is_plain(nodes[first]) || nodes[last].is_turn ? first : last];
+    const Node& typical = last - first > 1
+                              ? nodes[(first + last) / 2]
+                              : nodes[is_plain(nodes[first]) || nodes[last].is_turn ? first : last];
     const Boundary& named = typical.is_singular ? trace.seed : typical.boundary;
     const int below = typical.boundary.side_below();
 
     Line& line = lines.emplace_back();
     line.kind = trace.seed.onset ? LineKind::kContinuous : LineKind::kFirst;
     // Beside modulated order, only the instability itself is known exactly.
-    line.complete = (first > 0 || is_finished(trace.ends[0])) && (last + 1 < count(nodes) || is_finished(trace.ends[1])) &&
+    line.complete = (first > 0 || is_finished(trace.ends[0])) &&
+                    (last + 1 < count(nodes) || is_finished(trace.ends[1])) &&
                     (trace.seed.has_wave() || !trace.seed.borders_modulation());
     for (const int place : {0, 1}) {
       const int side = place == 0 ? below : 1 - below;
@@ -88,7 +96,13 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
 
 Line spinodal_line(PhaseFinder& finder, const std::vector<Branch>& states) {
   const Phase phase = finder.names().phase_of(states[states.size() / 2]);
-  Line line{LineKind::kSpinodal, false, true, {phase.name, phase.name}, {phase.cell_sites, phase.cell_sites}, {}, {}};
+  Line line{LineKind::kSpinodal,
+            false,
+            true,
+            {phase.name, phase.name},
+            {phase.cell_sites, phase.cell_sites},
+            {},
+            {}};
   line.ends.fill("the end of its range");
   for (const Branch& limit : states) line.points.push_back(line_point({{limit}}, 0));
   return line;

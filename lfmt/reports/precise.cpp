@@ -68,8 +68,12 @@ std::optional<std::vector<PreciseState>> solve_precisely(const std::vector<Branc
   for (int n = 0; n < count(phases); ++n) {
     const BasicBranch<Precise>& phase = phases[n];
     const Sums<Precise> sums(phase);
-    result.push_back(
-        {text(phase.beta), text(Precise(phase.beta_mu + phase.beta * mu_origin)), text(phase.pressure), text(phase.density), {}, {}});
+    result.push_back({text(phase.beta),
+                      text(Precise(phase.beta_mu + phase.beta * mu_origin)),
+                      text(phase.pressure),
+                      text(phase.density),
+                      {},
+                      {}});
     for (const int slot : sites_by_density(states[n])) {
       const int variable = phase.functional->variables.colours[slot];
       result.back().sublattice_densities.push_back(text(sums.densities[variable]));

@@ -20,7 +20,8 @@ void Reporter::write(const std::vector<Problem>& problems, Status& status) const
   const int max_cell_sites = finder_->summary().max_cell_sites;
   if (finder_->patterns().ground_states.size() == 1)
     status.problems.push_back(message({Cause::kNoSolidFits}, finder_->set(), max_cell_sites));
-  for (const Problem& problem : problems) status.problems.push_back(message(problem, finder_->set(), max_cell_sites));
+  for (const Problem& problem : problems)
+    status.problems.push_back(message(problem, finder_->set(), max_cell_sites));
   finder_->add_notes(status);
 }
 
@@ -75,7 +76,8 @@ Transition Reporter::transition(const Boundary& boundary, Status& status) {
   for (const int side : {0, 1}) {
     if (boundary.modulated[side]) result.states[side].phase.name = kModulatedName;
   }
-  if (boundary.has_wave()) result.wave = primitive_fractions(*boundary.state().functional, boundary.onset->wave.value());
+  if (boundary.has_wave())
+    result.wave = primitive_fractions(*boundary.state().functional, boundary.onset->wave.value());
   if (boundary.side_below() == 1) std::swap(result.states[0], result.states[1]);
   return result;
 }
@@ -100,7 +102,8 @@ std::vector<FreeEnergyCurve> Reporter::free_energies(const ScanOptions& options,
     FreeEnergyCurve& curve = curves.emplace_back(FreeEnergyCurve{name, {}, {}});
     for (const Branch& branch : whole_branch(finder_->functionals(), *start, options)) {
       curve.density.push_back(branch.density);
-      curve.beta_f.push_back(finder_->set().given_beta_mu(branch.beta, branch.beta_mu) * branch.density - branch.pressure);
+      curve.beta_f.push_back(finder_->set().given_beta_mu(branch.beta, branch.beta_mu) * branch.density -
+                             branch.pressure);
     }
   }
   return curves;
@@ -112,8 +115,10 @@ void Reporter::write(const ScanOptions& options, const Scan& scan, Isotherm& res
   result.beta_mu_max = finder_->set().given_beta_mu(options.beta, options.beta_mu_max);
   result.search = finder_->summary();
   write(scan.problems.all(), result.status);
-  for (const Boundary& boundary : scan.transitions) result.transitions.push_back(transition(boundary, result.status));
-  for (const StableState& stable : scan.states) result.states.push_back(state(stable.branch, stable.is_modulated));
+  for (const Boundary& boundary : scan.transitions)
+    result.transitions.push_back(transition(boundary, result.status));
+  for (const StableState& stable : scan.states)
+    result.states.push_back(state(stable.branch, stable.is_modulated));
 }
 
 SpecialPoint Reporter::point(const Junction& junction, Status& status) {

@@ -67,10 +67,13 @@ Colouring in_smallest_cell(int dimension, const Colouring& colouring) {
   return pulled_back(colouring, Superlattice(dimension, periods), [](const Site& site) { return site; });
 }
 
-std::vector<SymmetryElement> symmetries_of_cell(const std::vector<Operation>& actions, const Superlattice& cell) {
+std::vector<SymmetryElement> symmetries_of_cell(const std::vector<Operation>& actions,
+                                                const Superlattice& cell) {
   std::vector<SymmetryElement> moves;
   for (int operation = 0; operation < count(actions); ++operation) {
-    const auto is_period = [&](const Cell& row) { return cell.index(actions[operation].rotation * row) == 0; };
+    const auto is_period = [&](const Cell& row) {
+      return cell.index(actions[operation].rotation * row) == 0;
+    };
     if (!std::all_of(cell.rows().begin(), cell.rows().end(), is_period)) continue;
     for (int index = 0; index < cell.cells(); ++index) moves.push_back({operation, cell.cell(index)});
   }
@@ -91,7 +94,8 @@ Colouring orbits_of(const std::vector<Operation>& actions, const Superlattice& c
   int next = 0;
   for (int slot = 0; slot < count(orbits.colours); ++slot) {
     if (orbits.colours[slot] >= 0) continue;
-    for (const SymmetryElement& move : moves) orbits.colours[cell.slot(move(actions, cell.site(slot)))] = next;
+    for (const SymmetryElement& move : moves)
+      orbits.colours[cell.slot(move(actions, cell.site(slot)))] = next;
     ++next;
   }
   return orbits;
@@ -116,7 +120,7 @@ StandardForm standard_form(const std::vector<Operation>& actions, const Colourin
 }
 
 std::vector<SymmetryElement> embeddings(const std::vector<Operation>& actions, const Colouring& child,
-                             const Colouring& parent) {
+                                        const Colouring& parent) {
   std::vector<SymmetryElement> moves;
   if (child.cell.cells() % parent.cell.cells() != 0) return moves;
   std::set<std::vector<int>> seen;

@@ -33,7 +33,8 @@ std::vector<int> colours_of(const std::vector<double>& values, double tolerance)
 Colouring in_smallest_cell(int dimension, const Colouring& colouring);
 
 /// The moves that keep a cell, modulo the cell.
-std::vector<SymmetryElement> symmetries_of_cell(const std::vector<Operation>& actions, const Superlattice& cell);
+std::vector<SymmetryElement> symmetries_of_cell(const std::vector<Operation>& actions,
+                                                const Superlattice& cell);
 
 /// The moves that keep the colouring and its cell, modulo the cell. Types past the colouring's are ignored.
 std::vector<SymmetryElement> stabiliser(const std::vector<Operation>& actions, const Colouring& colouring);
@@ -52,6 +53,6 @@ StandardForm standard_form(const std::vector<Operation>& actions, const Colourin
 /// The moves under which each class of `child` lands inside one class of `parent`; one move for each distinct
 /// way. There are some if the child's symmetry is a subgroup of a copy of the parent's.
 std::vector<SymmetryElement> embeddings(const std::vector<Operation>& actions, const Colouring& child,
-                             const Colouring& parent);
+                                        const Colouring& parent);
 
 }  // namespace lfmt::internal

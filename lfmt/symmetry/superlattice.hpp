@@ -27,7 +27,8 @@ class Superlattice {
     int index = 0;
     for (int axis = 2; axis >= 0; --axis) {
       const int period = rows_[axis][axis];
-      if (cell[axis] < 0 || cell[axis] >= period) cell = cell - floor_divide(cell[axis], period) * rows_[axis];
+      if (cell[axis] < 0 || cell[axis] >= period)
+        cell = cell - floor_divide(cell[axis], period) * rows_[axis];
       index = index * period + cell[axis];
     }
     return index;

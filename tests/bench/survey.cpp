@@ -12,20 +12,23 @@ int main(int argc, char** argv) try {
   using namespace lfmt;
   std::array settings{0, 300, 1, 1, 60};
   const std::span arguments(argv + 1, std::min<std::size_t>(argc - 1, settings.size()));
-  std::transform(arguments.begin(), arguments.end(), settings.begin(), [](const char* word) { return std::stoi(word); });
+  std::transform(arguments.begin(), arguments.end(), settings.begin(),
+                 [](const char* word) { return std::stoi(word); });
   const auto [first, cases, step, seed, seconds] = settings;
 
   std::map<std::string, int> counts;
   for (int index = first; index < first + cases; index += step) {
     const survey::Case drawn = survey::random_case(index, seed);
     const auto start = std::chrono::steady_clock::now();
-    const Diagram diagram = Theory(drawn.model, {.max_total_seconds = seconds}).diagram({.window = {.beta_max = survey::kBetaMax}});
+    const Diagram diagram = Theory(drawn.model, {.max_total_seconds = seconds})
+                                .diagram({.window = {.beta_max = survey::kBetaMax}});
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     const std::string doubt = diagram.status.complete() ? survey::contradiction(drawn.model, diagram) : "";
     const std::string outcome = doubt.empty() ? survey::outcome(diagram.status) : "contradicted";
     ++counts[outcome];
-    fmt::print("{:3} {:<16} {:5.1f} s  to beta {:<6.3g} {:2} lines  {}  {}{}\n", index, outcome, taken.count(), diagram.complete_to_beta,
-               diagram.lines.size(), drawn.arguments, doubt, fmt::join(diagram.status.problems, " | "));
+    fmt::print("{:3} {:<16} {:5.1f} s  to beta {:<6.3g} {:2} lines  {}  {}{}\n", index, outcome,
+               taken.count(), diagram.complete_to_beta, diagram.lines.size(), drawn.arguments, doubt,
+               fmt::join(diagram.status.problems, " | "));
     static_cast<void>(std::fflush(stdout));
   }
   for (const auto& [outcome, number] : counts) fmt::print("{:4} {}\n", number, outcome);

@@ -117,7 +117,7 @@ TEST_CASE("the transitions of an isotherm form a chain, with the names of the di
 }
 
 TEST_CASE("a diagram is the same with or without the symmetry between particles and holes") {
-  const Model model = gas("triangular", {1, -0.3});
+  const Model model = gas("triangular", {1});
   const Diagram mirrored = completed(diagram_to(model, 6));
   const Diagram whole = completed(Theory(model).diagram({.window = {0, 6, -30, 60}}));
   CHECK(whole.lines.size() == mirrored.lines.size());

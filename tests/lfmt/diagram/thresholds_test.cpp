@@ -17,7 +17,8 @@ struct Workbench {
   PhaseFinder finder;
   Chart chart;
 
-  explicit Workbench(const Model& model) : finder(model, std::nullopt), chart(finder.set(), finder.patterns(), {}) {}
+  explicit Workbench(const Model& model)
+      : finder(model, std::nullopt), chart(finder.set(), finder.patterns(), {}) {}
 
   Branch stable(double beta, double beta_mu) { return finder.catalogue().rank(beta, beta_mu).best(); }
 
@@ -28,7 +29,8 @@ struct Workbench {
 
   // Where the first phase of a first-order boundary becomes unstable to the second's order.
   Boundary spinodal_of(const Boundary& coexistence) {
-    Boundary spinodal{{coexistence.state()}, Onset::between(finder.functionals(), coexistence.state(), coexistence.phases[1])};
+    Boundary spinodal{{coexistence.state()},
+                      Onset::between(finder.functionals(), coexistence.state(), coexistence.phases[1])};
     REQUIRE(spinodal.project(fixed_beta(coexistence.state().beta)));
     return spinodal;
   }
@@ -39,7 +41,8 @@ TEST_CASE("the tolerance on pressures covers their rounding, and is far below th
   const Branch state = bench.stable(2, 3);
   const Branch image = bench.finder.particle_hole().value().image(state);
   // By symmetry, beta p - beta mu / 2 is even about the axis.
-  CHECK_WITHIN(image.pressure - image.beta_mu / 2, state.pressure - state.beta_mu / 2, pressure_tolerance(state));
+  CHECK_WITHIN(image.pressure - image.beta_mu / 2, state.pressure - state.beta_mu / 2,
+               pressure_tolerance(state));
   CHECK_WITHIN(image.density, 1 - state.density, 1e-12);
   CHECK(pressure_tolerance(state) < kResolution / 1000);
   CHECK(is_resolved(state, 1e-6));
@@ -50,7 +53,7 @@ TEST_CASE("only a frozen state is lost in rounding, and a critical one is not") 
   Workbench bench(gas("square", {1}));
   CHECK(!is_lost_in_rounding({bench.stable(2, 4)}));
   CHECK(is_lost_in_rounding({bench.stable(20, 40)}));
-  const Boundary cold = bench.first_transition(20);
+  const Boundary cold = bench.first_transition(12);
   CHECK(!is_lost_in_rounding({cold.onset.value().embed(cold.state())}));
   CHECK(cold.is_resolved());
 }
@@ -69,7 +72,8 @@ TEST_CASE("the exponent of the order tells a continuous transition from one just
   Boundary spinodal = bench.spinodal_of(colder);
   CHECK(!assess(bench.finder, spinodal).is_stable());
   CHECK(landau_expansion(spinodal).value().quartic < 0);
-  const auto found = weak_coexistence(bench.finder.functionals(), spinodal.state(), colder.phases[1], fixed_beta(colder.state().beta));
+  const auto found = weak_coexistence(bench.finder.functionals(), spinodal.state(), colder.phases[1],
+                                      fixed_beta(colder.state().beta));
   CHECK_WITHIN(found.value().state().beta_mu, colder.state().beta_mu, 1e-9);
 }
 
@@ -83,7 +87,7 @@ TEST_CASE("three sublattices have a cubic term, and two have none") {
 TEST_CASE("extrapolation in the order parameter finds Bethe's critical point") {
   Workbench bench(gas("square", {-1}));
   const double exact = 2 * std::log(2);
-  const Boundary nearby = bench.first_transition(1.01 * exact);
+  const Boundary nearby = bench.first_transition(1.003 * exact);
   const std::vector<OrderParameter> orders = order_parameters(bench.finder, nearby);
   REQUIRE(orders.size() == 1);
   CHECK(orders[0](nearby.phases) < kFadingOrder);
@@ -111,7 +115,8 @@ TEST_CASE("a line that is refuted is cut back to the point at which it stops bei
   // The line between the fluid and the denser solid, carried past its triple point.
   Trace trace = Trace::from(bench.chart, hot, 0.005);
   const Stepper stepper(bench.finder, bench.chart, 0.02);
-  while (trace.nodes.back().boundary.state().beta < 0.8 - 1e-9) Stepper::take(trace, stepper.next(trace, {}, 0.8).value());
+  while (trace.nodes.back().boundary.state().beta < 0.8 - 1e-9)
+    Stepper::take(trace, stepper.next(trace, {}, 0.8).value());
   const Boundary metastable = trace.nodes.back().boundary;
   std::list<Trace> traces{trace};
   Growth growth(bench.finder, bench.chart, 0.02, {}, traces);

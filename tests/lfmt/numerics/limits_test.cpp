@@ -19,7 +19,8 @@ TEST_CASE("a time limit that has passed stops every thread, and only within its 
 
 TEST_CASE("work that cannot fit in memory is refused with its estimate") {
   CHECK_NOTHROW(require_memory(1e6, "this", "do less"));
-  CHECK_THROWS_WITH_AS(require_memory(2 * available_memory(), "this", "do less"), doctest::Contains("this needs about"), InputError);
+  CHECK_THROWS_WITH_AS(require_memory(2 * available_memory(), "this", "do less"),
+                       doctest::Contains("this needs about"), InputError);
 }
 
 TEST_CASE("a difference of decimals keeps its digits") { CHECK(decimal_difference(100000.1, 100000) == 0.1); }
