@@ -49,8 +49,9 @@ void shade_gaps(const Diagram& diagram, const Plane& plane, Figure& figure) {
   }
 }
 
-void shade_incomplete_part(const Diagram& diagram, const Plane& plane, Figure& figure) {
-  if (diagram.status.complete() || diagram.complete_to_beta >= diagram.beta_max) return;
+/// Returns its edge.
+Path shade_incomplete_part(const Diagram& diagram, const Plane& plane, Figure& figure) {
+  if (diagram.status.complete() || diagram.complete_to_beta >= diagram.beta_max) return {};
   const double cold = *plane.thermal.min;
   const double limit = std::clamp(plane.thermal_at(diagram.complete_to_beta), cold, *plane.thermal.max);
   const PlotPoint first = plane.point(limit, *plane.field.min);
@@ -59,6 +60,7 @@ void shade_incomplete_part(const Diagram& diagram, const Plane& plane, Figure& f
                 {.color = "#fdeee3"});
   figure.line({first, second},
               {.legend = "complete down to here", .color = "#d55e00", .dash = Dash::kDotted});
+  return {first, second};
 }
 
 /// Returns the stable boundaries, and adds the points of all other lines to `clutter`.
@@ -125,9 +127,12 @@ std::vector<Figure> diagram_plots(const Diagram& diagram, const Model& model,
                                               : Figure(plane.name, plane.thermal, plane.field);
     figure.legend_place = "tmargin center horizontal";
     figure.height = 4.25;
-    shade_incomplete_part(diagram, plane, figure);
+    const Path limit = shade_incomplete_part(diagram, plane, figure);
     if (plane.has_gaps) shade_gaps(diagram, plane, figure);
     Path clutter;
+    for (int n = 0; n <= 40 && !limit.empty(); ++n)
+      clutter.push_back(
+          {std::lerp(limit[0].x, limit[1].x, n / 40.0), std::lerp(limit[0].y, limit[1].y, n / 40.0)});
     std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);
     draw_special_points(diagram, plane, figure, boundaries);
     draw_simulations(tables, plane, figure, clutter);

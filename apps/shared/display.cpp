@@ -51,7 +51,7 @@ void report_outcome(const SearchSummary& search, const Status& status, Report& r
       "Search: cells of up to {} sites (--max-cell); {} superlattices, {} patterns ranked, {} tried, {} "
       "probes.",
       search.max_cell_sites, search.superlattices, search.patterns, search.patterns_tried, search.probes);
-  report.print(text);
+  if (search.max_cell_sites > 0) report.print(text);  // Or else the search never began.
   report.json.set("search", Json::object({{"max_cell_sites", search.max_cell_sites},
                                           {"superlattices", search.superlattices},
                                           {"patterns", search.patterns},

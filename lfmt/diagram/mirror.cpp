@@ -7,18 +7,26 @@
 namespace lfmt::internal {
 namespace {
 
-Boundary image_of(const ParticleHole& symmetry, Boundary boundary) {
-  for (Branch& phase : boundary.phases) phase = symmetry.image(phase);
-  if (boundary.onset) boundary.onset->ordered = symmetry.image(boundary.onset->ordered);
+// An outline has the image's place, pressure and densities, and no more. By symmetry, beta p - beta mu / 2 is
+// even.
+Boundary image_of(const ParticleHole& symmetry, Boundary boundary, bool is_outline = false) {
+  for (Branch& phase : boundary.phases) {
+    const double beta_mu = symmetry.image(phase.beta, phase.beta_mu);
+    const double pressure = phase.pressure + (beta_mu - phase.beta_mu) / 2;
+    phase = is_outline ? Branch{phase.functional, phase.beta, beta_mu, {}, {}, pressure, 1 - phase.density}
+                       : symmetry.image(phase);
+  }
+  if (boundary.onset && !is_outline) boundary.onset->ordered = symmetry.image(boundary.onset->ordered);
   Equation<double>& equation = boundary.equation;
   equation = {equation.value, equation.by_beta + 2 * symmetry.axis(1) * equation.by_beta_mu,
               -equation.by_beta_mu};
   return boundary;
 }
 
-Trace image_of(const ParticleHole& symmetry, Trace trace) {
+Trace image_of(const ParticleHole& symmetry, Trace trace, bool is_outline) {
   trace.seed = image_of(symmetry, std::move(trace.seed));
-  for (Node& node : trace.nodes) node.boundary = image_of(symmetry, std::move(node.boundary));
+  for (Node& node : trace.nodes)
+    node.boundary = image_of(symmetry, std::move(node.boundary), is_outline && !node.is_turn);
   for (TraceEnd& end : trace.ends) {
     if (end.edge > Chart::kColdEdge) end.edge = Chart::kDenseEdge;
     end.problem.beta_mu = symmetry.image(end.problem.beta, end.problem.beta_mu);
@@ -77,7 +85,7 @@ void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan) {
   }
 }
 
-void mirror(const ParticleHole& symmetry, Network& network) {
+void mirror(const ParticleHole& symmetry, Network& network, bool is_outline) {
   std::list<Trace> traces;
   for (const Trace& trace : network.traces) {
     for (Trace& part : lower_parts(symmetry, trace)) {
@@ -91,18 +99,15 @@ void mirror(const ParticleHole& symmetry, Network& network) {
           network.complete_to_beta =
               std::min(top.boundary.state().beta, part.nodes.front().boundary.state().beta);
         }
-        join(symmetry, part, image_of(symmetry, part));
+        join(symmetry, part, image_of(symmetry, part, is_outline));
       } else if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis)) {
         traces.push_back(part);
-        part = image_of(symmetry, std::move(part));
+        part = image_of(symmetry, std::move(part), is_outline);
       }
       traces.push_back(std::move(part));
     }
   }
-  std::vector<std::pair<ScanOptions, Scan>> scans = network.scans;
-  for (auto& [options, scan] : scans) mirror(symmetry, options, scan);
   network.traces = std::move(traces);
-  network.scans = std::move(scans);
 }
 
 Scan scan_with_symmetry(PhaseFinder& finder, const ScanOptions& options) {

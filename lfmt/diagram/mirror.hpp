@@ -9,7 +9,10 @@
 namespace lfmt::internal {
 
 void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan);
-void mirror(const ParticleHole& symmetry, Network& network);
+
+/// The lines, and not the scans. If `is_outline`, the images of plain nodes serve only to be drawn, and cost
+/// nothing.
+void mirror(const ParticleHole& symmetry, Network& network, bool is_outline);
 
 /// A whole isotherm, by way of its lower half if its range is symmetric.
 Scan scan_with_symmetry(PhaseFinder& finder, const ScanOptions& options);

@@ -50,9 +50,8 @@ std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart,
       } else {
         known->junction.absorb(functionals, *end.junction);
       }
-      const Node& middle = trace.nodes[trace.nodes.size() / 2];
       ++known->lines;
-      known->named.push_back(middle.is_singular ? &trace.seed : &middle.boundary);
+      known->named.push_back(&trace.seed);
     }
   }
   return vertices;

@@ -67,6 +67,7 @@ class Sweep {
     } catch (const OutOfTime&) {
       is_late = true;
     }
+    const TimeLimit::Scope unlimited(nullptr);
     return finish(is_late);
   }
 

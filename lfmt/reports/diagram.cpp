@@ -39,16 +39,6 @@ Network athermal_network(PhaseFinder& finder, const Chart& chart) {
   return network;
 }
 
-Network network_of(PhaseFinder& finder, const Chart& chart, const Window& window, double step) {
-  if (finder.set().largest_energy == 0) return athermal_network(finder, chart);
-  const std::optional<ParticleHole>& symmetry = finder.particle_hole();
-  if (!symmetry || window.beta_mu_min || window.beta_mu_max) return sweep(finder, chart, step);
-  Network network = sweep(finder, chart.up_to(symmetry->axis(1)), step);
-  if (out_of_time()) allow_time_to_report();
-  mirror(*symmetry, network);
-  return network;
-}
-
 // The ends of the lines, and their congruent points, by kind and then from hot to cold.
 std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, const Network& network) {
   std::vector<Junction> points;
@@ -119,19 +109,31 @@ void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result
   const Chart chart(finder.set(), finder.patterns(), window);
   result.beta_max = chart.beta_max();
   result.athermal = finder.set().largest_energy == 0;
-  const Network network = network_of(finder, chart, window, options.step);
+  const std::optional<ParticleHole>& symmetry = finder.particle_hole();
+  const bool is_halved = symmetry && !result.athermal && !window.beta_mu_min && !window.beta_mu_max;
+  Network network = result.athermal
+                        ? athermal_network(finder, chart)
+                        : sweep(finder, is_halved ? chart.up_to(symmetry->axis(1)) : chart, options.step);
   const bool is_late = !network.problems.empty() && network.problems.back().cause == Cause::kOutOfTime;
-  if (is_late) allow_time_to_report();
-
-  solver.reporter.write(network.problems, result.status);
-  result.search = finder.summary();
-  note_rounding_limit(network, result.status);
-  for (const Trace& trace : network.traces) add_lines(finder, chart, trace, result.lines);
+  allow_time_to_report();
+  {
+    const TimeLimit::Scope unlimited(nullptr);
+    if (is_halved) mirror(*symmetry, network, is_late || !options.metastable);
+    solver.reporter.write(network.problems, result.status);
+    result.search = finder.summary();
+    note_rounding_limit(network, result.status);
+    for (const Trace& trace : network.traces) add_lines(finder, chart, trace, result.lines);
+  }
   for (const Junction& junction : special_points(finder, chart, network))
     result.points.push_back(solver.reporter.point(junction, result.status));
   result.complete_to_beta = network.complete_to_beta;
-  for (const auto& [range, scan] : network.scans)
-    solver.reporter.write(range, scan, result.isotherms.emplace_back());
+  result.phases = typical_states(solver, network, {});
+  for (auto& [range, scan] : network.scans) {
+    if (is_halved) mirror(*symmetry, range, scan);
+    Isotherm isotherm;
+    solver.reporter.write(range, scan, isotherm);
+    result.isotherms.push_back(std::move(isotherm));
+  }
   result.phases = typical_states(solver, network, result.isotherms);
   if (!options.metastable || is_late) return;
 

@@ -67,12 +67,11 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
   if (nodes.front().boundary.state().beta > nodes.back().boundary.state().beta) trace.reverse();
   for (int first = 0, last = 1; last < count(nodes); ++last) {
     if (!nodes[last].is_turn && last + 1 < count(nodes)) continue;
-    // The ends may be special points, at which the phases are no longer themselves.
+    // At a turn or a special point the phases have no sides.
     const auto is_plain = [](const Node& node) { return !node.is_turn && !node.is_singular; };
     const Node& typical = last - first > 1
                               ? nodes[(first + last) / 2]
                               : nodes[is_plain(nodes[first]) || nodes[last].is_turn ? first : last];
-    const Boundary& named = typical.is_singular ? trace.seed : typical.boundary;
     const int below = typical.boundary.side_below();
 
     Line& line = lines.emplace_back();
@@ -83,7 +82,7 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
                     (trace.seed.has_wave() || !trace.seed.borders_modulation());
     for (const int place : {0, 1}) {
       const int side = place == 0 ? below : 1 - below;
-      const Phase phase = finder.names().phase_of(named.side(side));
+      const Phase phase = finder.names().phase_of(trace.seed.side(side));
       line.phases[place] = trace.seed.modulated[side] ? kModulatedName : phase.name;
       line.cell_sites[place] = trace.seed.modulated[side] ? 0 : phase.cell_sites;
     }
