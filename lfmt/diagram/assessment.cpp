@@ -62,9 +62,10 @@ Ranking rank_inside(PhaseFinder& finder, const Boundary& boundary, double depth,
 bool is_among_defects(Functionals& functionals, const Branch& parent, const Branch& ordered) {
   const Attempt there = follow(ordered, parent.beta, parent.beta_mu);
   const Attempt disordered = follow(parent, ordered.beta, ordered.beta_mu);
-  return !is_clearly_above(there.branch, parent) &&
-         field_distance(functionals, disordered.branch, ordered).value_or(0) > 1 &&
-         distance(functionals, disordered.branch, ordered).value_or(1) < kFaintOrder / 10;
+  const double fields = field_distance(functionals, disordered.branch, ordered).value_or(0);
+  const double occupancies = distance(functionals, disordered.branch, ordered).value_or(1);
+  if (fields > kHiddenFromOccupancies * occupancies) return !is_well_above(there.branch.pressure, parent);
+  return !is_clearly_above(there.branch, parent) && fields > 1 && occupancies < kFaintOrder / 10;
 }
 
 // Symmetry decides this, so one test serves a whole line.

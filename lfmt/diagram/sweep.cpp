@@ -81,13 +81,16 @@ class Sweep {
     int revision = 0;
   };
 
-  // Once the functional fails on cooling, the lines are followed to their ends, and no others are sought. One
-  // that fails from the start may still be sound at lower mu.
+  // Once the functional fails on cooling, or the solver has and the next band did not mend it, the lines are
+  // followed to their ends, and no others are sought. One that fails from the start may still be sound at
+  // lower mu.
   [[nodiscard]] bool has_failed() const {
     const std::vector<Problem> all = problems();
     const auto failure = std::find_if(all.begin(), all.end(), [](const Problem& problem) {
       return is_failure_of_functional(problem.cause);
     });
+    if (!all.empty() && is_numerical(all.front().cause) && all.front().beta * kBandRatio < front_)
+      return true;
     return failure != all.end() && failure->beta > chart_.beta_min() && failure->beta <= front_;
   }
 

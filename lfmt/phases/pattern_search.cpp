@@ -78,7 +78,7 @@ std::optional<PatternSearch::Find> PatternSearch::run(const Branch& incumbent, c
     const Pattern& pattern = patterns_->patterns[chosen[n]];
     if (cells == Cells::kLarge && is_clearly_above(leader, reached)) continue;
     if (is_known(reached) && !is_clearly_above(reached, leader)) continue;
-    Branch found = with_full_symmetry(*functionals_, reached);
+    Branch found = as_found(*functionals_, reached);
     if (displaces(found, leader)) {
       if (!catalogue_->is_blend(found)) best = Find{std::move(found), &pattern};
     } else if (cells == Cells::kSmall && pattern.energy != kHard && found.functional == reached.functional &&

@@ -34,7 +34,8 @@ std::vector<double> mean_fields(const Branch& branch) {
 // in probabilities that no result depends on. True order, even among rare defects, shows in the sites' odds
 // about as much as in the fields, or else in the occupancies of larger groups. This order shows in neither.
 constexpr double kHiddenFromOdds = 100;
-constexpr double kHiddenFromOccupancies = 1000;
+
+}  // namespace
 
 std::optional<Branch> without_hidden_order(Functionals& functionals, const Branch& branch) {
   const Functional& own = *branch.functional;
@@ -60,8 +61,6 @@ std::optional<Branch> without_hidden_order(Functionals& functionals, const Branc
     return std::nullopt;
   return parent;
 }
-
-}  // namespace
 
 Branch rewritten(const Branch& branch, const Functional& functional, const std::vector<int>& columns) {
   const auto gather = [&](const Column<double>& source) {
@@ -127,7 +126,9 @@ Branch with_full_symmetry(Functionals& functionals, const Branch& branch, double
         !gives_way_to(functionals, simpler, branch))
       return simpler;
   }
-  return is_exact ? without_hidden_order(functionals, branch).value_or(branch) : branch;
+  // Such order counts only where the parent is unstable to it, so that it sets in where the margin says.
+  std::optional<Branch> parent = is_exact ? without_hidden_order(functionals, branch) : std::nullopt;
+  return parent && !gives_way_to(functionals, *parent, branch) ? *parent : branch;
 }
 
 bool gives_way_to(Functionals& functionals, const Branch& parent, const Branch& child) {

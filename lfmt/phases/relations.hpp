@@ -41,6 +41,12 @@ std::vector<double> site_densities(const Branch& branch);
 /// With the default tolerance it is the same state; with a wider one it is a nearby stationary state.
 Branch with_full_symmetry(Functionals& functionals, const Branch& branch, double tolerance = kSameOccupancy);
 
+/// Order that changes the fields this many times more than any occupancy lies in very rare configurations.
+inline constexpr double kHiddenFromOccupancies = 1000;
+
+/// The state with more symmetry, if the order of `branch` lies only in very rare configurations.
+std::optional<Branch> without_hidden_order(Functionals& functionals, const Branch& branch);
+
 /// Of phases that a functional cannot tell apart, the simplest is reported.
 bool is_simpler(const Functional& a, const Functional& b);
 

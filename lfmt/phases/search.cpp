@@ -13,6 +13,11 @@ double cost_of_cell(const CavitySet& set, const Superlattice& cell) {
   return cost * cell.cells();
 }
 
+Branch as_found(Functionals& functionals, const Branch& minimum) {
+  const Branch simplest = with_full_symmetry(functionals, minimum);
+  return without_hidden_order(functionals, simplest).value_or(simplest);
+}
+
 bool displaces(const Branch& found, const Branch& best) {
   return is_clearly_above(found, best) ||
          (!is_clearly_above(best, found) && std::abs(found.density - best.density) < kSameOccupancy &&

@@ -33,6 +33,9 @@ struct SearchLog {
 /// Functional::cost of the functional that has no symmetry but a cell's translations.
 double cost_of_cell(const CavitySet& set, const Superlattice& cell);
 
+/// A minimum that a search has reached, with its full symmetry. Hidden order makes no new phase.
+Branch as_found(Functionals& functionals, const Branch& minimum);
+
 /// Whether `found` should take the place of `best`: by its pressure, or by being simpler at an equal one.
 bool displaces(const Branch& found, const Branch& best);
 

@@ -56,7 +56,7 @@ Attempt WaveSearch::descend_in(const Superlattice& cell, const Branch& state) {
   Attempt child{rewritten(state, free, free.columns_in(*state.functional, {}))};
   child.outcome = minimise(child.branch);
   if (child.outcome != Descent::kMinimum) return child;
-  child.branch = with_full_symmetry(*functionals_, child.branch);
+  child.branch = as_found(*functionals_, child.branch);
   if (catalogue_->is_blend(child.branch)) child.outcome = Descent::kRunaway;
   return child;
 }
