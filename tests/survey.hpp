@@ -80,24 +80,18 @@ inline bool is_tied(const Model& model, double beta, double beta_mu, const State
 /// than the lines enclose; empty if there is none. The grid has six temperatures, each with nine values of
 /// mu and the middle of every region.
 inline std::string contradiction(const Model& model, const Diagram& diagram) {
-  // Beyond these, no finite energy keeps a site from being empty, or filled.
-  double lowest_mu = 0;
-  double highest_mu = 0;
-  for (const Bond& bond : model.bonds) {
-    if (bond.energy != kHard)
-      (bond.energy < 0 ? lowest_mu : highest_mu) +=
-          2 * bond.energy / static_cast<double>(model.lattice.basis.size());
-  }
-  const bool has_cores = std::any_of(model.bonds.begin(), model.bonds.end(),
-                                     [](const Bond& bond) { return bond.energy == kHard; });
-  if (has_cores) highest_mu = lowest_mu;  // The window may end before that.
   Theory theory(model);
   for (const double share : {0.033, 0.08, 0.17, 0.31, 0.55, 0.97}) {
     const double beta = std::lerp(diagram.beta_min, diagram.complete_to_beta, share);
     const auto lines = crossings(diagram, beta);
     const double low = (lines.empty() ? -3 * beta : lines.front().first) - 3;
     const double high = (lines.empty() ? 3 * beta : lines.back().first) + 3;
-    std::vector<double> places{beta * (lowest_mu + 0.01) - 1, beta * (highest_mu - 0.01) + 1};
+    // The window's edges are straight, but for a model with no energies, which has one isotherm.
+    const Isotherm& hot = diagram.isotherms.front();
+    const Isotherm& cold = diagram.isotherms.back();
+    const double between = diagram.athermal ? 0 : (beta - hot.beta) / (cold.beta - hot.beta);
+    std::vector<double> places{std::lerp(hot.beta_mu_min, cold.beta_mu_min, between) + 4,
+                               std::lerp(hot.beta_mu_max, cold.beta_mu_max, between) - 4};
     for (int n = 0; n < 7; ++n) places.push_back(std::lerp(low, high, (n + 0.4) / 7));
     for (std::size_t n = 1; n < lines.size(); ++n)
       places.push_back(std::midpoint(lines[n - 1].first, lines[n].first));

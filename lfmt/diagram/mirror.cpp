@@ -58,15 +58,6 @@ std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace)
   return parts;
 }
 
-// Continues `part`, whose last end is at the axis, with its image.
-void join(const ParticleHole& symmetry, Trace& part, Trace image) {
-  image.reverse();
-  const bool is_shared = symmetry.side_of(part.nodes.back().boundary.state()) == 0;
-  part.nodes.insert(part.nodes.end(), image.nodes.begin() + (is_shared ? 1 : 0), image.nodes.end());
-  part.ends[1] = image.ends[1];
-  if (part.ends[0].kind == Ending::kAxis) part.ends.fill({Ending::kClosedLoop});
-}
-
 }  // namespace
 
 void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan) {
@@ -90,21 +81,19 @@ void mirror(const ParticleHole& symmetry, Network& network, bool is_outline) {
   for (const Trace& trace : network.traces) {
     for (Trace& part : lower_parts(symmetry, trace)) {
       const auto is_on_axis = [&](const Node& node) { return symmetry.side_of(node.boundary.state()) == 0; };
-      if (part.ends[0].kind == Ending::kAxis) part.reverse();
-      if (part.ends[1].kind == Ending::kAxis) {
-        Node& top = part.nodes.back();
+      for (const int side : {0, 1}) {
+        Node& top = side == 0 ? part.nodes.front() : part.nodes.back();
+        if (part.ends[side].kind != Ending::kAxis) continue;
         top.is_turn = true;
         if (top.is_unsolved_turn() && network.problems.empty()) {
           network.problems.push_back(Problem::at(Cause::kUnsolvedPoint, top.boundary.state()));
           network.complete_to_beta =
-              std::min(top.boundary.state().beta, part.nodes.front().boundary.state().beta);
+              std::min(part.nodes.front().boundary.state().beta, part.nodes.back().boundary.state().beta);
         }
-        join(symmetry, part, image_of(symmetry, part, is_outline));
-      } else if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis)) {
-        traces.push_back(part);
-        part = image_of(symmetry, std::move(part), is_outline);
       }
-      traces.push_back(std::move(part));
+      traces.push_back(part);
+      if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis))
+        traces.push_back(image_of(symmetry, std::move(part), is_outline));
     }
   }
   network.traces = std::move(traces);

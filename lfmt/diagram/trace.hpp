@@ -16,7 +16,7 @@ enum class Ending {
   kClosedLoop,
   kRounding,  ///< It is so cold that the phases differ by less than rounding errors.
   kProblem,
-  kAxis,       ///< Of the symmetry between particles and holes, until the line is mirrored.
+  kAxis,       ///< Of the symmetry between particles and holes, where the line turns into its image.
   kUnstable,   ///< Of a metastable line: a phase is no longer a minimum.
   kFarEnough,  ///< Of a metastable line.
 };

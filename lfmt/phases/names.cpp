@@ -105,11 +105,7 @@ std::string PhaseNames::name_of_pattern(const Functional& functional, const Colo
   return name + letter_of(count(earlier));
 }
 
-std::vector<PhaseNames::Variant> PhaseNames::variants_of(const Functional& functional,
-                                                         const std::vector<Sublattices>& allowed) {
-  // Ground states of this symmetry are different phases if another lies between them.
-  std::vector<Variant> variants;
-  bool continues = false;
+std::string PhaseNames::name_among(const Functional& functional, const std::vector<Sublattices>& allowed) {
   for (const int n : patterns_->ground_states) {
     const Pattern& pattern = patterns_->patterns[n];
     const auto has_its_density = [&](Sublattices sublattices) {
@@ -120,14 +116,8 @@ std::vector<PhaseNames::Variant> PhaseNames::variants_of(const Functional& funct
     const bool has_symmetry = functionals_->with_symmetry_of(pattern.occupied).functional == &functional;
     const auto match =
         has_symmetry ? std::find_if(allowed.begin(), allowed.end(), has_its_density) : allowed.end();
-    if (match != allowed.end()) {
-      variants.push_back(
-          {pattern.density,
-           continues ? variants.back().name : name_of_pattern(functional, filled_sites(functional, *match))});
-    }
-    continues = match != allowed.end();
+    if (match != allowed.end()) return name_of_pattern(functional, filled_sites(functional, *match));
   }
-  if (!variants.empty()) return variants;
 
   const auto rank = [&](Sublattices sublattices) {
     checkpoint();
@@ -138,7 +128,7 @@ std::vector<PhaseNames::Variant> PhaseNames::variants_of(const Functional& funct
   std::vector<std::tuple<bool, int, int>> ranks(allowed.size());
   std::transform(allowed.begin(), allowed.end(), ranks.begin(), rank);
   const Sublattices first = allowed[std::min_element(ranks.begin(), ranks.end()) - ranks.begin()];
-  return {{0, name_of_pattern(functional, filled_sites(functional, first))}};
+  return name_of_pattern(functional, filled_sites(functional, first));
 }
 
 const std::string& PhaseNames::structure_of(const Branch& state) {
@@ -152,8 +142,8 @@ const std::string& PhaseNames::structure_of(const Branch& state) {
   const std::vector<double> odds = log_odds(state);
   std::vector<bool> signs;
   for (const auto& [a, b] : symmetry.ordered_pairs) signs.push_back(odds[a] >= odds[b]);
-  std::vector<Variant>& variants = symmetry.variants[signs];
-  if (variants.empty()) {
+  std::string& name = symmetry.names[signs];
+  if (name.empty()) {
     std::vector<Sublattices> allowed;
     for (Sublattices filled = 1; filled < 1U << functional.site_variables; ++filled) {
       bool agrees = true;
@@ -164,12 +154,9 @@ const std::string& PhaseNames::structure_of(const Branch& state) {
       }
       if (agrees) allowed.push_back(filled);
     }
-    variants = variants_of(functional, allowed);
+    name = name_among(functional, allowed);
   }
-  const auto is_closer = [&](const Variant& a, const Variant& b) {
-    return std::abs(a.density - state.density) < std::abs(b.density - state.density);
-  };
-  return std::min_element(variants.begin(), variants.end(), is_closer)->name;
+  return name;
 }
 
 Phase PhaseNames::phase_of(const Branch& state) {

@@ -18,10 +18,10 @@ inline constexpr const char* kModulatedName = "modulated";
 /// whatever was calculated before.
 ///
 /// That is its symmetry, and for two sublattices whose equality would raise the symmetry, which is the
-/// denser. Among the patterns that agree with those, the name is that of a ground state, or else of the most
-/// dilute. It is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an earlier pattern
-/// has the same. If no pattern has as little symmetry as the state, a prime stands for each step down from
-/// it.
+/// denser. Among the patterns that agree with those, the name is that of the first ground state, or else of
+/// the most dilute. It is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an
+/// earlier pattern has the same. If no pattern has as little symmetry as the state, a prime stands for each
+/// step down from it.
 class PhaseNames {
  public:
   PhaseNames(Functionals& functionals, const PatternList& patterns)
@@ -35,18 +35,13 @@ class PhaseNames {
 
  private:
   using Sublattices = unsigned;  // One bit for each site variable.
-  struct Variant {
-    double density = 0;
-    std::string name;
-  };
   struct Symmetry {
     std::vector<std::pair<int, int>> ordered_pairs;  // The sublattices whose equality raises the symmetry.
-    std::map<std::vector<bool>, std::vector<Variant>>
-        variants;  // By whether each pair's first is the denser.
+    std::map<std::vector<bool>, std::string> names;  // By whether each pair's first is the denser.
   };
 
   [[nodiscard]] Symmetry symmetry_of(const Functional& functional) const;
-  std::vector<Variant> variants_of(const Functional& functional, const std::vector<Sublattices>& allowed);
+  std::string name_among(const Functional& functional, const std::vector<Sublattices>& allowed);
   std::string name_of_pattern(const Functional& functional, const Colouring& filled);
 
   Functionals* functionals_;

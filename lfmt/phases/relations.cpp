@@ -105,6 +105,11 @@ std::vector<double> site_densities(const Branch& branch) {
 Branch with_full_symmetry(Functionals& functionals, const Branch& branch, double tolerance) {
   const Functional& own = *branch.functional;
   const bool is_exact = tolerance <= kSameOccupancy;
+  // Hidden order counts only where the parent is unstable to it, so that it sets in where the margin says.
+  const auto unless_hidden = [&](const Branch& state) {
+    const std::optional<Branch> parent = is_exact ? without_hidden_order(functionals, state) : std::nullopt;
+    return parent && !gives_way_to(functionals, *parent, state) ? *parent : state;
+  };
   // The sites usually tell. If they suggest too much symmetry, the order is in the larger groups, or else in
   // occupancies too small to compare, and then shows in the fields.
   for (int evidence = 0; evidence < (is_exact ? 3 : 2); ++evidence) {
@@ -124,11 +129,9 @@ Branch with_full_symmetry(Functionals& functionals, const Branch& branch, double
     if (!is_exact) return simpler;
     if (std::abs(simpler.pressure - branch.pressure) < pressure_tolerance(branch) &&
         !gives_way_to(functionals, simpler, branch))
-      return simpler;
+      return unless_hidden(simpler);
   }
-  // Such order counts only where the parent is unstable to it, so that it sets in where the margin says.
-  std::optional<Branch> parent = is_exact ? without_hidden_order(functionals, branch) : std::nullopt;
-  return parent && !gives_way_to(functionals, *parent, branch) ? *parent : branch;
+  return unless_hidden(branch);
 }
 
 bool gives_way_to(Functionals& functionals, const Branch& parent, const Branch& child) {

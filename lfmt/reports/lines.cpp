@@ -86,8 +86,10 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
       line.phases[place] = trace.seed.modulated[side] ? kModulatedName : phase.name;
       line.cell_sites[place] = trace.seed.modulated[side] ? 0 : phase.cell_sites;
     }
-    line.ends = {first == 0 ? end_text(finder, chart, trace.ends[0]) : turn_text(nodes[first]),
-                 last + 1 == count(nodes) ? end_text(finder, chart, trace.ends[1]) : turn_text(nodes[last])};
+    const auto text_at = [&](int node, const TraceEnd& end) {
+      return nodes[node].is_turn ? turn_text(nodes[node]) : end_text(finder, chart, end);
+    };
+    line.ends = {text_at(first, trace.ends[0]), text_at(last, trace.ends[1])};
     for (int n = first; n <= last; ++n) line.points.push_back(line_point(nodes[n].boundary, below));
     first = last;
   }

@@ -103,6 +103,10 @@ TEST_CASE("the transitions of an isotherm form a chain, with the names of the di
   Theory hard(gas("honeycomb", {kHard, kHard, kHard, kHard}));
   CHECK(names_along(transitions_at(hard, 1)) == std::vector<std::string>{"fluid", "p(1×1)", "(√3×√3)R30°"});
 
+  // Here a quarter and three quarters of the sites are filled at either end of one phase.
+  Theory joined(gas("square", {1, 0.5}));
+  CHECK(names_along(transitions_at(joined, 4)).size() == 5);
+
   const Model model = gas("square", {-1, 0.59});
   Theory theory(model);
   const std::vector<Transition> transitions = transitions_at(theory, 4);
@@ -123,10 +127,11 @@ TEST_CASE("a diagram is the same with or without the symmetry between particles 
   CHECK(whole.lines.size() == mirrored.lines.size());
   REQUIRE(whole.points.size() == mirrored.points.size());
   REQUIRE(!whole.points.empty());
-  for (std::size_t n = 0; n < whole.points.size(); ++n) {
-    CHECK(whole.points[n].kind == mirrored.points[n].kind);
-    CHECK_WITHIN(whole.points[n].states[0].beta, mirrored.points[n].states[0].beta, 1e-5);
-    CHECK_WITHIN(whole.points[n].states[0].beta_mu, mirrored.points[n].states[0].beta_mu, 1e-4);
+  for (const SpecialPoint& point : whole.points) {
+    CHECK(std::ranges::any_of(mirrored.points, [&](const SpecialPoint& other) {
+      return other.kind == point.kind && std::abs(other.states[0].beta - point.states[0].beta) < 1e-5 &&
+             std::abs(other.states[0].beta_mu - point.states[0].beta_mu) < 1e-4;
+    }));
   }
 }
 
