@@ -268,6 +268,16 @@ std::optional<Bisection::StableBoundary> Bisection::coexistence(Phases<double> p
       !boundary.is_sound(finder_->functionals()))
     return std::nullopt;
   for (Branch& phase : boundary.phases) phase = with_full_symmetry(finder_->functionals(), phase);
+  // Just inside a continuous transition the pressures are equal too, to all digits; but the parent is
+  // unstable.
+  for (const int side : {0, 1}) {
+    const Branch& parent = boundary.phases[side];
+    const std::optional<Onset> order =
+        Onset::between(finder_->functionals(), parent, boundary.phases[1 - side]);
+    if (order && field_distance(finder_->functionals(), parent, order->ordered) < kFadingOrder &&
+        order->margin(parent) < 0)
+      return std::nullopt;
+  }
   Assessment assessment = assess(*finder_, boundary);
   if (!assessment.is_stable()) return std::nullopt;
   return StableBoundary{std::move(boundary), std::move(assessment)};

@@ -16,9 +16,17 @@ using Complex = std::complex<double>;
 // Excitations that are rarer change no printed digit of a density, whatever their order.
 constexpr double kRarest = 1e-6;
 
-// Wave vectors are searched on a grid this fine, which holds all the simple fractions. Very close to one of
-// those, and not on it, phase factors would differ too little for the frame to tell them apart.
+// Wave vectors are searched on a grid this fine, which holds all the simple fractions.
 constexpr double kWaveDivisions = 960;
+
+// Very close to a simple fraction, and not on it, phase factors would differ too little for the frame to tell
+// them apart.
+static double on_wave_grid(double fraction) {
+  constexpr double kTooClose = 4.5 / kWaveDivisions;
+  const double simple = std::round(12 * fraction) / 12;
+  return std::abs(fraction - simple) < kTooClose ? simple
+                                                 : std::round(kWaveDivisions * fraction) / kWaveDivisions;
+}
 
 Vector Wave::fractions() const {
   return 1.0 / denominator * Vector{1.0 * numerators[0], 1.0 * numerators[1], 1.0 * numerators[2]};
@@ -184,8 +192,7 @@ SoftMode Spectrum::softest_near(const Vector& fractions) const {
   const int dimension = functional_->set->model().lattice.dimension;
   const auto margin_at = [&](const std::vector<double>& place) {
     Vector trial{};
-    for (int axis = 0; axis < dimension; ++axis)
-      trial[axis] = std::round(kWaveDivisions * place[axis]) / kWaveDivisions;
+    for (int axis = 0; axis < dimension; ++axis) trial[axis] = on_wave_grid(place[axis]);
     const double value = margin(trial);
     if (value < softest.margin) softest = {trial, value};
     return std::isfinite(value) ? value : 1.0;

@@ -126,7 +126,7 @@ void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result
   }
   for (const Junction& junction : special_points(finder, chart, network))
     result.points.push_back(solver.reporter.point(junction, result.status));
-  result.complete_to_beta = network.complete_to_beta;
+  if (finder.patterns().ground_states.size() > 1) result.complete_to_beta = network.complete_to_beta;
   result.phases = typical_states(solver, network, {});
   for (auto& [range, scan] : network.scans) {
     if (is_halved) mirror(*symmetry, range, scan);

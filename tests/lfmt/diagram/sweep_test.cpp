@@ -196,6 +196,15 @@ TEST_CASE("a time-out keeps all that is hotter") {
   CHECK(std::ranges::count(diagram.lines, false, &Line::complete) == 2);
 }
 
+TEST_CASE("rounding makes no jump beside a continuous transition, and no wave beside a simple one") {
+  Theory layer(gas("honeycomb", {kHard, -0.77, -0.06}, "maximal", kFullConsistency));
+  const std::vector<Transition> transitions = transitions_at(layer, 0);
+  REQUIRE(transitions.size() == 1);
+  CHECK(transitions[0].kind == TransitionKind::kContinuous);
+  Theory cubic(gas("sc", {0.47, 0.82, -0.59}, "maximal", kFullConsistency));
+  CHECK(stable_at(cubic, 0.33, 1.026).phase.name == "fluid");
+}
+
 TEST_CASE("a ground state is not lost when its phase has drifted into a blend in earlier calls") {
   Theory theory(gas("triangular", {0.49, -0.13, -0.81}));
   for (const auto& [beta, beta_mu] : {std::pair(5.5, -7.68), {9.7, -13.48}, {9.7, -9.63}})
