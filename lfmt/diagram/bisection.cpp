@@ -56,12 +56,12 @@ bool is_degenerate(Functionals& functionals, const IsothermPoint& low, const Iso
 
 }  // namespace
 
-bool Bisection::is_outdated() const {
-  const auto is_failure = [](const Problem& problem) { return is_failure_of_functional(problem.cause); };
-  const std::vector<Problem> problems =
-      options_->stops_at_failure ? scan_->problems.all() : std::vector<Problem>{};
-  return finder_->revision() != revision_ || std::any_of(problems.begin(), problems.end(), is_failure);
+bool Bisection::has_met_failure() const {
+  if (!options_->stops_at_failure || scan_->problems.empty()) return false;
+  return is_failure_of_functional(scan_->problems.all().front().cause);  // Those causes come first.
 }
+
+bool Bisection::is_outdated() const { return finder_->revision() != revision_ || has_met_failure(); }
 
 void Bisection::run(const std::vector<double>& grid, const std::vector<Boundary>& known) {
   std::optional<IsothermPoint> low;

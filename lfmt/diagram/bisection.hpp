@@ -47,6 +47,9 @@ class Bisection {
   /// `grid` holds the values of beta mu to start from, and `known` the transitions, both in order.
   void run(const std::vector<double>& grid, const std::vector<Boundary>& known);
 
+  /// Whether the functional has failed, and the scan is to stop there.
+  [[nodiscard]] bool has_met_failure() const;
+
   /// The ranking at each of the scan's transitions.
   [[nodiscard]] const std::vector<Ranking>& rankings() const { return rankings_; }
 

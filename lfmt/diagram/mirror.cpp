@@ -47,8 +47,7 @@ std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace)
     Trace part{trace.seed, {first, last}, trace.ends};
     if (first != nodes.begin()) part.ends[0] = {Ending::kAxis};
     if (last != nodes.end()) part.ends[1] = {Ending::kAxis};
-    const auto plain =
-        std::find_if(first, last, [](const Node& node) { return !node.is_singular && !node.is_turn; });
+    const auto plain = std::find_if(first, last, [](const Node& node) { return node.is_plain(); });
     if (plain != last) {
       if (symmetry.side_of(trace.seed.state()) > 0) part.seed = plain->boundary;
       parts.push_back(std::move(part));

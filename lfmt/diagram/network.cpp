@@ -101,8 +101,8 @@ std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta) 
       const Branch& from = nodes[n - 1].boundary.state();
       const double share = (beta - from.beta) / (to.beta - from.beta);
       if (!(share > 0 && share < 1)) continue;
-      const auto is_plain = [](const Node& node) { return !node.is_singular && !node.is_turn; };
-      const Node& nearest = nodes[is_plain(nodes[n]) && (share > 0.5 || !is_plain(nodes[n - 1])) ? n : n - 1];
+      const Node& nearest =
+          nodes[nodes[n].is_plain() && (share > 0.5 || !nodes[n - 1].is_plain()) ? n : n - 1];
       crossings.push_back(crossing_of(trace, nearest, std::lerp(from.beta_mu, to.beta_mu, share)));
     }
   }

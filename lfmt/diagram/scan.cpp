@@ -181,9 +181,7 @@ Scan scan_isotherm(PhaseFinder& finder, const ScanOptions& options, std::vector<
       if (finder.revision() != revision) continue;
       last = scan;
       known = scan.transitions;
-      const std::vector<Problem> problems = scan.problems.all();
-      if (options.stops_at_failure && !problems.empty() && is_failure_of_functional(problems.front().cause))
-        break;
+      if (bisection.has_met_failure()) break;
       if (!options.density) prober.probe(bisection.rankings(), scan);
       if (finder.revision() != revision) continue;
       const std::optional<double> dome = options.seeks_domes ? hidden_dome(finder, scan) : std::nullopt;

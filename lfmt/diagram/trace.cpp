@@ -110,7 +110,7 @@ bool Trace::covers(const Chart& chart, const Trace& other) const {
   if (!have_same_sides(seed, other.seed)) return false;
   std::vector<const Node*> regular;
   for (const Node& node : other.nodes) {
-    if (!node.is_singular && !node.is_turn) regular.push_back(&node);
+    if (node.is_plain()) regular.push_back(&node);
   }
   if (regular.empty()) return false;
   // The outermost nodes of two traces of one line differ.

@@ -43,6 +43,9 @@ struct Node {
   bool is_congruent = false;  ///< A turn of a first-order line that has been solved for.
   bool is_singular = false;   ///< A special point: no step can start from here.
 
+  /// Neither a turn nor a special point, so that its phases are themselves and have sides.
+  [[nodiscard]] bool is_plain() const { return !is_turn && !is_singular; }
+
   /// Whether this stands for a congruent point that was only closed in on.
   [[nodiscard]] bool is_unsolved_turn() const;
 };

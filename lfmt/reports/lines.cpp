@@ -68,10 +68,9 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
   for (int first = 0, last = 1; last < count(nodes); ++last) {
     if (!nodes[last].is_turn && last + 1 < count(nodes)) continue;
     // At a turn or a special point the phases have no sides.
-    const auto is_plain = [](const Node& node) { return !node.is_turn && !node.is_singular; };
     const Node& typical = last - first > 1
                               ? nodes[(first + last) / 2]
-                              : nodes[is_plain(nodes[first]) || nodes[last].is_turn ? first : last];
+                              : nodes[nodes[first].is_plain() || nodes[last].is_turn ? first : last];
     const int below = typical.boundary.side_below();
 
     Line& line = lines.emplace_back();
