@@ -14,9 +14,22 @@ include(cmake/dependencies.cmake)
 
 # The library is shared, so that programs that use it need none of its dependencies.
 lfmt_sources(sources lfmt)
-add_library(lfmt SHARED ${sources})
+set(solver_sources ${sources})
+set(solver_folders "/lfmt/(numerics|functional|phases|profiles)/[^/]*$")
+list(FILTER solver_sources INCLUDE REGEX ${solver_folders})
+list(FILTER sources EXCLUDE REGEX ${solver_folders})
+add_library(lfmt_solver OBJECT ${solver_sources})
+lfmt_configure(lfmt_solver)
+lfmt_share_headers(lfmt_solver)
+set_target_properties(lfmt_solver PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(lfmt_solver PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(lfmt_solver PRIVATE lfmt_dependencies)
+
+add_library(lfmt SHARED $<TARGET_OBJECTS:lfmt_solver> ${sources})
 add_library(lfmt::lfmt ALIAS lfmt)
 lfmt_configure(lfmt)
+lfmt_optimise_lightly(lfmt)
+lfmt_share_headers(lfmt)
 set_target_properties(lfmt PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_include_directories(lfmt PUBLIC

@@ -8,12 +8,14 @@
 namespace lfmt::app {
 namespace {
 
-std::string cavities_table(const std::vector<CavityClass>& cavities, const Lattice& lattice) {
-  const bool drawn = lattice.dimension < 3;
-  TextTable table({"sites", "per site", "weight", "configurations", drawn ? "shape" : ""});
+std::string cavities_table(const std::vector<CavityClass>& cavities, const Model& model) {
+  const Lattice& lattice = model.lattice;
+  const bool drawn = lattice.dimension < 3 && model.species.empty();
+  TextTable table({model.species.empty() ? "sites" : "places", "per site", "weight", "configurations",
+                   drawn ? "shape" : ""});
   for (const CavityClass& cavity : cavities) {
     std::vector<std::string> row{
-        std::to_string(cavity.positions.size()), show(cavity.per_site, 6), std::to_string(cavity.weight),
+        std::to_string(cavity.positions.size()), show(cavity.per_site, 6), weight_text(cavity),
         cavity.configurations == 0 ? "-" : std::to_string(cavity.configurations), ""};
     if (drawn) table.add_row({});
     for (const std::string& line : drawn ? sketch_cavity(cavity, lattice) : std::vector<std::string>(1)) {
@@ -28,7 +30,7 @@ std::string cavities_table(const std::vector<CavityClass>& cavities, const Latti
 void run_cavities(const Arguments& arguments, Report& report) {
   const Model model = read_theory_model(arguments, report);
   const std::vector<CavityClass> cavities = Theory(model, read_theory_options(arguments)).cavities();
-  report.print(cavities_table(cavities, model.lattice));
+  report.print(cavities_table(cavities, model));
 
   const auto position_json = [&](const Vector& position) {
     return vector_json(position, model.lattice.dimension);
@@ -37,11 +39,13 @@ void run_cavities(const Arguments& arguments, Report& report) {
   Json list = Json::list();
   for (const CavityClass& cavity : cavities) {
     const bool counted = cavity.configurations > 0;
-    csv.add_row({cavity.positions.size(), cavity.per_site, cavity.weight,
+    csv.add_row({cavity.positions.size(), cavity.per_site,
+                 static_cast<double>(cavity.weight) / static_cast<double>(cavity.weight_denominator),
                  counted ? cavity.configurations : internal::CsvCell()});
     list.append(Json::object({{"sites", cavity.positions.size()},
                               {"per_site", cavity.per_site},
                               {"weight", cavity.weight},
+                              {"weight_denominator", cavity.weight_denominator},
                               {"configurations", counted ? Json(cavity.configurations) : Json()},
                               {"positions", Json::list(cavity.positions, position_json)}}));
   }

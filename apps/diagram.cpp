@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "apps/shared/diagram_output.hpp"
 #include "apps/shared/isotherm_output.hpp"
@@ -6,21 +7,27 @@
 #include "apps/shared/states.hpp"
 #include "apps/shared/text_table.hpp"
 #include "lfmt/io/kind_names.hpp"
+#include "lfmt/io/words.hpp"
 
 namespace lfmt::app {
 namespace {
 
-Json line_point_json(const LinePoint& point, int dimension) {
+Json line_point_json(const LinePoint& point, const Model& model) {
   Json json = Json::object({{"beta", point.beta},
                             {"beta_mu", point.beta_mu},
                             {"beta_p", point.beta_p},
                             {"density", Json::list(point.density)}});
-  if (point.wave) json.set("wave", vector_json(*point.wave, dimension));
+  if (point.wave) json.set("wave", vector_json(*point.wave, model.lattice.dimension));
+  if (!model.species.empty()) {
+    json.set("species_beta_mu", species_json(point.species_beta_mu, model));
+    json.set("species_densities", Json::list(point.species_densities,
+                                             [&](const auto& side) { return species_json(side, model); }));
+  }
   return json;
 }
 
-Json line_json(const Line& line, int dimension) {
-  const auto point_json = [&](const LinePoint& point) { return line_point_json(point, dimension); };
+Json line_json(const Line& line, const Model& model) {
+  const auto point_json = [&](const LinePoint& point) { return line_point_json(point, model); };
   return Json::object({{"kind", internal::kind_name(line.kind)},
                        {"stable", line.stable},
                        {"complete", line.complete},
@@ -41,33 +48,68 @@ std::string stable_phases_text(const Diagram& diagram) {
   return names.empty() ? "" : fmt::format("Phases: {}", fmt::join(names, ", "));
 }
 
-/// Two rows for each line: its first point and its last.
-std::string lines_text(const Diagram& diagram, const Scales& scales) {
-  const std::string range =
-      fmt::format("for beta from {} to {}", show(diagram.beta_min, 6), show(diagram.beta_max, 6));
-  if (diagram.lines.empty()) {
-    const bool has_range = diagram.complete_to_beta > diagram.beta_min;
-    return has_range ? fmt::format("There is no transition for beta from {} to {}.",
-                                   show(diagram.beta_min, 6), show(diagram.complete_to_beta, 6))
-                     : "";
+/// The two coordinates of a diagram in a table: beta and T, or else the second species' beta mu; then beta
+/// mu.
+struct Coordinates {
+  const Diagram& diagram;
+  const Model& model;
+  Scales scales{model};
+
+  [[nodiscard]] std::string name(int axis) const {
+    return "beta_mu of " + model.species[diagram.plane.value().species[axis]].name;
   }
-  TextTable table({"phases", "kind", "", "beta", scales.temperature_heading(), "beta_mu", "end"});
+  [[nodiscard]] std::vector<std::string> headings() const {
+    return diagram.plane ? std::vector{name(1)}
+                         : std::vector<std::string>{"beta", scales.temperature_heading()};
+  }
+  [[nodiscard]] std::vector<std::string> cells(double beta,
+                                               const std::vector<double>& species_beta_mu) const {
+    if (diagram.plane) return {show(species_beta_mu[diagram.plane->species[1]])};
+    return {show(beta), show(scales.temperature(beta), 6)};
+  }
+  [[nodiscard]] std::string mu_heading() const { return diagram.plane ? name(0) : "beta_mu"; }
+  [[nodiscard]] std::string range(bool is_whole) const {
+    if (const auto& plane = diagram.plane) {
+      return fmt::format("at {}, for {} from {} to {} and {} from {} to {}",
+                         scales.temperature_text(diagram.beta_min), name(0), plane->beta_mu_min[0],
+                         plane->beta_mu_max[0], name(1), plane->beta_mu_min[1],
+                         show(is_whole ? plane->beta_mu_max[1] : plane->complete_to_beta_mu, 6));
+    }
+    return fmt::format("for beta from {} to {}", show(diagram.beta_min, 6),
+                       show(is_whole ? diagram.beta_max : diagram.complete_to_beta, 6));
+  }
+};
+
+/// Two rows for each line: its first point and its last.
+std::string lines_text(const Coordinates& coordinates) {
+  const Diagram& diagram = coordinates.diagram;
+  if (diagram.lines.empty()) {
+    const bool has_range = diagram.plane ? diagram.plane->complete_to_beta_mu > diagram.plane->beta_mu_min[1]
+                                         : diagram.complete_to_beta > diagram.beta_min;
+    return has_range ? fmt::format("There is no transition {}.", coordinates.range(false)) : "";
+  }
+  std::vector<std::string> headings = coordinates.headings();
+  headings.insert(headings.begin(), {"phases", "kind", ""});
+  headings.insert(headings.end(), {coordinates.mu_heading(), "end"});
+  TextTable table(headings);
   for (const Line& line : diagram.lines) {
     if (line.points.empty()) continue;
     const bool spinodal = line.kind == LineKind::kSpinodal;
-    const std::string kind = internal::kind_name(line.kind) +
-                             (line.stable || spinodal ? "" : ", metastable") +
-                             (line.complete ? "" : ", INCOMPLETE");
+    const std::string kind =
+        internal::kind_name(line.kind) + (line.stable || spinodal ? "" : ", metastable") +
+        (line.converged.value_or(true) ? "" : ", DOUBTFUL") + (line.complete ? "" : ", INCOMPLETE");
     const auto add = [&](const std::string& phases, const std::string& what, const char* side,
                          const LinePoint& point, const std::string& end) {
-      table.add_row({phases, what, side, show(point.beta), show(scales.temperature(point.beta), 6),
-                     show(point.beta_mu), end});
+      std::vector<std::string> row = coordinates.cells(point.beta, point.species_beta_mu);
+      row.insert(row.begin(), {phases, what, side});
+      row.insert(row.end(), {show(point.beta_mu), end});
+      table.add_row(row);
     };
     add(spinodal ? line.phases[0] : line.phases[0] + "-" + line.phases[1], kind, "from", line.points.front(),
         line.ends[0]);
     add("", "", "to", line.points.back(), line.ends[1]);
   }
-  return fmt::format("Lines {}:\n{}", range, table.text());
+  return fmt::format("Lines {}:\n{}", coordinates.range(true), table.text());
 }
 
 std::string waves_text(const Diagram& diagram, int dimension) {
@@ -86,28 +128,65 @@ std::string waves_text(const Diagram& diagram, int dimension) {
   return is_empty ? "" : "Onset of modulated order, in fractions of the reciprocal vectors:\n" + table.text();
 }
 
-void print_special_points(const Diagram& diagram, const Scales& scales, Report& report) {
+void print_special_points(const Coordinates& coordinates, Report& report) {
+  const Diagram& diagram = coordinates.diagram;
+  const Scales& scales = coordinates.scales;
   if (diagram.points.empty()) return;
   std::vector<std::string> headings = coexistence_headings(scales);
-  headings.insert(headings.begin() + 1, {"kind", "beta", scales.temperature_heading(), "kappa"});
+  headings[1] = coordinates.mu_heading();
+  std::vector<std::string> own = coordinates.headings();
+  own.insert(own.begin(), "kind");
+  if (diagram.ladder && !diagram.plane) own.emplace_back("+-");
+  if (!diagram.plane) own.emplace_back("kappa");
+  headings.insert(headings.begin() + 1, own.begin(), own.end());
   TextTable table(headings);
   for (const SpecialPoint& point : diagram.points) {
-    const double beta = point.states.at(0).beta;
+    const State& any = point.states.at(0);
     std::vector<std::string> cells = coexistence_cells(point.states, scales);
-    cells.insert(cells.begin() + 1,
-                 {internal::kind_name(point.kind) + (point.solved ? "" : ", only closed in on"), show(beta),
-                  show(scales.temperature(beta), 6), show(scales.kappa(beta))});
+    own = coordinates.cells(any.beta, any.species_beta_mu);
+    own.insert(own.begin(), internal::kind_name(point.kind) + (point.solved ? "" : ", only closed in on") +
+                                (point.converged.value_or(true) ? "" : ", DOUBTFUL"));
+    if (diagram.ladder && !diagram.plane)
+      own.push_back(point.temperature_uncertainty ? show(*point.temperature_uncertainty, 2) : "?");
+    if (!diagram.plane) own.push_back(show(scales.kappa(any.beta)));
+    cells.insert(cells.begin() + 1, own.begin(), own.end());
     table.add_row(cells);
   }
   report.print("Special points:\n" + table.text());
   for (const SpecialPoint& point : diagram.points) report.print(precise_text(point.states));
 }
 
+std::optional<Axes> read_axes(const Arguments& arguments, const Model& model) {
+  if (!arguments.has("--axes")) {
+    for (const char* option : {"--beta", "--temperature", "--second-min", "--second-max"}) {
+      if (arguments.has(option))
+        arguments.fail(option,
+                       "it goes with --axes; for one temperature along the common mu, use `lfmt isotherm`");
+    }
+    return std::nullopt;
+  }
+  for (const Option& option : temperature_window_options()) arguments.exclude("--axes", option.name);
+  const std::vector<std::string> names = internal::split(arguments.text("--axes").value_or(""), ',');
+  if (names.size() != 2) arguments.fail("--axes", "give two species, as in A,B");
+  return Axes{{names[0], names[1]},
+              read_beta(arguments, model),
+              arguments.number("--second-min"),
+              arguments.number("--second-max")};
+}
+
+Json plane_json(const PotentialPlane& plane, const Model& model) {
+  return Json::object({{"species", Json::list(plane.species, [&](int n) { return model.species[n].name; })},
+                       {"beta_mu_min", Json::list(plane.beta_mu_min)},
+                       {"beta_mu_max", Json::list(plane.beta_mu_max)},
+                       {"complete_to_beta_mu", plane.complete_to_beta_mu}});
+}
+
 void run_diagram(const Arguments& arguments, Report& report) {
   const Model model = read_theory_model(arguments, report);
   const Scales scales(model);
   DiagramOptions options{.window = read_window(arguments, model),
-                         .metastable = arguments.has("--metastable")};
+                         .metastable = arguments.has("--metastable"),
+                         .axes = read_axes(arguments, model)};
   options.step = arguments.positive("--step").value_or(options.step);
   const auto tables = report.folder() ? read_tables(model.tables, model) : std::vector<SimulationTable>{};
   Theory theory(model, read_theory_options(arguments));
@@ -117,11 +196,11 @@ void run_diagram(const Arguments& arguments, Report& report) {
   report.json.set("beta_min", diagram.beta_min);
   report.json.set("beta_max", diagram.beta_max);
   report.json.set("complete_to_beta", diagram.complete_to_beta);
+  if (diagram.plane) report.json.set("axes", plane_json(*diagram.plane, model));
   report.json.set("phases",
                   Json::list(diagram.phases, [&](const State& state) { return state_json(state, model); }));
-  report.json.set("lines", Json::list(diagram.lines, [&](const Line& line) {
-                    return line_json(line, model.lattice.dimension);
-                  }));
+  report.json.set("lines",
+                  Json::list(diagram.lines, [&](const Line& line) { return line_json(line, model); }));
   report.json.set("points", Json::list(diagram.points, [&](const SpecialPoint& point) {
                     Json json = coexistence_json(internal::kind_name(point.kind), point.states, model);
                     json.set("solved", point.solved);
@@ -136,9 +215,9 @@ void run_diagram(const Arguments& arguments, Report& report) {
     report.add_status(isotherm.status);
     save_isotherm(isotherm, model, tables, report);
   } else {
-    report.print(lines_text(diagram, scales));
+    report.print(lines_text({diagram, model}));
     report.print(waves_text(diagram, model.lattice.dimension));
-    print_special_points(diagram, scales, report);
+    print_special_points({diagram, model}, report);
     report.print(limit_text(diagram, scales));
   }
   report_outcome(diagram.search, diagram.status, report);
@@ -152,8 +231,12 @@ const Registration kDiagramCommand([] {
           Options{{"--step", "S",
                    fmt::format("The longest step along a line, as a fraction of the diagram (default {})",
                                DiagramOptions{}.step)},
-                  {"--metastable", "", "Add spinodals and the metastable continuations of lines"}} +
-          search_options() + precision_options(),
+                  {"--metastable", "", "Add spinodals and the metastable continuations of lines"},
+                  {"--axes", "A,B",
+                   "The plane of two species' beta mu, and of their densities, at one temperature"},
+                  {"--second-min", "M", "With --axes: the lowest beta_mu of the second species"},
+                  {"--second-max", "M", "The highest"}} +
+          temperature_options() + search_options() + precision_options(),
       run_diagram};
 });
 

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -32,11 +33,13 @@ void write_interface_table(const Interface& interface, const std::vector<double>
                            Report& report) {
   std::vector<std::string> columns = coordinate_columns(dimension);
   columns.insert(columns.end(), {"height", "density"});
+  for (const auto& part : interface.partial_densities) columns.push_back("density_of_" + part.first);
   internal::Csv csv = report.csv(columns);
   for (std::size_t n = 0; n < heights.size(); ++n) {
     std::vector<internal::CsvCell> row(interface.positions[n].begin(),
                                        interface.positions[n].begin() + dimension);
     row.insert(row.end(), {heights[n], interface.density[n]});
+    for (const auto& part : interface.partial_densities) row.emplace_back(part.second[n]);
     csv.add_row(row);
   }
   report.add_file("interface.csv", csv.text());
@@ -44,6 +47,23 @@ void write_interface_table(const Interface& interface, const std::vector<double>
 
 // How far from height zero some density still differs visibly from every one of the bulk on its side.
 double visible_width(const Interface& interface, const std::vector<double>& heights) {
+  if (!interface.partial_densities.empty()) {  // The bulk is what the two ends show, a period deep.
+    double width = 0;
+    const std::size_t sites = heights.size();
+    const auto deep =
+        std::min<std::size_t>(sites / 4, static_cast<std::size_t>(interface.states[0].phase.cell_sites) *
+                                             interface.states[1].phase.cell_sites * sites / interface.layers);
+    for (const auto& part : interface.partial_densities) {
+      const std::span<const double> all = part.second;
+      const double visible = 1e-3 * (std::ranges::max(all) - std::ranges::min(all));
+      for (std::size_t n = 0; n < sites; ++n) {
+        const auto is_near = [&](double bulk) { return std::abs(all[n] - bulk) <= visible; };
+        if (std::ranges::none_of(heights[n] < 0 ? all.first(deep) : all.last(deep), is_near))
+          width = std::max(width, std::abs(heights[n]));
+      }
+    }
+    return width;
+  }
   const auto densest = [&](int side) { return interface.states[side].sublattice_densities.front(); };
   const double visible = 1e-3 * std::abs(densest(1) - densest(0));
   double width = 0;
@@ -62,12 +82,14 @@ void draw_interface(const Interface& interface, const std::vector<double>& heigh
   const double width = visible_width(interface, heights) + 4 * spacing;
   std::vector<SiteDensity> sites;
   for (std::size_t n = 0; n < heights.size(); ++n) {
-    if (std::abs(heights[n]) <= width) sites.push_back({interface.positions[n], interface.density[n]});
+    if (std::abs(heights[n]) <= width)
+      sites.push_back(
+          {interface.positions[n], interface.density[n], parts_at(interface.partial_densities, n)});
   }
   Figure layers = layers_figure("interface", sites, interface.normal);
   layers.title = fmt::format("{} | {}", interface.states[0].phase.name, interface.states[1].phase.name);
   report.add_figure(layers);
-  if (lattice.dimension != 2) return;
+  if (interface.periods.size() != 1) return;
 
   lay_flat(sites, interface.normal, interface.periods[0]);
   const double period = internal::length(interface.periods[0]);
@@ -107,6 +129,7 @@ void run_interface(const Arguments& arguments, Report& report) {
   report.json.set("layers", interface.layers);
   report.json.set("height", heights);
   report.json.set("density", interface.density);
+  report_partial_densities(interface.partial_densities, report);
   if (interface.states.empty()) return;
   TextTable phases(coexistence_headings(scales));
   phases.add_row(coexistence_cells(interface.states, scales));
@@ -115,7 +138,7 @@ void run_interface(const Arguments& arguments, Report& report) {
 
   TextTable table;
   table.add_row({"beta_tension", show(interface.beta_tension),
-                 dimension == 3 ? "per unit of area" : "per unit of length"});
+                 interface.periods.size() == 2 ? "per unit of area" : "per unit of length"});
   table.add_row({"direction", fmt::format("{}", fmt::join(direction, ",")), "Miller indices"});
   table.add_row(
       {"layers", std::to_string(interface.layers),

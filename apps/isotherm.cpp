@@ -1,15 +1,18 @@
 #include "apps/shared/display.hpp"
 #include "apps/shared/isotherm_output.hpp"
 #include "apps/shared/model_options.hpp"
+#include "apps/shared/states.hpp"
 
 namespace lfmt::app {
 namespace {
 
-Json equation_of_state_json(const State& state) {
-  return Json::object({{"phase", state.phase.name},
-                       {"beta_mu", state.beta_mu},
-                       {"beta_p", state.beta_p},
-                       {"density", state.density}});
+Json equation_of_state_json(const State& state, const Model& model) {
+  Json json = Json::object({{"phase", state.phase.name},
+                            {"beta_mu", state.beta_mu},
+                            {"beta_p", state.beta_p},
+                            {"density", state.density}});
+  if (!model.species.empty()) json.set("species_densities", species_json(state.species_densities, model));
+  return json;
 }
 
 Json free_energy_json(const FreeEnergyCurve& curve) {
@@ -27,7 +30,9 @@ void run_isotherm(const Arguments& arguments, Report& report) {
   const Scales scales(model);
   report_temperature(beta, scales, report);
   report_transitions(isotherm, model, report);
-  report.json.set("equation_of_state", Json::list(isotherm.states, equation_of_state_json));
+  report.json.set("equation_of_state", Json::list(isotherm.states, [&](const State& state) {
+                    return equation_of_state_json(state, model);
+                  }));
   report.json.set("free_energies", Json::list(isotherm.free_energies, free_energy_json));
   report_outcome(isotherm.search, isotherm.status, report);
   save_isotherm(isotherm, model, {}, report);

@@ -23,15 +23,17 @@ std::string order_text(int consistency) {
   return consistency == kFullConsistency ? "full" : std::to_string(consistency);
 }
 
-std::string rung_name(const Rung& rung) { return rung.cavities.empty() ? "the model's" : rung.cavities; }
+std::string rung_name(const LadderStep& rung) {
+  return rung.cavities.empty() ? "the model's" : rung.cavities;
+}
 
 // The model's own functional, and then each shape at each order.
-std::vector<Rung> read_rungs(const Arguments& arguments, const Model& model) {
+std::vector<LadderStep> read_rungs(const Arguments& arguments, const Model& model) {
   arguments.exclude("--rungs", "--max-sites");
   const int max_sites = static_cast<int>(
       arguments.integer("--max-sites", 1, 64).value_or(model.lattice.dimension == 3 ? 14 : 19));
   const auto listed = arguments.text("--rungs");
-  std::vector<Rung> rungs{{.consistency = model.functional.consistency}};
+  std::vector<LadderStep> rungs{{.consistency = model.functional.consistency}};
   for (const std::string& cavities :
        listed ? internal::split(*listed, ',') : cavity_ladder(model, max_sites)) {
     for (const std::string& order : internal::split(arguments.text("--orders").value_or("1,2"), ',')) {
@@ -80,7 +82,7 @@ RungField rung_count(const std::string& name, long value) {
 
 RungField rung_word(const std::string& name, const std::string& word) { return {name, word, word, word}; }
 
-std::vector<RungField> fields_of(const Rung& rung, const LadderTask& task) {
+std::vector<RungField> fields_of(const LadderStep& rung, const LadderTask& task) {
   std::vector<RungField> fields{
       rung_word("cavities", rung_name(rung)), rung_word("consistency", order_text(rung.consistency)),
       rung_count("sites", rung.sites), rung_count("configurations", static_cast<long>(rung.configurations))};
@@ -110,13 +112,13 @@ std::vector<RungField> fields_of(const Rung& rung, const LadderTask& task) {
   return fields;
 }
 
-void tabulate_rungs(const std::vector<Rung>& rungs, const LadderTask& task, Report& report) {
+void tabulate_rungs(const std::vector<LadderStep>& rungs, const LadderTask& task, Report& report) {
   std::vector<std::string> names;
   for (const RungField& field : fields_of(rungs.front(), task)) names.push_back(field.name);
   TextTable table(names);
   internal::Csv csv = report.csv(names);
   Json list = Json::list();
-  for (const Rung& rung : rungs) {
+  for (const LadderStep& rung : rungs) {
     std::vector<std::string> texts;
     std::vector<internal::CsvCell> cells;
     Json json = Json::object();
@@ -135,7 +137,7 @@ void tabulate_rungs(const std::vector<Rung>& rungs, const LadderTask& task, Repo
   report.add_file("ladder.csv", csv.text());
 }
 
-Figure ladder_figure(const Model& model, const std::vector<Rung>& rungs, const LadderTask& task) {
+Figure ladder_figure(const Model& model, const std::vector<LadderStep>& rungs, const LadderTask& task) {
   Figure figure("ladder", {"sites in the largest cavity", 0},
                 {task.beta ? kBetaMuLabel : "mean deviation of {/:Italic βμ} (%)"});
   figure.title = task.beta ? fmt::format("{}, {}", model.name, Scales(model).temperature_text(*task.beta, 4))
@@ -145,7 +147,7 @@ Figure ladder_figure(const Model& model, const std::vector<Rung>& rungs, const L
   std::map<int, Path> by_order;
   std::optional<TableValue> simulated;
   double largest = 0;
-  for (const Rung& rung : rungs) {
+  for (const LadderStep& rung : rungs) {
     if (!rung.failure.empty()) continue;
     const double sites = rung.sites;
     largest = std::max(largest, sites);
@@ -174,12 +176,13 @@ void run_ladder(const Arguments& typed, Report& report) {
   const Arguments arguments = typed.has("--lattice") ? typed.renamed("MODEL", "TABLE") : typed;
   const Model model = read_model(arguments, report);
   const LadderTask task = read_ladder_task(arguments, model);
-  std::vector<Rung> rungs = read_rungs(arguments, model);
+  std::vector<LadderStep> rungs = read_rungs(arguments, model);
   const TheoryOptions options = read_theory_options(arguments);
   climb(model, options, task, options.max_total_seconds.value_or(kLadderSeconds), rungs);
 
   if (task.beta) report_temperature(*task.beta, Scales(model), report);
-  const bool any_result = std::ranges::any_of(rungs, [](const Rung& rung) { return rung.failure.empty(); });
+  const bool any_result =
+      std::ranges::any_of(rungs, [](const LadderStep& rung) { return rung.failure.empty(); });
   if (!any_result) report.add_status({{"no rung gave a result"}, {}});
   tabulate_rungs(rungs, task, report);
   if (any_result) report.add_figure(ladder_figure(model, rungs, task));
@@ -195,6 +198,7 @@ const Registration kLadderCommand([] {
               {"--transition", "N", "With a temperature: which transition, counting from low mu (default 1)"},
               {"--max-sites", "N", "The largest cavity (default 19, and 14 in three dimensions)"},
               {"--rungs", "LIST", "In place of the compact cavities: recipes, as in hex7,hex10,hex19"},
+              tails_option(),
               {"--orders", "LIST", "The consistency orders (default 1,2)"},
               {"--max-cell", "SITES", "The largest cell that is searched for ordered phases"},
               {"--max-seconds", "S",

@@ -19,7 +19,7 @@ double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-void run_transition(Theory& theory, const LadderTask& task, Rung& rung) {
+void run_transition(Theory& theory, const LadderTask& task, LadderStep& rung) {
   const Isotherm isotherm = theory.isotherm(task.beta.value(), {.curves = false});
   if (!isotherm.status.complete()) {
     rung.failure = isotherm.status.problems.front();
@@ -31,7 +31,7 @@ void run_transition(Theory& theory, const LadderTask& task, Rung& rung) {
 }
 
 // Entry by entry, so that a functional that fails or is too slow is dropped early.
-void run_comparison(Theory& theory, const LadderTask& task, double seconds, Rung& rung) {
+void run_comparison(Theory& theory, const LadderTask& task, double seconds, LadderStep& rung) {
   const auto start = std::chrono::steady_clock::now();
   std::vector<ComparisonRow> rows;
   for (const SimulationTable& table : task.tables) {
@@ -51,10 +51,10 @@ void run_comparison(Theory& theory, const LadderTask& task, double seconds, Rung
 }  // namespace
 
 void climb(const Model& model, TheoryOptions options, const LadderTask& task, double seconds,
-           std::vector<Rung>& rungs) {
+           std::vector<LadderStep>& rungs) {
   const auto start = std::chrono::steady_clock::now();
   options.progress = nullptr;
-  for (Rung& rung : rungs) {
+  for (LadderStep& rung : rungs) {
     const double before = seconds_since(start);
     const double allowed = (seconds - before) / 3;
     if (allowed < seconds / 100) {

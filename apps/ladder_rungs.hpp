@@ -16,7 +16,7 @@ struct LadderTask {
 };
 
 /// One functional, and what came of it.
-struct Rung {
+struct LadderStep {
   std::string cavities;
   int consistency = 1;
   int sites = 0;  ///< Of the largest cavity.
@@ -29,7 +29,7 @@ struct Rung {
 
 /// Runs the rungs in order. None may take more than a third of the time that is left.
 void climb(const Model& model, TheoryOptions options, const LadderTask& task, double seconds,
-           std::vector<Rung>& rungs);
+           std::vector<LadderStep>& rungs);
 
 /// The simulated beta mu of a transition, if a table has it.
 std::optional<TableValue> simulated_beta_mu(const std::vector<SimulationTable>& tables,

@@ -1,6 +1,6 @@
 #include "apps/mc_campaign_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

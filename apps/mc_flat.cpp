@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "apps/mc_options.hpp"
 #include "apps/mc_output.hpp"

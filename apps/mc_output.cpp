@@ -1,6 +1,6 @@
 #include "apps/mc_output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "apps/shared/text_table.hpp"
 #include "lfmt/compare/table_file.hpp"

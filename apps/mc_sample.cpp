@@ -1,7 +1,8 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "apps/mc_options.hpp"
 #include "apps/mc_output.hpp"
@@ -42,9 +43,49 @@ Figure draw_configuration(const std::vector<Vector>& positions, const std::vecto
   return figure;
 }
 
+/// Each orientation and species in a colour of its own.
+Figure draw_mixture(const std::vector<Vector>& positions, const std::vector<ParticleDensity>& particles,
+                    const Lattice& lattice) {
+  const double spacing = site_spacing(lattice);
+  std::vector<Disc> frame;
+  frame.reserve(positions.size());
+  for (const Vector& position : positions) frame.push_back({position[0], position[1], spacing / 2});
+  Figure figure = drawing_around("configuration", frame);
+  figure.legend_place = "bmargin center horizontal";
+  if (lattice.dimension == 3) figure.title = "The lowest layer of the box";
+  const double size = std::min(3.0, 45 * spacing / (figure.x.max.value_or(1) - figure.x.min.value_or(0)));
+  std::map<std::string, Path> by_label;
+  for (const ParticleDensity& particle : particles) {
+    if (std::ranges::any_of(particle.sites, [&](const Vector& site) {
+          return std::abs(site[2] - positions.front()[2]) < spacing / 2;
+        }))
+      std::ranges::copy(skeleton_of(particle.sites, 2, spacing),
+                        std::back_inserter(by_label[particle.label]));
+  }
+  std::size_t series = 0;
+  for (const auto& [label, path] : by_label) {
+    const Style style{.legend = label, .color = series_color(series++), .size = size, .filled = true};
+    if (std::isnan(path.back().x)) {
+      figure.line(path, style);
+    } else {
+      figure.markers(path, style);
+    }
+  }
+  return figure;
+}
+
 void save_configuration(const mc::Sample& sample, const Model& model, const std::string& cells,
                         Report& report) {
   const std::vector<Vector> positions = mc::site_positions(model, cells);
+  if (!sample.particles.empty()) {
+    internal::Csv csv = report.csv({"x", "y", "z", "particle", "label"});
+    for (std::size_t n = 0; n < sample.particles.size(); ++n) {
+      for (const Vector& site : sample.particles[n].sites)
+        csv.add_row({site[0], site[1], site[2], n, sample.particles[n].label});
+    }
+    report.add_file("particles.csv", csv.text());
+    return report.add_figure(draw_mixture(positions, sample.particles, model.lattice));
+  }
   internal::Csv csv = report.csv({"x", "y", "z"});
   for (std::size_t i = 0; i < positions.size(); ++i) {
     if (sample.occupied[i]) csv.add_row({positions[i][0], positions[i][1], positions[i][2]});
@@ -75,6 +116,15 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
   };
   add("density", sample.density);
   if (model.full_density) add("eta", packing_of(sample.density, model));
+  Json species = Json::object();
+  for (std::size_t n = 0; n < model.species.size(); ++n) {
+    const std::string& name = model.species[n].name;
+    species.set(name, estimate_json(sample.species_densities[n]));
+    if (model.species.size() == 1) break;
+    table.add_row({"density of " + name, show_estimate(sample.species_densities[n])});
+    csv.add_row(with_errors({"density_of_" + name}, {sample.species_densities[n]}));
+  }
+  if (!model.species.empty()) report.json.set("species_densities", species);
   add("beta_u", sample.beta_u);
   add("order_parameter", sample.order);
   add("binder_cumulant", sample.binder);

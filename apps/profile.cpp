@@ -1,6 +1,7 @@
 #include "lfmt/profile.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -103,7 +104,8 @@ struct SolvedBox {
   }
 
   [[nodiscard]] SiteDensity shown(std::size_t n) const {
-    return {model.lattice.position(sites[n]), options.beta_v[n] == kHard ? kUnknown : profile.density[n]};
+    return {model.lattice.position(sites[n]), options.beta_v[n] == kHard ? kUnknown : profile.density[n],
+            parts_at(profile.partial_densities, n)};
   }
 };
 
@@ -128,6 +130,7 @@ void report_box_sums(const SolvedBox& box, Report& report) {
   report.json.set("period", std::vector(profile.period.begin(), profile.period.begin() + box.dimension()));
   report.json.set("site_order", box.index_columns());
   report.json.set("density", profile.density);
+  report_partial_densities(profile.partial_densities, report);
 }
 
 void print_period(const SolvedBox& box, Report& report) {
@@ -143,12 +146,14 @@ void print_period(const SolvedBox& box, Report& report) {
   headings.insert(headings.end(), {"beta_v", "density"});
   const Scales scales(box.model);
   if (scales.has_eta()) headings.emplace_back("eta");
+  for (const auto& part : profile.partial_densities) headings.push_back("of " + part.first);
   TextTable table(headings);
   for (const std::size_t n : period) {
     std::vector<std::string> row;
     for (const int index : box.indices(box.sites[n])) row.push_back(std::to_string(index));
     row.insert(row.end(), {show(box.options.beta_v[n]), show(profile.density[n])});
     if (scales.has_eta()) row.push_back(show(scales.packing(profile.density[n])));
+    for (const auto& part : profile.partial_densities) row.push_back(show(part.second[n]));
     table.add_row(row);
   }
   report.print(table.text());
@@ -158,6 +163,7 @@ void write_box_table(const SolvedBox& box, Report& report) {
   std::vector<std::string> columns = box.index_columns();
   for (const std::string& column : coordinate_columns(box.dimension())) columns.push_back(column);
   columns.insert(columns.end(), {"beta_v", "density"});
+  for (const auto& part : box.profile.partial_densities) columns.push_back("density_of_" + part.first);
   internal::Csv csv = report.csv(columns);
   for (std::size_t n = 0; n < box.sites.size(); ++n) {
     const std::vector<int> indices = box.indices(box.sites[n]);
@@ -165,6 +171,7 @@ void write_box_table(const SolvedBox& box, Report& report) {
     std::vector<internal::CsvCell> row(indices.begin(), indices.end());
     row.insert(row.end(), position.begin(), position.begin() + box.dimension());
     row.insert(row.end(), {box.options.beta_v[n], box.profile.density[n]});
+    for (const auto& part : box.profile.partial_densities) row.emplace_back(part.second[n]);
     csv.add_row(row);
   }
   report.add_file("profile.csv", csv.text());

@@ -1,6 +1,6 @@
 #include "apps/profile_output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 
@@ -55,12 +55,25 @@ void report_conditions(double beta, double beta_mu, const std::optional<State>& 
                   show(bulk->beta_p)));
 }
 
+std::map<std::string, double> parts_at(const PartialDensities& partial, std::size_t site) {
+  std::map<std::string, double> parts;
+  for (const auto& [label, densities] : partial) parts[label] = densities[site];
+  return parts;
+}
+
+void report_partial_densities(const PartialDensities& partial, Report& report) {
+  Json json = Json::object();
+  for (const auto& [label, densities] : partial) json.set(label, densities);
+  if (!partial.empty()) report.json.set("partial_densities", json);
+}
+
 Figure layers_figure(const std::string& name, const std::vector<SiteDensity>& sites, const Vector& normal) {
   constexpr double kResolution = 1e6;
   struct Layer {
     std::map<long, double> distinct;  // To the plot's resolution.
     double sum = 0;
     int sites = 0;
+    std::map<std::string, double> parts;
   };
   std::map<long, Layer> layers;
   for (const SiteDensity& site : sites) {
@@ -69,12 +82,15 @@ Figure layers_figure(const std::string& name, const std::vector<SiteDensity>& si
     layer.distinct.try_emplace(std::lround(site.density * 300), site.density);
     layer.sum += site.density;
     ++layer.sites;
+    for (const auto& [label, density] : site.parts) layer.parts[label] += density;
   }
   Path means;
   Path singles;
+  std::map<std::string, Path> parts;
   for (const auto& [key, layer] : layers) {
     const double height = static_cast<double>(key) / kResolution;
     means.push_back({height, layer.sum / layer.sites});
+    for (const auto& [label, sum] : layer.parts) parts[label].push_back({height, sum / layer.sites});
     for (const auto& entry : layer.distinct) singles.push_back({height, entry.second});
   }
   Range range{0, 0};
@@ -84,6 +100,11 @@ Figure layers_figure(const std::string& name, const std::vector<SiteDensity>& si
   figure.markers(singles,
                  {.legend = "sites", .color = series_color(0), .size = singles.size() > 400 ? 0.3 : 0.8});
   figure.line(means, {.legend = "mean of the layer", .color = series_color(1)});
+  std::size_t series = 2;
+  for (const auto& [label, path] : parts) {
+    if (parts.size() > 1)
+      figure.line(path, {.legend = label, .color = series_color(series++), .dash = Dash::kDashed});
+  }
   return figure;
 }
 
@@ -107,16 +128,6 @@ void lay_flat(std::vector<SiteDensity>& sites, const Vector& across, const Vecto
   const Vector x = perpendicular(across, {});
   const Vector y = perpendicular(up, {across});
   for (SiteDensity& site : sites) site.position = {dot(site.position, x), dot(site.position, y), 0};
-}
-
-Vector perpendicular(const Vector& vector, const std::vector<Vector>& others) {
-  std::vector<Vector> units;
-  for (std::size_t n = 0; n <= others.size(); ++n) {
-    Vector next = n < others.size() ? others[n] : vector;
-    for (const Vector& unit : units) next = next - dot(next, unit) * unit;
-    units.push_back(1 / internal::length(next) * next);
-  }
-  return units.back();
 }
 
 }  // namespace lfmt::app

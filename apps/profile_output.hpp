@@ -1,8 +1,10 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
+#include "apps/plot/drawings.hpp"
 #include "apps/shared/arguments.hpp"
 #include "apps/shared/report.hpp"
 #include "lfmt/profile.hpp"
@@ -22,7 +24,16 @@ void report_conditions(double beta, double beta_mu, const std::optional<State>& 
 struct SiteDensity {
   Vector position{};
   double density = 0;  ///< NaN for a blocked site.
+  std::map<std::string, double> parts{};
 };
+
+using PartialDensities = std::map<std::string, std::vector<double>>;
+
+/// Those of one site.
+std::map<std::string, double> parts_at(const PartialDensities& partial, std::size_t site);
+
+/// Sets "partial_densities", if there are any.
+void report_partial_densities(const PartialDensities& partial, Report& report);
 
 /// The density of each site, and the mean of each layer, against the height along a unit vector.
 Figure layers_figure(const std::string& name, const std::vector<SiteDensity>& sites, const Vector& normal);
@@ -32,8 +43,5 @@ Figure sites_figure(const std::string& name, const std::vector<SiteDensity>& sit
 
 /// Turns the sites so that `across` points along x, and `up` lies in the plane of x and y.
 void lay_flat(std::vector<SiteDensity>& sites, const Vector& across, const Vector& up);
-
-/// The part of `vector` that is perpendicular to all of `others`, at unit length.
-Vector perpendicular(const Vector& vector, const std::vector<Vector>& others);
 
 }  // namespace lfmt::app

@@ -29,37 +29,17 @@ std::string equilibrium_text(const Equilibrium& equilibrium, const Model& model)
   add_number("beta_p", &State::beta_p);
   add_number("density", &State::density);
   if (model.full_density) add_number("eta", &State::density, *model.full_density);
+  for (std::size_t n = 0; n < model.species.size() && model.species.size() > 1; ++n)
+    add("density of " + model.species[n].name,
+        [&](std::size_t i) { return show(states[i].species_densities[n], 10); });
   add_number(
       model.energy_unit.empty() ? "energy per site" : fmt::format("energy per site ({})", model.energy_unit),
       &State::energy);
   add_number("entropy per site / k", &State::entropy);
+  add_number("heat capacity per site / k", &State::heat_capacity);
   add_number("compressibility * kT", &State::compressibility);
   add_number("thermal expansion * T", &State::thermal_expansion);
   return table.text();
-}
-
-/// The fields of one state that a mixture of two phases has too, and each phase in `coexisting`.
-void set_mixture_fields(const Equilibrium& mixture, const Model& model, Json& json) {
-  const std::vector<State>& states = mixture.states;
-  const auto mean = [&](double State::*member) {
-    return mixture.fractions.at(0) * states[0].*member + mixture.fractions.at(1) * states[1].*member;
-  };
-  json.set("phase", states[0].phase.name + "+" + states[1].phase.name);
-  json.set("cell_sites", Json());
-  json.set("beta_mu", states[0].beta_mu);
-  json.set("beta_p", states[0].beta_p);
-  json.set("density", mean(&State::density));
-  if (model.full_density) json.set("eta", mean(&State::density) / *model.full_density);
-  json.set("energy", mean(&State::energy));
-  json.set("entropy", mean(&State::entropy));
-  json.set("sublattice_densities", Json());
-  Json phases = Json::list();
-  for (std::size_t i = 0; i < states.size(); ++i) {
-    Json phase = Json::object({{"fraction", mixture.fractions[i]}});
-    set_state_fields(states[i], model, phase);
-    phases.append(phase);
-  }
-  json.set("coexisting", phases);
 }
 
 Equilibrium solve_state(const Arguments& arguments, const Model& model, double beta) {
@@ -89,11 +69,14 @@ void run_state(const Arguments& arguments, Report& report) {
   if (!states.empty()) {
     report.print(fmt::format("{} at {}:\n{}", states.size() > 1 ? "Two phases coexist" : "The stable state",
                              scales.temperature_text(beta), equilibrium_text(equilibrium, model)));
+    if (states.size() > 1)
+      report.print(fmt::format("With the latent heat, the heat capacity per site is {} k.",
+                               show(equilibrium.heat_capacity, 10)));
     report.print(precise_text(states));
     report.print("Sublattices:\n" + sublattices_text(states));
+    if (!states[0].particles.empty()) report.print(particles_text(states));
   }
-  if (states.size() == 1) set_state_fields(states[0], model, report.json);
-  if (states.size() > 1) set_mixture_fields(equilibrium, model, report.json);
+  set_equilibrium_fields(equilibrium, model, report.json);
   report_outcome(equilibrium.search, equilibrium.status, report);
   report.add_file("state.csv", states_csv(states, scales, report));
   draw_phases(states, model, report);

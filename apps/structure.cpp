@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -29,21 +30,29 @@ void report_direct_correlation(const FluidStructure& structure, int dimension, R
   std::vector<std::string> columns{"i", "j", "k"};
   columns.resize(dimension);
   columns.insert(columns.end(), {"from", "to", "distance", "c"});
+  const bool is_mixture = structure.fluid && !structure.fluid->particles.empty();
+  if (is_mixture) columns.insert(columns.end(), {"from_particle", "to_particle"});
   internal::Csv csv = report.csv(columns);
-  TextTable table({"distance", "c(r)"});
+  TextTable table({"distance", "c(r)", is_mixture ? "between" : ""});
   Json list = Json::list();
   std::vector<std::vector<std::string>> shown;
   for (const DirectCorrelation& pair : structure.direct_correlation) {
     const std::vector cell(pair.to.cell.begin(), pair.to.cell.begin() + dimension);
-    list.append(Json::object({{"from", pair.from},
+    Json json = Json::object({{"from", pair.from},
                               {"to", pair.to.basis},
                               {"cell", cell},
                               {"distance", pair.distance},
-                              {"c", pair.value}}));
+                              {"c", pair.value}});
+    if (is_mixture) json.set("particles", Json::list(pair.particles));
+    list.append(json);
     std::vector<internal::CsvCell> row(cell.begin(), cell.end());
     row.insert(row.end(), {pair.from, pair.to.basis, pair.distance, pair.value});
+    if (is_mixture) row.insert(row.end(), pair.particles.begin(), pair.particles.end());
     csv.add_row(row);
-    const std::vector text{show(pair.distance, 6), show(std::round(pair.value * 1e9) / 1e9 + 0.0, 7)};
+    const std::vector text{show(pair.distance, 6), show(std::round(pair.value * 1e9) / 1e9 + 0.0, 7),
+                           is_mixture
+                               ? std::ranges::min(pair.particles) + ", " + std::ranges::max(pair.particles)
+                               : std::string()};
     if (std::ranges::count(shown, text) == 0) table.add_row(shown.emplace_back(text));
   }
   report.json.set("direct_correlation", list);
@@ -54,9 +63,11 @@ void report_direct_correlation(const FluidStructure& structure, int dimension, R
 
 void report_zone(const std::vector<Scattering>& zone, int dimension, Report& report) {
   const auto point_json = [&](const Scattering& point) {
-    return Json::object({{"q", vector_json(point.q, dimension)},
-                         {"s", point.structure_factor},
-                         {"c", point.direct_correlation}});
+    Json json = Json::object({{"q", vector_json(point.q, dimension)},
+                              {"s", point.structure_factor},
+                              {"c", point.direct_correlation}});
+    if (!point.partial_structure_factors.empty()) json.set("partial_s", point.partial_structure_factors);
+    return json;
   };
   report.json.set("s_zero", zone.empty() ? kUnknown : zone[0].structure_factor);
   const Scattering* peak = zone.data();

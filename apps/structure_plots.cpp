@@ -1,6 +1,7 @@
 #include "apps/structure_plots.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>
@@ -20,7 +21,7 @@ using internal::dot;
 using internal::operator*;
 
 ZonePlots::ZonePlots(const Model& model)
-    : dimension_(model.lattice.dimension),
+    : dimension_(dimension_of(model)),
       neighbors_(internal::reciprocal_neighbors(internal::Crystal(model).model.lattice)) {
   if (dimension_ == 3) {
     cuts_ = {{1, 0, 0}, {1, 1, 0}, {1, 1, 1}, {0, 0, 1}};

@@ -41,3 +41,25 @@ function(lfmt_configure target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-maybe-uninitialized>
     $<$<BOOL:${LFMT_WERROR}>:-Werror>)
 endfunction()
+
+# For code in which no run spends its time. Full optimisation would nearly double the time of a build.
+function(lfmt_optimise_lightly target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
+# Parsing these is a third of the work of compiling a folder.
+function(lfmt_share_headers target)
+  if(NOT LFMT_JOIN_FOLDERS)
+    return()
+  endif()
+  get_target_property(type ${target} TYPE)
+  if(type STREQUAL "EXECUTABLE")
+    target_compile_options(${target} PRIVATE -fPIC)  # As the shared headers were compiled.
+  endif()
+  if(target STREQUAL "lfmt_solver")
+    target_precompile_headers(${target} PRIVATE <Eigen/Core> <fmt/format.h> <fmt/ranges.h> <algorithm> <filesystem>
+      <functional> <map> <memory> <mutex> <numeric> <optional> <set> <span> <thread> <variant> <vector>)
+  else()
+    target_precompile_headers(${target} REUSE_FROM lfmt_solver)
+  endif()
+endfunction()

@@ -1,7 +1,10 @@
 # What the library is built with. None of it shows in the public headers.
 
 find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)  # Asking for 3.4 would refuse every later major version.
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "lfmt needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
 find_package(fmt 9 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(PkgConfig REQUIRED)

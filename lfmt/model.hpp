@@ -23,6 +23,9 @@ inline constexpr double kHard = std::numeric_limits<double>::infinity();
 /// The consistency order with no limit: the cluster variation method.
 inline constexpr int kFullConsistency = std::numeric_limits<int>::max();
 
+/// In place of the index of a species: any of them.
+inline constexpr int kAnySpecies = -1;
+
 struct Site {
   Cell cell{};
   int basis = 0;
@@ -44,7 +47,27 @@ struct Lattice {
 struct Bond {
   int from = 0;
   Site to;
-  double energy = 0;  ///< Positive repels; kHard excludes.
+  double energy = 0;                                     ///< Positive repels; kHard excludes.
+  std::array<int, 2> species{kAnySpecies, kAnySpecies};  ///< On `from` and on `to`.
+};
+
+/// A kind of particle. No two particles cover the same site.
+struct Species {
+  std::string name;
+  std::vector<int> sites{};   ///< The basis sites that it may cover; empty for all.
+  double energy = 0;          ///< Of one particle.
+  std::vector<Site> shape{};  ///< The sites that it covers, before symmetry is applied; empty for one.
+  /// Its beta mu is the common one plus this, or if it is `held`, this alone. Minus infinity removes it.
+  double beta_mu = 0;
+  bool held = false;
+};
+
+/// Sites that have an energy when all of them are covered, unless by one and the same particle.
+struct Cluster {
+  std::vector<Site> sites;
+  double energy = 0;           ///< kHard forbids it.
+  std::vector<int> species{};  ///< One for each site; empty for any.
+  bool symmetric = true;       ///< Repeated by the lattice's symmetry, and not only by its translations.
 };
 
 /// Which functional to build.
@@ -52,6 +75,9 @@ struct FunctionalChoice {
   std::string recipe = "maximal";         ///< "maximal", "block:3x3", ...; used if `shapes` is empty.
   std::vector<std::vector<Site>> shapes;  ///< Generating cavities, before symmetry is applied.
   int consistency = 1;
+  bool mean_field_tails = false;  ///< Whether a term that fits in no cavity enters in mean field.
+  /// With the recipe "auto": how much work to spend, as a multiple of the usual.
+  double effort = 1;
 };
 
 /// The model's own name for a phase, such as T4 for "p(2x2)".
@@ -76,8 +102,8 @@ struct Model {
   std::string origin;  ///< The file or option that it was read from, for messages.
 
   Lattice lattice;
-  std::vector<Bond> bonds;            ///< Each pair once, and none with zero energy.
-  std::vector<double> site_energies;  ///< One per basis site.
+  std::vector<Bond> bonds;            ///< Each pair once, in either direction.
+  std::vector<double> site_energies;  ///< One per basis site, or none.
 
   std::string energy_unit;                ///< "eV", "meV", "kJ/mol", or empty for reduced units.
   std::optional<double> kelvin_per_unit;  ///< T = kelvin_per_unit / beta, if there is a unit.
@@ -89,6 +115,9 @@ struct Model {
   std::vector<std::filesystem::path> tables;  ///< Simulation tables.
 
   std::vector<std::string> warnings;  ///< Doubts about the input, to show to the user.
+
+  std::vector<Species> species{};  ///< With none, there is one species, which covers one site.
+  std::vector<Cluster> clusters{};
 };
 
 /// A built-in lattice: chain, square, triangular, honeycomb, kagome, sc, bcc, fcc, hcp or diamond.
@@ -102,5 +131,21 @@ Model load_model(const std::string& name_or_path);
 
 /// The names of the shipped models.
 std::vector<std::string> shipped_models();
+
+/// The index of a species. Throws InputError if the model has none of that name.
+int species_index(const Model& model, std::string_view name);
+
+/// The energy of particles in a periodic box of `cells`, one entry for each site: its species, or -1 if it is
+/// empty. The first axis changes slowest and the basis fastest. For particles that cover one site.
+double box_energy(const Model& model, const Cell& cells, const std::vector<int>& species);
+
+/// Reads the text of a model file. `origin` names it in messages, and its tables are sought beside that.
+Model model_from_text(std::string_view text, const std::string& origin = "model");
+
+/// The text of a model file that holds the same model.
+std::string model_text(const Model& model);
+
+/// That of its lattice, or 2 for a slab with vacuum whose layers do not interact.
+int dimension_of(const Model& model);
 
 }  // namespace lfmt

@@ -3,6 +3,7 @@
 #include <array>
 #include <filesystem>
 #include <limits>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -46,7 +47,8 @@ struct ProfileOptions {
 
 /// A local minimum of the grand potential. Sums are over the whole box.
 struct Profile {
-  std::vector<double> density;  ///< One per site.
+  std::vector<double>
+      density;  ///< One per site. A particle that covers several is shared equally among them.
   double beta_omega = kUnknown;
   double particles = kUnknown;
 
@@ -59,6 +61,8 @@ struct Profile {
   int iterations = 0;          ///< Newton steps.
   double residual = kUnknown;  ///< The largest error in a site's beta mu.
   Status status;
+  /// For mixtures and shapes: the parts of `density`, by the labels of ParticleDensity.
+  std::map<std::string, std::vector<double>> partial_densities{};
 };
 
 Profile density_profile(Theory& theory, double beta, double beta_mu, const ProfileOptions& options);
@@ -84,6 +88,7 @@ struct Interface {
   std::vector<Vector> positions;  ///< Of the sites of one period, layer by layer.
   std::vector<double> density;    ///< Of each of them.
   Status status;
+  std::map<std::string, std::vector<double>> partial_densities{};  ///< As in Profile.
 };
 
 /// The planar interface of least tension between two coexisting phases.
@@ -100,12 +105,16 @@ struct DirectCorrelation {
   Site to;
   double distance = 0;
   double value = 0;
+  /// For mixtures and shapes: the labels of the two particles, whose first sites those are.
+  std::array<std::string, 2> particles{};
 };
 
 struct Scattering {
   Vector q{};
   double structure_factor = kUnknown;    ///< <|sum of (n - rho) exp(i q r)|^2> per particle.
   double direct_correlation = kUnknown;  ///< The Fourier transform of c, per site.
+  /// With several species: Ashcroft and Langreth's partial structure factors, as a matrix by rows.
+  std::vector<double> partial_structure_factors{};
 };
 
 struct FluidStructure {

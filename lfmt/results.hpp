@@ -17,6 +17,7 @@ struct CavityClass {
   double per_site = 0;
   long weight = 0;
   std::size_t configurations = 0;  ///< Zero if the weight is: such a cavity is never enumerated.
+  long weight_denominator = 1;     ///< Other than 1 only in a mean over orientations.
 };
 
 /// The structure of a phase, in its smallest cell.
@@ -38,6 +39,29 @@ struct PreciseState {
   std::vector<std::string> sublattice_vacancies;
 };
 
+/// One place of a particle in the cell of a phase.
+struct ParticleDensity {
+  int species = 0;
+  std::string label;          ///< The species' name, with a number if it has several orientations.
+  std::vector<Vector> sites;  ///< Cartesian: those that it covers.
+  double density = 0;
+};
+
+/// A functional that "auto" has considered.
+struct Rung {
+  std::string cavities;  ///< A recipe.
+  int consistency = 1;
+  double work = 0;  ///< Estimated, as a multiple of what the usual effort allows.
+  bool sound = false;
+  std::string outcome;  ///< "chosen", "sound", or why it was set aside.
+};
+
+/// What "auto" has done.
+struct Ladder {
+  FunctionalChoice chosen;  ///< It repeats the result, but for the uncertainties.
+  std::vector<Rung> rungs;  ///< By rising work.
+};
+
 /// One phase at one temperature and chemical potential. Extensive quantities are per site.
 struct State {
   Phase phase;
@@ -52,6 +76,12 @@ struct State {
   std::vector<double> sublattice_densities;  ///< In the order of `phase.positions`, densest first.
   std::vector<double> sublattice_vacancies;  ///< 1 - density, found without subtraction.
   std::optional<PreciseState> precise;       ///< If digits were asked for.
+  double heat_capacity = 0;                  ///< In units of k, at fixed density.
+  /// In the order of the model's species; empty if it lists none. `density` is their sum.
+  std::vector<double> species_densities{};
+  std::vector<double> species_beta_mu{};
+  /// For mixtures and shapes. A sublattice density is then the chance that the site is covered.
+  std::vector<ParticleDensity> particles{};
 };
 
 /// How far the search for phases went.
@@ -69,6 +99,8 @@ struct Equilibrium {
   std::vector<double> fractions;  ///< Of the sites, one per state.
   SearchSummary search;
   Status status;
+  double heat_capacity = 0;  ///< Of the whole, with the latent heat if two phases coexist.
+  std::optional<Ladder> ladder{};
 };
 
 enum class TransitionKind { kFirst, kContinuous };
@@ -78,6 +110,10 @@ struct Transition {
   std::array<State, 2> states;  ///< The phase stable at lower mu, then the one at higher mu.
   /// Where modulated order sets in: its wave vector, in fractions of the primitive reciprocal vectors.
   std::optional<Vector> wave{};
+  /// With "auto": how far the true model's transition may lie from this one.
+  std::optional<double> beta_mu_uncertainty{};
+  /// With "auto": false if the neighbouring rung lacks it, or it shrinks from rung to rung and may vanish.
+  std::optional<bool> converged{};
 };
 
 /// One phase's free energy against density, stable or not.
@@ -96,6 +132,7 @@ struct Isotherm {
   std::vector<FreeEnergyCurve> free_energies;
   SearchSummary search;
   Status status;
+  std::optional<Ladder> ladder{};
 };
 
 enum class LineKind { kFirst, kContinuous, kSpinodal };
@@ -105,7 +142,11 @@ struct LinePoint {
   double beta_mu = 0;
   double beta_p = 0;
   std::array<double, 2> density{};
-  std::optional<Vector> wave{};  ///< As in Transition.
+  std::optional<Vector> wave{};           ///< As in Transition.
+  std::vector<double> species_beta_mu{};  ///< As in State.
+  std::array<std::vector<double>, 2> species_densities{};
+  /// With "auto": the true line may lie this far to either side, along (beta, beta mu).
+  std::optional<std::array<double, 2>> uncertainty{};
 };
 
 /// A phase boundary. A spinodal has the same phase, and density, in both places.
@@ -117,6 +158,7 @@ struct Line {
   std::array<int, 2> cell_sites{};
   std::vector<LinePoint> points;    ///< In order along the line.
   std::array<std::string, 2> ends;  ///< Why the line stops at its first and its last point.
+  std::optional<bool> converged{};  ///< As in Transition.
 };
 
 /// kMulticritical is any other point at which three or more phases become one.
@@ -126,6 +168,16 @@ struct SpecialPoint {
   PointKind kind = PointKind::kTriple;
   std::vector<State> states;  ///< At the same beta, mu and p; by rising cell size, then density.
   bool solved = true;         ///< False if the point was only closed in on.
+  std::optional<double> temperature_uncertainty{};  ///< With "auto". In kelvin if the model has a unit.
+  std::optional<bool> converged{};                  ///< As in Transition.
+};
+
+/// The extent of a diagram in the plane of two chemical potentials.
+struct PotentialPlane {
+  std::array<int, 2> species{};
+  std::array<double, 2> beta_mu_min{};
+  std::array<double, 2> beta_mu_max{};
+  double complete_to_beta_mu = 0;  ///< Of the second species: everything below this is found and solved.
 };
 
 struct Diagram {
@@ -140,6 +192,9 @@ struct Diagram {
   Status status;
   /// Everything hotter than this is found and solved. It is `beta_max` if the result is complete.
   double complete_to_beta = 0;
+  std::optional<PotentialPlane>
+      plane{};  ///< If the axes are two chemical potentials. Then there is one beta.
+  std::optional<Ladder> ladder{};
 };
 
 }  // namespace lfmt

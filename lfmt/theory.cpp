@@ -1,10 +1,12 @@
 #include "lfmt/theory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "lfmt/cavities/shapes.hpp"
+#include "lfmt/model/energy.hpp"
+#include "lfmt/model/validation.hpp"
 #include "lfmt/reports/engine.hpp"
 
 namespace lfmt {
@@ -39,7 +41,7 @@ Equilibrium with_beta(double beta, Equilibrium equilibrium) {
 }  // namespace
 
 Theory::Engine::Engine(Model given, TheoryOptions given_options)
-    : model(std::move(given)), options(std::move(given_options)) {
+    : model(internal::validated(std::move(given))), options(std::move(given_options)) {
   Status retried;
   run_timed(retried, [&] { at(0); });
 }
@@ -75,16 +77,14 @@ internal::SolverAt Theory::Engine::at(double beta) {
     solver_->finder.begin();
     return {*solver_, beta};
   }
-  const auto attracts = [](const Bond& bond) { return bond.energy < 0; };
-  const auto is_zero = [](double energy) { return energy == 0; };
-  if (std::any_of(model.bonds.begin(), model.bonds.end(), attracts) ||
-      !std::all_of(model.site_energies.begin(), model.site_energies.end(), is_zero)) {
+  if (!set.crystal.given.only_repels() ||
+      std::ranges::any_of(internal::interaction_energies(model), [](double energy) { return energy < 0; })) {
     throw InputError(fmt::format(
         "zero temperature (beta = inf) needs a model whose pairs all repel and that has no site "
         "energies, or else beta mu is infinite at every transition; give {} a low temperature instead",
         model.origin));
   }
-  if (!frozen_) frozen_ = std::make_unique<internal::Solver>(set.frozen_model(), options);
+  if (!frozen_) frozen_ = std::make_unique<internal::Solver>(set.frozen_model(model), options);
   frozen_->finder.begin();
   return {*frozen_, 1};
 }
@@ -107,9 +107,10 @@ std::vector<CavityClass> Theory::cavities() const {
   auto weighted = set.cavities.begin();
   for (const internal::CavityOrbit& orbit : set.orbits) {
     CavityClass& cavity = classes.emplace_back();
-    for (const Site& site : orbit.sites) cavity.positions.push_back(set.model().lattice.position(site));
+    for (const Site& site : orbit.sites) cavity.positions.push_back(set.hamiltonian().position(site));
     cavity.per_site = static_cast<double>(orbit.operations.size()) / set.crystal.basis_sites();
     cavity.weight = orbit.weight;
+    cavity.weight_denominator = set.denominator;
     if (orbit.weight != 0) cavity.configurations = (weighted++)->configurations.size();
   }
   return classes;
@@ -156,6 +157,12 @@ Diagram Theory::diagram(const DiagramOptions& options) {
     throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
   }
   Diagram diagram;
+  if (options.axes) {
+    engine_->run_timed(diagram.status, [&] {
+      internal::find_diagram_of_potentials(model(), engine_->options, options, diagram);
+    });
+    return diagram;
+  }
   diagram.beta_min = diagram.complete_to_beta =
       options.window.beta_min.value_or(model().window.beta_min.value_or(0));
   diagram.beta_max = options.window.beta_max.value_or(model().window.beta_max.value_or(diagram.beta_min));
@@ -168,7 +175,13 @@ std::vector<std::string> cavity_ladder(const Model& model, int max_sites) {
   std::vector<std::string> recipes;
   for (const auto& [sites, shape] :
        internal::compact_shapes(crystal.model.lattice, std::min(max_sites, internal::kMaxCavitySites))) {
-    if (!uncovered_bond(crystal, distinct_orbits(crystal, {shape})))
+    const internal::Shape particles = particles_on(crystal.hamiltonian, shape);
+    const std::vector<internal::Interaction> left =
+        uncovered_interactions(crystal, distinct_orbits(crystal, {particles}));
+    const auto is_tail = [&](const internal::Interaction& term) {
+      return model.functional.mean_field_tails && term.energy != kHard;
+    };
+    if (internal::count(particles) <= internal::kMaxCavitySites && std::ranges::all_of(left, is_tail))
       recipes.push_back(fmt::format("compact:{}", sites));
   }
   return recipes;

@@ -30,10 +30,20 @@ struct IsothermOptions {
   bool curves = true;  ///< Also sample the equation of state finely, and the free energies.
 };
 
+/// The chemical potentials of two species, at one temperature. Any others must be held.
+struct Axes {
+  std::array<std::string, 2> species;
+  double beta = 1;
+  /// The range of the second. That of the first is the window's.
+  std::optional<double> beta_mu_min{};
+  std::optional<double> beta_mu_max{};
+};
+
 struct DiagramOptions {
-  Window window;            ///< Limits set here override the model's.
-  double step = 0.02;       ///< The longest step along a line, as a fraction of the diagram.
-  bool metastable = false;  ///< Add spinodals and the metastable continuations of lines.
+  Window window;               ///< Limits set here override the model's.
+  double step = 0.02;          ///< The longest step along a line, as a fraction of the diagram.
+  bool metastable = false;     ///< Add spinodals and the metastable continuations of lines.
+  std::optional<Axes> axes{};  ///< In place of the temperature and the common mu.
 };
 
 /// The density functional of one model. It remembers the phases that it has found, so later calls are

@@ -5,6 +5,7 @@ lfmt_sources(sources .)
 add_library(lfmt_mc SHARED ${sources})
 add_library(lfmt::mc ALIAS lfmt_mc)
 lfmt_configure(lfmt_mc)
+lfmt_share_headers(lfmt_mc)
 set_target_properties(lfmt_mc PROPERTIES EXPORT_NAME mc INSTALL_RPATH $ORIGIN
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_link_libraries(lfmt_mc PUBLIC lfmt PRIVATE $<BUILD_INTERFACE:lfmt_dependencies> Threads::Threads)

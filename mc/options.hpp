@@ -10,7 +10,7 @@
 
 // Boxes and phases are given as text, as docs/monte-carlo.md describes:
 //   a box    "6x12", the paper's rectangle "rect:12", or any supercell by its rows, "4,1;-1,5";
-//   a phase  a name from the model, Wood's "p(2x2)", "c(2x2)" or "(r3xr3)R30", a supercell with its
+//   a phase  any name that the theory prints, Wood's "p(2x2)", "c(2x2)" or "(r3xr3)R30", a supercell with its
 //            occupied sites, "2,0;0,2@0,0;1,0", or "full". The disordered phase is "fluid".
 namespace lfmt::mc {
 
@@ -26,7 +26,8 @@ struct Control {
 enum class Kernel {
   kPlain,    ///< One site at a time.
   kTuned,    ///< Whole sublattices in vector registers.
-  kHopping,  ///< The same, and particles also hop to the nearest sites that they exclude.
+  kHopping,  ///< The same, and particles also hop to the nearest sites that they exclude, or change their
+             ///< species. With particles that cover several sites, whole lines are refilled instead.
 };
 
 struct SampleOptions {

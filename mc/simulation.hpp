@@ -7,10 +7,11 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/model.hpp"
+#include "lfmt/results.hpp"
 #include "mc/options.hpp"
 
 // Monte Carlo simulation of a model. Bad options throw InputError; a doubtful result says so in its status.
-// Densities and energies are per site.
+// Densities and energies are per site. While a species is held, only Sample counts it in the density.
 namespace lfmt::mc {
 
 struct Estimate {
@@ -26,9 +27,11 @@ struct Sample {
   std::optional<Estimate> binder;  ///< 1 - <m^4> / 3 <m^2>^2.
   double correlation_sweeps = 0;   ///< The longest integrated autocorrelation time.
   double updates_per_second = 0;   ///< Per second of CPU.
-  std::vector<bool> occupied;      ///< The last configuration of the first replica.
+  std::vector<bool> occupied;      ///< The covered sites in the last configuration of the first replica.
   double cpu_seconds = 0;
   Status status;
+  std::vector<Estimate> species_densities{};  ///< In the order of the model's; empty if it lists none.
+  std::vector<ParticleDensity> particles{};   ///< For mixtures and shapes: those of that configuration.
 };
 
 /// Grand-canonical sampling.

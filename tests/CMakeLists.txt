@@ -2,6 +2,7 @@ find_package(doctest 2.4 REQUIRED)
 
 add_library(lfmt_test_main OBJECT main.cpp)
 lfmt_configure(lfmt_test_main)
+target_compile_options(lfmt_test_main PRIVATE $<$<CONFIG:Release>:-O0>)
 target_link_libraries(lfmt_test_main PUBLIC doctest::doctest)
 
 # One executable, test_FOLDER, for each folder. Each of its source files is one CTest test.
@@ -15,8 +16,8 @@ function(lfmt_add_tests folder)
   lfmt_configure(${target})
   target_link_libraries(${target} PRIVATE lfmt_test_main lfmt lfmt_dependencies ${ARGN})
   target_compile_definitions(${target} PRIVATE LFMT_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
-  # Tests spend their time in the library, and optimising them would double the time of a build.
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  lfmt_optimise_lightly(${target})
+  lfmt_share_headers(${target})
   foreach(source IN LISTS sources)
     file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
     add_test(NAME ${name} COMMAND ${target} --source-file=*tests/${name})

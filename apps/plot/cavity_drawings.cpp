@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "apps/plot/drawings.hpp"
 #include "lfmt/model/lattice.hpp"
@@ -117,8 +118,15 @@ Figure draw_cavities(const std::vector<CavityClass>& cavities, const Lattice& la
   figure.line(bonds, {.color = "#808080"});
   figure.discs(discs);
   for (std::size_t i = 0; i < count; ++i)
-    figure.label(fmt::format("weight {}", cavities[i].weight), captions[i], {.size = 0.8});
+    figure.label("weight " + weight_text(cavities[i]), captions[i], {.size = 0.8});
   return figure;
+}
+
+std::string weight_text(const CavityClass& cavity) {
+  const long factor = std::gcd(cavity.weight, cavity.weight_denominator);
+  return factor == cavity.weight_denominator
+             ? std::to_string(cavity.weight / factor)
+             : fmt::format("{}/{}", cavity.weight / factor, cavity.weight_denominator / factor);
 }
 
 }  // namespace lfmt::app

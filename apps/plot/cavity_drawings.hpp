@@ -14,4 +14,7 @@ std::vector<std::string> sketch_cavity(const CavityClass& cavity, const Lattice&
 /// The largest classes side by side, each with its weight.
 Figure draw_cavities(const std::vector<CavityClass>& cavities, const Lattice& lattice);
 
+/// "-2", or "1/3".
+std::string weight_text(const CavityClass& cavity);
+
 }  // namespace lfmt::app

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "apps/plot/mixture_plots.hpp"
 #include "apps/plot/overlay.hpp"
 #include "apps/plot/planes.hpp"
 #include "apps/plot/region_samples.hpp"
@@ -14,7 +15,9 @@ namespace {
 
 /// One side of a line, cut off where it leaves the range of temperatures.
 Path project_line(const Line& line, int side, const Plane& plane) {
-  const double hottest = plane.thermal_is_vertical ? plane.beta_at(*plane.thermal.max) : 0;
+  const double hottest = plane.thermal_is_vertical
+                             ? std::min(plane.beta_at(*plane.thermal.max), plane.beta_at(*plane.thermal.min))
+                             : 0;
   Path path;
   const auto add = [&](const LinePoint& point) {
     path.push_back(plane.point(plane.thermal_at(point.beta), plane.field_at(point, side)));
@@ -26,17 +29,6 @@ Path project_line(const Line& line, int side, const Plane& plane) {
     if (point.beta >= hottest) add(point);
   }
   return path;
-}
-
-Style line_style(const Line& line) {
-  constexpr const char* kGrey = "#808080";
-  if (line.kind == LineKind::kSpinodal)
-    return {.legend = "spinodal", .color = kGrey, .size = 0.7, .dash = Dash::kDotted};
-  if (!line.stable) return {.legend = "metastable", .color = kGrey, .size = 0.6, .dash = Dash::kDashed};
-  if (!line.points.empty() && line.points.front().wave)
-    return {.legend = "modulation sets in", .color = series_color(0), .dash = Dash::kDashed};
-  if (line.kind == LineKind::kContinuous) return {.legend = "continuous", .dash = Dash::kDashed};
-  return {.legend = "first order"};
 }
 
 void shade_gaps(const Diagram& diagram, const Plane& plane, Figure& figure) {
@@ -52,14 +44,16 @@ void shade_gaps(const Diagram& diagram, const Plane& plane, Figure& figure) {
 /// Returns its edge.
 Path shade_incomplete_part(const Diagram& diagram, const Plane& plane, Figure& figure) {
   if (diagram.status.complete() || diagram.complete_to_beta >= diagram.beta_max) return {};
-  const double cold = *plane.thermal.min;
-  const double limit = std::clamp(plane.thermal_at(diagram.complete_to_beta), cold, *plane.thermal.max);
+  const double cold = diagram.plane ? *plane.thermal.max : *plane.thermal.min;
+  const double limit =
+      std::clamp(plane.thermal_at(diagram.complete_to_beta), *plane.thermal.min, *plane.thermal.max);
   const PlotPoint first = plane.point(limit, *plane.field.min);
   const PlotPoint second = plane.point(limit, *plane.field.max);
   figure.region({first, second, plane.point(cold, *plane.field.max), plane.point(cold, *plane.field.min)},
                 {.color = "#fdeee3"});
-  figure.line({first, second},
-              {.legend = "complete down to here", .color = "#d55e00", .dash = Dash::kDotted});
+  figure.line({first, second}, {.legend = diagram.plane ? "complete up to here" : "complete down to here",
+                                .color = "#d55e00",
+                                .dash = Dash::kDotted});
   return {first, second};
 }
 
@@ -92,11 +86,7 @@ void draw_special_points(const Diagram& diagram, const Plane& plane, Figure& fig
       figure.line(places, {.size = 0.6});
       boundaries.push_back(places);
     }
-    figure.markers(places, {.legend = internal::replace_all(internal::kind_name(point.kind), "-", " ") +
-                                      (point.solved ? " point" : " point, unsolved"),
-                            .size = 0.9,
-                            .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
-                            .filled = point.solved});
+    figure.markers(places, point_style(point));
   }
 }
 
@@ -117,28 +107,54 @@ void draw_simulations(const std::vector<SimulationTable>& tables, const Plane& p
   }
 }
 
+Figure plane_figure(const Diagram& diagram, const Plane& plane, const std::vector<SimulationTable>& tables) {
+  Figure figure = plane.thermal_is_vertical ? Figure(plane.name, plane.field, plane.thermal)
+                                            : Figure(plane.name, plane.thermal, plane.field);
+  figure.legend_place = "tmargin center horizontal";
+  figure.height = 4.25;
+  const Path limit = shade_incomplete_part(diagram, plane, figure);
+  if (plane.has_gaps) shade_gaps(diagram, plane, figure);
+  Path clutter;
+  for (int n = 0; n <= 40 && !limit.empty(); ++n)
+    clutter.push_back(
+        {std::lerp(limit[0].x, limit[1].x, n / 40.0), std::lerp(limit[0].y, limit[1].y, n / 40.0)});
+  std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);
+  draw_special_points(diagram, plane, figure, boundaries);
+  draw_simulations(tables, plane, figure, clutter);
+  label_regions(figure, sample_regions(diagram, plane), boundaries, clutter);
+  return figure;
+}
+
 }  // namespace
+
+Style line_style(const Line& line) {
+  constexpr const char* kGrey = "#808080";
+  if (line.kind == LineKind::kSpinodal)
+    return {.legend = "spinodal", .color = kGrey, .size = 0.7, .dash = Dash::kDotted};
+  if (!line.stable) return {.legend = "metastable", .color = kGrey, .size = 0.6, .dash = Dash::kDashed};
+  if (!line.points.empty() && line.points.front().wave)
+    return {.legend = "modulation sets in", .color = series_color(0), .dash = Dash::kDashed};
+  if (line.kind == LineKind::kContinuous) return {.legend = "continuous", .dash = Dash::kDashed};
+  return {.legend = "first order"};
+}
+
+Style point_style(const SpecialPoint& point) {
+  return {.legend = internal::replace_all(internal::kind_name(point.kind), "-", " ") +
+                    (point.solved ? " point" : " point, unsolved"),
+          .size = 0.9,
+          .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
+          .filled = point.solved};
+}
 
 std::vector<Figure> diagram_plots(const Diagram& diagram, const Model& model,
                                   const std::vector<SimulationTable>& tables) {
+  if (diagram.plane)
+    return {plane_figure(along_second_axis(diagram), potential_plane(diagram, model), {}),
+            densities_figure(diagram, model)};
+  const Diagram shown = without_held(diagram, model);
   std::vector<Figure> figures;
-  for (const Plane& plane : planes_of(diagram, model, tables)) {
-    Figure figure = plane.thermal_is_vertical ? Figure(plane.name, plane.field, plane.thermal)
-                                              : Figure(plane.name, plane.thermal, plane.field);
-    figure.legend_place = "tmargin center horizontal";
-    figure.height = 4.25;
-    const Path limit = shade_incomplete_part(diagram, plane, figure);
-    if (plane.has_gaps) shade_gaps(diagram, plane, figure);
-    Path clutter;
-    for (int n = 0; n <= 40 && !limit.empty(); ++n)
-      clutter.push_back(
-          {std::lerp(limit[0].x, limit[1].x, n / 40.0), std::lerp(limit[0].y, limit[1].y, n / 40.0)});
-    std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);
-    draw_special_points(diagram, plane, figure, boundaries);
-    draw_simulations(tables, plane, figure, clutter);
-    label_regions(figure, sample_regions(diagram, plane), boundaries, clutter);
-    figures.push_back(figure);
-  }
+  for (const Plane& plane : planes_of(shown, model, tables))
+    figures.push_back(plane_figure(shown, plane, tables));
   return figures;
 }
 

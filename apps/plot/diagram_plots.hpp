@@ -11,4 +11,7 @@ namespace lfmt::app {
 std::vector<Figure> diagram_plots(const Diagram& diagram, const Model& model,
                                   const std::vector<SimulationTable>& tables);
 
+Style line_style(const Line& line);
+Style point_style(const SpecialPoint& point);
+
 }  // namespace lfmt::app

@@ -8,6 +8,7 @@
 
 #include "lfmt/io/words.hpp"
 #include "lfmt/model/lattice.hpp"
+#include "lfmt/symmetry/geometry.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -82,24 +83,85 @@ Path cell_edges(const Lattice& cells) {
   return edges;
 }
 
-Figure draw_phase(const std::string& name, const State& state, const Model& model) {
-  const int dimension = model.lattice.dimension;
+/// A slab as a layer in the plane of the page.
+State laid_flat(State state) {
+  const auto& [a, b, across] = state.phase.cell_vectors;
+  const Vector x = a[2] == 0 && b[2] == 0 ? Vector{1, 0, 0} : perpendicular(a, {});
+  const Vector y = a[2] == 0 && b[2] == 0 ? Vector{0, 1, 0} : perpendicular(b, {a});
+  const auto flatten = [&](Vector& position) {
+    position = {internal::dot(position, x), internal::dot(position, y), 0};
+  };
+  state.phase.cell_vectors[2] = {};
+  std::ranges::for_each(state.phase.cell_vectors, flatten);
+  std::ranges::for_each(state.phase.positions, flatten);
+  for (ParticleDensity& particle : state.particles) std::ranges::for_each(particle.sites, flatten);
+  return state;
+}
+
+/// Each particle in the colour of its species, as heavy as it is likely, wherever its first site is drawn.
+void draw_particles(const State& state, const Lattice& cells, const std::vector<Site>& drawn, double spacing,
+                    const Model& model, Figure& figure) {
+  using internal::operator+;
+  using internal::operator-;
+  constexpr double kFaintest = 0.02;
+  constexpr double kGlyphSize = 0.8;  // In spacings.
+  std::vector<ParticleDensity> particles = state.particles;
+  std::ranges::stable_sort(particles, std::greater(), &ParticleDensity::density);
+  for (const ParticleDensity& particle : particles) {
+    const double weight = particle.density / particles.front().density;
+    if (!(weight > kFaintest)) break;
+    Path path;
+    for (const Site& site : drawn) {
+      const Vector shift = cells.position(site) + state.phase.positions.front() - particle.sites.front();
+      const Vector steps = internal::fractions(cells, shift);
+      if (!std::ranges::all_of(steps, [](double step) { return std::abs(step - std::round(step)) < 1e-3; }))
+        continue;
+      std::vector<Vector> sites = particle.sites;
+      for (Vector& position : sites) position = position + shift - state.phase.positions.front();
+      std::ranges::copy(skeleton_of(sites, cells.dimension, spacing, kGlyphSize * spacing),
+                        std::back_inserter(path));
+    }
+    const Style style{.legend = model.species[particle.species].name,
+                      .color = series_color(particle.species),
+                      .size = 2.4 * std::sqrt(weight),
+                      .filled = true};
+    if (particle.sites.size() == 1) {
+      figure.markers(path, style);
+    } else {
+      figure.line(path, style);
+    }
+  }
+}
+
+Figure draw_phase(const std::string& name, const State& given, const Model& model) {
+  const int dimension = dimension_of(model);
+  const State state = dimension < model.lattice.dimension ? laid_flat(given) : given;
   const Lattice cells = superlattice_of(state.phase, dimension);
   const double spacing = site_spacing(model.lattice);
   const Lattice outline = outline_of(cells, spacing);
+  const std::vector<Site> drawn = sites_to_draw(cells, outline, spacing);
   std::vector<Disc> discs;
-  for (const Site& site : sites_to_draw(cells, outline, spacing)) {
+  for (const Site& site : drawn) {
     const PlotPoint centre = on_page(cells.position(site), dimension);
     discs.push_back({centre.x, centre.y, (dimension == 3 ? 0.1 : 0.3) * spacing,
                      state.sublattice_densities.at(site.basis)});
   }
+
   Figure figure = drawing_around(name, discs);
   const Phase& phase = state.phase;
   figure.title =
       phase.name == phase.structure ? phase.name : fmt::format("{}: {}", phase.name, phase.structure);
-  figure.color = {"occupancy", 0, 1};
-  figure.line(cell_edges(outline), {.color = series_color(1)});
-  figure.discs(discs);
+  figure.line(cell_edges(outline), {.color = state.particles.empty() ? series_color(1) : "#909090"});
+  if (state.particles.empty()) {
+    figure.color = {"occupancy", 0, 1};
+    figure.discs(discs);
+    return figure;
+  }
+  Path sites;
+  for (const Disc& disc : discs) sites.push_back({disc.x, disc.y});
+  figure.legend_place = "bmargin center horizontal";
+  figure.markers(sites, {.color = "#b0b0b0", .size = 0.4, .filled = true});
+  draw_particles(state, cells, drawn, spacing, model, figure);
   return figure;
 }
 
@@ -142,6 +204,46 @@ void draw_phases(const std::vector<State>& states, const Model& model, Report& r
     while (!files.insert(internal::lower_case(name)).second) name += fmt::format("-{}", phases.size());
     report.add_figure(draw_phase(name, state, model));
   }
+}
+
+Vector perpendicular(const Vector& vector, const std::vector<Vector>& others) {
+  using internal::dot;
+  using internal::operator-;
+  using internal::operator*;
+  std::vector<Vector> units;
+  for (std::size_t n = 0; n <= others.size(); ++n) {
+    Vector next = n < others.size() ? others[n] : vector;
+    for (const Vector& unit : units) next = next - dot(next, unit) * unit;
+    units.push_back(1 / internal::length(next) * next);
+  }
+  return units.back();
+}
+
+Path skeleton_of(const std::vector<Vector>& sites, int dimension, double spacing, double largest) {
+  using internal::operator+;
+  using internal::operator-;
+  using internal::operator*;
+  if (sites.size() == 1) return {on_page(sites.front(), dimension)};
+  Vector centre{};
+  double extent = 0;
+  for (const Vector& site : sites) {
+    centre = centre + 1.0 / static_cast<double>(sites.size()) * site;
+    for (const Vector& other : sites) extent = std::max(extent, internal::length(site - other));
+  }
+  const auto place = [&](const Vector& site) {
+    return on_page(centre + std::min(1.0, largest / extent) * (site - centre), dimension);
+  };
+  Path path;
+  for (const Vector& site : sites) {
+    double nearest = extent;
+    for (const Vector& other : sites)
+      nearest = other == site ? nearest : std::min(nearest, internal::length(site - other));
+    for (const Vector& other : sites) {
+      if (other != site && internal::length(site - other) < nearest + spacing / 100)
+        path.insert(path.end(), {place(site), place(other), kBreak});
+    }
+  }
+  return path;
 }
 
 }  // namespace lfmt::app

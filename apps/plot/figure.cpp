@@ -1,6 +1,7 @@
 #include "apps/plot/figure.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -93,10 +94,19 @@ Marker series_marker(std::size_t index) {
   return kMarkers[index % kMarkers.size()];
 }
 
+std::string as_plain_text(const std::string& text) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (std::string_view("\\^_@&~{}").find(letter) != std::string_view::npos) escaped += '\\';
+    escaped += letter;
+  }
+  return escaped;
+}
+
 Figure::Figure(const std::string& name, Axis x_axis, Axis y_axis)
     : x(std::move(x_axis)), y(std::move(y_axis)), name_(name.substr(0, 120)) {
   std::erase_if(name_, [](unsigned char letter) {
-    return std::isalnum(letter) == 0 && letter != '-' && letter != '_';
+    return letter < 0x80 && std::isalnum(letter) == 0 && letter != '-' && letter != '_';
   });
 }
 

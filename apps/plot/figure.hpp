@@ -55,6 +55,9 @@ struct Style {
 std::string series_color(std::size_t index);
 Marker series_marker(std::size_t index);
 
+/// A user's text as a part of an axis label, with gnuplot's markup escaped.
+std::string as_plain_text(const std::string& text);
+
 struct Axis {
   std::string label;  ///< In gnuplot's enhanced markup, so never a user's text.
   std::optional<double> min;

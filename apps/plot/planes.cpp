@@ -5,6 +5,7 @@
 
 #include "apps/plot/overlay.hpp"
 #include "apps/shared/display.hpp"
+#include "lfmt/model/energy.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -155,9 +156,9 @@ std::vector<Plane> planes_of(const Diagram& diagram, const Model& model,
                                         &TableEntry::beta_p, diagram, scales, tables),
                             kappa_plane("mu-kappa", kBetaMuLabel, &LinePoint::beta_mu, &TableEntry::beta_mu,
                                         diagram, scales, tables)};
-  const bool attracts = std::ranges::any_of(model.bonds, [](const Bond& bond) { return bond.energy < 0; });
-  const bool has_core =
-      std::ranges::any_of(model.bonds, [](const Bond& bond) { return bond.energy == kHard; });
+  const std::vector<double> energies = internal::interaction_energies(model);
+  const bool attracts = std::ranges::any_of(energies, [](double energy) { return energy < 0; });
+  const bool has_core = std::ranges::count(energies, kHard) > 0;
   if (attracts || !has_core || model.kelvin_per_unit) planes.push_back(mu_plane(diagram, scales, tables));
   return planes;
 }

@@ -6,6 +6,7 @@
 #include "apps/plot/drawings.hpp"
 #include "apps/shared/messages.hpp"
 #include "apps/shared/states.hpp"
+#include "apps/shared/text_table.hpp"
 #include "lfmt/compare/table_file.hpp"
 #include "lfmt/io/kind_names.hpp"
 
@@ -17,6 +18,8 @@ std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report
                                    "phase_2", "beta",      "temperature", "kappa",    "beta_mu",
                                    "beta_p",  "density_1", "density_2"};
   if (scales.has_eta()) columns.insert(columns.end(), {"eta_1", "eta_2"});
+  for (const std::string& name : scales.mixed_species())
+    columns.insert(columns.end(), {"beta_mu_of_" + name, "density_1_of_" + name, "density_2_of_" + name});
   internal::Csv csv = report.csv(columns);
   int number = 0;
   for (const Line& line : diagram.lines) {
@@ -37,6 +40,9 @@ std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report
                                            point.density[1]};
       if (scales.has_eta())
         cells.insert(cells.end(), {scales.packing(point.density[0]), scales.packing(point.density[1])});
+      for (std::size_t n = 0; n < scales.mixed_species().size(); ++n)
+        cells.insert(cells.end(), {point.species_beta_mu[n], point.species_densities[0][n],
+                                   point.species_densities[1][n]});
       csv.add_row(cells);
     }
   }
@@ -66,6 +72,10 @@ std::vector<SimulationTable> read_tables(const std::vector<std::filesystem::path
 
 std::string limit_text(const Diagram& diagram, const Scales& scales) {
   if (diagram.status.complete() || diagram.athermal) return "";
+  if (const auto& plane = diagram.plane) {
+    return fmt::format("The diagram is complete up to beta_mu = {} of {}. What lies higher is only a guide.",
+                       show(plane->complete_to_beta_mu, 6), scales.mixed_species().at(plane->species[1]));
+  }
   if (diagram.complete_to_beta <= diagram.beta_min) return "The diagram is complete at no temperature.";
   return fmt::format("The diagram is complete down to {}. What lies colder is only a guide.",
                      scales.temperature_text(diagram.complete_to_beta, 6));

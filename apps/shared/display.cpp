@@ -13,7 +13,12 @@ Scales::Scales(const Model& model)
     : energy_(internal::energy_scale(model)),
       kelvin_(model.kelvin_per_unit.value_or(1)),
       unit_(model.energy_unit),
-      full_density_(model.full_density) {}
+      full_density_(model.full_density) {
+  for (const Species& species : model.species) {
+    if (model.species.size() > 1) species_.push_back(species.name);
+    holds_species_ = holds_species_ || species.held;
+  }
+}
 
 double Scales::kappa(double beta) const { return std::exp(-beta * energy()); }
 
@@ -38,7 +43,10 @@ std::string Scales::mu_label() const {
   return unit_.empty() ? "{/:Italic μ}/{/:Italic ε}" : fmt::format("{{/:Italic μ}} ({})", unit_);
 }
 
-std::string Scales::packing_label() const { return has_eta() ? "{/:Italic η}" : "{/:Italic ρ}"; }
+std::string Scales::packing_label() const {
+  return std::string(has_eta() ? "{/:Italic η}" : "{/:Italic ρ}") +
+         (holds_species_ ? " without the held species" : "");
+}
 
 void report_temperature(double beta, const Scales& scales, Report& report) {
   report.json.set("beta", beta);

@@ -29,6 +29,9 @@ class Scales {
   /// Eta if the model defines it, else the density itself.
   [[nodiscard]] double packing(double density) const { return density / full_density_.value_or(1); }
 
+  /// The names of the species, if there are several.
+  [[nodiscard]] const std::vector<std::string>& mixed_species() const { return species_; }
+
   // Labels of plots.
   [[nodiscard]] std::string temperature_label() const;
   [[nodiscard]] std::string kappa_label() const;
@@ -40,6 +43,8 @@ class Scales {
   double kelvin_;
   std::string unit_;
   std::optional<double> full_density_;
+  std::vector<std::string> species_;
+  bool holds_species_ = false;
 };
 
 inline constexpr const char* kBetaMuLabel = "{/:Italic βμ}";

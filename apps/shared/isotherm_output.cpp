@@ -4,6 +4,7 @@
 
 #include "apps/plot/drawings.hpp"
 #include "apps/plot/isotherm_plots.hpp"
+#include "apps/plot/mixture_plots.hpp"
 #include "apps/shared/states.hpp"
 #include "apps/shared/text_table.hpp"
 #include "lfmt/compare/table_file.hpp"
@@ -90,7 +91,8 @@ void save_isotherm(const Isotherm& isotherm, const Model& model, const std::vect
   report.add_file("transitions.csv", transitions_csv(isotherm, report));
   report.add_file("equation-of-state.csv", states_csv(isotherm.states, scales, report));
   report.add_file("free-energy.csv", free_energies_csv(isotherm, report));
-  for (const Figure& figure : isotherm_plots(isotherm, scales, tables)) report.add_figure(figure);
+  for (const Figure& figure : isotherm_plots(without_held(isotherm, model), scales, tables))
+    report.add_figure(figure);
   draw_phases(typical_states(isotherm.states), model, report);
 }
 

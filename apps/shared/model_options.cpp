@@ -1,10 +1,12 @@
 #include "apps/shared/model_options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
 #include "apps/shared/messages.hpp"
+#include "apps/shared/species_options.hpp"
 #include "lfmt/io/model_file.hpp"
 #include "lfmt/io/number.hpp"
 #include "lfmt/io/words.hpp"
@@ -37,11 +39,36 @@ Json whole_model_json(const Model& model) {
   const auto components = [&](const auto& all) {
     return Json(std::vector(all.begin(), all.begin() + lattice.dimension));
   };
+  const auto energy_json = [](double energy) { return energy == kHard ? Json("hard") : Json(energy); };
+  const auto name_json = [&](int n) {
+    return n == kAnySpecies || model.species.empty() ? Json("*") : Json(model.species[n].name);
+  };
+  const auto site_json = [&](const Site& site) {
+    Json json = components(site.cell);
+    json.append(site.basis);
+    return json;
+  };
   const auto bond_json = [&](const Bond& bond) {
-    return Json::object({{"from", bond.from},
-                         {"to", bond.to.basis},
-                         {"cell", components(bond.to.cell)},
-                         {"energy", bond.energy == kHard ? Json("hard") : Json(bond.energy)}});
+    Json json = Json::object({{"from", bond.from},
+                              {"to", bond.to.basis},
+                              {"cell", components(bond.to.cell)},
+                              {"energy", energy_json(bond.energy)}});
+    if (model.species.size() > 1) json.set("species", Json::list(bond.species, name_json));
+    return json;
+  };
+  const auto kind_json = [&](const Species& species) {
+    return Json::object({{"name", species.name},
+                         {"sites", species.sites},
+                         {"energy", species.energy},
+                         {"shape", Json::list(species.shape, site_json)},
+                         {"beta_mu", species.beta_mu},
+                         {"held", species.held}});
+  };
+  const auto cluster_json = [&](const Cluster& cluster) {
+    return Json::object({{"sites", Json::list(cluster.sites, site_json)},
+                         {"energy", energy_json(cluster.energy)},
+                         {"species", Json::list(cluster.species, name_json)},
+                         {"symmetric", cluster.symmetric}});
   };
   const std::vector vectors(lattice.vectors.begin(), lattice.vectors.begin() + lattice.dimension);
   return Json::object({{"name", model.name},
@@ -49,6 +76,8 @@ Json whole_model_json(const Model& model) {
                        {"basis", Json::list(lattice.basis, components)},
                        {"bonds", Json::list(model.bonds, bond_json)},
                        {"site_energies", model.site_energies},
+                       {"species", Json::list(model.species, kind_json)},
+                       {"clusters", Json::list(model.clusters, cluster_json)},
                        {"unit", model.energy_unit.empty() ? Json() : Json(model.energy_unit)},
                        {"warnings", model.warnings}});
 }
@@ -69,6 +98,11 @@ std::string cavities_text(const Model& model) {
   return fmt::format("[{}]", fmt::join(shapes, ","));
 }
 
+std::string model_title(const Model& model) {
+  const std::string potentials = chemical_potentials_text(model);
+  return potentials.empty() ? model.name : fmt::format("{} ({})", model.name, potentials);
+}
+
 Model read_and_record_model(const Arguments& arguments, Report& report) {
   arguments.exclude("MODEL", "--lattice");
   arguments.exclude("MODEL", "--shells");
@@ -78,9 +112,13 @@ Model read_and_record_model(const Arguments& arguments, Report& report) {
   if (const auto order = arguments.text("--consistency")) {
     model.functional.consistency = internal::parse_consistency(*order, "--consistency");
   }
+  if (const auto tails = arguments.text("--tails"))
+    model.functional.mean_field_tails = internal::parse_tails(*tails, "--tails");
+  model.functional.effort = arguments.positive("--effort").value_or(model.functional.effort);
+  set_chemical_potentials(arguments, model);
   for (const std::string& warning : model.warnings) warn(warning);
   report.json.set("model", whole_model_json(model));
-  report.add_provenance("model: " + model.name);
+  report.add_provenance("model: " + model_title(model));
   return model;
 }
 
@@ -98,19 +136,28 @@ Options model_options() {
   return {{"MODEL", "", "The name of a shipped model, or a model file"},
           {"--lattice", "NAME",
            "In place of MODEL: chain, square, triangular, honeycomb, kagome, sc, bcc, fcc, hcp or diamond"},
-          {"--shells", "LIST", "With --lattice: the pair energy of each neighbour shell, as in hard,1"}};
+          {"--shells", "LIST", "With --lattice: the pair energy of each neighbour shell, as in hard,1"},
+          {"--hold", "B=M",
+           "Keep the beta mu of some species fixed, as in B=-2,C=0; the others share the common mu"}};
+}
+
+Option tails_option() {
+  return {"--tails", "mean-field", "Let the terms that fit in no cavity enter in mean field"};
 }
 
 Options functional_options() {
   return {{"--cavities", "RECIPE",
-           "maximal, block:3x3, star:2, hex10, triangle:3 or compact:12, several joined by +, or a list of "
+           "auto for the best that is sound; or maximal, block:3x3, star:2, hex10, triangle:3 or compact:12, "
+           "several joined by +, or a list of "
            "shapes"},
-          {"--consistency", "K", "Cavities agree on groups of up to K particles: 1, 2, ... or full"}};
+          {"--consistency", "K", "Cavities agree on groups of up to K particles: 1, 2, ... or full"},
+          tails_option(),
+          {"--effort", "X", "With --cavities auto: spend X times the usual work (default 1)"}};
 }
 
 Model read_model(const Arguments& arguments, Report& report) {
   Model model = read_and_record_model(arguments, report);
-  report.print("Model: " + model.name);
+  report.print("Model: " + model_title(model));
   return model;
 }
 
@@ -120,11 +167,14 @@ Model read_theory_model(const Arguments& arguments, Report& report) {
   const bool full = order == kFullConsistency;
   const std::string cavities = cavities_text(model);
   const std::string functional =
-      fmt::format("cavities {}, consistency {}", cavities, full ? "full" : std::to_string(order));
+      fmt::format("cavities {}, consistency {}{}", cavities, full ? "full" : std::to_string(order),
+                  model.functional.mean_field_tails ? ", tails in mean field" : "");
   report.json.set("functional",
-                  Json::object({{"cavities", cavities}, {"consistency", full ? Json("full") : Json(order)}}));
+                  Json::object({{"cavities", cavities},
+                                {"consistency", full ? Json("full") : Json(order)},
+                                {"tails", model.functional.mean_field_tails ? "mean-field" : "none"}}));
   report.add_provenance("functional: " + functional);
-  report.print(fmt::format("Model: {}; {}", model.name, functional));
+  report.print(fmt::format("Model: {}; {}", model_title(model), functional));
   return model;
 }
 
@@ -140,12 +190,14 @@ double read_beta(const Arguments& arguments, const Model& model) {
 }
 
 Options chemical_potential_options() {
-  return {{"--beta-mu", "M", "The chemical potential over kT"},
+  return {{"--beta-mu", "M", "The chemical potential over kT; for each species as in A=1,B=-2"},
           {"--mu", "M", "In place of --beta-mu: the chemical potential in the model's energy unit"}};
 }
 
 std::optional<double> read_beta_mu(const Arguments& arguments, double beta) {
   arguments.exclude("--beta-mu", "--mu");
+  if (!species_values(arguments, "--beta-mu").empty()) return common_value(arguments, "--beta-mu");
+  if (!species_values(arguments, "--mu").empty()) return beta * common_value(arguments, "--mu");
   const std::optional<double> mu = arguments.number("--mu");
   if (!mu) return arguments.number("--beta-mu");
   if (!std::isfinite(beta * *mu)) arguments.fail("--mu", "at zero temperature, give --beta-mu");

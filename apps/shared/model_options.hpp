@@ -10,7 +10,9 @@ namespace lfmt::app {
 
 /// MODEL, or --lattice and --shells.
 Options model_options();
-/// --cavities and --consistency.
+Option tails_option();
+
+/// --cavities, --consistency, --tails and --effort.
 Options functional_options();
 /// Reads the options of both, shows the model's warnings, and records the model in the report's text, JSON
 /// and CSV comments. Use `read_model` for a simulation and `read_theory_model` for the functional.

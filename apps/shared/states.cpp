@@ -1,6 +1,7 @@
 #include "apps/shared/states.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -27,6 +28,39 @@ Json precise_json(const PreciseState& precise) {
                        {"sublattice_vacancies", precise.sublattice_vacancies}});
 }
 
+/// The fields of one state that a mixture of two phases has too, and each phase in `coexisting`.
+void set_mixture_fields(const Equilibrium& mixture, const Model& model, Json& json) {
+  const std::vector<State>& states = mixture.states;
+  const auto mean = [&](double State::*member) {
+    return mixture.fractions.at(0) * states[0].*member + mixture.fractions.at(1) * states[1].*member;
+  };
+  json.set("phase", states[0].phase.name + "+" + states[1].phase.name);
+  json.set("cell_sites", Json());
+  json.set("beta", states[0].beta);
+  json.set("beta_mu", states[0].beta_mu);
+  json.set("beta_p", states[0].beta_p);
+  json.set("density", mean(&State::density));
+  if (model.full_density) json.set("eta", mean(&State::density) / *model.full_density);
+  json.set("energy", mean(&State::energy));
+  json.set("entropy", mean(&State::entropy));
+  json.set("heat_capacity", mixture.heat_capacity);
+  std::vector<double> species = states[0].species_densities;
+  for (std::size_t n = 0; n < species.size(); ++n)
+    species[n] = std::lerp(species[n], states[1].species_densities[n], mixture.fractions[1]);
+  if (!species.empty()) {
+    json.set("species_densities", species_json(species, model));
+    json.set("species_beta_mu", species_json(states[0].species_beta_mu, model));
+  }
+  json.set("sublattice_densities", Json());
+  Json phases = Json::list();
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    Json phase = Json::object({{"fraction", mixture.fractions[i]}});
+    set_state_fields(states[i], model, phase);
+    phases.append(phase);
+  }
+  json.set("coexisting", phases);
+}
+
 }  // namespace
 
 Json vector_json(const Vector& vector, int dimension) {
@@ -35,6 +69,12 @@ Json vector_json(const Vector& vector, int dimension) {
 
 std::string wave_text(const Vector& wave, int dimension) {
   return fmt::format("({:.3f})", fmt::join(wave.begin(), wave.begin() + dimension, ", "));
+}
+
+Json species_json(const std::vector<double>& values, const Model& model) {
+  Json json = Json::object();
+  for (std::size_t n = 0; n < values.size(); ++n) json.set(model.species[n].name, values[n]);
+  return json;
 }
 
 void set_state_fields(const State& state, const Model& model, Json& json) {
@@ -52,11 +92,29 @@ void set_state_fields(const State& state, const Model& model, Json& json) {
   json.set("entropy", state.entropy);
   json.set("compressibility", state.compressibility);
   json.set("thermal_expansion", state.thermal_expansion);
+  json.set("heat_capacity", state.heat_capacity);
+  if (!model.species.empty()) {
+    json.set("species_densities", species_json(state.species_densities, model));
+    json.set("species_beta_mu", species_json(state.species_beta_mu, model));
+  }
+  if (!state.particles.empty()) {
+    json.set("particles", Json::list(state.particles, [&](const ParticleDensity& particle) {
+               return Json::object({{"species", model.species[particle.species].name},
+                                    {"label", particle.label},
+                                    {"sites", Json::list(particle.sites, as_json)},
+                                    {"density", particle.density}});
+             }));
+  }
   json.set("sublattice_densities", state.sublattice_densities);
   json.set("sublattice_vacancies", state.sublattice_vacancies);
   json.set("cell_vectors", Json::list(std::span(state.phase.cell_vectors).first(dimension), as_json));
   json.set("positions", Json::list(state.phase.positions, as_json));
   if (state.precise) json.set("precise", precise_json(*state.precise));
+}
+
+void set_equilibrium_fields(const Equilibrium& equilibrium, const Model& model, Json& json) {
+  if (equilibrium.states.size() == 1) set_state_fields(equilibrium.states[0], model, json);
+  if (equilibrium.states.size() > 1) set_mixture_fields(equilibrium, model, json);
 }
 
 Json state_json(const State& state, const Model& model) {
@@ -80,6 +138,12 @@ Json coexistence_json(const std::string& kind, std::span<const State> states, co
        {"density", Json::list(states, &State::density)}});
   if (scales.has_eta())
     json.set("eta", Json::list(states, [&](const State& state) { return scales.packing(state.density); }));
+  if (!model.species.empty()) {
+    json.set("species_beta_mu", species_json(any.species_beta_mu, model));
+    json.set("species_densities", Json::list(states, [&](const State& state) {
+               return species_json(state.species_densities, model);
+             }));
+  }
   json.set("states", Json::list(states, [&](const State& state) { return state_json(state, model); }));
   return json;
 }
@@ -87,6 +151,7 @@ Json coexistence_json(const std::string& kind, std::span<const State> states, co
 std::vector<std::string> coexistence_headings(const Scales& scales) {
   std::vector<std::string> headings{"phases", "beta_mu", "beta_p", "density"};
   if (scales.has_eta()) headings.emplace_back("eta");
+  for (const std::string& name : scales.mixed_species()) headings.push_back("of " + name);
   return headings;
 }
 
@@ -98,6 +163,9 @@ std::vector<std::string> coexistence_cells(std::span<const State> states, const 
     cells.push_back(
         joined(states, ", ", [&](const State& state) { return show(scales.packing(state.density), 6); }));
   }
+  for (std::size_t n = 0; n < scales.mixed_species().size(); ++n)
+    cells.push_back(
+        joined(states, ", ", [&](const State& state) { return show(state.species_densities[n], 6); }));
   return cells;
 }
 
@@ -113,8 +181,26 @@ TableEntry table_entry(std::span<const State> states) {
   return entry;
 }
 
+std::string particles_text(std::span<const State> states) {
+  TextTable table({"phase", "particle", "places", "density"});
+  for (const State& state : states) {
+    std::vector<std::pair<std::string, std::string>> places;
+    places.reserve(state.particles.size());
+    for (const ParticleDensity& particle : state.particles)
+      places.emplace_back(particle.label, show(particle.density));
+    for (auto place = places.begin(); place != places.end(); ++place) {
+      if (std::find(places.begin(), place, *place) == place)
+        table.add_row({state.phase.name, place->first, std::to_string(std::ranges::count(places, *place)),
+                       place->second});
+    }
+  }
+  return table.text();
+}
+
 std::string sublattices_text(std::span<const State> states) {
-  TextTable table({"phase", "sites", "density", "1 - density"});
+  const bool is_mixture = !states.front().particles.empty();
+  TextTable table(
+      {"phase", "sites", is_mixture ? "covered" : "density", is_mixture ? "empty" : "1 - density"});
   for (const State& state : states) {
     std::vector<std::pair<std::string, std::string>> sites;
     for (std::size_t i = 0; i < state.sublattice_densities.size(); ++i) {
@@ -150,6 +236,8 @@ std::string states_csv(std::span<const State> states, const Scales& scales, cons
                                    "beta_p",          "density",          "energy", "entropy",
                                    "compressibility", "thermal_expansion"};
   if (scales.has_eta()) columns.emplace_back("eta");
+  columns.emplace_back("heat_capacity");
+  for (const std::string& name : scales.mixed_species()) columns.push_back("density_of_" + name);
   internal::Csv csv = report.csv(columns);
   for (const State& state : states) {
     std::vector<internal::CsvCell> cells{
@@ -157,6 +245,9 @@ std::string states_csv(std::span<const State> states, const Scales& scales, cons
         state.beta_p,          state.density,          state.energy, state.entropy,
         state.compressibility, state.thermal_expansion};
     if (scales.has_eta()) cells.emplace_back(scales.packing(state.density));
+    cells.emplace_back(state.heat_capacity);
+    if (!scales.mixed_species().empty())
+      cells.insert(cells.end(), state.species_densities.begin(), state.species_densities.end());
     csv.add_row(cells);
   }
   return csv.text();

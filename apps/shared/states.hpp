@@ -15,9 +15,14 @@ namespace lfmt::app {
 std::string wave_text(const Vector& wave, int dimension);
 Json vector_json(const Vector& vector, int dimension);
 
+/// One value for each species, by its name.
+Json species_json(const std::vector<double>& values, const Model& model);
+
 /// Sets the fields of one state in `json`.
 void set_state_fields(const State& state, const Model& model, Json& json);
 Json state_json(const State& state, const Model& model);
+/// The same for one phase, or for two with each in `coexisting`.
+void set_equilibrium_fields(const Equilibrium& equilibrium, const Model& model, Json& json);
 
 /// Of a transition or a special point: what its states share, and a list for what they do not.
 Json coexistence_json(const std::string& kind, std::span<const State> states, const Model& model);
@@ -31,6 +36,9 @@ TableEntry table_entry(std::span<const State> states);
 
 /// The sites of each state's cell, equal ones counted together.
 std::string sublattices_text(std::span<const State> states);
+
+/// For mixtures and shapes: the places of each cell, equal ones counted together.
+std::string particles_text(std::span<const State> states);
 
 /// The values that --digits gave; empty without them.
 std::string precise_text(std::span<const State> states);

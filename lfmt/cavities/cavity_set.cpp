@@ -1,13 +1,14 @@
 #include "lfmt/cavities/cavity_set.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <bit>
 #include <set>
 
 #include "lfmt/cavities/shapes.hpp"
-#include "lfmt/numerics/decimal.hpp"
+#include "lfmt/model/lattice.hpp"
 #include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 
@@ -16,49 +17,86 @@ namespace {
 
 constexpr int kMaxGroups = 2000;
 
-void check_shape(const Model& model, const Shape& shape) {
-  const auto refuse = [&](const std::string& cause) {
-    throw InputError(fmt::format("{}: cavities: {}", model.origin, cause));
-  };
-  if (shape.empty()) refuse("a shape has no sites");
-  if (std::set<Site>(shape.begin(), shape.end()).size() < shape.size()) refuse("a shape lists a site twice");
-  if (count(shape) > kMaxCavitySites) {
-    refuse(fmt::format("a cavity has {0} sites and up to 2^{0} configurations; the limit is {1} sites",
-                       shape.size(), kMaxCavitySites));
-  }
-  if (const double estimate = estimate_configurations(model, shape); estimate > kMaxConfigurations) {
-    refuse(fmt::format("a cavity of {} sites has about {:.2g} configurations; the limit is {:.0e}",
-                       shape.size(), estimate, kMaxConfigurations));
+// With the beta mu of a species in the place of beta, this stands for the largest energy. It spreads the
+// usual range of that beta mu over the chart as it does the usual temperatures.
+constexpr double kScaleOfSecondAxis = 0.15;
+
+[[noreturn]] void refuse_cavities(const Crystal& crystal, const std::string& cause) {
+  throw InputError(fmt::format("{}: cavities: {}", crystal.model.origin, cause));
+}
+
+// Even the smallest cavity holds every particle that covers one site.
+void check_particle_sizes(const Crystal& crystal) {
+  const Hamiltonian& hamiltonian = crystal.hamiltonian;
+  for (int basis = 0; basis < crystal.basis_sites(); ++basis) {
+    const int ways = count(hamiltonian.covering({{}, basis}));
+    if (ways <= kMaxCavitySites) continue;
+    const auto largest =
+        std::ranges::max(hamiltonian.types, {}, [](const ParticleType& type) { return type.sites.size(); });
+    throw InputError(
+        fmt::format("{}: species[{}].shape: it is too large to enumerate: particles can cover a site in {} "
+                    "ways, and the theory's limit is {}; `lfmt mc` can simulate it",
+                    crystal.model.origin, largest.species, ways, kMaxCavitySites));
   }
 }
 
-std::vector<CavityOrbit> generators_of(const Crystal& crystal) {
-  const Model& model = crystal.model;
-  std::vector<Shape> shapes = generating_shapes(model);
-  std::vector<bool> covered(crystal.basis_sites());
+void check_size(const Crystal& crystal, const Shape& shape) {
+  const char* places = crystal.hamiltonian.is_plain() ? "sites" : "places for particles";
+  const char* advice = crystal.model.functional.mean_field_tails
+                           ? ""
+                           : "; with smaller cavities, --tails mean-field takes in what does not fit";
+  if (count(shape) > kMaxCavitySites) {
+    refuse_cavities(
+        crystal, fmt::format("a cavity has {0} {1} and up to 2^{0} configurations; the limit is {2} {1}{3}",
+                             shape.size(), places, kMaxCavitySites, advice));
+  }
+  if (const double estimate = estimate_configurations(crystal.hamiltonian, shape);
+      estimate > kMaxConfigurations) {
+    refuse_cavities(crystal,
+                    fmt::format("a cavity of {} {} has about {:.2g} configurations; the limit is {:.0e}{}",
+                                shape.size(), places, estimate, kMaxConfigurations, advice));
+  }
+}
+
+std::vector<Shape> checked_generators(const Crystal& crystal) {
+  check_particle_sizes(crystal);
+  std::vector<Shape> shapes = generating_shapes(crystal);
+  std::vector<bool> covered(crystal.particle_types());
   for (const Shape& shape : shapes) {
-    if (shape.empty() || count(shape) > kMaxCavitySites) check_shape(model, shape);
-    for (const Site& site : shape) {
-      for (const Operation& operation : crystal.operations) covered[operation(site).basis] = true;
+    if (count(shape) > kMaxCavitySites) check_size(crystal, shape);
+    for (const Site& particle : shape) {
+      for (const Operation& operation : crystal.operations) covered[operation(particle).basis] = true;
     }
   }
-  for (int basis = 0; basis < crystal.basis_sites(); ++basis) {
-    if (!covered[basis]) shapes.push_back({{{}, basis}});
+  for (int type = 0; type < crystal.particle_types(); ++type) {
+    if (!covered[type])
+      shapes.push_back(particles_on(crystal.hamiltonian, {crystal.hamiltonian.types[type].sites.front()}));
   }
-  std::vector<CavityOrbit> generators = distinct_orbits(crystal, shapes);
-  for (const CavityOrbit& generator : generators) check_shape(model, generator.sites);
-  if (const auto bond = uncovered_bond(crystal, generators)) {
-    const Site from = crystal.to_given({{}, bond->from});
-    const Site to = crystal.to_given(bond->to) - from.cell;
-    throw InputError(
-        fmt::format("{}: cavities: no cavity holds the interacting pair of site {} and site {} in cell ({}), "
-                    "{:.4g} apart; "
-                    "use larger cavities, or add \"+maximal\"",
-                    model.origin, from.basis, to.basis,
-                    fmt::join(to.cell.begin(), to.cell.begin() + model.lattice.dimension, ", "),
-                    length(model.lattice.position(bond->to) - model.lattice.position({{}, bond->from}))));
-  }
-  return generators;
+  return shapes;
+}
+
+[[noreturn]] void refuse_interaction(const Crystal& crystal, const Interaction& interaction) {
+  std::vector<Site> sites;
+  sites.reserve(interaction.particles.size());
+  for (const Site& particle : interaction.particles)
+    sites.push_back(crystal.to_given(crystal.hamiltonian.covered_by(particle).front()));
+  const auto cell_text = [&](const Site& site) {
+    const Cell cell = site.cell - sites.front().cell;
+    return fmt::format("site {} in cell ({})", site.basis,
+                       fmt::join(cell.begin(), cell.begin() + crystal.given.lattice.dimension, ", "));
+  };
+  std::string what = fmt::format("the interacting {} of site {}", sites.size() == 2 ? "pair" : "cluster",
+                                 sites.front().basis);
+  for (int n = 1; n < count(sites); ++n)
+    what += (n + 1 < count(sites) ? ", " : " and ") + cell_text(sites[n]);
+  if (sites.size() == 2)
+    what += fmt::format(", {:.4g} apart", distance(crystal.given.lattice, sites[0], sites[1]));
+  refuse_cavities(
+      crystal,
+      fmt::format("no cavity holds {}; use larger cavities, or add \"+maximal\"{}", what,
+                  interaction.energy == kHard
+                      ? ". A hard core cannot enter in mean field"
+                      : ", or ask for --tails mean-field (tails = \"mean-field\" under [functional])"));
 }
 
 // A group that only one cavity holds has nothing to agree with, so it needs no variable.
@@ -75,7 +113,7 @@ void choose_groups(const Model& model, const std::vector<Holders>& holders, Cavi
     if (held_by > 1) cavity.groups.push_back(configuration.occupied);
     if (count(cavity.groups) > kMaxGroups) {
       throw InputError(
-          fmt::format("{}: consistency: a cavity of {} sites and {} configurations shares more groups of "
+          fmt::format("{}: consistency: a cavity of {} places and {} configurations shares more groups of "
                       "particles than the "
                       "limit of {}; use a lower order or a smaller cavity",
                       model.origin, cavity.sites.size(), cavity.configurations.size(), kMaxGroups));
@@ -98,29 +136,53 @@ double bytes_to_solve(const Cavity& cavity) {
   return kBytesPerEntry * entries * static_cast<double>(stride);
 }
 
-Model with_site_energies_from(double origin, Model model) {
-  for (double& energy : model.site_energies) energy = decimal_difference(energy, origin);
-  return model;
+void measure_energies(CavitySet& set) {
+  const Crystal& crystal = set.crystal;
+  const auto add_reach = [&](double times, const Amounts& amounts) {
+    set.reach.add(times, {std::abs(amounts.energy), 0, std::abs(amounts.bias)});
+  };
+  for (int type = 0; type < crystal.particle_types(); ++type) add_reach(1, crystal.amounts_of(type));
+  for (const Interaction& interaction : crystal.hamiltonian.interactions()) {
+    if (interaction.energy != kHard)
+      add_reach(count(interaction.particles), crystal.plane.of_energy(interaction.energy));
+  }
+  std::set<double> sizes;
+  for (const double level : set.energies.levels()) sizes.insert(std::abs(level));
+  if (crystal.plane.second_axis()) sizes = {kScaleOfSecondAxis};
+  if (!sizes.empty())
+    std::tie(set.smallest_energy, set.largest_energy) = std::pair(*sizes.begin(), *sizes.rbegin());
+}
+
+void find_orbits(CavitySet& set) {
+  const Crystal& crystal = set.crystal;
+  const FunctionalChoice& choice = crystal.model.functional;
+  const std::vector<Shape> shapes = checked_generators(crystal);
+  const std::vector<CavityOrbit> generators = distinct_orbits(crystal, shapes);
+  for (const CavityOrbit& generator : generators) check_size(crystal, generator.sites);
+  set.tails = uncovered_interactions(crystal, generators);
+  for (const Interaction& tail : set.tails) {
+    if (tail.energy == kHard || !choice.mean_field_tails) refuse_interaction(crystal, tail);
+  }
+  const bool is_mean = choice.shapes.empty() && choice.recipe.starts_with(kMeanPrefix);
+  set.orbits = is_mean ? close_each_orientation(crystal, shapes, set.denominator)
+                       : close_under_intersection(crystal, generators);
+  if (set.orbits.empty())
+    refuse_cavities(crystal,
+                    "a mean over orientations needs shapes that hold every interaction in one orientation");
 }
 
 }  // namespace
 
-CavitySet::CavitySet(const Model& model)
-    : mu_origin(*std::min_element(model.site_energies.begin(), model.site_energies.end())),
-      crystal(with_site_energies_from(mu_origin, model)),
-      energies(crystal.model) {
+CavitySet::CavitySet(const Model& model, const std::optional<SecondAxis>& axis)
+    : crystal(model, axis), energies(crystal.hamiltonian) {
   if (model.functional.consistency < 1) {
     throw InputError(
         fmt::format("{}: consistency: {} is less than 1", model.origin, model.functional.consistency));
   }
-  std::set<double> sizes(crystal.model.site_energies.begin(), crystal.model.site_energies.end());
-  for (const Bond& bond : model.bonds) sizes.insert(std::abs(bond.energy));
-  sizes.erase(0);
-  sizes.erase(kHard);
-  if (!sizes.empty()) std::tie(smallest_energy, largest_energy) = std::pair(*sizes.begin(), *sizes.rbegin());
-
+  measure_energies(*this);
   report_progress("enumerating the cavities");
-  orbits = close_under_intersection(crystal, generators_of(crystal));
+  find_orbits(*this);
+
   std::vector<CavityOrbit> weighted = orbits;
   std::erase_if(weighted, [](const CavityOrbit& orbit) { return orbit.weight == 0; });
   std::vector<Holders> holders;
@@ -130,14 +192,14 @@ CavitySet::CavitySet(const Model& model)
   double bytes = 0;
   Motifs cavity_types;
   Motifs group_types;
-  for (int basis = 0; basis < crystal.basis_sites(); ++basis) group_types.insert({{{}, basis}});
+  for (int type = 0; type < crystal.particle_types(); ++type) group_types.insert({{{}, type}});
   for (const CavityOrbit& orbit : weighted) {
     Cavity& cavity = cavities.emplace_back(Cavity{
-        orbit.sites, orbit.weight, enumerate_configurations(crystal.model, orbit.sites, energies), {}});
+        orbit.sites, orbit.weight, enumerate_configurations(crystal.hamiltonian, orbit.sites, energies), {}});
     choose_groups(crystal.model, holders, cavity);
     bytes += bytes_to_solve(cavity) * count(orbit.operations);
     require_memory(bytes, fmt::format("{}: cavities: this functional", model.origin),
-                   "use smaller cavities or a lower consistency order");
+                   "use smaller cavities, a lower consistency order, or --tails mean-field");
     for (const int operation : orbit.operations) {
       checkpoint();
       const Shape image = transformed(crystal.operations[operation], orbit.sites);
@@ -151,11 +213,18 @@ CavitySet::CavitySet(const Model& model)
   group_actions = group_types.actions(crystal.operations);
 }
 
-Model CavitySet::frozen_model() const {
-  Model frozen = model();
-  frozen.functional.shapes = generating_shapes(model());
-  for (Bond& bond : frozen.bonds) bond.energy = kHard;
-  return frozen;
+Model CavitySet::frozen_model(Model given) const {
+  // With all its bonds alike, the model may have a smaller cell, in which a recipe would mean other sites.
+  if (hamiltonian().is_plain() && denominator == 1) {
+    given.functional.shapes = generating_shapes(crystal);
+    for (Shape& shape : given.functional.shapes) {
+      for (Site& site : shape) site = crystal.to_given(site);
+    }
+  }
+  const auto harden = [](double& energy) { energy = energy > 0 ? kHard : energy; };
+  for (Bond& bond : given.bonds) harden(bond.energy);
+  for (Cluster& cluster : given.clusters) harden(cluster.energy);
+  return given;
 }
 
 }  // namespace lfmt::internal

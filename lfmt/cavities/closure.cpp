@@ -1,9 +1,10 @@
 #include "lfmt/cavities/closure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <set>
 
 #include "lfmt/cavities/configurations.hpp"
@@ -86,14 +87,15 @@ std::vector<CavityOrbit> distinct_orbits(const Crystal& crystal, const std::vect
   return orbits;
 }
 
-std::optional<Bond> uncovered_bond(const Crystal& crystal, const std::vector<CavityOrbit>& cavities) {
-  std::vector<Bond> bonds = crystal.model.bonds;
+std::vector<Interaction> uncovered_interactions(const Crystal& crystal,
+                                                const std::vector<CavityOrbit>& cavities) {
+  std::vector<Interaction> left = crystal.hamiltonian.interactions();
   for (const CavityOrbit& cavity : cavities) {
     const Holders holders(crystal, cavity);
-    std::erase_if(bonds, [&](const Bond& bond) { return holders.of({{{}, bond.from}, bond.to}) > 0; });
+    std::erase_if(left,
+                  [&](const Interaction& interaction) { return holders.of(interaction.particles) > 0; });
   }
-  if (bonds.empty()) return std::nullopt;
-  return bonds.front();
+  return left;
 }
 
 std::vector<CavityOrbit> close_under_intersection(const Crystal& crystal,
@@ -123,6 +125,36 @@ std::vector<CavityOrbit> close_under_intersection(const Crystal& crystal,
         smaller->weight -= larger->weight * supersets.of(smaller->sites);
     }
   }
+  return orbits;
+}
+
+std::vector<CavityOrbit> close_each_orientation(const Crystal& crystal, const std::vector<Shape>& generators,
+                                                long& denominator) {
+  Crystal fixed = crystal;
+  fixed.operations.resize(1);
+  const std::vector<CavityOrbit> own = distinct_orbits(fixed, generators);
+  if (uncovered_interactions(fixed, own).size() >
+      uncovered_interactions(crystal, distinct_orbits(crystal, generators)).size())
+    return {};
+  const std::vector<CavityOrbit> single = close_under_intersection(fixed, own);
+
+  std::vector<Shape> shapes;
+  shapes.reserve(single.size());
+  for (const CavityOrbit& cavity : single) shapes.push_back(cavity.sites);
+  std::vector<CavityOrbit> orbits = distinct_orbits(crystal, shapes);
+  denominator = count(crystal.operations);
+  long factor = denominator;
+  for (CavityOrbit& orbit : orbits) {
+    const Holders holders(crystal, orbit);
+    orbit.weight = 0;
+    for (const CavityOrbit& cavity : single) {
+      if (cavity.sites.size() == orbit.sites.size() && holders.of(cavity.sites) > 0)
+        orbit.weight += cavity.weight * count(crystal.operations) / count(orbit.operations);
+    }
+    factor = std::gcd(factor, orbit.weight);
+  }
+  for (CavityOrbit& orbit : orbits) orbit.weight /= factor;
+  denominator /= factor;
   return orbits;
 }
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "lfmt/symmetry/crystal.hpp"
+#include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/symmetry/motifs.hpp"
 
 namespace lfmt::internal {
@@ -18,14 +18,21 @@ struct CavityOrbit {
 /// The orbits of these shapes, each with weight one.
 std::vector<CavityOrbit> distinct_orbits(const Crystal& crystal, const std::vector<Shape>& shapes);
 
-/// A bond that lies inside none of the cavities.
-std::optional<Bond> uncovered_bond(const Crystal& crystal, const std::vector<CavityOrbit>& cavities);
+/// The interactions that lie inside none of the cavities.
+std::vector<Interaction> uncovered_interactions(const Crystal& crystal,
+                                                const std::vector<CavityOrbit>& cavities);
 
 /// Closes the generators under non-empty intersection and gives each orbit its weight,
 ///   a(C) = 1 - sum of a(C') over the cavities C' that strictly contain C,
 /// which is minus the Moebius function. Largest first.
 std::vector<CavityOrbit> close_under_intersection(const Crystal& crystal,
                                                   const std::vector<CavityOrbit>& generators);
+
+/// The mean of the functionals that each orientation of the generators makes alone, with its translations.
+/// Closing all orientations at once gives large weights of both signs, and this does not. The weights are
+/// fractions over `denominator`. Returns nothing if one orientation does not hold every interaction.
+std::vector<CavityOrbit> close_each_orientation(const Crystal& crystal, const std::vector<Shape>& generators,
+                                                long& denominator);
 
 /// The images of an orbit, sorted, for counting the cavities that hold a set of sites.
 class Holders {

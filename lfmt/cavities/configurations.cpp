@@ -11,21 +11,41 @@
 namespace lfmt::internal {
 namespace {
 
-// For each site, the other sites whose pair energy with it is `energy`.
-std::vector<Mask> partners_at(const Model& model, const Shape& sites, double energy) {
-  std::vector<Mask> partners(sites.size());
-  for (int a = 0; a < count(sites); ++a) {
-    for (int b = 0; b < count(sites); ++b) {
-      if (a != b && pair_energy(model, sites[a], sites[b]) == energy) partners[a] |= Mask{1} << b;
+// For each particle of a cavity, its interactions with those before it.
+class EarlierPartners {
+ public:
+  EarlierPartners(const Hamiltonian& hamiltonian, const Shape& particles)
+      : excluded_(particles.size()), forbidden_(particles.size()), soft_(particles.size()) {
+    for (const auto& [mask, energy] : hamiltonian.within(particles)) {
+      const int last = kMaskBits - 1 - std::countl_zero(mask);
+      const Mask others = mask & ~(Mask{1} << last);
+      if (energy != kHard) {
+        soft_[last].push_back({others, energy});
+      } else if (std::has_single_bit(others)) {
+        excluded_[last] |= others;
+      } else {
+        forbidden_[last].push_back(others);
+      }
     }
   }
-  return partners;
-}
+
+  [[nodiscard]] bool allow(int particle, Mask occupied) const {
+    return (excluded_[particle] & occupied) == 0 &&
+           std::ranges::none_of(forbidden_[particle], [&](Mask others) { return (others & ~occupied) == 0; });
+  }
+  [[nodiscard]] const std::vector<MaskedInteraction>& soft(int particle) const { return soft_[particle]; }
+
+ private:
+  std::vector<Mask> excluded_;
+  std::vector<std::vector<Mask>> forbidden_;
+  std::vector<std::vector<MaskedInteraction>> soft_;
+};
 
 }  // namespace
 
-EnergyTable::EnergyTable(const Model& model) : levels_(model.site_energies) {
-  for (const Bond& bond : model.bonds) levels_.push_back(bond.energy);
+EnergyTable::EnergyTable(const Hamiltonian& hamiltonian) {
+  for (const ParticleType& type : hamiltonian.types) levels_.push_back(type.energy);
+  for (const Interaction& interaction : hamiltonian.interactions()) levels_.push_back(interaction.energy);
   std::erase_if(levels_, [](double level) { return level == 0 || level == kHard; });
   std::sort(levels_.begin(), levels_.end());
   levels_.erase(std::unique(levels_.begin(), levels_.end()), levels_.end());
@@ -41,56 +61,51 @@ int EnergyTable::entry(const std::vector<int>& counts) {
 }
 
 // Knuth's estimate of a tree's size: walk down at random and multiply the numbers of choices.
-double estimate_configurations(const Model& model, const Shape& sites) {
+double estimate_configurations(const Hamiltonian& hamiltonian, const Shape& particles) {
   constexpr int kWalks = 2000;
   checkpoint();
-  const std::vector<Mask> excluded = partners_at(model, sites, kHard);
+  const EarlierPartners partners(hamiltonian, particles);
   std::mt19937_64 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): the estimate must be repeatable
   double sum = 0;
   for (int walk = 0; walk < kWalks; ++walk) {
     const Mask wanted = random();
     Mask occupied = 0;
     double leaves = 1;
-    for (int site = 0; site < count(sites); ++site) {
-      if ((excluded[site] & occupied) != 0) continue;
+    for (int particle = 0; particle < count(particles); ++particle) {
+      if (!partners.allow(particle, occupied)) continue;
       leaves *= 2;
-      occupied |= wanted & (Mask{1} << site);
+      occupied |= wanted & (Mask{1} << particle);
     }
     sum += leaves;
   }
   return sum / kWalks;
 }
 
-std::vector<Configuration> enumerate_configurations(const Model& model, const Shape& sites,
+std::vector<Configuration> enumerate_configurations(const Hamiltonian& hamiltonian, const Shape& particles,
                                                     EnergyTable& energies) {
   const std::vector<double>& levels = energies.levels();
-  const std::vector<Mask> excluded = partners_at(model, sites, kHard);
-  std::vector<std::vector<Mask>> partners;
-  partners.reserve(levels.size());
-  for (const double level : levels) partners.push_back(partners_at(model, sites, level));
+  const EarlierPartners partners(hamiltonian, particles);
+  const auto level_of = [&](double energy) {
+    return std::ranges::lower_bound(levels, energy) - levels.begin();
+  };
 
   std::vector<int> counts(levels.size());
   std::vector<Configuration> all{{0, energies.entry(counts)}};
-  for (int site = 0; site < count(sites); ++site) {
-    const double own = model.site_energies[sites[site].basis];
+  for (int particle = 0; particle < count(particles); ++particle) {
+    const double own = hamiltonian.types[particles[particle].basis].energy;
     for (std::size_t n = 0, known = all.size(); n < known; ++n) {
       checkpoint_at(n);
       const Mask occupied = all[n].occupied;
-      if ((excluded[site] & occupied) != 0) continue;
+      if (!partners.allow(particle, occupied)) continue;
       counts = energies.counts(all[n].energy);
-      for (int level = 0; level < count(levels); ++level) {
-        counts[level] += std::popcount(partners[level][site] & occupied) + (own == levels[level] ? 1 : 0);
+      if (own != 0) ++counts[level_of(own)];
+      for (const auto& [others, energy] : partners.soft(particle)) {
+        if ((others & ~occupied) == 0) ++counts[level_of(energy)];
       }
-      all.push_back({occupied | Mask{1} << site, energies.entry(counts)});
+      all.push_back({occupied | Mask{1} << particle, energies.entry(counts)});
     }
   }
   return all;
-}
-
-Shape subset(const Shape& sites, Mask mask) {
-  Shape chosen;
-  for (; mask != 0; mask &= mask - 1) chosen.push_back(sites[std::countr_zero(mask)]);
-  return chosen;
 }
 
 }  // namespace lfmt::internal

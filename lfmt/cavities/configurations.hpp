@@ -1,15 +1,11 @@
 #pragma once
 
-#include <cstdint>
 #include <map>
 #include <vector>
 
-#include "lfmt/symmetry/motifs.hpp"
+#include "lfmt/hamiltonian/hamiltonian.hpp"
 
 namespace lfmt::internal {
-
-/// A subset of a cavity's sites.
-using Mask = std::uint64_t;
 
 inline constexpr double kMaxConfigurations = 2e6;
 
@@ -17,7 +13,7 @@ inline constexpr double kMaxConfigurations = 2e6;
 /// energies are then recognised exactly, and can be summed again in any precision.
 class EnergyTable {
  public:
-  explicit EnergyTable(const Model& model);
+  explicit EnergyTable(const Hamiltonian& hamiltonian);
 
   [[nodiscard]] const std::vector<double>& levels() const { return levels_; }
   [[nodiscard]] const std::vector<int>& counts(int entry) const { return counts_[entry]; }
@@ -39,13 +35,10 @@ struct Configuration {
 };
 
 /// An estimate, in milliseconds at any size, of how many configurations the hard cores allow.
-double estimate_configurations(const Model& model, const Shape& sites);
+double estimate_configurations(const Hamiltonian& hamiltonian, const Shape& particles);
 
 /// Every allowed configuration; the empty one is first.
-std::vector<Configuration> enumerate_configurations(const Model& model, const Shape& sites,
+std::vector<Configuration> enumerate_configurations(const Hamiltonian& hamiltonian, const Shape& particles,
                                                     EnergyTable& energies);
-
-/// The sites that a mask selects.
-Shape subset(const Shape& sites, Mask mask);
 
 }  // namespace lfmt::internal

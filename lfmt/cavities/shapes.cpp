@@ -1,10 +1,13 @@
 #include "lfmt/cavities/shapes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
+#include <functional>
 #include <limits>
+#include <set>
 #include <string_view>
 
 #include "lfmt/cavities/cliques.hpp"
@@ -85,8 +88,11 @@ std::vector<Vector> natural_centres(const Lattice& lattice) {
   return centres;
 }
 
-Shape block_shape(const Lattice& lattice, std::string_view size) {
-  const auto sides = split(size, 'x');
+Shape block_shape(const Crystal& crystal, std::string_view size) {
+  const Lattice& lattice = crystal.model.lattice;
+  auto sides = split(size, 'x');
+  if (const auto vacuum = crystal.given.vacuum_axis; vacuum && count(sides) == 3)
+    sides.erase(sides.begin() + *vacuum);
   if (count(sides) != lattice.dimension) {
     throw InputError(
         fmt::format("a block on this lattice has {} side(s), not {}", lattice.dimension, sides.size()));
@@ -160,16 +166,16 @@ Shape compact_shape(const Lattice& lattice, int sites) {
   throw InputError(fmt::format("the compact shapes of this lattice have {} sites", fmt::join(sizes, ", ")));
 }
 
-std::vector<Shape> shapes_of_recipe(const Model& model, std::string_view recipe) {
-  const Lattice& lattice = model.lattice;
+std::vector<Shape> shapes_of_recipe(const Crystal& crystal, std::string_view recipe) {
+  const Lattice& lattice = crystal.model.lattice;
   const auto starts = [&](std::string_view word) {
     if (!recipe.starts_with(word)) return false;
     recipe.remove_prefix(word.size());
     if (recipe.starts_with(':') || recipe.starts_with(' ')) recipe.remove_prefix(1);
     return true;
   };
-  if (recipe == "maximal") return maximal_cliques(model);
-  if (starts("block")) return {block_shape(lattice, recipe)};
+  if (recipe == "maximal") return {};
+  if (starts("block")) return {block_shape(crystal, recipe)};
   if (starts("star")) return star_shapes(lattice, recipe_number(recipe));
   if (starts("hex")) return {roundest_hexagon(lattice, recipe_number(recipe))};
   if (starts("compact")) return {compact_shape(lattice, recipe_number(recipe))};
@@ -178,22 +184,56 @@ std::vector<Shape> shapes_of_recipe(const Model& model, std::string_view recipe)
     return {cut_rhombus(lattice, last, last, 0, last)};
   }
   throw InputError(
-      "expected maximal, block:AxB, star:N, compact:N, hexN or triangle:N, or several joined by +");
+      "expected auto, maximal, block:AxB, star:N, compact:N, hexN or triangle:N, or several joined by +");
 }
 
-}  // namespace
-
-std::vector<Shape> generating_shapes(const Model& model) {
-  std::vector<Shape> shapes = model.functional.shapes;
-  if (!shapes.empty()) return shapes;
-  for (const std::string& recipe : split(model.functional.recipe, '+')) {
+// Calls `use` with each part of the model's recipe, and says which part a complaint is about.
+void for_each_recipe(const Model& model, const std::function<void(const std::string&)>& use) {
+  std::string_view all = model.functional.recipe;
+  if (all.starts_with(kMeanPrefix)) all.remove_prefix(kMeanPrefix.size());
+  for (const std::string& recipe : split(all, '+')) {
     try {
-      for (Shape& shape : shapes_of_recipe(model, recipe)) shapes.push_back(std::move(shape));
+      use(recipe);
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: cavities \"{}\": {}", model.origin, recipe, error.what()));
     }
   }
+}
+
+}  // namespace
+
+std::vector<Shape> generating_sites(const Crystal& crystal) {
+  std::vector<Shape> shapes = crystal.model.functional.shapes;
+  if (!shapes.empty()) return shapes;
+  for_each_recipe(crystal.model, [&](const std::string& recipe) {
+    for (Shape& shape : shapes_of_recipe(crystal, recipe)) shapes.push_back(std::move(shape));
+  });
   return shapes;
+}
+
+std::vector<Shape> generating_shapes(const Crystal& crystal) {
+  std::vector<Shape> shapes = generating_sites(crystal);
+  for (Shape& shape : shapes) {
+    if (shape.empty() || std::set(shape.begin(), shape.end()).size() < shape.size()) {
+      throw InputError(fmt::format("{}: cavities: a shape {}", crystal.model.origin,
+                                   shape.empty() ? "has no sites" : "lists a site twice"));
+    }
+    shape = particles_on(crystal.hamiltonian, shape);
+  }
+  std::erase(shapes, Shape{});
+  if (!crystal.model.functional.shapes.empty()) return shapes;
+  for_each_recipe(crystal.model, [&](const std::string& recipe) {
+    if (recipe == "maximal") std::ranges::move(maximal_cliques(crystal), std::back_inserter(shapes));
+  });
+  return shapes;
+}
+
+Shape particles_on(const Hamiltonian& hamiltonian, const Shape& sites) {
+  std::set<Site> particles;
+  for (const Site& site : sites) {
+    for (const Site& particle : hamiltonian.covering(site)) particles.insert(particle);
+  }
+  return {particles.begin(), particles.end()};
 }
 
 std::map<int, Shape> compact_shapes(const Lattice& lattice, int max_sites) {

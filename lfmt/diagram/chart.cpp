@@ -1,6 +1,6 @@
 #include "lfmt/diagram/chart.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include "lfmt/functional/rounding.hpp"
@@ -30,16 +30,24 @@ Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& wi
   first_change_ = changes.front();
   height_ = std::max(height_, (changes.back() - changes.front()) / energy_);
 
-  const bool has_cores = std::any_of(set.model().bonds.begin(), set.model().bonds.end(),
-                                     [](const Bond& bond) { return bond.energy == kHard; });
+  const bool has_cores = set.hamiltonian().has_hard_cores();
   const double coldest =
       smallest_energy_ > 0 ? std::clamp(100 * energy_ / smallest_energy_, 1e3, 1e5) / energy_ : 1;
   edges_ = {{{-window.beta_min.value_or(0), 1, 0}, "the highest temperature"},
             {{window.beta_max.value_or(coldest), -1, 0}, "the lowest temperature"},
-            {{kDiluteReach, -changes.front(), 1}, "the lowest mu"},
-            {{has_cores ? kHardCoreReach : kDenseReach, changes.back(), -1}, "the highest mu"}};
-  if (window.beta_mu_min) edges_[2].line = {-*window.beta_mu_min, set.mu_origin, 1};
-  if (window.beta_mu_max) edges_[3].line = {*window.beta_mu_max, -set.mu_origin, -1};
+            {{kDiluteReach + patterns.bias_reach[0], -changes.front(), 1}, "the lowest mu"},
+            {{(has_cores ? kHardCoreReach : kDenseReach) + patterns.bias_reach[1], changes.back(), -1},
+             "the highest mu"}};
+  if (window.beta_mu_min) edges_[2].line = {-*window.beta_mu_min, set.crystal.mu_origin, 1};
+  if (window.beta_mu_max) edges_[3].line = {*window.beta_mu_max, -set.crystal.mu_origin, -1};
+  if (const std::optional<SecondAxis>& axis = set.crystal.plane.second_axis()) {
+    const std::vector<Species>& species = set.hamiltonian().species;
+    const std::string first = " of " + std::ranges::find(species, false, &Species::held)->name;
+    edges_[0].name = "the lowest mu of " + species[axis->species].name;
+    edges_[1].name = "the highest mu of " + species[axis->species].name;
+    edges_[2].name += first;
+    edges_[3].name += first;
+  }
   if (beta_max() == HUGE_VAL) edges_[1].line.value = coldest;
 
   if (!(beta_min() >= 0 && beta_min() < beta_max())) {

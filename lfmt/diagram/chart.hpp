@@ -6,7 +6,7 @@
 
 #include <optional>
 #include "lfmt/diagram/conditions.hpp"
-#include "lfmt/phases/patterns.hpp"
+#include "lfmt/patterns/patterns.hpp"
 
 namespace lfmt::internal {
 

@@ -38,13 +38,17 @@ Block::Block(const CavitySet& set, int cavity_index, std::vector<int> columns)
         first = last;
       }
       energy_entry.push_back(configuration.energy);
-      energy.push_back(set.energies.value(configuration.energy));
-      particles.push_back(std::popcount(configuration.occupied));
+      example.push_back(configuration.occupied);
+      const Amounts amounts = set.crystal.amounts_of(subset(source.sites, configuration.occupied),
+                                                     set.energies.value(configuration.energy));
+      energy.push_back(amounts.energy);
+      particles.push_back(amounts.particles);
+      log_weight.push_back(amounts.bias);
       multiplicity.push_back(0);
     }
     ++multiplicity[found->second];
   }
-  for (const int copies : multiplicity) log_multiplicity.push_back(std::log(copies));
+  for (int row = 0; row < rows(); ++row) log_weight[row] += std::log(multiplicity[row]);
 }
 
 }  // namespace lfmt::internal

@@ -19,9 +19,11 @@ struct Block {
   SparseRows<int> occupied;  ///< For each row, how many groups of each column are occupied.
   std::vector<int> energy_entry;
   std::vector<int> multiplicity;
+  std::vector<Mask> example;  ///< One of the configurations that the row stands for.
+  // The row's Amounts; the last is its bias plus the logarithm of its multiplicity.
   std::vector<double> energy;
   std::vector<double> particles;
-  std::vector<double> log_multiplicity;
+  std::vector<double> log_weight;
 
   Block(const CavitySet& set, int cavity_index, std::vector<int> columns);
 

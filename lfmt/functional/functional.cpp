@@ -29,6 +29,23 @@ Cell shift_into(const Superlattice& cell, const Site& cavity) {
   return cell.cell(cell.index(cavity.cell)) - cavity.cell;
 }
 
+std::vector<TailTerm> tail_terms(const CavitySet& set, const Colouring& variables) {
+  std::map<std::pair<std::vector<int>, double>, int> counts;
+  for (const Interaction& tail : set.tails) {
+    for (int index = 0; index < variables.cell.cells(); ++index) {
+      std::vector<int> factors;
+      for (const Site& particle : tail.particles)
+        factors.push_back(variables.at(particle + variables.cell.cell(index)));
+      std::sort(factors.begin(), factors.end());
+      ++counts[{factors, tail.energy}];
+    }
+  }
+  std::vector<TailTerm> terms;
+  terms.reserve(counts.size());
+  for (const auto& [key, times] : counts) terms.push_back({key.first, key.second, times});
+  return terms;
+}
+
 }  // namespace
 
 std::vector<int> Functional::columns_in(const Functional& source, const SymmetryElement& move) const {
@@ -60,8 +77,9 @@ PlacedFunctional Functionals::with_symmetry_of(const Colouring& colouring) {
   return by_colouring_[colouring] = {&functional, standard.to_original};
 }
 
-Functionals::Functionals(const Model& model)
-    : set_(model), fluid_(with_symmetry_of({{}, std::vector<int>(set_.crystal.basis_sites())}).functional) {}
+Functionals::Functionals(const Model& model, const std::optional<SecondAxis>& axis)
+    : set_(model, axis),
+      fluid_(with_symmetry_of({{}, std::vector<int>(set_.crystal.particle_types())}).functional) {}
 
 const Functional& Functionals::periodic_in(const Superlattice& cell) {
   const std::lock_guard lock(mutex_);
@@ -101,14 +119,17 @@ const Functional& Functionals::build(const Colouring& variables, const std::vect
   functional.set = &set_;
   functional.variables = variables;
   functional.cell_sites = cell.cells() * set_.crystal.basis_sites();
+  functional.cell_places = cell.cells() * set_.crystal.particle_types();
   functional.variable_count = *std::max_element(colours.begin(), colours.end()) + 1;
-  functional.site_variables = *std::max_element(colours.begin(), colours.begin() + functional.cell_sites) + 1;
+  functional.site_variables =
+      *std::max_element(colours.begin(), colours.begin() + functional.cell_places) + 1;
   functional.moves = moves;
   functional.term_of_cavity.assign(set_.oriented.size() * cell.cells(), -1);
   functional.groups_of_cavity.resize(functional.term_of_cavity.size());
   for (int slot = 0; slot < count(functional.term_of_cavity); ++slot) {
     if (functional.term_of_cavity[slot] < 0) add_term(functional, cell.site(slot), moves);
   }
+  functional.tails = tail_terms(set_, variables);
   functional.cost += std::pow(functional.variable_count, 3);
   return functionals_[{variables, moves.size()}] = std::move(functional);
 }

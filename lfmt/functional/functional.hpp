@@ -18,6 +18,13 @@ struct Term {
   int first_column = 0;  ///< Where its columns start in a vector of fields.
 };
 
+/// The interactions of a cell that enter in mean field with the same densities and the same energy.
+struct TailTerm {
+  std::vector<int> variables;
+  double energy = 0;
+  int times = 0;
+};
+
 /// The operations that any term costs in one Newton step, however small.
 inline constexpr double kCostOfTerm = 2000;
 
@@ -28,9 +35,11 @@ struct Functional {
   int variable_count = 0;
   int site_variables = 0;
   int cell_sites = 0;
+  int cell_places = 0;                 ///< For particles.
   std::vector<SymmetryElement> moves;  ///< The symmetry, modulo the cell.
 
   std::vector<Term> terms;
+  std::vector<TailTerm> tails;
   std::vector<int> variable_of_column;  ///< Over all terms; -1 for the empty group.
   /// For every cavity in the cell, by slot: its term, and its groups in the order of that term's block.
   std::vector<int> term_of_cavity;
@@ -39,6 +48,8 @@ struct Functional {
   double cost = 0;  ///< Rough count of the operations in one Newton step.
 
   [[nodiscard]] const Superlattice& cell() const { return variables.cell; }
+  /// A sum over the terms, with their weights, is per site once it is divided by this.
+  [[nodiscard]] long norm() const { return cell_sites * set->denominator; }
   [[nodiscard]] int columns() const { return count(variable_of_column); }
 
   /// For each column of this functional, the column of `source` that `move` takes it to.
@@ -54,7 +65,7 @@ struct PlacedFunctional {
 /// Builds each functional of a cavity set once. Symmetry copies of a phase share theirs. Thread-safe.
 class Functionals {
  public:
-  explicit Functionals(const Model& model);
+  explicit Functionals(const Model& model, const std::optional<SecondAxis>& axis = std::nullopt);
 
   [[nodiscard]] const CavitySet& set() const { return set_; }
 

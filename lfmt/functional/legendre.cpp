@@ -92,7 +92,7 @@ std::optional<FreeEnergy> free_energy(const Functional& functional, double beta,
     Column<double> fields = Column<double>::Zero(size);
     const auto value = transform.free_energy(beta, spread.lazyProduct(occupancies), fields, 1e-11);
     if (!value) return std::nullopt;
-    const double weight = static_cast<double>(term.weight) / functional.cell_sites;
+    const double weight = static_cast<double>(term.weight) / static_cast<double>(functional.norm());
     total.value += weight * *value;
     total.gradient += weight * spread.transpose().lazyProduct(fields);
     const Matrix<double> response = transform.stiffness().lazyProduct(spread);

@@ -195,8 +195,8 @@ class TrustRegion {
     double gain = 0;
     for (int i = 0; i < v.size(); ++i)
       gain += std::abs(gradient[i] * v[i]) * exp_or_zero(system_.log_size(i));
-    return branch_.pressure + 3 * gain / branch_.functional->cell_sites + std::pow(system_.mismatch(), 2) +
-               kOutrankedBy <
+    return branch_.pressure + 3 * gain / static_cast<double>(branch_.functional->norm()) +
+               std::pow(system_.mismatch(), 2) + kOutrankedBy <
            to_beat_;
   }
 
@@ -211,10 +211,7 @@ class TrustRegion {
   // No configuration of a physical state is much rarer than the energies of its sites can make it.
   [[nodiscard]] bool has_run_away() const {
     const CavitySet& set = *branch_.functional->set;
-    double per_site = 10 + std::abs(branch_.beta_mu);
-    for (const double energy : set.model().site_energies) per_site += branch_.beta * std::abs(energy);
-    for (const Bond& bond : set.model().bonds)
-      per_site += bond.energy == kHard ? 0 : 2 * branch_.beta * std::abs(bond.energy);
+    const double per_site = 10 + std::abs(branch_.beta_mu) + branch_.beta * set.reach.energy + set.reach.bias;
     return system_.mismatch() < kLooseMismatch &&
            system_.log_range() > kRunawayRange * per_site * count(set.cavities.front().sites);
   }

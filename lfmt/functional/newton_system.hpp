@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
+#include "lfmt/functional/mean_field.hpp"
 #include "lfmt/functional/probabilities.hpp"
 
 namespace lfmt::internal {
@@ -66,6 +67,10 @@ class NewtonSystem {
   void sum_rows(int term);
   void compare_sides(int y);
   void sum_gradient();
+  [[nodiscard]] Real variable(int i) const;
+  [[nodiscard]] Real tail_coupling() const;
+  Real add_tails();
+  void linearise_tails();
   void linearise_term(int term);
   void reduce_term(const Term& term, Table& sum);
   [[nodiscard]] Real part(const Probabilities<Real>& p, int row, int y, const Real& c) const;
@@ -81,6 +86,7 @@ class NewtonSystem {
   std::vector<Pair> sums_;       // The terms of y.
   std::vector<Pair> log_sides_;  // ln P and ln N.
 
+  MeanField<Real> mean_field_;
   Column<Real> gradient_;
   Table solved_;  // d for each column of `reduced_`.
   Table reduced_;

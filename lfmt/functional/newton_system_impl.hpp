@@ -45,7 +45,7 @@ bool NewtonSystem<Real>::evaluate() {
   update_frame();
   branch_->energy = 0;
   for (int t = 0; t < count(terms); ++t) sum_rows(t);
-  branch_->energy /= functional_->cell_sites;
+  branch_->energy /= functional_->norm();
   mismatch_ = 0;
   for (int y = 0; y < functional_->columns(); ++y) compare_sides(y);
   sum_gradient();
@@ -159,7 +159,8 @@ void NewtonSystem<Real>::sum_gradient() {
       const int row = frame.cavities[t]->basis.chosen[j];
       const Real energy = branch_->beta * frame.cavities[t]->energy[j];
       const Real gain = branch_->beta_mu * term.block->particles[row];
-      const Real lambda = log_sizes_[y] - row_log_multiplicity<Real>(*term.block, row) + (energy - gain);
+      const Real lambda =
+          log_sizes_[y] - row_log_weight<Real>(*functional_->set, *term.block, row) + (energy - gain);
       log_range_ = std::max(log_range_, 1 + magnitude(log_sizes_[y]) + magnitude(energy) + magnitude(gain) +
                                             magnitude(branch_->fields[y]));
       for (const auto& [i, share] : frame.shared.coordinates[y]) {
@@ -170,17 +171,72 @@ void NewtonSystem<Real>::sum_gradient() {
   }
   Real potential = gradient_[0];
   Real particles = frame.particle_slope[0];
-  residual_ = mismatch_;
   for (int i = 1; i <= variables_; ++i) {
-    const int pivot = frame.shared.chosen[i];
-    const Real u = sums_[pivot][0] * exp_or_zero(log_units_[pivot][0]) -
-                   sums_[pivot][1] * exp_or_zero(log_units_[pivot][1]);
+    const Real u = variable(i);
     potential += gradient_[i] * u;
     particles += frame.particle_slope[i] * u;
-    residual_ = std::max(residual_, magnitude(gradient_[i]) / weights[i]);
   }
-  branch_->pressure = -potential / functional_->cell_sites;
-  branch_->density = particles / functional_->cell_sites;
+  if (!functional_->tails.empty()) potential += add_tails();
+  residual_ = mismatch_;
+  for (int i = 1; i <= variables_; ++i) residual_ = std::max(residual_, magnitude(gradient_[i]) / weights[i]);
+  branch_->pressure = -potential / functional_->norm();
+  branch_->density = particles / functional_->norm();
+}
+
+template <class Real>
+Real NewtonSystem<Real>::variable(int i) const {
+  const int pivot = branch_->frame->shared.chosen[i];
+  return sums_[pivot][0] * exp_or_zero(log_units_[pivot][0]) -
+         sums_[pivot][1] * exp_or_zero(log_units_[pivot][1]);
+}
+
+// The factor of the tails' energy in the weighted sum that is the grand potential.
+template <class Real>
+Real NewtonSystem<Real>::tail_coupling() const {
+  const std::optional<SecondAxis>& axis = functional_->set->crystal.plane.second_axis();
+  return (axis ? Real(axis->beta) : branch_->beta) * functional_->set->denominator;
+}
+
+// The density of site variable v is the sum of shares(i, v + 1) u(i). Returns the tails' part of the grand
+// potential.
+template <class Real>
+Real NewtonSystem<Real>::add_tails() {
+  const Matrix<Real>& shares = branch_->frame->shared.inverse;
+  std::vector<Real> densities(functional_->site_variables, Real(0));
+  for (int i = 0; i <= variables_; ++i) {
+    const Real u = i == 0 ? Real(1) : variable(i);
+    for (int v = 0; v < count(densities); ++v) densities[v] += shares(i, v + 1) * u;
+  }
+  mean_field_.update(*functional_, densities);
+  const Real coupling = tail_coupling();
+  for (int v = 0; v < count(densities); ++v) {
+    const Real field = coupling * mean_field_.gradient[v];
+    for (int i = 1; i <= variables_; ++i) gradient_[i] += field * shares(i, v + 1);
+  }
+  if (!functional_->set->crystal.plane.second_axis())
+    branch_->energy += mean_field_.energy / functional_->cell_sites;
+  return coupling * mean_field_.energy;
+}
+
+template <class Real>
+void NewtonSystem<Real>::linearise_tails() {
+  const Matrix<Real>& shares = branch_->frame->shared.inverse;
+  const int sites = functional_->site_variables;
+  const long by_beta = functional_->set->crystal.plane.second_axis() ? 0 : functional_->set->denominator;
+  std::vector<Real> sizes(variables_);
+  for (int k = 0; k < variables_; ++k) sizes[k] = tail_coupling() * exp_or_zero(log_size(k));
+  for (int v = 0; v < sites; ++v) {
+    scratch_.assign(variables_ + 2, Real(0));  // How the mean field on v changes with each column.
+    for (int k = 1; k <= variables_; ++k) {
+      for (int w = 0; w < sites; ++w) scratch_[k] += mean_field_.hessian[v * sites + w] * shares(k, w + 1);
+      scratch_[k] *= sizes[k - 1];
+    }
+    scratch_.back() = mean_field_.gradient[v] * by_beta;
+    for (int i = 1; i <= variables_; ++i) {
+      if (shares(i, v + 1) != 0)
+        add_scaled<Real>(shares(i, v + 1), scratch_.data(), &reduced_(i - 1, 0), variables_ + 2);
+    }
+  }
 }
 
 template <class Real>
@@ -253,6 +309,7 @@ void NewtonSystem<Real>::linearise() {
   }
   reduced_ -= subtracted;
   reduced_positive_ = reduced_ + subtracted * Real(2);
+  if (!functional_->tails.empty()) linearise_tails();
 }
 
 template <class Real>
@@ -269,7 +326,7 @@ void NewtonSystem<Real>::respond() {
 
   Slopes<Real>& density = branch_->density_slopes = {0, 0, 0};
   for (int i = 0; i < variables_; ++i) {
-    const Real weight = frame.particle_slope[i + 1] * exp_or_zero(log_size(i)) / functional_->cell_sites;
+    const Real weight = frame.particle_slope[i + 1] * exp_or_zero(log_size(i)) / functional_->norm();
     density.step += weight * v(i, 0);
     density.by_beta += weight * v(i, 1);
     density.by_beta_mu += weight * v(i, 2);

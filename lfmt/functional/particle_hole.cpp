@@ -5,32 +5,34 @@
 
 #include "lfmt/functional/minimise.hpp"
 #include "lfmt/functional/rounding.hpp"
-#include "lfmt/model/energy.hpp"
 
 namespace lfmt::internal {
 
 std::optional<ParticleHole> ParticleHole::of(const CavitySet& set) {
-  const Model& model = set.model();
-  std::vector<double> axes = model.site_energies;
-  for (const Bond& bond : model.bonds) {
-    if (bond.energy == kHard) return std::nullopt;
-    axes[bond.from] += bond.energy / 2;
-    axes[bond.to.basis] += bond.energy / 2;
+  const Hamiltonian& hamiltonian = set.hamiltonian();
+  const std::vector<Interaction>& pairs = hamiltonian.interactions();
+  if (!hamiltonian.is_plain() || hamiltonian.has_hard_cores() || hamiltonian.has_clusters() ||
+      hamiltonian.species_of(0).beta_mu != 0)
+    return std::nullopt;
+  std::vector<double> axes;
+  for (const ParticleType& type : hamiltonian.types) axes.push_back(type.energy);
+  for (const Interaction& pair : pairs) {
+    for (const Site& end : pair.particles) axes[end.basis] += pair.energy / 2;
   }
   const auto [lowest, highest] = std::minmax_element(axes.begin(), axes.end());
-  const double rounding = std::numeric_limits<double>::epsilon() * count(model.bonds) * set.largest_energy;
+  const double rounding = std::numeric_limits<double>::epsilon() * count(pairs) * set.largest_energy;
   if (*highest - *lowest > rounding) return std::nullopt;
 
   ParticleHole symmetry;
   symmetry.mu_0_ = axes.front();
   symmetry.is_ferromagnet_ =
-      std::all_of(model.bonds.begin(), model.bonds.end(), [](const Bond& bond) { return bond.energy < 0; });
+      std::ranges::all_of(pairs, [](const Interaction& pair) { return pair.energy < 0; });
   for (const Cavity& cavity : set.cavities) {
     std::vector<double>& terms = symmetry.site_terms_.emplace_back();
     for (const Site& site : cavity.sites) {
-      terms.push_back(2 * model.site_energies[site.basis]);
+      terms.push_back(2 * hamiltonian.types[site.basis].energy);
       for (const Site& other : cavity.sites)
-        terms.back() += other == site ? 0 : pair_energy(model, site, other);
+        terms.back() += other == site ? 0 : hamiltonian.coupling({site, other});
     }
   }
   return symmetry;

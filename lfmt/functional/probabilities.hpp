@@ -24,11 +24,16 @@ Real row_energy(const CavitySet& set, const Block& block, int row) {
 }
 
 template <class Real>
-Real row_log_multiplicity(const Block& block, int row) {
+Real row_log_weight(const CavitySet& set, const Block& block, int row) {
   if constexpr (kIsDouble<Real>) {
-    return block.log_multiplicity[row];
+    return block.log_weight[row];
   } else {
-    return log(Real(block.multiplicity[row]));
+    Real sum = log(Real(block.multiplicity[row]));
+    for (const Site& particle : subset(set.cavities[block.cavity].sites, block.example[row])) {
+      if (const double bias = set.hamiltonian().species_of(particle.basis).beta_mu; bias != 0)
+        sum += from_decimal<Real>(bias);
+    }
+    return sum;
   }
 }
 
@@ -49,7 +54,7 @@ struct Probabilities {
     value.resize(block.rows());
     likeliest = 0;
     for (int row = 0; row < block.rows(); ++row) {
-      Real sum = row_log_multiplicity<Real>(block, row) - beta * row_energy<Real>(set, block, row) +
+      Real sum = row_log_weight<Real>(set, block, row) - beta * row_energy<Real>(set, block, row) +
                  beta_mu * block.particles[row];
       for (const auto& [column, groups] : block.occupied[row]) sum += fields[column] * groups;
       log[row] = sum;

@@ -26,6 +26,7 @@ class Field {
   [[nodiscard]] const std::string& place() const { return place_; }
   [[nodiscard]] bool is_text() const { return kind_ == Kind::kText; }
   [[nodiscard]] bool is_list() const { return kind_ == Kind::kList; }
+  [[nodiscard]] bool is_table() const { return kind_ == Kind::kTable; }
 
   [[nodiscard]] const std::vector<Field>& entries() const;  ///< Of a table.
   [[nodiscard]] const Field* find(std::string_view key) const;

@@ -6,10 +6,12 @@
 #include <cmath>
 #include <set>
 
+#include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/io/field.hpp"
 #include "lfmt/io/model_sections.hpp"
 #include "lfmt/io/number.hpp"
 #include "lfmt/io/words.hpp"
+#include "lfmt/model/validation.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -27,17 +29,6 @@ std::string checked_name(const Field& field, std::string_view text) {
   return std::string(name);
 }
 
-std::vector<Site> read_shape(const Field& field, const Lattice& lattice) {
-  if (field.items().empty()) field.fail("a cavity needs at least one site");
-  std::vector<Site> shape;
-  std::set<Site> seen;
-  for (const Field& site : field.items()) {
-    shape.push_back(read_site(site, lattice));
-    if (!seen.insert(shape.back()).second) site.fail("the cavity already has this site");
-  }
-  return shape;
-}
-
 void read_cavities(const Field& field, Model& model) {
   model.functional.shapes.clear();
   if (field.is_text()) {
@@ -48,15 +39,18 @@ void read_cavities(const Field& field, Model& model) {
     field.fail("must be a recipe such as \"maximal\", or a list of shapes");
   const std::vector<Field>& first = field.items().front().items();
   if (!first.empty() && !first.front().is_list()) {
-    model.functional.shapes.push_back(read_shape(field, model.lattice));
+    model.functional.shapes.push_back(read_sites(field, model.lattice, "cavity"));
     return;
   }
   for (const Field& shape : field.items())
-    model.functional.shapes.push_back(read_shape(shape, model.lattice));
+    model.functional.shapes.push_back(read_sites(shape, model.lattice, "cavity"));
 }
 
 void read_functional(const Field& section, Model& model) {
-  section.allow_only({"cavities", "consistency"});
+  section.allow_only({"cavities", "consistency", "tails", "effort"});
+  if (const Field* tails = section.find("tails"))
+    model.functional.mean_field_tails = parse_tails(tails->text(), tails->place());
+  if (const Field* effort = section.find("effort")) model.functional.effort = effort->number();
   if (const Field* cavities = section.find("cavities")) read_cavities(*cavities, model);
   if (const Field* order = section.find("consistency")) {
     model.functional.consistency =
@@ -111,10 +105,9 @@ Model parse_model(std::string_view bytes, const std::filesystem::path& path) {
     version->fail(fmt::format("this lfmt reads version {}", kModelFormatVersion));
   }
   file.allow_only({"format_version", "name", "description", "source", "full_density", "tables", "lattice",
-                   "interactions", "functional", "phases", "window"});
+                   "species", "interactions", "functional", "phases", "window"});
 
-  const Field& lattice = file.at("lattice");
-  Model model = read_lattice_gas(lattice, file.at("interactions"));
+  Model model = read_lattice_gas(file);
   model.warnings.insert(model.warnings.begin(), warnings.begin(), warnings.end());
   model.origin = path.string();
   model.name = path.stem().string();
@@ -131,7 +124,10 @@ Model parse_model(std::string_view bytes, const std::filesystem::path& path) {
   if (const Field* section = file.find("functional")) read_functional(*section, model);
   if (const Field* section = file.find("phases")) read_phase_names(*section, model);
   if (const Field* section = file.find("window")) read_window(*section, model);
-  return model;
+  // What is wrong with the whole, such as a cluster that is the image of another, shows only in the
+  // Hamiltonian.
+  if (!model.species.empty() || !model.clusters.empty()) static_cast<void>(Hamiltonian(model));
+  return validated(std::move(model));
 }
 
 void set_cavities(Model& model, std::string_view text, const std::string& origin) {
@@ -156,6 +152,14 @@ int parse_consistency(std::string_view text, const std::string& origin) {
                                  kMaxConsistency));
   }
   return static_cast<int>(*order);
+}
+
+bool parse_tails(std::string_view text, const std::string& origin) {
+  const std::string word = lower_case(trim(text));
+  if (word != "mean-field" && word != "none")
+    throw InputError(
+        fmt::format("{}: unknown value '{}'; {}", origin, text, suggestion(word, {"mean-field", "none"})));
+  return word == "mean-field";
 }
 
 }  // namespace lfmt::internal

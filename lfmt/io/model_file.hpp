@@ -20,4 +20,7 @@ bool is_empty(const Window& window);
 /// "1", "2", ... or "full".
 int parse_consistency(std::string_view text, const std::string& origin);
 
+/// Whether the text asks for mean-field tails. `origin` names it in errors.
+bool parse_tails(std::string_view text, const std::string& origin);
+
 }  // namespace lfmt::internal

@@ -5,10 +5,10 @@
 
 namespace lfmt::internal {
 
-/// The model that the [lattice] and [interactions] sections of a file describe.
-Model read_lattice_gas(const Field& lattice, const Field& interactions);
+/// The model that the [lattice], [[species]] and [interactions] sections of a file describe.
+Model read_lattice_gas(const Field& file);
 
-/// A site written as its cell, [i, j], or as its cell and basis index, [i, j, basis].
-Site read_site(const Field& field, const Lattice& lattice);
+/// A list of distinct sites. `what` is "cavity", "shape" or "cluster".
+std::vector<Site> read_sites(const Field& field, const Lattice& lattice, const char* what);
 
 }  // namespace lfmt::internal

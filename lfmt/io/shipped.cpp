@@ -47,4 +47,8 @@ Model load_model(const std::string& name_or_path) {
   return internal::parse_model(internal::read_file(path, internal::kMaxTomlBytes), path);
 }
 
+Model model_from_text(std::string_view text, const std::string& origin) {
+  return internal::parse_model(text, origin);
+}
+
 }  // namespace lfmt

@@ -1,6 +1,7 @@
 #include "lfmt/io/table_header.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,7 @@
 #include "lfmt/io/words.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

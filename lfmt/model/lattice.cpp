@@ -19,7 +19,9 @@ double dot_product(const Vector& u, const Vector& v) { return u[0] * v[0] + u[1]
 /// The vectors b with b_i . a_j = delta_ij. The lattice planes across axis i are 1 / |b_i| apart.
 std::array<Vector, 3> dual_vectors(const Lattice& lattice) {
   std::array<Vector, 3> a = lattice.vectors;
-  for (int axis = lattice.dimension; axis < 3; ++axis) a[axis][axis] = 1;
+  for (int axis = lattice.dimension; axis < 3; ++axis) {
+    if (a[axis] == Vector{}) a[axis][axis] = 1;
+  }
   std::array<Vector, 3> dual{};
   for (int axis = 0; axis < 3; ++axis) {
     const Vector& u = a[(axis + 1) % 3];
@@ -100,7 +102,7 @@ void check_basis(const Lattice& lattice) {
 
 Vector Lattice::position(const Site& site) const {
   Vector result{};
-  for (int axis = 0; axis < dimension; ++axis) {
+  for (int axis = 0; axis < 3; ++axis) {
     const double fraction = site.cell[axis] + basis.at(site.basis)[axis];
     for (int x = 0; x < 3; ++x) result[x] += fraction * vectors[axis][x];
   }
@@ -148,7 +150,10 @@ std::vector<Site> sites_near(const Lattice& lattice, int reach) {
 Bond oriented(const Bond& bond) {
   if (bond.from < bond.to.basis || (bond.from == bond.to.basis && bond.to.cell > Cell{})) return bond;
   const Cell& cell = bond.to.cell;
-  return {bond.to.basis, {{-cell[0], -cell[1], -cell[2]}, bond.from}, bond.energy};
+  return {bond.to.basis,
+          {{-cell[0], -cell[1], -cell[2]}, bond.from},
+          bond.energy,
+          {bond.species[1], bond.species[0]}};
 }
 
 std::vector<Bond> pairs_within(const Lattice& lattice, double radius) {

@@ -5,8 +5,8 @@
 #include <set>
 
 #include "lfmt/functional/probabilities.hpp"
-#include "lfmt/model/energy.hpp"
 #include "lfmt/numerics/graded_basis.hpp"
+#include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -31,14 +31,18 @@ std::set<Mask> views_of(const Crystal& crystal, const Colouring& pattern, const 
 }
 
 // A chain can look perfect over any length, and still has no order.
-bool is_made_of_chains(const Model& model) {
-  const auto direction = [&](const Bond& bond) {
-    const Vector step = model.lattice.position(bond.to) - model.lattice.position({{}, bond.from});
-    return 1 / length(step) * step;
-  };
-  return std::all_of(model.bonds.begin(), model.bonds.end(), [&](const Bond& bond) {
-    return std::abs(dot(direction(bond), direction(model.bonds.front()))) > 1 - kRoundedZero;
-  });
+bool is_made_of_chains(const Hamiltonian& hamiltonian) {
+  std::optional<Vector> along;
+  for (const Interaction& interaction : hamiltonian.interactions()) {
+    for (const Site& particle : interaction.particles) {
+      const Vector step =
+          hamiltonian.position(particle) - hamiltonian.position(interaction.particles.front());
+      if (length(step) < kRoundedZero) continue;
+      if (!along) along = 1 / length(step) * step;
+      if (std::abs(dot(step, *along)) < (1 - kRoundedZero) * length(step)) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace
@@ -47,7 +51,7 @@ Blends::Blends(Functionals& functionals, const PatternList& patterns) {
   const CavitySet& set = functionals.set();
   const auto overlap = std::find_if(set.cavities.begin(), set.cavities.end(),
                                     [](const Cavity& cavity) { return cavity.weight < 0; });
-  if (overlap == set.cavities.end() || is_made_of_chains(set.model())) return;
+  if (overlap == set.cavities.end() || is_made_of_chains(set.hamiltonian())) return;
   for (const int ground_state : patterns.ground_states) {
     const Colouring& pattern = patterns.patterns[ground_state].occupied;
     const Functional* phase = functionals.with_symmetry_of(pattern).functional;
@@ -57,7 +61,8 @@ Blends::Blends(Functionals& functionals, const PatternList& patterns) {
     for (auto cavity = set.cavities.begin(); cavity != overlap; ++cavity) {
       std::vector<Piece>& pieces = order.pieces.emplace_back();
       for (const Mask view : views_of(set.crystal, pattern, cavity->sites)) {
-        pieces.push_back({view, configuration_energy(set.model(), subset(cavity->sites, view))});
+        const Shape particles = subset(cavity->sites, view);
+        pieces.push_back({view, set.crystal.amounts_of(particles, set.hamiltonian().energy(particles))});
       }
     }
   }
@@ -75,8 +80,7 @@ std::vector<Blends::Shares> Blends::shares_in(const Branch& state, const RigidOr
     p.update(set, *term.block, state.beta, state.beta_mu, fields);
     Shares& shares = result.emplace_back();
     for (const Piece& piece : order.pieces[cavity]) {
-      double log =
-          state.beta_mu * std::popcount(piece.occupied) - state.beta * piece.energy - p.log_partition;
+      double log = piece.amounts.log_weight(state.beta, state.beta_mu) - p.log_partition;
       for (int n = 0; n < count(groups); ++n)
         log += (groups[n] & ~piece.occupied) == 0 ? fields[term.block->column_of_group[n]] : 0;
       shares.total += exp_or_zero(log);
@@ -93,7 +97,7 @@ bool Blends::is_mixed_in(const Branch& state, const RigidOrder& order, int cavit
   }
   if (mixed > std::exp(-kFewFlawsPerSite * count(state.functional->set->cavities[cavity].sites))) return true;
   // No real fluid has a negative entropy, so one that does needs only to be perfect more often than not.
-  if (mixed > 0.5 && state.entropy() < 0) return true;
+  if (mixed > 0.5 && entropy_of(state) < 0) return true;
   if (ordered == nullptr) return false;
   const std::vector<Shares> own = shares_in(*ordered, order, cavity);
   return std::all_of(own.begin(), own.end(), [&](const Shares& shares) {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
-#include "lfmt/phases/patterns.hpp"
+#include "lfmt/patterns/patterns.hpp"
 
 namespace lfmt::internal {
 
@@ -29,7 +29,7 @@ class Blends {
  private:
   struct Piece {
     Mask occupied;
-    double energy;
+    Amounts amounts;
   };
   struct RigidOrder {
     const Functional* phase;

@@ -1,7 +1,6 @@
 #include "lfmt/phases/catalogue.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "lfmt/numerics/parallel.hpp"
 #include "lfmt/phases/first_guess.hpp"
@@ -11,11 +10,10 @@
 namespace lfmt::internal {
 namespace {
 
-// A phase's pressure exceeds that of its frozen pattern by its entropy, at most ln 2 a site, and by what it
-// gains in relaxing. A pattern that trails the ground state by twice ln 2 is not minimised. Should its phase
+// A phase's pressure exceeds that of its frozen pattern by its entropy, and by what it gains in relaxing. A
+// pattern that trails the ground state by this many times the most entropy is not minimised. Should its phase
 // be stable there all the same, a probe finds it and adds it again.
-constexpr double kHopelessDeficit = 2 * std::numbers::ln2;
-
+constexpr double kHopelessDeficit = 2;
 // A phase with a large cell is costly to minimise, and melts before it has gained this much on its frozen
 // pattern; hard squares have gained 0.13 by then. If it is weakly ordered instead, a probe finds it along a
 // soft mode.
@@ -114,13 +112,13 @@ std::vector<const Functional*> Catalogue::functionals() const {
 }
 
 bool Catalogue::may_compete(const Entry& entry, double beta, double beta_mu, double leading) const {
-  if (is_ideal_gas(functionals_->set(), beta)) return entry.pattern != nullptr && entry.pattern->density == 0;
+  if (is_ideal_gas(functionals_->set(), beta)) return entry.pattern != nullptr && entry.pattern->is_empty();
   if (entry.pattern == nullptr) return nearest_within(kReach, entry.remembered, beta, beta_mu) != nullptr;
   if (!entry.pattern->is_small() && entry.pattern->pressure(beta, beta_mu) + kLargeCellGain < leading &&
       nearest_within(kNearby / 4, entry.remembered, beta, beta_mu) == nullptr)
     return false;
   return entry.pattern->energy == kHard || entry.functional == &functionals_->fluid() ||
-         entry.pattern->pressure(beta, beta_mu) + kHopelessDeficit >
+         entry.pattern->pressure(beta, beta_mu) + kHopelessDeficit * patterns_->most_entropy >
              patterns_->ground_state_pressure(beta, beta_mu);
 }
 
@@ -138,7 +136,7 @@ Attempt Catalogue::attempt(const Entry& entry, double beta, double beta_mu, doub
     // Step by step it may have drifted into another minimum. Its own has at least the frozen pattern's
     // pressure.
     const Pattern& pattern = *entry.pattern;
-    const bool is_own = pattern.energy == kHard || pattern.density == 0 ||
+    const bool is_own = pattern.energy == kHard || pattern.is_empty() ||
                         (std::abs(followed.branch.density - pattern.density) < 2 * kLeap / 3 &&
                          followed.branch.pressure + kCloseRival > pattern.pressure(beta, beta_mu));
     if (stays && is_own) return followed;

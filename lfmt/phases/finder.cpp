@@ -6,11 +6,10 @@
 
 #include "lfmt/phases/first_guess.hpp"
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
 namespace {
-
-constexpr int kLargestSearchedCell = 20;
 
 // More new phases than this in one calculation are the steps of a devil's staircase.
 constexpr int kMaxNewPhases = 32;
@@ -22,20 +21,6 @@ constexpr int kMaxDescents = 5;
 // By how much, in kT per site, a state may beat the ground states' energy. Less is within the error of the
 // theory.
 constexpr double kImpossibleLead = 0.01;
-
-int cell_limit(const Model& model, std::optional<int> wanted) {
-  const int basis = count(model.lattice.basis);
-  const int usual = model.lattice.dimension == 3 ? 8 : 12;
-  const int limit = wanted.value_or(std::max(usual, std::min(2 * basis, 16)));
-  if (limit < 1 || limit > kLargestSearchedCell) {
-    throw InputError(fmt::format("max_cell_sites: {} is not between 1 and {}", limit, kLargestSearchedCell));
-  }
-  if (basis > kLargestSearchedCell) {
-    throw InputError(fmt::format("{}: basis: the primitive cell has {} sites, and the limit is {}",
-                                 model.origin, basis, kLargestSearchedCell));
-  }
-  return std::max(limit, basis);
-}
 
 // Whether no overlap of cavities holds more particles than the consistency order.
 bool agrees_on_all_groups(const CavitySet& set) {
@@ -51,16 +36,17 @@ Problem modulated_at(const Branch& state, const SoftMode& mode) {
           primitive_fractions(*state.functional, mode.fractions)};
 }
 
-PhaseFinder::PhaseFinder(const Model& model, std::optional<int> max_cell_sites)
-    : functionals_(model),
-      max_cell_sites_(cell_limit(set().model(), max_cell_sites)),
+PhaseFinder::PhaseFinder(const Model& model, std::optional<int> max_cell_sites,
+                         const std::optional<SecondAxis>& axis)
+    : functionals_(model, axis),
+      max_cell_sites_(cell_limit(set().crystal, max_cell_sites)),
       patterns_(set().crystal, max_cell_sites_),
       particle_hole_(ParticleHole::of(set())),
       catalogue_(functionals_, patterns_),
       names_(functionals_, patterns_),
       pattern_search_(functionals_, patterns_, catalogue_, log_),
       wave_search_(functionals_, catalogue_, log_, max_cell_sites_) {
-  for (const int ground_state : patterns_.ground_states) {
+  for (const int ground_state : patterns_.contenders) {
     catalogue_.add(patterns_.patterns[ground_state]);
     log_.patterns_tried.insert(ground_state);
   }
@@ -76,6 +62,14 @@ void PhaseFinder::add_notes(Status& status) const {
     status.notes.emplace_back(
         "this functional is approximate, and may order where a chain never does; at consistency full it is "
         "exact");
+  }
+  if (!set().tails.empty()) {
+    double strongest = 0;
+    for (const Interaction& tail : set().tails) strongest = std::max(strongest, std::abs(tail.energy));
+    status.notes.push_back(
+        fmt::format("{} of the {} interactions of a cell fit in no cavity, and enter in mean field; the "
+                    "strongest is {:.6g}",
+                    set().tails.size(), set().hamiltonian().interactions().size(), strongest));
   }
   if (const std::optional<Branch>& blend = catalogue_.first_blend()) {
     status.notes.push_back(
@@ -104,7 +98,7 @@ void PhaseFinder::begin() {
 }
 
 void PhaseFinder::adopt(const PatternSearch::Find& find) {
-  if (find.source->cell_sites() <= kSmallCell &&
+  if (find.source->cell_sites <= kSmallCell &&
       functionals_.with_symmetry_of(find.source->occupied).functional == find.state.functional) {
     catalogue_.add(*find.source);
     ++revision_;
@@ -193,7 +187,7 @@ std::optional<SoftMode> PhaseFinder::modulation_of(const Branch& state) {
 }
 
 std::optional<Problem> PhaseFinder::flaw_of(const Branch& state) const {
-  if (state.entropy() < -kResolution * (1 + std::abs(state.beta_mu) + state.pressure))
+  if (entropy_of(state) < -kResolution * (1 + std::abs(state.beta_mu) + state.pressure))
     return Problem::at(Cause::kNegativeEntropy, state);
   if (patterns_.lead_over_ground_states(state.beta, state.beta_mu, state.density, state.energy) >
       kImpossibleLead)

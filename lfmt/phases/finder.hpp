@@ -16,7 +16,8 @@ Problem modulated_at(const Branch& state, const SoftMode& mode);
 /// Finds the phases of a model, given nothing but the model.
 class PhaseFinder {
  public:
-  PhaseFinder(const Model& model, std::optional<int> max_cell_sites);
+  PhaseFinder(const Model& model, std::optional<int> max_cell_sites,
+              const std::optional<SecondAxis>& axis = std::nullopt);
 
   [[nodiscard]] Functionals& functionals() { return functionals_; }
   [[nodiscard]] Catalogue& catalogue() { return catalogue_; }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "lfmt/model/energy.hpp"
-
 namespace lfmt::internal {
 namespace {
 
@@ -18,8 +16,11 @@ class Surroundings {
  public:
   Surroundings(const CavitySet& set, const Pattern& pattern, const Superlattice& cell,
                const SymmetryElement& to_pattern, double beta, double beta_mu)
-      : pattern_(pattern), beta_(beta), neighbours_(neighbor_lists(set.model())), cell_(cell) {
-    for (int slot = 0; slot < pattern.cell_sites(); ++slot)
+      : pattern_(pattern),
+        beta_(set.crystal.plane.true_beta(beta)),
+        hamiltonian_(set.hamiltonian()),
+        cell_(cell) {
+    for (int slot = 0; slot < count(pattern.occupied.colours); ++slot)
       occupied_.push_back(pattern.occupied.at(to_pattern(set.crystal.operations, cell.site(slot))));
     gains_.resize(occupied_.size());
     // An empty site's gain depends on those of the particles that exclude it.
@@ -28,7 +29,7 @@ class Surroundings {
         const Site site = cell.site(slot);
         if (occupied_[slot] == filled)
           gains_[slot] =
-              beta_mu - beta * set.model().site_energies[site.basis] - cost_of_neighbours(site, {});
+              set.crystal.amounts_of(site.basis).log_weight(beta, beta_mu) - cost_of_neighbours(site, {});
       }
     }
   }
@@ -48,13 +49,17 @@ class Surroundings {
   // leave.
   [[nodiscard]] double cost_of_neighbours(const Site& site, const Shape& cavity) const {
     double cost = 0;
-    for (const Neighbor& neighbour : neighbours_[site.basis]) {
-      const Site other = neighbour.site + site.cell;
-      if (!is_occupied(other) || std::find(cavity.begin(), cavity.end(), other) != cavity.end()) continue;
-      if (neighbour.energy != kHard) {
-        cost += beta_ * neighbour.energy;
+    const auto is_present = [&](const Site& other) { return is_occupied(other + site.cell); };
+    const auto is_inside = [&](const Site& other) {
+      return std::ranges::count(cavity, other + site.cell) > 0;
+    };
+    for (const auto& [others, energy] : hamiltonian_.around(site.basis)) {
+      if (!std::ranges::all_of(others, is_present) || std::ranges::all_of(others, is_inside)) continue;
+      if (energy != kHard) {
+        cost += beta_ * energy;
       } else if (!is_occupied(site)) {
-        cost += pattern_.energy == kHard ? 1 : std::max(kLeastCost, insertion_gain(other));
+        cost +=
+            pattern_.energy == kHard ? 1 : std::max(kLeastCost, insertion_gain(others.front() + site.cell));
       }
     }
     return cost;
@@ -62,7 +67,7 @@ class Surroundings {
 
   const Pattern& pattern_;
   double beta_;
-  std::vector<std::vector<Neighbor>> neighbours_;
+  const Hamiltonian& hamiltonian_;
   Superlattice cell_;  // Of the functional, whose slots index the next two.
   std::vector<int> occupied_;
   std::vector<double> gains_;  // In ln p, of putting a particle on the site.
@@ -94,9 +99,7 @@ double heating_factor(const CavitySet& set, double beta, double beta_mu) {
 }  // namespace
 
 bool is_ideal_gas(const CavitySet& set, double beta) {
-  const std::vector<Bond>& bonds = set.model().bonds;
-  return beta == 0 &&
-         std::none_of(bonds.begin(), bonds.end(), [](const Bond& bond) { return bond.energy == kHard; });
+  return beta == 0 && !set.hamiltonian().has_hard_cores();
 }
 
 bool is_warm(const CavitySet& set, double beta, double beta_mu) {
@@ -124,7 +127,7 @@ Attempt grow_from(Functionals& functionals, const Pattern& pattern, double beta,
 Attempt grow_by_any_route(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu,
                           double pressure_to_beat) {
   Attempt direct = grow_from(functionals, pattern, beta, beta_mu, pressure_to_beat);
-  if (has_arrived(direct.outcome) || pattern.density == 0) return direct;
+  if (has_arrived(direct.outcome) || pattern.is_empty()) return direct;
   const double factor = 1 / (1 + beta * functionals.set().largest_energy);
   const Attempt elsewhere = grow_from(functionals, pattern, factor * beta, factor * beta_mu + kWarm / 2);
   if (elsewhere.outcome != Descent::kMinimum) return direct;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lfmt/functional/minimise.hpp"
-#include "lfmt/phases/patterns.hpp"
+#include "lfmt/patterns/patterns.hpp"
 
 namespace lfmt::internal {
 

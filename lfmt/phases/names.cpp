@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/numerics/graded_basis.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/pattern_names.hpp"
+#include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
@@ -14,7 +17,7 @@ namespace {
 template <class ColourOf>
 Colouring coloured_sites(const Functional& functional, const ColourOf& colour_of_sublattice) {
   Colouring sites{functional.cell(), {}};
-  for (int slot = 0; slot < functional.cell_sites; ++slot)
+  for (int slot = 0; slot < functional.cell_places; ++slot)
     sites.colours.push_back(colour_of_sublattice(functional.variables.colours[slot]));
   return sites;
 }
@@ -26,37 +29,6 @@ Colouring sublattices_of(const Functional& functional) {
 Colouring filled_sites(const Functional& functional, unsigned sublattices) {
   return coloured_sites(functional,
                         [&](int sublattice) { return static_cast<int>(sublattices >> sublattice & 1); });
-}
-
-int particles_in(const Colouring& filled) {
-  return std::accumulate(filled.colours.begin(), filled.colours.end(), 0);
-}
-
-int symmetries_in(const Crystal& crystal, const Colouring& sites) {
-  return count(stabiliser(crystal.operations, sites));
-}
-
-// The orbits of the sites under a pattern's symmetry, the same for all its copies.
-Colouring standard_orbits(const Crystal& crystal, const Colouring& filled) {
-  const auto& operations = crystal.operations;
-  return standard_form(operations, orbits_of(operations, filled.cell, stabiliser(operations, filled)))
-      .partition;
-}
-
-// Nothing, " b", " c", ..., " z", " zb", ...
-std::string letter_of(int rank) {
-  constexpr int kLetters = 25;
-  if (rank == 0) return "";
-  return " " + std::string((rank - 1) / kLetters, 'z') + static_cast<char>('b' + (rank - 1) % kLetters);
-}
-
-// One for each prime factor of the index of a subgroup.
-std::string primes_of(int index) {
-  std::string primes;
-  for (int factor = 2; index > 1; ++factor) {
-    for (; index % factor == 0; index /= factor) primes += "′";
-  }
-  return primes;
 }
 
 }  // namespace
@@ -75,34 +47,8 @@ PhaseNames::Symmetry PhaseNames::symmetry_of(const Functional& functional) const
 }
 
 std::string PhaseNames::name_of_pattern(const Functional& functional, const Colouring& filled) {
-  const Crystal& crystal = functionals_->set().crystal;
-  const std::string notation = notation_of(crystal, sublattices_of(functional));
-  const int particles = particles_in(filled);
-  const std::string name = particles > 1 ? fmt::format("{}-{}", notation, particles) : notation;
-  const int index = symmetries_in(crystal, filled) / count(functional.moves);
-  if (index > 1) return name + primes_of(index);
-
-  // Namesakes are lettered in a fixed order: the ground states, and then the list of patterns.
-  const Colouring own = standard_orbits(crystal, filled);
-  const bool is_solid = crystal.model.lattice.dimension == 3;
-  std::vector<int> order = patterns_->ground_states;
-  for (int n = 0;
-       n < count(patterns_->patterns) && patterns_->patterns[n].cell_sites() <= functional.cell_sites; ++n)
-    order.push_back(n);
-  std::vector<Colouring> earlier;
-  for (const int n : order) {
-    const Pattern& other = patterns_->patterns[n];
-    if (other.cell_sites() != functional.cell_sites || other.energy == kHard ||
-        (is_solid ? other.symmetry != count(functional.moves) : other.occupied.cell != own.cell) ||
-        particles_in(other.occupied) != particles)
-      continue;
-    const Colouring orbits = standard_orbits(crystal, other.occupied);
-    if (orbits == own) break;
-    if (std::find(earlier.begin(), earlier.end(), orbits) == earlier.end() &&
-        (!is_solid || notation_of(crystal, orbits) == notation))
-      earlier.push_back(orbits);
-  }
-  return name + letter_of(count(earlier));
+  return name_after_pattern(functionals_->set().crystal, *patterns_, sublattices_of(functional),
+                            count(functional.moves), filled);
 }
 
 std::string PhaseNames::name_among(const Functional& functional, const std::vector<Sublattices>& allowed) {
@@ -135,6 +81,17 @@ const std::string& PhaseNames::structure_of(const Branch& state) {
   static const std::string fluid = "fluid";
   const Functional& functional = *state.functional;
   if (&functional == &functionals_->fluid()) return fluid;
+  const Crystal& crystal = functionals_->set().crystal;
+  if (!crystal.hamiltonian.is_plain()) {
+    // The name can depend on no more than which particle is the most common.
+    std::vector<double> densities = site_densities(state);
+    std::vector<double> by_type(crystal.particle_types());
+    for (int slot = 0; slot < count(densities); ++slot)
+      by_type[slot / functional.cell().cells()] += densities[slot];
+    std::string& name = by_symmetry_[{&functional, rising_order(by_type)}];
+    if (name.empty()) name = name_by_symmetry(crystal, functional.cell(), functional.moves, densities);
+    return name;
+  }
   auto known = symmetries_.find(&functional);
   if (known == symmetries_.end()) known = symmetries_.emplace(&functional, symmetry_of(functional)).first;
   Symmetry& symmetry = known->second;
@@ -167,6 +124,7 @@ Phase PhaseNames::phase_of(const Branch& state) {
   for (const PhaseName& given : model.phase_names) {
     if (is_same_structure(given.structure, phase.structure)) phase.name = given.name;
   }
+  phase.cell_vectors = model.lattice.vectors;  // A slab keeps the one across its vacuum.
   const std::vector<Cell> edges = functional.cell().shortest_vectors(model.lattice);
   for (int axis = 0; axis < count(edges); ++axis)
     phase.cell_vectors[axis] = cartesian(model.lattice, edges[axis]);

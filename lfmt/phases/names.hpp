@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
-#include "lfmt/phases/notation.hpp"
-#include "lfmt/phases/patterns.hpp"
+#include "lfmt/patterns/notation.hpp"
+#include "lfmt/patterns/patterns.hpp"
 #include "lfmt/results.hpp"
 
 namespace lfmt::internal {
@@ -19,9 +19,7 @@ inline constexpr const char* kModulatedName = "modulated";
 ///
 /// That is its symmetry, and for two sublattices whose equality would raise the symmetry, which is the
 /// denser. Among the patterns that agree with those, the name is that of the first ground state, or else of
-/// the most dilute. It is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an
-/// earlier pattern has the same. If no pattern has as little symmetry as the state, a prime stands for each
-/// step down from it.
+/// the most dilute. Mixtures and shapes are named by their symmetry alone.
 class PhaseNames {
  public:
   PhaseNames(Functionals& functionals, const PatternList& patterns)
@@ -47,6 +45,7 @@ class PhaseNames {
   Functionals* functionals_;
   const PatternList* patterns_;
   std::map<const Functional*, Symmetry> symmetries_;
+  std::map<std::pair<const Functional*, std::vector<int>>, std::string> by_symmetry_;
 };
 
 }  // namespace lfmt::internal

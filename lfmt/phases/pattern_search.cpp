@@ -27,15 +27,17 @@ std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells, 
     if (pattern.is_small() != (cells == Cells::kSmall)) continue;
     const bool overlaps = pattern.energy == kHard;
     const double pressure = overlaps ? HUGE_VAL : pattern.pressure(incumbent.beta, incumbent.beta_mu);
-    // Entropy adds at most ln 2 per site to the pressure of the frozen pattern.
+    // Entropy adds to the pressure of the frozen pattern. These shares of the most are for one species.
     const double entropy = cells == Cells::kLarge ? effort.large_entropy
                            : effort.is_coarse     ? kSolidEntropy
                                                   : std::numbers::ln2;
-    if (pressure + entropy < incumbent.pressure || catalogue_->tries(pattern, incumbent)) continue;
+    if (pressure + entropy * (patterns_->most_entropy / std::numbers::ln2) < incumbent.pressure ||
+        catalogue_->tries(pattern, incumbent))
+      continue;
     if (cells == Cells::kSmall) {
       ranked.emplace_back(0, n);
     } else if (!overlaps) {  // Rounded, so that equal patterns keep the order of the list.
-      ranked.emplace_back(static_cast<float>(kCellHandicap * pattern.cell_sites() - pressure), n);
+      ranked.emplace_back(static_cast<float>(kCellHandicap * pattern.cell_sites - pressure), n);
     }
   }
   if (cells == Cells::kLarge) {

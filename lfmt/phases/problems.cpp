@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <algorithm>
 
 #include "lfmt/numerics/time_limit.hpp"
 
@@ -26,6 +27,12 @@ std::vector<Problem> Problems::all() const {
 }
 
 std::string place(const CavitySet& set, double beta, double beta_mu) {
+  if (const std::optional<SecondAxis>& axis = set.crystal.plane.second_axis()) {
+    const std::vector<Species>& all = set.hamiltonian().species;
+    return fmt::format("beta mu = {:.6g} for {} and {:.6g} for {}", beta_mu,
+                       std::ranges::find(all, false, &Species::held)->name, all[axis->species].beta_mu + beta,
+                       all[axis->species].name);
+  }
   return fmt::format("beta = {:.6g}, beta mu = {:.6g}", beta, set.given_beta_mu(beta, beta_mu));
 }
 
@@ -37,17 +44,19 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
       return no_minimum +
              ": from the stable phase the grand potential falls until some allowed configurations of a "
              "cavity "
-             "have no probability; use other cavities or another consistency order";
+             "have no probability; use --cavities auto, other cavities or another consistency order";
     case Cause::kNegativeEntropy:
       return no_minimum +
-             ": its lowest state has a negative entropy; use other cavities or search larger cells";
+             ": its lowest state has a negative entropy; use --cavities auto, other cavities or search "
+             "larger cells";
     case Cause::kBelowGroundStates:
       return no_minimum +
              ": its lowest state is denser or lower in energy than any pattern that was searched; use other "
              "cavities or search larger cells";
     case Cause::kFold:
       return "the functional fails past " + where +
-             ", where a phase loses its minimum and no other takes over; use other cavities or another "
+             ", where a phase loses its minimum and no other takes over; use --cavities auto, other cavities "
+             "or another "
              "consistency order";
     case Cause::kForbiddenTransition:
       return "the functional fails at " + where +

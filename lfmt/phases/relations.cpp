@@ -43,7 +43,7 @@ std::optional<Branch> without_hidden_order(Functionals& functionals, const Branc
   const std::vector<int> colours = colours_of(odds, 5 * kSameField);
   if (*std::max_element(colours.begin(), colours.end()) + 1 == own.site_variables) return std::nullopt;
   Colouring colouring{own.cell(), {}};
-  for (int slot = 0; slot < own.cell_sites; ++slot)
+  for (int slot = 0; slot < own.cell_places; ++slot)
     colouring.colours.push_back(colours[own.variables.colours[slot]]);
   const auto [functional, to_original] = functionals.with_symmetry_of(colouring);
   if (!is_subgroup(functionals, own, *functional)) return std::nullopt;
@@ -96,7 +96,7 @@ Column<double> parent_fields(const Functional& parent, const std::vector<int>& c
 }
 
 std::vector<double> site_densities(const Branch& branch) {
-  std::vector<double> densities(branch.functional->cell_sites);
+  std::vector<double> densities(branch.functional->cell_places);
   for (int slot = 0; slot < count(densities); ++slot)
     densities[slot] = branch.occupancies[branch.functional->variables.colours[slot]];
   return densities;

@@ -34,7 +34,7 @@ Branch rewritten(const Branch& branch, const Functional& functional, const std::
 Column<double> parent_fields(const Functional& parent, const std::vector<int>& columns,
                              const Column<double>& fields);
 
-/// The occupancy of every site of the cell, by slot.
+/// The occupancy of every place of the cell, by slot.
 std::vector<double> site_densities(const Branch& branch);
 
 /// A stationary state in the functional of the highest symmetry that it has, within `tolerance`.

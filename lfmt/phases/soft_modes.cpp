@@ -5,9 +5,11 @@
 #include <set>
 
 #include "lfmt/functional/frame.hpp"
+#include "lfmt/functional/mean_field.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
 #include "lfmt/numerics/outer_products.hpp"
 #include "lfmt/numerics/roots.hpp"
+#include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
 
@@ -82,7 +84,14 @@ std::vector<Wave> distinct_waves(const Functional& phase, int max_denominator) {
 }
 
 Spectrum::Spectrum(Functionals& functionals, const Branch& branch)
-    : functional_(branch.functional), variables_(count(functional_->variables.colours)) {
+    : functional_(branch.functional),
+      beta_(functional_->set->crystal.plane.true_beta(branch.beta)),
+      variables_(count(functional_->variables.colours)) {
+  if (!functional_->tails.empty()) {
+    const Sums<double> sums(branch);
+    for (int slot = 0; slot < functional_->cell_places; ++slot)
+      densities_.push_back(sums.densities[functional_->variables.colours[slot]]);
+  }
   for (const Term& term : functional_->terms) terms_.push_back(stiffness_of(functionals, branch, term));
   for (const int term : functional_->term_of_cavity) {
     log_sizes_.insert(log_sizes_.end(), terms_[term].log_sizes.begin(), terms_[term].log_sizes.end());
@@ -138,6 +147,30 @@ GradedBasis<Complex> Spectrum::frame_at(const Vector& fractions) const {
   return graded_basis<Complex>(forms, variables_, order_);
 }
 
+// By the densities of the cell's places, in the unit of the weights.
+Matrix<Complex> Spectrum::tail_hessian(const Vector& fractions) const {
+  const Superlattice& cell = functional_->cell();
+  Matrix<Complex> hessian = Matrix<Complex>::Zero(count(densities_), count(densities_));
+  for (const Interaction& tail : functional_->set->tails) {
+    const int order = count(tail.particles);
+    const double strength = beta_ * tail.energy * static_cast<double>(functional_->set->denominator);
+    for (int index = 0; index < cell.cells(); ++index) {
+      const auto particle = [&](int n) { return tail.particles[n] + cell.cell(index); };
+      const auto density = [&](int n) { return densities_[cell.slot(particle(n))]; };
+      for (int a = 0; a < order; ++a) {
+        for (int b = 0; b < a; ++b) {
+          const double turns = dot(fractions, cell.fractions(particle(b).cell - particle(a).cell));
+          const Complex entry = strength * product_without<double>(order, density, a, b) *
+                                std::polar(1.0, 2 * std::numbers::pi * turns);
+          hessian(cell.slot(particle(a)), cell.slot(particle(b))) += entry;
+          hessian(cell.slot(particle(b)), cell.slot(particle(a))) += std::conj(entry);
+        }
+      }
+    }
+  }
+  return hessian;
+}
+
 double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rarest) const {
   checkpoint();
   const GradedBasis<Complex> frame = frame_at(fractions);
@@ -181,7 +214,17 @@ double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rares
     }
     return result;
   };
-  return least_ratio(hermitian(forms[0] - forms[1]), hermitian(forms[0] + forms[1]), ceiling);
+  Matrix<Complex> hessian = hermitian(forms[0] - forms[1]);
+  if (!densities_.empty()) {
+    Matrix<Complex> amplitudes(count(densities_), n);  // Of each place's density, for each free variable.
+    for (int i = 0; i < variables_; ++i) {
+      for (int slot = 0; slot < count(densities_) && places[i] >= 0; ++slot)
+        amplitudes(slot, places[i]) = frame.inverse(i, slot) * exp_or_zero(log_sizes_[frame.chosen[i]] / 2);
+    }
+    const Matrix<Complex> response = tail_hessian(fractions).lazyProduct(amplitudes);
+    hessian += amplitudes.adjoint().lazyProduct(response);
+  }
+  return least_ratio(hessian, hermitian(forms[0] + forms[1]), ceiling);
 }
 
 bool Spectrum::has_rarest() const { return log_sizes_[order_.front()] <= std::log(kRarest); }

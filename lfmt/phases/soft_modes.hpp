@@ -63,7 +63,11 @@ class Spectrum {
   static Stiffness stiffness_of(Functionals& functionals, const Branch& branch, const Term& term);
   [[nodiscard]] GradedBasis<std::complex<double>> frame_at(const Vector& fractions) const;
 
+  [[nodiscard]] Matrix<std::complex<double>> tail_hessian(const Vector& fractions) const;
+
   const Functional* functional_;
+  double beta_;                    // Of the tails.
+  std::vector<double> densities_;  // By slot; empty if there are no tails.
   int variables_;
   std::vector<Stiffness> terms_;
   std::vector<double> log_sizes_;  // Of every y of every cavity in the cell.

@@ -1,9 +1,107 @@
 #include "lfmt/phases/thermodynamics.hpp"
 
+#include "lfmt/functional/mean_field.hpp"
 #include "lfmt/numerics/graded_basis.hpp"
 #include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
+
+namespace {
+
+// At fixed density, T dS = dE, and dS = -(sum over the cavities of a(C) p ln p d(ln p)). That sum has only
+// small terms in a cold state, where the derivative of the energy itself would cancel.
+double heat_capacity_of(const Branch& branch) {
+  const Functional& functional = *branch.functional;
+  const Slopes<double>& density = branch.density_slopes;
+  if (branch.field_slopes.by_beta.size() == 0) return NAN;
+  if (functional.set->largest_energy == 0) return 0;
+  const double shift = density.by_beta_mu != 0 ? -density.by_beta / density.by_beta_mu : 0;
+  const Column<double> fields = branch.field_slopes.by_beta + shift * branch.field_slopes.by_beta_mu;
+  Probabilities<double> p;
+  std::vector<double> changes;
+  double slope = 0;
+  for (const Term& term : functional.terms) {
+    const Block& block = *term.block;
+    p.update(*functional.set, block, branch.beta, branch.beta_mu, &branch.fields[term.first_column]);
+    changes.resize(block.rows());
+    for (int row = 0; row < block.rows(); ++row) {
+      changes[row] = shift * block.particles[row] - block.energy[row];
+      for (const auto& [column, groups] : block.occupied[row])
+        changes[row] += fields[term.first_column + column] * groups;
+    }
+    double mean = 0;
+    for (int row = 0; row < block.rows(); ++row) mean += p.value[row] * (changes[row] - changes[p.likeliest]);
+    const auto surprise = [&](int row) { return block.log_weight[row] - p.log[row]; };
+    for (int row = 0; row < block.rows(); ++row) {
+      slope += static_cast<double>(term.weight) * p.value[row] *
+               (changes[row] - changes[p.likeliest] - mean) * (surprise(row) - surprise(p.likeliest));
+    }
+  }
+  return -branch.beta * slope / static_cast<double>(functional.norm()) + 0.0;
+}
+
+// Branch::energy is another quantity if the axes are two chemical potentials.
+double true_energy_of(const Branch& branch, const Sums<double>& sums) {
+  const Functional& functional = *branch.functional;
+  const CavitySet& set = *functional.set;
+  if (!set.crystal.plane.second_axis()) return branch.energy + set.crystal.mu_origin * branch.density;
+  MeanField<double> tails;
+  tails.update(functional, sums.densities);
+  double energy = tails.energy * static_cast<double>(set.denominator);
+  Probabilities<double> p;
+  for (const Term& term : functional.terms) {
+    p.update(set, *term.block, branch.beta, branch.beta_mu, &branch.fields[term.first_column]);
+    for (int row = 0; row < term.block->rows(); ++row)
+      energy +=
+          static_cast<double>(term.weight) * p.value[row] * set.energies.value(term.block->energy_entry[row]);
+  }
+  return energy / static_cast<double>(functional.norm());
+}
+
+std::vector<ParticleDensity> particles_of(const Functional& functional, const Sums<double>& sums) {
+  const Hamiltonian& hamiltonian = functional.set->hamiltonian();
+  std::vector<ParticleDensity> particles;
+  for (int slot = 0; slot < functional.cell_places; ++slot) {
+    const Site particle = functional.cell().site(slot);
+    particles.push_back({hamiltonian.types[particle.basis].species,
+                         hamiltonian.label(particle.basis),
+                         {},
+                         sums.densities[functional.variables.colours[slot]]});
+    for (const Site& site : hamiltonian.covered_by(particle))
+      particles.back().sites.push_back(hamiltonian.lattice.position(site));
+  }
+  return particles;
+}
+
+}  // namespace
+
+double entropy_of(const Branch& branch) {
+  return branch.functional->set->reach.bias > 0 ? Sums<double>(branch).entropy : branch.entropy();
+}
+
+Composition composition_of(const Branch& branch) {
+  const Functional& functional = *branch.functional;
+  const CavitySet& set = *functional.set;
+  const Plane& plane = set.crystal.plane;
+  Composition result{plane.true_beta(branch.beta), set.given_beta_mu(branch.beta, branch.beta_mu),
+                     branch.density};
+  const int species = count(set.model().species);
+  for (int n = 0; n < species; ++n)
+    result.species_beta_mu.push_back(plane.of_species(n).log_weight(branch.beta, result.beta_mu));
+  result.species_densities.assign(species, 0);
+  if (set.hamiltonian().is_plain()) {
+    if (species > 0) result.species_densities[set.hamiltonian().types.front().species] = branch.density;
+    return result;
+  }
+  const Sums<double> sums(branch);
+  for (int slot = 0; slot < functional.cell_places; ++slot) {
+    const int own = set.hamiltonian().types[slot / functional.cell().cells()].species;
+    const double share = sums.densities[functional.variables.colours[slot]] / functional.cell_sites;
+    result.species_densities[own] += share;
+    if (set.hamiltonian().species[own].held) result.density += share;
+  }
+  return result;
+}
 
 std::vector<double> log_odds(const Branch& branch) {
   const Functional& functional = *branch.functional;
@@ -19,13 +117,25 @@ std::vector<double> log_odds(const Branch& branch) {
   return odds;
 }
 
-std::vector<int> sites_by_density(const Branch& branch) {
-  std::vector<double> keys = site_densities(branch);
-  for (double& key : keys) key = -key;
-  return rising_order(keys);
+Shape sites_by_density(const Branch& branch) {
+  const Functional& functional = *branch.functional;
+  std::vector<double> keys(functional.cell_sites);
+  for (int slot = 0; slot < count(keys); ++slot) {
+    for (const Site& particle : functional.set->hamiltonian().covering(functional.cell().site(slot)))
+      keys[slot] -= branch.occupancies[functional.variables.at(particle)];
+  }
+  Shape sites;
+  for (const int slot : rising_order(keys)) sites.push_back(functional.cell().site(slot));
+  return sites;
 }
 
 void describe_response(const Branch& branch, State& state) {
+  const CavitySet& set = *branch.functional->set;
+  state.heat_capacity = set.crystal.plane.second_axis() ? NAN : heat_capacity_of(branch);
+  if (std::ranges::any_of(set.hamiltonian().species, &Species::held)) {  // Compressing would not hold them.
+    state.compressibility = state.thermal_expansion = NAN;
+    return;
+  }
   // d(beta p) = rho d(beta mu) - u d(beta), so at constant p, d(beta mu) = (p + u) / rho d(beta).
   const Slopes<double>& slopes = branch.density_slopes;
   const double rho = branch.density;
@@ -44,18 +154,22 @@ State describe(PhaseNames& names, const Branch& branch) {
   const Sums<double> sums(branch);
   State state;
   state.phase = names.phase_of(branch);
-  state.beta = branch.beta;
-  state.beta_mu = functional.set->given_beta_mu(branch.beta, branch.beta_mu);
+  Composition composition = composition_of(branch);
+  state.beta = composition.beta;
+  state.beta_mu = composition.beta_mu;
   state.beta_p = branch.pressure;
-  state.density = branch.density;
-  state.energy = branch.energy + functional.set->mu_origin * branch.density;
+  state.density = composition.density;
+  state.species_densities = std::move(composition.species_densities);
+  state.species_beta_mu = std::move(composition.species_beta_mu);
+  state.energy = true_energy_of(branch, sums);
   state.entropy = sums.entropy;
-  for (const int slot : sites_by_density(branch)) {
-    const int variable = functional.variables.colours[slot];
-    state.phase.positions.push_back(functional.set->model().lattice.position(functional.cell().site(slot)));
-    state.sublattice_densities.push_back(sums.densities[variable]);
-    state.sublattice_vacancies.push_back(sums.vacancies[variable]);
+  for (const Site& site : sites_by_density(branch)) {
+    const auto [covered, empty] = sums.coverage(functional, site);
+    state.phase.positions.push_back(functional.set->model().lattice.position(site));
+    state.sublattice_densities.push_back(covered);
+    state.sublattice_vacancies.push_back(empty);
   }
+  if (!functional.set->hamiltonian().is_plain()) state.particles = particles_of(functional, sums);
   describe_response(branch, state);
   return state;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
@@ -30,20 +31,57 @@ struct Sums {
         vacancies[variable] = p.vacancy(block, column);
       }
       for (int row = 0; row < block.rows(); ++row) {
-        entropy += p.value[row] * (row_log_multiplicity<Real>(block, row) - p.log[row]) * term.weight /
-                   functional.cell_sites;
+        using std::log;
+        const Real log_multiplicity =
+            block.multiplicity[row] == 1 ? Real(0) : Real(log(Real(block.multiplicity[row])));
+        entropy += p.value[row] * (log_multiplicity - p.log[row]) * term.weight / functional.norm();
       }
     }
   }
+
+  /// The chance that a site is covered, and that it is not. With one particle to cover it, both keep their
+  /// digits.
+  [[nodiscard]] std::pair<Real, Real> coverage(const Functional& functional, const Site& site) const {
+    const Shape particles = functional.set->hamiltonian().covering(site);
+    Real covered = 0;
+    Real empty = 1;
+    for (const Site& particle : particles) covered += densities[functional.variables.at(particle)];
+    // The commonest particle's vacancy, less the others' densities, loses fewest digits.
+    int commonest = -1;
+    for (const Site& particle : particles) {
+      const int variable = functional.variables.at(particle);
+      if (commonest < 0 || densities[variable] > densities[commonest]) commonest = variable;
+    }
+    if (commonest >= 0) empty = vacancies[commonest];
+    bool is_counted = false;
+    for (const Site& particle : particles) {
+      const int variable = functional.variables.at(particle);
+      if (variable != commonest || std::exchange(is_counted, true)) empty -= densities[variable];
+    }
+    return {covered, empty > 0 ? empty : Real(0)};
+  }
 };
+
+/// Per site. Branch::entropy holds the mean bias as well.
+double entropy_of(const Branch& branch);
+
+/// What a state is to the user, who counts mu from the model's own zero, and every particle in the density.
+struct Composition {
+  double beta = 0;
+  double beta_mu = 0;
+  double density = 0;
+  std::vector<double> species_densities{};  ///< Empty if the model lists no species.
+  std::vector<double> species_beta_mu{};
+};
+Composition composition_of(const Branch& branch);
 
 /// ln(density / vacancy) of each site variable, which keeps its digits at both ends.
 std::vector<double> log_odds(const Branch& branch);
 
-/// The slots of the cell's sites, densest first.
-std::vector<int> sites_by_density(const Branch& branch);
+/// The cell's sites, the most covered first.
+Shape sites_by_density(const Branch& branch);
 
-/// Fills in the compressibility and the thermal expansion.
+/// Fills in the compressibility, the thermal expansion and the heat capacity.
 void describe_response(const Branch& branch, State& state);
 
 /// The public description of a stationary state.

@@ -10,6 +10,7 @@
 
 namespace lfmt::internal {
 
+/// A place for a particle.
 struct BoxSite {
   Site site;
   double beta_v = 0;
@@ -45,7 +46,7 @@ struct Coupling {
 };
 
 /// The grand potential of a lattice that repeats with the box,
-///   beta Omega = sum over cavities of a(C) beta F_C - sum over sites of (beta mu - beta V) rho.
+///   beta Omega = sum over cavities of a(C) beta F_C - sum over sites of (beta mu - beta V) rho + the tails.
 /// In a narrow box a cavity may hold several images of one site; they are distinct sites of equal density.
 class BoxFunctional {
  public:
@@ -68,6 +69,10 @@ class BoxFunctional {
 
   // These need a state that `expand` has accepted.
   [[nodiscard]] std::vector<double> densities(const BoxState& state) const;
+  [[nodiscard]] double density(const BoxState& state, const Site& particle) const {
+    const int listed = site_of_slot_[box_.slot(particle)];
+    return listed < 0 ? 0 : occupancy(state, site_unknowns_[listed]);
+  }
   /// beta Omega by site, with each cavity's part shared equally among its unblocked sites.
   [[nodiscard]] std::vector<double> grand_potentials(const BoxState& state);
   /// The Hessian, with the entries that wrapping would add together kept apart.
@@ -75,7 +80,7 @@ class BoxFunctional {
 
  private:
   struct Placed {
-    Site cavity;    // An oriented cavity and its cell.
+    Site cavity;    // An oriented cavity and its cell. The types after those are the tails.
     int first = 0;  // Where its groups start in `members_` and in the fields.
   };
   struct Kind {
@@ -87,11 +92,31 @@ class BoxFunctional {
   [[nodiscard]] const OrientedCavity& oriented(const Placed& placed) const {
     return set_->oriented[placed.cavity.basis];
   }
+  [[nodiscard]] const Interaction* tail(const Placed& placed) const {
+    const int index = placed.cavity.basis - count(set_->oriented);
+    return index < 0 ? nullptr : &set_->tails[index];
+  }
+  [[nodiscard]] const std::vector<Site>& groups_of(const Placed& placed) const {
+    return tail(placed) != nullptr ? tail(placed)->particles : oriented(placed).groups;
+  }
   [[nodiscard]] std::span<const int> members(const Placed& placed) const {
-    return {members_.data() + placed.first, oriented(placed).groups.size()};
+    return {members_.data() + placed.first, groups_of(placed).size()};
+  }
+  /// beta times a tail's energy, with up to two of its densities left out.
+  [[nodiscard]] double tail_part(const Placed& placed, const BoxState& state, int first = -1,
+                                 int second = -1) const;
+  /// An entry of a tail's Hessian, as a convex and a concave part.
+  [[nodiscard]] std::array<double, 2> tail_curvature(const Placed& placed, const BoxState& state, int i,
+                                                     int j) const;
+  void expand_tail(const Placed& placed, const BoxState& state, const int*& place,
+                   Expansion& expansion) const;
+  [[nodiscard]] double drive(int site) const {
+    return (set_->hamiltonian().species_of(sites_[site].site.basis).held ? 0 : beta_mu_) -
+           sites_[site].beta_v;
   }
   [[nodiscard]] double weight(const Placed& placed) const {
-    return static_cast<double>(set_->cavities[oriented(placed).cavity].weight);
+    return static_cast<double>(set_->cavities[oriented(placed).cavity].weight) /
+           static_cast<double>(set_->denominator);
   }
   [[nodiscard]] double occupancy(const BoxState& state, int member) const {
     return member >= 0 ? state.occupancies[member] : constants_[-1 - member];

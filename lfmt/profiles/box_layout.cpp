@@ -1,6 +1,6 @@
 // Lays the cavities over a box: the unknowns, their start, and the entries of the Hessian.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
@@ -61,6 +61,18 @@ class BoxFunctional::Builder {
     }
   }
 
+  // After all the cavities, which give every particle its unknown.
+  void place_tail(const Cell& cell, int index) {
+    listed_.clear();
+    for (const Site& particle : target_.set_->tails[index].particles) {
+      const int member = listed_.emplace_back(member_of_slot_[target_.box_.slot(particle + cell)]);
+      if (member == kUnseenMember || member == kBlockedMember) return;
+    }
+    target_.cavities_.push_back({{cell, count(target_.set_->oriented) + index}, count(fields_)});
+    target_.members_.insert(target_.members_.end(), listed_.begin(), listed_.end());
+    fields_.resize(target_.members_.size());
+  }
+
   void finish() {
     for (const BoxSite& site : target_.sites_) {
       const int member = member_of_slot_[target_.box_.slot(site.site)];
@@ -103,9 +115,11 @@ void BoxFunctional::require_room(const CavitySet& set, double sites) {
   double terms = 0;
   double fields = 0;
   for (const OrientedCavity& cavity : set.oriented) {
-    terms += std::pow(count(cavity.groups), 2) * sites / set.crystal.basis_sites();
-    fields += count(cavity.groups) * sites / set.crystal.basis_sites();
+    terms += std::pow(count(cavity.groups), 2) * sites / set.crystal.particle_types();
+    fields += count(cavity.groups) * sites / set.crystal.particle_types();
   }
+  for (const Interaction& tail : set.tails)
+    terms += std::pow(count(tail.particles), 2) * sites / set.crystal.particle_types();
   if (terms > kMaxHessianTerms) {
     throw InputError(
         fmt::format("cells: {} sites must be solved for, but with these cavities the limit is {:.0f}", sites,
@@ -132,7 +146,7 @@ BoxFunctional::BoxFunctional(Functionals& functionals, const Branch& bulk, const
     kinds_.push_back(
         {{*set_, functionals.plain_block(cavity)}, Column<double>(set_->cavities[cavity].groups.size())});
   }
-  site_of_slot_.assign(box.cells() * set_->crystal.basis_sites(), -1);
+  site_of_slot_.assign(box.cells() * set_->crystal.particle_types(), -1);
   for (int site = 0; site < count(sites_); ++site) {
     if (sites_[site].beta_v != kHard) site_of_slot_[box.slot(sites_[site].site)] = site;
   }
@@ -140,6 +154,10 @@ BoxFunctional::BoxFunctional(Functionals& functionals, const Branch& bulk, const
   for (int index = 0; index < box.cells(); ++index) {
     checkpoint_at(index);
     for (int type = 0; type < count(set_->oriented); ++type) builder.place({box.cell(index), type});
+  }
+  for (int index = 0; index < box.cells(); ++index) {
+    checkpoint_at(index);
+    for (int tail = 0; tail < count(set_->tails); ++tail) builder.place_tail(box.cell(index), tail);
   }
   builder.finish();
   find_sparsity();

@@ -1,6 +1,6 @@
 #include "lfmt/profiles/bulk.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -37,7 +37,9 @@ Domain::Domain(Functionals& functionals, const Branch& branch, const Superlattic
   }
   for (const int column : periodic_->columns_in(*branch.functional, move)) {
     const int variable = periodic_->variable_of_column[fields_.size()];
-    fields_.push_back(branch.fields[column] + (variable < periodic_->site_variables ? branch.beta_mu : 0));
+    const bool follows_mu = variable >= 0 && variable < periodic_->site_variables &&
+                            !set.hamiltonian().species_of(variable / cell.cells()).held;
+    fields_.push_back(branch.fields[column] + (follows_mu ? branch.beta_mu : 0));
   }
 }
 
@@ -47,7 +49,7 @@ double Domain::field(const Site& cavity, int group) const {
 }
 
 double Domain::least_density() const {
-  return *std::min_element(occupancies_.begin(), occupancies_.begin() + periodic_->cell_sites);
+  return *std::min_element(occupancies_.begin(), occupancies_.begin() + periodic_->cell_places);
 }
 
 int Domain::period_along(const Cell& translation) const {

@@ -1,6 +1,6 @@
 #include "lfmt/profiles/descent.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

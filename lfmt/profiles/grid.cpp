@@ -1,9 +1,11 @@
 #include "lfmt/profiles/grid.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>
+#include <span>
 
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
@@ -22,13 +24,13 @@ Vector unit_along(int axis) {
 }  // namespace
 
 Grid Grid::as_given(const Crystal& crystal) {
-  Grid grid{crystal.given.dimension, kIdentity, {}};
-  for (int basis = 0; basis < count(crystal.given.basis); ++basis) {
-    grid.members.push_back(crystal.from_given({{}, basis}));
-  }
-  for (int axis = 0; axis < grid.dimension; ++axis) {
-    grid.axes[axis] = crystal.from_given({kIdentity[axis], 0}).cell - grid.members[0].cell;
-  }
+  Grid grid{crystal.given.lattice.dimension, kIdentity, {}, {}};
+  for (int type = 0; type < count(crystal.given.types); ++type)
+    grid.members.push_back(crystal.particle_from_given({{}, type}));
+  for (int basis = 0; basis < crystal.given.sites_per_cell(); ++basis)
+    grid.sites.push_back(crystal.from_given({{}, basis}));
+  for (int axis = 0; axis < grid.dimension; ++axis)
+    grid.axes[axis] = crystal.from_given({kIdentity[axis], 0}).cell - grid.sites[0].cell;
   return grid;
 }
 
@@ -42,18 +44,21 @@ Vector Grid::covector(Vector values) const {
 int Grid::reach(const CavitySet& set, int axis) const {
   const Vector along = covector(unit_along(axis));
   double reach = 0;
-  for (const OrientedCavity& cavity : set.oriented) {
+  const auto include = [&](std::span<const Site> particles) {
     double lowest = kHard;
     double highest = -kHard;
-    for (int n = 0; n < count(set.cavities[cavity.cavity].sites); ++n) {
+    for (const Site& particle : particles) {
       for (const Site& member : members) {
-        if (member.basis != cavity.groups[n].basis) continue;
-        lowest = std::min(lowest, dot(along, cavity.groups[n].cell - member.cell));
-        highest = std::max(highest, dot(along, cavity.groups[n].cell - member.cell));
+        if (member.basis != particle.basis) continue;
+        lowest = std::min(lowest, dot(along, particle.cell - member.cell));
+        highest = std::max(highest, dot(along, particle.cell - member.cell));
       }
     }
     reach = std::max(reach, highest - lowest);
-  }
+  };
+  for (const OrientedCavity& cavity : set.oriented)
+    include(std::span(cavity.groups).first(set.cavities[cavity.cavity].sites.size()));
+  for (const Interaction& tail : set.tails) include(tail.particles);
   return static_cast<int>(reach + 1e-6);
 }
 
@@ -66,14 +71,21 @@ bool Grid::is_polar(const Crystal& crystal, int axis) const {
   });
 }
 
-std::vector<double> Grid::heights(const Lattice& lattice, int axis) const {
+std::vector<double> Grid::heights(const Hamiltonian& hamiltonian, int axis) const {
   const Vector along = covector(unit_along(axis));
+  const auto height = [&](const Site& site) {
+    return dot(along, site.cell) + dot(along, hamiltonian.lattice.basis[site.basis]);
+  };
   std::vector<double> result;
-  result.reserve(members.size());
-  for (const Site& member : members)
-    result.push_back(dot(along, member.cell) + dot(along, lattice.basis[member.basis]));
+  result.reserve(members.size() + sites.size());
+  for (const Site& member : members) {
+    const Shape covered = hamiltonian.covered_by(member);
+    double& centre = result.emplace_back(0);
+    for (const Site& site : covered) centre += height(site) / count(covered);
+  }
+  for (const Site& site : sites) result.push_back(height(site));
   const double lowest = *std::min_element(result.begin(), result.end());
-  for (double& height : result) height -= lowest;
+  for (double& above : result) above -= lowest;
   return result;
 }
 
@@ -114,7 +126,7 @@ Box checked_box(const Lattice& lattice, Box box) {
 
 std::array<Vector, 3> reciprocal_vectors(const Lattice& lattice) {
   std::array<Vector, 3> vectors{};
-  for (int x = 0; x < lattice.dimension; ++x) {
+  for (int x = 0; x < 3; ++x) {
     const Vector column = fractions(lattice, 2 * std::numbers::pi * unit_along(x));
     for (int axis = 0; axis < lattice.dimension; ++axis) vectors[axis][x] = column[axis];
   }

@@ -13,27 +13,29 @@ inline constexpr double kMaxBoxSites = 2e7;
 struct Grid {
   int dimension = 0;
   Rotation axes = kIdentity;  ///< By rows, in primitive cells.
-  std::vector<Site> members;  ///< The sites of cell 0.
+  std::vector<Site> members;  ///< The places for particles of cell 0.
+  std::vector<Site> sites;    ///< Its sites.
 
   /// The cells of the lattice as the model gives it.
   static Grid as_given(const Crystal& crystal);
 
-  [[nodiscard]] Site site(const Site& index) const {
-    return members[index.basis] +
-           (index.cell[0] * axes[0] + index.cell[1] * axes[1] + index.cell[2] * axes[2]);
+  [[nodiscard]] Cell shift(const Cell& cell) const {
+    return cell[0] * axes[0] + cell[1] * axes[1] + cell[2] * axes[2];
   }
+  [[nodiscard]] Site particle(const Site& index) const { return members[index.basis] + shift(index.cell); }
+  [[nodiscard]] Site site(const Site& index) const { return sites[index.basis] + shift(index.cell); }
 
   /// The linear function of primitive cells that has these values on the axes.
   [[nodiscard]] Vector covector(Vector values) const;
 
-  /// How many cells apart along an axis two sites of one cavity can be.
+  /// How many cells apart along an axis two particles of one cavity or one tail can be.
   [[nodiscard]] int reach(const CavitySet& set, int axis) const;
 
   /// Whether no symmetry of the crystal reverses the planes that an axis crosses.
   [[nodiscard]] bool is_polar(const Crystal& crystal, int axis) const;
 
-  /// The position of each member along an axis, in cells and from the lowest.
-  [[nodiscard]] std::vector<double> heights(const Lattice& lattice, int axis) const;
+  /// The position along an axis of each member and then of each site, in cells and from the lowest.
+  [[nodiscard]] std::vector<double> heights(const Hamiltonian& hamiltonian, int axis) const;
 
   /// The length or area of the face of so many cells that an axis crosses; 1 on a chain.
   [[nodiscard]] double face(const Lattice& lattice, const Cell& cells, int axis) const;

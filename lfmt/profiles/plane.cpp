@@ -1,6 +1,7 @@
 #include "lfmt/profiles/plane.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>
@@ -23,17 +24,22 @@ bool shorten_by(const Lattice& lattice, const Cell& other, Cell& step) {
 
 }  // namespace
 
-LatticePlanes::LatticePlanes(const Crystal& crystal, const Cell& miller) : lattice_(&crystal.model.lattice) {
+LatticePlanes::LatticePlanes(const Crystal& crystal, const Cell& miller)
+    : lattice_(&crystal.model.lattice), hamiltonian_(&crystal.hamiltonian) {
   const int dimension = lattice_->dimension;
   Vector given{};
-  std::copy_n(miller.begin(), dimension, given.begin());
+  const int indices = crystal.given.lattice.dimension;
+  std::copy_n(miller.begin(), indices, given.begin());
+  if (crystal.given.vacuum_axis && given[*crystal.given.vacuum_axis] != 0)
+    throw InputError(
+        "direction: the layers do not interact, so it must lie within one; its index across the vacuum must "
+        "be 0");
   const auto too_large = [](double index) { return std::abs(index) > kMaxMillerIndex; };
   if (given == Vector{} || std::any_of(given.begin(), given.end(), too_large)) {
     throw InputError(fmt::format("direction: ({}) must not be zero, nor have an index beyond {}",
-                                 fmt::join(miller.begin(), miller.begin() + dimension, ", "),
-                                 kMaxMillerIndex));
+                                 fmt::join(miller.begin(), miller.begin() + indices, ", "), kMaxMillerIndex));
   }
-  const int copies = count(crystal.given.basis) / crystal.basis_sites();
+  const int copies = crystal.given.sites_per_cell() / crystal.basis_sites();
   const Vector primitive = Grid::as_given(crystal).covector(given);
   for (int axis = 0; axis < 3; ++axis)
     indices_[axis] = static_cast<int>(std::lround(copies * primitive[axis]));
@@ -72,12 +78,16 @@ Grid LatticePlanes::grid_for(const Domain& first, const Domain& second) const {
     skew = (skew + 1) % cells[1];
     if (skew == 0) ++cells[2];
   }
-  Grid grid{lattice_->dimension, {axes_[0], cells[1] * axes_[1], cells[2] * axes_[2] + skew * axes_[1]}, {}};
-  for (const Site& index : sites_of_cells(cells, count(lattice_->basis))) {
-    const int layer = static_cast<int>(std::floor(dot(indices_, lattice_->basis[index.basis]) + 1e-6));
-    grid.members.push_back(
-        {index.cell[1] * axes_[1] + index.cell[2] * axes_[2] - layer * axes_[0], index.basis});
-  }
+  Grid grid{
+      lattice_->dimension, {axes_[0], cells[1] * axes_[1], cells[2] * axes_[2] + skew * axes_[1]}, {}, {}};
+  const auto in_first_layer = [&](const Site& index, int basis) {
+    const int layer = static_cast<int>(std::floor(dot(indices_, lattice_->basis[basis]) + 1e-6));
+    return Site{index.cell[1] * axes_[1] + index.cell[2] * axes_[2] - layer * axes_[0], index.basis};
+  };
+  for (const Site& index : sites_of_cells(cells, count(hamiltonian_->types)))
+    grid.members.push_back(in_first_layer(index, hamiltonian_->types[index.basis].sites.front().basis));
+  for (const Site& index : sites_of_cells(cells, count(lattice_->basis)))
+    grid.sites.push_back(in_first_layer(index, index.basis));
   return grid;
 }
 

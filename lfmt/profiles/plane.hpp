@@ -25,6 +25,7 @@ class LatticePlanes {
 
  private:
   const Lattice* lattice_;
+  const Hamiltonian* hamiltonian_;
   Cell indices_{};             // In the primitive cell, with no common factor.
   Rotation axes_ = kIdentity;  // A step to the next plane, and then the shortest steps within one.
 };

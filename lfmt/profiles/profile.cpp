@@ -1,6 +1,7 @@
 #include "lfmt/profile.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>
@@ -37,7 +38,7 @@ class BoxProblem {
         box_(box),
         beta_v_(beta_v),
         grid_(Grid::as_given(set_.crystal)),
-        sites_(sites_of_cells(box.cells, count(grid_.members))),
+        sites_(sites_of_cells(box.cells, count(grid_.sites))),
         wall_axis_(static_cast<int>(std::ranges::find(box.ends, Ends::kWall) - box.ends.begin())) {
     for (int axis = 0; axis < 3; ++axis) potential_period_[axis] = period_of_potential(axis);
   }
@@ -77,7 +78,7 @@ class BoxProblem {
       const Relaxed relaxed = relax(*bulk_.finder, phase.branch, scene_of(domain, end));
       Profile profile = relaxed.density.empty() ? Profile{} : summed(relaxed, phase.state, end);
       if (!contest.enter(relaxed, profile.beta_omega)) continue;
-      if (end) judge_far_end(domain, profile);
+      if (end) judge_far_end(domain, relaxed, profile);
       if (end && end->is_polar()) {
         profile.status.notes.emplace_back(
             "the model's two opposite faces differ, so the tension of one wall rests on a convention and "
@@ -103,7 +104,21 @@ class BoxProblem {
   [[nodiscard]] double potential(const Site& index) const {
     return beta_v_.empty() || depth(index) >= 0
                ? 0
-               : beta_v_[place_in_cells(box_.cells, count(grid_.members), index)];
+               : beta_v_[place_in_cells(box_.cells, count(grid_.sites), index)];
+  }
+
+  // A particle feels the potential of every site that it covers, and no part of it passes a wall.
+  [[nodiscard]] double potential_of_particle(const Site& index) const {
+    double sum = 0;
+    for (Site site : set_.crystal.given.covered_by(index)) {
+      for (int axis = 0; axis < 3; ++axis) {
+        const int cells = box_.cells[axis];
+        if (is_periodic(axis)) site.cell[axis] = (site.cell[axis] % cells + cells) % cells;
+        if (site.cell[axis] < 0 || (site.cell[axis] >= cells && axis != wall_axis_)) return kHard;
+      }
+      sum += potential(site);
+    }
+    return sum;
   }
 
   [[nodiscard]] int period_of_potential(int axis) const {
@@ -119,7 +134,7 @@ class BoxProblem {
 
   [[nodiscard]] Scene scene_of(const Domain& domain, const std::optional<BulkEnd>& end) const {
     Scene scene{grid_, box_.cells, {}, {}, {&domain, &domain}, [this](const Site& index) {
-                  return BoxSite{grid_.site(index), potential(index), depth(index) >= 0};
+                  return BoxSite{grid_.particle(index), potential_of_particle(index), depth(index) >= 0};
                 }};
     if (end) scene.cells[wall_axis_] += end->cells();
     for (int axis = 0; axis < 3; ++axis) {
@@ -138,12 +153,16 @@ class BoxProblem {
     long double open_sites = 0;
     long double held_sites = 0;
     for (const Site& index : sites_of_cells(relaxed.period, relaxed.members)) {
-      if (potential(index) == kHard) continue;
       const double weight = depth(index) < 0 ? 1 : end->weight(depth(index), index.basis, 1);
       omega += weight * relaxed.beta_omega[relaxed.place(index)];
       particles += weight * relaxed.density[relaxed.place(index)];
-      (depth(index) < 0 ? open_sites : held_sites) += weight;
     }
+    for (const Site& index : sites_of_cells(relaxed.period, relaxed.sites)) {
+      if (potential(index) == kHard) continue;
+      (depth(index) < 0 ? open_sites : held_sites) +=
+          depth(index) < 0 ? 1 : end->site_weight(depth(index), index.basis, 1);
+    }
+
     Profile profile;
     double copies = 1;
     for (int axis = 0; axis < 3; ++axis) {
@@ -154,7 +173,8 @@ class BoxProblem {
     profile.beta_omega_excess = copies * static_cast<double>(omega + (open_sites + held_sites) * bulk.beta_p);
     profile.adsorption = copies * static_cast<double>(particles - (open_sites + held_sites) * bulk.density);
     profile.density.reserve(sites_.size());
-    for (const Site& index : sites_) profile.density.push_back(relaxed.density[relaxed.place(index)]);
+    for (const Site& index : sites_)
+      relaxed.append(index, !set_.hamiltonian().is_plain(), profile.density, profile.partial_densities);
     profile.particles =
         static_cast<double>(std::accumulate(profile.density.begin(), profile.density.end(), 0.0L));
     profile.iterations = relaxed.iterations;
@@ -162,12 +182,13 @@ class BoxProblem {
     return profile;
   }
 
-  void judge_far_end(const Domain& domain, Profile& profile) const {
+  void judge_far_end(const Domain& domain, const Relaxed& relaxed, Profile& profile) const {
     const int reach = std::max(1, grid_.reach(set_, wall_axis_));
     double gap = 0;
-    for (int n = 0; n < count(sites_); ++n) {
-      if (depth(sites_[n]) < -reach) continue;
-      gap = std::max(gap, std::abs(profile.density[n] - domain.occupancy(grid_.site(sites_[n]))));
+    for (const Site& index : sites_of_cells(relaxed.period, relaxed.members)) {
+      if (depth(index) < -reach || depth(index) >= 0) continue;
+      gap = std::max(
+          gap, std::abs(relaxed.density[relaxed.place(index)] - domain.occupancy(grid_.particle(index))));
     }
     if (gap < kFarEndNote) return;
     (gap < kFarEndProblem ? profile.status.notes : profile.status.problems)
@@ -179,7 +200,16 @@ class BoxProblem {
     if (std::ranges::count(box_.ends, Ends::kPeriodic) != 2) return std::nullopt;
     int axis = 0;
     while (is_periodic(axis)) ++axis;
-    return (has_wall() ? 1 : 2) * grid_.face(set_.model().lattice, box_.cells, axis);
+    Grid face = grid_;
+    Cell cells = box_.cells;
+    if (const std::optional<int> vacuum = set_.crystal.given.vacuum_axis; vacuum && *vacuum != axis) {
+      // The wall of a layer is a line.
+      const int along = 3 - axis - *vacuum;
+      face = {2, {grid_.axes[axis], grid_.axes[along]}, {}, {}};
+      cells = {cells[axis], cells[along] * cells[*vacuum], 1};
+      return (has_wall() ? 1 : 2) * face.face(set_.model().lattice, cells, 0);
+    }
+    return (has_wall() ? 1 : 2) * face.face(set_.model().lattice, cells, axis);
   }
 
   const BulkPhases& bulk_;

@@ -1,6 +1,6 @@
 #include "lfmt/profiles/relaxation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>
@@ -101,6 +101,7 @@ class Relaxation {
     if (descent.evaluated) {
       result_.density = functional.densities(descent.state);
       result_.beta_omega = functional.grand_potentials(descent.state);
+      share_among_sites(functional, descent.state);
     }
     if (!descent.failure.empty()) {
       result_.status.problems.push_back(descent.failure);
@@ -112,6 +113,25 @@ class Relaxation {
     } catch (const OutOfTime& late) {
       result_.status.problems.emplace_back(late.what());
       return std::nullopt;
+    }
+  }
+
+  void share_among_sites(const BoxFunctional& functional, const BoxState& state) {
+    const Hamiltonian& hamiltonian = finder_.set().hamiltonian();
+    result_.sites = count(scene_.grid.sites);
+    const Cell origin = scene_.site_at({}).site.cell - scene_.grid.particle({}).cell;
+    const std::vector<Site> indices = sites_of_cells(result_.period, result_.sites);
+    for (int type = 0; type < count(hamiltonian.types); ++type) {
+      std::vector<double>& densities = result_.on_sites[hamiltonian.label(type)];
+      densities.resize(indices.size());
+      const Shape& covered = hamiltonian.types[type].sites;
+      for (int n = 0; n < count(indices); ++n) {
+        const Site site = scene_.grid.site(indices[n]) + origin;
+        for (const Site& own : covered) {
+          if (own.basis == site.basis)
+            densities[n] += functional.density(state, {site.cell - own.cell, type}) / count(covered);
+        }
+      }
     }
   }
 
@@ -142,9 +162,18 @@ class Relaxation {
 
 }  // namespace
 
-int Relaxed::place(Site index) const {
+int Relaxed::in_period(Site index, int per_cell) const {
   for (int axis = 0; axis < 3; ++axis) index.cell[axis] %= period[axis];
-  return place_in_cells(period, members, index);
+  return place_in_cells(period, per_cell, index);
+}
+
+void Relaxed::append(const Site& index, bool with_parts, std::vector<double>& total,
+                     std::map<std::string, std::vector<double>>& parts) const {
+  double& sum = total.emplace_back(0);
+  for (const auto& [label, densities] : on_sites) {
+    sum += densities[in_period(index, sites)];
+    if (with_parts) parts[label].push_back(densities[in_period(index, sites)]);
+  }
 }
 
 Relaxed relax(PhaseFinder& finder, const Branch& bulk, const Scene& scene) {
@@ -157,7 +186,8 @@ Relaxed relax(PhaseFinder& finder, const Branch& bulk, const Scene& scene) {
 }
 
 BulkEnd::BulkEnd(const CavitySet& set, const Grid& grid, int axis, int period)
-    : heights_(grid.heights(set.model().lattice, axis)),
+    : heights_(grid.heights(set.hamiltonian(), axis)),
+      members_(count(grid.members)),
       margin_(grid.reach(set, axis) + 1 +
               static_cast<int>(std::ceil(*std::max_element(heights_.begin(), heights_.end())))),
       period_(period),

@@ -21,15 +21,24 @@ struct Scene {
 struct Relaxed {
   Cell period{};
   int members = 0;
-  /// By the sites of one period. Empty if not even the start could be evaluated.
+  /// By the places of one period. Empty if not even the start could be evaluated.
   std::vector<double> density;
   std::vector<double> beta_omega;
   int iterations = 0;
   double residual = kUnknown;
   Status status;
 
-  /// Where a site of the whole box is in those lists.
-  [[nodiscard]] int place(Site index) const;
+  /// By the sites of one period: what each label of particles adds to the density.
+  int sites = 0;
+  std::map<std::string, std::vector<double>> on_sites{};
+
+  /// Where a place of the whole box is in the first two lists.
+  [[nodiscard]] int place(const Site& index) const { return in_period(index, members); }
+  [[nodiscard]] int in_period(Site index, int per_cell) const;
+
+  /// Appends the density of a site of the whole box, and its parts if the model has any.
+  void append(const Site& index, bool with_parts, std::vector<double>& total,
+              std::map<std::string, std::vector<double>>& parts) const;
 };
 
 /// Minimises within one period. If some wave that fits the whole box would lower the result, widens the
@@ -46,12 +55,16 @@ class BulkEnd {
   [[nodiscard]] int cells() const { return 2 * margin_ + period_; }
   /// If so, no cut between the sites of a cell is neutral, and whole cells are taken.
   [[nodiscard]] bool is_polar() const { return is_polar_; }
-  /// Of a site of the held cell number `depth`, if `outward` is 1 or -1 as that number rises or falls along
+  /// Of a place of the held cell number `depth`, if `outward` is 1 or -1 as that number rises or falls along
   /// the axis.
   [[nodiscard]] double weight(int depth, int member, int outward) const;
+  [[nodiscard]] double site_weight(int depth, int site, int outward) const {
+    return weight(depth, members_ + site, outward);
+  }
 
  private:
   std::vector<double> heights_;
+  int members_;
   int margin_;
   int period_;
   bool is_polar_;

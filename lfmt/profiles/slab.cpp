@@ -12,7 +12,7 @@ constexpr int kPeriodsAcross = 12;
 
 Slab::Slab(const CavitySet& set, const LatticePlanes& planes, const std::array<const Domain*, 2>& domains,
            Start start)
-    : lattice_(&set.model().lattice),
+    : hamiltonian_(&set.hamiltonian()),
       domains_(domains),
       start_(start),
       grid_(planes.grid_for(*domains[0], *domains[1])),
@@ -23,14 +23,14 @@ Slab::Slab(const CavitySet& set, const LatticePlanes& planes, const std::array<c
 // The start is an average over the place of a gap, one cavity wide, with a perfect domain on each side of it.
 BoxSite Slab::site_at(Site index) const {
   const int free_layer = index.cell[0] - ends_[0].cells();
-  index.cell[0] = free_layer - layers_ / 2;
+  index.cell[0] = centred(index.cell[0]);
   const auto share = [&](int side) {
     const double ramp =
         std::clamp(0.5 + (side * (index.cell[0] - start_.offset) - reach_ / 2.0) / start_width(), 0.0, 1.0);
     return std::pow(ramp, start_.sharpness) /
            (std::pow(ramp, start_.sharpness) + std::pow(1 - ramp, start_.sharpness));
   };
-  return {grid_.site(index), 0, free_layer < 0 || free_layer >= layers_, {share(-1), share(1)}};
+  return {grid_.particle(index), 0, free_layer < 0 || free_layer >= layers_, {share(-1), share(1)}};
 }
 
 void Slab::solve(PhaseFinder& finder, const std::array<const BulkPhase*, 2>& phases, int layers) {
@@ -43,28 +43,30 @@ void Slab::solve(PhaseFinder& finder, const std::array<const BulkPhase*, 2>& pha
   beta_tension_ = kUnknown;
   if (relaxed_.density.empty()) return;
 
+  // The places hold the grand potential, and the sites, which are numbered after them, that of the bulk.
   long double excess = 0;
-  for (const Site& index : sites_of_cells(relaxed_.period, relaxed_.members)) {
+  for (const Site& index : sites_of_cells(relaxed_.period, relaxed_.members + relaxed_.sites)) {
     const int layer = index.cell[0] - ends_[0].cells();
     const double weight = layer < 0         ? ends_[0].weight(-1 - layer, index.basis, -1)
                           : layer >= layers ? ends_[1].weight(layer - layers, index.basis, 1)
                                             : 1;
     const double beta_p = phases[layer < layers / 2 ? 0 : 1]->state.beta_p;
-    excess += weight * (relaxed_.beta_omega[relaxed_.place(index)] + beta_p);
+    excess += static_cast<long double>(weight) *
+              (index.basis < relaxed_.members ? relaxed_.beta_omega[relaxed_.place(index)] : beta_p);
   }
-  beta_tension_ = static_cast<double>(excess) / grid_.face(*lattice_, relaxed_.period, 0);
+  beta_tension_ = static_cast<double>(excess) / grid_.face(hamiltonian_->lattice, relaxed_.period, 0);
 }
 
 void Slab::describe(Interface& interface) const {
   interface.layers = layers_;
   for (int axis = 1; axis < grid_.dimension; ++axis) {
-    interface.periods.push_back(cartesian(*lattice_, relaxed_.period[axis] * grid_.axes[axis]));
+    interface.periods.push_back(cartesian(hamiltonian_->lattice, relaxed_.period[axis] * grid_.axes[axis]));
   }
-  for (const Site& index : sites_of_cells(relaxed_.period, relaxed_.members)) {
-    const BoxSite site = site_at(index);
-    if (site.held) continue;
-    interface.positions.push_back(lattice_->position(site.site));
-    interface.density.push_back(relaxed_.density[relaxed_.place(index)]);
+  for (const Site& index : sites_of_cells(relaxed_.period, relaxed_.sites)) {
+    if (site_at({index.cell, 0}).held) continue;
+    const Cell cell{centred(index.cell[0]), index.cell[1], index.cell[2]};
+    interface.positions.push_back(hamiltonian_->lattice.position(grid_.site({cell, index.basis})));
+    relaxed_.append(index, !hamiltonian_->is_plain(), interface.density, interface.partial_densities);
   }
 }
 

@@ -34,8 +34,9 @@ class Slab {
  private:
   [[nodiscard]] int start_width() const { return 2 * reach_ + 2; }
   [[nodiscard]] BoxSite site_at(Site index) const;
+  [[nodiscard]] int centred(int layer) const { return layer - ends_[0].cells() - layers_ / 2; }
 
-  const Lattice* lattice_;
+  const Hamiltonian* hamiltonian_;
   std::array<const Domain*, 2> domains_;
   Start start_;
   Grid grid_;

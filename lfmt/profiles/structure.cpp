@@ -4,6 +4,7 @@
 // densities, so G is the sites' corner of the inverse of the whole Hessian.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>
@@ -27,8 +28,9 @@ constexpr double kMaxZonePoints = 1e6;
 
 class FluidResponse {
  public:
-  FluidResponse(BoxFunctional& functional, const BoxState& state, const Lattice& lattice)
-      : lattice_(lattice),
+  FluidResponse(BoxFunctional& functional, const BoxState& state, const Hamiltonian& hamiltonian)
+      : hamiltonian_(hamiltonian),
+        lattice_(hamiltonian.lattice),
         hessian_(functional, state),
         solver_(hessian_.sparsity(), 0),
         density_(functional.densities(state)) {
@@ -40,7 +42,7 @@ class FluidResponse {
   /// Moves to a wave vector. Its values are unknown if the fluid is unstable there.
   Scattering at(const Vector& q) {
     Vector k{};
-    for (int axis = 0; axis < 3; ++axis) k[axis] = dot(q, lattice_.vectors[axis]) / kTurn;
+    for (int axis = 0; axis < lattice_.dimension; ++axis) k[axis] = dot(q, lattice_.vectors[axis]) / kTurn;
     solver_.set_matrix(hessian_.at(k, 0));
     const int size = 2 * sites();
     RowMatrix<double> covariance(size, size);
@@ -52,15 +54,17 @@ class FluidResponse {
     Column<double> wave(size);
     double particles = 0;
     for (int site = 0; site < sites(); ++site) {
-      const double angle = dot(q, lattice_.position({{}, site}));
+      const double angle = dot(q, hamiltonian_.position({{}, site}));
       wave.segment<2>(2L * site) << std::cos(angle), std::sin(angle);
       particles += density_[site];
     }
     const double structure_factor = wave.dot(covariance.lazyProduct(wave)) / particles;
+    std::vector<double> partial = partial_structure_factors(covariance, wave);
     direct_ = -RowMatrix<double>::Identity(size, size);
     solve_in_place(covariance.data(), size, direct_.data(), size);
     for (int row = 0; row < size; ++row) direct_(row, row) += 1 / density_[row / 2];
-    return {q, structure_factor, wave.dot(direct_.lazyProduct(wave)) / sites()};
+    const double pairs_per_site = static_cast<double>(sites()) * sites() / hamiltonian_.sites_per_cell();
+    return {q, structure_factor, wave.dot(direct_.lazyProduct(wave)) / pairs_per_site, std::move(partial)};
   }
 
   /// The term of the last wave vector in the inverse transform of c.
@@ -73,6 +77,25 @@ class FluidResponse {
  private:
   [[nodiscard]] int row_of(int part) const { return 2 * unknowns_[part / 2] + part % 2; }
 
+  // S(a, b) = <n(a, q)* n(b, q)> / sqrt(N(a) N(b)).
+  [[nodiscard]] std::vector<double> partial_structure_factors(const RowMatrix<double>& covariance,
+                                                              const Column<double>& wave) const {
+    const int species = count(hamiltonian_.species);
+    if (species < 2) return {};
+    const auto species_of = [&](int row) { return hamiltonian_.types[row / 2].species; };
+    std::vector<double> particles(species);
+    for (int site = 0; site < sites(); ++site) particles[species_of(2 * site)] += density_[site];
+    std::vector<double> factors(static_cast<std::size_t>(species) * species);
+    for (int a = 0; a < wave.size(); ++a) {
+      for (int b = 0; b < wave.size(); ++b)
+        factors[species_of(a) * species + species_of(b)] +=
+            wave[a] * covariance(a, b) * wave[b] /
+            std::sqrt(particles[species_of(a)] * particles[species_of(b)]);
+    }
+    return factors;
+  }
+
+  const Hamiltonian& hamiltonian_;
   const Lattice& lattice_;
   BlochHessian hessian_;
   SparseSolver solver_;
@@ -98,52 +121,63 @@ std::vector<Vector> zone_grid(const Lattice& lattice, int points) {
   return grid;
 }
 
-// Every pair of sites that some cavity holds, in the lattice as given.
-std::vector<DirectCorrelation> pairs_in_range(const CavitySet& set) {
+// A pair of particles in the primitive cell, and as the user sees it.
+struct ParticlePair {
+  Site from;
+  Site to;
+  DirectCorrelation shown;
+};
+
+// Every pair that some cavity or tail holds, from each particle of the cell as given.
+std::vector<ParticlePair> pairs_in_range(const CavitySet& set) {
   const Crystal& crystal = set.crystal;
+  const Hamiltonian& given = crystal.given;
   std::set<std::pair<int, Site>> pairs;
-  for (const OrientedCavity& cavity : set.oriented) {
-    const auto sites = std::span(cavity.groups).first(set.cavities[cavity.cavity].sites.size());
-    for (const Site& from : sites) {
-      for (const Site& to : sites) pairs.emplace(from.basis, to - from.cell);
+  const auto include = [&](std::span<const Site> particles) {
+    for (const Site& from : particles) {
+      for (const Site& to : particles) pairs.emplace(from.basis, to - from.cell);
     }
-  }
-  std::vector<DirectCorrelation> result;
-  for (int basis = 0; basis < count(crystal.given.basis); ++basis) {
-    const Site from = crystal.from_given({{}, basis});
+  };
+  for (const OrientedCavity& cavity : set.oriented)
+    include(std::span(cavity.groups).first(set.cavities[cavity.cavity].sites.size()));
+  for (const Interaction& tail : set.tails) include(tail.particles);
+
+  std::vector<ParticlePair> result;
+  for (int own = 0; own < count(given.types); ++own) {
+    const Site from = crystal.particle_from_given({{}, own});
     for (const auto& [type, to] : pairs) {
       if (type != from.basis) continue;
-      const Site given = crystal.to_given(to + from.cell);
-      result.push_back(
-          {basis, given, length(crystal.given.position(given) - crystal.given.position({{}, basis})), 0});
+      const Site other = crystal.particle_to_given(to + from.cell);
+      DirectCorrelation shown{given.types[own].sites.front().basis, given.covered_by(other).front(),
+                              length(given.position(other) - given.position({{}, own})), 0};
+      if (!given.is_plain())
+        shown.particles = {crystal.hamiltonian.label(from.basis), crystal.hamiltonian.label(to.basis)};
+      result.push_back({from, to + from.cell, shown});
     }
   }
-  std::stable_sort(result.begin(), result.end(), [](const DirectCorrelation& a, const DirectCorrelation& b) {
-    return std::llround(a.distance * 1e7) < std::llround(b.distance * 1e7);
-  });
+  std::ranges::stable_sort(result, {},
+                           [](const ParticlePair& pair) { return std::llround(pair.shown.distance * 1e7); });
   return result;
 }
 
 // The inverse transform. Empty if the fluid is unstable.
 std::vector<DirectCorrelation> direct_correlation(const CavitySet& set, FluidResponse& response, int points) {
-  std::vector<DirectCorrelation> pairs = pairs_in_range(set);
-  std::vector<std::array<Site, 2>> primitive;
-  primitive.reserve(pairs.size());
-  for (const DirectCorrelation& pair : pairs) {
-    primitive.push_back({set.crystal.from_given({{}, pair.from}), set.crystal.from_given(pair.to)});
-  }
+  std::vector<ParticlePair> pairs = pairs_in_range(set);
   const std::vector<Vector> grid = zone_grid(set.model().lattice, points);
   for (const Vector& q : grid) {
     if (std::isnan(response.at(q).structure_factor)) return {};
-    for (int n = 0; n < count(pairs); ++n)
-      pairs[n].value += response.direct_term(q, primitive[n][0], primitive[n][1]) / count(grid);
+    for (ParticlePair& pair : pairs)
+      pair.shown.value += response.direct_term(q, pair.from, pair.to) / count(grid);
   }
-  return pairs;
+  std::vector<DirectCorrelation> result;
+  result.reserve(pairs.size());
+  for (const ParticlePair& pair : pairs) result.push_back(pair.shown);
+  return result;
 }
 
 // With no groups c ends at the cavities' range, and a grid of twice that is exact. With them it has a tail.
 void find_direct_correlation(const CavitySet& set, FluidResponse& response, FluidStructure& result) {
-  const Grid grid{set.model().lattice.dimension, kIdentity, sites_of_cells({1, 1, 1}, response.sites())};
+  const Grid grid{set.model().lattice.dimension, kIdentity, sites_of_cells({1, 1, 1}, response.sites()), {}};
   int points = 1;
   for (int axis = 0; axis < grid.dimension; ++axis) points = std::max(points, 2 * grid.reach(set, axis) + 1);
   result.direct_correlation = direct_correlation(set, response, points);
@@ -167,7 +201,7 @@ void add_structure(PhaseFinder& finder, const Branch& fluid, int points, const s
   const Lattice& lattice = set.model().lattice;
   const Domain domain(finder.functionals(), fluid, {}, {});
   std::vector<BoxSite> sites;
-  for (const Site& site : sites_of_cells({1, 1, 1}, set.crystal.basis_sites())) sites.push_back({site});
+  for (const Site& site : sites_of_cells({1, 1, 1}, set.crystal.particle_types())) sites.push_back({site});
   BoxFunctional functional(finder.functionals(), fluid, {}, sites, {&domain, &domain});
   BoxState state = functional.start();
   Expansion expansion;
@@ -186,7 +220,7 @@ void add_structure(PhaseFinder& finder, const Branch& fluid, int points, const s
   if (soft_error > 1e-8)
     result.status.notes.push_back(fmt::format("rounding leaves errors of about {:.0e}", soft_error));
 
-  FluidResponse response(functional, state, lattice);
+  FluidResponse response(functional, state, set.hamiltonian());
   for (const Vector& q : zone_grid(lattice, points)) result.zone.push_back(response.at(q));
   for (const Vector& q : waves) result.waves.push_back(response.at(q));
   find_direct_correlation(set, response, result);
@@ -203,7 +237,7 @@ void add_structure(PhaseFinder& finder, const Branch& fluid, int points, const s
 
 FluidStructure fluid_structure(Theory& theory, double beta, double beta_mu, const StructureOptions& options) {
   using namespace internal;
-  const int dimension = theory.model().lattice.dimension;
+  const int dimension = dimension_of(theory.model());
   const int points = options.points.value_or(kZonePoints[dimension - 1]);
   if (points < 1 || std::pow(points, dimension) > kMaxZonePoints) {
     throw InputError(fmt::format("points: {} must be at least 1, and give a grid of at most {:.0f}", points,

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -60,7 +60,7 @@ std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, co
   return points;
 }
 
-void note_rounding_limit(const Network& network, Status& status) {
+void note_rounding_limit(const CavitySet& set, const Network& network, Status& status) {
   double hottest = HUGE_VAL;
   for (const Trace& trace : network.traces) {
     if (trace.ends[0].kind == Ending::kRounding)
@@ -69,9 +69,13 @@ void note_rounding_limit(const Network& network, Status& status) {
       hottest = std::min(hottest, trace.nodes.back().boundary.state().beta);
   }
   if (hottest == HUGE_VAL) return;
+  const std::optional<SecondAxis>& axis = set.crystal.plane.second_axis();
   status.notes.push_back(fmt::format(
-      "from beta = {:.4g} on, some phases differ by less than rounding errors, and no line parts them",
-      hottest));
+      "from {} on, some phases differ by less than rounding errors, and no line parts them",
+      axis
+          ? fmt::format("beta mu = {:.4g} for {}", set.hamiltonian().species[axis->species].beta_mu + hottest,
+                        set.hamiltonian().species[axis->species].name)
+          : fmt::format("beta = {:.4g}", hottest)));
 }
 
 // For each phase, the state in which its order shows best short of being frozen.
@@ -80,7 +84,9 @@ std::vector<State> typical_states(Solver& solver, const Network& network,
   std::vector<State> typical;
   const auto consider = [&](const State& state) {
     const auto contrast = [](const State& s) {
-      return std::abs(s.sublattice_densities.front() - s.sublattice_densities.back() - 0.9);
+      if (s.particles.empty())
+        return std::abs(s.sublattice_densities.front() - s.sublattice_densities.back() - 0.9);
+      return std::abs(s.sublattice_densities.front() - 0.9);
     };
     const auto known = std::find_if(typical.begin(), typical.end(),
                                     [&](const State& s) { return s.phase.name == state.phase.name; });
@@ -121,7 +127,7 @@ void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result
     if (is_halved) mirror(*symmetry, network, is_late || !options.metastable);
     solver.reporter.write(network.problems, result.status);
     result.search = finder.summary();
-    note_rounding_limit(network, result.status);
+    note_rounding_limit(finder.set(), network, result.status);
     for (const Trace& trace : network.traces) add_lines(finder, chart, trace, result.lines);
   }
   for (const Junction& junction : special_points(finder, chart, network))

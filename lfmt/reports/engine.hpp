@@ -16,8 +16,9 @@ struct Solver {
   PhaseFinder finder;
   Reporter reporter;
 
-  Solver(const Model& model, const TheoryOptions& options)
-      : finder(model, options.max_cell_sites), reporter(finder, options.digits) {}
+  Solver(const Model& model, const TheoryOptions& options,
+         const std::optional<SecondAxis>& axis = std::nullopt)
+      : finder(model, options.max_cell_sites, axis), reporter(finder, options.digits) {}
 };
 
 /// The solver for a temperature, and the beta at which to run it.
@@ -32,6 +33,9 @@ void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result
 void find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result);
 void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Isotherm& result);
 void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result);
+/// In the plane of two chemical potentials, which has a solver of its own.
+void find_diagram_of_potentials(Model model, const TheoryOptions& theory, const DiagramOptions& options,
+                                Diagram& result);
 
 /// The ranking at one place. If some phase reaches no minimum there, the isotherm that leads there from the
 /// dilute gas shows whether that matters, and may bring the phase along.

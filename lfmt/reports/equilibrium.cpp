@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -19,7 +19,7 @@ double density_excess(const Branch& state, double wanted) {
   const Sums<double> sums(state);
   double small = 0;
   int full = 0;
-  for (int slot = 0; slot < functional.cell_sites; ++slot) {
+  for (int slot = 0; slot < functional.cell_places; ++slot) {
     const int variable = functional.variables.colours[slot];
     const bool is_full = sums.densities[variable] > 0.5;
     small += is_full ? -sums.vacancies[variable] : sums.densities[variable];
@@ -29,11 +29,24 @@ double density_excess(const Branch& state, double wanted) {
 }
 
 // The mean over the sites of the density or the vacancy, whichever is less. Rounding errors go with it.
-double disorder_of(const State& state) {
+double disorder_of(const Branch& state) {
+  const Sums<double> sums(state);
   double sum = 0;
-  for (int n = 0; n < state.phase.cell_sites; ++n)
-    sum += std::min(state.sublattice_densities[n], state.sublattice_vacancies[n]);
-  return sum / state.phase.cell_sites;
+  for (int slot = 0; slot < state.functional->cell_places; ++slot) {
+    const int variable = state.functional->variables.colours[slot];
+    sum += std::min(sums.densities[variable], sums.vacancies[variable]);
+  }
+  return sum / state.functional->cell_sites;
+}
+
+// What one of two coexisting phases adds to the heat capacity as its density follows the line, on which
+// d(beta mu) / d(beta) is the jump in energy over that in density.
+double latent_heat_capacity(const Branch& own, const Branch& other) {
+  const Slopes<double>& slopes = own.density_slopes;
+  if (!(slopes.by_beta_mu > 0)) return 0;
+  const double change =
+      slopes.by_beta + slopes.by_beta_mu * (own.energy - other.energy) / (own.density - other.density);
+  return own.beta * own.beta * change * (change / slopes.by_beta_mu);
 }
 
 // The state of a given density between two neighbours on an isotherm, which are of one phase.
@@ -113,6 +126,7 @@ Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<d
 void write_problems(Solver& solver, const Problems& problems, Equilibrium& result) {
   if (problems.has(Cause::kModulated) && result.states.size() == 1)
     result.states[0].phase.name = kModulatedName;
+  if (result.states.size() == 1) result.heat_capacity = result.states[0].heat_capacity;
   solver.reporter.write(problems.all(), result.status);
   result.search = solver.finder.summary();
 }
@@ -158,7 +172,7 @@ void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result
     if (const std::optional<Problem> flaw = finder.flaw_of(best)) problems.add(*flaw);
     result.states = solver.reporter.states(stable(), Constraint::kBetaAndMu, beta_mu, result.status);
     result.states[0].beta_mu = beta_mu;
-    if (!(std::abs(best.density_slopes.by_beta_mu) <= kIllConditioned * disorder_of(result.states[0])))
+    if (!(std::abs(best.density_slopes.by_beta_mu) <= kIllConditioned * disorder_of(best)))
       problems.add(Problem::at(Cause::kSteepDensity, best));
   }
   for (int n = 1; n < count(ranking.minima); ++n) {
@@ -172,7 +186,18 @@ void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result
 
 void find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result) {
   PhaseFinder& finder = solver.finder;
+  if (std::ranges::any_of(finder.set().hamiltonian().species, &Species::held)) {
+    throw InputError(
+        "density: it counts all particles, and so need not rise with mu while a species is held; give mu "
+        "instead");
+  }
   const double packed = finder.patterns().patterns[finder.patterns().ground_states.back()].density;
+  if (density == packed) {
+    throw InputError(
+        fmt::format("density: {} is the closest packing in cells of up to {} sites, where mu and the "
+                    "pressure are infinite; ask for a little less, such as {:.6g}",
+                    density, finder.summary().max_cell_sites, 0.9999 * packed));
+  }
   if (!(density >= 1e-200 && density < packed)) {
     throw InputError(
         fmt::format("density: {} is impossible; it must lie above 0 and below {:.12g}, the closest packing "
@@ -201,10 +226,13 @@ void find_state_at_density(Solver& solver, double beta, double density, Equilibr
     const double above = density_excess(states[1], density);
     result.states = solver.reporter.states(states, Constraint::kCoexistence, 0, result.status);
     result.fractions = {above / (above - below), below / (below - above)};
+    for (const int n : {0, 1})
+      result.heat_capacity += result.fractions[n] * (result.states[n].heat_capacity +
+                                                     latent_heat_capacity(states[n], states[1 - n]));
   } else if (states.size() == 1) {
     result.states = solver.reporter.states(states, Constraint::kBetaAndDensity, density, result.status);
     result.fractions = {1};
-    if (!(states[0].density_slopes.by_beta_mu > 1e-290 + disorder_of(result.states[0]) / kIllConditioned))
+    if (!(states[0].density_slopes.by_beta_mu > 1e-290 + disorder_of(states[0]) / kIllConditioned))
       problems.add(Problem::at(Cause::kPlateau, states[0]));
   } else {
     result.status.problems.push_back(fmt::format("no state of density {} was found", density));

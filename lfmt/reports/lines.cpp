@@ -5,6 +5,7 @@
 #include "lfmt/io/kind_names.hpp"
 #include "lfmt/io/words.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -40,7 +41,9 @@ std::string end_text(PhaseFinder& finder, const Chart& chart, const TraceEnd& en
 
 std::string turn_text(const Node& node) {
   return node.is_congruent || node.is_unsolved_turn() ? point_name(PointKind::kCongruent, node.is_congruent)
-                                                      : "the line turns round in temperature";
+         : node.boundary.state().functional->set->crystal.plane.second_axis()
+             ? "the line turns round"
+             : "the line turns round in temperature";
 }
 
 bool is_finished(const TraceEnd& end) {
@@ -50,11 +53,15 @@ bool is_finished(const TraceEnd& end) {
 
 LinePoint line_point(const Boundary& boundary, int below) {
   const Branch& state = boundary.state();
-  const std::array densities{state.density, boundary.phases.back().density};
-  LinePoint point{state.beta,
-                  state.functional->set->given_beta_mu(state.beta, state.beta_mu),
+  std::array sides{composition_of(state), composition_of(boundary.phases.back())};
+  if (below == 1) std::swap(sides[0], sides[1]);
+  LinePoint point{sides[0].beta,
+                  sides[0].beta_mu,
                   state.pressure,
-                  {densities[below], densities[1 - below]}};
+                  {sides[0].density, sides[1].density},
+                  std::nullopt,
+                  sides[0].species_beta_mu,
+                  {sides[0].species_densities, sides[1].species_densities}};
   if (boundary.has_wave())
     point.wave = primitive_fractions(*state.functional, boundary.onset.value().wave.value());
   return point;

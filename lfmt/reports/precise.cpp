@@ -56,7 +56,7 @@ std::optional<std::vector<PreciseState>> solve_precisely(const std::vector<Branc
                       Column<Precise>(state.fields.size())});
     for (int n = 0; n < state.fields.size(); ++n) phases.back().fields[n] = Precise(state.fields[n]);
   }
-  const Precise mu_origin = from_decimal<Precise>(states[0].functional->set->mu_origin);
+  const Precise mu_origin = from_decimal<Precise>(states[0].functional->set->crystal.mu_origin);
   const Precise exact_beta = from_decimal<Precise>(beta);
   Precise own_value = from_decimal<Precise>(value);
   if (constraint == Constraint::kBetaAndMu) own_value -= exact_beta * mu_origin;
@@ -71,13 +71,20 @@ std::optional<std::vector<PreciseState>> solve_precisely(const std::vector<Branc
     result.push_back({text(phase.beta),
                       text(Precise(phase.beta_mu + phase.beta * mu_origin)),
                       text(phase.pressure),
-                      text(phase.density),
+                      {},
                       {},
                       {}});
-    for (const int slot : sites_by_density(states[n])) {
-      const int variable = phase.functional->variables.colours[slot];
-      result.back().sublattice_densities.push_back(text(sums.densities[variable]));
-      result.back().sublattice_vacancies.push_back(text(sums.vacancies[variable]));
+    Precise density = phase.density;
+    const Functional& functional = *phase.functional;
+    for (int slot = 0; slot < functional.cell_places; ++slot) {
+      if (functional.set->hamiltonian().species_of(slot / functional.cell().cells()).held)
+        density += sums.densities[functional.variables.colours[slot]] / functional.cell_sites;
+    }
+    result.back().density = text(density);
+    for (const Site& site : sites_by_density(states[n])) {
+      const auto [covered, empty] = sums.coverage(functional, site);
+      result.back().sublattice_densities.push_back(text(covered));
+      result.back().sublattice_vacancies.push_back(text(empty));
     }
   }
   return result;

@@ -1,6 +1,6 @@
 #include "lfmt/reports/reporter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -53,7 +53,7 @@ State Reporter::state_at_onset(const Branch& parent, const Onset& onset) {
   const Phase ordered = finder_->names().phase_of(onset.ordered);
   result.phase.name = ordered.name;
   result.phase.structure = ordered.structure;
-  result.compressibility = result.thermal_expansion = NAN;
+  result.compressibility = result.thermal_expansion = result.heat_capacity = NAN;
   for (const double offset : {1e-6, -1e-6}) {
     Branch inside = onset.embed(parent);
     inside.move_to(parent.beta, parent.beta_mu + offset);
@@ -110,7 +110,7 @@ std::vector<FreeEnergyCurve> Reporter::free_energies(const ScanOptions& options,
 }
 
 void Reporter::write(const ScanOptions& options, const Scan& scan, Isotherm& result) {
-  result.beta = options.beta;
+  result.beta = finder_->set().crystal.plane.true_beta(options.beta);
   result.beta_mu_min = finder_->set().given_beta_mu(options.beta, options.beta_mu_min);
   result.beta_mu_max = finder_->set().given_beta_mu(options.beta, options.beta_mu_max);
   result.search = finder_->summary();

@@ -38,11 +38,17 @@ std::array<T, 3> operator*(const Rotation& rotation, const std::array<T, 3>& a) 
   return {dot(rotation[0], a), dot(rotation[1], a), dot(rotation[2], a)};
 }
 
+inline Cell nearest_cell(const Vector& fractions) {
+  Cell cell{};
+  for (int axis = 0; axis < 3; ++axis) cell[axis] = static_cast<int>(std::lround(fractions[axis]));
+  return cell;
+}
+
 /// Turns multiples of the lattice vectors into a Cartesian vector.
 template <class T>
 Vector cartesian(const Lattice& lattice, const std::array<T, 3>& multiples) {
   Vector sum{};
-  for (int axis = 0; axis < lattice.dimension; ++axis) {
+  for (int axis = 0; axis < 3; ++axis) {
     sum = sum + static_cast<double>(multiples[axis]) * lattice.vectors[axis];
   }
   return sum;

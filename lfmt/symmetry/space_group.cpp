@@ -1,10 +1,12 @@
 #include "lfmt/symmetry/space_group.hpp"
+#include "lfmt/model/lattice.hpp"
 
 #include <spglib.h>
 
 #include <algorithm>
 #include <memory>
 #include <mutex>
+#include <set>
 
 namespace lfmt::internal {
 namespace {
@@ -18,7 +20,7 @@ Dataset analyse_crystal(const Lattice& lattice, const std::vector<int>& species)
   std::array<Vector, 3> columns{};
   for (int axis = 0; axis < 3; ++axis) {
     for (int x = 0; x < 3; ++x) columns[x][axis] = lattice.vectors[axis][x];
-    if (axis >= lattice.dimension) columns[axis][axis] = longest * (3.1 + 1.37 * axis);
+    if (lattice.vectors[axis] == Vector{}) columns[axis][axis] = longest * (3.1 + 1.37 * axis);
   }
   std::vector<Vector> positions = lattice.basis;
 
@@ -54,8 +56,11 @@ std::vector<Isometry> lattice_isometries(const Lattice& lattice) {
     bool stays_in_the_lattice = true;
     for (int i = 0; i < 3; ++i) {
       for (int j = 0; j < 3; ++j) isometry.rotation[i][j] = dataset->rotations[n][i][j];
-      if (i < lattice.dimension) isometry.translation[i] = dataset->translations[n][i];
-      if (i >= lattice.dimension && isometry.rotation[i] != kIdentity[i]) stays_in_the_lattice = false;
+      const bool has_axis = lattice.vectors[i] != Vector{};  // A buckled layer may be turned over.
+      if (has_axis) isometry.translation[i] = dataset->translations[n][i];
+      if (i >= lattice.dimension && isometry.rotation[i] != kIdentity[i] &&
+          !(has_axis && isometry.rotation[i] == -1 * kIdentity[i]))
+        stays_in_the_lattice = false;
     }
     if (stays_in_the_lattice) isometries.push_back(isometry);
   }
@@ -64,6 +69,41 @@ std::vector<Isometry> lattice_isometries(const Lattice& lattice) {
 
 std::string space_group_symbol(const Lattice& lattice, const std::vector<int>& species) {
   return static_cast<const char*>(analyse_crystal(lattice, species)->international_symbol);
+}
+
+std::optional<Site> site_at(const Lattice& lattice, const Vector& position) {
+  const Vector place = fractions(lattice, position);
+  for (int basis = 0; basis < count(lattice.basis); ++basis) {
+    const Site site{nearest_cell(place - lattice.basis[basis]), basis};
+    if (length(lattice.position(site) - position) < 10 * position_tolerance(lattice)) return site;
+  }
+  return std::nullopt;
+}
+
+std::optional<Operation> action_on_sites(const Lattice& lattice, const Isometry& isometry) {
+  Operation operation{isometry.rotation, {}};
+  for (const Vector& basis : lattice.basis) {
+    std::optional<Site> image =
+        site_at(lattice, cartesian(lattice, isometry.rotation * basis + isometry.translation));
+    if (!image) return std::nullopt;
+    std::fill(image->cell.begin() + lattice.dimension, image->cell.end(), 0);
+    operation.images.push_back(*image);
+  }
+  for (int axis = lattice.dimension; axis < 3; ++axis) operation.rotation[axis] = kIdentity[axis];
+  return operation;
+}
+
+std::vector<Operation> site_operations(const Lattice& lattice) {
+  std::vector<Operation> operations;
+  std::set<std::pair<Rotation, std::vector<Site>>> seen;  // Turning a flat layer over moves no site.
+  for (const Isometry& isometry : lattice_isometries(lattice)) {
+    const std::optional<Operation> operation = action_on_sites(lattice, isometry);
+    if (!operation) continue;
+    std::vector<Site> images = operation->images;
+    for (Site& image : images) image = image - operation->images.front().cell;
+    if (seen.emplace(operation->rotation, images).second) operations.push_back(*operation);
+  }
+  return operations;
 }
 
 }  // namespace lfmt::internal

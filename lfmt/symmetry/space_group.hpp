@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,5 +22,14 @@ std::string space_group_symbol(const Lattice& lattice, const std::vector<int>& s
 
 /// The distance below which two positions are one.
 double position_tolerance(const Lattice& lattice);
+
+/// The site at a Cartesian position, if there is one.
+std::optional<Site> site_at(const Lattice& lattice, const Vector& position);
+
+/// Nothing if some site has no image, which can happen at the edge of the tolerance.
+std::optional<Operation> action_on_sites(const Lattice& lattice, const Isometry& isometry);
+
+/// The distinct actions of the bare lattice's symmetries on its sites.
+std::vector<Operation> site_operations(const Lattice& lattice);
 
 }  // namespace lfmt::internal

@@ -5,22 +5,27 @@
 
 namespace lfmt::internal {
 
-Superlattice::Superlattice(int dimension, std::vector<Cell> generators) {
+Superlattice::Superlattice(int dimension, const std::vector<Cell>& generators) {
+  using Row = std::array<long, 3>;
+  std::vector<Row> others;
+  others.reserve(generators.size());
+  for (const Cell& cell : generators) others.push_back({cell[0], cell[1], cell[2]});
+  std::array<Row, 3> rows{};
   for (int axis = dimension - 1; axis >= 0; --axis) {
     // Euclid's algorithm gathers this axis into one row and clears it from the generators.
-    Cell row{};
-    for (Cell& other : generators) {
+    Row& row = rows[axis];
+    for (Row& other : others) {
       while (other[axis] != 0) {
-        row = row - (row[axis] / other[axis]) * other;
+        subtract(row, row[axis] / other[axis], other);
         std::swap(row, other);
       }
     }
-    rows_[axis] = row[axis] < 0 ? -1 * row : row;
+    if (row[axis] < 0) row = {-row[0], -row[1], -row[2]};
   }
-  for (int axis = 1; axis < dimension; ++axis) {
-    for (int lower = axis - 1; lower >= 0; --lower) {
-      rows_[axis] = rows_[axis] - floor_divide(rows_[axis][lower], rows_[lower][lower]) * rows_[lower];
-    }
+  for (int axis = 0; axis < dimension; ++axis) {
+    for (int lower = axis - 1; lower >= 0; --lower)
+      subtract(rows[axis], floor_divide(rows[axis][lower], rows[lower][lower]), rows[lower]);
+    for (int n = 0; n < 3; ++n) rows_[axis][n] = static_cast<int>(rows[axis][n]);
   }
 }
 

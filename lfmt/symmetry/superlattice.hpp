@@ -14,7 +14,7 @@ class Superlattice {
   Superlattice() = default;
 
   /// The group spanned by `generators`, which must span all `dimension` axes.
-  Superlattice(int dimension, std::vector<Cell> generators);
+  Superlattice(int dimension, const std::vector<Cell>& generators);
 
   /// Every superlattice whose cell holds `cells` primitive cells.
   static std::vector<Superlattice> all_of_size(int dimension, int cells);
@@ -23,15 +23,17 @@ class Superlattice {
   [[nodiscard]] const Rotation& rows() const { return rows_; }
 
   /// Numbers the classes of cells from 0 to cells() - 1.
-  [[nodiscard]] int index(Cell cell) const {
-    int index = 0;
+  [[nodiscard]] int index(const Cell& cell) const {
+    std::array<long, 3> rest{cell[0], cell[1],
+                             cell[2]};  // A skewed box of a simulation could overflow an int.
+    long index = 0;
     for (int axis = 2; axis >= 0; --axis) {
-      const int period = rows_[axis][axis];
-      if (cell[axis] < 0 || cell[axis] >= period)
-        cell = cell - floor_divide(cell[axis], period) * rows_[axis];
-      index = index * period + cell[axis];
+      const long period = rows_[axis][axis];
+      if (rest[axis] < 0 || rest[axis] >= period)
+        subtract(rest, floor_divide(rest[axis], period), rows_[axis]);
+      index = index * period + rest[axis];
     }
-    return index;
+    return static_cast<int>(index);
   }
   [[nodiscard]] Cell cell(int index) const {
     const int a = rows_[0][0];
@@ -60,7 +62,11 @@ class Superlattice {
   friend auto operator<=>(const Superlattice&, const Superlattice&) = default;
 
  private:
-  static int floor_divide(int a, int b) { return b == 1 ? a : a / b - (a % b < 0 ? 1 : 0); }
+  static long floor_divide(long a, long b) { return b == 1 ? a : a / b - (a % b < 0 ? 1 : 0); }
+  template <class Row>
+  static void subtract(std::array<long, 3>& row, long times, const Row& other) {
+    for (int axis = 0; axis < 3; ++axis) row[axis] -= times * other[axis];
+  }
 
   Rotation rows_ = kIdentity;  // Lower triangular.
 };

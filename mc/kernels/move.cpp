@@ -5,7 +5,6 @@
 #include <map>
 #include <set>
 
-#include "lfmt/model/lattice.hpp"
 #include "mc/kernels/sweeper.hpp"
 
 namespace lfmt::mc::internal {
@@ -13,21 +12,43 @@ namespace {
 
 constexpr int kTopLevel = 255;
 
+/// The indices of energies of which at most one counts at a time, as of different species on the same sites.
+using Alternatives = std::vector<std::vector<int>>;
+
+/// The least and the largest that a sum of some function of the energies can be.
+template <class Part>
+std::pair<double, double> extent(const Move& move, const Alternatives& alternatives, const Part& part) {
+  std::pair<double, double> sums;
+  for (const std::vector<int>& terms : alternatives) {
+    double least = 0;
+    double most = 0;
+    for (const int k : terms) {
+      least = std::min(least, part(move.energies[k]));
+      most = std::max(most, part(move.energies[k]));
+    }
+    sums = {sums.first + least, sums.second + most};
+  }
+  return sums;
+}
+
 /// The unit that the energies are most nearly multiples of, among those that keep the level within a byte.
-double best_unit(const std::vector<double>& energies) {
-  double total = 0;
-  for (const double energy : energies) total += std::abs(energy);
+double best_unit(const Move& move, const Alternatives& alternatives) {
+  const auto width = [&](const auto& part) {
+    double sum = 0;
+    for (const std::vector<int>& terms : alternatives) {
+      const auto [least, most] = extent(move, {terms}, part);
+      sum += most - least;
+    }
+    return sum;
+  };
+  const double total = width([](double energy) { return energy; });
   if (total == 0) return 1;
   double best = 3 * total;  // Rounds every energy to zero.
   double least = total;
   for (int levels = 1; levels <= kTopLevel && least > 1e-12 * total; ++levels) {
     const double unit = total / levels;
-    double used = 0;
-    double error = 0;
-    for (const double energy : energies) {
-      used += std::abs(std::round(energy / unit));
-      error += std::abs(energy - unit * std::round(energy / unit));
-    }
+    const double used = width([&](double energy) { return std::round(energy / unit); });
+    const double error = width([&](double energy) { return energy - unit * std::round(energy / unit); });
     if (used <= kTopLevel && error < least) {
       least = error;
       best = unit;
@@ -38,18 +59,19 @@ double best_unit(const std::vector<double>& energies) {
 
 int first_byte(double probability) { return std::min(255, static_cast<int>(256 * probability)); }
 
-void tabulate(Move& move) {
-  const double unit = best_unit(move.energies);
-  double above = 0;  // How far the true sum of energies can lie from the rounded one.
-  double below = 0;
-  for (const double energy : move.energies) {
-    const int weight = static_cast<int>(std::lround(energy / unit));
-    move.weights.push_back(static_cast<std::uint8_t>(weight));
-    move.levels += std::abs(weight);
-    if (weight < 0) move.empty_level -= weight;
-    const double rest = energy - unit * weight;
-    if (std::abs(rest) > 1e-14 * unit) (rest > 0 ? above : below) += rest;
-  }
+void tabulate(Move& move, const Alternatives& alternatives) {
+  const double unit = best_unit(move, alternatives);
+  for (const double energy : move.energies)
+    move.weights.push_back(static_cast<std::uint8_t>(std::lround(energy / unit)));
+  const auto [lowest, highest] =
+      extent(move, alternatives, [&](double energy) { return std::round(energy / unit); });
+  move.levels += static_cast<int>(highest - lowest);
+  move.empty_level = static_cast<std::uint8_t>(-lowest);
+  // How far the true sum of energies can lie from the rounded one.
+  const auto [below, above] = extent(move, alternatives, [&](double energy) {
+    const double rest = energy - unit * std::round(energy / unit);
+    return std::abs(rest) > 1e-14 * unit ? rest : 0;
+  });
   for (int level = 0; level < move.levels; ++level) {
     const double field = move.field - unit * (level - move.empty_level);
     const int low = first_byte(heat_bath(field - above));
@@ -58,32 +80,76 @@ void tabulate(Move& move) {
   }
 }
 
-/// A particle on `ends[0]`, against none or against one on `ends[1]`. Sites are merged by their place in the
-/// box, so that a narrow box counts every bond.
-Move move_between(const System& system, const std::vector<Site>& ends, double field) {
-  Move move{.sites = ends, .changed = static_cast<int>(ends.size()), .field = field};
+/// What the particles on the ends of a move interact with. Places are merged by their index in the box, so
+/// that a narrow box counts every bond.
+struct Surroundings {
   std::set<int> blockers;
-  std::map<int, double> energies;
-  double sign = system.beta;
-  for (const Site& end : ends) {
-    move.field -= sign * system.site_energies[end.basis];
+  std::set<std::set<int>> forbidden;
+  std::map<std::set<int>, double> energies;
+
+  void add(const System& system, const Site& end, double factor) {
     for (const Site& offset : system.hard[end.basis]) blockers.insert(system.index(end.cell, offset));
     for (const Neighbor& n : system.soft[end.basis])
-      energies[system.index(end.cell, n.site)] += sign * n.energy;
+      energies[{system.index(end.cell, n.site)}] += factor * n.energy;
+    for (const Interaction& cluster : system.clusters[end.basis]) {
+      std::set<int> places;
+      for (const Site& offset : cluster.particles) places.insert(system.index(end.cell, offset));
+      if (cluster.energy == kHard) {
+        forbidden.insert(places);
+      } else {
+        energies[places] += factor * cluster.energy;
+      }
+    }
+  }
+};
+
+/// A particle on `ends[0]`, against none or against one on `ends[1]`.
+Move move_between(const System& system, const std::vector<Site>& ends, double field) {
+  Move move{.sites = ends, .changed = count(ends), .field = field};
+  Surroundings near;
+  double sign = system.beta;
+  for (const Site& end : ends) {
+    move.field -= sign * system.own_energy(end.basis);
+    near.add(system, end, sign);
     sign = -sign;
   }
+  std::set<int> empty = near.blockers;  // Wherever the move is open.
   for (const Site& end : ends) {
-    blockers.erase(system.index(end));
-    energies.erase(system.index(end));
+    empty.insert(system.index(end));
+    near.blockers.erase(system.index(end));
   }
-  move.blockers = static_cast<int>(blockers.size());
-  for (const int site : blockers) move.sites.push_back(system.site(site));
-  for (const auto& [site, energy] : energies) {
-    if (energy == 0 || blockers.contains(site)) continue;
-    move.sites.push_back(system.site(site));
-    move.energies.push_back(energy);
+  const auto can_count = [&](const std::set<int>& places) {
+    return std::ranges::find_first_of(places, empty) == places.end();
+  };
+  const auto append = [&](const std::set<int>& places) {
+    for (const int place : places) move.sites.push_back(system.particle(place));
+  };
+  move.blockers = count(near.blockers);
+  append(near.blockers);
+
+  Alternatives alternatives;
+  std::map<std::multiset<int>, int> by_sites;
+  for (const bool is_pair : {true, false}) {
+    for (const auto& [places, energy] : near.energies) {
+      if (energy == 0 || (places.size() == 1) != is_pair || !can_count(places)) continue;
+      std::multiset<int> sites;
+      for (const int place : places)
+        sites.insert(system.site_index(system.hamiltonian->covered_by(system.particle(place)).front()));
+      const int group = by_sites.try_emplace(sites, count(alternatives)).first->second;
+      alternatives.resize(std::max(count(alternatives), group + 1));
+      alternatives[group].push_back(count(move.energies));
+      move.energies.push_back(energy);
+      append(places);
+      if (!is_pair) move.clusters.push_back(count(places));
+    }
+    if (is_pair) move.neighbors = count(move.energies);
   }
-  tabulate(move);
+  for (const std::set<int>& places : near.forbidden) {
+    if (!can_count(places)) continue;
+    append(places);
+    move.clusters.push_back(count(places));
+  }
+  tabulate(move, alternatives);
   return move;
 }
 
@@ -91,26 +157,34 @@ Move move_between(const System& system, const std::vector<Site>& ends, double fi
 
 std::vector<Move> flip_moves(const System& system, double beta_mu) {
   std::vector<Move> moves;
-  moves.reserve(system.basis());
-  for (int basis = 0; basis < system.basis(); ++basis) {
-    moves.push_back(move_between(system, {{{}, basis}}, beta_mu));
-  }
+  moves.reserve(system.types());
+  for (int type = 0; type < system.types(); ++type)
+    moves.push_back(move_between(system, {{{}, type}}, system.beta_mu_of(type, beta_mu)));
   return moves;
 }
 
-std::vector<Move> hop_moves(const System& system) {
+std::vector<Move> hop_moves(const System& system, double beta_mu) {
+  std::vector<Move> moves;
+  const auto add = [&](const std::vector<Site>& ends) {
+    moves.push_back(move_between(
+        system, ends, system.beta_mu_of(ends[0].basis, beta_mu) - system.beta_mu_of(ends[1].basis, beta_mu)));
+  };
   std::multimap<double, std::vector<Site>> bonds;
-  for (int basis = 0; basis < system.basis(); ++basis) {
-    const Site from{{}, basis};
-    for (const Site& to : system.hard[basis]) {
-      // Whole steps of length, so that rounding errors do not decide the order of equal bonds.
-      const double length = std::round(1e3 * std::log(lfmt::internal::distance(system.lattice, from, to)));
-      if (from < to) bonds.insert({length, {from, to}});
+  for (int type = 0; type < system.types(); ++type) {
+    const Site from{{}, type};
+    for (const Site& to : system.hard[type]) {
+      if (!(from < to)) continue;
+      const double length =
+          lfmt::internal::length(system.hamiltonian->position(to) - system.hamiltonian->position(from));
+      if (length == 0) {
+        add({from, to});
+      } else {  // Whole steps of length, so that rounding errors do not decide the order of equal bonds.
+        bonds.insert({std::round(1e3 * std::log(length)), {from, to}});
+      }
     }
   }
-  std::vector<Move> moves;
   for (const auto& [length, ends] : bonds) {
-    if (length <= bonds.begin()->first + 1) moves.push_back(move_between(system, ends, 0));
+    if (length <= bonds.begin()->first + 1) add(ends);
   }
   return moves;
 }

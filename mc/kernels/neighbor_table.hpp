@@ -7,50 +7,59 @@
 
 namespace lfmt::mc::internal {
 
-/// The neighbours of every site by their indices, for the kernels that move one particle at a time.
+/// The partners of every place by their indices, for the kernels that move one particle at a time.
 class NeighborTable {
  public:
-  explicit NeighborTable(const System& system) : starts_{0} {
-    double entries = 0;
-    for (int b = 0; b < system.basis(); ++b) {
-      entries += static_cast<double>(system.hard[b].size() + system.soft[b].size() + 3);
-    }
-    check_memory(sizeof(int) * entries * system.box.size(), system);
-    for (int i = 0; i < system.sites(); ++i) {
-      const Site site = system.site(i);
-      for (const Site& offset : system.hard[site.basis]) sites_.push_back(system.index(site.cell, offset));
-      starts_.push_back(static_cast<int>(sites_.size()));
-      for (const Neighbor& n : system.soft[site.basis]) sites_.push_back(system.index(site.cell, n.site));
-      starts_.push_back(static_cast<int>(sites_.size()));
-      basis_.push_back(static_cast<std::uint8_t>(site.basis));
-    }
-    soft_ = system.soft;
-    site_energies_ = system.site_energies;
+  /// A kernel that keeps track of the covered sites needs no particles that merely overlap.
+  explicit NeighborTable(const System& system, bool with_overlaps = true);
+
+  [[nodiscard]] int type(int place) const { return types_[place]; }
+  [[nodiscard]] std::span<const int> excluded(int place) const { return part(3 * place); }
+  [[nodiscard]] double own_energy(int place) const { return kinds_[type(place)].energy; }
+  /// What its species adds to the common beta mu.
+  [[nodiscard]] double bias(int place) const { return kinds_[type(place)].bias; }
+
+  /// The energy of a particle in this place, which no pair may exclude: its own, and with all the others. It
+  /// is kHard if it would complete a forbidden cluster.
+  [[nodiscard]] double energy(int place, const Configuration& occupied) const {
+    return sum(place, occupied, [](double energy, int /*particles*/) { return energy; });
   }
 
-  [[nodiscard]] std::span<const int> excluded(int site) const { return part(2 * site); }
-
-  [[nodiscard]] double site_energy(int site) const { return site_energies_[basis_[site]]; }
-
-  /// The energy of a particle on this site, which none may exclude: its own, and with all the others.
-  [[nodiscard]] double energy(int site, const Configuration& occupied) const {
-    const std::span<const int> others = part(2 * site + 1);
-    const std::vector<Neighbor>& bonds = soft_[basis_[site]];
-    double sum = site_energy(site);
-    for (std::size_t k = 0; k < others.size(); ++k) sum += bonds[k].energy * occupied[others[k]];
-    return sum;
+  /// Its share of the whole energy.
+  [[nodiscard]] double share(int place, const Configuration& occupied) const {
+    return sum(place, occupied, [](double energy, int particles) { return energy / particles; });
   }
 
  private:
-  [[nodiscard]] std::span<const int> part(int k) const {
-    return {sites_.data() + starts_[k], sites_.data() + starts_[k + 1]};
+  struct Kind {
+    double energy = 0;
+    double bias = 0;
+    std::vector<double> pairs;
+    std::vector<std::pair<double, int>> clusters;  // The energy, and the number of partners.
+  };
+
+  template <class Part>
+  [[nodiscard]] double sum(int place, const Configuration& occupied, const Part& part_of) const {
+    const Kind& kind = kinds_[type(place)];
+    const int* other = places_.data() + starts_[3 * place + 1];
+    double total = kind.energy;
+    for (const double energy : kind.pairs) total += part_of(energy, 2) * occupied[*other++];
+    for (const auto& [energy, partners] : kind.clusters) {
+      int all = 1;
+      for (int n = 0; n < partners; ++n) all &= occupied[*other++];
+      total += all != 0 ? part_of(energy, partners + 1) : 0;
+    }
+    return total;
   }
 
-  std::vector<int> sites_;  // For each site, those that it excludes and then its soft neighbours.
-  std::vector<int> starts_;
-  std::vector<std::uint8_t> basis_;
-  std::vector<std::vector<Neighbor>> soft_;
-  std::vector<double> site_energies_;
+  [[nodiscard]] std::span<const int> part(int k) const {
+    return {places_.data() + starts_[k], places_.data() + starts_[k + 1]};
+  }
+
+  std::vector<int> places_;  // For each place: those that it excludes, its soft neighbours, and its clusters.
+  std::vector<int> starts_{0};
+  std::vector<std::uint16_t> types_;
+  std::vector<Kind> kinds_;
 };
 
 }  // namespace lfmt::mc::internal

@@ -68,12 +68,37 @@ HWY_INLINE void toggle(std::uint8_t* sites, Bytes change) {
   hn::StoreU(hn::Xor(hn::LoadU(kBytes, sites), change), kBytes, sites);
 }
 
+/// Adds the weights of the clusters that a particle would complete, and closes the lanes where one is
+/// forbidden.
+HWY_INLINE void add_clusters(const Move& move, const std::uint8_t* base, const std::uint32_t* partner,
+                             Block& level, Block& open) {
+  std::size_t term = move.neighbors;
+  for (const int partners : move.clusters) {
+    const bool blocks = term >= move.weights.size();
+    Block all;
+    all.fill(hn::Set(kBytes, blocks ? 0xFF : move.weights[term++]));
+    for (const std::uint32_t* last = partner + partners; partner != last; ++partner) {
+#pragma GCC unroll 4
+      for (std::size_t v = 0; v < kUnroll; ++v)
+        all[v] = hn::And(all[v], hn::LoadU(kBytes, base + *partner + v * kWidth));
+    }
+#pragma GCC unroll 4
+    for (std::size_t v = 0; v < kUnroll; ++v) {
+      if (blocks) {
+        open[v] = hn::AndNot(all[v], open[v]);
+      } else {
+        level[v] = hn::Add(level[v], all[v]);
+      }
+    }
+  }
+}
+
 /// Makes the move wherever one random byte decides it, and marks the other lanes.
 template <int kChanged>
 HWY_INLINE void decide_by_bytes(const RowMemory memory, const Move& move, const std::uint32_t* offsets) {
   const std::uint32_t* blockers = offsets + kChanged;
   const std::uint32_t* neighbors = blockers + move.blockers;
-  const std::span<const std::uint8_t> weights = move.weights;
+  const std::span<const std::uint8_t> weights = std::span(move.weights).first(move.neighbors);
   const int levels = move.levels;
   const Bytes slack = hn::Set(kBytes, move.slack);
   const Bytes empty_level = hn::Set(kBytes, move.empty_level);
@@ -99,6 +124,7 @@ HWY_INLINE void decide_by_bytes(const RowMemory memory, const Move& move, const 
         level[v] = hn::Add(level[v], hn::And(hn::LoadU(kBytes, base + neighbors[k] + v * kWidth), weight));
       }
     }
+    add_clusters(move, base, neighbors + move.neighbors, level, open);
 #pragma GCC unroll 4
     for (std::size_t v = 0; v < kUnroll; ++v) {
       const std::size_t at = v * kWidth;
@@ -127,8 +153,13 @@ HWY_INLINE void decide_rest(const RowMemory& memory, const Move& move, const std
     lane = static_cast<const std::uint8_t*>(found) - memory.undecided;
     std::uint8_t* base = memory.bytes + lane;
     double field = move.field;
-    for (std::size_t k = 0; k < move.energies.size(); ++k)
-      field -= move.energies[k] * (base[neighbors[k]] & 1);
+    const std::uint32_t* partner = neighbors;
+    for (int k = 0; k < static_cast<int>(move.energies.size()); ++k) {
+      int all = base[*partner++] & 1;
+      for (int n = k < move.neighbors ? 0 : move.clusters[k - move.neighbors] - 1; n > 0; --n)
+        all &= base[*partner++];
+      field -= move.energies[k] * all;
+    }
     const bool occupied = random.uniform() < 256 * heat_bath(field) - memory.random[lane];
     base[offsets[0]] = occupied ? 0xFF : 0;
     if (move.changed == 2) base[offsets[1]] = occupied ? 0 : 0xFF;
@@ -158,17 +189,21 @@ void update_all(const RowMemory& memory, const Move& move, std::span<const std::
   }
 }
 
-void count_all(const RowMemory& memory, std::span<const RowPair> pairs, int* counts) {
-  constexpr std::size_t kBatch = 255;  // A byte counts no further.
+void count_all(const RowMemory& memory, const RowGroups& groups, int* counts) {
+  const std::span<const std::uint32_t> rows = groups.offsets;
+  const std::size_t size = groups.size;
+  const std::size_t most = 255 * size;  // A byte counts no further.
   const std::size_t last_replica = memory.replicas - 1;
-  for (std::size_t first = 0; first < pairs.size(); first += kBatch) {
-    const auto batch = pairs.subspan(first, std::min(kBatch, pairs.size() - first));
+  for (std::size_t first = 0; first < rows.size(); first += most) {
+    const auto batch = rows.subspan(first, std::min(most, rows.size() - first));
     std::array<int, std::max<std::size_t>(kWidth, kMaxInterleaved)> totals{};
     for (std::size_t start = 0; start < memory.lanes; start += kWidth) {
       const std::uint8_t* base = memory.bytes + start;
       Bytes sum = hn::Zero(kBytes);
-      for (const auto& [a, b] : batch) {
-        sum = hn::Sub(sum, hn::And(hn::LoadU(kBytes, base + a), hn::LoadU(kBytes, base + b)));
+      for (std::size_t group = 0; group < batch.size(); group += size) {
+        Bytes all = hn::LoadU(kBytes, base + batch[group]);
+        for (std::size_t n = 1; n < size; ++n) all = hn::And(all, hn::LoadU(kBytes, base + batch[group + n]));
+        sum = hn::Sub(sum, all);
       }
       std::array<std::uint8_t, kWidth> sums{};
       hn::StoreU(hn::And(sum, hn::LoadU(kBytes, memory.live + start)), kBytes, sums.data());
@@ -195,9 +230,9 @@ void update_rows(const RowMemory& memory, const Move& move, std::span<const std:
   HWY_DYNAMIC_DISPATCH(update_all)(memory, move, offsets, streams);
 }
 
-std::array<int, kMaxInterleaved> count_common(const RowMemory& memory, std::span<const RowPair> pairs) {
+std::array<int, kMaxInterleaved> count_common(const RowMemory& memory, const RowGroups& groups) {
   std::array<int, kMaxInterleaved> counts{};
-  HWY_DYNAMIC_DISPATCH(count_all)(memory, pairs, counts.data());
+  HWY_DYNAMIC_DISPATCH(count_all)(memory, groups, counts.data());
   return counts;
 }
 

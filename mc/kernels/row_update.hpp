@@ -30,10 +30,15 @@ struct RowMemory {
 void update_rows(const RowMemory& memory, const Move& move, std::span<const std::uint32_t> offsets,
                  Streams& streams);
 
-using RowPair = std::array<std::uint32_t, 2>;
+/// Groups of `size` rows each, by their offsets.
+struct RowGroups {
+  int size = 2;
+  std::vector<std::uint32_t> offsets{};
+};
 
-/// For each replica, the number of lanes that are occupied in both rows, summed over the pairs.
-std::array<int, kMaxInterleaved> count_common(const RowMemory& memory, std::span<const RowPair> pairs);
+/// For each replica, the number of lanes that are occupied in all the rows of a group, summed over the
+/// groups.
+std::array<int, kMaxInterleaved> count_common(const RowMemory& memory, const RowGroups& groups);
 
 /// The instruction set that these two use on this processor.
 const char* instruction_set();

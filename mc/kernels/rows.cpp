@@ -9,13 +9,17 @@ namespace {
 /// Marks the translations that map one site of a neighbourhood onto another.
 std::vector<bool> conflicting_steps(const System& system) {
   std::vector<bool> conflicts(system.box.size());
-  for (int basis = 0; basis < system.basis(); ++basis) {
+  for (int basis = 0; basis < system.types(); ++basis) {
     std::vector<Site> near = system.hard[basis];
     near.push_back({{}, basis});
     for (const Neighbor& neighbor : system.soft[basis]) near.push_back(neighbor.site);
+    for (const Interaction& cluster : system.clusters[basis])
+      near.insert(near.end(), cluster.particles.begin(), cluster.particles.end());
+    std::sort(near.begin(), near.end());
+    near.erase(std::unique(near.begin(), near.end()), near.end());
     for (const Site& a : near) {
       for (const Site& b : near) {
-        if (a.basis == b.basis) conflicts[system.box.index(minus(a.cell, b.cell))] = true;
+        if (a.basis == b.basis) conflicts[system.box.index(a.cell - b.cell)] = true;
       }
     }
   }
@@ -34,7 +38,7 @@ std::pair<Cell, int> longest_orbit(const System& system) {
     const Cell step = candidates.cell(k);
     int length = 1;
     int at = box.index(step);
-    for (; !conflicts[at]; at = box.index(plus(box.cell(at), step))) ++length;
+    for (; !conflicts[at]; at = box.index(box.cell(at) + step)) ++length;
     if (at == 0 && length > best.second) best = {step, length};
   }
   return best;
@@ -47,7 +51,7 @@ Rows::Rows(const System& system) : places(system.box.size(), -1) {
   const Torus& box = system.box;
   cells.reserve(box.size());
   for (int first = 0; first < box.size(); ++first) {
-    for (int at = first; places[at] < 0; at = box.index(plus(box.cell(at), step))) {
+    for (int at = first; places[at] < 0; at = box.index(box.cell(at) + step)) {
       places[at] = static_cast<int>(cells.size());
       cells.push_back(at);
     }

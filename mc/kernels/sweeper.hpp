@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "mc/kernels/neighbor_table.hpp"
 #include "mc/kernels/random.hpp"
 #include "mc/system/order_parameter.hpp"
 #include "mc/system/system.hpp"
@@ -22,7 +23,7 @@ struct Ensemble {
 };
 
 struct Tally {
-  int particles = 0;
+  std::vector<int> particles;  ///< By type.
   double energy = 0;
   std::vector<std::vector<int>> sublattices;  ///< The particles on each, for each order parameter.
 };
@@ -41,6 +42,12 @@ class Sweeper {
 
 /// One replica, one site at a time. It keeps a reference to the ensemble, as the tuned kernel does.
 std::unique_ptr<Sweeper> plain_sweeper(const Ensemble& ensemble, Configuration start);
+
+/// One replica, a whole line of particles at a time, for particles that cover several sites.
+std::unique_ptr<Sweeper> line_sweeper(const Ensemble& ensemble, Configuration start);
+
+/// For those two.
+Tally tally_of(const Ensemble& ensemble, const NeighborTable& table, const Configuration& occupied);
 
 /// 1, 2, 4, 8 or 16 replicas, in vector registers.
 std::unique_ptr<Sweeper> tuned_sweeper(const Ensemble& ensemble, const std::vector<Configuration>& starts,

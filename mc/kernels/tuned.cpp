@@ -19,7 +19,8 @@ struct Pass {
   std::vector<std::uint32_t> offsets;
 };
 
-/// Memory holds the rows of each basis site, then the masks that pick out sublattices, then the working rows.
+/// Memory holds the rows of each type of particle, then the masks that pick out sublattices, then the working
+/// rows.
 class TunedSweeper : public Sweeper {
  public:
   TunedSweeper(const Ensemble& ensemble, const std::vector<Configuration>& starts, bool hopping)
@@ -29,17 +30,17 @@ class TunedSweeper : public Sweeper {
     row_count_ = system_.box.size() / length_;
     int masks = 0;
     for (const OrderParameter& order : ensemble.orders) masks += order.cell().period(rows.step);
-    allocate(static_cast<int>(starts.size()), system_.basis() * row_count_ + masks);
+    allocate(static_cast<int>(starts.size()), system_.types() * row_count_ + masks);
     for_each_site(rows, [&](int site, std::uint32_t offset) {
       for (int r = 0; r < memory_.replicas; ++r) set(offset + r, starts[r][site] != 0);
     });
 
     for (Move& move : flip_moves(system_, ensemble.beta_mu)) flips_.push_back(pass_of(rows, std::move(move)));
     if (hopping) {
-      for (Move& move : hop_moves(system_)) hops_.push_back(pass_of(rows, std::move(move)));
+      for (Move& move : hop_moves(system_, ensemble.beta_mu)) hops_.push_back(pass_of(rows, std::move(move)));
     }
     plan_counts(rows);
-    std::uint32_t mask = system_.basis() * row_count_ * memory_.stride;
+    std::uint32_t mask = system_.types() * row_count_ * memory_.stride;
     for (const OrderParameter& order : ensemble.orders) plan_sublattices(rows, order, mask);
   }
 
@@ -56,13 +57,14 @@ class TunedSweeper : public Sweeper {
 
   [[nodiscard]] std::vector<Tally> tally() const override {
     std::vector<Tally> tallies(memory_.replicas);
-    const auto add = [&](const std::vector<RowPair>& pairs, const auto& use) {
+    const auto add = [&](const RowGroups& pairs, const auto& use) {
       const auto counts = count_common(memory_, pairs);
       for (int r = 0; r < memory_.replicas; ++r) use(tallies[r], counts[r]);
     };
-    add(particles_, [](Tally& sums, int count) { sums.particles = count; });
+    for (const RowGroups& type : particles_)
+      add(type, [](Tally& sums, int count) { sums.particles.push_back(count); });
     for (const auto& term : energies_) {
-      add(term.second, [&](Tally& sums, int count) { sums.energy += term.first * count; });
+      add(term.second, [&](Tally& sums, int count) { sums.energy += term.first.first * count; });
     }
     for (const auto& order : sublattices_) {
       for (Tally& sums : tallies) sums.sublattices.emplace_back().reserve(order.size());
@@ -74,7 +76,7 @@ class TunedSweeper : public Sweeper {
   }
 
   [[nodiscard]] std::vector<Configuration> configurations() const override {
-    std::vector<Configuration> result(memory_.replicas, Configuration(system_.sites()));
+    std::vector<Configuration> result(memory_.replicas, Configuration(system_.places()));
     for_each_site(Rows(system_), [&](int site, std::uint32_t offset) {
       for (int r = 0; r < memory_.replicas; ++r) result[r][site] = memory_.bytes[offset + r] & 1;
     });
@@ -109,7 +111,7 @@ class TunedSweeper : public Sweeper {
   }
 
   [[nodiscard]] std::uint32_t offset_at(int place, int basis) const {
-    return (place / length_ * system_.basis() + basis) * memory_.stride + place % length_ * memory_.replicas;
+    return (place / length_ * system_.types() + basis) * memory_.stride + place % length_ * memory_.replicas;
   }
 
   [[nodiscard]] Cell first_cell(const Rows& rows, int row) const {
@@ -118,13 +120,13 @@ class TunedSweeper : public Sweeper {
 
   /// The rotated row whose lanes lie at `site` from those of a row.
   [[nodiscard]] std::uint32_t offset_of(const Rows& rows, int row, const Site& site) const {
-    return offset_at(rows.places[system_.box.index(plus(first_cell(rows, row), site.cell))], site.basis);
+    return offset_at(rows.places[system_.box.index(first_cell(rows, row) + site.cell)], site.basis);
   }
 
   template <class Visit>
   void for_each_site(const Rows& rows, const Visit& visit) const {
-    for (int site = 0; site < system_.sites(); ++site) {
-      visit(site, offset_at(rows.places[site / system_.basis()], site % system_.basis()));
+    for (int site = 0; site < system_.places(); ++site) {
+      visit(site, offset_at(rows.places[site / system_.types()], site % system_.types()));
     }
   }
 
@@ -139,17 +141,26 @@ class TunedSweeper : public Sweeper {
   }
 
   void plan_counts(const Rows& rows) {
+    particles_.assign(system_.types(), {1});
     for (int row = 0; row < row_count_; ++row) {
-      for (int basis = 0; basis < system_.basis(); ++basis) {
-        const Site here{{}, basis};
+      for (int type = 0; type < system_.types(); ++type) {
+        const Site here{{}, type};
         const std::uint32_t own = offset_of(rows, row, here);
-        particles_.push_back({own, own});
-        if (const double energy = system_.site_energies[basis]; energy != 0) {
-          energies_[energy].push_back({own, own});
-        }
-        for (const Neighbor& other : system_.soft[basis]) {
-          if (here < other.site) energies_[other.energy].push_back({own, offset_of(rows, row, other.site)});
-        }
+        particles_[type].offsets.push_back(own);
+        // The first of an interaction's particles counts it.
+        const auto add = [&](double energy, std::span<const Site> partners) {
+          if (energy == 0 || energy == kHard ||
+              std::ranges::any_of(partners, [&](const Site& other) { return other < here; }))
+            return;
+          const int size = 1 + count(partners);
+          reserve(static_cast<double>(sizeof(std::uint32_t)) * size);
+          RowGroups& groups = energies_.try_emplace({energy, size}, RowGroups{size}).first->second;
+          groups.offsets.push_back(own);
+          for (const Site& other : partners) groups.offsets.push_back(offset_of(rows, row, other));
+        };
+        add(system_.own_energy(type), {});
+        for (const Neighbor& other : system_.soft[type]) add(other.energy, {&other.site, 1});
+        for (const Interaction& cluster : system_.clusters[type]) add(cluster.energy, cluster.particles);
       }
     }
   }
@@ -164,8 +175,9 @@ class TunedSweeper : public Sweeper {
       }
       for (int row = 0; row < row_count_; ++row) {
         const Cell cell = system_.box.cell(rows.cells[row * length_ + phase]);
-        for (int basis = 0; basis < system_.basis(); ++basis) {
-          pairs[order.sublattice({cell, basis})].push_back({offset_at(row * length_, basis), mask});
+        for (int basis = 0; basis < system_.types(); ++basis) {
+          std::vector<std::uint32_t>& offsets = pairs[order.sublattice({cell, basis})].offsets;
+          offsets.insert(offsets.end(), {offset_at(row * length_, basis), mask});
         }
       }
     }
@@ -179,9 +191,9 @@ class TunedSweeper : public Sweeper {
   RowMemory memory_;
   std::vector<Pass> flips_;
   std::vector<Pass> hops_;
-  std::vector<RowPair> particles_;
-  std::map<double, std::vector<RowPair>> energies_;
-  std::vector<std::vector<std::vector<RowPair>>> sublattices_;
+  std::vector<RowGroups> particles_;                      // By type.
+  std::map<std::pair<double, int>, RowGroups> energies_;  // By energy and number of particles.
+  std::vector<std::vector<RowGroups>> sublattices_;
 };
 
 }  // namespace

@@ -69,7 +69,8 @@ void Walker::translate() {
   const double before = lift(from);
   const int to = walk.free.draw(random);
   const double after = table.energy(to, walk.occupied);
-  if (after <= before || accept(beta * (before - after), 1)) {
+  const double gain = table.bias(to) - table.bias(from);
+  if (after != kHard && ((after <= before && gain >= 0) || accept(gain + beta * (before - after), 1))) {
     place(to, after);
   } else {
     place(from, before);
@@ -81,13 +82,15 @@ void Walker::insert(double log_gain) {
   if (walk.free.size() == 0) return;
   const int site = walk.free.draw(random);
   const double energy = table.energy(site, walk.occupied);
-  if (accept(log_gain - beta * energy, walk.free.size() / (walk.particles.size() + 1.0))) place(site, energy);
+  if (energy != kHard &&
+      accept(log_gain + table.bias(site) - beta * energy, walk.free.size() / (walk.particles.size() + 1.0)))
+    place(site, energy);
 }
 
 void Walker::remove(double log_gain) {
   const int site = walk.particles.draw(random);
   const double energy = lift(site);
-  if (!accept(log_gain + beta * energy, (walk.particles.size() + 1.0) / walk.free.size()))
+  if (!accept(log_gain - table.bias(site) + beta * energy, (walk.particles.size() + 1.0) / walk.free.size()))
     place(site, energy);
 }
 
@@ -104,12 +107,17 @@ void Walker::jump(double log_gain) {
     while (walk.particles.size() > 0) lift(walk.particles.members.back());
     walk.energy = 0;
   };
+  const auto log_weight = [&] {
+    double bias = 0;
+    for (const int place : walk.particles.members) bias += table.bias(place);
+    return bias - beta * walk.energy;
+  };
   const int count = static_cast<int>(perfect.size());
   if (walk.particles.size() == 0) {
     fill(perfect[random.below(count)]);
-    if (!accept(log_gain - beta * walk.energy, count)) clear();
+    if (!accept(log_gain + log_weight(), count)) clear();
   } else if (std::ranges::find(perfect, walk.occupied) != perfect.end()) {
-    if (accept(log_gain + beta * walk.energy, 1.0 / count)) clear();
+    if (accept(log_gain - log_weight(), 1.0 / count)) clear();
   }
 }
 

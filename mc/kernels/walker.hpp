@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -58,7 +59,9 @@ struct Walker {
 
   /// Whether N is at the top of its range, and there is room for another particle.
   [[nodiscard]] bool could_pass(const std::vector<double>& log_weights) const {
-    return walk.particles.members.size() + 1 == log_weights.size() && walk.free.size() > 0;
+    return walk.particles.members.size() + 1 == log_weights.size() &&
+           std::ranges::any_of(walk.free.members,
+                               [&](int place) { return table.energy(place, walk.occupied) != kHard; });
   }
 
  private:

@@ -1,6 +1,6 @@
 #include "mc/methods/crossing_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -97,11 +97,11 @@ class CrossingSearch {
             .sweeps = sweeps,
             .readings = share < 1 ? 256 : std::clamp<std::int64_t>(boxes_.front().sweeps / 32, 512, 16384),
             .snapshots = true};
-    if (const auto order = OrderParameter::of(system.lattice, system.box, pattern_)) {
+    if (const auto order = OrderParameter::of(system, pattern_)) {
       run.ensemble.orders.push_back(*order);
     }
     run.starts.resize(kScalingReplicas / 2, system.filled(pattern_));
-    run.starts.resize(kScalingReplicas, Configuration(system.sites()));
+    run.starts.resize(kScalingReplicas, Configuration(system.places()));
     return run;
   }
 

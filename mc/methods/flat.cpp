@@ -1,6 +1,6 @@
 #include "mc/methods/flat.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +17,7 @@ std::vector<Configuration> shifted_fillings(const System& system, const Pattern&
   std::vector<Configuration> fillings;
   for (int shift = 0; shift < pattern.cell.size(); ++shift) {
     Pattern shifted = pattern;
-    for (Site& site : shifted.occupied) site.cell = plus(site.cell, pattern.cell.cell(shift));
+    for (Site& site : shifted.occupied) site.cell = site.cell + pattern.cell.cell(shift);
     Configuration filling = system.filled(shifted);
     if (std::ranges::find(fillings, filling) == fillings.end()) fillings.push_back(std::move(filling));
   }
@@ -93,7 +93,7 @@ FreeEnergy flat(const Model& model, const FlatOptions& options, const std::vecto
     if (!std::isfinite(beta_mu)) throw InputError(fmt::format("beta_mu is {}; it must be finite", beta_mu));
   }
   Session session(model, checked_settings(model, options), control);
-  const System system(model, parse_box(model.lattice, options.cells), options.beta);
+  const System system(model, parse_box(model, options.cells), options.beta);
   const Pattern pattern = parse_pattern(model, options.phase);
   FlatRun run = flat_run("flat histogram", system, pattern, options.cyclic);
   if (options.max_density) run.top = static_cast<int>(*options.max_density * system.sites() + 1e-6);

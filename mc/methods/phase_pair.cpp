@@ -1,6 +1,6 @@
 #include "mc/methods/phase_pair.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -47,12 +47,12 @@ bool stay_apart(const std::vector<Record>& records) {
 }  // namespace
 
 PhasePair::PhasePair(const Model& model, const GibbsDuhemOptions& options, Session& session)
-    : model_(model), options_(options), session_(session), box_(parse_box(model.lattice, options.cells)) {
+    : model_(model), options_(options), session_(session), box_(parse_box(model, options.cells)) {
   const System system(model, box_, options.beta);
   for (int k = 0; k < 2; ++k) {
     const Pattern pattern = parse_pattern(model, options.phases[k]);
     configurations_[k].assign(options.replicas, system.filled(pattern));
-    if (const auto order = OrderParameter::of(model.lattice, box_, pattern)) orders_.push_back(*order);
+    if (const auto order = OrderParameter::of(system, pattern)) orders_.push_back(*order);
   }
 }
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -51,12 +51,43 @@ double correlation_sweeps(const Estimate& value, const internal::Series& squares
   return value.error * value.error * static_cast<double>(options.sweeps) * options.replicas / (2 * variance);
 }
 
+void add_species_densities(const Model& model, const Record& record, Sample& result) {
+  if (model.species.size() == 1) result.species_densities = {result.density};
+  if (record.species.empty()) return;
+  internal::Series total = record.series([](const Reading& /*reading*/) { return 0.0; });
+  for (std::size_t k = 0; k < record.species.size(); ++k) {
+    const std::string name = "density of " + model.species[k].name;
+    result.species_densities.push_back(checked_mean(record.species[k], name.c_str(), result.status));
+    for (std::size_t r = 0; r < total.size(); ++r)
+      std::ranges::transform(total[r], record.species[k][r], total[r].begin(), std::plus());
+  }
+  result.density = series_mean(total).estimate;
+}
+
+void add_configuration(const internal::System& system, const internal::Configuration& occupied,
+                       Sample& result) {
+  const internal::Hamiltonian& hamiltonian = *system.hamiltonian;
+  result.occupied.assign(system.sites(), false);
+  for (int place = 0; place < system.places(); ++place) {
+    if (occupied[place] == 0) continue;
+    Site particle = system.particle(place);
+    particle.cell = hamiltonian.is_plain() ? particle.cell : system.box.within_rows(particle.cell);
+    ParticleDensity shown{
+        hamiltonian.types[particle.basis].species, hamiltonian.label(particle.basis), {}, 1};
+    for (const Site& site : hamiltonian.covered_by(particle)) {
+      result.occupied[system.site_index(site)] = true;
+      shown.sites.push_back(system.lattice.position(site));
+    }
+    if (!hamiltonian.is_plain()) result.particles.push_back(std::move(shown));
+  }
+}
+
 }  // namespace
 
 Sample sample(const Model& model, const SampleOptions& options, const Control& control) {
   using namespace internal;
   Session session(model, checked_settings(model, options), control);
-  const System system(model, parse_box(model.lattice, options.cells), options.beta);
+  const System system(model, parse_box(model, options.cells), options.beta);
   const Pattern pattern = parse_pattern(model, options.phase);
   Sample result{.sites = system.sites()};
   if (!system.box.fits(pattern.cell)) {
@@ -68,7 +99,7 @@ Sample sample(const Model& model, const SampleOptions& options, const Control& c
                          .equilibration = options.equilibration.value_or(options.sweeps / 4),
                          .sweeps = options.sweeps,
                          .kernel = options.kernel}};
-  const auto order = OrderParameter::of(model.lattice, system.box, pattern);
+  const auto order = OrderParameter::of(system, pattern);
   if (order) runs[0].ensemble.orders.push_back(*order);
   runs[0].starts.assign(options.replicas, system.filled(options.start_empty ? Pattern() : pattern));
   const Record record = std::move(simulate(session, runs, options.seed).front());
@@ -94,16 +125,17 @@ Sample sample(const Model& model, const SampleOptions& options, const Control& c
   }
   result.cpu_seconds = record.cpu_seconds;
   result.updates_per_second = record.updates / std::max(record.cpu_seconds, 1e-9);
-  result.occupied.assign(record.ends.front().begin(), record.ends.front().end());
+  add_species_densities(model, record, result);
+  add_configuration(system, record.ends.front(), result);
   return result;
 }
 
 std::vector<Vector> site_positions(const Model& model, const std::string& cells) {
-  const internal::System system(model, internal::parse_box(model.lattice, cells), 0);
+  const internal::System system(model, internal::parse_box(model, cells), 0);
   std::vector<Vector> positions(system.sites());
   for (int i = 0; i < system.sites(); ++i) {
-    const Site site = system.site(i);
-    positions[i] = model.lattice.position({system.box.within_rows(site.cell), site.basis});
+    const int basis = system.hamiltonian->sites_per_cell();
+    positions[i] = system.lattice.position({system.box.within_rows(system.box.cell(i / basis)), i % basis});
   }
   return positions;
 }

@@ -1,6 +1,6 @@
 #include "mc/methods/scaling.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -11,7 +11,7 @@ namespace lfmt::mc {
 namespace internal {
 
 std::vector<ScaledBox> scaled_boxes(const Model& model, const LocateOptions& options) {
-  const Torus shape = options.shape.empty() ? Torus() : parse_box(model.lattice, options.shape);
+  const Torus shape = options.shape.empty() ? Torus() : parse_box(model, options.shape);
   std::vector<ScaledBox> boxes;
   for (const int size : options.sizes) {
     const double growth = std::pow(1.0 * size / options.sizes.front(), 2);

@@ -1,10 +1,12 @@
 #include "mc/methods/settings.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "lfmt/model/energy.hpp"
 #include "mc/methods/scaling.hpp"
 #include "mc/run/grand_canonical.hpp"
 
@@ -25,7 +27,7 @@ void check_length(std::int64_t sweeps, int replicas, int least_replicas, const S
   check_range("replicas", replicas, least_replicas, kMaxReplicas);
   // Each is held at its start, in the kernel, and at its end.
   constexpr double kBytesPerSite = 6;
-  check_memory(kBytesPerSite * system.sites() * replicas, system);
+  check_memory(kBytesPerSite * system.places() * replicas, system);
 }
 
 /// The phase, if it can exist in this system. `must_fit` refuses a box that would frustrate it.
@@ -38,6 +40,14 @@ Pattern checked_phase(const Model& model, const System& system, const std::strin
   return pattern;
 }
 
+void check_one_activity(const Model& model) {
+  if (std::ranges::any_of(model.species, &Species::held)) {
+    throw InputError(
+        "a flat histogram is in the number of all particles, which no one mu governs while a species is "
+        "held; use `mc sample`, or the crossing estimator");
+  }
+}
+
 std::string optional_text(const std::optional<double>& value) {
   return value ? fmt::format("{}", *value) : "none";
 }
@@ -45,7 +55,7 @@ std::string optional_text(const std::optional<double>& value) {
 }  // namespace
 
 std::string checked_settings(const Model& model, const SampleOptions& options) {
-  const System system(model, parse_box(model.lattice, options.cells), options.beta);
+  const System system(model, parse_box(model, options.cells), options.beta);
   check_beta_mu("beta_mu", options.beta_mu);
   check_length(options.sweeps, options.replicas, 1, system);
   const std::int64_t equilibration = options.equilibration.value_or(options.sweeps / 4);
@@ -60,8 +70,9 @@ std::string checked_settings(const Model& model, const SampleOptions& options) {
 }
 
 std::string checked_settings(const Model& model, const FlatOptions& options) {
-  const System system(model, parse_box(model.lattice, options.cells), options.beta);
+  const System system(model, parse_box(model, options.cells), options.beta);
   check_length(options.sweeps, options.replicas, 2, system);
+  check_one_activity(model);
   const Pattern pattern = checked_phase(model, system, options.phase, options.cyclic);
   if (options.max_density) check_range("max_density", *options.max_density, 1.0 / system.sites(), 1);
   if (options.cyclic && (pattern.occupied.empty() || options.max_density)) {
@@ -86,11 +97,12 @@ std::string checked_settings(const Model& model, const LocateOptions& options) {
         fmt::format("window is {}; the lower beta_mu must come first", fmt::join(options.window, ",")));
   }
   const bool crossing = options.estimator == Estimator::kCrossing;
+  if (!crossing) check_one_activity(model);
   for (const ScaledBox& box : scaled_boxes(model, options)) {
     check_length(options.sweeps, kScalingReplicas, 1, box.system);
     check_range("the number of sweeps of the largest size", static_cast<double>(box.sweeps), 1, kMaxSweeps);
     const Pattern pattern = checked_phase(model, box.system, options.phase, true);
-    if (crossing && !OrderParameter::of(model.lattice, box.system.box, pattern)) {
+    if (crossing && !OrderParameter::of(box.system, pattern)) {
       throw InputError(fmt::format(
           "phase '{}' has no sublattice order, which the crossing estimator needs; name the ordered phase, "
           "or use the peak estimator",
@@ -115,7 +127,7 @@ std::string checked_settings(const Model& model, const LocateOptions& options) {
 
 std::string checked_settings(const Model& model, const GibbsDuhemOptions& options) {
   check_range("beta", options.beta, 1e-9, 1e9);
-  const System system(model, parse_box(model.lattice, options.cells), options.beta);
+  const System system(model, parse_box(model, options.cells), options.beta);
   check_beta_mu("beta_mu", options.beta_mu);
   check_length(options.sweeps, options.replicas, 1, system);
   for (const int steps : options.steps) check_range("steps", steps, 2, kMaxSteps);

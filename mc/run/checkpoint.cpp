@@ -1,6 +1,6 @@
 #include "mc/run/checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -23,6 +23,13 @@ std::uint64_t fingerprint(Model model) {
   packer(model.lattice.dimension, model.lattice.vectors, model.lattice.basis, model.site_energies);
   for (Bond& bond : model.bonds) packer(bond.from, bond.to, bond.energy);
   for (PhaseName& phase : model.phase_names) packer(phase.name, phase.structure);
+  for (Species& one : model.species)
+    packer(one.name, one.sites, one.energy, one.shape, one.beta_mu, one.held);
+  for (Cluster& cluster : model.clusters)
+    packer(cluster.sites, cluster.energy, cluster.species, cluster.symmetric);
+  for (Bond& bond : model.bonds) {
+    if (model.species.size() > 1) packer(bond.species);
+  }
   return hash_bytes(packer.text);
 }
 

@@ -1,6 +1,6 @@
 #include "mc/run/flat_histogram.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -48,7 +48,7 @@ class WangLandauChain : public WeightedChain {
   WangLandauChain(const FlatRun& flat_run, const NeighborTable& table, std::uint64_t seed)
       : WeightedChain(flat_run, table) {
     state.random = Random::stream(seed, flat_run.name);
-    state.walk = Walk::empty(flat_run.system.sites());
+    state.walk = Walk::empty(flat_run.system.places());
     state.log_weights.resize(flat_run.top + 1);
     state.visits.counts.resize(flat_run.top + 1);
   }

@@ -1,12 +1,18 @@
 #include "mc/run/grand_canonical.hpp"
+#include "lfmt/model/validation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 namespace lfmt::mc::internal {
 namespace {
+
+bool is_one_at_a_time(const Run& run) {
+  return run.kernel == Kernel::kPlain ||
+         (run.kernel == Kernel::kHopping && run.ensemble.system.hamiltonian->has_shapes());
+}
 
 /// The replicas that one kernel updates together.
 class ReplicaChain {
@@ -19,7 +25,12 @@ class ReplicaChain {
     std::vector<int> counts;  // The measurements that each reading is the mean of.
     std::vector<std::vector<Reading>> readings;
 
-    void transfer(auto& archive) { archive(sweeps, updates, streams, configurations, counts, readings); }
+    std::vector<Series> species;
+
+    void transfer(auto& archive) {
+      archive(sweeps, updates, streams, configurations, counts, readings);
+      if (!species.empty()) archive(species);
+    }
   };
 
   ReplicaChain(const Run& run, int first, int count, std::uint64_t seed) : run_(run) {
@@ -30,6 +41,8 @@ class ReplicaChain {
     state.configurations.assign(run.starts.begin() + first, run.starts.begin() + first + count);
     state.counts.resize(std::min<std::int64_t>(run.sweeps / interval_, run.readings));
     state.readings.assign(count, std::vector<Reading>(state.counts.size()));
+    if (const std::size_t species = run.ensemble.system.hamiltonian->species.size(); species > 1)
+      state.species.assign(species, Series(count, std::vector<double>(state.counts.size())));
   }
 
   [[nodiscard]] double done() const {
@@ -38,9 +51,10 @@ class ReplicaChain {
 
   void advance() {
     if (!sweeper_) {
-      sweeper_ = run_.kernel == Kernel::kPlain
-                     ? plain_sweeper(run_.ensemble, state.configurations.front())
-                     : tuned_sweeper(run_.ensemble, state.configurations, run_.kernel == Kernel::kHopping);
+      sweeper_ = !is_one_at_a_time(run_)
+                     ? tuned_sweeper(run_.ensemble, state.configurations, run_.kernel == Kernel::kHopping)
+                 : run_.kernel == Kernel::kPlain ? plain_sweeper(run_.ensemble, state.configurations.front())
+                                                 : line_sweeper(run_.ensemble, state.configurations.front());
     }
     for (const double end = state.updates + kUpdatesPerTurn; state.updates < end && state.sweeps < total();) {
       state.updates += static_cast<double>(sweeper_->sweep(state.sweeps++, state.streams));
@@ -64,8 +78,17 @@ class ReplicaChain {
     const std::vector<Tally> tallies = sweeper_->tally();
     for (std::size_t r = 0; r < tallies.size(); ++r) {
       Reading& reading = state.readings[r][slot];
-      add(reading.density, tallies[r].particles / sites);
-      add(reading.density2, std::pow(tallies[r].particles / sites, 2));
+      const Hamiltonian& hamiltonian = *run_.ensemble.system.hamiltonian;
+      std::array<int, lfmt::internal::kMaxSpecies> by_species{};
+      int particles = 0;
+      for (int type = 0; type < count(hamiltonian.types); ++type) {
+        by_species[hamiltonian.types[type].species] += tallies[r].particles[type];
+        particles += hamiltonian.species_of(type).held ? 0 : tallies[r].particles[type];
+      }
+      for (std::size_t k = 0; k < state.species.size(); ++k)
+        add(state.species[k][r][slot], by_species[k] / sites);
+      add(reading.density, particles / sites);
+      add(reading.density2, std::pow(particles / sites, 2));
       add(reading.energy, tallies[r].energy / sites);
       for (std::size_t k = 0; k < run_.ensemble.orders.size(); ++k) {
         const double squared = run_.ensemble.orders[k].squared(tallies[r].sublattices[k]);
@@ -96,8 +119,7 @@ std::vector<Record> simulate(Session& session, const std::vector<Run>& runs, std
   std::vector<ReplicaGroup> groups;
   for (std::size_t k = 0; k < runs.size(); ++k) {
     const int replicas = static_cast<int>(runs[k].starts.size());
-    const int count =
-        runs[k].kernel == Kernel::kPlain ? 1 : replicas_per_sweeper(runs[k].ensemble.system, replicas);
+    const int count = is_one_at_a_time(runs[k]) ? 1 : replicas_per_sweeper(runs[k].ensemble.system, replicas);
     for (int first = 0; first < replicas; first += count) groups.push_back({k, first, count});
   }
 
@@ -118,6 +140,9 @@ std::vector<Record> simulate(Session& session, const std::vector<Run>& runs, std
     Record& record = records[group.run];
     std::ranges::move(group.result.readings, std::back_inserter(record.readings));
     std::ranges::move(group.result.configurations, std::back_inserter(record.ends));
+    record.species.resize(group.result.species.size());
+    for (std::size_t k = 0; k < record.species.size(); ++k)
+      std::ranges::move(group.result.species[k], std::back_inserter(record.species[k]));
     record.updates += group.result.updates;
     record.cpu_seconds += group.cpu_seconds;
   }

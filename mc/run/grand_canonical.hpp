@@ -13,7 +13,7 @@ namespace lfmt::mc::internal {
 
 /// One measurement, or the mean of several in succession.
 struct Reading {
-  double density = 0;
+  double density = 0;   ///< Of the species that follow the common mu.
   double density2 = 0;  ///< Its square.
   double energy = 0;
   std::array<double, 2> order{};  ///< m, for the ensemble's order parameters.
@@ -36,6 +36,7 @@ struct Run {
 struct Record {
   std::vector<std::vector<Reading>> readings;  ///< For each replica.
   std::vector<Configuration> ends;
+  std::vector<Series> species;  ///< The density of each, if there are several.
   double updates = 0;
   double cpu_seconds = 0;
 

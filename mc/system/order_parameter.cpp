@@ -28,13 +28,13 @@ bool has_other_orientation(const Lattice& lattice, const Torus& cell, CellMatrix
       return cell.index(turned) != 0;
     });
   }
-  const double tolerance = 1e-3 * inner(lattice, kUnitMatrix[chosen], kUnitMatrix[chosen]);
+  const double tolerance = 1e-3 * inner(lattice, kIdentity[chosen], kIdentity[chosen]);
   for (int code = 0; code < 27; ++code) {
     images[chosen] = {code % 3 - 1, code / 3 % 3 - 1, code / 9 - 1};
     bool rigid = true;
     for (int i = 0; i <= chosen; ++i) {
       rigid = rigid && std::abs(inner(lattice, images[i], images[chosen]) -
-                                inner(lattice, kUnitMatrix[i], kUnitMatrix[chosen])) < tolerance;
+                                inner(lattice, kIdentity[i], kIdentity[chosen])) < tolerance;
     }
     if (rigid && has_other_orientation(lattice, cell, images, chosen + 1)) return true;
   }
@@ -43,9 +43,9 @@ bool has_other_orientation(const Lattice& lattice, const Torus& cell, CellMatrix
 
 /// A cell that holds the phase in every orientation, if the box fits one; otherwise the phase's own.
 Torus cell_of_all_domains(const Lattice& lattice, const Torus& box, const Torus& cell) {
-  if (!has_other_orientation(lattice, cell, kUnitMatrix, 0)) return cell;
+  if (!has_other_orientation(lattice, cell, kIdentity, 0)) return cell;
   int side = 1;
-  for (const Cell& axis : kUnitMatrix) side = std::lcm(side, cell.period(axis));
+  for (const Cell& axis : kIdentity) side = std::lcm(side, cell.period(axis));
   if (std::pow(side, lattice.dimension) > kMaxPatternSites) return cell;
   const Torus wide = Torus().scaled(side, lattice.dimension);
   return box.fits(wide) ? wide : cell;
@@ -53,19 +53,28 @@ Torus cell_of_all_domains(const Lattice& lattice, const Torus& box, const Torus&
 
 }  // namespace
 
-std::optional<OrderParameter> OrderParameter::of(const Lattice& lattice, const Torus& box,
-                                                 const Pattern& pattern) {
+std::optional<OrderParameter> OrderParameter::of(const System& system, const Pattern& pattern) {
+  const Torus& box = system.box;
   if (!box.fits(pattern.cell)) return {};
   OrderParameter order;
-  order.cell_ = cell_of_all_domains(lattice, box, pattern.cell);
-  order.basis_ = static_cast<int>(lattice.basis.size());
+  order.cell_ = cell_of_all_domains(system.lattice, box, pattern.cell);
+  order.types_ = system.types();
+
   std::vector<int> perfect(order.sublattices());
-  for (int i = 0; i < order.sublattices(); ++i) {
-    const bool filled = pattern.holds({order.cell_.cell(i / order.basis_), i % order.basis_});
-    perfect[i] = filled ? box.size() / order.cell_.size() : 0;
+  if (pattern.is_partly_filled) {
+    const Configuration filled = system.filled(pattern);
+    for (int i = 0; i < system.places(); ++i) perfect[order.sublattice(system.particle(i))] += filled[i];
+  } else {
+    for (int i = 0; i < order.sublattices(); ++i)
+      perfect[i] = pattern.holds({order.cell_.cell(i / order.types_), i % order.types_})
+                       ? box.size() / order.cell_.size()
+                       : 0;
   }
-  // Unlike basis sites differ in the fluid too, so they are compared only if nothing else shows the order.
-  for (const int groups : {order.basis_, 1}) {
+  // Unlike types differ in the fluid too, so they are compared only if nothing else shows the order.
+  std::vector<int> apart(order.types_);
+  std::iota(apart.begin(), apart.end(), 0);
+  for (const std::vector<int>& groups :
+       {apart, pattern.kinds.empty() ? std::vector<int>(order.types_) : pattern.kinds}) {
     order.groups_ = groups;
     if (const double variance = order.squared(perfect); variance > 0) {
       order.perfect_ = variance;
@@ -76,15 +85,17 @@ std::optional<OrderParameter> OrderParameter::of(const Lattice& lattice, const T
 }
 
 double OrderParameter::squared(const std::vector<int>& particles) const {
-  const int members = sublattices() / groups_;
   double variance = 0;
-  for (int group = 0; group < groups_; ++group) {
+  for (int group = 0; group < types_; ++group) {
+    const auto for_each_member = [&](const auto& use) {
+      for (int type = 0; type < types_; ++type) {
+        for (int i = type; i < sublattices() && groups_[type] == group; i += types_) use(particles[i]);
+      }
+    };
     double mean = 0;
-    for (int i = group; i < sublattices(); i += groups_) mean += particles[i];
-    mean /= members;
-    for (int i = group; i < sublattices(); i += groups_) {
-      variance += (particles[i] - mean) * (particles[i] - mean);
-    }
+    for_each_member([&](int number) { mean += number; });
+    mean /= static_cast<double>(std::ranges::count(groups_, group) * cell_.size());
+    for_each_member([&](int number) { variance += (number - mean) * (number - mean); });
   }
   return variance / perfect_;
 }

@@ -5,6 +5,7 @@
 
 #include "lfmt/model.hpp"
 #include "mc/system/pattern.hpp"
+#include "mc/system/system.hpp"
 
 namespace lfmt::mc::internal {
 
@@ -13,12 +14,12 @@ namespace lfmt::mc::internal {
 class OrderParameter {
  public:
   /// Empty if the phase breaks no symmetry of the sites, or the box does not fit it.
-  static std::optional<OrderParameter> of(const Lattice& lattice, const Torus& box, const Pattern& pattern);
+  static std::optional<OrderParameter> of(const System& system, const Pattern& pattern);
 
   [[nodiscard]] const Torus& cell() const { return cell_; }
-  [[nodiscard]] int sublattices() const { return cell_.size() * basis_; }
+  [[nodiscard]] int sublattices() const { return cell_.size() * types_; }
   [[nodiscard]] int sublattice(const Site& site) const {
-    return cell_.index(site.cell) * basis_ + site.basis;
+    return cell_.index(site.cell) * types_ + site.basis;
   }
 
   /// m^2, from the number of particles on each sublattice.
@@ -26,8 +27,8 @@ class OrderParameter {
 
  private:
   Torus cell_;
-  int basis_ = 1;
-  int groups_ = 1;  // Sublattices are compared within each basis site, or else all together.
+  int types_ = 1;
+  std::vector<int> groups_;  // By type. Sublattices are compared within a group.
   double perfect_ = 1;
 };
 

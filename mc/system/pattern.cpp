@@ -1,6 +1,6 @@
 #include "mc/system/pattern.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,36 +9,23 @@
 #include <numbers>
 #include <numeric>
 
+#include "lfmt/io/number.hpp"
 #include "lfmt/io/words.hpp"
+#include "lfmt/patterns/pattern_names.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
 
+using lfmt::internal::Crystal;
+using lfmt::internal::Hamiltonian;
 using lfmt::internal::lower_case;
 using lfmt::internal::split;
 
 std::string ascii_notation(std::string_view name) { return lower_case(lfmt::internal::ascii_name(name)); }
 
-/// The supercells of the common structures of the cubic lattices, which have one particle each.
-std::string crystal_cell(const Lattice& lattice, const std::string& structure) {
-  constexpr std::array<std::array<std::string_view, 3>, 7> kCrystals{
-      {{"sc", "b1", "1,1,0;1,0,1;0,1,1"},
-       {"sc", "im-3m(4)", "1,1,1;2,0,0;0,2,0"},
-       {"bcc", "b2", "0,1,1;1,0,1;1,1,0"},
-       {"bcc", "d03", "2,1,1;1,2,1;1,1,2"},
-       {"fcc", "l10", "0,0,1;1,-1,0;1,1,0"},
-       {"fcc", "l11", "2,0,0;1,-1,0;1,0,-1"},
-       {"fcc", "l12", "-1,1,1;1,-1,1;1,1,-1"}}};
-  for (const auto& [lattice_name, name, cell] : kCrystals) {
-    if (lattice_name == lattice.name && name == structure) return std::string(cell);
-  }
-  return structure;
-}
-
 double wood_number(const std::string& word) {
-  char* end = nullptr;
-  const double value = std::strtod(word.c_str(), &end);
-  if (word.empty() || *end != '\0' || !(std::abs(value) <= kMaxPatternSites)) {
+  const double value = lfmt::internal::parse_number(word).value_or(kHard);
+  if (!(std::abs(value) <= kMaxPatternSites)) {
     throw InputError(fmt::format("'{}' is not a number up to {}", word, kMaxPatternSites));
   }
   return value;
@@ -70,15 +57,14 @@ Torus wood_cell(const Lattice& lattice, const std::string& text) {
   const std::string prefix = text.substr(0, open);
   const std::string suffix = close == std::string::npos ? "?" : text.substr(close + 1);
   const auto lengths = split(text.substr(open + 1, close - open - 1), 'x');
-  if (suffix.find('-') != std::string::npos && !suffix.starts_with("r-")) {
-    throw InputError(
-        fmt::format("say which sites are occupied, as in {}@0,0;1,0", text.substr(0, text.rfind('-'))));
-  }
   const bool planar = lattice.dimension == 2;
   if (std::ssize(lengths) != lattice.dimension ||
       !(prefix.empty() || prefix == "p" || (planar && prefix == "c")) ||
       !(suffix.empty() || (planar && suffix[0] == 'r'))) {
-    throw InputError(fmt::format("it is not Wood's notation in {} dimensions", lattice.dimension));
+    throw InputError(
+        fmt::format("it is neither Wood's notation in {} dimensions nor a name that the theory gives to a "
+                    "phase of this model; a cell with its sites is written 2,0;0,2@0,0",
+                    lattice.dimension));
   }
   RealRows rows{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   for (int i = 0; i < lattice.dimension; ++i) rows[i][i] = wood_length(lengths[i]);
@@ -110,14 +96,16 @@ std::string matrix_rows(const std::string& text) {
   return rows;
 }
 
-std::vector<Site> listed_sites(const Lattice& lattice, const std::string& text) {
+std::vector<Site> listed_sites(const Hamiltonian& hamiltonian, const std::string& text) {
+  const Lattice& lattice = hamiltonian.lattice;
   std::vector<Site> sites;
   for (const auto& row : parse_rows(text)) {
     Site site{{}, std::ssize(row) > lattice.dimension ? row.back() : 0};
     if (std::ssize(row) < lattice.dimension || std::ssize(row) > lattice.dimension + 1 || site.basis < 0 ||
-        site.basis >= std::ssize(lattice.basis)) {
-      throw InputError(fmt::format("a site is {} cell indices and, if needed, a basis site from 0 to {}",
-                                   lattice.dimension, lattice.basis.size() - 1));
+        site.basis >= count(hamiltonian.types)) {
+      throw InputError(fmt::format(
+          "a site is {} cell indices and, if needed, a {} from 0 to {}", lattice.dimension,
+          hamiltonian.is_plain() ? "basis site" : "type of particle", hamiltonian.types.size() - 1));
     }
     std::copy_n(row.begin(), lattice.dimension, site.cell.begin());
     sites.push_back(site);
@@ -130,34 +118,18 @@ InputError unknown_phase(const Model& model, const std::string& text) {
   for (const PhaseName& phase : model.phase_names) names.push_back(phase.name);
   return InputError(fmt::format(
       "it is neither Wood's notation, as p(2x2), nor a supercell with its sites, as 2,0;0,2@0,0, nor a "
-      "name with such a structure; {}",
+      "name that the theory gives to a phase of this model; {}",
       lfmt::internal::suggestion(text, names)));
 }
 
-}  // namespace
-
-bool Pattern::holds(const Site& site) const {
-  return std::ranges::any_of(occupied, [&](const Site& own) {
-    return own.basis == site.basis && cell.index(minus(site.cell, own.cell)) == 0;
-  });
-}
-
-Pattern parse_pattern(const Model& model, const std::string& text) try {
+/// A supercell that is written out, in Wood's or the matrix notation or by its rows, perhaps with its sites.
+Pattern written_pattern(const Model& model, const Hamiltonian& hamiltonian, const std::string& text,
+                        const std::string& given) {
   const Lattice& lattice = model.lattice;
-  Pattern pattern{text, Torus(), {}};
-  std::string given = text;
-  for (const PhaseName& phase : model.phase_names) {
-    if (lower_case(phase.name) == lower_case(text)) given = phase.structure;
-  }
   const std::string structure = ascii_notation(given);
-  if (structure == "fluid") return pattern;
-  if (structure == "full") {
-    for (int basis = 0; basis < std::ssize(lattice.basis); ++basis) pattern.occupied.push_back({{}, basis});
-    return pattern;
-  }
-
   const auto at = structure.find('@');
-  const std::string cell = crystal_cell(lattice, structure.substr(0, at));
+  const std::string cell = structure.substr(0, at);
+  Pattern pattern{text, Torus(), {}};
   if (cell.starts_with('(') && cell.ends_with(')') && cell.find('/') != std::string::npos) {
     pattern.cell = parse_box(lattice, matrix_rows(given.substr(0, given.find('@'))));
   } else if (cell.find('(') != std::string::npos) {
@@ -171,7 +143,89 @@ Pattern parse_pattern(const Model& model, const std::string& text) try {
     throw InputError(fmt::format("its cell has more than {} sites", kMaxPatternSites));
   }
   pattern.occupied =
-      at == std::string::npos ? std::vector<Site>(1) : listed_sites(lattice, structure.substr(at + 1));
+      at == std::string::npos ? std::vector<Site>(1) : listed_sites(hamiltonian, structure.substr(at + 1));
+  return pattern;
+}
+
+/// The phase that the theory calls so, in the cell that the model is written in.
+std::optional<Pattern> named_pattern(const Crystal& crystal, const std::string& text,
+                                     const std::string& name) {
+  const lfmt::internal::PatternList list(crystal, cell_limit(crystal, std::nullopt));
+  const lfmt::internal::Pattern* found = pattern_called(crystal, list, name);
+  if (found == nullptr) return std::nullopt;
+  Pattern pattern = pattern_of(crystal, found->occupied);
+  pattern.name = text;
+  pattern.is_partly_filled = found->energy == kHard;
+  return pattern;
+}
+
+std::vector<int> kinds_of(const Crystal& crystal) {
+  std::vector<int> kinds;
+  for (int type = 0; type < count(crystal.given.types) && !crystal.given.is_plain(); ++type) {
+    int& least = kinds.emplace_back(crystal.particle_types());
+    for (const auto& operation : crystal.operations)
+      least = std::min(least, operation(crystal.particle_from_given({{}, type})).basis);
+  }
+  return kinds;
+}
+
+}  // namespace
+
+bool Pattern::holds(const Site& site) const {
+  return std::ranges::any_of(occupied, [&](const Site& own) {
+    return own.basis == site.basis && cell.index(site.cell - own.cell) == 0;
+  });
+}
+
+Pattern pattern_of(const Crystal& crystal, const lfmt::internal::Colouring& occupied) {
+  const int dimension = crystal.given.lattice.dimension;
+  const Cell origin = crystal.from_given({}).cell;
+  std::vector<Cell> periods;
+  for (const Cell& cell : lfmt::internal::cells_between(dimension, 0, occupied.cell.cells())) {
+    if (occupied.cell.index(crystal.from_given({cell, 0}).cell - origin) == 0) periods.push_back(cell);
+  }
+  Pattern pattern{
+      "", Torus(lfmt::internal::Superlattice(dimension, periods).rows()), {}, false, kinds_of(crystal)};
+  for (int index = 0; index < pattern.cell.size(); ++index) {
+    for (Site particle{pattern.cell.cell(index), 0}; particle.basis < count(crystal.given.types);
+         ++particle.basis) {
+      if (occupied.at(crystal.particle_from_given(particle)) != 0) pattern.occupied.push_back(particle);
+    }
+  }
+  return pattern;
+}
+
+Pattern parse_pattern(const Model& model, const std::string& text) try {
+  std::string given = text;
+  for (const PhaseName& phase : model.phase_names) {
+    if (lower_case(phase.name) == lower_case(text)) given = phase.structure;
+  }
+  const std::string structure = ascii_notation(given);
+  Pattern pattern{text, Torus(), {}};
+  if (structure == "fluid") return pattern;
+  const Crystal crystal(model);
+  const Hamiltonian& hamiltonian = crystal.given;
+  if (structure == "full") {
+    for (int type = 0; type < count(hamiltonian.types); ++type) pattern.occupied.push_back({{}, type});
+    pattern.is_partly_filled = !hamiltonian.is_plain();
+    return pattern;
+  }
+
+  // The theory names phases in the primitive cell. Where that has one place, a written cell means the same.
+  const bool is_listed = structure.find('@') != std::string::npos;
+  const bool is_primitive = hamiltonian.is_plain() && hamiltonian.sites_per_cell() == crystal.basis_sites();
+  if (!is_listed && !is_primitive) {
+    if (const std::optional<Pattern> named = named_pattern(crystal, text, given)) return *named;
+  }
+  try {
+    pattern = written_pattern(model, hamiltonian, text, given);
+  } catch (const InputError&) {
+    const std::optional<Pattern> named =
+        !is_listed && is_primitive ? named_pattern(crystal, text, given) : std::nullopt;
+    if (!named) throw;
+    return *named;
+  }
+  pattern.kinds = kinds_of(crystal);
   return pattern;
 } catch (const InputError& error) {
   throw InputError(fmt::format("phase '{}': {}", text, error.what()));
@@ -184,7 +238,7 @@ std::string misfit_message(const Torus& box, const Pattern& pattern, int dimensi
     Cell& row = rows[i];
     const int length = std::gcd(row[0], std::gcd(row[1], row[2]));
     const Cell step{row[0] / length, row[1] / length, row[2] / length};
-    while (pattern.cell.index(row) != 0) row = plus(row, step);
+    while (pattern.cell.index(row) != 0) row = row + step;
   }
   return fmt::format("the box {} does not fit the phase {}; {} does", box_text(box, dimension), pattern.name,
                      box_text(Torus(rows), dimension));

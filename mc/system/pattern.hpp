@@ -3,21 +3,30 @@
 #include <string>
 #include <vector>
 
+#include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/model.hpp"
+#include "lfmt/symmetry/phase_symmetry.hpp"
 #include "mc/system/torus.hpp"
 
 namespace lfmt::mc::internal {
 
 inline constexpr int kMaxPatternSites = 1024;
 
-/// A perfect phase: a supercell and its occupied sites. The fluid has none.
+/// A perfect phase: a supercell and its particles. The fluid has none.
 struct Pattern {
   std::string name;
   Torus cell;
   std::vector<Site> occupied;
+  /// If so, those are only the places that the phase favours, as of a nematic, and they exclude each other.
+  bool is_partly_filled = false;
+  /// For mixtures and shapes: a number for each type, the same for those that symmetry relates.
+  std::vector<int> kinds{};
 
   [[nodiscard]] bool holds(const Site& site) const;
 };
+
+/// A pattern of the primitive cell, in the cell that the model is written in.
+Pattern pattern_of(const lfmt::internal::Crystal& crystal, const lfmt::internal::Colouring& occupied);
 
 /// Reads a phase, as mc/options.hpp describes it.
 Pattern parse_pattern(const Model& model, const std::string& text);

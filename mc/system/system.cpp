@@ -1,6 +1,6 @@
 #include "mc/system/system.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,51 +8,68 @@
 namespace lfmt::mc::internal {
 namespace {
 
-void check_temperature(const Model& model, double beta) {
+void check_temperature(const Hamiltonian& hamiltonian, double beta) {
   if (!(beta >= 0)) throw InputError(fmt::format("beta is {}; it must be 0 or more", beta));
-  const bool repulsive = std::ranges::all_of(model.bonds, [](const Bond& bond) { return bond.energy > 0; }) &&
-                         std::ranges::all_of(model.site_energies, [](double energy) { return energy == 0; });
-  if (std::isinf(beta) && !repulsive) {
+  if (std::isinf(beta) && !hamiltonian.only_repels()) {
     throw InputError("beta is inf; a model with attractions or site energies needs a finite beta");
   }
 }
 
-void check_self_images(const Model& model, const Torus& box) {
+void check_self_images(const Hamiltonian& hamiltonian, const Torus& box) {
   int reach = 0;
   bool meets_itself = false;
-  for (const Bond& bond : model.bonds) {
-    if (bond.from != bond.to.basis) continue;
-    meets_itself = meets_itself || box.index(bond.to.cell) == 0;
-    for (const int step : bond.to.cell) reach = std::max(reach, std::abs(step));
+  for (const Interaction& interaction : hamiltonian.interactions()) {
+    for (const Site& a : interaction.particles) {
+      for (const Site& b : interaction.particles) {
+        if (a == b || a.basis != b.basis) continue;
+        meets_itself = meets_itself || box.index(a.cell - b.cell) == 0;
+        for (const int step : a.cell - b.cell) reach = std::max(reach, step);
+      }
+    }
   }
   if (!meets_itself) return;
-  const int dimension = model.lattice.dimension;
+  const int dimension = hamiltonian.lattice.dimension;
   throw InputError(
       fmt::format("the box {} is so small that a site interacts with its own image; {} is enough",
                   box_text(box, dimension), box_text(Torus().scaled(reach + 1, dimension), dimension)));
 }
 
+// Whether a hard core forbids a particle, given which others are present.
+template <class IsPresent>
+bool is_forbidden(const System& system, const Site& particle, const IsPresent& is_present) {
+  const auto is_taken = [&](const Site& offset) { return is_present(offset + particle.cell); };
+  return std::ranges::any_of(system.hard[particle.basis], is_taken) ||
+         std::ranges::any_of(system.clusters[particle.basis], [&](const Interaction& cluster) {
+           return cluster.energy == kHard && std::ranges::all_of(cluster.particles, is_taken);
+         });
+}
+
 }  // namespace
 
 System::System(const Model& model, const Torus& cells, double inverse_temperature)
-    : lattice(model.lattice),
+    : hamiltonian(std::make_shared<Hamiltonian>(model)),
+      lattice(hamiltonian->lattice),
       box(cells),
       beta(std::isinf(inverse_temperature) ? 0 : inverse_temperature),
-      site_energies(model.site_energies),
-      hard(lattice.basis.size()),
-      soft(lattice.basis.size()) {
-  check_temperature(model, inverse_temperature);
-  check_self_images(model, box);
-  if (const long count = static_cast<long>(box.size()) * basis(); count > kMaxBoxSites) {
-    throw InputError(fmt::format("the box has {} sites; the limit is {}", count, kMaxBoxSites));
+      hard(types()),
+      soft(types()),
+      clusters(types()) {
+  check_temperature(*hamiltonian, inverse_temperature);
+  check_self_images(*hamiltonian, box);
+  if (const long all = static_cast<long>(box.size()) * std::max(types(), hamiltonian->sites_per_cell());
+      all > kMaxBoxSites) {
+    throw InputError(fmt::format("the box has {} {}; the limit is {}", all,
+                                 hamiltonian->is_plain() ? "sites" : "places for particles", kMaxBoxSites));
   }
-  const auto lists = lfmt::internal::neighbor_lists(model);
-  for (int from = 0; from < basis(); ++from) {
-    for (const Neighbor& neighbor : lists[from]) {
-      if (neighbor.energy == kHard || std::isinf(inverse_temperature)) {
-        hard[from].push_back(neighbor.site);
+  for (int type = 0; type < types(); ++type) {
+    for (Interaction partners : hamiltonian->around(type)) {
+      if (std::isinf(inverse_temperature)) partners.energy = kHard;
+      if (partners.particles.size() > 1) {
+        clusters[type].push_back(std::move(partners));
+      } else if (partners.energy == kHard) {
+        hard[type].push_back(partners.particles.front());
       } else {
-        soft[from].push_back(neighbor);
+        soft[type].push_back({partners.particles.front(), partners.energy});
       }
     }
   }
@@ -60,21 +77,17 @@ System::System(const Model& model, const Torus& cells, double inverse_temperatur
 
 void System::check_allowed(const Pattern& pattern) const {
   for (const Site& own : pattern.occupied) {
-    for (const Site& offset : hard[own.basis]) {
-      if (pattern.holds({plus(own.cell, offset.cell), offset.basis})) {
-        throw InputError(fmt::format("the phase {} has particles that exclude each other", pattern.name));
-      }
-    }
+    if (!pattern.is_partly_filled &&
+        is_forbidden(*this, own, [&](const Site& other) { return pattern.holds(other); }))
+      throw InputError(fmt::format("the phase {} has particles that exclude each other", pattern.name));
   }
 }
 
 Configuration System::filled(const Pattern& pattern) const {
-  Configuration occupied(sites());
-  for (int i = 0; i < sites(); ++i) {
-    const Site here = site(i);
-    const auto taken = [&](const Site& offset) { return occupied[index(here.cell, offset)] != 0; };
-    occupied[i] = pattern.holds(here) && std::ranges::none_of(hard[here.basis], taken) ? 1 : 0;
-  }
+  Configuration occupied(places());
+  const auto is_present = [&](const Site& other) { return occupied[index(other)] != 0; };
+  for (int i = 0; i < places(); ++i)
+    occupied[i] = pattern.holds(particle(i)) && !is_forbidden(*this, particle(i), is_present) ? 1 : 0;
   return occupied;
 }
 

@@ -1,18 +1,25 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
+#include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/model.hpp"
-#include "lfmt/model/energy.hpp"
 #include "mc/system/pattern.hpp"
 #include "mc/system/torus.hpp"
 
 namespace lfmt::mc::internal {
 
-using lfmt::internal::Neighbor;
+using lfmt::internal::Hamiltonian;
+using lfmt::internal::Interaction;
 
-/// 1 or 0 for each site, in the order of System::index.
+struct Neighbor {
+  Site site;  ///< A particle, relative to cell 0.
+  double energy = 0;
+};
+
+/// 1 or 0 for each place of a particle, in the order of System::index.
 using Configuration = std::vector<std::uint8_t>;
 
 /// A model in a periodic box at one temperature. In a narrow box, two sites may be joined by several bonds;
@@ -21,14 +28,24 @@ struct System {
   /// Throws InputError if a site would interact with its own image, or beta is impossible.
   System(const Model& model, const Torus& cells, double inverse_temperature);
 
-  [[nodiscard]] int basis() const { return static_cast<int>(lattice.basis.size()); }
-  [[nodiscard]] int sites() const { return box.size() * basis(); }
-  [[nodiscard]] int index(const Site& site) const { return box.index(site.cell) * basis() + site.basis; }
-  [[nodiscard]] Site site(int index) const { return {box.cell(index / basis()), index % basis()}; }
+  [[nodiscard]] int types() const { return count(hamiltonian->types); }
+  [[nodiscard]] int sites() const { return box.size() * hamiltonian->sites_per_cell(); }
+  [[nodiscard]] int places() const { return box.size() * types(); }
+  [[nodiscard]] int index(const Site& particle) const {
+    return box.index(particle.cell) * types() + particle.basis;
+  }
+  [[nodiscard]] Site particle(int index) const { return {box.cell(index / types()), index % types()}; }
+  /// The index of the particle at `offset` from a cell.
+  [[nodiscard]] int index(const Cell& cell, const Site& offset) const { return index(offset + cell); }
+  [[nodiscard]] int site_index(const Site& site) const {
+    return box.index(site.cell) * hamiltonian->sites_per_cell() + site.basis;
+  }
 
-  /// The index of the site at `offset` from a cell.
-  [[nodiscard]] int index(const Cell& cell, const Site& offset) const {
-    return index({plus(cell, offset.cell), offset.basis});
+  [[nodiscard]] double own_energy(int type) const { return hamiltonian->types[type].energy; }
+  /// The beta mu of a type, where the common one is given.
+  [[nodiscard]] double beta_mu_of(int type, double common) const {
+    const Species& species = hamiltonian->species_of(type);
+    return (species.held ? 0 : common) + species.beta_mu;
   }
 
   /// Throws InputError if particles of the phase exclude each other.
@@ -37,12 +54,13 @@ struct System {
   /// The perfect phase. Where the box does not fit it, particles that would overlap are left out.
   [[nodiscard]] Configuration filled(const Pattern& pattern) const;
 
+  std::shared_ptr<const Hamiltonian> hamiltonian;
   Lattice lattice;
   Torus box;
   double beta;  ///< Finite: at zero temperature every repulsion has become a hard core, and this is 0.
-  std::vector<double> site_energies;
-  std::vector<std::vector<Site>> hard;      ///< For each basis site, the sites that it excludes,
-  std::vector<std::vector<Neighbor>> soft;  ///< and those that it interacts with otherwise.
+  std::vector<std::vector<Site>> hard;             ///< For each type, the particles that it excludes,
+  std::vector<std::vector<Neighbor>> soft;         ///< those that it interacts with otherwise,
+  std::vector<std::vector<Interaction>> clusters;  ///< and its partners in interactions of three or more.
 };
 
 /// Throws InputError if a table of this size would pass the limit on memory.

@@ -1,22 +1,18 @@
 #include "mc/system/torus.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <numeric>
 
+#include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/io/words.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
-
-long floor_divide(long a, long b) { return a / b - (a % b < 0 ? 1 : 0); }
-
-void subtract_multiple(std::array<long, 3>& row, const std::array<long, 3>& other, long times) {
-  for (int k = 0; k < 3; ++k) row[k] -= times * other[k];
-}
 
 /// In floating point, which cannot overflow.
 double determinant(const CellMatrix& rows) {
@@ -53,39 +49,7 @@ Torus::Torus(const CellMatrix& rows) : rows_(rows) {
   if (count > kMaxBoxSites) {
     throw InputError(fmt::format("the supercell has {:g} cells; the limit is {}", count, kMaxBoxSites));
   }
-  size_ = static_cast<int>(count);
-  for (int i = 0; i < 3; ++i) std::ranges::copy(rows[i], hermite_[i].begin());
-  // Euclid's algorithm on the rows clears each column above the diagonal.
-  for (int column = 2; column >= 0; --column) {
-    auto& pivot = hermite_[column];
-    for (int i = 0; i < column; ++i) {
-      while (hermite_[i][column] != 0) {
-        subtract_multiple(pivot, hermite_[i], pivot[column] / hermite_[i][column]);
-        std::swap(pivot, hermite_[i]);
-      }
-    }
-    if (pivot[column] < 0) pivot = {-pivot[0], -pivot[1], -pivot[2]};
-    for (int i = column + 1; i < 3; ++i) {
-      subtract_multiple(hermite_[i], pivot, floor_divide(hermite_[i][column], pivot[column]));
-    }
-  }
-}
-
-int Torus::index(const Cell& cell) const {
-  std::array<long, 3> rest{cell[0], cell[1], cell[2]};
-  long result = 0;
-  for (int k = 2; k >= 0; --k) {
-    const long side = hermite_[k][k];
-    if (rest[k] < 0 || rest[k] >= side) subtract_multiple(rest, hermite_[k], floor_divide(rest[k], side));
-    result = result * side + rest[k];
-  }
-  return static_cast<int>(result);
-}
-
-Cell Torus::cell(int index) const {
-  const auto width = static_cast<int>(hermite_[0][0]);
-  const auto height = static_cast<int>(hermite_[1][1]);
-  return {index % width, index / width % height, index / width / height};
+  classes_ = {3, {rows.begin(), rows.end()}};
 }
 
 Cell Torus::within_rows(Cell cell) const {
@@ -100,12 +64,8 @@ Cell Torus::within_rows(Cell cell) const {
 
 int Torus::period(const Cell& step) const {
   int count = 1;
-  for (int at = index(step); at != 0; at = index(plus(cell(at), step))) ++count;
+  for (int at = index(step); at != 0; at = index(cell(at) + step)) ++count;
   return count;
-}
-
-bool Torus::fits(const Torus& tile) const {
-  return std::ranges::all_of(rows_, [&](const Cell& row) { return tile.index(row) == 0; });
 }
 
 Torus Torus::scaled(int factor, int dimension) const {
@@ -146,7 +106,7 @@ Torus parse_box(const Lattice& lattice, std::string_view text) try {
   const bool by_rows = plain.find_first_of(",;") != std::string::npos;
   const auto rows = parse_rows(plain, by_rows ? ',' : 'x');
   const bool square = std::ranges::all_of(rows, [&](const auto& row) { return row.size() == dimension; });
-  CellMatrix matrix = kUnitMatrix;
+  CellMatrix matrix = kIdentity;
   if (by_rows) {
     if (!square || rows.size() != dimension) {
       throw InputError(fmt::format("it needs {0} rows of {0} numbers on this lattice", dimension));
@@ -161,6 +121,14 @@ Torus parse_box(const Lattice& lattice, std::string_view text) try {
   return Torus(matrix);
 } catch (const InputError& error) {
   throw InputError(fmt::format("cells '{}': {}", text, error.what()));
+}
+
+Torus parse_box(const Model& model, std::string_view text) {
+  std::vector<std::string> sides = lfmt::internal::split(text, 'x');
+  if (model.lattice.dimension < 3 || sides.size() != 2) return parse_box(model.lattice, text);
+  if (const auto vacuum = lfmt::internal::Hamiltonian(model).vacuum_axis)
+    sides.insert(sides.begin() + *vacuum, "1");
+  return parse_box(model.lattice, fmt::to_string(fmt::join(sides, "x")));
 }
 
 std::string box_text(const Torus& box, int dimension) {

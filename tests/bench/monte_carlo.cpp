@@ -1,6 +1,6 @@
 // The speed and memory of the Monte Carlo kernels, on one core. Times are of the CPU, and the best of five.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hwy/targets.h>
 #include <malloc.h>
 
@@ -26,7 +26,7 @@ struct KernelCost {
 double heap_bytes() { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); }
 
 KernelCost cost_of(const Ensemble& ensemble, Kernel kernel, int replicas) {
-  const std::vector starts(replicas, Configuration(ensemble.system.sites()));
+  const std::vector starts(replicas, Configuration(ensemble.system.places()));
   const double before = heap_bytes();
   const auto sweeper = kernel == Kernel::kPlain ? plain_sweeper(ensemble, starts.front())
                                                 : tuned_sweeper(ensemble, starts, kernel == Kernel::kHopping);
@@ -46,7 +46,7 @@ KernelCost cost_of(const Ensemble& ensemble, Kernel kernel, int replicas) {
 }
 
 void compare_kernels(const char* name, const Model& model, const char* cells, double beta_mu) {
-  const Ensemble ensemble{System(model, parse_box(model.lattice, cells), 1), beta_mu, {}};
+  const Ensemble ensemble{System(model, parse_box(model, cells), 1), beta_mu, {}};
   const int replicas = replicas_per_sweeper(ensemble.system, lfmt::mc::SampleOptions().replicas);
   const KernelCost plain = cost_of(ensemble, Kernel::kPlain, 1);
   const KernelCost single = cost_of(ensemble, Kernel::kTuned, 1);
@@ -81,6 +81,19 @@ void compare_models(const Model& ramp) {
   compare_kernels("ramp-3d", lfmt::load_model("ramp-3d"), "72", 1.5);
   compare_kernels("four shells", lfmt::model_from_shells(ramp.lattice, {lfmt::kHard, 0.731, -0.27, 0.113}),
                   "rect:120", 1);
+  const Model mixture = lfmt::model_from_text(R"(
+    [lattice]
+    type = "square"
+    [[species]]
+    name = "A"
+    [[species]]
+    name = "B"
+    [interactions]
+    shells = {"A-A" = [0.731], "A-B" = [-0.27], "B-B" = [0.41]}
+    clusters = [{sites = [[0, 0], [1, 0], [0, 1]], energy = 0.113, species = ["A", "A", "A"]},
+                {sites = [[0, 0], [1, 0], [0, 1]], energy = -0.171, species = ["A", "B", "B"]},
+                {sites = [[0, 0], [1, 0], [0, 1]], energy = 0.059, species = ["B", "A", "B"]}])");
+  compare_kernels("two, trios", mixture, "168", 0.5);
   fmt::print("\n");
 }
 

@@ -3,7 +3,7 @@
 
 #include "lfmt/profile.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <cstdio>

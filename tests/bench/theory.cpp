@@ -1,6 +1,6 @@
 // Times the theory. Each case runs in a process of its own, so that its peak memory can be told.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>

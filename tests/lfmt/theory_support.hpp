@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/io/model_file.hpp"
 #include "lfmt/io/words.hpp"
 #include "lfmt/theory.hpp"
@@ -73,6 +74,17 @@ inline State stable_at(Theory& theory, double beta, double beta_mu) {
 
 inline std::vector<Transition> transitions_at(Theory& theory, double beta) {
   return completed(theory.isotherm(beta, {.curves = false})).transitions;
+}
+
+/// A model of tests/models.
+inline Model stored_model(const std::string& name) { return load_model(LFMT_TESTS_DIR "/models/" + name); }
+
+inline Model on_lattice(const std::string& lattice, const std::string& rest) {
+  return model_from_text("[lattice]\ntype = \"" + lattice + "\"\n" + rest);
+}
+
+inline double coupling(const Model& model, const Site& a, const Site& b) {
+  return internal::Hamiltonian(model).coupling({a, b});
 }
 
 }  // namespace lfmt::testing

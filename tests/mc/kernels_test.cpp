@@ -21,13 +21,13 @@ Ensemble random_ensemble(Random& random) {
   for (double& energy : shells) energy = random.uniform() - 0.3;
   if (random.below(3) != 0) shells[0] = kHard;
   const Model model = model_from_shells(lattice, shells);
-  CellMatrix rows = kUnitMatrix;
+  CellMatrix rows = kIdentity;
   for (int i = 0; i < lattice.dimension; ++i) {
     rows[i][i] = 2 * (2 + random.below(lattice.dimension == 3 ? 3 : 12));
     if (i > 0) rows[i][0] = 2 * random.below(3);
   }
   Ensemble ensemble{System(model, Torus(rows), 1), 2 * random.uniform() - 1, {}};
-  ensemble.orders.push_back(OrderParameter::of(lattice, Torus(rows), parse_pattern(model, "2")).value());
+  ensemble.orders.push_back(OrderParameter::of(ensemble.system, parse_pattern(model, "2")).value());
   return ensemble;
 }
 
@@ -40,7 +40,7 @@ std::unique_ptr<Sweeper> swept(const Ensemble& ensemble, int replicas) {
 
 bool has_overlap(const System& system, const Configuration& occupied) {
   for (int i = 0; i < system.sites(); ++i) {
-    const Site site = system.site(i);
+    const Site site = system.particle(i);
     const auto taken = [&](const Site& offset) { return occupied[system.index(site.cell, offset)] != 0; };
     if (occupied[i] != 0 && std::ranges::any_of(system.hard[site.basis], taken)) return true;
   }

@@ -23,7 +23,7 @@ TEST_CASE("any supercell numbers its cells once each") {
     const Torus torus(rows);
     bool consistent = true;
     for (int i = 0; i < torus.size(); ++i) {
-      const Cell image = minus(plus(torus.cell(i), rows[trial % 3]), rows[(trial + 1) % 3]);
+      const Cell image = torus.cell(i) + rows[trial % 3] - rows[(trial + 1) % 3];
       consistent = consistent && torus.index(image) == i && torus.index(torus.within_rows(image)) == i;
     }
     CHECK(consistent);
@@ -79,7 +79,7 @@ TEST_CASE("phases are read as the field writes them") {
     const Torus around = Torus().scaled(11, model.lattice.dimension);
     double nearest = kHard;
     for (int i = 0; i < around.size(); ++i) {
-      const Site site{minus(around.cell(i), around.cell(around.size() / 2)), 0};
+      const Site site{around.cell(i) - around.cell(around.size() / 2), 0};
       const Vector at = model.lattice.position(site);
       if (site != Site() && pattern.holds(site)) nearest = std::min(nearest, std::hypot(at[0], at[1], at[2]));
     }
@@ -95,7 +95,7 @@ TEST_CASE("bad phases are refused with their cause") {
   check_contains(refusal("(r2xr2)R45"), "do not join sites");
   check_contains(refusal("p(2x2x2)"), "in 2 dimensions");
   check_contains(refusal("p(2x2"), "Wood");
-  check_contains(refusal("p(2x2)-2"), "p(2x2)@");
+  check_contains(refusal("p(2x2)-7"), "2,0;0,2@0,0");
   check_contains(refusal("2x2@0,0,1"), "basis site from 0 to 0");
   check_contains(refusal("p(0x2)"), "dependent");
   check_contains(refusal("p(900x900)"), "more than 1024");
@@ -105,8 +105,7 @@ TEST_CASE("the order parameter is 1 in every domain of a phase, and 0 for equal 
   const auto order_of = [](const char* lattice, const char* phase, const char* state) {
     const Model model = free_gas(lattice);
     const System system(model, parse_box(model.lattice, "12"), 1);
-    const Ensemble ensemble{
-        system, 0, {OrderParameter::of(model.lattice, system.box, parse_pattern(model, phase)).value()}};
+    const Ensemble ensemble{system, 0, {OrderParameter::of(system, parse_pattern(model, phase)).value()}};
     const Tally tally = plain_sweeper(ensemble, system.filled(parse_pattern(model, state)))->tally().front();
     return ensemble.orders[0].squared(tally.sublattices[0]);
   };

@@ -16,12 +16,14 @@ long weight_on(const CavitySet& set, const Shape& sites) {
   return sum;
 }
 
+std::vector<Shape> shapes_of(const Model& model) { return generating_shapes(Crystal(model)); }
+
 TEST_CASE("the weights of the cavities that hold a site, or a bond, add up to one") {
   std::mt19937 random(11);
   for (const char* lattice :
        {"chain", "square", "triangular", "honeycomb", "kagome", "sc", "bcc", "fcc", "hcp", "diamond"}) {
     Model model = gas(lattice, {kHard, 1});
-    model.functional.shapes = generating_shapes(model);
+    model.functional.shapes = shapes_of(model);
     Shape& odd = model.functional.shapes.emplace_back();
     for (const Cell& cell : cells_between(model.lattice.dimension, 0, 1)) {
       if (odd.empty() || random() % 3 != 0)
@@ -53,17 +55,18 @@ TEST_CASE("Kikuchi's tetrahedron approximation has its classic weights") {
 
 TEST_CASE("configurations are counted exactly, and estimated closely") {
   const Model rods = gas("chain", {kHard}, "block:20");
-  const Shape sites = generating_shapes(rods).front();
-  EnergyTable energies(rods);
-  CHECK(enumerate_configurations(rods, sites, energies).size() == 17711);  // A Fibonacci number.
-  CHECK_WITHIN(estimate_configurations(rods, sites) / 17711, 1, 0.2);
+  const Shape sites = shapes_of(rods).front();
+  const Hamiltonian hamiltonian(rods);
+  EnergyTable energies(hamiltonian);
+  CHECK(enumerate_configurations(hamiltonian, sites, energies).size() == 17711);  // A Fibonacci number.
+  CHECK_WITHIN(estimate_configurations(hamiltonian, sites) / 17711, 1, 0.2);
 }
 
 TEST_CASE("recipes give shapes of the size that they name") {
   const std::map<std::string, int> sizes{
       {"hex27", 27}, {"star:2", 13}, {"triangle:4", 10}, {"compact:12", 12}, {"block:3x4", 12}};
   for (const auto& [recipe, size] : sizes)
-    CHECK(count(generating_shapes(gas("triangular", {kHard}, recipe)).front()) == size);
+    CHECK(count(shapes_of(gas("triangular", {kHard}, recipe)).front()) == size);
   // A bond is the smallest compact shape, but holds no diagonal.
   CHECK(cavity_ladder(gas("square", {kHard}), 4) == std::vector<std::string>{"compact:2", "compact:4"});
   CHECK(cavity_ladder(gas("square", {kHard, 1}), 4) == std::vector<std::string>{"compact:4"});
@@ -88,7 +91,7 @@ TEST_CASE("bad cavities are refused with the cause") {
   says(gas("square", {1}, "block:900x900"), "the limit is 64 sites");
   says(gas("square", {1}, "block:4x4", kFullConsistency), "more groups of particles than the limit");
   says(gas("square", {1}, "block:2x2x2"), "has 2 side(s)");
-  says(gas("square", {1}, "blob"), "expected maximal");
+  says(gas("square", {1}, "blob"), "expected auto, maximal");
   says(gas("sc", {1}, "hex7"), "two-dimensional");
   Model repeated = gas("chain", {1});
   repeated.functional.shapes = {{{{0, 0, 0}, 0}, {{1, 0, 0}, 0}, {{1, 0, 0}, 0}}};

@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "lfmt/model/energy.hpp"
+#include "tests/lfmt/theory_support.hpp"
 #include "tests/scratch.hpp"
 
 namespace lfmt::internal {
@@ -35,10 +36,10 @@ TEST_CASE("a model file gives every part of a model") {
   CHECK(model.name == "layer");
   CHECK(model.full_density == 0.25);
   CHECK(model.tables.at(0) == "models/runs/a.csv");
-  CHECK(pair_energy(model, {}, {{}, 1}) == kHard);
-  CHECK(pair_energy(model, {}, {{0, 1, 0}, 1}) == 30);
-  CHECK(pair_energy(model, {}, {{0, -1, 0}, 1}) == -5);
-  CHECK(pair_energy(model, {{}, 1}, {{0, 1, 0}, 1}) == 0);
+  CHECK(testing::coupling(model, {}, {{}, 1}) == kHard);
+  CHECK(testing::coupling(model, {}, {{0, 1, 0}, 1}) == 30);
+  CHECK(testing::coupling(model, {}, {{0, -1, 0}, 1}) == -5);
+  CHECK(testing::coupling(model, {{}, 1}, {{0, 1, 0}, 1}) == 0);
   CHECK(model.bonds.size() == 7);
   CHECK(model.site_energies == std::vector{0.0, 12.5});
   // Boltzmann's constant is 0.08617333262 meV per kelvin.

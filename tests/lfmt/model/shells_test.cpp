@@ -6,6 +6,7 @@
 #include "lfmt/model.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
+#include "tests/lfmt/theory_support.hpp"
 
 namespace lfmt {
 namespace {
@@ -13,8 +14,8 @@ namespace {
 /// The number of neighbours of basis site 0 in each of the first three shells.
 std::vector<int> coordination(const Lattice& lattice) {
   std::vector<int> counts(3);
-  const auto lists = internal::neighbor_lists(model_from_shells(lattice, {1, 2, 3}));
-  for (const auto& neighbor : lists[0]) ++counts[static_cast<int>(neighbor.energy) - 1];
+  const internal::Hamiltonian hamiltonian(model_from_shells(lattice, {1, 2, 3}));
+  for (const auto& neighbor : hamiltonian.around(0)) ++counts[static_cast<int>(neighbor.energy) - 1];
   return counts;
 }
 
@@ -60,10 +61,10 @@ TEST_CASE("rounded vectors never split a shell in silence") {
 TEST_CASE("energies of pairs and configurations") {
   const Model model = model_from_shells(named_lattice("triangular"), {1e6, -2});
   CHECK(model.warnings.size() == 1);
-  CHECK(internal::pair_energy(model, {{3, 1, 0}}, {{2, 2, 0}}) == kHard);
-  CHECK(internal::pair_energy(model, {{1, 1, 0}}, {}) == -2);
-  CHECK(internal::pair_energy(model, {}, {{2, 0, 0}}) == 0);
-  CHECK(internal::configuration_energy(model, {{}, {{1, 1, 0}}, {{2, -1, 0}}}) == -6);
+  CHECK(testing::coupling(model, {{3, 1, 0}}, {{2, 2, 0}}) == kHard);
+  CHECK(testing::coupling(model, {{1, 1, 0}}, {}) == -2);
+  CHECK(testing::coupling(model, {}, {{2, 0, 0}}) == 0);
+  CHECK(internal::Hamiltonian(model).energy({{}, {{1, 1, 0}}, {{2, -1, 0}}}) == -6);
   CHECK(internal::energy_scale(model) == 2);
 }
 

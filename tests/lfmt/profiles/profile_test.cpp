@@ -3,6 +3,7 @@
 
 #include "lfmt/model/energy.hpp"
 #include "tests/lfmt/profiles/examples.hpp"
+#include "tests/lfmt/theory_support.hpp"
 #include "tests/scratch.hpp"
 
 namespace lfmt::testing {
@@ -29,7 +30,7 @@ void check_against_enumeration(Theory& theory, double beta, double beta_mu, cons
     for (std::size_t known = terms.size(), k = 0; k < known; ++k) {
       double energy = theory.model().site_energies[sites[n].basis];
       for (const std::size_t other : terms[k].occupied)
-        energy += internal::pair_energy(theory.model(), sites[n], sites[other]);
+        energy += testing::coupling(theory.model(), sites[n], sites[other]);
       Term term{terms[k].occupied, terms[k].weight * std::exp(beta_mu - options.beta_v[n] - beta * energy)};
       term.occupied.push_back(n);
       if (term.weight > 0) terms.push_back(term);

@@ -1,6 +1,6 @@
 #include <random>
 
-#include "lfmt/phases/patterns.hpp"
+#include "lfmt/patterns/patterns.hpp"
 #include "tests/lfmt/theory_support.hpp"
 
 namespace lfmt::internal {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
+#include <optional>
 #include <vector>
 
-#include "lfmt/symmetry/crystal.hpp"
+#include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/symmetry/phase_symmetry.hpp"
 
 namespace lfmt::internal {
@@ -13,29 +15,42 @@ inline constexpr int kSmallCell = 4;
 
 /// A periodic configuration, from which the search for a phase starts.
 struct Pattern {
-  Colouring occupied;  ///< 1 on occupied sites, in the smallest cell.
+  Colouring occupied;  ///< 1 for each particle that is present, in the smallest cell.
+  int cell_sites = 0;
+  // These three are Amounts, per site.
   double density = 0;
-  double energy =
-      0;  ///< Per site. Infinite if it breaks a hard core; it then only says which sites to favour.
+  double energy = 0;  ///< Infinite if it breaks a hard core; it then only says which particles to favour.
+  double bias = 0;
   double mu_low = 0;  ///< Between these two, no single insertion or removal lowers E - mu N.
   double mu_high = 0;
   int symmetry = 1;  ///< How many moves of its cell keep it.
 
-  [[nodiscard]] int cell_sites() const { return count(occupied.colours); }
-  [[nodiscard]] bool is_small() const { return cell_sites() <= kSmallCell || occupied.cell.cells() == 1; }
+  [[nodiscard]] bool is_empty() const { return std::ranges::count(occupied.colours, 1) == 0; }
+  [[nodiscard]] bool is_small() const { return cell_sites <= kSmallCell || occupied.cell.cells() == 1; }
   /// beta p of the frozen pattern.
   [[nodiscard]] double pressure(double beta, double beta_mu) const {
-    return beta_mu * density - beta * energy;
+    return beta_mu * density - beta * energy + bias;
   }
 };
+
+/// The largest cell that can be searched.
+inline constexpr int kLargestSearchedCell = 20;
+
+/// The largest cell to search, in sites: `wanted`, or else a size that takes a fraction of a second. Throws
+/// InputError if that cannot be done.
+int cell_limit(const Crystal& crystal, std::optional<int> wanted);
 
 /// All the patterns up to a cell size, without symmetry copies, by rising cell size and falling symmetry.
 struct PatternList {
   int superlattices = 0;
   std::vector<Pattern> patterns;
-  /// The patterns on the lower convex hull of energy against density, by rising density; the empty one is
-  /// first.
+  /// The patterns on the lower convex hull of energy against density, by rising density.
   std::vector<int> ground_states;
+  /// Those, and the empty one, and any other that has the highest pressure somewhere because of its bias.
+  std::vector<int> contenders;
+  double most_entropy = 0;  ///< Per site, of any state.
+  /// How far a bias can move a change of the best pattern, in beta mu: down, and up.
+  std::array<double, 2> bias_reach{};
 
   PatternList(const Crystal& crystal, int max_cell_sites);
 

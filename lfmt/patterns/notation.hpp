@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "lfmt/symmetry/crystal.hpp"
+#include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/symmetry/phase_symmetry.hpp"
 
 namespace lfmt::internal {

@@ -1,6 +1,6 @@
-#include "lfmt/phases/notation.hpp"
+#include "lfmt/patterns/notation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

@@ -1,0 +1,198 @@
+#include "lfmt/hamiltonian/crystal.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "lfmt/hamiltonian/layers.hpp"
+#include "lfmt/model/lattice.hpp"
+#include "lfmt/model/validation.hpp"
+#include "lfmt/numerics/decimal.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/symmetry/space_group.hpp"
+#include "lfmt/symmetry/superlattice.hpp"
+
+namespace lfmt::internal {
+
+namespace {
+
+Site same_site(const Lattice& from, const Site& site, const Lattice& to) {
+  return site_at(to, from.position(site)).value();
+}
+
+Shape same_sites(const Lattice& from, Shape sites, const Lattice& to) {
+  for (Site& site : sites) site = same_site(from, site, to);
+  return sites;
+}
+
+Site same_particle(const Hamiltonian& from, const Site& particle, const Hamiltonian& to) {
+  return to
+      .particle_on(from.types[particle.basis].species,
+                   same_sites(from.lattice, from.covered_by(particle), to.lattice))
+      .value();
+}
+
+// The Hamiltonian in another cell of the same sites, whose translations must be symmetries of it.
+Hamiltonian in_cell(const Hamiltonian& given, const Lattice& lattice) {
+  std::vector<ParticleType> types;
+  for (const ParticleType& type : given.types) {
+    Motifs motif;
+    motif.insert(same_sites(given.lattice, type.sites, lattice));
+    const auto is_same = [&](const ParticleType& known) {
+      return known.species == type.species && known.sites == motif.shape(0);
+    };
+    if (std::ranges::none_of(types, is_same)) types.push_back({type.species, motif.shape(0), type.energy});
+  }
+  Hamiltonian result(lattice, given.species, types);
+  for (Interaction interaction : given.interactions()) {
+    checkpoint();
+    for (Site& particle : interaction.particles) particle = same_particle(given, particle, result);
+    result.add(interaction);
+  }
+  return result;
+}
+
+// The action on particles of a map of the sites and a permutation of the species, if it keeps every energy.
+std::optional<Operation> as_symmetry(const Hamiltonian& hamiltonian, const Operation& on_sites,
+                                     const std::vector<int>& species) {
+  Operation operation{on_sites.rotation, {}};
+  for (const ParticleType& type : hamiltonian.types) {
+    const auto image = hamiltonian.particle_on(species[type.species], transformed(on_sites, type.sites));
+    if (!image || hamiltonian.types[image->basis].energy != type.energy) return std::nullopt;
+    operation.images.push_back(*image);
+  }
+  checkpoint();
+  for (const Interaction& interaction : hamiltonian.interactions()) {
+    if (hamiltonian.coupling(transformed(operation, interaction.particles)) != interaction.energy)
+      return std::nullopt;
+  }
+  return operation;
+}
+
+std::vector<int> unpermuted(const Hamiltonian& hamiltonian) {
+  std::vector<int> species(hamiltonian.species.size());
+  std::iota(species.begin(), species.end(), 0);
+  return species;
+}
+
+Lattice primitive_lattice(const Hamiltonian& hamiltonian) {
+  const Lattice& given = hamiltonian.lattice;
+  std::vector<Vector> translations;
+  for (const Isometry& isometry : lattice_isometries(given)) {
+    const bool leaves_layer =
+        given.dimension < 3 && std::abs(std::remainder(isometry.translation[2], 1.0)) > 1e-3;
+    if (isometry.rotation != kIdentity || leaves_layer) continue;
+    const std::optional<Operation> on_sites = action_on_sites(given, isometry);
+    if (on_sites && as_symmetry(hamiltonian, *on_sites, unpermuted(hamiltonian)))
+      translations.push_back(isometry.translation);
+  }
+  const int copies = count(translations);
+  if (copies == 1) return given;
+
+  // Every pure translation is a whole multiple of 1/copies of the given vectors.
+  std::vector<Cell> generators;
+  for (const Cell& axis : kIdentity) generators.push_back(copies * axis);
+  for (const Vector& shift : translations) {
+    Cell& generator = generators.emplace_back(nearest_cell(static_cast<double>(copies) * shift));
+    std::fill(generator.begin() + given.dimension, generator.end(), 0);
+  }
+  const std::vector<Cell> vectors = Superlattice(given.dimension, generators).shortest_vectors(given);
+
+  Lattice lattice{given.name, given.dimension, given.vectors, {}};
+  for (int axis = 0; axis < given.dimension; ++axis)
+    lattice.vectors[axis] = 1.0 / copies * cartesian(given, vectors[axis]);
+  for (const Vector& site : given.basis) {
+    const Vector position = cartesian(given, site);
+    if (site_at(lattice, position)) continue;
+    Vector folded = fractions(lattice, position);
+    for (int axis = 0; axis < given.dimension; ++axis) folded[axis] -= std::floor(folded[axis] + 1e-6);
+    lattice.basis.push_back(folded);
+  }
+  return lattice;
+}
+
+Hamiltonian in_primitive_cell(const Hamiltonian& given) {
+  const Hamiltonian layer =
+      given.vacuum_axis ? in_cell(given, single_layer(given.lattice, *given.vacuum_axis)) : given;
+  const Lattice primitive = primitive_lattice(layer);
+  return primitive.basis.size() < layer.lattice.basis.size() ? in_cell(layer, primitive) : layer;
+}
+
+// Those among species of equal weight, shape and number of orientations. The identity is first.
+std::vector<std::vector<int>> species_permutations(const Hamiltonian& hamiltonian, const Plane& plane) {
+  const std::vector<int> identity = unpermuted(hamiltonian);
+  std::vector<std::vector<std::pair<std::size_t, double>>> marks(identity.size());
+  for (const ParticleType& type : hamiltonian.types)
+    marks[type.species].emplace_back(type.sites.size(), type.energy);
+  for (auto& mark : marks) std::sort(mark.begin(), mark.end());
+  const auto are_alike = [&](int a, int b) {
+    return a == b ||
+           (!marks[a].empty() && marks[a] == marks[b] && plane.of_species(a) == plane.of_species(b));
+  };
+  std::vector<std::vector<int>> permutations;
+  std::vector<int> permutation = identity;
+  do {
+    if (std::ranges::equal(identity, permutation, are_alike)) permutations.push_back(permutation);
+  } while (std::next_permutation(permutation.begin(), permutation.end()));
+  return permutations;
+}
+
+}  // namespace
+
+Crystal::Crystal(const Model& given_model, const std::optional<SecondAxis>& axis)
+    : model(validated(given_model)),
+      given(model),
+      plane(given.species, axis),
+      hamiltonian(in_primitive_cell(given)) {
+  model.lattice = hamiltonian.lattice;
+  for (Shape& shape : model.functional.shapes) shape = same_sites(given.lattice, shape, model.lattice);
+
+  if (!axis) {
+    const auto follows_mu = [&](const ParticleType& type) { return !hamiltonian.species[type.species].held; };
+    mu_origin = kHard;
+    for (const ParticleType& type : hamiltonian.types)
+      mu_origin = std::min(mu_origin, follows_mu(type) ? type.energy : kHard);
+    for (ParticleType& type : hamiltonian.types) {
+      if (follows_mu(type)) type.energy = decimal_difference(type.energy, mu_origin);
+    }
+  }
+
+  std::vector<Operation> on_sites = site_operations(model.lattice);
+  std::stable_partition(on_sites.begin(), on_sites.end(),
+                        [](const Operation& operation) { return operation.rotation == kIdentity; });
+  for (const std::vector<int>& species : species_permutations(hamiltonian, plane)) {
+    for (const Operation& action : on_sites) {
+      if (auto operation = as_symmetry(hamiltonian, action, species)) {
+        operations.push_back(std::move(*operation));
+        site_actions.push_back(action);
+      }
+    }
+  }
+}
+
+Amounts Crystal::amounts_of(int type) const {
+  return amounts_of({{{}, type}}, hamiltonian.types[type].energy);
+}
+
+Amounts Crystal::amounts_of(const Shape& particles, double energy) const {
+  Amounts amounts = plane.of_energy(energy);
+  for (const Site& particle : particles)
+    amounts.add(1, plane.of_species(hamiltonian.types[particle.basis].species));
+  return amounts;
+}
+
+bool Crystal::exchanges_species(int operation) const {
+  return !std::ranges::equal(hamiltonian.types, operations[operation].images, {}, &ParticleType::species,
+                             [&](const Site& image) { return hamiltonian.types[image.basis].species; });
+}
+
+Site Crystal::from_given(const Site& site) const { return same_site(given.lattice, site, model.lattice); }
+Site Crystal::to_given(const Site& site) const { return same_site(model.lattice, site, given.lattice); }
+Site Crystal::particle_from_given(const Site& particle) const {
+  return same_particle(given, particle, hamiltonian);
+}
+Site Crystal::particle_to_given(const Site& particle) const {
+  return same_particle(hamiltonian, particle, given);
+}
+
+}  // namespace lfmt::internal

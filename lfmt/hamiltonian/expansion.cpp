@@ -1,0 +1,192 @@
+#include "lfmt/hamiltonian/expansion.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lfmt/error.hpp"
+#include "lfmt/numerics/decimal.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/symmetry/space_group.hpp"
+
+namespace lfmt::internal {
+
+namespace {
+
+// Of the ways in which particles can cover the sites of all terms. So many take a few seconds to list.
+constexpr long kMaxCoverings = 2'000'000;
+
+// In any order the same, and as exact as the decimal numbers that were typed.
+double exact_sum(std::vector<double> energies) {
+  std::sort(energies.begin(), energies.end());
+  if (energies.back() == kHard) return kHard;
+  double sum = energies.front();
+  for (int n = 1; n < count(energies); ++n)
+    sum = energies[n] == 0 ? sum : decimal_difference(sum, -energies[n]);
+  return sum;
+}
+
+class Expander {
+ public:
+  explicit Expander(const Model& model)
+      : model_(model),
+        species_(model.species.empty() ? std::vector<Species>{{"particle"}} : model.species),
+        result_(model.lattice, species_, particle_types()),
+        own_(result_.types.size()) {}
+
+  Hamiltonian run() {
+    for (const Bond& bond : model_.bonds)
+      add_term({{{{}, bond.from}, bond.to}, bond.energy, {bond.species[0], bond.species[1]}});
+    for (int basis = 0; basis < count(model_.lattice.basis); ++basis) add_overlaps({{}, basis});
+    add_clusters();
+
+    for (int type = 0; type < count(own_); ++type) {
+      own_[type].push_back(result_.species_of(type).energy);
+      for (const Site& site : result_.types[type].sites)
+        own_[type].push_back(model_.site_energies[site.basis]);
+      result_.types[type].energy = exact_sum(own_[type]);
+    }
+    for (const Sum& sum : sums_) {
+      checkpoint();
+      const double energy = exact_sum(sum.energies);
+      if (energy != 0 && !holds_excluded_pair(sum.particles)) result_.add({sum.particles, energy});
+    }
+    return std::move(result_);
+  }
+
+ private:
+  struct Sum {
+    Shape particles;
+    std::vector<double> energies;
+  };
+
+  const std::vector<Operation>& operations() {
+    if (operations_.empty()) operations_ = site_operations(model_.lattice);
+    return operations_;
+  }
+
+  std::vector<ParticleType> particle_types() {
+    std::vector<ParticleType> types;
+    for (int n = 0; n < count(species_); ++n) {
+      const Species& species = species_[n];
+      Motifs placements;
+      if (species.shape.size() > 1) {
+        placements.insert(species.shape);
+        for (const Operation& operation : operations())
+          placements.insert(transformed(operation, species.shape));
+      } else {
+        for (int basis = 0; basis < count(model_.lattice.basis); ++basis) placements.insert({{{}, basis}});
+      }
+      const auto is_allowed = [&](const Site& site) {
+        return species.sites.empty() || std::ranges::count(species.sites, site.basis) > 0;
+      };
+      bool fits = false;
+      for (int type = 0; type < placements.types(); ++type) {
+        if (!std::ranges::all_of(placements.shape(type), is_allowed)) continue;
+        fits = true;
+        if (species.beta_mu != -kHard) types.push_back({n, placements.shape(type)});
+      }
+      if (!fits) {
+        throw InputError(fmt::format(
+            "{}: species[{}].shape: in no orientation does it lie on the species' sites", model_.origin, n));
+      }
+    }
+    return types;
+  }
+
+  void add(const Shape& particles, double energy) {
+    const int index = known_.insert(particles).basis;
+    if (index == count(sums_)) sums_.push_back({particles, {}});
+    sums_[index].energies.push_back(energy);
+  }
+
+  void add_overlaps(const Site& site) {
+    const Shape particles = result_.covering(site);
+    for (int a = 0; a < count(particles); ++a) {
+      checkpoint();
+      for (int b = a + 1; b < count(particles); ++b) add({particles[a], particles[b]}, kHard);
+    }
+  }
+
+  // The occupancy of a site is the sum of those of the particles that cover it. This multiplies the sums out.
+  void add_term(const Cluster& term, const Shape& chosen = {}, int next = 0) {
+    if (term.energy == 0) return;
+    if (next == count(term.sites)) {
+      if (chosen.size() > 1) add(chosen, term.energy);
+      if (term.sites.size() == 1) own_[chosen.front().basis].push_back(term.energy);
+      return;
+    }
+    checkpoint_at(++coverings_);
+    if (coverings_ > kMaxCoverings) {
+      throw InputError(
+          fmt::format("{}: interactions: particles can cover the sites of its terms in more than {} ways; "
+                      "use fewer or smaller clusters",
+                      model_.origin, kMaxCoverings));
+    }
+    const int wanted = term.species.empty() ? kAnySpecies : term.species[next];
+    for (const Site& particle : result_.covering(term.sites[next])) {
+      if (wanted != kAnySpecies && result_.types[particle.basis].species != wanted) continue;
+      Shape more = chosen;
+      if (std::ranges::count(chosen, particle) == 0) more.push_back(particle);
+      add_term(term, more, next + 1);
+    }
+  }
+
+  // The species goes into the type of a site, so that images with the species in other places are distinct.
+  [[nodiscard]] Shape decorated(const Cluster& cluster) const {
+    Shape sites = cluster.sites;
+    for (int n = 0; n < count(cluster.species) && count(species_) > 1; ++n)
+      sites[n].basis += count(model_.lattice.basis) * (cluster.species[n] - kAnySpecies);
+    return sites;
+  }
+
+  void add_clusters() {
+    Motifs images;
+    std::vector<int> owners;
+    for (int n = 0; n < count(model_.clusters); ++n) {
+      const Cluster& cluster = model_.clusters[n];
+      const auto add_image = [&](const Cluster& image) {
+        const int index = images.insert(decorated(image)).basis;
+        if (index == count(owners)) {
+          owners.push_back(n);
+          add_term(image);
+        } else if (owners[index] != n) {
+          throw InputError(
+              fmt::format("{}: clusters[{}]: it is an image of clusters[{}] under the lattice's symmetry, "
+                          "which repeats every cluster; list it once",
+                          model_.origin, n, owners[index]));
+        }
+      };
+      add_image(cluster);
+      if (!cluster.symmetric) continue;
+      for (const Operation& operation : operations())
+        add_image({transformed(operation, cluster.sites), cluster.energy, cluster.species});
+    }
+  }
+
+  // Such a cluster never occurs.
+  [[nodiscard]] bool holds_excluded_pair(const Shape& particles) const {
+    for (int a = 0; a < count(particles) && count(particles) > 2; ++a) {
+      for (int b = 0; b < a; ++b) {
+        const std::optional<Site> pair = known_.find({particles[a], particles[b]});
+        if (pair && std::ranges::count(sums_[pair->basis].energies, kHard) > 0) return true;
+      }
+    }
+    return false;
+  }
+
+  const Model& model_;
+  std::vector<Operation> operations_;  // Found when first needed.
+  std::vector<Species> species_;
+  Hamiltonian result_;
+  std::vector<std::vector<double>> own_;  // The parts of each type's energy.
+  Motifs known_;                          // Numbered as the sums are.
+  std::vector<Sum> sums_;
+  long coverings_ = 0;
+};
+
+}  // namespace
+
+Hamiltonian expanded(const Model& model) { return Expander(model).run(); }
+
+}  // namespace lfmt::internal

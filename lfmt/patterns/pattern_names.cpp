@@ -1,0 +1,248 @@
+#include "lfmt/patterns/pattern_names.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "lfmt/io/words.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/notation.hpp"
+
+namespace lfmt::internal {
+
+namespace {
+
+// The orbits of the sites under a pattern's symmetry, the same for all its copies.
+Colouring standard_orbits(const Crystal& crystal, const Colouring& filled) {
+  const auto& operations = crystal.operations;
+  return standard_form(operations, orbits_of(operations, filled.cell, stabiliser(operations, filled)))
+      .partition;
+}
+
+// Nothing, " b", " c", ..., " z", " zb", ...
+std::string letter_of(int rank) {
+  constexpr int kLetters = 25;
+  if (rank == 0) return "";
+  return " " + std::string((rank - 1) / kLetters, 'z') + static_cast<char>('b' + (rank - 1) % kLetters);
+}
+
+// One for each prime factor of the index of a subgroup.
+std::string primes_of(int index) {
+  std::string primes;
+  for (int factor = 2; index > 1; ++factor) {
+    for (; index % factor == 0; index /= factor) primes += "′";
+  }
+  return primes;
+}
+
+// A phase of a mixture or of shapes, and what its symmetry leaves of the fluid's.
+class Order {
+ public:
+  Order(const Crystal& crystal, const Superlattice& cell, const std::vector<SymmetryElement>& moves,
+        const std::vector<double>& densities)
+      : crystal_(crystal), cell_(cell), moves_(moves), by_type_(crystal.particle_types()) {
+    for (int slot = 0; slot < count(densities); ++slot) by_type_[slot / cell.cells()] += densities[slot];
+    for (const SymmetryElement& move : moves) {
+      if (!crystal.exchanges_species(move.operation)) spatial_.push_back(move);
+    }
+  }
+
+  [[nodiscard]] std::string name() const {
+    const std::string space = spatial_name();
+    int spatial = 0;
+    for (int n = 0; n < count(crystal_.operations); ++n) spatial += crystal_.exchanges_species(n) ? 0 : 1;
+    const int exchanges = count(crystal_.operations) / spatial;
+    if (count(moves_) < exchanges * count(spatial_)) return space.empty() ? "demixed" : "demixed " + space;
+    return space.empty() ? "fluid" : space + (alternates() ? " alternating" : "");
+  }
+
+ private:
+  // Whether species take each other's places under a move, and not where they stand.
+  [[nodiscard]] bool alternates() const {
+    return std::ranges::any_of(moves_, [&](const SymmetryElement& move) {
+      return std::ranges::none_of(spatial_, [&](const SymmetryElement& other) {
+        return other.shift == move.shift &&
+               crystal_.site_actions[other.operation].images ==
+                   crystal_.site_actions[move.operation].images &&
+               crystal_.site_actions[other.operation].rotation ==
+                   crystal_.site_actions[move.operation].rotation;
+      });
+    });
+  }
+
+  // The orientation of a shape that is most common; -1 if there are no shapes.
+  [[nodiscard]] int leading_shape() const {
+    int best = -1;
+    const std::vector<ParticleType>& types = crystal_.hamiltonian.types;
+    for (int type = 0; type < count(types); ++type) {
+      if (types[type].sites.size() == 1) continue;
+      const bool is_larger = best < 0 || types[type].sites.size() > types[best].sites.size();
+      if (is_larger || (types[type].species == types[best].species && by_type_[type] > by_type_[best]))
+        best = type;
+    }
+    return best;
+  }
+
+  [[nodiscard]] std::string spatial_name() const {
+    int possible = 0;
+    for (const SymmetryElement& move : symmetries_of_cell(crystal_.operations, cell_))
+      possible += crystal_.exchanges_species(move.operation) ? 0 : 1;
+    const int index = possible / cell_.cells() / count(spatial_);
+    if (cell_.cells() == 1 && index == 1) return "";
+    const int shape = leading_shape();
+    if (cell_.cells() == 1 && shape >= 0) {
+      if (std::string name = nematic_name(shape); !name.empty()) return name;
+    }
+    const bool is_solid = crystal_.model.lattice.dimension == 3;
+    std::string notation = notation_of(crystal_, orbits_of(crystal_.site_actions, cell_, spatial_)) +
+                           (is_solid ? "" : primes_of(index));
+    if (shape < 0 || cell_.cells() == 1) return notation;
+    const auto [word, is_natural] = kind_of_solid(crystal_.hamiltonian.types[shape].sites);
+    return is_natural && index == 1 ? word : word + " " + notation;
+  }
+
+  // Empty if all orientations are equivalent.
+  [[nodiscard]] std::string nematic_name(int shape) const {
+    const Colouring orbits = orbits_of(crystal_.operations, cell_, spatial_);
+    std::set<int> kinds;
+    std::set<int> orientations;
+    for (const Operation& operation : crystal_.operations) {
+      const int image = operation.images[shape].basis;
+      if (crystal_.hamiltonian.types[image].species != crystal_.hamiltonian.types[shape].species) continue;
+      orientations.insert(image);
+      kinds.insert(orbits.colours[image]);
+    }
+    const auto leading = std::ranges::count(orbits.colours, orbits.colours[shape]);
+    if (kinds.size() == 1) return "";
+    if (kinds.size() > 2) return "biaxial nematic";
+    return 2 * leading > count(orientations) ? "planar nematic" : "nematic";
+  }
+
+  // By the shortest translations that are left: with none it is a solid. Columns lie along the particles, and
+  // the layers of a smectic across them. The cell is natural if it is as long or as large as the particle.
+  [[nodiscard]] std::pair<std::string, bool> kind_of_solid(const Shape& sites) const {
+    const Lattice& lattice = crystal_.model.lattice;
+    std::set<Cell> steps;
+    for (const Cell& axis : Superlattice().shortest_vectors(lattice)) {
+      for (const Operation& operation : crystal_.operations) steps.insert(operation.rotation * axis);
+    }
+    std::erase_if(steps, [&](const Cell& step) { return cell_.index(step) != 0; });
+    if (steps.empty()) return {"solid", cell_.cells() * crystal_.basis_sites() == count(sites)};
+    std::set<int> crossed;
+    bool slides = false;  // Whether the particle is longer than a step along which the phase is fluid.
+    for (const Site& site : sites) {
+      crossed.insert(cell_.index(site.cell));
+      for (const Cell& step : steps) slides = slides || std::ranges::binary_search(sites, site + step);
+    }
+    const bool has_layers = steps.size() > 2 || !slides;
+    int span = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto [low, high] =
+          std::ranges::minmax(sites, {}, [&](const Site& site) { return site.cell[axis]; });
+      if (cell_.index(kIdentity[axis]) != 0) span = std::max(span, high.cell[axis] - low.cell[axis] + 1);
+    }
+    return {has_layers ? "smectic" : "columnar", count(crossed) == cell_.cells() && span == cell_.cells()};
+  }
+
+  const Crystal& crystal_;
+  const Superlattice& cell_;
+  const std::vector<SymmetryElement>& moves_;
+  std::vector<SymmetryElement> spatial_;  // Those that exchange no species.
+  std::vector<double> by_type_;
+};
+
+}  // namespace
+
+int particles_in(const Colouring& filled) {
+  return std::accumulate(filled.colours.begin(), filled.colours.end(), 0);
+}
+
+int symmetries_in(const Crystal& crystal, const Colouring& sites) {
+  return count(stabiliser(crystal.operations, sites));
+}
+
+std::string name_after_pattern(const Crystal& crystal, const PatternList& patterns,
+                               const Colouring& sublattices, int symmetries, const Colouring& filled) {
+  const std::string notation = notation_of(crystal, sublattices);
+  const int particles = particles_in(filled);
+  const std::string name = particles > 1 ? fmt::format("{}-{}", notation, particles) : notation;
+  const int index = symmetries_in(crystal, filled) / symmetries;
+  if (index > 1) return name + primes_of(index);
+
+  // Namesakes are lettered in a fixed order: the ground states, and then the list of patterns.
+  const Colouring own = standard_orbits(crystal, filled);
+  const bool is_solid = crystal.model.lattice.dimension == 3;
+  const int sites = count(filled.colours);
+  std::vector<int> order = patterns.ground_states;
+  for (int n = 0; n < count(patterns.patterns) && patterns.patterns[n].cell_sites <= sites; ++n)
+    order.push_back(n);
+  std::vector<Colouring> earlier;
+  for (const int n : order) {
+    const Pattern& other = patterns.patterns[n];
+    if (other.cell_sites != sites || other.energy == kHard ||
+        (is_solid ? other.symmetry != symmetries : other.occupied.cell != own.cell) ||
+        particles_in(other.occupied) != particles)
+      continue;
+    const Colouring orbits = standard_orbits(crystal, other.occupied);
+    if (orbits == own) break;
+    if (std::find(earlier.begin(), earlier.end(), orbits) == earlier.end() &&
+        (!is_solid || notation_of(crystal, orbits) == notation))
+      earlier.push_back(orbits);
+  }
+  return name + letter_of(count(earlier));
+}
+
+std::string name_by_symmetry(const Crystal& crystal, const Superlattice& cell,
+                             const std::vector<SymmetryElement>& moves,
+                             const std::vector<double>& densities) {
+  return Order(crystal, cell, moves, densities).name();
+}
+
+std::string name_of(const Crystal& crystal, const PatternList& patterns, const Pattern& pattern) {
+  const Colouring& filled = pattern.occupied;
+  const std::vector<SymmetryElement> moves = stabiliser(crystal.operations, filled);
+  if (!crystal.hamiltonian.is_plain())
+    return name_by_symmetry(crystal, filled.cell, moves, {filled.colours.begin(), filled.colours.end()});
+  if (filled.cell.cells() == 1 && moves.size() == crystal.operations.size()) return "fluid";
+  return name_after_pattern(crystal, patterns, orbits_of(crystal.operations, filled.cell, moves),
+                            count(moves), filled);
+}
+
+const Pattern* pattern_called(const Crystal& crystal, const PatternList& patterns, const std::string& name) {
+  std::vector<int> order = patterns.contenders;
+  for (const bool overlaps : {false, true}) {
+    for (int n = 0; n < count(patterns.patterns); ++n) {
+      if ((patterns.patterns[n].energy == kHard) == overlaps) order.push_back(n);
+    }
+  }
+  // Primes mark a loss of symmetry that no pattern shows.
+  const auto plain = [](const std::string& text) {
+    return replace_all(lower_case(ascii_name(text)), "'", "");
+  };
+  const std::string wanted = plain(name);
+  const Pattern* nearest = nullptr;
+  for (const int n : order) {
+    checkpoint();
+    const Pattern& pattern = patterns.patterns[n];
+    if (pattern.is_empty()) continue;
+    // The letter costs most, so it is found only where the rest agrees.
+    if (crystal.hamiltonian.is_plain()) {
+      const Colouring orbits = orbits_of(crystal.operations, pattern.occupied.cell,
+                                         stabiliser(crystal.operations, pattern.occupied));
+      const int particles = particles_in(pattern.occupied);
+      if (!wanted.starts_with(plain(notation_of(crystal, orbits)) +
+                              (particles > 1 ? fmt::format("-{}", particles) : "")))
+        continue;
+    }
+    const std::string own = name_of(crystal, patterns, pattern);
+    if (is_same_structure(own, name)) return &pattern;
+    if (plain(own) != wanted) continue;
+    if (crystal.hamiltonian.is_plain()) return &pattern;
+    if (nearest == nullptr) nearest = &pattern;
+  }
+  return nearest;
+}
+
+}  // namespace lfmt::internal

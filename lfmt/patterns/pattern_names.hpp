@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+
+#include "lfmt/patterns/patterns.hpp"
+
+namespace lfmt::internal {
+
+// The theory prints these names, and the simulation reads them.
+
+int particles_in(const Colouring& filled);
+int symmetries_in(const Crystal& crystal, const Colouring& particles);
+
+/// For one species on single sites: the name of a phase with these sublattices and so many symmetries, after
+/// the pattern `filled`. It is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an
+/// earlier pattern has the same. If the pattern has more symmetry than the phase, a prime stands for each
+/// step down from it.
+std::string name_after_pattern(const Crystal& crystal, const PatternList& patterns,
+                               const Colouring& sublattices, int symmetries, const Colouring& filled);
+
+/// For mixtures and shapes: the name of a phase by its symmetry, given the density of every particle of its
+/// cell. Which species fills a sublattice can change without a transition, so that is no part of the name.
+std::string name_by_symmetry(const Crystal& crystal, const Superlattice& cell,
+                             const std::vector<SymmetryElement>& moves, const std::vector<double>& densities);
+
+/// The name of the phase that has just the symmetry of a pattern.
+std::string name_of(const Crystal& crystal, const PatternList& patterns, const Pattern& pattern);
+
+/// The pattern that stands for a name that the theory gives, as it would be typed; null if there is none.
+const Pattern* pattern_called(const Crystal& crystal, const PatternList& patterns, const std::string& name);
+
+}  // namespace lfmt::internal
