@@ -12,29 +12,38 @@ include(GNUInstallDirs)
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 
-# The library is shared, so that programs that use it need none of its dependencies.
+# Each layer is a set of objects: support/ serves the library and the command, and the solver is optimised more.
 lfmt_sources(sources lfmt)
 set(solver_sources ${sources})
 set(solver_folders "/lfmt/(numerics|functional|phases|profiles)/[^/]*$")
 list(FILTER solver_sources INCLUDE REGEX ${solver_folders})
 list(FILTER sources EXCLUDE REGEX ${solver_folders})
-add_library(lfmt_solver OBJECT ${solver_sources})
-lfmt_configure(lfmt_solver)
-lfmt_share_headers(lfmt_solver)
-set_target_properties(lfmt_solver PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(lfmt_solver PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(lfmt_solver PRIVATE lfmt_dependencies)
+lfmt_sources(support_sources support)
+lfmt_add_layer(lfmt_solver ${solver_sources})
+lfmt_add_layer(lfmt_theory ${sources})
+lfmt_add_layer(lfmt_support ${support_sources})
+lfmt_optimise_lightly(lfmt_theory)
+lfmt_optimise_lightly(lfmt_support)
+set(lfmt_layers lfmt_solver lfmt_theory lfmt_support)
+if(LFMT_BUILD_COMMAND)
+  add_subdirectory(mc)
+  list(APPEND lfmt_layers lfmt_sampling lfmt_simulation)
+endif()
 
-add_library(lfmt SHARED $<TARGET_OBJECTS:lfmt_solver> ${sources})
+# The library is shared, so that programs that use it need none of its dependencies. It exports its public headers alone.
+add_library(lfmt SHARED)
 add_library(lfmt::lfmt ALIAS lfmt)
-lfmt_configure(lfmt)
-lfmt_optimise_lightly(lfmt)
-lfmt_share_headers(lfmt)
+target_compile_features(lfmt PUBLIC cxx_std_20)
 set_target_properties(lfmt PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_include_directories(lfmt PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(lfmt PRIVATE $<BUILD_INTERFACE:lfmt_dependencies>)
+foreach(layer IN LISTS lfmt_layers)
+  target_link_libraries(lfmt PRIVATE $<BUILD_INTERFACE:${layer}>)
+endforeach()
+if(NOT APPLE)
+  target_link_options(lfmt PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+endif()
 
 # The build tree has the layout of an installation, so the library finds its data in one way in both.
 file(RELATIVE_PATH data_from_library ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/lfmt)
@@ -42,13 +51,18 @@ cmake_path(SET build_data NORMALIZE ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/${data_fro
 cmake_path(GET build_data PARENT_PATH build_share)
 file(MAKE_DIRECTORY ${build_share})
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/data ${build_data} SYMBOLIC)
-target_compile_definitions(lfmt PRIVATE
+target_compile_definitions(lfmt_theory PRIVATE
   LFMT_VERSION="${PROJECT_VERSION}" LFMT_DATA_FROM_LIBRARY="${data_from_library}")
 
 if(LFMT_BUILD_COMMAND)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/mc/CMakeLists.txt)
-    add_subdirectory(mc)
-  endif()
+  add_library(lfmt_mc INTERFACE)
+  add_library(lfmt::mc ALIAS lfmt_mc)
+  set_target_properties(lfmt_mc PROPERTIES EXPORT_NAME mc)
+  target_link_libraries(lfmt_mc INTERFACE lfmt)
+  # For programs that link with -llfmt_mc.
+  set(lfmt_mc_link ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/liblfmt_mc${CMAKE_SHARED_LIBRARY_SUFFIX})
+  file(MAKE_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})
+  file(CREATE_LINK liblfmt${CMAKE_SHARED_LIBRARY_SUFFIX} ${lfmt_mc_link} SYMBOLIC)
   add_subdirectory(apps)
   if(LFMT_BUILD_TESTS)
     enable_testing()

@@ -1,18 +1,11 @@
-find_package(CLI11 2.1 REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
-
-# Everything but main(), so that the tests can link it. Objects, because subcommands register themselves.
 lfmt_sources(sources .)
-list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-add_library(lfmt_apps OBJECT ${sources})
-lfmt_configure(lfmt_apps)
-lfmt_optimise_lightly(lfmt_apps)
-target_link_libraries(lfmt_apps
-  PUBLIC lfmt $<TARGET_NAME_IF_EXISTS:lfmt_mc> fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE CLI11::CLI11)
-
-add_executable(lfmt_command main.cpp)
+list(FILTER sources EXCLUDE REGEX "/python/[^/]*$")
+add_executable(lfmt_command ${sources})
 lfmt_configure(lfmt_command)
-target_compile_options(lfmt_command PRIVATE $<$<CONFIG:Release>:-O0>)  # It only parses the command line.
-set_target_properties(lfmt_command PROPERTIES OUTPUT_NAME lfmt)
-target_link_libraries(lfmt_command PRIVATE lfmt_apps)
+set_target_properties(lfmt_command PROPERTIES OUTPUT_NAME lfmt EXPORT_NAME command)
+add_executable(lfmt::command ALIAS lfmt_command)
+target_link_libraries(lfmt_command PRIVATE lfmt lfmt_support fmt::fmt nlohmann_json::nlohmann_json CLI11::CLI11)
+
+# It only reads options and writes results, and optimising it would triple the time of its build.
+target_compile_options(lfmt_command PRIVATE $<$<CONFIG:Release>:-O0>)
+set_source_files_properties(shared/json.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)

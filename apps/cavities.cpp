@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
-#include "apps/plot/cavity_drawings.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
-#include "apps/shared/text_table.hpp"
+#include "lfmt/plot.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -35,13 +35,13 @@ void run_cavities(const Arguments& arguments, Report& report) {
   const auto position_json = [&](const Vector& position) {
     return vector_json(position, model.lattice.dimension);
   };
-  internal::Csv csv = report.csv({"sites", "per_site", "weight", "configurations"});
+  Csv csv = report.csv({"sites", "per_site", "weight", "configurations"});
   Json list = Json::list();
   for (const CavityClass& cavity : cavities) {
     const bool counted = cavity.configurations > 0;
     csv.add_row({cavity.positions.size(), cavity.per_site,
                  static_cast<double>(cavity.weight) / static_cast<double>(cavity.weight_denominator),
-                 counted ? cavity.configurations : internal::CsvCell()});
+                 counted ? cavity.configurations : CsvCell()});
     list.append(Json::object({{"sites", cavity.positions.size()},
                               {"per_site", cavity.per_site},
                               {"weight", cavity.weight},
@@ -51,7 +51,7 @@ void run_cavities(const Arguments& arguments, Report& report) {
   }
   report.json.set("cavities", list);
   report.add_file("cavities.csv", csv.text());
-  if (report.folder()) report.add_figure(draw_cavities(cavities, model.lattice));
+  if (report.folder()) report.add_figures(figures(cavities, model));
 }
 
 const Registration kCavitiesCommand([] {

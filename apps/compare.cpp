@@ -8,15 +8,13 @@
 #include "apps/shared/display.hpp"
 #include "apps/shared/isotherm_output.hpp"
 #include "apps/shared/model_options.hpp"
-#include "apps/shared/text_table.hpp"
-#include "lfmt/io/kind_names.hpp"
+#include "lfmt/kind_names.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
 
-std::string point_kind_of(const ComparisonRow& row) {
-  return row.point ? internal::kind_name(*row.point) : "";
-}
+std::string point_kind_of(const ComparisonRow& row) { return row.point ? kind_name(*row.point) : ""; }
 
 Json comparison_row_json(const ComparisonRow& row) {
   Json json = Json::object({{"transition", row.transition},
@@ -44,17 +42,23 @@ Json deviations_json(const Deviations& sum) {
 }
 
 void print_comparison(const std::string& title, const std::vector<ComparisonRow>& rows,
-                      const std::vector<Deviations>& sums, Report& report) {
+                      const std::vector<Deviations>& sums, const Scales& scales, Report& report) {
   if (rows.empty()) return;
-  TextTable table({"phases", "beta", "quantity", "reference", "error", "theory", "deviation", ""});
+  TextTable table({"phases", scales.has_unit() ? "T/K" : "beta", "quantity", "reference", "error", "theory",
+                   "deviation", ""});
   TextTable summary({"quantity", "compared", "mean deviation", "worst"});
   for (const Deviations& sum : sums) {
     for (const ComparisonRow& row : rows) {
       if (row.quantity != sum.quantity) continue;
+      const bool is_mu = row.quantity == "beta_mu" && scales.shows_mu(row.beta) && !row.point;
+      const double divisor = is_mu ? row.beta : 1;
       table.add_row({row.point ? row.transition + " " + point_kind_of(row) : row.transition,
-                     show(row.beta, 6), row.phase.empty() ? row.quantity : row.quantity + " of " + row.phase,
-                     show(row.reference, 6), row.error ? show(*row.error, 2) : "-",
-                     row.theory ? show(*row.theory, 6) : "-",
+                     show(scales.has_unit() ? scales.temperature(row.beta) : row.beta, 6),
+                     is_mu               ? scales.mu_heading()
+                     : row.phase.empty() ? row.quantity
+                                         : row.quantity + " of " + row.phase,
+                     show(row.reference / divisor, 6), row.error ? show(*row.error / divisor, 2) : "-",
+                     row.theory ? show(*row.theory / divisor, 6) : "-",
                      row.deviation ? fmt::format("{:+.2f}%", 100 * *row.deviation) : "-", row.remark});
     }
     const auto percent = [&](double value) {
@@ -68,8 +72,8 @@ void print_comparison(const std::string& title, const std::vector<ComparisonRow>
 }
 
 std::string comparison_csv(const Comparison& comparison, const Report& report) {
-  internal::Csv csv = report.csv({"transition", "point", "beta", "quantity", "phase", "reference", "error",
-                                  "standard_error", "theory", "deviation", "remark", "table", "line"});
+  Csv csv = report.csv({"transition", "point", "beta", "quantity", "phase", "reference", "error",
+                        "standard_error", "theory", "deviation", "remark", "table", "line"});
   for (const auto* rows : {&comparison.rows, &comparison.point_rows}) {
     for (const ComparisonRow& row : *rows) {
       csv.add_row({row.transition, point_kind_of(row), row.beta, row.quantity, row.phase, row.reference,
@@ -98,9 +102,15 @@ void run_compare(const Arguments& typed, Report& report) {
   std::optional<Diagram> diagram;
   if (report.folder() || std::ranges::any_of(tables, lists_special_point)) diagram = theory.diagram();
   const Comparison comparison = compare(theory, tables, diagram ? &*diagram : nullptr);
+  report_functional(arguments, theory, comparison.ladder, report);
+  if (diagram && diagram->ladder) {
+    report.print("For the special points and the plots: " + functional_text(diagram->ladder->chosen, model));
+    report.json.set("diagram_functional", functional_json(diagram->ladder->chosen, model));
+  }
 
-  print_comparison("Transitions", comparison.rows, comparison.deviations, report);
-  print_comparison("Special points", comparison.point_rows, comparison.point_deviations, report);
+  print_comparison("Transitions", comparison.rows, comparison.deviations, Scales(model), report);
+  print_comparison("Special points", comparison.point_rows, comparison.point_deviations, Scales(model),
+                   report);
   report.json.set("rows", Json::list(comparison.rows, comparison_row_json));
   report.json.set("deviations", Json::list(comparison.deviations, deviations_json));
   report.json.set("point_rows", Json::list(comparison.point_rows, comparison_row_json));
@@ -118,12 +128,14 @@ void run_compare(const Arguments& typed, Report& report) {
 }
 
 const Registration kCompareCommand([] {
-  return Command{"compare", "Set the theory beside tables of simulated transitions",
+  return Command{"compare",
+                 "Set the theory beside tables of simulated transitions",
                  "lfmt compare ramp --out out/compare",
                  model_options() +
                      Options{{"TABLE...", "", "Tables to use in place of those that the model lists"}} +
                      functional_options() + search_options(),
-                 run_compare};
+                 run_compare,
+                 Question::kTrust};
 });
 
 }  // namespace

@@ -5,9 +5,9 @@
 #include "apps/shared/isotherm_output.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
-#include "apps/shared/text_table.hpp"
-#include "lfmt/io/kind_names.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/kind_names.hpp"
+#include "support/text_table.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -17,6 +17,10 @@ Json line_point_json(const LinePoint& point, const Model& model) {
                             {"beta_mu", point.beta_mu},
                             {"beta_p", point.beta_p},
                             {"density", Json::list(point.density)}});
+  if (point.uncertainty)
+    json.set("uncertainty",
+             Json::object({{"beta", (*point.uncertainty)[0]}, {"beta_mu", (*point.uncertainty)[1]}}));
+  set_unit_fields(point.beta, point.beta_mu, model, json);
   if (point.wave) json.set("wave", vector_json(*point.wave, model.lattice.dimension));
   if (!model.species.empty()) {
     json.set("species_beta_mu", species_json(point.species_beta_mu, model));
@@ -28,13 +32,15 @@ Json line_point_json(const LinePoint& point, const Model& model) {
 
 Json line_json(const Line& line, const Model& model) {
   const auto point_json = [&](const LinePoint& point) { return line_point_json(point, model); };
-  return Json::object({{"kind", internal::kind_name(line.kind)},
-                       {"stable", line.stable},
-                       {"complete", line.complete},
-                       {"phases", Json::list(line.phases)},
-                       {"cell_sites", Json::list(line.cell_sites)},
-                       {"ends", Json::list(line.ends)},
-                       {"points", Json::list(line.points, point_json)}});
+  Json json = Json::object({{"kind", kind_name(line.kind)},
+                            {"stable", line.stable},
+                            {"complete", line.complete},
+                            {"phases", Json::list(line.phases)},
+                            {"cell_sites", Json::list(line.cell_sites)},
+                            {"ends", Json::list(line.ends)},
+                            {"points", Json::list(line.points, point_json)}});
+  if (line.converged) json.set("converged", *line.converged);
+  return json;
 }
 
 std::string stable_phases_text(const Diagram& diagram) {
@@ -75,6 +81,9 @@ struct Coordinates {
                          plane->beta_mu_max[0], name(1), plane->beta_mu_min[1],
                          show(is_whole ? plane->beta_mu_max[1] : plane->complete_to_beta_mu, 6));
     }
+    if (scales.has_unit())
+      return fmt::format("for T from {} K down to {} K", show(scales.temperature(diagram.beta_min), 6),
+                         show(scales.temperature(is_whole ? diagram.beta_max : diagram.complete_to_beta), 6));
     return fmt::format("for beta from {} to {}", show(diagram.beta_min, 6),
                        show(is_whole ? diagram.beta_max : diagram.complete_to_beta, 6));
   }
@@ -91,18 +100,21 @@ std::string lines_text(const Coordinates& coordinates) {
   std::vector<std::string> headings = coordinates.headings();
   headings.insert(headings.begin(), {"phases", "kind", ""});
   headings.insert(headings.end(), {coordinates.mu_heading(), "end"});
+  const bool shows_mu = coordinates.scales.has_unit();
+  if (shows_mu) headings.insert(headings.end() - 1, {coordinates.scales.mu_heading()});
   TextTable table(headings);
   for (const Line& line : diagram.lines) {
     if (line.points.empty()) continue;
     const bool spinodal = line.kind == LineKind::kSpinodal;
-    const std::string kind =
-        internal::kind_name(line.kind) + (line.stable || spinodal ? "" : ", metastable") +
-        (line.converged.value_or(true) ? "" : ", DOUBTFUL") + (line.complete ? "" : ", INCOMPLETE");
+    const std::string kind = kind_name(line.kind) + (line.stable || spinodal ? "" : ", metastable") +
+                             (line.converged.value_or(true) ? "" : ", DOUBTFUL") +
+                             (line.complete ? "" : ", INCOMPLETE");
     const auto add = [&](const std::string& phases, const std::string& what, const char* side,
                          const LinePoint& point, const std::string& end) {
       std::vector<std::string> row = coordinates.cells(point.beta, point.species_beta_mu);
       row.insert(row.begin(), {phases, what, side});
       row.insert(row.end(), {show(point.beta_mu), end});
+      if (shows_mu) row.insert(row.end() - 1, show(point.beta_mu / point.beta, 6));
       table.add_row(row);
     };
     add(spinodal ? line.phases[0] : line.phases[0] + "-" + line.phases[1], kind, "from", line.points.front(),
@@ -144,7 +156,7 @@ void print_special_points(const Coordinates& coordinates, Report& report) {
     const State& any = point.states.at(0);
     std::vector<std::string> cells = coexistence_cells(point.states, scales);
     own = coordinates.cells(any.beta, any.species_beta_mu);
-    own.insert(own.begin(), internal::kind_name(point.kind) + (point.solved ? "" : ", only closed in on") +
+    own.insert(own.begin(), kind_name(point.kind) + (point.solved ? "" : ", only closed in on") +
                                 (point.converged.value_or(true) ? "" : ", DOUBTFUL"));
     if (diagram.ladder && !diagram.plane)
       own.push_back(point.temperature_uncertainty ? show(*point.temperature_uncertainty, 2) : "?");
@@ -166,7 +178,7 @@ std::optional<Axes> read_axes(const Arguments& arguments, const Model& model) {
     return std::nullopt;
   }
   for (const Option& option : temperature_window_options()) arguments.exclude("--axes", option.name);
-  const std::vector<std::string> names = internal::split(arguments.text("--axes").value_or(""), ',');
+  const std::vector<std::string> names = split(arguments.text("--axes").value_or(""), ',');
   if (names.size() != 2) arguments.fail("--axes", "give two species, as in A,B");
   return Axes{{names[0], names[1]},
               read_beta(arguments, model),
@@ -191,6 +203,7 @@ void run_diagram(const Arguments& arguments, Report& report) {
   const auto tables = report.folder() ? read_tables(model.tables, model) : std::vector<SimulationTable>{};
   Theory theory(model, read_theory_options(arguments));
   const Diagram diagram = theory.diagram(options);
+  report_functional(arguments, theory, diagram.ladder, report);
 
   report.json.set("athermal", diagram.athermal);
   report.json.set("beta_min", diagram.beta_min);
@@ -202,8 +215,12 @@ void run_diagram(const Arguments& arguments, Report& report) {
   report.json.set("lines",
                   Json::list(diagram.lines, [&](const Line& line) { return line_json(line, model); }));
   report.json.set("points", Json::list(diagram.points, [&](const SpecialPoint& point) {
-                    Json json = coexistence_json(internal::kind_name(point.kind), point.states, model);
+                    Json json = coexistence_json(kind_name(point.kind), point.states, model);
                     json.set("solved", point.solved);
+                    if (diagram.ladder) {
+                      json.set("temperature_uncertainty", point.temperature_uncertainty);
+                      json.set("converged", point.converged);
+                    }
                     return json;
                   }));
   report.print(stable_phases_text(diagram));
@@ -226,7 +243,9 @@ void run_diagram(const Arguments& arguments, Report& report) {
 
 const Registration kDiagramCommand([] {
   return Command{
-      "diagram", "Find the phases and trace the whole phase diagram", "lfmt diagram ramp --out out/ramp",
+      "diagram",
+      "Find the phases and trace the whole phase diagram",
+      "lfmt diagram ramp --out out/ramp",
       model_options() + functional_options() + temperature_window_options() + mu_window_options() +
           Options{{"--step", "S",
                    fmt::format("The longest step along a line, as a fraction of the diagram (default {})",
@@ -237,7 +256,8 @@ const Registration kDiagramCommand([] {
                   {"--second-min", "M", "With --axes: the lowest beta_mu of the second species"},
                   {"--second-max", "M", "The highest"}} +
           temperature_options() + search_options() + precision_options(),
-      run_diagram};
+      run_diagram,
+      Question::kPhases};
 });
 
 }  // namespace

@@ -11,6 +11,7 @@ Json equation_of_state_json(const State& state, const Model& model) {
                             {"beta_mu", state.beta_mu},
                             {"beta_p", state.beta_p},
                             {"density", state.density}});
+  if (model.kelvin_per_unit) json.set("mu", state.beta_mu / state.beta);
   if (!model.species.empty()) json.set("species_densities", species_json(state.species_densities, model));
   return json;
 }
@@ -28,6 +29,7 @@ void run_isotherm(const Arguments& arguments, Report& report) {
   const Isotherm isotherm = theory.isotherm(beta, {window.beta_mu_min, window.beta_mu_max, curves});
 
   const Scales scales(model);
+  report_functional(arguments, theory, isotherm.ladder, report);
   report_temperature(beta, scales, report);
   report_transitions(isotherm, model, report);
   report.json.set("equation_of_state", Json::list(isotherm.states, [&](const State& state) {
@@ -39,11 +41,13 @@ void run_isotherm(const Arguments& arguments, Report& report) {
 }
 
 const Registration kIsothermCommand([] {
-  return Command{"isotherm", "Find the transitions, equation of state and free energies at one temperature",
+  return Command{"isotherm",
+                 "Find the transitions, equation of state and free energies at one temperature",
                  "lfmt isotherm ramp --beta 0.63 --out out/isotherm",
-                 model_options() + functional_options() + temperature_options() + mu_window_options() +
+                 model_options() + functional_options() + temperature_options() + isotherm_window_options() +
                      search_options() + precision_options(),
-                 run_isotherm};
+                 run_isotherm,
+                 Question::kPhases};
 });
 
 }  // namespace

@@ -4,24 +4,20 @@
 #include <cmath>
 #include <map>
 
-#include "apps/ladder_rungs.hpp"
 #include "apps/shared/diagram_output.hpp"
 #include "apps/shared/display.hpp"
 #include "apps/shared/model_options.hpp"
-#include "apps/shared/text_table.hpp"
-#include "lfmt/compare/counterpart.hpp"
-#include "lfmt/io/kind_names.hpp"
-#include "lfmt/io/model_file.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/kind_names.hpp"
+#include "lfmt/ladder.hpp"
+#include "lfmt/plot.hpp"
+#include "support/choices.hpp"
+#include "support/text_table.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::app {
 namespace {
 
 constexpr double kLadderSeconds = 60;
-
-std::string order_text(int consistency) {
-  return consistency == kFullConsistency ? "full" : std::to_string(consistency);
-}
 
 std::string rung_name(const LadderStep& rung) {
   return rung.cavities.empty() ? "the model's" : rung.cavities;
@@ -34,10 +30,9 @@ std::vector<LadderStep> read_rungs(const Arguments& arguments, const Model& mode
       arguments.integer("--max-sites", 1, 64).value_or(model.lattice.dimension == 3 ? 14 : 19));
   const auto listed = arguments.text("--rungs");
   std::vector<LadderStep> rungs{{.consistency = model.functional.consistency}};
-  for (const std::string& cavities :
-       listed ? internal::split(*listed, ',') : cavity_ladder(model, max_sites)) {
-    for (const std::string& order : internal::split(arguments.text("--orders").value_or("1,2"), ',')) {
-      rungs.push_back({.cavities = cavities, .consistency = internal::parse_consistency(order, "--orders")});
+  for (const std::string& cavities : listed ? split(*listed, ',') : cavity_ladder(model, max_sites)) {
+    for (const std::string& order : split(arguments.text("--orders").value_or("1,2"), ',')) {
+      rungs.push_back({.cavities = cavities, .consistency = parse_consistency(order, "--orders")});
     }
   }
   return rungs;
@@ -65,7 +60,7 @@ struct RungField {
   std::string name;
   std::string text;
   Json json;
-  internal::CsvCell cell;
+  CsvCell cell;
 };
 
 RungField rung_number(const std::string& name, std::optional<double> value, int digits) {
@@ -84,16 +79,16 @@ RungField rung_word(const std::string& name, const std::string& word) { return {
 
 std::vector<RungField> fields_of(const LadderStep& rung, const LadderTask& task) {
   std::vector<RungField> fields{
-      rung_word("cavities", rung_name(rung)), rung_word("consistency", order_text(rung.consistency)),
+      rung_word("cavities", rung_name(rung)), rung_word("consistency", consistency_text(rung.consistency)),
       rung_count("sites", rung.sites), rung_count("configurations", static_cast<long>(rung.configurations))};
   if (rung.consistency != kFullConsistency) fields[1].json = rung.consistency;
   const std::optional<double> none;
   if (task.beta) {
     const std::optional<Transition>& found = rung.transition;
-    const std::optional<TableValue> simulated = found ? simulated_beta_mu(task.tables, *found) : std::nullopt;
-    fields.push_back(
-        rung_word("transition", found ? internal::joined_phases({found->states[0], found->states[1]}) : ""));
-    fields.push_back(rung_word("kind", found ? internal::kind_name(found->kind) : ""));
+    const std::optional<TableValue> simulated = rung.simulated;
+    fields.push_back(rung_word("transition",
+                               found ? found->states[0].phase.name + "-" + found->states[1].phase.name : ""));
+    fields.push_back(rung_word("kind", found ? kind_name(found->kind) : ""));
     fields.push_back(rung_number("beta_mu", found ? found->states[0].beta_mu : none, 7));
     fields.push_back(rung_number("reference", simulated ? simulated->value : none, 7));
     const bool has_scale = simulated && simulated->value != 0;
@@ -116,11 +111,11 @@ void tabulate_rungs(const std::vector<LadderStep>& rungs, const LadderTask& task
   std::vector<std::string> names;
   for (const RungField& field : fields_of(rungs.front(), task)) names.push_back(field.name);
   TextTable table(names);
-  internal::Csv csv = report.csv(names);
+  Csv csv = report.csv(names);
   Json list = Json::list();
   for (const LadderStep& rung : rungs) {
     std::vector<std::string> texts;
-    std::vector<internal::CsvCell> cells;
+    std::vector<CsvCell> cells;
     Json json = Json::object();
     for (const RungField& field : fields_of(rung, task)) {
       texts.push_back(field.text);
@@ -137,60 +132,27 @@ void tabulate_rungs(const std::vector<LadderStep>& rungs, const LadderTask& task
   report.add_file("ladder.csv", csv.text());
 }
 
-Figure ladder_figure(const Model& model, const std::vector<LadderStep>& rungs, const LadderTask& task) {
-  Figure figure("ladder", {"sites in the largest cavity", 0},
-                {task.beta ? kBetaMuLabel : "mean deviation of {/:Italic βμ} (%)"});
-  figure.title = task.beta ? fmt::format("{}, {}", model.name, Scales(model).temperature_text(*task.beta, 4))
-                           : model.name;
-  figure.legend_place = "outside top center horizontal";
-  if (!task.beta) figure.y.min = 0;
-  std::map<int, Path> by_order;
-  std::optional<TableValue> simulated;
-  double largest = 0;
-  for (const LadderStep& rung : rungs) {
-    if (!rung.failure.empty()) continue;
-    const double sites = rung.sites;
-    largest = std::max(largest, sites);
-    by_order[rung.consistency].push_back(
-        {sites, rung.transition ? rung.transition->states[0].beta_mu : 100 * rung.deviations->mean});
-    if (rung.transition && !simulated) simulated = simulated_beta_mu(task.tables, *rung.transition);
-  }
-  figure.x.max = largest + 1;
-  if (simulated)
-    figure.line({{0, simulated->value}, {largest + 1, simulated->value}},
-                {.legend = "simulation", .dash = Dash::kDashed});
-  std::size_t series = 0;
-  for (auto& [order, path] : by_order) {
-    std::ranges::stable_sort(path, {}, &PlotPoint::x);
-    figure.line(path, {.color = series_color(series), .size = 0.5});
-    figure.markers(path, {.legend = "order " + order_text(order),
-                          .color = series_color(series),
-                          .marker = series_marker(series),
-                          .filled = true});
-    ++series;
-  }
-  return figure;
-}
-
-void run_ladder(const Arguments& typed, Report& report) {
+void run_ladder_command(const Arguments& typed, Report& report) {
   const Arguments arguments = typed.has("--lattice") ? typed.renamed("MODEL", "TABLE") : typed;
   const Model model = read_model(arguments, report);
   const LadderTask task = read_ladder_task(arguments, model);
-  std::vector<LadderStep> rungs = read_rungs(arguments, model);
+
   const TheoryOptions options = read_theory_options(arguments);
-  climb(model, options, task, options.max_total_seconds.value_or(kLadderSeconds), rungs);
+  const std::vector<LadderStep> rungs = run_ladder(
+      model, read_rungs(arguments, model), task, options.max_total_seconds.value_or(kLadderSeconds), options);
 
   if (task.beta) report_temperature(*task.beta, Scales(model), report);
   const bool any_result =
       std::ranges::any_of(rungs, [](const LadderStep& rung) { return rung.failure.empty(); });
   if (!any_result) report.add_status({{"no rung gave a result"}, {}});
   tabulate_rungs(rungs, task, report);
-  if (any_result) report.add_figure(ladder_figure(model, rungs, task));
+  report.add_figures(figures(rungs, task, model));
 }
 
 const Registration kLadderCommand([] {
   return Command{
-      "ladder", "Repeat a transition, or the comparison with tables, with ever larger cavities",
+      "ladder",
+      "Repeat a transition, or the comparison with tables, with ever larger cavities",
       "lfmt ladder ramp --beta 1 --max-sites 12 --out out/ladder",
       model_options() + Options{{"TABLE...", "", "Tables to use in place of those that the model lists"}} +
           temperature_options() +
@@ -203,7 +165,8 @@ const Registration kLadderCommand([] {
               {"--max-cell", "SITES", "The largest cell that is searched for ordered phases"},
               {"--max-seconds", "S",
                fmt::format("The wall time for the whole ladder (default {})", kLadderSeconds)}},
-      run_ladder};
+      run_ladder_command,
+      Question::kTrust};
 });
 
 }  // namespace

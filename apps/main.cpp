@@ -6,17 +6,25 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <array>
 #include <csignal>
 #include <map>
 #include <new>
+#include <optional>
 
 #include "apps/shared/command.hpp"
+#include "apps/shared/interruption.hpp"
 #include "apps/shared/messages.hpp"
-#include "lfmt/io/installation.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/installation.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::app {
 namespace {
+
+// In the order of Question.
+constexpr std::array kQuestions{"Which phases are there, and where", "How far can the theory be trusted",
+                                "What happens at walls and interfaces, and inside the fluid",
+                                "What does a simulation give", "What is there to work with"};
 
 void declare_options(CLI::App& parser, const Command& command) {
   for (const Option& option : command.options) {
@@ -35,10 +43,11 @@ void declare_options(CLI::App& parser, const Command& command) {
 void declare_commands(CLI::App& root, const std::vector<Command>& commands) {
   std::map<std::string, CLI::App*> groups;
   for (const Command& command : commands) {
-    const std::vector<std::string> words = internal::split(command.name, ' ');
+    const std::vector<std::string> words = split(command.name, ' ');
     CLI::App*& first = groups[words[0]];
-    if (first == nullptr) first = root.add_subcommand(words[0]);
-    CLI::App* parser = words.size() == 1 ? first : first->add_subcommand(words[1]);
+    if (first == nullptr)
+      first = root.add_subcommand(words[0])->group(kQuestions.at(static_cast<std::size_t>(command.question)));
+    CLI::App* parser = words.size() == 1 ? first : first->add_subcommand(words[1])->group("Commands");
     parser->description(command.summary)->footer("Example:\n  " + command.example);
     declare_options(*parser, command);
   }
@@ -55,11 +64,11 @@ void refuse_leftovers(CLI::App& parser) {
       if (option->nonpositional()) choices.push_back(option->get_name());
     }
     const std::string typed = left[0].substr(0, left[0].find('='));
-    throw InputError(fmt::format("unknown option '{}'; {}", typed, internal::suggestion(typed, choices)));
+    throw InputError(fmt::format("unknown option '{}'; {}", typed, suggestion(typed, choices)));
   }
   for (const CLI::App* subcommand : parser.get_subcommands({})) choices.push_back(subcommand->get_name());
   if (choices.empty()) throw InputError(fmt::format("unexpected argument '{}'; see --help", left[0]));
-  throw InputError(fmt::format("unknown command '{}'; {}", left[0], internal::suggestion(left[0], choices)));
+  throw InputError(fmt::format("unknown command '{}'; {}", left[0], suggestion(left[0], choices)));
 }
 
 Arguments typed_arguments(const CLI::App& parser) {
@@ -68,6 +77,9 @@ Arguments typed_arguments(const CLI::App& parser) {
     if (option->count() == 0) continue;
     if (option->nonpositional() && option->count() > 1)
       throw InputError(option->get_name() + " is given twice");
+    if (const std::string& value = option->results().front();
+        option->nonpositional() && value.starts_with("--"))
+      throw InputError(fmt::format("{} needs a value, but is followed by {}", option->get_name(), value));
     values[option->get_name()] = option->results();
   }
   return Arguments(std::move(values));
@@ -76,11 +88,20 @@ Arguments typed_arguments(const CLI::App& parser) {
 int run_command_line(int argc, char** argv) {
   const std::vector<Command> commands = registered_commands();
   CLI::App root("Phase diagrams of lattice gases by lattice fundamental measure theory", "lfmt");
-  root.set_version_flag("--version", fmt::format("lfmt {}", internal::program_version()));
-  root.allow_extras()->require_subcommand(0, 1)->footer("Example:\n  lfmt diagram ramp --out out/ramp");
+  root.set_version_flag("--version", fmt::format("lfmt {}", program_version()));
+  root.allow_extras()->require_subcommand(0, 1)->footer(
+      "Examples:\n  lfmt diagram ramp --out out/ramp\n  lfmt check --lattice square --shells 1 --cavities "
+      "auto --temperature 0.4\n  lfmt help diagram");
   declare_commands(root, commands);
   try {
-    root.parse(argc, argv);
+    // CLI11 takes the words in reverse. "lfmt help mc" is "lfmt mc --help".
+    std::vector<std::string> words(std::make_reverse_iterator(argv + argc),
+                                   std::make_reverse_iterator(argv + 1));
+    if (!words.empty() && words.back() == "help") {
+      words.pop_back();
+      words.insert(words.begin(), "--help");
+    }
+    root.parse(words);
   } catch (const CLI::Success& request) {
     return root.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -100,7 +121,12 @@ int run_command_line(int argc, char** argv) {
   }
   const Arguments arguments = typed_arguments(*parser);
   Report report(name, arguments);
-  command->run(arguments, report);
+  {
+    // A request to stop ends the run at its next progress message, which saves the checkpoint.
+    std::optional<DeferredInterruption> interruption;
+    if (arguments.has("--checkpoint")) interruption.emplace();
+    command->run(arguments, report);
+  }
   return report.publish();
 }
 

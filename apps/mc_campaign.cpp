@@ -3,16 +3,18 @@
 #include <cstdlib>
 #include <map>
 
-#include "apps/mc_campaign_file.hpp"
 #include "apps/mc_options.hpp"
 #include "apps/mc_output.hpp"
-#include "lfmt/io/installation.hpp"
+#include "lfmt/installation.hpp"
+#include "mc/campaign.hpp"
 
 namespace lfmt::app {
 namespace {
 
-using mc::internal::Finding;
-using mc::internal::Outcome;
+using mc::Campaign;
+using mc::Finding;
+using mc::JobLabel;
+using mc::Outcome;
 
 struct CampaignTable {
   const Model* model = nullptr;
@@ -26,7 +28,7 @@ std::map<std::string, CampaignTable> campaign_tables(const Campaign& campaign,
                                                      const std::string& file) {
   std::map<std::string, CampaignTable> tables;
   for (std::size_t k = 0; k < outcomes.size(); ++k) {
-    const mc::internal::Job& job = campaign.jobs[k];
+    const mc::Job& job = campaign.jobs[k];
     const JobLabel& label = campaign.labels[k];
     std::map<std::string, std::vector<Finding>> parts{{label.table, {}}};
     for (const Finding& finding : outcomes[k].findings) {
@@ -52,9 +54,8 @@ std::map<std::string, CampaignTable> campaign_tables(const Campaign& campaign,
 }
 
 std::string sampled_states_csv(const std::vector<Finding>& states, const std::vector<std::string>& comments) {
-  internal::Csv csv(
-      {"phase", "beta", "beta_mu", "beta_mu_error", "density", "density_error", "beta_u", "beta_u_error"},
-      comments);
+  Csv csv({"phase", "beta", "beta_mu", "beta_mu_error", "density", "density_error", "beta_u", "beta_u_error"},
+          comments);
   for (const Finding& state : states) {
     csv.add_row(with_errors({state.phases.front(), state.beta.mean},
                             {state.beta_mu, state.densities.front(), state.beta_u}));
@@ -68,7 +69,7 @@ void report_jobs(const Campaign& campaign, const std::vector<Outcome>& outcomes,
   Status status;
   double cpu_seconds = 0;
   for (std::size_t k = 0; k < outcomes.size(); ++k) {
-    const mc::internal::Job& job = campaign.jobs[k];
+    const mc::Job& job = campaign.jobs[k];
     const Outcome& outcome = outcomes[k];
     jobs.append(Json::object({{"name", job.name},
                               {"model", job.model.name},
@@ -88,33 +89,15 @@ void report_jobs(const Campaign& campaign, const std::vector<Outcome>& outcomes,
   report.add_status(status);
 }
 
-/// Only the first rank returns; the others have nothing to say.
-std::vector<Outcome> run_on_ranks(const Campaign& campaign, const mc::Control& control, bool use_mpi) {
-  {
-    const mc::internal::Ranks ranks(use_mpi);
-    std::vector<Outcome> outcomes = run_jobs(campaign.jobs, control, ranks);
-    if (ranks.rank() == 0) return outcomes;
-  }
-  std::quick_exit(kExitDone);
-}
-
-/// A file, or else the name of a shipped campaign.
-std::filesystem::path campaign_path(const std::string& name) {
-  const std::filesystem::path shipped = internal::data_folder() / "campaigns" / (name + ".toml");
-  std::error_code unreadable;
-  return !std::filesystem::is_regular_file(name, unreadable) && exists(shipped, unreadable)
-             ? shipped
-             : std::filesystem::path(name);
-}
-
 void run_mc_campaign(const Arguments& arguments, Report& report) {
   arguments.require("FILE");
-  const std::filesystem::path path = campaign_path(arguments.text("FILE").value_or(""));
-  const Campaign campaign = read_campaign(path);
+  const Campaign campaign = mc::read_campaign(arguments.text("FILE").value_or(""));
+  for (const std::string& warning : campaign.warnings) warn(warning);
   const std::vector<Outcome> outcomes =
-      run_on_ranks(campaign, read_control(arguments), arguments.has("--mpi"));
+      run_campaign(campaign, read_control(arguments), arguments.has("--mpi"));
+  if (outcomes.empty()) std::quick_exit(kExitDone);  // Only the first rank has anything to say.
 
-  const std::string file = path.filename().string();
+  const std::string file = campaign.file.filename().string();
   report_jobs(campaign, outcomes, file, report);
   for (const auto& [name, table] : campaign_tables(campaign, outcomes, file)) {
     std::vector<Finding> findings;
@@ -130,12 +113,14 @@ void run_mc_campaign(const Arguments& arguments, Report& report) {
 }
 
 const Registration kMcCampaignCommand([] {
-  return Command{"mc campaign", "Run the jobs of a file, and write tables for `lfmt compare`",
+  return Command{"mc campaign",
+                 "Run the jobs of a file, and write tables for `lfmt compare`",
                  "lfmt mc campaign quick --checkpoint out/checkpoints --out out/campaign",
                  Options{{"FILE", "", "The list of jobs, in TOML, or the name of a shipped one"},
                          {"--mpi", "", "Share the jobs among the ranks that mpirun started"}} +
                      control_options("DIR"),
-                 run_mc_campaign};
+                 run_mc_campaign,
+                 Question::kSimulation};
 });
 
 }  // namespace

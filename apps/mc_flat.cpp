@@ -5,32 +5,17 @@
 #include "apps/shared/display.hpp"
 #include "apps/shared/messages.hpp"
 #include "apps/shared/model_options.hpp"
-#include "mc/methods/settings.hpp"
+#include "mc/options.hpp"
+#include "mc/plot.hpp"
 
 namespace lfmt::app {
 namespace {
 
-/// F(N), and its slope, which has a loop at a first-order transition.
-void save_free_energy(const mc::FreeEnergy& result, const Scales& scales, Report& report) {
-  internal::Csv csv = report.csv({"particles", "density", "beta_f", "beta_f_error"});
-  Path slope;
-  for (std::size_t n = 0; n < result.beta_f.size(); ++n) {
-    const double density = static_cast<double>(n) / result.sites;
-    csv.add_row(with_errors({n, density}, {result.beta_f[n]}));
-    if (n > 0)
-      slope.push_back(
-          {scales.packing(density - 0.5 / result.sites), result.beta_f[n].mean - result.beta_f[n - 1].mean});
-  }
+void save_free_energy(const mc::FreeEnergy& result, Report& report) {
+  Csv csv = report.csv({"particles", "density", "beta_f", "beta_f_error"});
+  for (std::size_t n = 0; n < result.beta_f.size(); ++n)
+    csv.add_row(with_errors({n, static_cast<double>(n) / result.sites}, {result.beta_f[n]}));
   report.add_file("free-energy.csv", csv.text());
-
-  Path peaks;
-  for (const mc::Moments& peak : result.peaks) {
-    peaks.push_back({scales.packing(peak.density.mean), peak.beta_mu.mean, 0, peak.beta_mu.error});
-  }
-  Figure figure("chemical-potential", {scales.packing_label()}, {kBetaMuLabel});
-  figure.line(slope, {.legend = "βF(N + 1) − βF(N)", .color = series_color(0)});
-  figure.markers(peaks, {.legend = "peaks of the fluctuations", .color = series_color(1), .filled = true});
-  report.add_figure(figure);
 }
 
 void run_mc_flat(const Arguments& arguments, Report& report) {
@@ -39,7 +24,7 @@ void run_mc_flat(const Arguments& arguments, Report& report) {
   const mc::FreeEnergy result = mc::flat(model, options, beta_mus, read_control(arguments));
 
   report_temperature(options.beta, Scales(model), report);
-  report_run(mc::internal::checked_settings(model, options), options.seed, result.cpu_seconds, report);
+  report_run(mc::checked_settings(model, options), options.seed, result.cpu_seconds, report);
   report.add_status(result.status);
   for (const std::string& note : result.status.notes) warn(note);
   report.json.set("sites", result.sites);
@@ -58,13 +43,17 @@ void run_mc_flat(const Arguments& arguments, Report& report) {
     report.print("Reweighted:\n" + moments_text(result.states));
     report.add_file("states.csv", moments_csv(result.states, report));
   }
-  save_free_energy(result, Scales(model), report);
+  save_free_energy(result, report);
+  report.add_figures(figures(result, options, model));
 }
 
 const Registration kMcFlatCommand([] {
-  return Command{"mc flat", "Find the free energy at every number of particles, by a flat histogram",
+  return Command{"mc flat",
+                 "Find the free energy at every number of particles, by a flat histogram",
                  "lfmt mc flat ramp --beta 0 --cells rect:6 --phase T3 --cyclic --out out/flat",
-                 model_options() + flat_options() + control_options(), run_mc_flat};
+                 model_options() + flat_options() + control_options(),
+                 run_mc_flat,
+                 Question::kSimulation};
 });
 
 }  // namespace

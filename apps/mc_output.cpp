@@ -2,13 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "apps/shared/text_table.hpp"
-#include "lfmt/compare/table_file.hpp"
+#include "support/scales.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
 
-using mc::internal::Finding;
+using mc::Finding;
 
 std::vector<std::string> moment_names() { return {"beta_mu", "beta_p", "density", "beta_u", "m2", "g4"}; }
 
@@ -20,29 +20,6 @@ std::string joined_phases(const Finding& finding) {
   std::string text;
   for (const std::string& phase : finding.phases) text += (text.empty() ? "" : "-") + phase;
   return text;
-}
-
-bool has_one_density(const Finding& finding) {
-  return finding.kind == "continuous" || finding.kind == "congruent";
-}
-
-TableEntry entry_of(const Finding& finding, const Model& model) {
-  const auto value = [](const mc::Estimate& estimate) {
-    return TableValue{estimate.mean, estimate.error > 0 ? std::optional(estimate.error) : std::nullopt};
-  };
-  TableEntry entry{.transition = joined_phases(finding),
-                   .beta = value(finding.beta),
-                   .beta_mu = value(finding.beta_mu),
-                   .eta = model.full_density.has_value()};
-  if (finding.kind == "first") entry.order = TransitionKind::kFirst;
-  if (finding.kind == "continuous") entry.order = TransitionKind::kContinuous;
-  if (finding.kind == "congruent") entry.point = PointKind::kCongruent;
-  if (finding.kind == "triple") entry.point = PointKind::kTriple;
-  for (std::size_t k = 0; k < finding.densities.size(); ++k) {
-    (has_one_density(finding) ? entry.density : entry.phase_densities.at(k)) =
-        value(packing_of(finding.densities[k], model));
-  }
-  return entry;
 }
 
 }  // namespace
@@ -90,7 +67,7 @@ std::string moments_text(const std::vector<mc::Moments>& rows) {
 std::string moments_csv(const std::vector<mc::Moments>& rows, const Report& report) {
   std::vector<std::string> columns;
   for (const std::string& name : moment_names()) columns.insert(columns.end(), {name, name + "_error"});
-  internal::Csv csv = report.csv(columns);
+  Csv csv = report.csv(columns);
   for (const mc::Moments& row : rows) csv.add_row(with_errors({}, moment_values(row)));
   return csv.text();
 }
@@ -106,34 +83,37 @@ Json finding_json(const Finding& finding) {
 }
 
 std::string findings_text(const std::vector<Finding>& findings, const Model& model) {
-  TextTable table({"phases", "kind", "beta", "beta_mu", "density", model.full_density ? "eta" : ""});
+  const Scales scales(model);
+  const bool has_unit = scales.has_unit();
+  TextTable table({"phases", "kind", has_unit ? "T/K" : "beta", has_unit ? scales.mu_heading() : "beta_mu",
+                   "density", model.full_density ? "eta" : ""});
   for (const Finding& finding : findings) {
     std::string densities;
     std::string packings;
-    for (std::size_t k = 0; k < (has_one_density(finding) ? 1 : finding.densities.size()); ++k) {
+    for (std::size_t k = 0; k < (finding.has_one_density() ? 1 : finding.densities.size()); ++k) {
       densities += (k == 0 ? "" : ", ") + show_estimate(finding.densities[k]);
       packings += (k == 0 ? "" : ", ") + show_estimate(packing_of(finding.densities[k], model));
     }
-    table.add_row({joined_phases(finding), finding.kind, show_estimate(finding.beta),
-                   show_estimate(finding.beta_mu), densities, model.full_density ? packings : ""});
+    const auto [beta, error] = finding.beta;
+    const mc::Estimate temperature{scales.temperature(beta), scales.temperature(beta) * error / beta};
+    const mc::Estimate mu{finding.beta_mu.mean / beta, finding.beta_mu.error / beta};
+    table.add_row({joined_phases(finding), finding.kind, show_estimate(has_unit ? temperature : finding.beta),
+                   show_estimate(has_unit ? mu : finding.beta_mu), densities,
+                   model.full_density ? packings : ""});
   }
   return table.text();
 }
 
-std::string transitions_csv(const std::vector<mc::internal::Outcome>& outcomes, const Model& model,
+std::string transitions_csv(const std::vector<mc::Outcome>& outcomes, const Model& model,
                             const std::vector<std::string>& comments) {
   std::vector<TableEntry> entries;
-  for (const mc::internal::Outcome& outcome : outcomes) {
-    for (const Finding& finding : outcome.findings) {
-      TableEntry& entry = entries.emplace_back(entry_of(finding, model));
-      if (!outcome.status.complete()) entry.note = "incomplete: " + outcome.status.problems.front();
-    }
+  for (const mc::Outcome& outcome : outcomes) {
+    std::ranges::copy(table_entries(outcome, model), std::back_inserter(entries));
   }
-  return internal::simulation_table_text(entries, comments);
+  return simulation_table_text(entries, model, comments);
 }
 
-std::vector<internal::CsvCell> with_errors(std::vector<internal::CsvCell> cells,
-                                           const std::vector<mc::Estimate>& estimates) {
+std::vector<CsvCell> with_errors(std::vector<CsvCell> cells, const std::vector<mc::Estimate>& estimates) {
   for (const mc::Estimate& estimate : estimates) cells.insert(cells.end(), {estimate.mean, estimate.error});
   return cells;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "apps/shared/report.hpp"
-#include "mc/campaign/job.hpp"
+#include "mc/campaign.hpp"
 
 namespace lfmt::app {
 
@@ -23,16 +23,15 @@ Json moments_json(const mc::Moments& moments);
 std::string moments_text(const std::vector<mc::Moments>& rows);
 std::string moments_csv(const std::vector<mc::Moments>& rows, const Report& report);
 
-Json finding_json(const mc::internal::Finding& finding);
-std::string findings_text(const std::vector<mc::internal::Finding>& findings, const Model& model);
+Json finding_json(const mc::Finding& finding);
+std::string findings_text(const std::vector<mc::Finding>& findings, const Model& model);
 
 /// The transitions and special points, as a table that `lfmt compare` reads. Those of an incomplete outcome
 /// carry a note.
-std::string transitions_csv(const std::vector<mc::internal::Outcome>& outcomes, const Model& model,
+std::string transitions_csv(const std::vector<mc::Outcome>& outcomes, const Model& model,
                             const std::vector<std::string>& comments);
 
 /// Two cells for each estimate: its mean, and its error.
-std::vector<internal::CsvCell> with_errors(std::vector<internal::CsvCell> cells,
-                                           const std::vector<mc::Estimate>& estimates);
+std::vector<CsvCell> with_errors(std::vector<CsvCell> cells, const std::vector<mc::Estimate>& estimates);
 
 }  // namespace lfmt::app

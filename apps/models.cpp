@@ -1,14 +1,14 @@
 #include "apps/shared/command.hpp"
-#include "apps/shared/text_table.hpp"
-#include "lfmt/io/installation.hpp"
+#include "lfmt/installation.hpp"
 #include "lfmt/model.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
 
 void run_models(const Arguments& /*arguments*/, Report& report) {
   TextTable table({"name", "description"});
-  internal::Csv csv = report.csv({"name", "description", "source"});
+  Csv csv = report.csv({"name", "description", "source"});
   Json models = Json::list();
   for (const std::string& name : shipped_models()) {
     const Model model = load_model(name);
@@ -20,7 +20,7 @@ void run_models(const Arguments& /*arguments*/, Report& report) {
                                 {"file", model.origin}}));
   }
   report.print(table.text());
-  report.print("Their files, to copy and change, are in " + (internal::data_folder() / "models").string());
+  report.print("Their files, to copy and change, are in " + (data_folder() / "models").string());
   report.json.set("models", models);
   report.add_file("models.csv", csv.text());
 }

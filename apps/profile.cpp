@@ -9,16 +9,16 @@
 #include "apps/shared/messages.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
-#include "apps/shared/text_table.hpp"
-#include "lfmt/io/number.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/plot.hpp"
+#include "support/number.hpp"
+#include "support/text_table.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::app {
 namespace {
 
 constexpr std::array kAxisNames{"i", "j", "k"};
 constexpr std::size_t kMostPrintedSites = 100;
-constexpr std::size_t kMostDiscs = 2500;
 
 std::vector<std::string> axis_names(int dimension) {
   return {kAxisNames.begin(), kAxisNames.begin() + dimension};
@@ -35,13 +35,12 @@ Box read_profile_box(const Arguments& arguments, int dimension, int wall_axis) {
   arguments.require("--cells");
   Box box{read_indices(arguments, "--cells", 'x', dimension)};
   const std::vector<std::string> kinds{"periodic", "open"};
-  const auto words =
-      internal::split(internal::lower_case(arguments.text("--boundary").value_or(kinds[0])), ',');
+  const auto words = split(lower_case(arguments.text("--boundary").value_or(kinds[0])), ',');
   if (words.size() != 1 && std::ssize(words) != dimension)
     arguments.fail("--boundary", "give one word, or one for each axis");
   for (int axis = 0; axis < dimension; ++axis) {
     const std::string& word = words[axis % words.size()];
-    if (std::ranges::count(kinds, word) == 0) arguments.fail("--boundary", internal::suggestion(word, kinds));
+    if (std::ranges::count(kinds, word) == 0) arguments.fail("--boundary", suggestion(word, kinds));
     box.ends[axis] = word == kinds[0] ? Ends::kPeriodic : Ends::kOpen;
   }
   arguments.exclude("--wall", "--slit");
@@ -61,11 +60,11 @@ void add_walls(const Arguments& arguments, int axis, const std::vector<Site>& si
   const char* name = slit ? "--slit" : "--wall";
   if (!arguments.has(name)) return;
   const int cells = options.box.cells[axis];
-  const std::vector<std::string> words = internal::split(*arguments.text(name), ',');
+  const std::vector<std::string> words = split(*arguments.text(name), ',');
   if (std::ssize(words) > cells) arguments.fail(name, fmt::format("the box has only {} layers", cells));
   std::vector<double> layers(cells);
   for (int layer = 0; layer < std::ssize(words); ++layer) {
-    const std::optional<double> value = internal::parse_energy(words[layer]);
+    const std::optional<double> value = parse_energy(words[layer]);
     if (!value || *value == -kHard)
       arguments.fail(name, fmt::format("'{}' is neither a finite number nor inf", words[layer]));
     layers[layer] += *value;
@@ -92,20 +91,6 @@ struct SolvedBox {
     std::vector<int> result(site.cell.begin(), site.cell.begin() + dimension());
     if (model.lattice.basis.size() > 1) result.push_back(site.basis);
     return result;
-  }
-
-  // The sites of the first so many cells.
-  [[nodiscard]] std::vector<std::size_t> within(const Cell& cells) const {
-    std::vector<std::size_t> chosen;
-    for (std::size_t n = 0; n < sites.size(); ++n) {
-      if (std::ranges::equal(sites[n].cell, cells, std::less{})) chosen.push_back(n);
-    }
-    return chosen;
-  }
-
-  [[nodiscard]] SiteDensity shown(std::size_t n) const {
-    return {model.lattice.position(sites[n]), options.beta_v[n] == kHard ? kUnknown : profile.density[n],
-            parts_at(profile.partial_densities, n)};
   }
 };
 
@@ -139,7 +124,10 @@ void print_period(const SolvedBox& box, Report& report) {
       fmt::format("A minimum, after {} Newton steps, with residual {:.1e}. It repeats after {} cells.",
                   profile.iterations, profile.residual,
                   fmt::join(profile.period.begin(), profile.period.begin() + box.dimension(), "x")));
-  const std::vector<std::size_t> period = box.within(profile.period);
+  std::vector<std::size_t> period;
+  for (std::size_t n = 0; n < box.sites.size(); ++n) {
+    if (std::ranges::equal(box.sites[n].cell, profile.period, std::less{})) period.push_back(n);
+  }
   if (period.size() > kMostPrintedSites)
     return report.print("For the density of every site, use --out or --json.");
   std::vector<std::string> headings = box.index_columns();
@@ -164,11 +152,11 @@ void write_box_table(const SolvedBox& box, Report& report) {
   for (const std::string& column : coordinate_columns(box.dimension())) columns.push_back(column);
   columns.insert(columns.end(), {"beta_v", "density"});
   for (const auto& part : box.profile.partial_densities) columns.push_back("density_of_" + part.first);
-  internal::Csv csv = report.csv(columns);
+  Csv csv = report.csv(columns);
   for (std::size_t n = 0; n < box.sites.size(); ++n) {
     const std::vector<int> indices = box.indices(box.sites[n]);
     const Vector position = box.model.lattice.position(box.sites[n]);
-    std::vector<internal::CsvCell> row(indices.begin(), indices.end());
+    std::vector<CsvCell> row(indices.begin(), indices.end());
     row.insert(row.end(), position.begin(), position.begin() + box.dimension());
     row.insert(row.end(), {box.options.beta_v[n], box.profile.density[n]});
     for (const auto& part : box.profile.partial_densities) row.emplace_back(part.second[n]);
@@ -177,52 +165,11 @@ void write_box_table(const SolvedBox& box, Report& report) {
   report.add_file("profile.csv", csv.text());
 }
 
-// Too many sites for discs: the mean of each cell.
-Figure cells_figure(const SolvedBox& box, const Cell& cells, int across, int up) {
-  std::vector<std::vector<double>> means(cells[up], std::vector<double>(cells[across]));
-  for (const std::size_t n : box.within(cells)) {
-    const Cell& cell = box.sites[n].cell;
-    means[cell[up]][cell[across]] +=
-        box.profile.density[n] / static_cast<double>(box.model.lattice.basis.size());
-  }
-  Figure figure("profile-map", {kAxisNames[across], -0.5, cells[across] - 0.5},
-                {kAxisNames[up], -0.5, cells[up] - 0.5});
-  figure.color = {"{/:Italic ρ}", 0};
-  figure.heat_map(means, {0, 0}, {cells[across] - 1.0, cells[up] - 1.0});
-  return figure;
-}
-
-// The layers are stacked along the axis of the longest period. The map is the plane of the two longest.
-void draw_box(const SolvedBox& box, Report& report) {
-  const Cell& period = box.profile.period;
-  const Lattice& lattice = box.model.lattice;
-  std::vector<int> axes{0, 1, 2};
-  axes.resize(box.dimension());
-  std::ranges::stable_sort(axes, std::greater{}, [&](int axis) { return period[axis]; });
-  std::vector<Vector> others;
-  for (std::size_t n = 1; n < axes.size(); ++n) others.push_back(lattice.vectors[axes[n]]);
-  std::vector<SiteDensity> sites;
-  for (const std::size_t n : box.within(period)) sites.push_back(box.shown(n));
-  report.add_figure(layers_figure("profile", sites, perpendicular(lattice.vectors[axes[0]], others)));
-  if (box.dimension() == 1) return;
-
-  Cell cells{1, 1, 1};
-  for (const int axis : {axes[0], axes[1]})
-    cells[axis] = std::min(box.options.box.cells[axis], std::max(period[axis], 12));
-  const std::vector<std::size_t> plane = box.within(cells);
-  if (plane.size() > kMostDiscs && cells[axes[1]] > 1)
-    return report.add_figure(cells_figure(box, cells, axes[0], axes[1]));
-  sites.clear();
-  for (const std::size_t n : plane) sites.push_back(box.shown(n));
-  if (box.dimension() == 3) lay_flat(sites, lattice.vectors[axes[0]], lattice.vectors[axes[1]]);
-  report.add_figure(sites_figure("profile-map", sites, lattice));
-}
-
 void run_profile(const Arguments& arguments, Report& report) {
   const Model model = read_theory_model(arguments, report);
   const int dimension = model.lattice.dimension;
   const double beta = read_beta(arguments, model);
-  const std::optional<double> beta_mu = read_beta_mu(arguments, beta);
+  const std::optional<double> beta_mu = read_beta_mu(arguments, beta, model);
   if (!beta_mu) throw InputError("--beta-mu or --mu is required");
   const int wall_axis = read_wall_axis(arguments, dimension);
   ProfileOptions options{
@@ -238,6 +185,7 @@ void run_profile(const Arguments& arguments, Report& report) {
 
   Theory theory(model, read_theory_options(arguments));
   const Profile profile = density_profile(theory, beta, *beta_mu, options);
+  report_functional(arguments, theory, {}, report);
   report.add_status(profile.status);
   report_conditions(beta, *beta_mu, profile.bulk, model, report);
   report.json.set("cells", std::vector(options.box.cells.begin(), options.box.cells.begin() + dimension));
@@ -247,7 +195,7 @@ void run_profile(const Arguments& arguments, Report& report) {
   print_period(box, report);
   if (!report.folder()) return;
   write_box_table(box, report);
-  draw_box(box, report);
+  report.add_figures(figures(profile, options, model));
 }
 
 const Registration kProfileCommand([] {
@@ -261,11 +209,13 @@ const Registration kProfileCommand([] {
       {"--slit", "LIST", "Two such walls that face each other"},
       {"--axis", "AXIS", "The axis that crosses the walls: i (the default), j or k"},
       {"--start", "PHASE", "A phase's name, or fluid, gas or liquid (the default is the stable phase)"}};
-  return Command{"profile", "The density of every site in an external potential",
+  return Command{"profile",
+                 "The density of every site in an external potential",
                  "lfmt profile ramp --beta 1 --beta-mu 1 --cells 40x6 --wall -1 --out out/wall",
                  model_options() + functional_options() + temperature_options() +
                      chemical_potential_options() + box + search_options(),
-                 run_profile};
+                 run_profile,
+                 Question::kDetail};
 });
 
 }  // namespace

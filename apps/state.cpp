@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
-#include "apps/plot/drawings.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
-#include "apps/shared/text_table.hpp"
+#include "lfmt/plot.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -25,6 +25,8 @@ std::string equilibrium_text(const Equilibrium& equilibrium, const Model& model)
   add("sites in its cell", [&](std::size_t i) { return std::to_string(states[i].phase.cell_sites); });
   if (states.size() > 1)
     add("fraction of the sites", [&](std::size_t i) { return show(equilibrium.fractions.at(i), 10); });
+  if (Scales(model).shows_mu(states[0].beta))
+    add_number(fmt::format("mu ({})", model.energy_unit), &State::beta_mu, states[0].beta);
   add_number("beta_mu", &State::beta_mu);
   add_number("beta_p", &State::beta_p);
   add_number("density", &State::density);
@@ -42,12 +44,12 @@ std::string equilibrium_text(const Equilibrium& equilibrium, const Model& model)
   return table.text();
 }
 
-Equilibrium solve_state(const Arguments& arguments, const Model& model, double beta) {
+Equilibrium solve_state(const Arguments& arguments, const Model& model, double beta, Report& report) {
   arguments.exclude("--density", "--eta");
   for (const char* mu : {"--beta-mu", "--mu"}) {
     for (const char* density : {"--density", "--eta"}) arguments.exclude(mu, density);
   }
-  const std::optional<double> beta_mu = read_beta_mu(arguments, beta);
+  const std::optional<double> beta_mu = read_beta_mu(arguments, beta, model);
   std::optional<double> density = arguments.number("--density");
   if (const auto eta = arguments.number("--eta")) {
     if (!model.full_density) arguments.fail("--eta", "the model has no full_density; use --density");
@@ -55,14 +57,16 @@ Equilibrium solve_state(const Arguments& arguments, const Model& model, double b
   }
   if (!beta_mu && !density) throw InputError("give one of --beta-mu, --mu, --density and --eta");
   Theory theory(model, read_theory_options(arguments));
-  return beta_mu ? theory.state(beta, *beta_mu) : theory.state_at_density(beta, *density);
+  Equilibrium equilibrium = beta_mu ? theory.state(beta, *beta_mu) : theory.state_at_density(beta, *density);
+  report_functional(arguments, theory, equilibrium.ladder, report);
+  return equilibrium;
 }
 
 void run_state(const Arguments& arguments, Report& report) {
   const Model model = read_theory_model(arguments, report);
   const Scales scales(model);
   const double beta = read_beta(arguments, model);
-  const Equilibrium equilibrium = solve_state(arguments, model, beta);
+  const Equilibrium equilibrium = solve_state(arguments, model, beta, report);
   const std::vector<State>& states = equilibrium.states;
 
   report_temperature(beta, scales, report);
@@ -79,18 +83,20 @@ void run_state(const Arguments& arguments, Report& report) {
   set_equilibrium_fields(equilibrium, model, report.json);
   report_outcome(equilibrium.search, equilibrium.status, report);
   report.add_file("state.csv", states_csv(states, scales, report));
-  draw_phases(states, model, report);
+  if (report.folder()) report.add_figures(figures(states, model));
 }
 
 const Registration kStateCommand([] {
   return Command{
-      "state", "Find the stable state at one temperature and chemical potential or density",
+      "state",
+      "Find the stable state at one temperature and chemical potential or density",
       "lfmt state ramp --beta 1 --beta-mu 5",
       model_options() + functional_options() + temperature_options() + chemical_potential_options() +
           Options{{"--density", "R", "In place of --beta-mu: particles per site"},
                   {"--eta", "E", "In place of --beta-mu: the density over the model's full_density"}} +
           search_options() + precision_options(),
-      run_state};
+      run_state,
+      Question::kPhases};
 });
 
 }  // namespace

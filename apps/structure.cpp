@@ -6,8 +6,8 @@
 #include "apps/profile_output.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
-#include "apps/shared/text_table.hpp"
-#include "apps/structure_plots.hpp"
+#include "lfmt/plot.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 double read_fluid_beta_mu(const Arguments& arguments, Theory& theory, double beta, Report& report) {
   arguments.exclude("--density", "--beta-mu");
   arguments.exclude("--density", "--mu");
-  if (const auto beta_mu = read_beta_mu(arguments, beta)) return *beta_mu;
+  if (const auto beta_mu = read_beta_mu(arguments, beta, theory.model())) return *beta_mu;
   if (!arguments.has("--density")) throw InputError("--beta-mu, --mu or --density is required");
   const Equilibrium stable = theory.state_at_density(beta, *arguments.positive("--density"));
   if (stable.states.size() != 1 || stable.states[0].phase.structure != "fluid") {
@@ -32,7 +32,7 @@ void report_direct_correlation(const FluidStructure& structure, int dimension, R
   columns.insert(columns.end(), {"from", "to", "distance", "c"});
   const bool is_mixture = structure.fluid && !structure.fluid->particles.empty();
   if (is_mixture) columns.insert(columns.end(), {"from_particle", "to_particle"});
-  internal::Csv csv = report.csv(columns);
+  Csv csv = report.csv(columns);
   TextTable table({"distance", "c(r)", is_mixture ? "between" : ""});
   Json list = Json::list();
   std::vector<std::vector<std::string>> shown;
@@ -45,7 +45,7 @@ void report_direct_correlation(const FluidStructure& structure, int dimension, R
                               {"c", pair.value}});
     if (is_mixture) json.set("particles", Json::list(pair.particles));
     list.append(json);
-    std::vector<internal::CsvCell> row(cell.begin(), cell.end());
+    std::vector<CsvCell> row(cell.begin(), cell.end());
     row.insert(row.end(), {pair.from, pair.to.basis, pair.distance, pair.value});
     if (is_mixture) row.insert(row.end(), pair.particles.begin(), pair.particles.end());
     csv.add_row(row);
@@ -73,12 +73,12 @@ void report_zone(const std::vector<Scattering>& zone, int dimension, Report& rep
   const Scattering* peak = zone.data();
   std::vector<std::string> columns = coordinate_columns(dimension, "q");
   columns.insert(columns.end(), {"s", "c"});
-  internal::Csv csv = report.csv(columns);
+  Csv csv = report.csv(columns);
   bool stable = !zone.empty();
   for (const Scattering& point : zone) {
     stable = stable && !std::isnan(point.structure_factor);
     if (point.structure_factor > peak->structure_factor * (1 + 1e-10)) peak = &point;
-    std::vector<internal::CsvCell> row(point.q.begin(), point.q.begin() + dimension);
+    std::vector<CsvCell> row(point.q.begin(), point.q.begin() + dimension);
     row.insert(row.end(), {point.structure_factor, point.direct_correlation});
     csv.add_row(row);
   }
@@ -103,25 +103,28 @@ void run_structure(const Arguments& arguments, Report& report) {
   const double beta_mu = read_fluid_beta_mu(arguments, theory, beta, report);
   StructureOptions options;
   options.points = arguments.integer("--points", 1, 1'000'000);
-  const ZonePlots plots(model);
-  if (report.folder()) options.waves = plots.waves();
+
+  if (report.folder()) options.waves = plotted_waves(model);
   const FluidStructure structure = fluid_structure(theory, beta, beta_mu, options);
+  report_functional(arguments, theory, {}, report);
 
   report.add_status(structure.status);
   report_conditions(beta, beta_mu, structure.fluid, model, report);
   report_zone(structure.zone, model.lattice.dimension, report);
   report_direct_correlation(structure, model.lattice.dimension, report);
-  if (!structure.waves.empty()) plots.draw(structure, report);
+  report.add_figures(figures(structure, model));
 }
 
 const Registration kStructureCommand([] {
   const Options own{{"--density", "R", "In place of --beta-mu: the density of a stable fluid"},
                     {"--points", "N", "Wave vectors along each reciprocal vector"}};
-  return Command{"structure", "The fluid's direct correlation function and structure factor",
+  return Command{"structure",
+                 "The fluid's direct correlation function and structure factor",
                  "lfmt structure ramp --beta 1 --beta-mu 2 --out out/structure",
                  model_options() + functional_options() + temperature_options() +
                      chemical_potential_options() + own + search_options(),
-                 run_structure};
+                 run_structure,
+                 Question::kDetail};
 });
 
 }  // namespace

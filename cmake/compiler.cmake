@@ -1,4 +1,4 @@
-# Compiler settings, and the two functions that every target is made with.
+# Compiler settings, and the functions that every target is made with.
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -62,4 +62,15 @@ function(lfmt_share_headers target)
   else()
     target_precompile_headers(${target} REUSE_FROM lfmt_solver)
   endif()
+endfunction()
+
+# A part of the shared library.
+function(lfmt_add_layer target)
+  add_library(${target} OBJECT ${ARGN})
+  lfmt_configure(${target})
+  lfmt_share_headers(${target})
+  set_target_properties(${target} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${target} PRIVATE lfmt_dependencies)
 endfunction()

@@ -1,18 +1,40 @@
-# What the library is built with. None of it shows in the public headers.
+# What lfmt is built with. None of it shows in the public headers.
 
-find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 REQUIRED NO_MODULE)  # Asking for 3.4 would refuse every later major version.
-if(Eigen3_VERSION VERSION_LESS 3.4)
-  message(FATAL_ERROR "lfmt needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+find_package(Boost 1.74 QUIET)
+find_package(Eigen3 QUIET NO_MODULE)  # Asking for 3.4 would refuse every later major version.
+find_package(fmt 9 QUIET)
+find_package(OpenMP QUIET COMPONENTS CXX)
+find_package(PkgConfig QUIET)
+find_library(LFMT_SPGLIB symspg)
+if(PkgConfig_FOUND)
+  pkg_check_modules(hwy QUIET IMPORTED_TARGET libhwy>=1.0)
+  pkg_check_modules(mpfr QUIET IMPORTED_TARGET mpfr gmp)
+  pkg_check_modules(nlopt QUIET IMPORTED_TARGET nlopt>=2.7)
+  pkg_check_modules(toml QUIET IMPORTED_TARGET tomlplusplus>=3.3)
 endif()
-find_package(fmt 9 REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(hwy REQUIRED IMPORTED_TARGET libhwy>=1.0)
-pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET mpfr gmp)
-pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt>=2.7)
-pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus>=3.3)
-find_library(LFMT_SPGLIB symspg REQUIRED)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  set(Eigen3_FOUND OFF)
+endif()
+
+# Each variable, with the Debian package that sets it.
+set(wanted Boost_FOUND libboost-dev Eigen3_FOUND libeigen3-dev fmt_FOUND libfmt-dev OpenMP_CXX_FOUND libomp-dev
+  PkgConfig_FOUND pkgconf LFMT_SPGLIB libsymspg-dev hwy_FOUND libhwy-dev mpfr_FOUND libmpfr-dev
+  nlopt_FOUND libnlopt-dev toml_FOUND libtomlplusplus-dev)
+if(LFMT_BUILD_COMMAND)
+  find_package(CLI11 2.1 QUIET)
+  find_package(nlohmann_json 3.11 QUIET)
+  list(APPEND wanted CLI11_FOUND libcli11-dev nlohmann_json_FOUND nlohmann-json3-dev)
+endif()
+set(missing "")
+while(wanted)
+  list(POP_FRONT wanted found package)
+  if(NOT ${found})
+    string(APPEND missing " ${package}")
+  endif()
+endwhile()
+if(missing)
+  message(FATAL_ERROR "lfmt needs system packages that are missing or too old. On Debian:\n  apt install${missing}")
+endif()
 
 add_library(lfmt_dependencies INTERFACE)
 target_link_libraries(lfmt_dependencies INTERFACE

@@ -16,8 +16,13 @@ install(FILES ${PROJECT_BINARY_DIR}/lfmtConfigVersion.cmake DESTINATION ${packag
 
 if(LFMT_BUILD_COMMAND)
   file(RELATIVE_PATH library_from_command ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-  set_target_properties(lfmt_command PROPERTIES INSTALL_RPATH $ORIGIN/${library_from_command})
-  install(TARGETS lfmt_command)
+  set(own_folder $<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>)
+  set_target_properties(lfmt_command PROPERTIES INSTALL_RPATH ${own_folder}/${library_from_command})
+  file(GLOB simulation_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/mc/*.hpp)
+  install(FILES ${simulation_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mc)
+  install(FILES ${lfmt_mc_link} DESTINATION ${CMAKE_INSTALL_LIBDIR})
+  install(TARGETS lfmt_mc EXPORT lfmt)
+  install(TARGETS lfmt_command EXPORT lfmt)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -10,6 +10,7 @@
 #include "lfmt/results.hpp"
 #include "lfmt/theory.hpp"
 
+#pragma GCC visibility push(default)
 namespace lfmt {
 
 struct TableValue {
@@ -75,6 +76,7 @@ struct Comparison {
   std::vector<Deviations> point_deviations;
   SearchSummary search;  ///< Probes and patterns tried are the most that any one isotherm or diagram took.
   Status status;
+  std::optional<Ladder> ladder{};  ///< With "auto": of the transitions. One rung serves all of them.
 };
 
 /// Solves one isotherm for each distinct beta. Special points are looked up in `diagram`, and are left out
@@ -82,4 +84,10 @@ struct Comparison {
 Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables,
                    const Diagram* diagram = nullptr);
 
+/// The CSV text of a table that `read_simulation_table` reads back. Columns that no entry fills are left out.
+/// If the model has a unit, the temperature and mu are given in it too.
+std::string simulation_table_text(const std::vector<TableEntry>& entries, const Model& model,
+                                  const std::vector<std::string>& comments = {});
+
 }  // namespace lfmt
+#pragma GCC visibility pop

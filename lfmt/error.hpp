@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#pragma GCC visibility push(default)
 namespace lfmt {
 
 /// Bad input. The message names the file or option, the field and the cause.
@@ -21,3 +22,4 @@ struct Status {
 };
 
 }  // namespace lfmt
+#pragma GCC visibility pop

@@ -11,6 +11,7 @@
 
 #include "lfmt/error.hpp"
 
+#pragma GCC visibility push(default)
 namespace lfmt {
 
 /// Whole multiples of the lattice vectors. Entries past the lattice's dimension are zero.
@@ -148,4 +149,12 @@ std::string model_text(const Model& model);
 /// That of its lattice, or 2 for a slab with vacuum whose layers do not interact.
 int dimension_of(const Model& model);
 
+/// The largest finite magnitude of any of its energies; zero if the model has only hard cores.
+double energy_scale(const Model& model);
+
+/// Sets the model's cavities from a recipe, or from a list of shapes spelled as in a model file. `origin`
+/// names the text in errors.
+void set_cavities(Model& model, std::string_view text, const std::string& origin = "cavities");
+
 }  // namespace lfmt
+#pragma GCC visibility pop

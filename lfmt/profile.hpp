@@ -13,6 +13,7 @@
 // The functional away from the bulk. Bad arguments throw InputError. A value that could not be found is NaN
 // or empty, and the result's status says why.
 
+#pragma GCC visibility push(default)
 namespace lfmt {
 
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
@@ -130,3 +131,4 @@ FluidStructure fluid_structure(Theory& theory, double beta, double beta_mu,
                                const StructureOptions& options = {});
 
 }  // namespace lfmt
+#pragma GCC visibility pop

@@ -9,6 +9,7 @@
 #include "lfmt/error.hpp"
 #include "lfmt/model.hpp"
 
+#pragma GCC visibility push(default)
 namespace lfmt {
 
 /// The cavities that the model's symmetry maps onto one another.
@@ -198,3 +199,4 @@ struct Diagram {
 };
 
 }  // namespace lfmt
+#pragma GCC visibility pop

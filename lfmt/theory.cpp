@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lfmt/cavities/shapes.hpp"
+#include "lfmt/ladder/auto.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/validation.hpp"
 #include "lfmt/reports/engine.hpp"
@@ -43,7 +44,13 @@ Equilibrium with_beta(double beta, Equilibrium equilibrium) {
 Theory::Engine::Engine(Model given, TheoryOptions given_options)
     : model(internal::validated(std::move(given))), options(std::move(given_options)) {
   Status retried;
-  run_timed(retried, [&] { at(0); });
+  run_timed(retried, [&] {
+    if (internal::is_auto(model)) {
+      static_cast<void>(internal::cell_limit(internal::Crystal(model), options.max_cell_sites));
+    } else {
+      at(0);
+    }
+  });
 }
 
 void Theory::Engine::run_timed(Status& status, const std::function<void()>& work) const {
@@ -60,7 +67,16 @@ void Theory::Engine::run_timed(Status& status, const std::function<void()>& work
   }
 }
 
+void Theory::Engine::add_curves(Isotherm& isotherm) {
+  internal::add_curves(at(isotherm.beta).solver, isotherm);
+  for (State& state : isotherm.states) restore_beta(isotherm.beta, state);
+}
+
 internal::SolverAt Theory::Engine::at(double beta) {
+  if (internal::is_auto(model)) {
+    if (!chosen) throw internal::OutOfTime();
+    return chosen->engine().at(beta);
+  }
   if (!solver_) {
     internal::report_progress("cavities and patterns");
     solver_ = std::make_unique<internal::Solver>(model, options);
@@ -100,6 +116,13 @@ const Model& Theory::model() const { return engine_->model; }
 Theory::Engine& Theory::engine() const { return *engine_; }
 
 std::vector<CavityClass> Theory::cavities() const {
+  if (internal::is_auto(model())) {
+    if (engine_->chosen) return engine_->chosen->cavities();
+    throw InputError(
+        fmt::format("{}: cavities: what \"auto\" chooses depends on the question; ask for a state, an "
+                    "isotherm or a diagram, and then name the cavities that it reports",
+                    model().origin));
+  }
   std::optional<internal::CavitySet> own;
   const internal::CavitySet& set =
       engine_->solver() != nullptr ? engine_->solver()->finder.set() : own.emplace(model());
@@ -117,6 +140,8 @@ std::vector<CavityClass> Theory::cavities() const {
 }
 
 Equilibrium Theory::state(double beta, double beta_mu) {
+  if (internal::is_auto(model()))
+    return internal::auto_state(*this, [&](Theory& rung) { return rung.state(beta, beta_mu); });
   if (!(std::abs(beta_mu) <= internal::kLargestBetaMu)) {
     throw InputError(fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu,
                                  internal::kLargestBetaMu));
@@ -130,6 +155,8 @@ Equilibrium Theory::state(double beta, double beta_mu) {
 }
 
 Equilibrium Theory::state_at_density(double beta, double density) {
+  if (internal::is_auto(model()))
+    return internal::auto_state(*this, [&](Theory& rung) { return rung.state_at_density(beta, density); });
   Equilibrium result;
   engine_->run_timed(result.status, [&] {
     const internal::SolverAt at = engine_->at(beta);
@@ -139,6 +166,7 @@ Equilibrium Theory::state_at_density(double beta, double density) {
 }
 
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
+  if (internal::is_auto(model())) return internal::auto_isotherm(*this, beta, options);
   Isotherm isotherm;
   engine_->run_timed(isotherm.status, [&] {
     const internal::SolverAt at = engine_->at(beta);
@@ -156,6 +184,7 @@ Diagram Theory::diagram(const DiagramOptions& options) {
   if (!(options.step >= 1e-4 && options.step <= 0.1)) {
     throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
   }
+  if (internal::is_auto(model())) return internal::auto_diagram(*this, options);
   Diagram diagram;
   if (options.axes) {
     engine_->run_timed(diagram.status, [&] {
@@ -185,6 +214,44 @@ std::vector<std::string> cavity_ladder(const Model& model, int max_sites) {
       recipes.push_back(fmt::format("compact:{}", sites));
   }
   return recipes;
+}
+
+std::optional<FunctionalChoice> Theory::chosen() const {
+  return engine_->chosen ? std::optional(engine_->chosen->model().functional) : std::nullopt;
+}
+
+std::string roughness(const Model& model) {
+  const FunctionalChoice& choice = model.functional;
+  if (!choice.shapes.empty() || choice.recipe != "maximal" || choice.consistency != 1 ||
+      model.lattice.dimension == 1)
+    return "";
+  return "the default cavities are rough: temperatures can be 30 to 100% too high, and phases spurious; "
+         "`--cavities auto` does better, and gives uncertainties";
+}
+
+State overall_state(const Equilibrium& equilibrium) {
+  if (equilibrium.states.size() < 2) return equilibrium.states.empty() ? State() : equilibrium.states.front();
+  const State& first = equilibrium.states[0];
+  const State& second = equilibrium.states[1];
+  const auto mean = [&](double a, double b) {
+    return equilibrium.fractions.at(0) * a + equilibrium.fractions.at(1) * b;
+  };
+  State whole{.phase = {first.phase.name + "+" + second.phase.name,
+                        first.phase.structure + "+" + second.phase.structure},
+              .beta = first.beta,
+              .beta_mu = first.beta_mu,
+              .beta_p = first.beta_p,
+              .density = mean(first.density, second.density),
+              .energy = mean(first.energy, second.energy),
+              .entropy = mean(first.entropy, second.entropy),
+              .compressibility = kHard,
+              .thermal_expansion = NAN,
+              .heat_capacity = equilibrium.heat_capacity,
+              .species_densities = first.species_densities,
+              .species_beta_mu = first.species_beta_mu};
+  std::ranges::transform(first.species_densities, second.species_densities, whole.species_densities.begin(),
+                         mean);
+  return whole;
 }
 
 }  // namespace lfmt

@@ -9,6 +9,7 @@
 #include "lfmt/model.hpp"
 #include "lfmt/results.hpp"
 
+#pragma GCC visibility push(default)
 namespace lfmt {
 
 struct TheoryOptions {
@@ -68,8 +69,11 @@ class Theory {
   Isotherm isotherm(double beta, const IsothermOptions& options = {});
   Diagram diagram(const DiagramOptions& options = {});
 
+  /// With "auto": the functional that gave the last result.
+  [[nodiscard]] std::optional<FunctionalChoice> chosen() const;
+
   /// The library's own stages reach the engine through this; its type is not public.
-  struct Engine;
+  struct [[gnu::visibility("hidden")]] Engine;
   [[nodiscard]] Engine& engine() const;
 
  private:
@@ -80,4 +84,12 @@ class Theory {
 /// pair.
 std::vector<std::string> cavity_ladder(const Model& model, int max_sites);
 
+/// How rough the results may be, if the model has the default functional; else empty.
+std::string roughness(const Model& model);
+
+/// Two phases that coexist as one whole, by the lever rule: their names joined by "+", and the quantities per
+/// site. One phase is returned as it is.
+State overall_state(const Equilibrium& equilibrium);
+
 }  // namespace lfmt
+#pragma GCC visibility pop

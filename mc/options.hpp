@@ -7,11 +7,13 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include "lfmt/model.hpp"
 
 // Boxes and phases are given as text, as docs/monte-carlo.md describes:
 //   a box    "6x12", the paper's rectangle "rect:12", or any supercell by its rows, "4,1;-1,5";
 //   a phase  any name that the theory prints, Wood's "p(2x2)", "c(2x2)" or "(r3xr3)R30", a supercell with its
 //            occupied sites, "2,0;0,2@0,0;1,0", or "full". The disordered phase is "fluid".
+#pragma GCC visibility push(default)
 namespace lfmt::mc {
 
 /// How a run uses the machine. None of it changes a result.
@@ -20,7 +22,9 @@ struct Control {
   /// Resumed if it exists. A file, or for a campaign a folder; empty for none.
   std::filesystem::path checkpoint;
   double checkpoint_seconds = 60;
-  std::function<void(const std::string&)> progress;  ///< Called often, by one thread at a time.
+  /// Called often, by one thread at a time. If it throws, the checkpoint is saved and the run ends with that
+  /// exception.
+  std::function<void(const std::string&)> progress;
 };
 
 enum class Kernel {
@@ -88,4 +92,20 @@ struct GibbsDuhemOptions {
   std::uint64_t seed = 1;
 };
 
+
+inline constexpr std::int64_t kMaxSweeps = 1'000'000'000;
+inline constexpr int kMaxReplicas = 1024;
+inline constexpr int kMaxSteps = 10000;
+
+/// In the order of Kernel.
+inline constexpr std::array kKernelNames{"plain", "tuned", "hopping"};
+
+// Each of these checks the options of a run, and throws InputError at the first that breaks a rule. It
+// returns them as a line of text, by which a checkpoint knows its run.
+std::string checked_settings(const Model& model, const SampleOptions& options);
+std::string checked_settings(const Model& model, const FlatOptions& options);
+std::string checked_settings(const Model& model, const LocateOptions& options);
+std::string checked_settings(const Model& model, const GibbsDuhemOptions& options);
+
 }  // namespace lfmt::mc
+#pragma GCC visibility pop

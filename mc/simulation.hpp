@@ -12,6 +12,7 @@
 
 // Monte Carlo simulation of a model. Bad options throw InputError; a doubtful result says so in its status.
 // Densities and energies are per site. While a species is held, only Sample counts it in the density.
+#pragma GCC visibility push(default)
 namespace lfmt::mc {
 
 struct Estimate {
@@ -114,3 +115,4 @@ struct Coexistence {
 Coexistence gibbs_duhem(const Model& model, const GibbsDuhemOptions& options, const Control& control = {});
 
 }  // namespace lfmt::mc
+#pragma GCC visibility pop

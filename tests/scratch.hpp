@@ -6,7 +6,7 @@
 #include <string>
 
 #include "lfmt/error.hpp"
-#include "lfmt/io/files.hpp"
+#include "support/files.hpp"
 
 namespace lfmt::testing {
 
@@ -21,12 +21,10 @@ class Scratch {
     return path() / name;
   }
 
-  [[nodiscard]] std::string read(const std::string& name) const {
-    return internal::read_file(path() / name, 1 << 26);
-  }
+  [[nodiscard]] std::string read(const std::string& name) const { return read_file(path() / name, 1 << 26); }
 
  private:
-  internal::Staging staging_{std::filesystem::temp_directory_path()};
+  Staging staging_{std::filesystem::temp_directory_path()};
 };
 
 inline void check_contains(const std::string& text, const std::string& piece) {

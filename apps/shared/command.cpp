@@ -18,11 +18,6 @@ std::vector<Command (*)()>& command_descriptions() {
 
 }  // namespace
 
-Options operator+(Options first, const Options& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
 Registration::Registration(Command (*describe)()) noexcept { command_descriptions().push_back(describe); }
 
 std::vector<Command> registered_commands() {
@@ -31,7 +26,8 @@ std::vector<Command> registered_commands() {
     commands.push_back(describe());
     if (commands.back().run != nullptr) commands.back().options = commands.back().options + output_options();
   }
-  std::ranges::sort(commands, {}, &Command::name);
+  std::ranges::sort(commands, {},
+                    [](const Command& command) { return std::pair(command.question, command.name); });
   return commands;
 }
 

@@ -3,22 +3,13 @@
 #include <string>
 #include <vector>
 
-#include "apps/shared/arguments.hpp"
 #include "apps/shared/report.hpp"
+#include "support/arguments.hpp"
 
 namespace lfmt::app {
 
-/// "--name" with a `value` takes one value, and without is a flag. "NAME" is positional; "NAME..." takes
-/// many.
-struct Option {
-  std::string name;
-  std::string value;
-  std::string help;
-};
-
-using Options = std::vector<Option>;
-
-Options operator+(Options first, const Options& second);
+/// What a command answers. The help groups them by it.
+enum class Question { kPhases, kTrust, kDetail, kSimulation, kOther };
 
 /// A subcommand. Each is one file of apps/, and every one also has --json, --out and --format:
 ///
@@ -37,13 +28,14 @@ struct Command {
   std::string example;
   Options options;
   void (*run)(const Arguments&, Report&) = nullptr;  ///< Null for a group, which only gives its help.
+  Question question = Question::kOther;
 };
 
 struct Registration {
   explicit Registration(Command (*describe)()) noexcept;
 };
 
-/// By name.
+/// By question, and then by name.
 std::vector<Command> registered_commands();
 
 }  // namespace lfmt::app

@@ -2,13 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "apps/plot/diagram_plots.hpp"
-#include "apps/plot/drawings.hpp"
 #include "apps/shared/messages.hpp"
 #include "apps/shared/states.hpp"
-#include "apps/shared/text_table.hpp"
-#include "lfmt/compare/table_file.hpp"
-#include "lfmt/io/kind_names.hpp"
+#include "lfmt/kind_names.hpp"
+#include "lfmt/plot.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -20,42 +18,50 @@ std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report
   if (scales.has_eta()) columns.insert(columns.end(), {"eta_1", "eta_2"});
   for (const std::string& name : scales.mixed_species())
     columns.insert(columns.end(), {"beta_mu_of_" + name, "density_1_of_" + name, "density_2_of_" + name});
-  internal::Csv csv = report.csv(columns);
+  if (scales.has_unit()) columns.emplace_back("mu");
+  if (diagram.ladder) columns.insert(columns.end(), {"converged", "beta_uncertainty", "beta_mu_uncertainty"});
+  Csv csv = report.csv(columns);
   int number = 0;
   for (const Line& line : diagram.lines) {
     ++number;
     for (const LinePoint& point : line.points) {
-      std::vector<internal::CsvCell> cells{number,
-                                           internal::kind_name(line.kind),
-                                           line.stable ? "true" : "false",
-                                           line.complete ? "true" : "false",
-                                           line.phases[0],
-                                           line.phases[1],
-                                           point.beta,
-                                           scales.temperature(point.beta),
-                                           scales.kappa(point.beta),
-                                           point.beta_mu,
-                                           point.beta_p,
-                                           point.density[0],
-                                           point.density[1]};
+      std::vector<CsvCell> cells{number,
+                                 kind_name(line.kind),
+                                 line.stable ? "true" : "false",
+                                 line.complete ? "true" : "false",
+                                 line.phases[0],
+                                 line.phases[1],
+                                 point.beta,
+                                 scales.temperature(point.beta),
+                                 scales.kappa(point.beta),
+                                 point.beta_mu,
+                                 point.beta_p,
+                                 point.density[0],
+                                 point.density[1]};
       if (scales.has_eta())
         cells.insert(cells.end(), {scales.packing(point.density[0]), scales.packing(point.density[1])});
       for (std::size_t n = 0; n < scales.mixed_species().size(); ++n)
         cells.insert(cells.end(), {point.species_beta_mu[n], point.species_densities[0][n],
                                    point.species_densities[1][n]});
+      if (scales.has_unit()) cells.emplace_back(point.beta_mu / point.beta);
+      if (diagram.ladder) {
+        cells.emplace_back(!line.converged ? "" : *line.converged ? "true" : "false");
+        for (const int axis : {0, 1})
+          cells.push_back(point.uncertainty ? CsvCell((*point.uncertainty)[axis]) : CsvCell());
+      }
       csv.add_row(cells);
     }
   }
   return csv.text();
 }
 
-std::string points_csv(const Diagram& diagram, const Report& report) {
+std::string points_csv(const Diagram& diagram, const Model& model, const Report& report) {
   std::vector<TableEntry> entries;
   for (const SpecialPoint& point : diagram.points) {
     entries.push_back(table_entry(point.states));
     entries.back().point = point.kind;
   }
-  return internal::simulation_table_text(entries, report.comments());
+  return simulation_table_text(entries, model, report.comments());
 }
 
 }  // namespace
@@ -87,10 +93,8 @@ void save_diagram(const Diagram& diagram, const Model& model, const std::vector<
   if (const std::string limit = limit_text(diagram, Scales(model)); !limit.empty())
     report.add_provenance(limit);
   report.add_file("lines.csv", lines_csv(diagram, Scales(model), report));
-  report.add_file("points.csv", points_csv(diagram, report));
-  if (diagram.athermal) return;
-  for (const Figure& figure : diagram_plots(diagram, model, tables)) report.add_figure(figure);
-  draw_phases(diagram.phases, model, report);
+  report.add_file("points.csv", points_csv(diagram, model, report));
+  if (!diagram.athermal) report.add_figures(figures(diagram, model, tables));
 }
 
 }  // namespace lfmt::app

@@ -9,10 +9,10 @@
 
 namespace lfmt::app {
 
-/// Reads the tables, and shows their warnings.
 /// How far an incomplete diagram holds; empty for a complete one.
 std::string limit_text(const Diagram& diagram, const Scales& scales);
 
+/// Reads the tables, and shows their warnings.
 std::vector<SimulationTable> read_tables(const std::vector<std::filesystem::path>& paths, const Model& model);
 
 /// Adds the lines and points as CSV files, the plots with `tables` drawn over them, and a drawing of each

@@ -2,28 +2,25 @@
 
 #include <fmt/format.h>
 
-#include "apps/plot/drawings.hpp"
-#include "apps/plot/isotherm_plots.hpp"
-#include "apps/plot/mixture_plots.hpp"
 #include "apps/shared/states.hpp"
-#include "apps/shared/text_table.hpp"
-#include "lfmt/compare/table_file.hpp"
-#include "lfmt/io/kind_names.hpp"
+#include "lfmt/kind_names.hpp"
+#include "lfmt/plot.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
 
-std::string transitions_csv(const Isotherm& isotherm, const Report& report) {
+std::string transitions_csv(const Isotherm& isotherm, const Model& model, const Report& report) {
   std::vector<TableEntry> entries;
   for (const Transition& transition : isotherm.transitions) {
     entries.push_back(table_entry(transition.states));
     entries.back().order = transition.kind;
   }
-  return internal::simulation_table_text(entries, report.comments());
+  return simulation_table_text(entries, model, report.comments());
 }
 
 std::string free_energies_csv(const Isotherm& isotherm, const Report& report) {
-  internal::Csv csv = report.csv({"curve", "phase", "density", "beta_f"});
+  Csv csv = report.csv({"curve", "phase", "density", "beta_f"});
   int number = 0;
   for (const FreeEnergyCurve& curve : isotherm.free_energies) {
     ++number;
@@ -33,31 +30,29 @@ std::string free_energies_csv(const Isotherm& isotherm, const Report& report) {
   return csv.text();
 }
 
-/// The middle state of each stretch of one phase.
-std::vector<State> typical_states(const std::vector<State>& states) {
-  std::vector<State> typical;
-  for (std::size_t first = 0, end = 0; first < states.size(); first = end) {
-    while (end < states.size() && states[end].phase.name == states[first].phase.name) ++end;
-    typical.push_back(states[(first + end) / 2]);
-  }
-  return typical;
-}
-
 }  // namespace
 
 void report_transitions(const Isotherm& isotherm, const Model& model, Report& report) {
   const Scales scales(model);
   std::vector<std::string> headings = coexistence_headings(scales);
   headings.insert(headings.begin(), "kind");
+  if (isotherm.ladder) headings.insert(headings.begin() + 3, "+-");
   TextTable table(headings);
   Json transitions = Json::list();
   for (const Transition& transition : isotherm.transitions) {
-    const std::string kind = internal::kind_name(transition.kind);
+    const std::string kind = kind_name(transition.kind);
     std::vector<std::string> cells = coexistence_cells(transition.states, scales);
-    cells.insert(cells.begin(), kind);
+    cells.insert(cells.begin(), kind + (transition.converged.value_or(true) ? "" : ", DOUBTFUL"));
+    if (isotherm.ladder)
+      cells.insert(cells.begin() + 3,
+                   transition.beta_mu_uncertainty ? show(*transition.beta_mu_uncertainty, 2) : "?");
     table.add_row(cells);
     Json json = coexistence_json(kind, transition.states, model);
     if (transition.wave) json.set("wave", vector_json(*transition.wave, model.lattice.dimension));
+    if (isotherm.ladder) {
+      json.set("beta_mu_uncertainty", transition.beta_mu_uncertainty);
+      json.set("converged", transition.converged);
+    }
     transitions.append(json);
   }
   report.json.set("beta_mu_min", isotherm.beta_mu_min);
@@ -88,12 +83,10 @@ void save_isotherm(const Isotherm& isotherm, const Model& model, const std::vect
                    Report& report) {
   if (!report.folder()) return;
   const Scales scales(model);
-  report.add_file("transitions.csv", transitions_csv(isotherm, report));
+  report.add_file("transitions.csv", transitions_csv(isotherm, model, report));
   report.add_file("equation-of-state.csv", states_csv(isotherm.states, scales, report));
   report.add_file("free-energy.csv", free_energies_csv(isotherm, report));
-  for (const Figure& figure : isotherm_plots(without_held(isotherm, model), scales, tables))
-    report.add_figure(figure);
-  draw_phases(typical_states(isotherm.states), model, report);
+  report.add_figures(figures(isotherm, model, tables));
 }
 
 }  // namespace lfmt::app

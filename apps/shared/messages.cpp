@@ -1,4 +1,5 @@
 #include "apps/shared/messages.hpp"
+#include "apps/shared/interruption.hpp"
 
 #include <fmt/format.h>
 
@@ -6,6 +7,7 @@
 #include <chrono>
 #include <cstdio>
 #include <mutex>
+#include <stdexcept>
 
 namespace lfmt::app {
 
@@ -15,6 +17,7 @@ void tell(std::string_view kind, std::string_view message) noexcept {
 }
 
 void show_progress(const std::string& message) {
+  if (DeferredInterruption::pending()) throw std::runtime_error("interrupted");
   using Clock = std::chrono::steady_clock;
   constexpr double kShortestPause = 2;
   constexpr double kLongestPause = 30;

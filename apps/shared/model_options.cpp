@@ -7,10 +7,9 @@
 
 #include "apps/shared/messages.hpp"
 #include "apps/shared/species_options.hpp"
-#include "lfmt/io/model_file.hpp"
-#include "lfmt/io/number.hpp"
-#include "lfmt/io/words.hpp"
-#include "lfmt/model/energy.hpp"
+#include "support/choices.hpp"
+#include "support/number.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -20,10 +19,10 @@ Model model_on_the_spot(const Arguments& arguments) {
     throw InputError("give a MODEL (`lfmt models` lists the shipped ones), or both --lattice and --shells");
   }
   const Lattice lattice = named_lattice(*arguments.text("--lattice"));
-  const std::vector<std::string> words = internal::split(*arguments.text("--shells"), ',');
+  const std::vector<std::string> words = split(*arguments.text("--shells"), ',');
   std::vector<double> shells;
   for (const std::string& word : words) {
-    const std::optional<double> energy = internal::parse_energy(word);
+    const std::optional<double> energy = parse_energy(word);
     if (!energy) arguments.fail("--shells", fmt::format("'{}' is neither a number nor hard", word));
     shells.push_back(*energy);
   }
@@ -82,52 +81,31 @@ Json whole_model_json(const Model& model) {
                        {"warnings", model.warnings}});
 }
 
-/// The recipe or the shapes, as --cavities takes them.
-std::string cavities_text(const Model& model) {
-  if (model.functional.shapes.empty()) return model.functional.recipe;
-  std::vector<std::string> shapes;
-  for (const std::vector<Site>& shape : model.functional.shapes) {
-    std::vector<std::string> sites;
-    for (const Site& site : shape) {
-      std::vector<int> indices(site.cell.begin(), site.cell.begin() + model.lattice.dimension);
-      if (model.lattice.basis.size() > 1) indices.push_back(site.basis);
-      sites.push_back(fmt::format("[{}]", fmt::join(indices, ",")));
-    }
-    shapes.push_back(fmt::format("[{}]", fmt::join(sites, ",")));
-  }
-  return fmt::format("[{}]", fmt::join(shapes, ","));
-}
-
 std::string model_title(const Model& model) {
   const std::string potentials = chemical_potentials_text(model);
   return potentials.empty() ? model.name : fmt::format("{} ({})", model.name, potentials);
 }
 
 Model read_and_record_model(const Arguments& arguments, Report& report) {
+  if (arguments.has("--shells") && parse_energy(arguments.text("MODEL").value_or("")))
+    arguments.fail("--shells",
+                   fmt::format("join the energies by commas, as in --shells {},{}",
+                               arguments.list("--shells").front(), arguments.list("MODEL").front()));
   arguments.exclude("MODEL", "--lattice");
   arguments.exclude("MODEL", "--shells");
   Model model = arguments.has("MODEL") ? load_model(*arguments.text("MODEL")) : model_on_the_spot(arguments);
-  if (const auto cavities = arguments.text("--cavities"))
-    internal::set_cavities(model, *cavities, "--cavities");
+  if (const auto cavities = arguments.text("--cavities")) set_cavities(model, *cavities, "--cavities");
   if (const auto order = arguments.text("--consistency")) {
-    model.functional.consistency = internal::parse_consistency(*order, "--consistency");
+    model.functional.consistency = parse_consistency(*order, "--consistency");
   }
   if (const auto tails = arguments.text("--tails"))
-    model.functional.mean_field_tails = internal::parse_tails(*tails, "--tails");
+    model.functional.mean_field_tails = parse_tails(*tails, "--tails");
   model.functional.effort = arguments.positive("--effort").value_or(model.functional.effort);
   set_chemical_potentials(arguments, model);
   for (const std::string& warning : model.warnings) warn(warning);
   report.json.set("model", whole_model_json(model));
   report.add_provenance("model: " + model_title(model));
   return model;
-}
-
-std::optional<double> beta_from_either(const Arguments& arguments, const char* beta, const char* temperature,
-                                       const Model& model) {
-  arguments.exclude(beta, temperature);
-  if (const auto value = arguments.non_negative(temperature))
-    return model.kelvin_per_unit.value_or(1) / *value;
-  return arguments.non_negative(beta);
 }
 
 }  // namespace
@@ -147,7 +125,8 @@ Option tails_option() {
 
 Options functional_options() {
   return {{"--cavities", "RECIPE",
-           "auto for the best that is sound; or maximal, block:3x3, star:2, hex10, triangle:3 or compact:12, "
+           "auto for the best that is sound; or maximal (the default), block:3x3, star:2, hex10, triangle:3 "
+           "or compact:12, "
            "several joined by +, or a list of "
            "shapes"},
           {"--consistency", "K", "Cavities agree on groups of up to K particles: 1, 2, ... or full"},
@@ -163,50 +142,21 @@ Model read_model(const Arguments& arguments, Report& report) {
 
 Model read_theory_model(const Arguments& arguments, Report& report) {
   Model model = read_and_record_model(arguments, report);
-  const int order = model.functional.consistency;
-  const bool full = order == kFullConsistency;
-  const std::string cavities = cavities_text(model);
-  const std::string functional =
-      fmt::format("cavities {}, consistency {}{}", cavities, full ? "full" : std::to_string(order),
-                  model.functional.mean_field_tails ? ", tails in mean field" : "");
-  report.json.set("functional",
-                  Json::object({{"cavities", cavities},
-                                {"consistency", full ? Json("full") : Json(order)},
-                                {"tails", model.functional.mean_field_tails ? "mean-field" : "none"}}));
-  report.add_provenance("functional: " + functional);
-  report.print(fmt::format("Model: {}; {}", model_title(model), functional));
+  report.json.set("functional", functional_json(model.functional, model));
+  report.add_provenance("functional: " + functional_text(model.functional, model));
+  report.print(fmt::format("Model: {}; {}", model_title(model), functional_text(model.functional, model)));
   return model;
-}
-
-Options temperature_options() {
-  return {{"--beta", "B", "1/kT, in the inverse of the model's energy unit; inf is allowed"},
-          {"--temperature", "T", "In place of --beta: kT, or kelvin if the model has a unit"}};
-}
-
-double read_beta(const Arguments& arguments, const Model& model) {
-  if (const auto beta = beta_from_either(arguments, "--beta", "--temperature", model)) return *beta;
-  if (internal::energy_scale(model) == 0) return 1;
-  throw InputError("--beta or --temperature is required, because the model has finite energies");
-}
-
-Options chemical_potential_options() {
-  return {{"--beta-mu", "M", "The chemical potential over kT; for each species as in A=1,B=-2"},
-          {"--mu", "M", "In place of --beta-mu: the chemical potential in the model's energy unit"}};
-}
-
-std::optional<double> read_beta_mu(const Arguments& arguments, double beta) {
-  arguments.exclude("--beta-mu", "--mu");
-  if (!species_values(arguments, "--beta-mu").empty()) return common_value(arguments, "--beta-mu");
-  if (!species_values(arguments, "--mu").empty()) return beta * common_value(arguments, "--mu");
-  const std::optional<double> mu = arguments.number("--mu");
-  if (!mu) return arguments.number("--beta-mu");
-  if (!std::isfinite(beta * *mu)) arguments.fail("--mu", "at zero temperature, give --beta-mu");
-  return beta * *mu;
 }
 
 Options mu_window_options() {
   return {{"--beta-mu-min", "M", "The lowest beta_mu (the default follows from the model)"},
           {"--beta-mu-max", "M", "The highest beta_mu"}};
+}
+
+Options isotherm_window_options() {
+  return mu_window_options() +
+         Options{{"--mu-min", "M", "In place of --beta-mu-min, in the model's energy unit"},
+                 {"--mu-max", "M", "In place of --beta-mu-max"}};
 }
 
 Options temperature_window_options() {
@@ -217,11 +167,13 @@ Options temperature_window_options() {
 }
 
 Window read_window(const Arguments& arguments, const Model& model) {
+  const double beta =
+      arguments.has("--mu-min") || arguments.has("--mu-max") ? read_beta(arguments, model) : 1;
   const Window window{beta_from_either(arguments, "--beta-min", "--temperature-max", model),
                       beta_from_either(arguments, "--beta-max", "--temperature-min", model),
-                      arguments.number("--beta-mu-min"), arguments.number("--beta-mu-max")};
-  if (internal::is_empty(window))
-    throw InputError("each lower limit of the window must lie below its upper limit");
+                      beta_mu_from_either(arguments, "--beta-mu-min", "--mu-min", beta, model),
+                      beta_mu_from_either(arguments, "--beta-mu-max", "--mu-max", beta, model)};
+  if (is_empty(window)) throw InputError("each lower limit of the window must lie below its upper limit");
   return window;
 }
 

@@ -3,8 +3,10 @@
 #include <optional>
 
 #include "apps/shared/command.hpp"
+#include "apps/shared/functional_output.hpp"
 #include "lfmt/model.hpp"
 #include "lfmt/theory.hpp"
+#include "support/state_options.hpp"
 
 namespace lfmt::app {
 
@@ -19,17 +21,10 @@ Options functional_options();
 Model read_model(const Arguments& arguments, Report& report);
 Model read_theory_model(const Arguments& arguments, Report& report);
 
-/// --beta or --temperature.
-Options temperature_options();
-/// It may be infinite. If the model has only hard cores, it defaults to 1.
-double read_beta(const Arguments& arguments, const Model& model);
-
-/// --beta-mu or --mu.
-Options chemical_potential_options();
-std::optional<double> read_beta_mu(const Arguments& arguments, double beta);
-
 /// --beta-mu-min and --beta-mu-max.
 Options mu_window_options();
+/// Those, and --mu-min and --mu-max, which need one temperature.
+Options isotherm_window_options();
 /// --beta-min and --beta-max, or the same as temperatures.
 Options temperature_window_options();
 /// The limits that the options of both give.

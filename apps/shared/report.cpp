@@ -7,12 +7,11 @@
 #include <cstdio>
 #include <exception>
 
-#include "apps/plot/gnuplot.hpp"
 #include "apps/shared/interruption.hpp"
 #include "apps/shared/messages.hpp"
-#include "lfmt/io/files.hpp"
-#include "lfmt/io/installation.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/installation.hpp"
+#include "support/files.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -27,8 +26,19 @@ void check_out_folder(const Arguments& arguments) {
     existing = existing.parent_path();
   if (!std::filesystem::is_directory(existing, error))
     arguments.fail("--out", existing.string() + " is not a folder");
-  if (access(existing.c_str(), W_OK | X_OK) != 0)
-    arguments.fail("--out", existing.string() + " is not writable");
+  // Only a trial tells: permissions say nothing of a read-only disk, or of a name that is too long.
+  try {
+    const Staging trial(existing);
+    const std::filesystem::path rest =
+        std::filesystem::absolute(*arguments.text("--out")).lexically_relative(existing);
+    for (const std::filesystem::path& name : rest) {
+      if (name != "..") create_directories(trial.folder() / name);
+    }
+  } catch (const std::runtime_error& failure) {
+    const std::string_view message = failure.what();
+    arguments.fail("--out", fmt::format("{} is not writable{}", existing.string(),
+                                        message.substr(std::min(message.size(), message.rfind(": ")))));
+  }
 }
 
 void add_new(std::vector<std::string>& known, const std::vector<std::string>& more) {
@@ -41,7 +51,7 @@ void add_new(std::vector<std::string>& known, const std::vector<std::string>& mo
 
 Report::Report(const std::string& command, const Arguments& arguments)
     : json(Json::object({{"format_version", kJsonFormatVersion},
-                         {"lfmt_version", std::string(internal::program_version())},
+                         {"lfmt_version", std::string(program_version())},
                          {"command", command}})),
       command_(command),
       as_json_(arguments.has("--json")),
@@ -81,25 +91,37 @@ std::string Report::full_text() const {
   return text_ + (remarks.empty() || text_.empty() ? "" : "\n") + remarks;
 }
 
+void Report::remove_outdated_pictures(const std::filesystem::path& staged) const {
+  std::error_code ignored;
+  for (const Figure& figure : figures_) {
+    const std::filesystem::path old = folder_.value() / (figure.name + ".dat");
+    const std::string data = figure.data();
+    if (file_size(old, ignored) == data.size() && read_file(old, data.size()) == data) continue;
+    for (const char* format : {".svg", ".pdf", ".png"}) {
+      if (!exists(staged / (figure.name + format), ignored))
+        remove(folder_.value() / (figure.name + format), ignored);
+    }
+  }
+}
+
 void Report::write_files() {
   // Declared first, so that an interruption ends the program only after the staging folder is gone.
   const DeferredInterruption interruption;
-  const internal::Staging staging(*folder_);
+  const Staging staging(*folder_);
   for (const auto& [name, contents] : files_) staging.write(name, contents);
   const bool complete = status_.complete();
   bool gnuplot_missing = false;
   for (Figure& figure : figures_) {
     if (!complete) figure.title += figure.title.empty() ? "INCOMPLETE" : " (INCOMPLETE)";
-    staging.write(figure.name() + ".dat", figure.data());
-    staging.write(figure.name() + ".gp", figure.script(format_));
-    const GnuplotOutcome outcome = run_gnuplot(staging.folder(), figure.name(), format_);
+    const Drawn outcome = draw(figure, staging.folder(), format_);
     if (DeferredInterruption::pending()) return;
-    gnuplot_missing = outcome.missing;
+    gnuplot_missing = outcome.gnuplot_is_missing;
     if (!outcome.failure.empty()) status_.problems.push_back(outcome.failure);
   }
   finish_json();
-  staging.write(internal::replace_all(command_, " ", "-") + ".json", json.text());
+  staging.write(replace_all(command_, " ", "-") + ".json", json.text());
   if (DeferredInterruption::pending()) return;
+  remove_outdated_pictures(staging.folder());
   staging.commit();
   tell("wrote", folder_->string());
   if (gnuplot_missing) {

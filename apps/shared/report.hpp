@@ -6,11 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "apps/plot/figure.hpp"
-#include "apps/shared/arguments.hpp"
 #include "apps/shared/json.hpp"
 #include "lfmt/error.hpp"
-#include "lfmt/io/csv.hpp"
+#include "lfmt/figure.hpp"
+#include "support/arguments.hpp"
+#include "support/csv.hpp"
 
 namespace lfmt::app {
 
@@ -40,20 +40,21 @@ class Report {
   /// Those lines, and the problems so far.
   [[nodiscard]] std::vector<std::string> comments() const;
   /// An empty CSV file with those comments.
-  [[nodiscard]] internal::Csv csv(const std::vector<std::string>& columns) const {
-    return internal::Csv(columns, comments());
-  }
+  [[nodiscard]] Csv csv(const std::vector<std::string>& columns) const { return Csv(columns, comments()); }
 
   /// The folder of --out. Without one, files and figures are dropped, and need not be made.
   [[nodiscard]] const std::optional<std::filesystem::path>& folder() const { return folder_; }
   void add_file(const std::string& name, const std::string& contents) { files_[name] = contents; }
-  void add_figure(const Figure& figure) { figures_.push_back(figure); }
+  void add_figures(const std::vector<Figure>& figures) {
+    figures_.insert(figures_.end(), figures.begin(), figures.end());
+  }
 
   /// Returns the exit status.
   int publish();
 
  private:
   void write_files();
+  void remove_outdated_pictures(const std::filesystem::path& staged) const;
   void finish_json();
   [[nodiscard]] std::string full_text() const;
 

@@ -7,9 +7,10 @@
 
 #include "apps/shared/model_options.hpp"
 #include "lfmt/error.hpp"
-#include "lfmt/io/number.hpp"
-#include "lfmt/io/words.hpp"
-#include "lfmt/numerics/decimal.hpp"
+#include "support/decimal.hpp"
+#include "support/number.hpp"
+#include "support/state_options.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::app {
 
@@ -25,29 +26,6 @@ Species& species_named(const Arguments& arguments, const char* option, const std
 }
 
 }  // namespace
-
-std::vector<SpeciesValue> species_values(const Arguments& arguments, const char* option) {
-  std::vector<SpeciesValue> values;
-  const std::string typed = arguments.text(option).value_or("");
-  if (typed.find('=') == std::string::npos) return values;
-  for (const std::string& entry : internal::split(typed, ',')) {
-    const std::vector<std::string> parts = internal::split(entry, '=');
-    const std::optional<double> value = parts.size() == 2 ? internal::parse_number(parts[1]) : std::nullopt;
-    if (!value || *value == kHard)
-      arguments.fail(option, fmt::format("'{}' is not a species and a number, as in B=-2", entry));
-    if (std::ranges::count(values, parts[0], &SpeciesValue::name) > 0)
-      arguments.fail(option, parts[0] + " is given twice");
-    values.push_back({parts[0], *value});
-  }
-  return values;
-}
-
-double common_value(const Arguments& arguments, const char* option) {
-  for (const SpeciesValue& species : species_values(arguments, option)) {
-    if (species.value != -kHard) return species.value;
-  }
-  arguments.fail(option, "at least one species needs a finite value");
-}
 
 void set_chemical_potentials(const Arguments& arguments, Model& model) {
   const std::vector<SpeciesValue> held = species_values(arguments, "--hold");
@@ -68,9 +46,8 @@ void set_chemical_potentials(const Arguments& arguments, Model& model) {
         arguments.fail(option, name + " is held as well");
       Species& species = species_named(arguments, option, name, model);
       species.held = false;
-      species.beta_mu = value == -kHard
-                            ? value
-                            : factor * internal::decimal_difference(value, common_value(arguments, option));
+      species.beta_mu =
+          value == -kHard ? value : factor * decimal_difference(value, common_value(arguments, option));
     }
     for (const Species& species : model.species) {
       if (!species.held && species.beta_mu != -kHard &&

@@ -5,7 +5,8 @@
 
 #include <algorithm>
 
-#include "apps/shared/text_table.hpp"
+#include "lfmt/theory.hpp"
+#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -28,29 +29,29 @@ Json precise_json(const PreciseState& precise) {
                        {"sublattice_vacancies", precise.sublattice_vacancies}});
 }
 
+void set_thermodynamic_fields(const State& state, const Model& model, Json& json) {
+  json.set("beta", state.beta);
+  json.set("beta_mu", state.beta_mu);
+  set_unit_fields(state.beta, state.beta_mu, model, json);
+  json.set("beta_p", state.beta_p);
+  json.set("density", state.density);
+  if (model.full_density) json.set("eta", state.density / *model.full_density);
+  json.set("energy", state.energy);
+  json.set("entropy", state.entropy);
+  json.set("heat_capacity", state.heat_capacity);
+  if (!model.species.empty()) {
+    json.set("species_densities", species_json(state.species_densities, model));
+    json.set("species_beta_mu", species_json(state.species_beta_mu, model));
+  }
+}
+
 /// The fields of one state that a mixture of two phases has too, and each phase in `coexisting`.
 void set_mixture_fields(const Equilibrium& mixture, const Model& model, Json& json) {
   const std::vector<State>& states = mixture.states;
-  const auto mean = [&](double State::*member) {
-    return mixture.fractions.at(0) * states[0].*member + mixture.fractions.at(1) * states[1].*member;
-  };
-  json.set("phase", states[0].phase.name + "+" + states[1].phase.name);
+  const State whole = overall_state(mixture);
+  json.set("phase", whole.phase.name);
   json.set("cell_sites", Json());
-  json.set("beta", states[0].beta);
-  json.set("beta_mu", states[0].beta_mu);
-  json.set("beta_p", states[0].beta_p);
-  json.set("density", mean(&State::density));
-  if (model.full_density) json.set("eta", mean(&State::density) / *model.full_density);
-  json.set("energy", mean(&State::energy));
-  json.set("entropy", mean(&State::entropy));
-  json.set("heat_capacity", mixture.heat_capacity);
-  std::vector<double> species = states[0].species_densities;
-  for (std::size_t n = 0; n < species.size(); ++n)
-    species[n] = std::lerp(species[n], states[1].species_densities[n], mixture.fractions[1]);
-  if (!species.empty()) {
-    json.set("species_densities", species_json(species, model));
-    json.set("species_beta_mu", species_json(states[0].species_beta_mu, model));
-  }
+  set_thermodynamic_fields(whole, model, json);
   json.set("sublattice_densities", Json());
   Json phases = Json::list();
   for (std::size_t i = 0; i < states.size(); ++i) {
@@ -77,26 +78,20 @@ Json species_json(const std::vector<double>& values, const Model& model) {
   return json;
 }
 
+void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json) {
+  json.set("temperature", model.kelvin_per_unit.value_or(1) / beta);
+  json.set("mu", beta_mu / beta);
+}
+
 void set_state_fields(const State& state, const Model& model, Json& json) {
   const int dimension = model.lattice.dimension;
   const auto as_json = [&](const Vector& vector) { return vector_json(vector, dimension); };
   json.set("phase", state.phase.name);
   json.set("structure", state.phase.structure);
   json.set("cell_sites", state.phase.cell_sites);
-  json.set("beta", state.beta);
-  json.set("beta_mu", state.beta_mu);
-  json.set("beta_p", state.beta_p);
-  json.set("density", state.density);
-  if (model.full_density) json.set("eta", state.density / *model.full_density);
-  json.set("energy", state.energy);
-  json.set("entropy", state.entropy);
+  set_thermodynamic_fields(state, model, json);
   json.set("compressibility", state.compressibility);
   json.set("thermal_expansion", state.thermal_expansion);
-  json.set("heat_capacity", state.heat_capacity);
-  if (!model.species.empty()) {
-    json.set("species_densities", species_json(state.species_densities, model));
-    json.set("species_beta_mu", species_json(state.species_beta_mu, model));
-  }
   if (!state.particles.empty()) {
     json.set("particles", Json::list(state.particles, [&](const ParticleDensity& particle) {
                return Json::object({{"species", model.species[particle.species].name},
@@ -136,6 +131,7 @@ Json coexistence_json(const std::string& kind, std::span<const State> states, co
        {"phases", Json::list(states, phase_name)},
        {"cell_sites", Json::list(states, [](const State& state) { return state.phase.cell_sites; })},
        {"density", Json::list(states, &State::density)}});
+  set_unit_fields(any.beta, any.beta_mu, model, json);
   if (scales.has_eta())
     json.set("eta", Json::list(states, [&](const State& state) { return scales.packing(state.density); }));
   if (!model.species.empty()) {
@@ -150,6 +146,7 @@ Json coexistence_json(const std::string& kind, std::span<const State> states, co
 
 std::vector<std::string> coexistence_headings(const Scales& scales) {
   std::vector<std::string> headings{"phases", "beta_mu", "beta_p", "density"};
+  if (scales.has_unit()) headings.insert(headings.begin() + 2, scales.mu_heading());
   if (scales.has_eta()) headings.emplace_back("eta");
   for (const std::string& name : scales.mixed_species()) headings.push_back("of " + name);
   return headings;
@@ -159,6 +156,8 @@ std::vector<std::string> coexistence_cells(std::span<const State> states, const 
   std::vector<std::string> cells{
       joined(states, "-", phase_name), show(states.front().beta_mu, 9), show(states.front().beta_p, 9),
       joined(states, ", ", [](const State& state) { return show(state.density, 6); })};
+  if (scales.has_unit())
+    cells.insert(cells.begin() + 2, show(states.front().beta_mu / states.front().beta, 7));
   if (scales.has_eta()) {
     cells.push_back(
         joined(states, ", ", [&](const State& state) { return show(scales.packing(state.density), 6); }));
@@ -238,16 +237,18 @@ std::string states_csv(std::span<const State> states, const Scales& scales, cons
   if (scales.has_eta()) columns.emplace_back("eta");
   columns.emplace_back("heat_capacity");
   for (const std::string& name : scales.mixed_species()) columns.push_back("density_of_" + name);
-  internal::Csv csv = report.csv(columns);
+  if (scales.has_unit()) columns.insert(columns.end(), {"temperature", "mu"});
+  Csv csv = report.csv(columns);
   for (const State& state : states) {
-    std::vector<internal::CsvCell> cells{
-        state.phase.name,      state.phase.cell_sites, state.beta,   state.beta_mu,
-        state.beta_p,          state.density,          state.energy, state.entropy,
-        state.compressibility, state.thermal_expansion};
+    std::vector<CsvCell> cells{state.phase.name,      state.phase.cell_sites, state.beta,   state.beta_mu,
+                               state.beta_p,          state.density,          state.energy, state.entropy,
+                               state.compressibility, state.thermal_expansion};
     if (scales.has_eta()) cells.emplace_back(scales.packing(state.density));
     cells.emplace_back(state.heat_capacity);
     if (!scales.mixed_species().empty())
       cells.insert(cells.end(), state.species_densities.begin(), state.species_densities.end());
+    if (scales.has_unit())
+      cells.insert(cells.end(), {scales.temperature(state.beta), state.beta_mu / state.beta});
     csv.add_row(cells);
   }
   return csv.text();

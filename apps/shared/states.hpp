@@ -18,6 +18,9 @@ Json vector_json(const Vector& vector, int dimension);
 /// One value for each species, by its name.
 Json species_json(const std::vector<double>& values, const Model& model);
 
+/// Sets "temperature" and "mu", in kelvin and the model's unit if it has one.
+void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json);
+
 /// Sets the fields of one state in `json`.
 void set_state_fields(const State& state, const Model& model, Json& json);
 Json state_json(const State& state, const Model& model);

@@ -11,9 +11,9 @@
 #include <string_view>
 
 #include "lfmt/cavities/cliques.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/symmetry/space_group.hpp"
 #include "lfmt/symmetry/superlattice.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -7,8 +7,10 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <set>
 
 #include "lfmt/compare/counterpart.hpp"
+#include "lfmt/ladder/auto.hpp"
 
 namespace lfmt {
 namespace {
@@ -131,6 +133,22 @@ std::vector<Deviations> internal::sum_up_deviations(const std::vector<Comparison
 }
 
 Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables, const Diagram* diagram) {
+  if (internal::is_auto(theory.model())) {
+    std::set<double> betas;
+    for (const SimulationTable& table : tables) {
+      for (const TableEntry& entry : table.entries) betas.insert(entry.beta.value);
+    }
+    // The diagram's own problems are no fault of a rung.
+    std::optional<Diagram> points = diagram != nullptr ? std::optional(*diagram) : std::nullopt;
+    if (points) points->status = {};
+    const double work = std::min(static_cast<double>(betas.size()) * internal::kWorkForIsotherm,
+                                 3 * internal::kWorkForDiagram);
+    Comparison result = internal::ask_ladder(
+        theory, work, [&](Theory& rung) { return compare(rung, tables, points ? &*points : nullptr); },
+        internal::kJudgeByStatus, internal::kCompareNothing);
+    if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", result);
+    return result;
+  }
   Comparison comparison;
   if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", comparison);
   std::map<double, Isotherm> isotherms;

@@ -9,8 +9,8 @@
 #include <span>
 #include <utility>
 
-#include "lfmt/io/kind_names.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/kind_names.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -25,8 +25,13 @@ bool lists_phases(std::string_view text, std::span<const State> states) {
   return std::ranges::any_of(names, [&](const std::string& name) {
     if (text == name)
       return std::ranges::all_of(states, [&](const State& state) { return state.phase.name == phase.name; });
-    return states.size() > 1 && text.starts_with(name + '-') &&
-           lists_phases(text.substr(name.size() + 1), states.subspan(1));
+    constexpr std::array<std::string_view, 10> kJoints{"-",   "/",      "→", "↔", "->",
+                                                       "<->", "\u2014", "|", "+", "to"};
+    return states.size() > 1 && text.starts_with(name) &&
+           std::ranges::any_of(kJoints, [&](std::string_view joint) {
+             return text.substr(name.size()).starts_with(joint) &&
+                    lists_phases(text.substr(name.size() + joint.size()), states.subspan(1));
+           });
   });
 }
 

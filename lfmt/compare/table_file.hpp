@@ -15,8 +15,4 @@ std::vector<TableColumn> simulation_columns();
 /// The entries of a table that was read with those columns.
 SimulationTable simulation_table(const Table& table, const Model& model);
 
-/// The CSV text of a table that `read_simulation_table` reads back. Columns that no entry fills are left out.
-std::string simulation_table_text(const std::vector<TableEntry>& entries,
-                                  const std::vector<std::string>& comments);
-
 }  // namespace lfmt::internal

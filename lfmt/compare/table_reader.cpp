@@ -2,13 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "lfmt/compare/table_file.hpp"
-#include "lfmt/io/kind_names.hpp"
+#include "lfmt/compare/table_units.hpp"
 #include "lfmt/io/table_header.hpp"
 #include "lfmt/io/table_line.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/kind_names.hpp"
 #include "lfmt/model/energy.hpp"
+#include "support/words.hpp"
 
 namespace lfmt {
 namespace internal {
@@ -17,21 +19,24 @@ namespace {
 constexpr std::size_t kMaxTableEntries = 10'000;
 
 std::vector<TableColumn> temperature_columns() {
-  return {{"beta", {"beta_epsilon", "beta_eps"}},
-          {"temperature", {"T", "kT", "kBT", "temp", "T/K", "T (K)", "temperature (K)", "kT/epsilon"}},
+  return {{"beta", {"beta_epsilon", "beta_eps", "beta_J", "beta_c"}, true, true},
+          {"temperature", {"T", "T_c", "kT", "kT_c", "kBT", "temp"}, true, true},
           {"kappa"}};
 }
 
 std::vector<TableColumn> quantity_columns() {
-  std::vector<TableColumn> columns{{"beta_mu", {"beta_mu_c"}},
-                                   {"mu", {"mu_c", "mu/epsilon"}},
-                                   {"beta_p", {"beta_p_c"}},
-                                   {"density", {"density_c", "rho", "rho_c"}},
-                                   {"eta", {"eta_c"}}};
+  std::vector<TableColumn> columns{
+      {"beta_mu", {"beta_mu_c", "mu/kT", "mu/kBT", "ln z"}},
+      {"mu", {"mu_c", "chemical potential"}, true, true},
+      {"beta_p", {"beta_p_c"}},
+      {"density", {"density_c", "rho", "rho_c", "coverage", "theta", "theta_c"}, true, true},
+      {"eta", {"eta_c"}}};
   for (const auto& [number, word] : {std::pair{"1", "low"}, {"2", "high"}, {"3", "third"}}) {
-    columns.push_back(
-        {fmt::format("density_{}", number),
-         {fmt::format("density_{}", word), fmt::format("rho_{}", number), fmt::format("rho_{}", word)}});
+    TableColumn& density =
+        columns.emplace_back(TableColumn{fmt::format("density_{}", number), {}, true, true});
+    for (const char* name : {"density", "rho", "coverage", "theta"})
+      density.aliases.insert(density.aliases.end(),
+                             {fmt::format("{}_{}", name, number), fmt::format("{}_{}", name, word)});
     columns.push_back({fmt::format("eta_{}", number), {fmt::format("eta_{}", word)}});
   }
   return columns;
@@ -41,7 +46,20 @@ std::vector<TableColumn> quantity_columns() {
 /// quantity, and joins the entry before it if that is the same transition.
 class EntryReader {
  public:
-  EntryReader(const Table& table, const Model& model) : table_(table), model_(model) {}
+  EntryReader(const Table& table, const Model& model, std::vector<std::string>& warnings)
+      : table_(table), model_(model) {
+    for (const auto& group : {temperature_columns(), quantities_}) {
+      for (const TableColumn& column : group) {
+        if (!column.takes_unit || !table.has(column.name)) continue;
+        const std::string error = column.name + "_error";
+        const Conversion own = conversions_[column.name] =
+            conversion_of(table, column.name, column.name, model, warnings);
+        conversions_[error] = table.has(error) && !table.unit(error).empty()
+                                  ? conversion_of(table, error, column.name, model, warnings)
+                                  : own;
+      }
+    }
+  }
 
   void read(const Table::Row& row, std::vector<TableEntry>& entries) const {
     TableEntry entry{.transition = std::string(table_.text(row, "transition")),
@@ -63,14 +81,26 @@ class EntryReader {
       filled = true;
     }
     if (!filled && !entry.point)
-      table_.fail(row.line, "the row has no value to compare, such as beta_mu or density");
+      table_.fail(row.line, "the row has no value to compare, such as beta_mu or density" + unused_columns());
     entries.push_back(entry);
   }
 
  private:
+  [[nodiscard]] std::string unused_columns() const {
+    std::string text;
+    for (const std::string& warning : table_.warnings()) {
+      if (const std::size_t at = warning.find("the column"); at != std::string::npos)
+        text += "; " + warning.substr(at);
+    }
+    return text;
+  }
+
   void read_long(const Table::Row& row, const TableEntry& entry, std::vector<TableEntry>& entries) const {
     const std::string_view name = table_.text(row, "quantity");
-    const TableColumn* quantity = column_named(name, quantities_);
+    const auto [quantity, unit] = column_named(name, quantities_);
+    if (!unit.empty() && unit != model_.energy_unit &&
+        (model_.kelvin_per_unit || heading_key(unit) != "epsilon"))
+      table_.fail(row, "quantity", fmt::format("'{}': in a long table, give the model's own unit", name));
     if (quantity == nullptr) {
       table_.fail(row, "quantity",
                   fmt::format("'{}' is unknown; {}", name, suggestion(name, column_names(quantities_))));
@@ -89,11 +119,16 @@ class EntryReader {
 
   [[nodiscard]] std::optional<TableValue> value_of(const Table::Row& row, const std::string& column,
                                                    const std::string& error_column) const {
+    const auto conversion = [&](const std::string& name) {
+      return conversions_.contains(name) ? conversions_.at(name) : Conversion();
+    };
     std::optional<Measurement> value = table_.measurement(row, column);
+    if (value) value->value = value->value * conversion(column).factor + conversion(column).offset;
+    if (value && value->error) *value->error *= conversion(column).factor;
     if (const auto error = table_.measurement(row, error_column)) {
       if (!value) table_.fail(row, error_column, "there is an error but no value");
       if (value->error) table_.fail(row, error_column, "the value has an error of its own");
-      value->error = error->value;
+      value->error = error->value * conversion(error_column).factor;
     }
     if (!value) return std::nullopt;
     if (value->error && !(*value->error >= 0 && std::isfinite(*value->error))) {
@@ -123,7 +158,10 @@ class EntryReader {
       slot =
           name.find('_') == std::string::npos ? &entry.density : &entry.phase_densities.at(name.back() - '1');
     }
-    if (slot->has_value()) return false;
+    constexpr double kRounding = 1e-3;  // Mu may stand beside beta mu, if the two agree.
+    if (slot->has_value())
+      return name == "mu" && !table_.has("quantity") &&
+             std::abs((*slot)->value - value.value) <= kRounding * std::abs(value.value);
     *slot = value;
     return true;
   }
@@ -165,7 +203,7 @@ class EntryReader {
       }
     }
     if (!first && energy_scale(model_) > 0)
-      table_.fail(row.line, "the row has no beta, temperature or kappa");
+      table_.fail(row.line, "the row has no beta, temperature or kappa" + unused_columns());
     return first.value_or(TableValue{1, std::nullopt});
   }
 
@@ -200,6 +238,7 @@ class EntryReader {
   const Table& table_;
   const Model& model_;
   std::vector<TableColumn> quantities_ = quantity_columns();
+  std::map<std::string, Conversion> conversions_;
 };
 
 void check_layout(const Table& table) {
@@ -227,7 +266,7 @@ std::vector<TableColumn> simulation_columns() {
   std::vector<TableColumn> columns{{"transition", {"phases"}, false}, {"kind", {"order"}, false}};
   for (const auto& group : {temperature_columns(), quantity_columns()}) {
     for (const TableColumn& column : group) {
-      TableColumn error{column.name + "_error", {column.name + "_err"}};
+      TableColumn error{column.name + "_error", {column.name + "_err"}, true, column.takes_unit};
       for (const std::string& alias : column.aliases)
         error.aliases.insert(error.aliases.end(), {alias + "_error", alias + "_err"});
       columns.insert(columns.end(), {column, error});
@@ -244,7 +283,7 @@ std::vector<TableColumn> simulation_columns() {
 SimulationTable simulation_table(const Table& table, const Model& model) {
   check_layout(table);
   SimulationTable result{table.origin(), {}, table.warnings()};
-  const EntryReader reader(table, model);
+  const EntryReader reader(table, model, result.warnings);
   for (const Table::Row& row : table.rows()) reader.read(row, result.entries);
   return result;
 }

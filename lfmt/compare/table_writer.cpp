@@ -1,19 +1,20 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "lfmt/compare/table_file.hpp"
-#include "lfmt/io/csv.hpp"
-#include "lfmt/io/kind_names.hpp"
+#include "lfmt/kind_names.hpp"
+#include "support/csv.hpp"
 
-namespace lfmt::internal {
+namespace lfmt {
 namespace {
 
 using NamedCells = std::vector<std::pair<std::string, CsvCell>>;
 
 /// The same names in the same order for every entry.
-NamedCells cells_of(const TableEntry& entry) {
+NamedCells cells_of(const TableEntry& entry, const Model& model) {
   const std::string kind = entry.point ? kind_name(*entry.point) : entry.order ? kind_name(*entry.order) : "";
   NamedCells cells{{"transition", entry.transition}, {"kind", kind}};
   const auto add = [&](const std::string& name, const std::optional<TableValue>& value) {
@@ -32,16 +33,23 @@ NamedCells cells_of(const TableEntry& entry) {
   }
   cells.emplace_back("confidence", entry.confidence);
   cells.emplace_back("note", entry.note);
+  const double beta = entry.beta.value;
+  const bool has_unit = model.kelvin_per_unit && beta > 0 && std::isfinite(beta);
+  cells.emplace_back("temperature (K)",
+                     has_unit ? CsvCell(model.kelvin_per_unit.value_or(1) / beta) : CsvCell());
+  cells.emplace_back("mu (" + model.energy_unit + ")",
+                     has_unit && entry.beta_mu ? CsvCell(entry.beta_mu->value / beta) : CsvCell());
   return cells;
 }
 
 }  // namespace
 
-std::string simulation_table_text(const std::vector<TableEntry>& entries,
+std::string simulation_table_text(const std::vector<TableEntry>& entries, const Model& model,
                                   const std::vector<std::string>& comments) {
   std::vector<NamedCells> rows(entries.size());
-  std::ranges::transform(entries, rows.begin(), cells_of);
-  const NamedCells all = cells_of({.transition = "always", .beta_mu = TableValue{}});
+  std::ranges::transform(entries, rows.begin(),
+                         [&](const TableEntry& entry) { return cells_of(entry, model); });
+  const NamedCells all = cells_of({.transition = "always", .beta_mu = TableValue{}}, model);
   std::vector<std::size_t> used;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < all.size(); ++i) {
@@ -59,4 +67,4 @@ std::string simulation_table_text(const std::vector<TableEntry>& entries,
   return csv.text();
 }
 
-}  // namespace lfmt::internal
+}  // namespace lfmt

@@ -36,6 +36,7 @@ bool NewtonSystem<Real>::evaluate() {
   if (!std::isfinite(static_cast<double>(branch_->fields.sum() + branch_->beta + branch_->beta_mu)))
     return false;
   const auto& terms = functional_->terms;
+  spend(functional_->cost);
   checkpoint();
   for (int t = 0; t < count(terms); ++t) {
     checkpoint_at_term(terms[t]);

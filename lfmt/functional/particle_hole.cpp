@@ -11,20 +11,11 @@ namespace lfmt::internal {
 std::optional<ParticleHole> ParticleHole::of(const CavitySet& set) {
   const Hamiltonian& hamiltonian = set.hamiltonian();
   const std::vector<Interaction>& pairs = hamiltonian.interactions();
-  if (!hamiltonian.is_plain() || hamiltonian.has_hard_cores() || hamiltonian.has_clusters() ||
-      hamiltonian.species_of(0).beta_mu != 0)
-    return std::nullopt;
-  std::vector<double> axes;
-  for (const ParticleType& type : hamiltonian.types) axes.push_back(type.energy);
-  for (const Interaction& pair : pairs) {
-    for (const Site& end : pair.particles) axes[end.basis] += pair.energy / 2;
-  }
-  const auto [lowest, highest] = std::minmax_element(axes.begin(), axes.end());
-  const double rounding = std::numeric_limits<double>::epsilon() * count(pairs) * set.largest_energy;
-  if (*highest - *lowest > rounding) return std::nullopt;
+  const std::optional<double> axis = hamiltonian.particle_hole_axis();
+  if (!axis) return std::nullopt;
 
   ParticleHole symmetry;
-  symmetry.mu_0_ = axes.front();
+  symmetry.mu_0_ = *axis;
   symmetry.is_ferromagnet_ =
       std::ranges::all_of(pairs, [](const Interaction& pair) { return pair.energy < 0; });
   for (const Cavity& cavity : set.cavities) {

@@ -6,11 +6,8 @@
 
 namespace lfmt::internal {
 
-/// The symmetry n -> 1 - n. It holds if nothing is excluded, and every site has the same
-///   mu_0 = (site energy) + (sum of its pair energies) / 2,
-/// which is zero field in the language of spins (Lee and Yang, Phys. Rev. 87, 410 (1952)). It takes mu to
-/// 2 mu_0 - mu. Every functional keeps it, since the groups that cavities share are closed under taking
-/// subsets.
+/// The symmetry n -> 1 - n, which takes mu to 2 mu_0 - mu (see Hamiltonian::particle_hole_axis). Every
+/// functional keeps it, since the groups that cavities share are closed under taking subsets.
 class ParticleHole {
  public:
   /// Nothing if the model lacks the symmetry.

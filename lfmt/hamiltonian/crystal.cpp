@@ -7,10 +7,10 @@
 #include "lfmt/hamiltonian/layers.hpp"
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/model/validation.hpp"
-#include "lfmt/numerics/decimal.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/symmetry/space_group.hpp"
 #include "lfmt/symmetry/superlattice.hpp"
+#include "support/decimal.hpp"
 
 namespace lfmt::internal {
 

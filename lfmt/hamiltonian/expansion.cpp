@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "lfmt/error.hpp"
-#include "lfmt/numerics/decimal.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/symmetry/space_group.hpp"
+#include "support/decimal.hpp"
 
 namespace lfmt::internal {
 

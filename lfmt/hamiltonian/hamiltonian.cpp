@@ -146,6 +146,22 @@ bool Hamiltonian::only_repels() const {
          std::ranges::all_of(types, [](const ParticleType& type) { return type.energy == 0; });
 }
 
+std::optional<double> Hamiltonian::particle_hole_axis() const {
+  if (!is_plain() || has_hard_cores() || has_clusters() || species_of(0).beta_mu != 0) return std::nullopt;
+  std::vector<double> axes;
+  double largest = 0;
+  for (const ParticleType& type : types)
+    largest = std::max(largest, std::abs(axes.emplace_back(type.energy)));
+  for (const Interaction& pair : interactions_) {
+    for (const Site& end : pair.particles) axes[end.basis] += pair.energy / 2;
+    largest = std::max(largest, std::abs(pair.energy));
+  }
+  const auto [lowest, highest] = std::ranges::minmax(axes);
+  if (highest - lowest > std::numeric_limits<double>::epsilon() * count(interactions_) * largest)
+    return std::nullopt;
+  return axes.front();
+}
+
 Shape subset(const Shape& particles, Mask mask) {
   Shape chosen;
   for (; mask != 0; mask &= mask - 1) chosen.push_back(particles[std::countr_zero(mask)]);

@@ -91,6 +91,11 @@ class Hamiltonian {
   /// Whether every interaction repels and no particle has an energy, so that beta may be infinite.
   [[nodiscard]] bool only_repels() const;
 
+  /// The mu about which particles and holes are alike, if there is one. That needs one species and only soft
+  /// pairs, and every site must have the same (own energy) + (sum of its pair energies) / 2, which is zero
+  /// field in the language of spins (Lee and Yang, Phys. Rev. 87, 410 (1952)).
+  [[nodiscard]] std::optional<double> particle_hole_axis() const;
+
  private:
   std::vector<Interaction> interactions_;
   std::vector<std::vector<Interaction>> around_;

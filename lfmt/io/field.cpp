@@ -6,10 +6,10 @@
 #include <algorithm>
 
 #include "lfmt/error.hpp"
-#include "lfmt/io/files.hpp"
-#include "lfmt/io/number.hpp"
 #include "lfmt/io/text.hpp"
-#include "lfmt/io/words.hpp"
+#include "support/files.hpp"
+#include "support/number.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -7,17 +7,17 @@
 #include <set>
 
 #include "lfmt/hamiltonian/hamiltonian.hpp"
+#include "lfmt/installation.hpp"
 #include "lfmt/io/field.hpp"
 #include "lfmt/io/model_sections.hpp"
-#include "lfmt/io/number.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/model/validation.hpp"
+#include "support/number.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {
 
 constexpr int kModelFormatVersion = 1;
-constexpr int kMaxConsistency = 1000;
 
 std::string checked_name(const Field& field, std::string_view text) {
   constexpr std::size_t kLongestName = 100;
@@ -79,6 +79,20 @@ std::optional<double> read_beta_limit(const Field* beta, const Field* temperatur
   return given == beta ? value : model.kelvin_per_unit.value_or(1) / value;
 }
 
+/// Beside the model file. A copy of a shipped model still finds the shipped tables.
+std::filesystem::path table_path(const Field& table, const std::filesystem::path& file, Model& model) {
+  std::filesystem::path beside = file.parent_path() / table.text();
+  std::filesystem::path shipped = (data_folder() / "models" / table.text()).lexically_normal();
+  std::error_code unreadable;
+  if (exists(beside, unreadable) || !is_regular_file(shipped, unreadable)) return beside;
+  const std::string warning = fmt::format(
+      "{}: its tables are not beside it, so the shipped ones are used; if you change the model, remove "
+      "`tables`",
+      file.string());
+  if (std::ranges::count(model.warnings, warning) == 0) model.warnings.push_back(warning);
+  return shipped;
+}
+
 void read_window(const Field& section, Model& model) {
   section.allow_only(
       {"beta_min", "beta_max", "temperature_min", "temperature_max", "beta_mu_min", "beta_mu_max"});
@@ -119,7 +133,7 @@ Model parse_model(std::string_view bytes, const std::filesystem::path& path) {
     model.full_density = full->number();
   }
   if (const Field* tables = file.find("tables")) {
-    for (const Field& table : tables->items()) model.tables.push_back(path.parent_path() / table.text());
+    for (const Field& table : tables->items()) model.tables.push_back(table_path(table, path, model));
   }
   if (const Field* section = file.find("functional")) read_functional(*section, model);
   if (const Field* section = file.find("phases")) read_phase_names(*section, model);
@@ -130,7 +144,10 @@ Model parse_model(std::string_view bytes, const std::filesystem::path& path) {
   return validated(std::move(model));
 }
 
-void set_cavities(Model& model, std::string_view text, const std::string& origin) {
+}  // namespace lfmt::internal
+
+void lfmt::set_cavities(Model& model, std::string_view text, const std::string& origin) {
+  using namespace internal;
   if (trim(text).starts_with('[')) {
     read_cavities(Field::parse(fmt::format("shapes = {}", text), origin, model.warnings).at("shapes"), model);
   } else {
@@ -138,28 +155,3 @@ void set_cavities(Model& model, std::string_view text, const std::string& origin
     model.functional.recipe = trim(text);
   }
 }
-
-bool is_empty(const Window& window) {
-  return window.beta_min.value_or(0) >= window.beta_max.value_or(kHard) ||
-         window.beta_mu_min.value_or(-kHard) >= window.beta_mu_max.value_or(kHard);
-}
-
-int parse_consistency(std::string_view text, const std::string& origin) {
-  if (lower_case(trim(text)) == "full") return kFullConsistency;
-  const auto order = whole_number(parse_number(text).value_or(0), 1, kMaxConsistency);
-  if (!order) {
-    throw InputError(fmt::format("{}: '{}' is neither a whole number from 1 to {} nor \"full\"", origin, text,
-                                 kMaxConsistency));
-  }
-  return static_cast<int>(*order);
-}
-
-bool parse_tails(std::string_view text, const std::string& origin) {
-  const std::string word = lower_case(trim(text));
-  if (word != "mean-field" && word != "none")
-    throw InputError(
-        fmt::format("{}: unknown value '{}'; {}", origin, text, suggestion(word, {"mean-field", "none"})));
-  return word == "mean-field";
-}
-
-}  // namespace lfmt::internal

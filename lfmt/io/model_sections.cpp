@@ -9,11 +9,12 @@
 #include <set>
 #include <utility>
 
-#include "lfmt/io/number.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/model/validation.hpp"
+#include "support/number.hpp"
+#include "support/units.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -233,21 +234,13 @@ void set_site_energies(const Field& list, Model& model) {
 }
 
 void set_unit(const Field& field, Model& model) {
-  // The exact SI values of the elementary charge, Boltzmann's constant and Avogadro's constant.
-  constexpr double kCharge = 1.602176634e-19;
-  constexpr double kBoltzmann = 1.380649e-23;
-  constexpr double kAvogadro = 6.02214076e23;
-  constexpr std::array<std::pair<const char*, double>, 3> kJoules{
-      {{"eV", kCharge}, {"meV", kCharge / 1000}, {"kJ/mol", 1000 / kAvogadro}}};
-  std::vector<std::string> names;
-  for (const auto& [name, joules] : kJoules) {
-    if (lower_case(name) == lower_case(trim(field.text()))) {
-      model.energy_unit = name;
-      model.kelvin_per_unit = joules / kBoltzmann;
-      return;
-    }
-    names.emplace_back(name);
+  if (const std::optional<EnergyUnit> unit = energy_unit(field.text())) {
+    model.energy_unit = unit->name;
+    model.kelvin_per_unit = unit->kelvin;
+    return;
   }
+  std::vector<std::string> names;
+  for (const EnergyUnit& unit : energy_units()) names.push_back(unit.name);
   field.fail(fmt::format("unknown unit '{}'; the choices are {}", field.text(), fmt::join(names, ", ")));
 }
 

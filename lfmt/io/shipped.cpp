@@ -3,17 +3,17 @@
 #include <algorithm>
 #include <system_error>
 
+#include "lfmt/installation.hpp"
 #include "lfmt/io/field.hpp"
-#include "lfmt/io/files.hpp"
-#include "lfmt/io/installation.hpp"
 #include "lfmt/io/model_file.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/model.hpp"
+#include "support/files.hpp"
+#include "support/words.hpp"
 
 namespace lfmt {
 namespace {
 
-std::filesystem::path models_folder() { return internal::data_folder() / "models"; }
+std::filesystem::path models_folder() { return data_folder() / "models"; }
 
 /// A shipped name wins over a file of the same name, which can still be reached as ./name.
 std::filesystem::path locate_model(const std::string& name_or_path) {
@@ -23,10 +23,10 @@ std::filesystem::path locate_model(const std::string& name_or_path) {
   std::error_code ignored;
   if (!shipped(name_or_path) && (std::filesystem::exists(path, ignored) || path.has_parent_path()))
     return path;
-  if (const std::string name = internal::lower_case(name_or_path); shipped(name))
+  if (const std::string name = lower_case(name_or_path); shipped(name))
     return models_folder() / (name + ".toml");
   const std::string advice = names.empty() ? fmt::format("there are none in {}", models_folder().string())
-                                           : internal::suggestion(path.stem().string(), names);
+                                           : suggestion(path.stem().string(), names);
   throw InputError(fmt::format("'{}' is neither a file nor a shipped model; {}", name_or_path, advice));
 }
 
@@ -44,7 +44,7 @@ std::vector<std::string> shipped_models() {
 
 Model load_model(const std::string& name_or_path) {
   const std::filesystem::path path = locate_model(name_or_path);
-  return internal::parse_model(internal::read_file(path, internal::kMaxTomlBytes), path);
+  return internal::parse_model(read_file(path, internal::kMaxTomlBytes), path);
 }
 
 Model model_from_text(std::string_view text, const std::string& origin) {

@@ -7,12 +7,13 @@
 #include <utility>
 
 #include "lfmt/error.hpp"
-#include "lfmt/io/csv.hpp"
-#include "lfmt/io/files.hpp"
 #include "lfmt/io/table_header.hpp"
 #include "lfmt/io/table_line.hpp"
+#include "lfmt/io/table_markup.hpp"
 #include "lfmt/io/text.hpp"
-#include "lfmt/io/words.hpp"
+#include "support/csv.hpp"
+#include "support/files.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -24,6 +25,20 @@ constexpr std::size_t kMaxLineBytes = 10'000;
 bool means_no_value(std::string_view cell) {
   constexpr std::array<std::string_view, 8> kMarks{"", "-", "--", "---", "\u2013", "\u2014", "na", "n/a"};
   return std::ranges::find(kMarks, lower_case(cell)) != kMarks.end();
+}
+
+bool is_footnote(std::string_view line) {
+  constexpr std::array<std::string_view, 9> kWords{"source",     "sources", "note", "notes",  "reference",
+                                                   "references", "ref",     "from", "caption"};
+  const std::size_t colon = line.find(':');
+  return colon != std::string_view::npos &&
+         std::ranges::count(kWords, heading_key(replace_all(line.substr(0, colon), "\"", ""))) > 0;
+}
+
+bool is_bare_error(std::string_view heading) {
+  constexpr std::array<std::string_view, 7> kWords{"error", "err",    "±",          "+/",
+                                                   "sigma", "stderr", "uncertainty"};
+  return std::ranges::count(kWords, heading_key(heading)) > 0;
 }
 
 /// Takes one record off the front of `text`: a line, or several if a quoted cell spans them.
@@ -42,7 +57,7 @@ std::optional<std::vector<std::string>> take_record(std::string_view& text, char
 
 Table::Table(std::string_view bytes, std::string origin, const std::vector<TableColumn>& known)
     : origin_(std::move(origin)) {
-  const std::string decoded = decode_text(bytes, origin_, warnings_) + '\n';
+  const std::string decoded = without_markup(decode_text(bytes, origin_, warnings_) + '\n');
   const TableHeader header = find_header(decoded, origin_, known);
   header_line_ = header.line;
   name_columns(header.headings, known);
@@ -58,9 +73,18 @@ Table::Table(std::string_view bytes, std::string origin, const std::vector<Table
       continue;
     }
     const int first_line = line + 1;
+    if (is_footnote(next)) {
+      warnings_.push_back(fmt::format("{}:{}: this line is taken as a footnote", origin_, ++line));
+      text.remove_prefix(next.size() + 1);
+      continue;
+    }
     auto cells = take_record(text, header.separator, line);
     if (!cells)
       fail(first_line, fmt::format("a quote is not closed, or the row is over {} bytes", kMaxLineBytes));
+    // R names its rows, in quotes, and gives that column no heading.
+    if (header.is_quoted && next.starts_with('"') && cells->size() == columns_.size() + 1 &&
+        parse_number(cells->front()))
+      cells->erase(cells->begin());
     if (*cells != header.headings) add_row(first_line, std::move(*cells), header.separator);
   }
   check_decimal_marks(known);
@@ -72,9 +96,18 @@ Table Table::read(const std::filesystem::path& path, const std::vector<TableColu
 
 void Table::name_columns(const std::vector<std::string>& headings, const std::vector<TableColumn>& known) {
   for (const std::string& heading : headings) {
-    const TableColumn* column = column_named(heading, known);
+    auto [column, unit] = column_named(heading, known);
+    // A bare "error" belongs to the column before it.
+    if (is_bare_error(heading) && !columns_.empty()) {
+      if (const TableColumn* own = column_named(columns_.back() + "_error", known).column;
+          own != nullptr && !columns_.back().empty())
+        column = own;
+    }
+    headings_.push_back(heading);
+    units_.push_back(unit);
     if (column != nullptr && has(column->name))
-      fail(header_line_, fmt::format("two columns give '{}'", column->name));
+      fail(header_line_, fmt::format("two columns give '{}': '{}' and '{}'", column->name,
+                                     this->heading(column->name), heading));
     columns_.push_back(column != nullptr ? column->name : "");
     if (column != nullptr || heading.empty()) continue;
     if (const auto meant = nearest_word(heading, column_names(known))) {
@@ -140,6 +173,18 @@ void Table::check_decimal_marks(const std::vector<TableColumn>& known) const {
 
 bool Table::has(std::string_view column) const {
   return std::ranges::find(columns_, column) != columns_.end();
+}
+
+const std::string& Table::heading(std::string_view column) const {
+  return headings_.at(std::ranges::find(columns_, column) - columns_.begin());
+}
+
+const std::string& Table::unit(std::string_view column) const {
+  return units_.at(std::ranges::find(columns_, column) - columns_.begin());
+}
+
+void Table::fail_heading(std::string_view column, std::string_view cause) const {
+  fail(header_line_, fmt::format("column '{}': {}", heading(column), cause));
 }
 
 void Table::require(std::string_view column) const {

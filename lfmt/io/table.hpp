@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lfmt/io/number.hpp"
+#include "support/number.hpp"
 
 namespace lfmt::internal {
 
@@ -15,6 +15,8 @@ struct TableColumn {
   std::string name;
   std::vector<std::string> aliases;
   bool numeric = true;
+  /// Whether a heading may carry a unit, as in "T (K)", "mu/eV" or "T*". Its reader must then ask for that.
+  bool takes_unit = false;
 };
 
 /// A table as people save it: in any encoding; with commas, semicolons, tabs or blanks; with decimal points
@@ -41,6 +43,10 @@ class Table {
   [[nodiscard]] bool has(std::string_view column) const;
   void require(std::string_view column) const;
 
+  /// As they were written. The unit is empty if there is none, and "*" for a reduced quantity.
+  [[nodiscard]] const std::string& heading(std::string_view column) const;
+  [[nodiscard]] const std::string& unit(std::string_view column) const;
+
   /// Empty if the column is absent or the cell is blank.
   [[nodiscard]] std::string_view text(const Row& row, std::string_view column) const;
   /// Nothing if the column is absent, or the cell is blank, a dash or "NA".
@@ -49,6 +55,7 @@ class Table {
   [[nodiscard]] double number(const Row& row, std::string_view column) const;
   [[nodiscard]] int integer(const Row& row, std::string_view column) const;
 
+  [[noreturn]] void fail_heading(std::string_view column, std::string_view cause) const;
   [[noreturn]] void fail(int line, std::string_view cause) const;
   [[noreturn]] void fail(const Row& row, std::string_view column, std::string_view cause) const;
 
@@ -61,6 +68,8 @@ class Table {
   std::string origin_;
   int header_line_ = 0;
   std::vector<std::string> columns_;  ///< Empty where the heading is unknown.
+  std::vector<std::string> headings_;
+  std::vector<std::string> units_;
   std::vector<Row> rows_;
   std::vector<std::string> warnings_;
 };

@@ -9,6 +9,7 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/io/table_line.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -27,6 +28,35 @@ HeadingIndex index_headings(const std::vector<TableColumn>& known) {
   return index;
 }
 
+/// The unit follows in brackets, or after a slash, "in", a blank or an underscore; or it is a star.
+NamedColumn look_up(std::string_view heading, const HeadingIndex& index) {
+  const auto with_unit = [&](std::string_view name, std::string_view unit) {
+    const auto found = index.find(heading_key(name));
+    return found != index.end() && found->second->takes_unit && !unit.empty()
+               ? NamedColumn{found->second, std::string(unit)}
+               : NamedColumn{};
+  };
+  std::string text(heading);
+  std::erase_if(
+      text, [](char letter) { return std::string_view("${}^\\").find(letter) != std::string_view::npos; });
+  NamedColumn named;
+  if (text.ends_with('*')) named = with_unit(text, "*");
+  if (const std::size_t open = text.find_last_of("([");
+      open != std::string::npos && (text.ends_with(')') || text.ends_with(']')))
+    named = with_unit(text.substr(0, open),
+                      trim(std::string_view(text).substr(open + 1, text.size() - open - 2)));
+  if (named.column != nullptr) return named;
+  if (const auto found = index.find(heading_key(heading)); found != index.end()) return {found->second};
+  for (const std::string_view mark : {"/", " in ", " ", "_"}) {
+    const std::size_t at = mark == "/" ? text.find(mark) : text.rfind(mark);
+    const std::string unit(at == std::string::npos ? ""
+                                                   : trim(std::string_view(text).substr(at + mark.size())));
+    if (named.column == nullptr && (mark.size() > 1 || mark == "/" || is_unit(unit)))
+      named = with_unit(text.substr(0, at), unit);
+  }
+  return named;
+}
+
 struct LineReading {
   TableHeader header;
   long matches = 0;
@@ -42,13 +72,13 @@ LineReading read_as_header(std::string_view line, const HeadingIndex& index) {
     const auto numbers = std::ranges::count_if(
         cells, [](const std::string& cell) { return parse_measurement(cell).has_value(); });
     const auto matches = std::ranges::count_if(
-        cells, [&](const std::string& cell) { return index.contains(heading_key(cell)); });
+        cells, [&](const std::string& cell) { return look_up(cell, index).column != nullptr; });
     best.has_numbers |= numbers > 0;
     best.only_numbers |= numbers > 1 && numbers == std::ssize(cells);
     // Prose may hold a heading or two; a header holds no number.
     if (numbers == 0 && matches > best.matches) {
       best.matches = matches;
-      best.header = {0, separator, std::move(cells)};
+      best.header = {0, separator, std::move(cells), line.starts_with('"')};
     }
   }
   return best;
@@ -56,10 +86,8 @@ LineReading read_as_header(std::string_view line, const HeadingIndex& index) {
 
 }  // namespace
 
-const TableColumn* column_named(std::string_view heading, const std::vector<TableColumn>& known) {
-  const HeadingIndex index = index_headings(known);
-  const auto found = index.find(heading_key(heading));
-  return found == index.end() ? nullptr : found->second;
+NamedColumn column_named(std::string_view heading, const std::vector<TableColumn>& known) {
+  return look_up(heading, index_headings(known));
 }
 
 std::vector<std::string> column_names(const std::vector<TableColumn>& known) {

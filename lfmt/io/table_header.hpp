@@ -12,10 +12,15 @@ struct TableHeader {
   int line = 0;
   char separator = ',';
   std::vector<std::string> headings;
+  bool is_quoted = false;
 };
 
-/// Null if the heading is none of `known`.
-const TableColumn* column_named(std::string_view heading, const std::vector<TableColumn>& known);
+struct NamedColumn {
+  const TableColumn* column = nullptr;  ///< Null if the heading is none of those known.
+  std::string unit{};
+};
+
+NamedColumn column_named(std::string_view heading, const std::vector<TableColumn>& known);
 
 std::vector<std::string> column_names(const std::vector<TableColumn>& known);
 

@@ -3,15 +3,16 @@
 #include <array>
 #include <utility>
 
-#include "lfmt/io/csv.hpp"
-#include "lfmt/io/words.hpp"
+#include "support/csv.hpp"
+#include "support/units.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {
 
 bool is_blank(char letter) { return letter == ' ' || letter == '\t'; }
 
-/// Blanks split "2.406 (2)" and "2.406 ± 0.002" too; this puts them together again.
+/// Blanks split "2.406 (2)", "2.406 ± 0.002" and "T (K)" too; this puts them together again.
 std::vector<std::string> rejoin_errors(std::vector<std::string> words) {
   std::vector<std::string> cells;
   bool error_follows = false;
@@ -19,7 +20,10 @@ std::vector<std::string> rejoin_errors(std::vector<std::string> words) {
     const bool mark = word == "±" || word == "+/-" || word == "+-";
     const bool bracketed =
         word.starts_with('(') && word.find_first_not_of("(0123456789.,)") == std::string::npos;
-    if (!cells.empty() && (mark || bracketed || error_follows)) {
+    const bool unit =
+        word.size() > 2 && (word[0] == '(' || word[0] == '[') &&
+        (is_unit(word.substr(1, word.size() - 2)) || word.substr(1).starts_with("1/") || word == "(ML)");
+    if (!cells.empty() && (mark || bracketed || unit || error_follows)) {
       cells.back() += word;
     } else {
       cells.push_back(std::move(word));
@@ -91,15 +95,16 @@ std::optional<std::vector<std::string>> split_cells(std::string_view line, char 
 }
 
 std::string heading_key(std::string_view heading) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kGreek{{{"β", "beta"},
-                                                                                 {"μ", "mu"},
-                                                                                 {"µ", "mu"},
-                                                                                 {"κ", "kappa"},
-                                                                                 {"η", "eta"},
-                                                                                 {"ρ", "rho"},
-                                                                                 {"ε", "epsilon"},
-                                                                                 {"ϵ", "epsilon"},
-                                                                                 {"σ", "sigma"}}};
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 10> kGreek{{{"θ", "theta"},
+                                                                                  {"β", "beta"},
+                                                                                  {"μ", "mu"},
+                                                                                  {"µ", "mu"},
+                                                                                  {"κ", "kappa"},
+                                                                                  {"η", "eta"},
+                                                                                  {"ρ", "rho"},
+                                                                                  {"ε", "epsilon"},
+                                                                                  {"ϵ", "epsilon"},
+                                                                                  {"σ", "sigma"}}};
   std::string key = lower_case(heading);
   for (const auto& [letter, name] : kGreek) {
     if (key.find(letter) != std::string::npos) key = replace_all(key, letter, name);
@@ -109,5 +114,7 @@ std::string heading_key(std::string_view heading) {
   });
   return key;
 }
+
+bool is_unit(std::string_view word) { return lower_case(word) != "c" && in_kelvin(0, word).has_value(); }
 
 }  // namespace lfmt::internal

@@ -17,4 +17,7 @@ std::optional<std::vector<std::string>> split_cells(std::string_view line, char 
 /// A heading without its case and punctuation, and with Greek spelled out: "βμ" and "Beta_Mu" give "betamu".
 std::string heading_key(std::string_view heading);
 
+/// Whether a word is a unit of temperature or energy.
+bool is_unit(std::string_view word);
+
 }  // namespace lfmt::internal

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "lfmt/error.hpp"
-#include "lfmt/io/words.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {

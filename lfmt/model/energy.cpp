@@ -15,16 +15,6 @@ std::vector<double> interaction_energies(const Model& model) {
   return energies;
 }
 
-double energy_scale(const Model& model) {
-  double scale = 0;
-  for (const double energy : interaction_energies(model)) {
-    if (energy != kHard) scale = std::max(scale, std::abs(energy));
-  }
-  for (const double energy : model.site_energies) scale = std::max(scale, std::abs(energy));
-  for (const Species& species : model.species) scale = std::max(scale, std::abs(species.energy));
-  return scale;
-}
-
 double checked_pair_energy(double energy, const std::string& what, std::vector<std::string>& warnings) {
   if (std::isnan(energy) || energy <= -kHardThreshold) {
     throw InputError(fmt::format("{} has the energy {}; it must be \"hard\" or a number above {:g}", what,
@@ -36,3 +26,14 @@ double checked_pair_energy(double energy, const std::string& what, std::vector<s
 }
 
 }  // namespace lfmt::internal
+
+double lfmt::energy_scale(const Model& model) {
+  using namespace internal;
+  double scale = 0;
+  for (const double energy : interaction_energies(model)) {
+    if (energy != kHard) scale = std::max(scale, std::abs(energy));
+  }
+  for (const double energy : model.site_energies) scale = std::max(scale, std::abs(energy));
+  for (const Species& species : model.species) scale = std::max(scale, std::abs(species.energy));
+  return scale;
+}

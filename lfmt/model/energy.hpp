@@ -10,9 +10,6 @@ namespace lfmt::internal {
 /// A pair energy of this or more is taken as kHard.
 inline constexpr double kHardThreshold = 1e6;
 
-/// The largest finite magnitude of any of its energies; zero if the model has only hard cores.
-double energy_scale(const Model& model);
-
 /// A pair energy as a model stores it. `what` names it in warnings and errors.
 double checked_pair_energy(double energy, const std::string& what, std::vector<std::string>& warnings);
 

@@ -7,7 +7,7 @@
 #include <numbers>
 #include <utility>
 
-#include "lfmt/io/words.hpp"
+#include "support/words.hpp"
 
 namespace lfmt {
 namespace {
@@ -112,10 +112,10 @@ Vector Lattice::position(const Site& site) const {
 Lattice named_lattice(std::string_view name) {
   std::vector<std::string> names;
   for (const Lattice& lattice : built_in_lattices()) {
-    if (lattice.name == internal::lower_case(internal::trim(name))) return lattice;
+    if (lattice.name == lower_case(trim(name))) return lattice;
     names.push_back(lattice.name);
   }
-  throw InputError(fmt::format("unknown lattice '{}'; {}", name, internal::suggestion(name, names)));
+  throw InputError(fmt::format("unknown lattice '{}'; {}", name, suggestion(name, names)));
 }
 
 namespace internal {

@@ -73,7 +73,7 @@ Model model_from_shells(const Lattice& lattice, const std::vector<double>& shell
           fmt::format("distances from {:.7g} to {:.7g} are taken as one shell, number {}", shell.nearest,
                       shell.farthest, n + 1));
     }
-    if (found[n + 1].nearest < shell.farthest * (1 + kCloseShells)) {
+    if (lattice.name.empty() && found[n + 1].nearest < shell.farthest * (1 + kCloseShells)) {
       model.warnings.push_back(fmt::format(
           "shells {} and {} are at nearly the same distance, {:.7g} and {:.7g}; if they are meant "
           "to be one shell, give the lattice to more digits",

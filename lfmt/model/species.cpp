@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "lfmt/error.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/model.hpp"
+#include "support/words.hpp"
 
 namespace lfmt {
 
@@ -14,9 +14,8 @@ int species_index(const Model& model, std::string_view name) {
   for (const Species& species : model.species) names.push_back(species.name);
   const auto found = std::ranges::find(names, name);
   if (found != names.end()) return static_cast<int>(found - names.begin());
-  throw InputError(
-      fmt::format("unknown species '{}'; {}", name,
-                  names.empty() ? "the model lists no [[species]]" : internal::suggestion(name, names)));
+  throw InputError(fmt::format("unknown species '{}'; {}", name,
+                               names.empty() ? "the model lists no [[species]]" : suggestion(name, names)));
 }
 
 }  // namespace lfmt

@@ -15,6 +15,15 @@ thread_local TimeLimit* limit_in_force = nullptr;
 TimeLimit::TimeLimit(Clock::time_point deadline, Progress progress)
     : deadline_(deadline), progress_(std::move(progress)) {}
 
+TimeLimit::TimeLimit(double operations, const std::string& progress_prefix)
+    : deadline_(Clock::time_point::max()), operations_(operations), is_counting_(true) {
+  const TimeLimit* outer = current();
+  if (outer == nullptr) return;
+  deadline_ = outer->deadline_;
+  if (outer->progress_)
+    progress_ = [=](const std::string& activity) { outer->progress_(progress_prefix + activity); };
+}
+
 TimeLimit::Clock::time_point TimeLimit::after(Clock::time_point start, double seconds) {
   if (seconds > kEndlessSeconds || start == Clock::time_point::max()) return Clock::time_point::max();
   return start + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
@@ -32,7 +41,7 @@ bool out_of_time() {
   const TimeLimit::Clock::time_point now = TimeLimit::Clock::now();
   if (limit->progress_ && std::this_thread::get_id() == limit->owner_ && now > limit->next_report_)
     report_progress(limit->activity_);
-  return now >= limit->deadline_;
+  return now >= limit->deadline_ || limit->spent() > limit->operations_;
 }
 
 void allow_time_to_report() {
@@ -47,6 +56,12 @@ void report_progress(const std::string& activity) {
   limit->activity_ = activity;
   limit->next_report_ = TimeLimit::after(TimeLimit::Clock::now(), 1);
   if (!activity.empty()) limit->progress_(activity);
+}
+
+void spend(double operations) {
+  TimeLimit* limit = TimeLimit::current();
+  if (limit != nullptr && limit->is_counting_)
+    limit->spent_.fetch_add(static_cast<long long>(operations), std::memory_order_relaxed);
 }
 
 }  // namespace lfmt::internal

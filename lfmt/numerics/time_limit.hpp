@@ -1,8 +1,10 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <exception>
 #include <functional>
+#include <limits>
 #include <string>
 #include <thread>
 
@@ -23,6 +25,12 @@ class TimeLimit {
   /// Ends at `deadline`, which may be Clock::time_point::max(). `progress` may be empty, and is only called
   /// from the thread that made the limit.
   TimeLimit(Clock::time_point deadline, Progress progress);
+
+  /// The limit in force, if any, and also one on the operations that `spend` counts. Whether a calculation
+  /// passes that depends on neither the clock nor the threads.
+  TimeLimit(double operations, const std::string& progress_prefix);
+
+  [[nodiscard]] double spent() const { return static_cast<double>(spent_); }
 
   /// The time that lies `seconds` after `start`, or never if that is too far to count.
   static Clock::time_point after(Clock::time_point start, double seconds);
@@ -45,6 +53,7 @@ class TimeLimit {
  private:
   friend bool out_of_time();
   friend void allow_time_to_report();
+  friend void spend(double operations);
   friend void report_progress(const std::string& activity);
 
   Clock::time_point deadline_;
@@ -53,6 +62,9 @@ class TimeLimit {
   std::string activity_;
   Clock::time_point next_report_ = Clock::now();
   bool is_extended_ = false;
+  double operations_ = std::numeric_limits<double>::infinity();
+  bool is_counting_ = false;
+  std::atomic<long long> spent_ = 0;
 };
 
 /// Whether the limit has passed. It also repeats the last progress message, about once a second.
@@ -61,6 +73,9 @@ bool out_of_time();
 inline void checkpoint() {
   if (out_of_time()) throw OutOfTime();
 }
+
+/// Counts work against the limit in force.
+void spend(double operations);
 
 /// Moves the limit back a little, once, so that what was found can still be written up.
 void allow_time_to_report();

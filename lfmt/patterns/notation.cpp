@@ -7,8 +7,8 @@
 #include <optional>
 #include <string_view>
 
-#include "lfmt/io/words.hpp"
 #include "lfmt/symmetry/space_group.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {

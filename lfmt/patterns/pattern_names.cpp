@@ -6,9 +6,9 @@
 #include <numeric>
 #include <set>
 
-#include "lfmt/io/words.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/patterns/notation.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 

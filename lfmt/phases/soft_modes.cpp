@@ -172,6 +172,7 @@ Matrix<Complex> Spectrum::tail_hessian(const Vector& fractions) const {
 }
 
 double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rarest) const {
+  spend(cost(*functional_));
   checkpoint();
   const GradedBasis<Complex> frame = frame_at(fractions);
   std::vector<int> places;  // Of each variable among those that are free; -1 if it is held.

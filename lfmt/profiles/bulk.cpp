@@ -6,8 +6,9 @@
 #include <set>
 
 #include "lfmt/diagram/mirror.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/ladder/climb.hpp"
 #include "lfmt/reports/engine.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -95,6 +96,7 @@ BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
   for (const std::string& problem : stable.status.problems) {
     bulk.status.problems.push_back("in the bulk, " + problem);
   }
+  if (stable.ladder) bulk.status.notes.push_back("auto chose " + options_text(stable.ladder->chosen));
   for (const Branch& branch :
        bulk.finder->catalogue().rank(at.beta, bulk.finder->set().own_beta_mu(at.beta, beta_mu)).minima) {
     bulk.phases.push_back(bulk_phase(at.solver, branch, beta));
@@ -103,8 +105,11 @@ BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
 }
 
 BulkPhases coexisting_phases(Theory& theory, double beta) {
+  const std::optional<Ladder> ladder =
+      is_auto(theory.model()) ? theory.isotherm(beta, {.curves = false}).ladder : std::nullopt;
   const SolverAt at = theory.engine().at(beta);
   BulkPhases bulk{&at.solver.finder, {}, {}};
+  if (ladder) bulk.status.notes.push_back("auto chose " + options_text(ladder->chosen));
   const Window& window = theory.model().window;
   const Scan scan = scan_with_symmetry(
       *bulk.finder, isotherm_range(*bulk.finder, at.beta, window.beta_mu_min, window.beta_mu_max));

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "lfmt/io/table.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/profile.hpp"
 #include "lfmt/profiles/grid.hpp"
+#include "support/words.hpp"
 
 namespace lfmt {
 namespace internal {

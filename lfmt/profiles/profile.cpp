@@ -6,10 +6,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "lfmt/io/words.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/relaxation.hpp"
 #include "lfmt/reports/engine.hpp"
+#include "support/words.hpp"
 
 namespace lfmt {
 namespace internal {

@@ -110,10 +110,9 @@ Definiteness SparseSolver::factorise() {
   if (!factors_) {
     factors_ = std::make_unique<Factors>();
     Eigen::SparseMatrix<double>& matrix = factors_->matrix;
-    matrix.resize(sparsity_->rows(), sparsity_->rows());
-    matrix.resizeNonZeros(values_.size());
-    std::copy(sparsity_->starts.begin(), sparsity_->starts.end(), matrix.outerIndexPtr());
-    std::copy(sparsity_->columns.begin(), sparsity_->columns.end(), matrix.innerIndexPtr());
+    matrix = Eigen::Map<const Eigen::SparseMatrix<double>>(sparsity_->rows(), sparsity_->rows(),
+                                                           values_.size(), sparsity_->starts.data(),
+                                                           sparsity_->columns.data(), values_.data());
     matrix.coeffs().setOnes();
     factors_->cholesky.analyzePattern(matrix);
   }

@@ -13,21 +13,6 @@ namespace {
 constexpr Effort kStateEffort{48, 3e7};
 constexpr double kIllConditioned = 1e9;  // A problem that magnifies errors by more keeps under six digits.
 
-// The density less `wanted`. Counting vacancies on the nearly full sites keeps the digits on a plateau.
-double density_excess(const Branch& state, double wanted) {
-  const Functional& functional = *state.functional;
-  const Sums<double> sums(state);
-  double small = 0;
-  int full = 0;
-  for (int slot = 0; slot < functional.cell_places; ++slot) {
-    const int variable = functional.variables.colours[slot];
-    const bool is_full = sums.densities[variable] > 0.5;
-    small += is_full ? -sums.vacancies[variable] : sums.densities[variable];
-    full += is_full ? 1 : 0;
-  }
-  return (static_cast<double>(full) / functional.cell_sites - wanted) + small / functional.cell_sites;
-}
-
 // The mean over the sites of the density or the vacancy, whichever is less. Rounding errors go with it.
 double disorder_of(const Branch& state) {
   const Sums<double> sums(state);
@@ -126,12 +111,52 @@ Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<d
 void write_problems(Solver& solver, const Problems& problems, Equilibrium& result) {
   if (problems.has(Cause::kModulated) && result.states.size() == 1)
     result.states[0].phase.name = kModulatedName;
-  if (result.states.size() == 1) result.heat_capacity = result.states[0].heat_capacity;
+
   solver.reporter.write(problems.all(), result.status);
   result.search = solver.finder.summary();
 }
 
 }  // namespace
+
+// Counting vacancies on the nearly full sites keeps the digits on a plateau.
+double density_excess(const Branch& state, double wanted) {
+  const Functional& functional = *state.functional;
+  const Sums<double> sums(state);
+  double small = 0;
+  int full = 0;
+  for (int slot = 0; slot < functional.cell_places; ++slot) {
+    const int variable = functional.variables.colours[slot];
+    const bool is_full = sums.densities[variable] > 0.5;
+    small += is_full ? -sums.vacancies[variable] : sums.densities[variable];
+    full += is_full ? 1 : 0;
+  }
+  return (static_cast<double>(full) / functional.cell_sites - wanted) + small / functional.cell_sites;
+}
+
+std::optional<Problem> rounding_problem(const Branch& state, bool is_at_density) {
+  const double slope = state.density_slopes.by_beta_mu;
+  if (is_at_density && !(slope > 1e-290 + disorder_of(state) / kIllConditioned))
+    return Problem::at(Cause::kPlateau, state);
+  if (!is_at_density && !(std::abs(slope) <= kIllConditioned * disorder_of(state)))
+    return Problem::at(Cause::kSteepDensity, state);
+  return std::nullopt;
+}
+
+void write_states(Solver& solver, const Phases<double>& states, double density, Equilibrium& result) {
+  if (states.size() == 1) {
+    result.states = solver.reporter.states(states, Constraint::kBetaAndDensity, density, result.status);
+    result.fractions = {1};
+    result.heat_capacity = result.states[0].heat_capacity;
+    return;
+  }
+  const double below = density_excess(states[0], density);
+  const double above = density_excess(states[1], density);
+  result.states = solver.reporter.states(states, Constraint::kCoexistence, 0, result.status);
+  result.fractions = {above / (above - below), below / (below - above)};
+  for (const int n : {0, 1})
+    result.heat_capacity += result.fractions[n] *
+                            (result.states[n].heat_capacity + latent_heat_capacity(states[n], states[1 - n]));
+}
 
 LeadIn lead_in(PhaseFinder& finder, double beta, double own_beta_mu) {
   LeadIn result{finder.catalogue().rank(beta, own_beta_mu)};
@@ -152,7 +177,7 @@ LeadIn lead_in(PhaseFinder& finder, double beta, double own_beta_mu) {
   return result;
 }
 
-void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result) {
+Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result) {
   PhaseFinder& finder = solver.finder;
   const double own = finder.set().own_beta_mu(beta, beta_mu);
   probe_where_warm(finder, beta, own);
@@ -172,8 +197,8 @@ void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result
     if (const std::optional<Problem> flaw = finder.flaw_of(best)) problems.add(*flaw);
     result.states = solver.reporter.states(stable(), Constraint::kBetaAndMu, beta_mu, result.status);
     result.states[0].beta_mu = beta_mu;
-    if (!(std::abs(best.density_slopes.by_beta_mu) <= kIllConditioned * disorder_of(best)))
-      problems.add(Problem::at(Cause::kSteepDensity, best));
+    result.heat_capacity = result.states[0].heat_capacity;
+    if (const std::optional<Problem> problem = rounding_problem(best, false)) problems.add(*problem);
   }
   for (int n = 1; n < count(ranking.minima); ++n) {
     if (ranking.beats(ranking.minima[n])) continue;
@@ -182,9 +207,10 @@ void find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result
                                               ranking.minima[n].density));
   }
   write_problems(solver, problems, result);
+  return stable();
 }
 
-void find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result) {
+Phases<double> find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result) {
   PhaseFinder& finder = solver.finder;
   if (std::ranges::any_of(finder.set().hamiltonian().species, &Species::held)) {
     throw InputError(
@@ -221,23 +247,15 @@ void find_state_at_density(Solver& solver, double beta, double density, Equilibr
     if (found.problem) problems.add(*found.problem);
     if (found.ranking.beats(states[0])) problems.add(Problem::at(Cause::kUnsolvedTransition, states[0]));
   }
-  if (states.size() == 2) {
-    const double below = density_excess(states[0], density);
-    const double above = density_excess(states[1], density);
-    result.states = solver.reporter.states(states, Constraint::kCoexistence, 0, result.status);
-    result.fractions = {above / (above - below), below / (below - above)};
-    for (const int n : {0, 1})
-      result.heat_capacity += result.fractions[n] * (result.states[n].heat_capacity +
-                                                     latent_heat_capacity(states[n], states[1 - n]));
-  } else if (states.size() == 1) {
-    result.states = solver.reporter.states(states, Constraint::kBetaAndDensity, density, result.status);
-    result.fractions = {1};
-    if (!(states[0].density_slopes.by_beta_mu > 1e-290 + disorder_of(states[0]) / kIllConditioned))
-      problems.add(Problem::at(Cause::kPlateau, states[0]));
-  } else {
+  if (states.empty()) {
     result.status.problems.push_back(fmt::format("no state of density {} was found", density));
+  } else {
+    write_states(solver, states, density, result);
+    if (const auto problem = states.size() == 1 ? rounding_problem(states[0], true) : std::nullopt)
+      problems.add(*problem);
   }
   write_problems(solver, problems, result);
+  return states;
 }
 
 }  // namespace lfmt::internal

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "lfmt/io/kind_names.hpp"
-#include "lfmt/io/words.hpp"
+#include "lfmt/kind_names.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -1,6 +1,6 @@
 #include "mc/analysis/fit.hpp"
 
-#include <Eigen/LU>
+#include <Eigen/QR>
 #include <boost/math/special_functions/gamma.hpp>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
@@ -26,18 +26,24 @@ double chi_square_probability(double chi_square, int degrees_of_freedom) {
 PolynomialFit fit_polynomial(const std::vector<double>& x, const std::vector<Estimate>& y, int degree) {
   const auto weight = [&](std::size_t i) { return 1 / std::max(y[i].error * y[i].error, 1e-24); };
   const auto powers = [&](std::size_t i) { return Eigen::Vector3d(1, x[i], degree == 2 ? x[i] * x[i] : 0); };
-  Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
-  Eigen::Vector3d moments = Eigen::Vector3d::Zero();
+  // By QR, since the normal equations would square the condition number.
+  Eigen::MatrixXd design(x.size(), degree + 1);
+  Eigen::VectorXd values(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) {
-    normal += weight(i) * powers(i) * powers(i).transpose();
-    moments += weight(i) * y[i].mean * powers(i);
+    design.row(static_cast<Eigen::Index>(i)) = std::sqrt(weight(i)) * powers(i).head(degree + 1);
+    values[static_cast<Eigen::Index>(i)] = std::sqrt(weight(i)) * y[i].mean;
   }
-  if (degree == 1) normal(2, 2) = 1;
-  const Eigen::Matrix3d covariance = normal.inverse();
-  const Eigen::Vector3d solution = covariance * moments;
+  Eigen::Vector3d solution = Eigen::Vector3d::Zero();
+  Eigen::Vector3d variances = Eigen::Vector3d::Zero();
+  const Eigen::HouseholderQR<Eigen::MatrixXd> factors(design);
+  for (Eigen::Index i = 0; i < values.size(); ++i) {
+    const Eigen::VectorXd response = factors.solve(Eigen::VectorXd::Unit(values.size(), i));
+    solution.head(degree + 1) += values[i] * response;
+    variances.head(degree + 1) += response.cwiseAbs2();
+  }
 
   PolynomialFit fit;
-  for (int k = 0; k <= degree; ++k) fit.coefficients.push_back({solution[k], std::sqrt(covariance(k, k))});
+  for (int k = 0; k <= degree; ++k) fit.coefficients.push_back({solution[k], std::sqrt(variances[k])});
   for (std::size_t i = 0; i < x.size(); ++i) {
     fit.chi_square += weight(i) * std::pow(y[i].mean - powers(i).dot(solution), 2);
   }

@@ -6,7 +6,7 @@
 namespace lfmt::mc::internal {
 
 Reweighting::Reweighting(const Record& record, int sites, double beta_mu) : beta_mu_(beta_mu) {
-  double fewest = 1;
+  double fewest = kHard;
   for (const auto& replica : record.readings) {
     for (const Reading& reading : replica) fewest = std::min(fewest, reading.density);
   }

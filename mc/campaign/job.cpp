@@ -1,14 +1,18 @@
-#include "mc/campaign/job.hpp"
+#include "mc/campaign.hpp"
 
 #include <algorithm>
 #include <mutex>
 
+#include "mc/campaign/ranks.hpp"
 #include "mc/campaign/triple_point.hpp"
-#include "mc/methods/settings.hpp"
+#include "mc/methods/expectation.hpp"
+#include "mc/options.hpp"
 #include "mc/run/session.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::mc {
 namespace {
+
+using namespace internal;
 
 template <class... Visitors>
 struct AnyOf : Visitors... {
@@ -32,20 +36,34 @@ void check_job(const Job& job, const Control& control) try {
   throw InputError("job '" + job.name + "': " + error.what());
 }
 
+/// The phase of a job is only its start, or the top of its range.
+std::string phase_at(const Model& model, double beta, double beta_mu) {
+  const std::optional<State> state = expected_state(model, beta, beta_mu);
+  return state ? state->phase.name : "";
+}
+
 Outcome run_job(const Job& job, const Control& control) {
   const auto run_sample = [&](const SampleOptions& options) {
     const Sample result = sample(job.model, options, control);
-    return Outcome{
-        {{"state", {options.phase}, {options.beta}, {options.beta_mu}, {result.density}, result.beta_u}},
-        result.status,
-        result.cpu_seconds};
+    return Outcome{{{"state",
+                     {phase_at(job.model, options.beta, options.beta_mu)},
+                     {options.beta},
+                     {options.beta_mu},
+                     {result.density},
+                     result.beta_u}},
+                   result.status,
+                   result.cpu_seconds};
   };
   const auto run_flat = [&](const FlatJob& task) {
     const FreeEnergy result = flat(job.model, task.options, task.beta_mus, control);
     Outcome outcome{{}, result.status, result.cpu_seconds};
     for (const Moments& at : task.beta_mus.empty() ? result.peaks : result.states) {
-      outcome.findings.push_back(
-          {"state", {task.options.phase}, {task.options.beta}, at.beta_mu, {at.density}, at.beta_u});
+      outcome.findings.push_back({"state",
+                                  {phase_at(job.model, task.options.beta, at.beta_mu.mean)},
+                                  {task.options.beta},
+                                  at.beta_mu,
+                                  {at.density},
+                                  at.beta_u});
     }
     return outcome;
   };
@@ -62,7 +80,7 @@ Outcome run_job(const Job& job, const Control& control) {
 
 /// The outcomes of the jobs that fall to one rank.
 std::vector<Outcome> run_share(const std::vector<Job>& jobs, const Control& control, const Ranks& ranks) {
-  const int count = (static_cast<int>(jobs.size()) + ranks.count() - 1 - ranks.rank()) / ranks.count();
+  const int count = ranks.share_of(jobs.size());
   std::vector<Outcome> outcomes(count);
   std::mutex progress;
   in_parallel(count, control.threads, [&](int k) {
@@ -114,21 +132,14 @@ Outcome outcome_of(const Coexistence& line, const GibbsDuhemOptions& options) {
   return outcome;
 }
 
-std::vector<Outcome> run_jobs(const std::vector<Job>& jobs, const Control& control, const Ranks& ranks) {
+std::vector<Outcome> run_campaign(const Campaign& campaign, const Control& control, bool use_mpi) {
+  const std::vector<Job>& jobs = campaign.jobs;
+  const Ranks ranks(use_mpi);
   for (const Job& job : jobs) check_job(job, control);
-  std::error_code failure;
-  if (!control.checkpoint.empty()) std::filesystem::create_directories(control.checkpoint, failure);
-  if (failure) throw InputError(control.checkpoint.string() + ": " + failure.message());
-
-  std::vector<Outcome> share = run_share(jobs, control, ranks);
-  const std::vector<std::string> messages = ranks.gather(pack(share));
-  if (messages.empty()) return {};
-  std::vector<Outcome> outcomes(jobs.size());
-  for (std::size_t rank = 0; rank < messages.size(); ++rank) {
-    unpack(messages[rank], share);
-    for (std::size_t k = 0; k < share.size(); ++k) outcomes[k * messages.size() + rank] = std::move(share[k]);
-  }
-  for (std::size_t k = 0; k < jobs.size(); ++k) {
+  make_checkpoint_folder(control);
+  std::vector<Outcome> outcomes =
+      ranks.gathered(run_share(jobs, control, ranks), jobs.size()).value_or(std::vector<Outcome>());
+  for (std::size_t k = 0; k < outcomes.size(); ++k) {
     if (const auto* triple = std::get_if<TripleJob>(&jobs[k].task)) {
       outcomes[k] =
           triple_point(outcomes[triple->line], outcomes[triple->located[0]], outcomes[triple->located[1]]);
@@ -137,4 +148,4 @@ std::vector<Outcome> run_jobs(const std::vector<Job>& jobs, const Control& contr
   return outcomes;
 }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::mc

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
+#include "mc/run/archive.hpp"
 
 namespace lfmt::mc::internal {
 
@@ -20,6 +22,24 @@ class Ranks {
 
   /// Rank 0 gets the message of every rank, and the others get nothing.
   [[nodiscard]] std::vector<std::string> gather(const std::string& message) const;
+
+  /// Tasks are dealt out in turn: this rank has those numbered k count() + rank(), for k below this.
+  [[nodiscard]] int share_of(std::size_t tasks) const {
+    return (static_cast<int>(tasks) + count_ - 1 - rank_) / count_;
+  }
+
+  /// Rank 0 gets the results of all tasks in their order, and the others get nothing.
+  template <class Result>
+  std::optional<std::vector<Result>> gathered(std::vector<Result> share, std::size_t tasks) const {
+    const std::vector<std::string> messages = gather(pack(share));
+    if (messages.empty()) return std::nullopt;
+    std::vector<Result> all(tasks);
+    for (std::size_t rank = 0; rank < messages.size(); ++rank) {
+      unpack(messages[rank], share);
+      for (std::size_t k = 0; k < share.size(); ++k) all[k * messages.size() + rank] = std::move(share[k]);
+    }
+    return all;
+  }
 
  private:
   bool use_mpi_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mc/campaign/job.hpp"
+#include "mc/campaign.hpp"
 
 namespace lfmt::mc::internal {
 

@@ -15,8 +15,9 @@ double rounded_point(double beta_mu) { return std::round(beta_mu * 1e4) / 1e4; }
 
 class CrossingSearch {
  public:
-  CrossingSearch(const Model& model, const LocateOptions& options, Session& session)
-      : boxes_(scaled_boxes(model, options)),
+  CrossingSearch(const Model& model, const LocateOptions& options, Session& session, const SearchPath& path)
+      : path_(path),
+        boxes_(scaled_boxes(model, options)),
         sizes_(options.sizes),
         pattern_(parse_pattern(model, options.phase)),
         seed_(options.seed),
@@ -44,7 +45,7 @@ class CrossingSearch {
                               fmt::format("scan {}.{}", round, k % kPoints + 1),
                               rounded_point(window[0] + k % kPoints * spacing), kScanShare));
       }
-      const std::vector<Record> records = simulate(session_, runs, seed_);
+      const std::vector<Record> records = simulate_along_path(runs);
       const auto order2 = [&](int k) {
         return series_mean(records[k].series(&Reading::order2)).estimate.mean;
       };
@@ -56,7 +57,7 @@ class CrossingSearch {
       const auto below = change - gaps.begin();
       if (round == 1) order_rises_ = change[1] > 0;
       best = window[0] + spacing * (static_cast<double>(below) + change[0] / (change[0] - change[1]));
-      if (spacing < 2 * reweightings(runs, records)[kPoints + below].reach()) break;
+      if (spacing < 2 * reweightings(runs, records, *best)[kPoints + below].reach()) break;
       window = {*best - spacing, *best + spacing};
     }
     return best;
@@ -88,11 +89,12 @@ class CrossingSearch {
   /// Half the replicas start empty and half ordered, so that a run that is too short shows in its errors.
   [[nodiscard]] Run run_of(const ScaledBox& box, const std::string& stage, double beta_mu,
                            double share) const {
-    const System& system = box.system;
+    System system = box.system;
+    system.beta += path_.by_beta * beta_mu;
     const std::int64_t sweeps =
         std::max<std::int64_t>(16, std::llround(share * static_cast<double>(box.sweeps)));
     Run run{.name = fmt::format("{}, L = {}", stage, box.size),
-            .ensemble = {system, beta_mu, {}},
+            .ensemble = {system, path_.by_beta_mu * beta_mu, {}},
             .equilibration = sweeps / 2,
             .sweeps = sweeps,
             .readings = share < 1 ? 256 : std::clamp<std::int64_t>(boxes_.front().sweeps / 32, 512, 16384),
@@ -105,6 +107,24 @@ class CrossingSearch {
     return run;
   }
 
+  /// Reweighting takes a reading's density for what is conjugate to the parameter, so that is put in its
+  /// place.
+  std::vector<Record> simulate_along_path(const std::vector<Run>& runs) {
+    std::vector<Record> records = simulate(session_, runs, seed_);
+    for (Record& record : records) {
+      for (std::vector<Reading>& replica : record.readings)
+        for (Reading& reading : replica) {
+          if (path_.is_gas_liquid) {
+            reading.order2 = std::pow(2 * reading.density - 1, 2);
+            reading.order4 = reading.order2 * reading.order2;
+          }
+          if (path_.by_beta != 0)
+            reading.density = path_.by_beta_mu * reading.density - path_.by_beta * reading.energy;
+        }
+    }
+    return records;
+  }
+
   CrossingRuns run_all(const std::string& stage, double beta_mu, double share, const CrossingRuns& before) {
     std::vector<Run> runs;
     for (std::size_t k = 0; k < boxes_.size(); ++k) {
@@ -113,20 +133,21 @@ class CrossingSearch {
       run.starts = before.records[k].ends;
       run.equilibration = boxes_[k].sweeps / 32;
     }
-    CrossingRuns result{beta_mu, order_rises_, simulate(session_, runs, seed_), {}};
-    result.sizes = reweightings(runs, result.records);
+    CrossingRuns result{beta_mu, order_rises_, simulate_along_path(runs), {}};
+    result.sizes = reweightings(runs, result.records, beta_mu);
     return result;
   }
 
   static std::vector<Reweighting> reweightings(const std::vector<Run>& runs,
-                                               const std::vector<Record>& records) {
+                                               const std::vector<Record>& records, double centre) {
     std::vector<Reweighting> result;
     for (std::size_t k = 0; k < runs.size(); ++k) {
-      result.emplace_back(records[k], runs[k].ensemble.system.sites(), runs[k].ensemble.beta_mu);
+      result.emplace_back(records[k], runs[k].ensemble.system.sites(), centre);
     }
     return result;
   }
 
+  SearchPath path_;
   std::vector<ScaledBox> boxes_;
   std::vector<int> sizes_;
   Pattern pattern_;
@@ -138,8 +159,8 @@ class CrossingSearch {
 }  // namespace
 
 std::optional<CrossingRuns> run_at_crossing(const Model& model, const LocateOptions& options,
-                                            Session& session) {
-  CrossingSearch search(model, options, session);
+                                            Session& session, const SearchPath& path) {
+  CrossingSearch search(model, options, session, path);
   const std::optional<double> rough = search.scan(options.window);
   if (!rough) return {};
   return search.close_in(*rough);

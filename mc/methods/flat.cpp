@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "mc/methods/settings.hpp"
+#include "mc/options.hpp"
 
 namespace lfmt::mc {
 namespace internal {

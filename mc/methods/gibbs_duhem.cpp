@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "mc/methods/phase_pair.hpp"
-#include "mc/methods/settings.hpp"
+#include "mc/options.hpp"
 #include "mc/simulation.hpp"
 
 // Along a line of coexistence the two pressures stay equal:
@@ -172,7 +172,7 @@ std::optional<CoexistencePoint> congruent_point(const std::vector<CoexistencePoi
 }  // namespace
 
 Coexistence gibbs_duhem(const Model& model, const GibbsDuhemOptions& options, const Control& control) {
-  internal::Session session(model, internal::checked_settings(model, options), control);
+  internal::Session session(model, checked_settings(model, options), control);
   Coexistence line = LineIntegrator(model, options, session).integrate();
   session.flush();
   line.congruent = congruent_point(line.points);

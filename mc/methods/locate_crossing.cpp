@@ -94,9 +94,8 @@ Estimate limiting_density(const CrossingRuns& runs, const std::vector<int>& size
 }
 
 void add_densities(const Model& model, const LocateOptions& options, const CrossingRuns& runs,
-                   Estimate beta_mu, Location& result) {
+                   Estimate beta_mu, Estimate measured, Location& result) {
   using Side = Reweighting::Side;
-  const Estimate measured = measured_inverse_nu(runs, options.sizes, beta_mu.mean);
   result.status.notes.push_back(
       fmt::format("the slopes of the cumulants give 1/nu = {:.2f} +- {:.2f}", measured.mean, measured.error));
   if (!(measured.mean > 3 * measured.error)) {
@@ -139,6 +138,12 @@ std::vector<BinderCurve> binder_curves(const CrossingRuns& runs, const std::vect
 
 }  // namespace
 
+PathCrossing crossing_of(const CrossingRuns& runs, const std::vector<int>& sizes, Status& status) {
+  check_run_lengths(runs, sizes, status);
+  const std::optional<Estimate> at = settled_crossing(runs, sizes, status);
+  return {at, at ? measured_inverse_nu(runs, sizes, at->mean) : Estimate()};
+}
+
 Location locate_by_crossing(const Model& model, const LocateOptions& options, Session& session) {
   Location result;
   const std::optional<CrossingRuns> runs = run_at_crossing(model, options, session);
@@ -148,11 +153,12 @@ Location locate_by_crossing(const Model& model, const LocateOptions& options, Se
         options.phase, options.window[0], options.window[1]));
     return result;
   }
-  check_run_lengths(*runs, options.sizes, result.status);
+
   result.ordered_above = runs->order_rises;
   result.curves = binder_curves(*runs, options.sizes);
-  result.beta_mu = settled_crossing(*runs, options.sizes, result.status);
-  if (result.beta_mu) add_densities(model, options, *runs, *result.beta_mu, result);
+  const PathCrossing crossing = crossing_of(*runs, options.sizes, result.status);
+  result.beta_mu = crossing.at;
+  if (crossing.at) add_densities(model, options, *runs, *crossing.at, crossing.inverse_nu, result);
   return result;
 }
 

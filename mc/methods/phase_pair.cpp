@@ -67,7 +67,7 @@ Run PhasePair::run_of(int phase, double beta, double beta_mu, int extension) con
           .sweeps = sweeps};
 }
 
-PairAverages PhasePair::sample(double beta, double beta_mu) {
+PairAverages PhasePair::sample(double beta, double beta_mu, bool may_extend) {
   constexpr int kMaxExtensions = 3;
   std::vector<Record> records =
       simulate(session_, {run_of(0, beta, beta_mu, 0), run_of(1, beta, beta_mu, 0)}, options_.seed);
@@ -77,7 +77,7 @@ PairAverages PhasePair::sample(double beta, double beta_mu) {
       configurations_[k] = records[k].ends;
       const SeriesMean density = series_mean(records[k].series(&Reading::density));
       result.density[k] = density.estimate;
-      if (density.resolved || !result.distinct) break;
+      if (density.resolved || !result.distinct || !may_extend) break;
       if (extension > kMaxExtensions) {
         result.resolved = false;
         break;

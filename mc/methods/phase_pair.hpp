@@ -22,7 +22,7 @@ class PhasePair {
 
   /// Goes on from the last configurations. A phase that stays correlated for much of its run, as near a
   /// critical point, is run again four times as long, up to three times over.
-  PairAverages sample(double beta, double beta_mu);
+  PairAverages sample(double beta, double beta_mu, bool may_extend = true);
 
  private:
   [[nodiscard]] Run run_of(int phase, double beta, double beta_mu, int extension) const;

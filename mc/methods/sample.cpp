@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "mc/analysis/reweighting.hpp"
-#include "mc/methods/settings.hpp"
+#include "mc/methods/expectation.hpp"
+#include "mc/options.hpp"
 #include "mc/run/grand_canonical.hpp"
 #include "mc/simulation.hpp"
 
@@ -82,9 +83,7 @@ void add_configuration(const internal::System& system, const internal::Configura
   }
 }
 
-}  // namespace
-
-Sample sample(const Model& model, const SampleOptions& options, const Control& control) {
+Sample sample_from_start(const Model& model, const SampleOptions& options, const Control& control) {
   using namespace internal;
   Session session(model, checked_settings(model, options), control);
   const System system(model, parse_box(model, options.cells), options.beta);
@@ -127,6 +126,60 @@ Sample sample(const Model& model, const SampleOptions& options, const Control& c
   result.updates_per_second = record.updates / std::max(record.cpu_seconds, 1e-9);
   add_species_densities(model, record, result);
   add_configuration(system, record.ends.front(), result);
+  return result;
+}
+
+// A density this far from the theory's, as a share of it, calls for a second run from the theory's phase. Two
+// runs disagree if they are this many errors apart.
+constexpr double kSuspectDensity = 0.03;
+constexpr double kDisagreement = 6;
+
+void add_cautions(const Model& model, SampleOptions options, Control control, Sample& result) {
+  using namespace internal;
+  const std::optional<State> expected = expected_state(model, options.beta, options.beta_mu);
+  if (!expected || expected->phase.name == "modulated") return;
+  const bool is_fluid = expected->phase.structure == "fluid";
+  const std::string start = !is_fluid                                 ? expected->phase.structure
+                            : expected->density > result.density.mean ? "full"
+                                                                      : "fluid";
+  std::vector<std::string>& notes = result.status.notes;
+  try {
+    const Torus box = parse_box(model, options.cells);
+    const Pattern pattern = parse_pattern(model, start);
+    if (!box.fits(pattern.cell)) {
+      if (notes.empty())
+        notes.push_back(fmt::format("the theory expects {} here, but {}", expected->phase.name,
+                                    misfit_message(box, pattern, model.lattice.dimension)));
+      return;
+    }
+    const Pattern own = options.start_empty ? Pattern() : parse_pattern(model, options.phase);
+    if (std::abs(expected->density - result.density.mean) <= kSuspectDensity * expected->density ||
+        own.occupied == pattern.occupied)
+      return;
+  } catch (const InputError&) {  // Hard cores forbid "full", and some phases have no pattern to start from.
+    return;
+  }
+  options.equilibration = options.equilibration.value_or(options.sweeps / 4);
+  options.sweeps = 1 + options.sweeps / 4;
+  options.phase = start;
+  options.start_empty = false;
+  control.checkpoint.clear();
+  const Estimate other = sample_from_start(model, options, control).density;
+  const double gap = std::abs(other.mean - result.density.mean);
+  if (gap > kDisagreement * std::hypot(other.error, result.density.error) &&
+      gap > kSuspectDensity * other.mean) {
+    notes.push_back(
+        fmt::format("this may be a metastable state: a run that starts from '{}' stays at the density "
+                    "{:.4g}, and the theory's stable state has {:.4g}; `lfmt check` can tell",
+                    start, other.mean, expected->density));
+  }
+}
+
+}  // namespace
+
+Sample sample(const Model& model, const SampleOptions& options, const Control& control) {
+  Sample result = sample_from_start(model, options, control);
+  add_cautions(model, options, control, result);
   return result;
 }
 

@@ -5,17 +5,23 @@
 #include <cmath>
 
 #include "mc/analysis/fit.hpp"
-#include "mc/methods/settings.hpp"
+#include "mc/options.hpp"
 
 namespace lfmt::mc {
 namespace internal {
 
 std::vector<ScaledBox> scaled_boxes(const Model& model, const LocateOptions& options) {
   const Torus shape = options.shape.empty() ? Torus() : parse_box(model, options.shape);
+  const std::optional<int> vacuum = options.shape.empty() ? Hamiltonian(model).vacuum_axis : std::nullopt;
+  const auto scaled_box = [&](int size) {
+    CellMatrix rows = shape.scaled(size, model.lattice.dimension).rows();
+    if (vacuum) rows[*vacuum] = kIdentity[*vacuum];  // More layers would only be more replicas.
+    return Torus(rows);
+  };
   std::vector<ScaledBox> boxes;
   for (const int size : options.sizes) {
     const double growth = std::pow(1.0 * size / options.sizes.front(), 2);
-    boxes.push_back({size, System(model, shape.scaled(size, model.lattice.dimension), options.beta),
+    boxes.push_back({size, System(model, scaled_box(size), options.beta),
                      std::llround(std::min(static_cast<double>(options.sweeps) * growth, 1e18))});
   }
   return boxes;
@@ -41,7 +47,7 @@ double density_exponent(const Model& model, const LocateOptions& options, double
 }  // namespace internal
 
 Location locate(const Model& model, const LocateOptions& options, const Control& control) {
-  internal::Session session(model, internal::checked_settings(model, options), control);
+  internal::Session session(model, checked_settings(model, options), control);
   Location result = options.estimator == Estimator::kPeak ? locate_by_peak(model, options, session)
                                                           : locate_by_crossing(model, options, session);
   const auto& [low, high] = result.density;

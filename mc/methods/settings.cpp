@@ -1,4 +1,4 @@
-#include "mc/methods/settings.hpp"
+#include "mc/options.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -10,8 +10,10 @@
 #include "mc/methods/scaling.hpp"
 #include "mc/run/grand_canonical.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::mc {
 namespace {
+
+using namespace internal;
 
 constexpr std::int64_t kLeastSweeps = 16;
 
@@ -137,7 +139,7 @@ std::string checked_settings(const Model& model, const GibbsDuhemOptions& option
   if (options.to_beta ? options.to_beta == options.beta : options.to_beta_mu == options.beta_mu) {
     throw InputError("the line would end where it starts; change to_beta or to_beta_mu");
   }
-  if (lfmt::internal::energy_scale(model) == 0) {
+  if (energy_scale(model) == 0) {
     throw InputError("the model has only hard cores, so its transitions do not move with the temperature");
   }
   if (system.filled(checked_phase(model, system, options.phases[0], true)) ==
@@ -153,4 +155,4 @@ std::string checked_settings(const Model& model, const GibbsDuhemOptions& option
       options.sweeps, options.replicas, options.seed);
 }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::mc

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "lfmt/io/files.hpp"
-#include "lfmt/io/installation.hpp"
+#include "lfmt/installation.hpp"
 #include "mc/kernels/random.hpp"
 #include "mc/run/archive.hpp"
+#include "support/files.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -56,12 +56,12 @@ void Checkpoint::put(const std::string& name, std::string bytes) {
 }
 
 void Checkpoint::write() {
-  std::string version(lfmt::internal::program_version());
+  std::string version(program_version());
   std::string text = std::string(kCheckpointTitle) + std::string(kCheckpointFormat) +
                      pack(version, model_, settings_, names_, records_);
   std::uint64_t checksum = hash_bytes(text);
   text += pack(checksum);
-  lfmt::internal::write_file(path_, text);
+  write_file(path_, text);
 }
 
 void Checkpoint::read() {
@@ -69,7 +69,7 @@ void Checkpoint::read() {
     throw InputError(fmt::format("{}: {}. It was left as it is; move it away, or name another checkpoint",
                                  path_.string(), cause));
   };
-  const std::string file = lfmt::internal::read_file(path_, kMaxCheckpointBytes);
+  const std::string file = read_file(path_, kMaxCheckpointBytes);
   std::string_view text = file;
   std::uint64_t checksum = 0;
   const std::size_t header = kCheckpointTitle.size() + kCheckpointFormat.size();

@@ -1,7 +1,7 @@
 #include "mc/run/session.hpp"
+#include "support/system.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <atomic>
@@ -20,13 +20,7 @@ double seconds_on(clockid_t clock) {
 
 }  // namespace
 
-int thread_count(int threads) {
-  if (threads > 0) return threads;
-  // mpirun and batch systems bind a process to some of the machine's cores.
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
+int thread_count(int threads) { return threads > 0 ? threads : usable_cores(); }
 
 void in_parallel(int count, int threads, const std::function<void(int)>& task) {
   std::atomic<int> next = 0;
@@ -89,6 +83,12 @@ double Session::count(double seconds) {
   const std::scoped_lock lock(mutex_);
   cpu_seconds_ += seconds;
   return seconds;
+}
+
+void make_checkpoint_folder(const Control& control) {
+  std::error_code failure;
+  if (!control.checkpoint.empty()) std::filesystem::create_directories(control.checkpoint, failure);
+  if (failure) throw InputError(control.checkpoint.string() + ": " + failure.message());
 }
 
 }  // namespace lfmt::mc::internal

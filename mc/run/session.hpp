@@ -18,6 +18,9 @@ int thread_count(int threads);
 /// an exception no more are started, and it is thrown again here.
 void in_parallel(int count, int threads, const std::function<void(int)>& task);
 
+/// For a run of many parts, whose checkpoint is a folder.
+void make_checkpoint_folder(const Control& control);
+
 /// The work, in updates, after which a chain looks at the clock.
 inline constexpr std::int64_t kUpdatesPerTurn = 1 << 21;
 
@@ -53,7 +56,14 @@ class Session {
         if (finished) return count(seconds);
         saved_at = wall_seconds();
       }
-      report(name, chain.done());
+      try {
+        report(name, chain.done());
+      } catch (...) {  // The caller stops the run in this way.
+        double seconds = earlier + thread_seconds() - start;
+        chain.settle();
+        if (!control_.checkpoint.empty()) save(key, pack(seconds, chain.state), true);
+        throw;
+      }
     }
   }
 

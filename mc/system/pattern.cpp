@@ -9,22 +9,20 @@
 #include <numbers>
 #include <numeric>
 
-#include "lfmt/io/number.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/patterns/pattern_names.hpp"
+#include "support/number.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
 
 using lfmt::internal::Crystal;
 using lfmt::internal::Hamiltonian;
-using lfmt::internal::lower_case;
-using lfmt::internal::split;
 
-std::string ascii_notation(std::string_view name) { return lower_case(lfmt::internal::ascii_name(name)); }
+std::string ascii_notation(std::string_view name) { return lower_case(ascii_name(name)); }
 
 double wood_number(const std::string& word) {
-  const double value = lfmt::internal::parse_number(word).value_or(kHard);
+  const double value = parse_number(word).value_or(kHard);
   if (!(std::abs(value) <= kMaxPatternSites)) {
     throw InputError(fmt::format("'{}' is not a number up to {}", word, kMaxPatternSites));
   }
@@ -91,7 +89,7 @@ std::string matrix_rows(const std::string& text) {
   const auto first = text.find('(') + 1;
   std::string rows;
   for (const std::string& row : split(text.substr(first, text.find(')') - first), '/')) {
-    rows += (rows.empty() ? "" : ";") + lfmt::internal::replace_all(row, " ", ",");
+    rows += (rows.empty() ? "" : ";") + replace_all(row, " ", ",");
   }
   return rows;
 }
@@ -119,7 +117,7 @@ InputError unknown_phase(const Model& model, const std::string& text) {
   return InputError(fmt::format(
       "it is neither Wood's notation, as p(2x2), nor a supercell with its sites, as 2,0;0,2@0,0, nor a "
       "name that the theory gives to a phase of this model; {}",
-      lfmt::internal::suggestion(text, names)));
+      suggestion(text, names)));
 }
 
 /// A supercell that is written out, in Wood's or the matrix notation or by its rows, perhaps with its sites.

@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "lfmt/hamiltonian/hamiltonian.hpp"
-#include "lfmt/io/words.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -83,9 +83,9 @@ Torus Torus::scaled(int factor, int dimension) const {
 
 std::vector<std::vector<int>> parse_rows(std::string_view text, char separator) {
   std::vector<std::vector<int>> rows;
-  for (const std::string& row : lfmt::internal::split(text, ';')) {
+  for (const std::string& row : split(text, ';')) {
     rows.emplace_back();
-    for (const std::string& word : lfmt::internal::split(row, separator)) {
+    for (const std::string& word : split(row, separator)) {
       int value = 0;
       const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
       if (error != std::errc() || end != word.data() + word.size() || std::abs(1.0 * value) > kMaxBoxSites) {
@@ -98,7 +98,7 @@ std::vector<std::vector<int>> parse_rows(std::string_view text, char separator) 
 }
 
 Torus parse_box(const Lattice& lattice, std::string_view text) try {
-  const std::string plain = lfmt::internal::lower_case(lfmt::internal::trim(text));
+  const std::string plain = lower_case(trim(text));
   if (plain == "rect") return paper_rectangle(lattice, "1");
   if (plain.starts_with("rect:")) return paper_rectangle(lattice, plain.substr(5));
 
@@ -124,7 +124,7 @@ Torus parse_box(const Lattice& lattice, std::string_view text) try {
 }
 
 Torus parse_box(const Model& model, std::string_view text) {
-  std::vector<std::string> sides = lfmt::internal::split(text, 'x');
+  std::vector<std::string> sides = split(text, 'x');
   if (model.lattice.dimension < 3 || sides.size() != 2) return parse_box(model.lattice, text);
   if (const auto vacuum = lfmt::internal::Hamiltonian(model).vacuum_axis)
     sides.insert(sides.begin() + *vacuum, "1");

@@ -9,7 +9,7 @@
 
 #include "mc/kernels/row_update.hpp"
 #include "mc/kernels/sweeper.hpp"
-#include "mc/methods/settings.hpp"
+#include "mc/options.hpp"
 #include "mc/simulation.hpp"
 
 namespace {

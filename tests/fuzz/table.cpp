@@ -23,6 +23,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const lfmt::InputError&) {
     return 0;
   }
-  if (read_entries(lfmt::internal::simulation_table_text(entries, {})).size() != entries.size()) std::abort();
+  if (read_entries(simulation_table_text(entries, {})).size() != entries.size()) std::abort();
   return 0;
 }

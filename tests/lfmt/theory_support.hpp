@@ -10,8 +10,8 @@
 
 #include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/io/model_file.hpp"
-#include "lfmt/io/words.hpp"
 #include "lfmt/theory.hpp"
+#include "support/words.hpp"
 
 namespace lfmt::testing {
 
@@ -39,10 +39,11 @@ struct ReferenceRow {
 
   [[nodiscard]] Model model() const {
     std::vector<double> shells;
-    for (const std::string& word : internal::split(cells.at("shells"), ' '))
+    for (const std::string& word : split(cells.at("shells"), ' '))
       shells.push_back(word == "hard" ? kHard : std::stod(word));
-    return gas(cells.at("lattice"), shells, cells.at("cavities"),
-               internal::parse_consistency(cells.at("consistency"), line));
+    if (!cells.contains("cavities")) return gas(cells.at("lattice"), shells);
+return gas(cells.at("lattice"), shells, cells.at("cavities"),
+               parse_consistency(cells.at("consistency"), line));
   }
 };
 
@@ -50,10 +51,10 @@ inline std::vector<ReferenceRow> reference_rows(const std::string& name) {
   std::ifstream file(LFMT_TESTS_DIR "/lfmt/reference/" + name);
   std::string line;
   std::getline(file, line);
-  const std::vector<std::string> columns = internal::split(line, ',');
+  const std::vector<std::string> columns = split(line, ',');
   std::vector<ReferenceRow> rows;
   while (std::getline(file, line)) {
-    const std::vector<std::string> cells = internal::split(line, ',');
+    const std::vector<std::string> cells = split(line, ',');
     ReferenceRow& row = rows.emplace_back(ReferenceRow{line, {}});
     for (std::size_t n = 0; n < columns.size(); ++n) row.cells[columns[n]] = cells.at(n);
   }

@@ -23,7 +23,7 @@ TEST_CASE("the ramp model has the paper's triple and congruent points, named or 
       CHECK_WITHIN(std::exp(-point.states[0].beta), row["kappa"], 1e-10);
       CHECK_WITHIN(point.states[0].beta_mu, row["beta_mu"], 1e-9);
       CHECK_WITHIN(point.states[0].beta_p, row["beta_p"], 1e-9);
-      const std::vector<std::string> etas = internal::split(row.cells.at("eta"), ' ');
+      const std::vector<std::string> etas = split(row.cells.at("eta"), ' ');
       REQUIRE(point.states.size() == etas.size());
       for (std::size_t n = 0; n < etas.size(); ++n)
         CHECK_WITHIN(3 * point.states[n].density, std::stod(etas[n]), 1e-9);

@@ -11,8 +11,7 @@ TEST_CASE("mixtures, rods and trios have their reference values") {
   for (const ReferenceRow& row : reference_rows("mixtures.csv")) {
     INFO(row.line);
     Model model = stored_model(row.cells.at("model"));
-    model.functional = {
-        row.cells.at("cavities"), {}, internal::parse_consistency(row.cells.at("consistency"), "")};
+    model.functional = {row.cells.at("cavities"), {}, parse_consistency(row.cells.at("consistency"), "")};
     if (row.cells.at("what") == "state") {
       const bool is_mixture = model.species.size() == 2;  // At beta mu = 1 and -1.
       if (is_mixture) model.species[1].beta_mu = -2;

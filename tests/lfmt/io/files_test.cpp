@@ -1,4 +1,4 @@
-#include "lfmt/io/files.hpp"
+#include "support/files.hpp"
 
 #include <doctest/doctest.h>
 

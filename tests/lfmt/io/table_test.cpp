@@ -5,8 +5,8 @@
 #include <cmath>
 #include <random>
 
-#include "lfmt/io/csv.hpp"
 #include "lfmt/model.hpp"
+#include "support/csv.hpp"
 #include "tests/scratch.hpp"
 
 namespace lfmt::internal {

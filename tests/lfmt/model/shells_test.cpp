@@ -65,7 +65,7 @@ TEST_CASE("energies of pairs and configurations") {
   CHECK(testing::coupling(model, {{1, 1, 0}}, {}) == -2);
   CHECK(testing::coupling(model, {}, {{2, 0, 0}}) == 0);
   CHECK(internal::Hamiltonian(model).energy({{}, {{1, 1, 0}}, {{2, -1, 0}}}) == -6);
-  CHECK(internal::energy_scale(model) == 2);
+  CHECK(energy_scale(model) == 2);
 }
 
 TEST_CASE("impossible lattices and energies are refused") {

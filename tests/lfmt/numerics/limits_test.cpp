@@ -1,9 +1,9 @@
 #include <doctest/doctest.h>
 
 #include "lfmt/error.hpp"
-#include "lfmt/numerics/decimal.hpp"
 #include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/parallel.hpp"
+#include "support/decimal.hpp"
 
 namespace lfmt::internal {
 namespace {

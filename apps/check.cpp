@@ -1,0 +1,183 @@
+#include <fmt/format.h>
+
+#include <cstdlib>
+
+#include "apps/mc_options.hpp"
+#include "apps/shared/command.hpp"
+#include "apps/shared/display.hpp"
+#include "apps/shared/model_options.hpp"
+#include "apps/shared/states.hpp"
+#include "lfmt/kind_names.hpp"
+#include "mc/check.hpp"
+#include "mc/plot.hpp"
+#include "support/number.hpp"
+#include "support/text_table.hpp"
+
+namespace lfmt::app {
+
+namespace {
+
+std::string measured_text(const mc::Measured& found, double divisor = 1) {
+  return found.value ? show_with_error(found.value->mean / divisor, found.value->error / divisor) : "-";
+}
+
+std::string measured_kind(const mc::Measured& found) { return found.kind ? kind_name(*found.kind) : "-"; }
+
+/// The value goes by `name`, and its error by `name`_error.
+void set_measured(const mc::Measured& found, const std::string& name, Json& json) {
+  json.set(name, found.value ? Json(found.value->mean) : Json());
+  json.set(name + "_error", found.value ? Json(found.value->error) : Json());
+  json.set("method", name_of(found.method));
+  json.set("verdict", name_of(found.verdict));
+  json.set("evidence", found.evidence);
+}
+
+void report_checked_transitions(const mc::Check& check, const Scales& scales, Report& report) {
+  const std::string potential = scales.has_unit() ? scales.mu_heading() : "beta_mu";
+  TextTable table({"phases", scales.has_unit() ? "T/K" : "beta", "theory's " + potential, "true", "kind",
+                   "verdict", "method", "evidence"});
+  Json list = Json::list();
+  for (const mc::CheckedTransition& at : check.transitions) {
+    const double divisor = scales.potential_divisor(at.beta);
+    table.add_row({at.phases[0] + "-" + at.phases[1],
+                   show(scales.has_unit() ? scales.temperature(at.beta) : at.beta, 6),
+                   show(at.theory_beta_mu / divisor, 6), measured_text(at.found, divisor),
+                   measured_kind(at.found), name_of(at.found.verdict), name_of(at.found.method),
+                   at.found.evidence});
+    Json json = Json::object({{"phases", Json::list(at.phases)},
+                              {"beta", at.beta},
+                              {"temperature", scales.temperature(at.beta)},
+                              {"theory_beta_mu", at.theory_beta_mu},
+                              {"theory_kind", kind_name(at.theory_kind)},
+                              {"kind", at.found.kind ? Json(kind_name(*at.found.kind)) : Json()}});
+    set_measured(at.found, "beta_mu", json);
+    json.set("mu", at.found.value ? Json(at.found.value->mean / at.beta) : Json());
+    list.append(json);
+  }
+  report.json.set("transitions", list);
+  report.print(check.transitions.empty()
+                   ? "The theory has no transition to check."
+                   : "Transitions, with one standard error in brackets:\n" + table.text());
+}
+
+void set_region_fields(const mc::CheckedRegion& region, const char* phase, const Model& model, Json& json) {
+  json.set(phase, region.phase);
+  json.set("beta", region.beta);
+  json.set("beta_mu", region.beta_mu);
+  set_unit_fields(region.beta, region.beta_mu, model, json);
+  json.set("theory_density", region.theory_density);
+  set_measured(region.found, "density", json);
+}
+
+void print_regions(const mc::Check& check, const Scales& scales, Report& report) {
+  TextTable table({"phase", "at", "theory's density", "true", "verdict", "method", "evidence"});
+  for (const mc::CheckedRegion& at : check.regions)
+    table.add_row({at.phase, scales.title(at.beta, at.beta_mu), show(at.theory_density, 6),
+                   measured_text(at.found), name_of(at.found.verdict), name_of(at.found.method),
+                   at.found.evidence});
+  if (!check.regions.empty()) report.print("Phases:\n" + table.text());
+}
+
+void report_checked_points(const mc::Check& check, const Scales& scales, Report& report) {
+  TextTable table({"phases", "point", "theory's " + scales.temperature_heading(), "true", "kind", "verdict",
+                   "method", "evidence"});
+  Json list = Json::list();
+  for (const mc::CheckedPoint& at : check.points) {
+    table.add_row({at.phases[0] + "-" + at.phases[1], at.kind, show(at.theory_temperature, 6),
+                   measured_text(at.found), measured_kind(at.found), name_of(at.found.verdict),
+                   name_of(at.found.method), at.found.evidence});
+    Json json = Json::object({{"kind", at.kind},
+                              {"phases", Json::list(at.phases)},
+                              {"theory_temperature", at.theory_temperature},
+                              {"theory_beta_mu", at.theory_beta_mu},
+                              {"beta_mu", at.beta_mu},
+                              {"order", at.found.kind ? Json(kind_name(*at.found.kind)) : Json()}});
+    set_measured(at.found, "temperature", json);
+    list.append(json);
+  }
+  report.json.set("points", list);
+  if (!check.points.empty()) report.print("Points:\n" + table.text());
+}
+
+mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc::CheckOptions& options) {
+  const Model& model = theory.model();
+  const mc::Control control = read_control(arguments);
+  const bool is_state = arguments.has("--beta-mu") || arguments.has("--mu");
+  if (!is_state && !arguments.has("--beta") && !arguments.has("--temperature"))
+    return check_diagram(theory, options, control);
+  for (const Option& limit :
+       temperature_window_options() + (is_state ? isotherm_window_options() : Options())) {
+    if (arguments.has(limit.name))
+      arguments.fail(limit.name,
+                     is_state ? "one state has no window" : "one isotherm has no range of temperatures");
+  }
+  const double beta = read_beta(arguments, model);
+  return is_state ? check_state(theory, beta, required_beta_mu(arguments, beta, model), options, control)
+                  : check_isotherm(theory, beta, options, control);
+}
+
+void run_check(const Arguments& arguments, Report& report) {
+  const Model model = read_theory_model(arguments, report);
+  const Scales scales(model);
+  const mc::CheckOptions options{
+      .effort = arguments.positive("--effort").value_or(1),
+      .precision = arguments.positive("--precision"),
+      .window = read_window(arguments, model),
+      .seed = static_cast<std::uint64_t>(arguments.integer("--seed", 0, kLargestWhole).value_or(1)),
+      .use_mpi = arguments.has("--mpi")};
+  Theory theory(model, read_theory_options(arguments));
+  const mc::Check check = run_chosen_check(arguments, theory, options);
+  if (!check.is_first_rank) std::quick_exit(kExitDone);
+
+  if (theory.chosen())
+    report_functional(arguments, theory,
+                      check.diagram    ? check.diagram->ladder
+                      : check.isotherm ? check.isotherm->ladder
+                                       : std::nullopt,
+                      report);
+  report.add_status(check.status);
+  report.json.set("seed", options.seed);
+  report.add_provenance(
+      fmt::format("check: effort {}, seed {}; errors are one standard error", options.effort, options.seed));
+  if (check.diagram || check.isotherm) report_checked_transitions(check, scales, report);
+  print_regions(check, scales, report);
+  if (check.diagram) {
+    report.json.set("regions", Json::list(check.regions, [&](const mc::CheckedRegion& region) {
+                      Json json = Json::object();
+                      set_region_fields(region, "phase", model, json);
+                      return json;
+                    }));
+    report_checked_points(check, scales, report);
+  } else if (check.isotherm) {
+    report_temperature(check.isotherm->beta, scales, report);
+  } else {
+    return set_region_fields(check.regions.at(0), "theory_phase", model, report.json);
+  }
+  report.json.set("missed", check.missed);
+  for (const std::string& order : check.missed) report.print("The theory misses order: " + order + ".");
+  if (!report.folder()) return;
+  report.add_file("check.csv", simulation_table_text(table_entries(check, model), model, report.comments()));
+  report.add_figures(figures(check, model));
+}
+
+const Registration kCheckCommand([] {
+  Options functional = functional_options();
+  functional.back().help = "Spend X times the usual work (default 1)";
+  const Options own{
+      {"--precision", "E",
+       "Spend more where the error is above this: in beta mu or the density, and relative in a temperature"},
+      {"--seed", "S", "Picks the random numbers (default 1)"},
+      {"--mpi", "", "Share the work among the ranks that mpirun started"}};
+  return Command{"check",
+                 "Measure the true model beside the theory: a state, an isotherm or the whole diagram",
+                 "lfmt check --lattice square --shells 1 --temperature 0.4 --out out/check",
+                 model_options() + functional + temperature_options() + chemical_potential_options() +
+                     temperature_window_options() + isotherm_window_options() + own +
+                     Options{search_options().front()} + control_options("DIR"),
+                 run_check,
+                 Question::kTrust};
+});
+
+}  // namespace
+
+}  // namespace lfmt::app

@@ -1,0 +1,85 @@
+#include <fmt/format.h>
+
+#include "apps/shared/command.hpp"
+#include "apps/shared/display.hpp"
+#include "apps/shared/model_options.hpp"
+#include "apps/shared/states.hpp"
+#include "lfmt/ground.hpp"
+#include "lfmt/plot.hpp"
+#include "support/text_table.hpp"
+
+namespace lfmt::app {
+
+namespace {
+
+Json ground_state_json(const GroundState& ground, const Model& model) {
+  const State& state = ground.state;
+  const int dimension = model.lattice.dimension;
+  const auto as_json = [&](const Vector& vector) { return vector_json(vector, dimension); };
+  Json json = Json::object(
+      {{"phase", state.phase.name},
+       {"structure", state.phase.structure},
+       {"cell_sites", state.phase.cell_sites},
+       {"density", state.density},
+       {"energy", state.energy},
+       {"mu_min", ground.mu_min},
+       {"mu_max", ground.mu_max},
+       {"proved", ground.proved},
+       {"degenerate", ground.equals > 0},
+       {"equals", ground.equals},
+       {"equals_at_max", ground.equals_at_max},
+       {"sublattice_densities", state.sublattice_densities},
+       {"cell_vectors", Json::list(std::span(state.phase.cell_vectors).first(dimension), as_json)},
+       {"positions", Json::list(state.phase.positions, as_json)}});
+  if (!model.species.empty()) json.set("species_densities", species_json(state.species_densities, model));
+  return json;
+}
+
+std::string degeneracy_text(const GroundState& ground) {
+  const std::string inside = ground.equals > 0 ? fmt::format("{} other patterns tie", ground.equals) : "";
+  if (ground.equals_at_max == 0) return inside;
+  return fmt::format("{}{} more tie at the upper end", inside.empty() ? "" : inside + "; ",
+                     ground.equals_at_max);
+}
+
+void run_ground(const Arguments& arguments, Report& report) {
+  const Model model = read_model(arguments, report);
+  const Scales scales(model);
+  const GroundStates ground = ground_states(model, read_theory_options(arguments).max_cell_sites);
+
+  const std::string unit = scales.has_unit() ? "/" + model.energy_unit : "";
+  TextTable table(
+      {"phase", "cell", "density", "energy" + unit, "mu" + unit + " from", "to", "", "degeneracy"});
+  Csv csv = report.csv(
+      {"phase", "cell_sites", "density", "energy", "mu_min", "mu_max", "proved", "equals", "equals_at_max"});
+  for (const GroundState& found : ground.states) {
+    const State& state = found.state;
+    table.add_row({state.phase.name, std::to_string(state.phase.cell_sites), show(state.density, 6),
+                   show(state.energy), show(found.mu_min), show(found.mu_max),
+                   found.proved ? "proved" : "best of the search", degeneracy_text(found)});
+    csv.add_row({state.phase.name, state.phase.cell_sites, state.density, state.energy, found.mu_min,
+                 found.mu_max, found.proved ? "true" : "false", found.equals, found.equals_at_max});
+  }
+  report.print("Ground states, per site:\n" + table.text());
+  report.json.set("states", Json::list(ground.states, [&](const GroundState& state) {
+                    return ground_state_json(state, model);
+                  }));
+  report_outcome(ground.search, ground.status, report);
+  report.add_file("ground.csv", csv.text());
+  if (report.folder()) report.add_figures(figures(ground, model));
+}
+
+const Registration kGroundCommand([] {
+  return Command{"ground",
+                 "List the ground states and their ranges of mu",
+                 "lfmt ground adsorbate --out out/ground",
+                 model_options() +
+                     Options{search_options().front(),
+                             {"--cavities", "RECIPE", "Accepted, but ground states depend on no functional"}},
+                 run_ground,
+                 Question::kPhases};
+});
+
+}  // namespace
+
+}  // namespace lfmt::app

@@ -1,0 +1,36 @@
+# The Python package, as pip builds it. With -Dlfmt_ROOT=PREFIX it takes an installed lfmt, and else builds its own.
+cmake_minimum_required(VERSION 3.25)
+project(lfmt_python LANGUAGES C CXX)
+
+set(checkout ${PROJECT_SOURCE_DIR}/../..)
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+if(lfmt_ROOT)
+  find_package(lfmt REQUIRED)
+else()
+  set(LFMT_BUILD_COMMAND ON)
+  set(LFMT_JOIN_FOLDERS ON)
+  set(CMAKE_INSTALL_LIBDIR lib)
+  add_subdirectory(${checkout} lfmt EXCLUDE_FROM_ALL)
+endif()
+
+find_package(Python 3.11 COMPONENTS Interpreter Development.Module)
+if(NOT Python_FOUND)
+  message(FATAL_ERROR "lfmt needs Python's headers. On Debian:\n  apt install python3-dev")
+endif()
+find_package(pybind11 CONFIG REQUIRED)
+find_program(PATCHELF patchelf REQUIRED)
+
+python_add_library(_core MODULE WITH_SOABI convert.cpp module.cpp)
+set_target_properties(_core PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_include_directories(_core PRIVATE ${checkout})
+target_link_libraries(_core PRIVATE lfmt::lfmt pybind11::headers)
+target_compile_options(_core PRIVATE -Wall -Wextra -Wno-missing-field-initializers -O1 $<$<BOOL:${LFMT_WERROR}>:-Werror>)
+add_dependencies(_core lfmt::command)
+
+# lfmt/_native has the layout of an installation, with every library that is no part of the system's base.
+set_target_properties(_core PROPERTIES INSTALL_RPATH $ORIGIN/_native/lib)
+install(TARGETS _core DESTINATION lfmt)
+install(PROGRAMS $<TARGET_FILE:lfmt::command> DESTINATION lfmt/_native/bin)
+install(DIRECTORY ${checkout}/data/ DESTINATION lfmt/_native/share/lfmt)
+install(CODE "set(command \"$<TARGET_FILE:lfmt::command>\")\nset(patchelf \"${PATCHELF}\")")
+install(SCRIPT bundle.cmake)

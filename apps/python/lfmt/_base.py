@@ -1,0 +1,134 @@
+"""What every record and table can do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._core import InputError
+
+if TYPE_CHECKING:
+    import pandas
+
+Array = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Cell = tuple[int, ...]
+Vector = tuple[float, ...]
+Row = dict[str, Any]
+#: Told what a long run is doing.
+Progress = Callable[[str], None]
+
+_MOST_ITEMS = 4
+_MOST_ROWS = 24
+
+
+class Kind(StrEnum):
+    """An enumeration of the library. Each value equals its word in the command's JSON."""
+
+    @classmethod
+    def _of(cls, number: int) -> Self:
+        return list(cls)[number]
+
+    @classmethod
+    def _number(cls, word: str) -> int:
+        words = [str(kind) for kind in cls]
+        if word not in words:
+            raise InputError(f"{word!r} is unknown; the choices are {', '.join(words)}")
+        return words.index(word)
+
+    def __repr__(self) -> str:
+        return repr(str(self))
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.8g}"
+    if isinstance(value, list | np.ndarray):
+        if len(value) > _MOST_ITEMS or any(isinstance(item, Record) for item in value):
+            return f"[{len(value)} items]"
+        return f"[{', '.join(_brief(item) for item in value)}]"
+    return repr(value)
+
+
+class Record:
+    """A struct of the library."""
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={_brief(value)}"
+            for name, value in vars(self).items()
+            if value is not None and name[0] != "_"
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def row_of(record: Record) -> Row:
+    """Its single values. An estimate gives a column for its error too, and a pair of densities gives two."""
+    row: Row = {}
+    for name, value in vars(record).items():
+        kind = type(value).__name__
+        if kind == "Estimate":
+            row |= {name: value.mean, f"{name}_error": value.error}
+        elif kind == "Phase":
+            row[name] = value.name
+        elif name == "phases":
+            row[name] = "-".join(value)
+        elif name in ("density", "q") and isinstance(value, tuple) and isinstance(value[0], float):
+            row |= {f"{name}_{n + 1}": part for n, part in enumerate(value)}
+        elif name == "species_densities" and isinstance(value, np.ndarray):
+            row |= {f"species_density_{n}": part for n, part in enumerate(value)}
+        elif isinstance(value, bool | int | float | str) and name[0] != "_":
+            row[name] = value
+    return row
+
+
+def _columns(rows: list[Row]) -> list[str]:
+    return list(dict.fromkeys(name for row in rows for name, value in row.items() if value is not None))
+
+
+def text_table(rows: list[Row]) -> str:
+    names = _columns(rows)
+    lines = [names]
+    for row in rows[:_MOST_ROWS]:
+        values = (row.get(name, "") for name in names)
+        lines.append(
+            [
+                "" if value is None else _brief(value) if isinstance(value, float) else str(value)
+                for value in values
+            ]
+        )
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    text = "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    return text + (f"\nand {len(rows) - _MOST_ROWS} more rows" if len(rows) > _MOST_ROWS else "")
+
+
+class Table(Record):
+    """A record whose main list can be taken by columns, as in `isotherm["density"]`."""
+
+    def _rows(self) -> list[Row]:
+        return [row_of(self)]
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        """A number that a row lacks is NaN."""
+        rows = self._rows()
+        arrays = {}
+        for name in _columns(rows):
+            missing = "" if any(isinstance(row.get(name), str) for row in rows) else np.nan
+            arrays[name] = np.array([row.get(name, missing) for row in rows])
+        return arrays
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        arrays = self.to_arrays()
+        if column not in arrays:
+            raise KeyError(f"{column!r} is no column; there are {', '.join(arrays)}")
+        return arrays[column]
+
+    def to_frame(self) -> pandas.DataFrame:
+        """Needs pandas."""
+        import pandas
+
+        return pandas.DataFrame(self.to_arrays())

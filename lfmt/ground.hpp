@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "lfmt/results.hpp"
+
+#pragma GCC visibility push(default)
+namespace lfmt {
+
+/// A periodic configuration that has the lowest E - mu N over a range of mu.
+struct GroundState {
+  State state;        ///< At zero temperature: its phase, cell, densities and energy per site.
+  double mu_min = 0;  ///< In the model's energy unit. The first and the last are infinite.
+  double mu_max = 0;
+  /// Whether no configuration at all, periodic or not, is lower anywhere in that range. If not, it is the
+  /// best of the search.
+  bool proved = false;
+  int equals = 0;         ///< How many other patterns, no copies of it, have the same density and energy.
+  int equals_at_max = 0;  ///< How many more, of densities between it and the next, tie with both at `mu_max`.
+};
+
+struct GroundStates {
+  std::vector<GroundState> states;  ///< By rising mu.
+  std::vector<std::array<double, 2>>
+      patterns;  ///< The distinct densities and energies of all that were searched.
+  SearchSummary search;
+  Status status;
+};
+
+/// Searches all the patterns with cells of up to so many sites; the default depends on the dimension. A
+/// linear programme over cavities then bounds the energy of every configuration from below. It does not use
+/// the model's choice of functional. Bad arguments throw InputError.
+GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites = std::nullopt);
+
+}  // namespace lfmt
+#pragma GCC visibility pop

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "lfmt/model.hpp"
+
+namespace lfmt::internal {
+
+/// A functional that "auto" may try.
+struct Candidate {
+  FunctionalChoice choice;
+  int places = 0;   ///< For particles, in its largest cavity. The error falls with this.
+  double cost = 0;  ///< Rough count of the operations of one Newton step, for each site of a cell.
+};
+
+/// From the smallest to the largest that could ever be afforded. Of those of one size the most promising is
+/// last. They follow from the lattice and from which particles interact, and from nothing else.
+std::vector<Candidate> candidate_rungs(const Model& model);
+
+}  // namespace lfmt::internal

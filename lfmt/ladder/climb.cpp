@@ -1,0 +1,193 @@
+#include "lfmt/ladder/climb.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lfmt/numerics/time_limit.hpp"
+
+namespace lfmt::internal {
+
+namespace {
+
+// The error of a transition falls about as the number of places to this power. For hard squares, and the
+// square Ising model, it is 0.87 to 0.96; a little less makes the estimate cautious, and so does the factor.
+constexpr double kConvergence = 0.8;
+constexpr double kCaution = 1.15;
+// Between cavities that are closer in size, their shapes matter more than their sizes.
+constexpr double kLeastGrowth = 1.45;
+constexpr int kMostBelow = 2;
+// A first step that takes this share of the work tells what the larger rungs will cost.
+constexpr double kShareOfScout = 0.12;
+// A rung is stopped if it takes this many times the work that was left, so that one bad estimate ends
+// nothing.
+constexpr double kOverrun = 1.3;
+// Once the work is spent, rungs that take no more than this share of it are still tried.
+constexpr double kShareOfReserve = 0.3;
+
+class Climber {
+ public:
+  Climber(const Model& model, const TheoryOptions& options, double work,
+          const std::function<Answer(int, Theory&)>& ask)
+      : model_(model),
+        options_(options),
+        ask_(ask),
+        work_(work * model.functional.effort),
+        candidates_(candidate_rungs(model)) {}
+
+  Summit run() {
+    attempt(0, kHard);
+    if (const int scout = highest_within(kShareOfScout * work_); scout >= 0)
+      attempt(scout, kShareOfReserve * work_);
+    for (;;) {
+      const double left = std::max(work_ - spent_, kShareOfReserve * work_);
+      const int rung = highest_within(left);
+      if (rung <= top_ || has_exhausted_reserve()) break;
+      attempt(rung, kOverrun * left);
+    }
+
+    Summit summit{top_ >= 0 ? top_ : best_unsound(), {}, {}, {}};
+    for (int rung = summit.top, last = summit.top;
+         top_ >= 0 && rung-- > 0 && std::ssize(summit.below) < kMostBelow;) {
+      const bool is_last_resort = summit.below.empty() && rung == 0;
+      if (candidates_[rung].places * kLeastGrowth > candidates_[last].places && !is_last_resort) continue;
+      if (!tried_.contains(rung) && predicted(rung) < kShareOfReserve * work_)
+        attempt(rung, kShareOfReserve * work_);
+      if (!tried_.contains(rung) || !tried_.at(rung).failure.empty()) continue;
+      const double growth =
+          std::max(kLeastGrowth, 1.0 * candidates_[summit.top].places / candidates_[rung].places);
+      summit.below.emplace_back(last = rung, kCaution / (std::pow(growth, kConvergence) - 1));
+    }
+    summit.ladder = record(summit.top);
+    summit.theory = std::move(tried_.at(summit.top).theory);
+    return summit;
+  }
+
+ private:
+  struct Attempt {
+    std::optional<Theory> theory;
+    Answer answer;
+    double spent = 0;
+    bool has_ended = false;
+    std::string failure;
+  };
+
+  [[nodiscard]] int count_of_rungs() const { return static_cast<int>(candidates_.size()); }
+  [[nodiscard]] bool has_exhausted_reserve() const {
+    return spent_ > (kOverrun + 2 * kShareOfReserve) * work_ || out_of_time();
+  }
+
+  // In proportion to the cost of a step, from the costliest rung that has run to its end.
+  [[nodiscard]] double predicted(int rung) const {
+    const auto known = std::ranges::max_element(tried_, {}, [&](const auto& entry) {
+      return std::pair(entry.second.has_ended && entry.second.answer.status.complete(),
+                       candidates_[entry.first].cost);
+    });
+    return known->second.spent / candidates_[known->first].cost * candidates_[rung].cost;
+  }
+
+  [[nodiscard]] int highest_within(double work) const {
+    for (int rung = count_of_rungs() - 1; rung >= 0; --rung) {
+      const auto was_too_costly = [&](const auto& entry) {
+        return !entry.second.has_ended && entry.second.spent > work &&
+               candidates_[entry.first].cost <= candidates_[rung].cost;
+      };
+      if (!tried_.contains(rung) && predicted(rung) <= work && std::ranges::none_of(tried_, was_too_costly))
+        return rung;
+    }
+    return -1;
+  }
+
+  void attempt(int rung, double most) {
+    Attempt attempt;
+    Model model = model_;
+    model.functional = candidates_[rung].choice;
+    TheoryOptions options = options_;
+    options.progress = nullptr;
+    TimeLimit limit(most, options_text(model.functional) + ": ");
+    try {
+      const TimeLimit::Scope scope(&limit);
+      attempt.answer = ask_(rung, attempt.theory.emplace(model, options));
+      attempt.has_ended = limit.spent() <= most;
+    } catch (const InputError& error) {
+      if (rung == 0) throw;
+      attempt.failure = error.what();
+    }
+    spent_ += attempt.spent = std::min(limit.spent(), most);
+    if (limit.spent() > most) {
+      attempt.failure = "it needs more than the work allowed; raise --effort";
+    } else if (!attempt.answer.status.complete()) {
+      attempt.failure = attempt.answer.status.problems.front();
+    } else if (attempt.has_ended && ends_in_strange_fluid(attempt.answer)) {
+      attempt.failure = "its solid melts again at high mu, where that of smaller cavities does not";
+    }
+    if (attempt.failure.empty()) top_ = std::max(top_, rung);
+    tried_.emplace(rung, std::move(attempt));
+  }
+
+  // Large cavities can take a blend of a solid's domains for a fluid. Small ones cannot hold such a blend,
+  // and are nearly exact deep in the solid.
+  [[nodiscard]] bool ends_in_strange_fluid(const Answer& answer) const {
+    const auto is_sound = [](const auto& entry) { return entry.second.failure.empty(); };
+    return answer.last_phase == "fluid" && std::ranges::any_of(tried_, is_sound) &&
+           std::ranges::none_of(tried_, [&](const auto& entry) {
+             return is_sound(entry) && entry.second.answer.last_phase == "fluid";
+           });
+  }
+
+  [[nodiscard]] int best_unsound() const {
+    return std::ranges::max_element(tried_, {},
+                                    [](const auto& entry) {
+                                      return std::tuple(
+                                          entry.second.has_ended && !entry.second.answer.status.complete(),
+                                          entry.second.answer.reach, entry.first);
+                                    })
+        ->first;
+  }
+
+  [[nodiscard]] Ladder record(int top) const {
+    Ladder ladder{candidates_[top].choice, {}};
+    for (int rung = 0; rung < count_of_rungs(); ++rung) {
+      const FunctionalChoice& choice = candidates_[rung].choice;
+      const auto found = tried_.find(rung);
+      if (found != tried_.end()) {
+        const Attempt& attempt = found->second;
+        const std::string outcome =
+            attempt.failure.empty() ? (rung == top ? "chosen" : "sound") : attempt.failure;
+        ladder.rungs.push_back({choice.recipe, choice.consistency,
+                                attempt.spent / work_ * model_.functional.effort, attempt.failure.empty(),
+                                outcome});
+      } else if (rung > tried_.rbegin()->first) {
+        ladder.rungs.push_back({choice.recipe, choice.consistency,
+                                predicted(rung) / work_ * model_.functional.effort, false,
+                                "not tried: it needs a higher --effort"});
+        break;
+      }
+    }
+    return ladder;
+  }
+
+  const Model& model_;
+  const TheoryOptions& options_;
+  const std::function<Answer(int, Theory&)>& ask_;
+  double work_;
+  std::vector<Candidate> candidates_;
+  std::map<int, Attempt> tried_;
+  double spent_ = 0;
+  int top_ = -1;  // The highest sound rung.
+};
+
+}  // namespace
+
+Summit climb(const Model& model, const TheoryOptions& options, double work,
+             const std::function<Answer(int, Theory&)>& ask) {
+  return Climber(model, options, work, ask).run();
+}
+
+std::string options_text(const FunctionalChoice& choice) {
+  return fmt::format("--cavities {} --consistency {}{}", choice.recipe,
+                     choice.consistency == kFullConsistency ? "full" : std::to_string(choice.consistency),
+                     choice.mean_field_tails ? " --tails mean-field" : "");
+}
+
+}  // namespace lfmt::internal

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "lfmt/ladder/candidates.hpp"
+#include "lfmt/theory.hpp"
+
+namespace lfmt::internal {
+
+/// The counted operations that each kind of question may take at the usual effort. A core does about 2e9 a
+/// second.
+inline constexpr double kWorkForState = 1.5e9;
+inline constexpr double kWorkForIsotherm = 6e9;
+inline constexpr double kWorkForDiagram = 2.4e10;
+
+/// What a rung has made of a question.
+struct Answer {
+  Status status;
+  double reach = 0;          ///< How far an incomplete answer holds; more is better.
+  std::string last_phase{};  ///< At the highest mu, where even small cavities are nearly exact.
+};
+
+/// The rungs that count, by their numbers in the list of candidates.
+struct Summit {
+  int top = 0;
+  /// Sound rungs with clearly smaller cavities, the nearest first; and by what factor the top's distance from
+  /// each estimates its own error.
+  std::vector<std::pair<int, double>> below;
+  Ladder ladder;
+  std::optional<Theory> theory;  ///< Of the top.
+};
+
+/// Puts one question to a ladder of functionals, and finds the highest that answers it soundly within the
+/// work allowed. Each rung starts afresh, so the choice depends on nothing that was asked before.
+Summit climb(const Model& model, const TheoryOptions& options, double work,
+             const std::function<Answer(int rung, Theory&)>& ask);
+
+/// The rungs' results, with their factors as in Summit.
+template <class Result>
+using Below = std::vector<std::pair<const Result*, double>>;
+
+inline bool is_auto(const Model& model) {
+  return model.functional.shapes.empty() && model.functional.recipe == "auto";
+}
+
+/// "--cavities compact:4 --consistency full".
+std::string options_text(const FunctionalChoice& choice);
+
+}  // namespace lfmt::internal

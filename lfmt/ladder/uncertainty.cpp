@@ -1,0 +1,226 @@
+#include "lfmt/ladder/uncertainty.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "lfmt/model/energy.hpp"
+
+namespace lfmt::internal {
+
+namespace {
+
+// Two rungs can agree by chance, so the second below counts too, with this weight.
+constexpr double kWeightOfSecond = 0.5;
+// A feature may vanish if the extrapolation takes off more than this share of it. The rule is cautious by
+// about half, so a feature that does vanish loses more than all, and one of a frustrated model a third.
+constexpr double kVanishingShare = 0.6;
+
+// `distance` gives that of a feature from its counterpart in a result, if there is one.
+template <class Result, class Distance>
+std::optional<double> uncertainty_of(const Below<Result>& below, const Distance& distance) {
+  std::optional<double> largest;
+  double weight = 1;
+  for (const auto& [result, factor] : below) {
+    const std::optional<double> gap = distance(*result);
+    if (!gap) continue;
+    largest = std::max(largest.value_or(0), weight * factor * std::abs(*gap));
+    weight = kWeightOfSecond;
+  }
+  return largest;
+}
+
+// The transition between the same phases that is nearest in mu, and from which this one is the nearest too.
+const Transition* counterpart_in(const Isotherm& other, const Transition& own, const Isotherm& whole) {
+  const auto nearest = [](const Isotherm& among, const Transition& to) {
+    const Transition* best = nullptr;
+    const auto gap = [&](const Transition* transition) {
+      return std::abs(transition->states[0].beta_mu - to.states[0].beta_mu);
+    };
+    for (const Transition& transition : among.transitions) {
+      const bool is_alike =
+          std::ranges::equal(transition.states, to.states,
+                             [](const State& a, const State& b) { return a.phase.name == b.phase.name; });
+      if (is_alike && (best == nullptr || gap(&transition) < gap(best))) best = &transition;
+    }
+    return best;
+  };
+  const Transition* found = nearest(other, own);
+  return found != nullptr && nearest(whole, *found) == &own ? found : nullptr;
+}
+
+/// Coordinates in which a diagram is about a unit square.
+class DiagramMetric {
+ public:
+  DiagramMetric(const Diagram& diagram, const Model& model)
+      : plane_(diagram.plane), energy_(energy_scale(model)) {}
+
+  using Place = std::array<double, 2>;
+
+  /// Beta, or the beta mu of the second species; and beta mu.
+  template <class Point>
+  [[nodiscard]] Place fields(const Point& point) const {
+    return {plane_ ? point.species_beta_mu[plane_->species[1]] : point.beta, point.beta_mu};
+  }
+
+  [[nodiscard]] Place place(const Place& fields) const {
+    if (plane_) return fields;
+    const double scale = 1 / (1 + fields[0] * energy_);
+    return {1 - scale, fields[1] * scale / kHeight};
+  }
+
+  [[nodiscard]] Place fields_at(const Place& place) const {
+    if (plane_ || energy_ == 0) return {plane_ ? place[0] : 0, plane_ ? place[1] : place[1] * kHeight};
+    return {place[0] / (1 - place[0]) / energy_, place[1] * kHeight / (1 - place[0])};
+  }
+
+  /// The place nearest to `to` on the stable lines between the same two phases.
+  [[nodiscard]] std::optional<Place> nearest_on(const Diagram& diagram, const Line& like,
+                                                const Place& to) const {
+    std::optional<Place> best;
+    const auto gap = [&](const Place& at) { return std::hypot(at[0] - to[0], at[1] - to[1]); };
+    for (const Line& line : diagram.lines) {
+      for (std::size_t n = 1; n < line.points.size() && are_alike(line, like); ++n) {
+        const Place a = place(fields(line.points[n - 1]));
+        const Place b = place(fields(line.points[n]));
+        const double length = std::pow(b[0] - a[0], 2) + std::pow(b[1] - a[1], 2);
+        const double share =
+            length > 0
+                ? std::clamp(((to[0] - a[0]) * (b[0] - a[0]) + (to[1] - a[1]) * (b[1] - a[1])) / length, 0.0,
+                             1.0)
+                : 0;
+        const Place foot{std::lerp(a[0], b[0], share), std::lerp(a[1], b[1], share)};
+        if (!best || gap(foot) < gap(*best)) best = foot;
+      }
+    }
+    return best;
+  }
+
+  static bool are_alike(const Line& a, const Line& b) {
+    return a.stable && std::ranges::is_permutation(a.phases, b.phases);
+  }
+
+ private:
+  static constexpr double kHeight = 4;  // As in the chart on which lines are traced.
+  std::optional<PotentialPlane> plane_;
+  double energy_;
+};
+
+// Of the lines between two phases; infinite if they reach infinite temperature, and zero if there are none.
+double highest_temperature(const Diagram& diagram, const Line& like) {
+  double highest = 0;
+  for (const Line& line : diagram.lines) {
+    if (!DiagramMetric::are_alike(line, like)) continue;
+    for (const LinePoint& point : line.points) highest = std::max(highest, 1 / point.beta);
+  }
+  return highest;
+}
+
+bool may_vanish(double own, double lower, double factor) {
+  return factor * (lower - own) > kVanishingShare * own;
+}
+
+void add_to_line(Line& line, const Diagram& whole, const Below<Diagram>& below, const DiagramMetric& metric) {
+  line.converged = false;
+  if (below.empty()) return;
+  const double lower = highest_temperature(*below.front().first, line);
+  line.converged = lower > 0 && (whole.plane ||
+                                 !may_vanish(highest_temperature(whole, line), lower, below.front().second));
+  for (LinePoint& point : line.points) {
+    const DiagramMetric::Place own = metric.fields(point);
+    const DiagramMetric::Place here = metric.place(own);
+    std::optional<DiagramMetric::Place> way;  // To the nearest rung's line.
+    const std::optional<double> size =
+        uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
+          const auto there = metric.nearest_on(other, line, here);
+          if (!there) return std::nullopt;
+          const double gap = std::hypot((*there)[0] - here[0], (*there)[1] - here[1]);
+          if (!way && gap > 0) way = {((*there)[0] - here[0]) / gap, ((*there)[1] - here[1]) / gap};
+          return gap;
+        });
+    if (!size) continue;
+    constexpr double kStep = 1e-9;
+    const DiagramMetric::Place unit = way.value_or(DiagramMetric::Place{});
+    const DiagramMetric::Place from = metric.fields_at(here);
+    const DiagramMetric::Place to = metric.fields_at({here[0] + kStep * unit[0], here[1] + kStep * unit[1]});
+    point.uncertainty = {(to[0] - from[0]) / kStep * *size, (to[1] - from[1]) / kStep * *size};
+  }
+}
+
+std::set<std::string> phases_of(const SpecialPoint& point) {
+  std::set<std::string> names;
+  for (const State& state : point.states) names.insert(state.phase.name);
+  return names;
+}
+
+void add_to_point(SpecialPoint& point, const Below<Diagram>& below, const DiagramMetric& metric,
+                  const Model& model) {
+  const State& own = point.states.at(0);
+  const DiagramMetric::Place here = metric.place(metric.fields(own));
+  const auto counterpart = [&](const Diagram& other, bool must_be_alike) {
+    const State* best = nullptr;
+    const auto gap = [&](const State* state) {
+      const DiagramMetric::Place there = metric.place(metric.fields(*state));
+      return std::hypot(there[0] - here[0], there[1] - here[1]);
+    };
+    for (const SpecialPoint& candidate : other.points) {
+      const bool is_alike = candidate.kind == point.kind && phases_of(candidate) == phases_of(point);
+      if ((is_alike || !must_be_alike) && (best == nullptr || gap(candidate.states.data()) < gap(best)))
+        best = candidate.states.data();
+    }
+    return best;
+  };
+  const State* next = below.empty() ? nullptr : counterpart(*below.front().first, true);
+  point.converged = next != nullptr && !may_vanish(1 / own.beta, 1 / next->beta, below.front().second);
+  if (!below.empty() && below.front().first->plane) return;
+
+  // A point that no lower rung has may lie anywhere from zero temperature up.
+  const std::optional<double> size =
+      uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
+        const State* state = counterpart(other, next != nullptr);
+        return state == nullptr ? std::nullopt : std::optional(1 / state->beta - 1 / own.beta);
+      });
+  point.temperature_uncertainty = model.kelvin_per_unit.value_or(1) * size.value_or(1 / own.beta);
+}
+
+}  // namespace
+
+void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below) {
+  std::vector<const Transition*> next;
+  for (Transition& transition : isotherm.transitions) {
+    transition.beta_mu_uncertainty =
+        uncertainty_of(below, [&](const Isotherm& other) -> std::optional<double> {
+          const Transition* found = counterpart_in(other, transition, isotherm);
+          return found == nullptr ? std::nullopt
+                                  : std::optional(found->states[0].beta_mu - transition.states[0].beta_mu);
+        });
+    next.push_back(below.empty() ? nullptr : counterpart_in(*below.front().first, transition, isotherm));
+    transition.converged = next.back() != nullptr;
+  }
+  // The range of mu of an ordered phase, or the jump between two fluids, may shrink.
+  for (std::size_t n = 0; n < next.size(); ++n) {
+    Transition& own = isotherm.transitions[n];
+    if (next[n] == nullptr) continue;
+    const auto jump = [](const Transition& transition) {
+      return transition.states[1].density - transition.states[0].density;
+    };
+    if (own.states[0].phase.name == own.states[1].phase.name &&
+        may_vanish(std::pow(jump(own), 2), std::pow(jump(*next[n]), 2), below.front().second))
+      own.converged = false;
+    if (n + 1 == next.size() || next[n + 1] == nullptr || own.states[1].phase.structure == "fluid") continue;
+    Transition& after = isotherm.transitions[n + 1];
+    const double range = after.states[0].beta_mu - own.states[0].beta_mu;
+    if (may_vanish(range, next[n + 1]->states[0].beta_mu - next[n]->states[0].beta_mu, below.front().second))
+      own.converged = after.converged = false;
+  }
+}
+
+void add_uncertainties(Diagram& diagram, const Below<Diagram>& below, const Model& model) {
+  const DiagramMetric metric(diagram, model);
+  for (Line& line : diagram.lines) {
+    if (line.stable) add_to_line(line, diagram, below, metric);
+  }
+  for (SpecialPoint& point : diagram.points) add_to_point(point, below, metric, model);
+}
+
+}  // namespace lfmt::internal

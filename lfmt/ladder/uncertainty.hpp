@@ -1,0 +1,14 @@
+#pragma once
+
+#include "lfmt/ladder/climb.hpp"
+
+namespace lfmt::internal {
+
+// The error of the highest rung is estimated from its distance to those below, as if it fell with a power of
+// the cavities' size. A feature has not converged if the next rung below lacks it, or it may shrink to
+// nothing.
+
+void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below);
+void add_uncertainties(Diagram& diagram, const Below<Diagram>& below, const Model& model);
+
+}  // namespace lfmt::internal

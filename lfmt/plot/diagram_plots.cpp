@@ -1,0 +1,209 @@
+#include "lfmt/plot/diagram_plots.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfmt/kind_names.hpp"
+#include "lfmt/plot.hpp"
+#include "lfmt/plot/mixture_plots.hpp"
+#include "lfmt/plot/overlay.hpp"
+#include "lfmt/plot/planes.hpp"
+#include "lfmt/plot/region_samples.hpp"
+#include "support/words.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+constexpr const char* kDoubtfulColor = "#d55e00";
+
+/// One side of a line, cut off where it leaves the range of temperatures.
+Path project_line(const Line& line, int side, const DiagramPlane& plane) {
+  const double hottest = plane.thermal_is_vertical
+                             ? std::min(plane.beta_at(*plane.thermal.max), plane.beta_at(*plane.thermal.min))
+                             : 0;
+  Path path;
+  const auto add = [&](const LinePoint& point) {
+    path.push_back(plane.point(plane.thermal_at(point.beta), plane.field_at(point, side)));
+  };
+  for (std::size_t i = 0; i < line.points.size(); ++i) {
+    const LinePoint& point = line.points[i];
+    if (i > 0 && (point.beta < hottest) != (line.points[i - 1].beta < hottest))
+      add(interpolate(line.points[i - 1], point, hottest));
+    if (point.beta >= hottest) add(point);
+  }
+  return path;
+}
+
+void shade_gaps(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
+  for (const Line& line : diagram.lines) {
+    if (!line.stable || line.kind != LineKind::kFirst) continue;
+    Path outline = project_line(line, 0, plane);
+    const Path other = project_line(line, 1, plane);
+    outline.insert(outline.end(), other.rbegin(), other.rend());
+    figure.region(outline, {.color = "#e2e2e2"});
+  }
+}
+
+/// Where the field is not mu, only the part of the uncertainty that lies along the temperature can be shown.
+void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
+  constexpr double kLargestShare = 0.5;  // Of beta, so that the band stays at a finite temperature.
+  for (const Line& line : diagram.lines) {
+    for (int side = 0; side < (plane.has_gaps && line.kind == LineKind::kFirst ? 2 : 1); ++side) {
+      const auto edge = [&](LinePoint point, double sign) {
+        const auto [along_beta, along_mu] = point.uncertainty.value();
+        const double share = diagram.plane || along_beta == 0
+                                 ? sign
+                                 : sign * std::min(1.0, kLargestShare * point.beta / std::abs(along_beta));
+        point.beta += share * along_beta;
+        point.beta_mu += share * along_mu;
+        return plane.point(plane.thermal_at(point.beta), plane.field_at(point, side));
+      };
+      Path pieces;
+      for (std::size_t n = 1; n < line.points.size(); ++n) {
+        const LinePoint& from = line.points[n - 1];
+        const LinePoint& to = line.points[n];
+        if (!from.uncertainty || !to.uncertainty) continue;
+        const auto& [a, b] = std::pair(*from.uncertainty, *to.uncertainty);
+        const double turn = a[0] * b[0] + a[1] * b[1] < 0 ? -1 : 1;
+        pieces.insert(pieces.end(), {edge(from, 1), edge(to, turn), edge(to, -turn), edge(from, -1), kBreak});
+      }
+      figure.region(pieces, {.legend = "uncertainty", .color = "#c6dbef"});
+    }
+  }
+}
+
+/// Returns its edge.
+Path shade_incomplete_part(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
+  if (diagram.status.complete() || diagram.complete_to_beta >= diagram.beta_max) return {};
+  const double cold = diagram.plane ? *plane.thermal.max : *plane.thermal.min;
+  const double limit =
+      std::clamp(plane.thermal_at(diagram.complete_to_beta), *plane.thermal.min, *plane.thermal.max);
+  const PlotPoint first = plane.point(limit, *plane.field.min);
+  const PlotPoint second = plane.point(limit, *plane.field.max);
+  figure.region({first, second, plane.point(cold, *plane.field.max), plane.point(cold, *plane.field.min)},
+                {.color = "#fdeee3"});
+  figure.line({first, second}, {.legend = diagram.plane ? "complete up to here" : "complete down to here",
+                                .color = "#d55e00",
+                                .dash = Dash::kDotted});
+  return {first, second};
+}
+
+/// Returns the stable boundaries, and adds the points of all other lines to `clutter`.
+std::vector<Path> draw_lines(const Diagram& diagram, const DiagramPlane& plane, Figure& figure, Path& clutter) {
+  std::vector<Path> boundaries;
+  for (const bool stable : {false, true}) {
+    for (const Line& line : diagram.lines) {
+      if ((line.stable && line.kind != LineKind::kSpinodal) != stable) continue;
+      for (int side = 0; side < (plane.has_gaps && line.kind == LineKind::kFirst ? 2 : 1); ++side) {
+        const Path path = project_line(line, side, plane);
+        figure.line(path, line_style(line));
+        if (stable) boundaries.push_back(path);
+        if (!stable) clutter.insert(clutter.end(), path.begin(), path.end());
+      }
+    }
+  }
+  return boundaries;
+}
+
+void draw_special_points(const Diagram& diagram, const DiagramPlane& plane, Figure& figure,
+                         std::vector<Path>& boundaries) {
+  for (const SpecialPoint& point : diagram.points) {
+    Path places;
+    for (const State& state : point.states) {
+      const LinePoint fields{state.beta, state.beta_mu, state.beta_p, {state.density, state.density}};
+      places.push_back(plane.point(plane.thermal_at(state.beta), plane.field_at(fields, 0)));
+    }
+    if (plane.has_gaps && (point.kind == PointKind::kTriple || point.kind == PointKind::kCriticalEnd)) {
+      figure.line(places, {.size = 0.6});
+      boundaries.push_back(places);
+    }
+    figure.markers(places, point_style(point));
+  }
+}
+
+void draw_simulations(const std::vector<SimulationTable>& tables, const std::vector<Style>& styles,
+                      const DiagramPlane& plane, Figure& figure, Path& clutter) {
+  const auto place = [&](const TableEntry& entry) {
+    const double thermal = plane.thermal_at(entry.beta.value);
+    const double error =
+        std::abs(plane.thermal_at(entry.beta.value + entry.beta.error.value_or(0)) - thermal);
+    Path points;
+    for (const TableValue& field : plane.simulated_fields(entry))
+      points.push_back(plane.point(thermal, field.value, error, field.error.value_or(0)));
+    return points;
+  };
+  for (const Overlay& overlay : overlays(tables, place, styles)) {
+    figure.markers(overlay.points, overlay.style);
+    clutter.insert(clutter.end(), overlay.points.begin(), overlay.points.end());
+  }
+}
+
+}  // namespace
+
+Style line_style(const Line& line) {
+  constexpr const char* kGrey = "#808080";
+  if (line.kind == LineKind::kSpinodal)
+    return {.legend = "spinodal", .color = kGrey, .size = 0.7, .dash = Dash::kDotted};
+  if (!line.stable) return {.legend = "metastable", .color = kGrey, .size = 0.6, .dash = Dash::kDashed};
+  if (!line.converged.value_or(true))
+    return {.legend = "doubtful", .color = kDoubtfulColor, .dash = Dash::kDotted};
+  if (!line.points.empty() && line.points.front().wave)
+    return {.legend = "modulation sets in", .color = series_color(0), .dash = Dash::kDashed};
+  if (line.kind == LineKind::kContinuous) return {.legend = "continuous", .dash = Dash::kDashed};
+  return {.legend = "first order"};
+}
+
+Style point_style(const SpecialPoint& point) {
+  const bool is_doubtful = !point.converged.value_or(true);
+  return {.legend = replace_all(kind_name(point.kind), "-", " ") +
+                    (point.solved ? " point" : " point, unsolved") + (is_doubtful ? ", doubtful" : ""),
+          .color = is_doubtful ? kDoubtfulColor : "#000000",
+          .size = 0.9,
+          .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
+          .filled = point.solved && !is_doubtful};
+}
+
+Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane, const std::vector<SimulationTable>& tables,
+                    const std::vector<Style>& styles) {
+  Figure figure = plane.thermal_is_vertical ? Figure(plane.name, plane.field, plane.thermal)
+                                            : Figure(plane.name, plane.thermal, plane.field);
+  figure.legend_place = "tmargin center horizontal";
+  figure.height = 4.25;
+  const Path limit = shade_incomplete_part(diagram, plane, figure);
+  if (plane.has_gaps) shade_gaps(diagram, plane, figure);
+  shade_uncertainties(diagram, plane, figure);
+  Path clutter;
+  for (int n = 0; n <= 40 && !limit.empty(); ++n)
+    clutter.push_back(
+        {std::lerp(limit[0].x, limit[1].x, n / 40.0), std::lerp(limit[0].y, limit[1].y, n / 40.0)});
+  std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);
+  draw_special_points(diagram, plane, figure, boundaries);
+  draw_simulations(tables, styles, plane, figure, clutter);
+  label_regions(figure, sample_regions(diagram, plane), boundaries, clutter);
+  return figure;
+}
+
+}  // namespace lfmt::internal
+
+namespace lfmt {
+
+std::vector<Figure> figures(const Diagram& diagram, const Model& model,
+                            const std::vector<SimulationTable>& tables) {
+  using namespace internal;
+  if (diagram.athermal)
+    return diagram.isotherms.empty() ? std::vector<Figure>()
+                                     : figures(diagram.isotherms.front(), model, tables);
+  std::vector<Figure> all;
+  if (diagram.plane) {
+    all = {plane_figure(along_second_axis(diagram), potential_plane(diagram, model), {}),
+           densities_figure(diagram, model)};
+  } else {
+    const Diagram shown = without_held(diagram, model);
+    for (const DiagramPlane& plane : planes_of(shown, model, tables))
+      all.push_back(plane_figure(shown, plane, tables));
+  }
+  std::ranges::move(figures(diagram.phases, model), std::back_inserter(all));
+  return all;
+}
+
+}  // namespace lfmt

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "lfmt/compare.hpp"
+#include "lfmt/plot/styles.hpp"
+#include "support/scales.hpp"
+
+namespace lfmt::internal {
+
+/// The chemical potential against the density. `styles` are as in `overlays`.
+Figure potential_figure(const Isotherm& isotherm, const Model& model,
+                        const std::vector<SimulationTable>& tables, const std::vector<Style>& styles);
+
+}  // namespace lfmt::internal

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "lfmt/plot/planes.hpp"
+
+namespace lfmt::internal {
+
+/// With the held species left out of every density. What is left rises with mu, as the plots need.
+Isotherm without_held(Isotherm isotherm, const Model& model);
+Diagram without_held(Diagram diagram, const Model& model);
+
+/// A diagram of two chemical potentials with the second in the place of beta, and the plane that shows it.
+Diagram along_second_axis(Diagram diagram);
+DiagramPlane potential_plane(const Diagram& diagram, const Model& model);
+
+/// The plane of the two densities, with tie lines across each region of coexistence.
+Figure densities_figure(const Diagram& diagram, const Model& model);
+
+}  // namespace lfmt::internal

@@ -1,0 +1,172 @@
+#include "lfmt/plot/planes.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfmt/model/energy.hpp"
+#include "lfmt/plot/overlay.hpp"
+#include "support/scales.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+Range beta_range(const Line& line) {
+  Range range;
+  for (const LinePoint& point : line.points) range.include(point.beta);
+  return range;
+}
+
+bool has_endless_line(const Diagram& diagram, const Scales& scales) {
+  return std::ranges::any_of(diagram.lines, [&](const Line& line) {
+    return line.stable && beta_range(line).low * scales.energy() < 1e-3;
+  });
+}
+
+/// A little above the hottest line; or, if lines run on to infinite temperature, well above the hottest
+/// point.
+Range temperature_range(const Diagram& diagram, const Scales& scales) {
+  double hottest = 0;
+  const bool endless = has_endless_line(diagram, scales);
+  for (const Line& line : diagram.lines) {
+    const double beta = beta_range(line).low;
+    if (line.stable && beta * scales.energy() >= 1e-3) hottest = std::max(hottest, scales.temperature(beta));
+  }
+  for (const SpecialPoint& point : diagram.points) {
+    const double beta = point.states.at(0).beta;
+    if (beta * scales.energy() >= 1e-3) hottest = std::max(hottest, scales.temperature(beta));
+  }
+  if (diagram.complete_to_beta < diagram.beta_max && diagram.complete_to_beta > diagram.beta_min && !endless)
+    hottest = std::max(hottest, scales.temperature(diagram.complete_to_beta));
+  const double coldest = scales.temperature(diagram.beta_max);
+  const double top =
+      hottest == 0 ? 3 * scales.temperature(1 / scales.energy()) : (endless ? 1.6 : 1.2) * hottest;
+  const double high = std::min(std::max(top, 1.2 * coldest), scales.temperature(diagram.beta_min));
+  return {coldest < 0.02 * high ? 0 : coldest, high};
+}
+
+/// The field along the stable lines and in the tables, at those beta that `counts` accepts.
+Range field_range(const DiagramPlane& plane, const Diagram& diagram, const std::vector<SimulationTable>& tables,
+                  const std::function<bool(double beta, double field)>& counts) {
+  Range range;
+  const auto include = [&](double beta, double field) {
+    if (counts(beta, field)) range.include(field);
+  };
+  for (const Line& line : diagram.lines) {
+    if (!line.stable) continue;
+    for (const LinePoint& point : line.points) {
+      for (const int side : {0, 1}) include(point.beta, plane.field_at(point, side));
+    }
+  }
+  for (const SimulationTable& table : tables) {
+    for (const TableEntry& entry : table.entries) {
+      for (const TableValue& field : plane.simulated_fields(entry)) include(entry.beta.value, field.value);
+    }
+  }
+  return range;
+}
+
+DiagramPlane temperature_plane(const std::string& name, const Diagram& diagram, const Scales& scales) {
+  const Range range = temperature_range(diagram, scales);
+  return {.name = name,
+          .thermal = {scales.temperature_label(), range.low, range.high},
+          .thermal_at = [scales](double beta) { return scales.temperature(beta); },
+          .beta_at = [scales](double temperature) { return scales.beta(temperature); }};
+}
+
+DiagramPlane density_plane(const Diagram& diagram, const Scales& scales,
+                    const std::vector<SimulationTable>& tables) {
+  DiagramPlane plane = temperature_plane("temperature-density", diagram, scales);
+  plane.has_gaps = true;
+  plane.field_at = [scales](const LinePoint& point, int side) { return scales.packing(point.density[side]); };
+  plane.simulated_fields = [scales](const TableEntry& entry) {
+    return packings_of(entry, scales.packing(1));
+  };
+  Range range = field_range(plane, diagram, tables, [](double, double) { return true; });
+  if (diagram.lines.empty()) range.include(0);
+  for (const Isotherm& isotherm : diagram.isotherms) {
+    for (const State& state : isotherm.states)
+      range.high = std::max(range.high, scales.packing(state.density));
+  }
+  range = range.padded(0);
+  // Close packing is approached but not reached, so the limit is rounded up to it.
+  plane.field = {scales.packing_label(), std::max(0.0, range.low - 0.25 * range.span()),
+                 std::ceil(range.high * 100 - 1e-6) / 100};
+  return plane;
+}
+
+DiagramPlane mu_plane(const Diagram& diagram, const Scales& scales, const std::vector<SimulationTable>& tables) {
+  DiagramPlane plane = temperature_plane("temperature-mu", diagram, scales);
+  plane.field_at = [](const LinePoint& point, int /*side*/) { return point.beta_mu / point.beta; };
+  plane.simulated_fields = [](const TableEntry& entry) {
+    if (!entry.beta_mu) return std::vector<TableValue>{};
+    return std::vector<TableValue>{
+        {entry.beta_mu->value / entry.beta.value, entry.beta_mu->error.value_or(0) / entry.beta.value}};
+  };
+  const double hottest = plane.beta_at(*plane.thermal.max);
+  const Range range =
+      field_range(plane, diagram, tables, [&](double beta, double) { return beta >= hottest; });
+  const double margin = std::max(0.2 * range.span(), 0.5 * scales.energy());
+  plane.field = {scales.mu_label(), range.low - margin, range.high + margin};
+  if (range.span() < 0) plane.field = {scales.mu_label(), -margin, margin};
+  return plane;
+}
+
+DiagramPlane kappa_plane(const std::string& name, const char* label, double LinePoint::*field,
+                  std::optional<TableValue> TableEntry::*simulated, const Diagram& diagram,
+                  const Scales& scales, const std::vector<SimulationTable>& tables) {
+  DiagramPlane plane{
+      .name = name,
+      .thermal = {scales.kappa_label(), scales.kappa(diagram.beta_max), scales.kappa(diagram.beta_min)},
+      .thermal_is_vertical = false,
+      .thermal_at = [scales](double beta) { return scales.kappa(beta); },
+      .beta_at = [scales](double kappa) { return -std::log(kappa) / scales.energy(); },
+      .field_at = [field](const LinePoint& point, int /*side*/) { return point.*field; },
+      .simulated_fields =
+          [simulated](const TableEntry& entry) {
+            return entry.*simulated ? std::vector{*(entry.*simulated)} : std::vector<TableValue>{};
+          }};
+  // Above the hottest line there is nothing to show.
+  plane.thermal.max =
+      std::min(*plane.thermal.max, has_endless_line(diagram, scales)
+                                       ? 1
+                                       : scales.kappa(scales.beta(temperature_range(diagram, scales).high)));
+  if (*plane.thermal.max - *plane.thermal.min < 1e-9) plane.thermal = {plane.thermal.label, 0, 1};
+  // Most lines diverge as kappa goes to zero. They are followed to twice the beta at which the last begins.
+  double coldest = 1 / scales.energy();
+  for (const Line& line : diagram.lines) {
+    if (line.stable && !line.points.empty()) coldest = std::max(coldest, 2 * beta_range(line).low);
+  }
+  Range range = field_range(plane, diagram, tables, [&](double beta, double) { return beta <= coldest; });
+  const Range limits = field_range(plane, diagram, tables, [&](double beta, double value) {
+    return beta > 0.99 * diagram.beta_max && std::abs(value) < 20;
+  });
+  for (const double limit : {limits.low, limits.high}) range.include(limit);
+  range = range.padded(0.12);
+  plane.field = {label, field == &LinePoint::beta_p ? std::max(0.0, range.low) : range.low, range.high};
+  return plane;
+}
+
+}  // namespace
+
+PlotPoint DiagramPlane::point(double thermal_value, double field_value, double thermal_error,
+                       double field_error) const {
+  if (thermal_is_vertical) return {field_value, thermal_value, field_error, thermal_error};
+  return {thermal_value, field_value, thermal_error, field_error};
+}
+
+std::vector<DiagramPlane> planes_of(const Diagram& diagram, const Model& model,
+                             const std::vector<SimulationTable>& tables) {
+  const Scales scales(model);
+  std::vector<DiagramPlane> planes{density_plane(diagram, scales, tables),
+                            kappa_plane("pressure-kappa", kBetaPLabel, &LinePoint::beta_p,
+                                        &TableEntry::beta_p, diagram, scales, tables),
+                            kappa_plane("mu-kappa", kBetaMuLabel, &LinePoint::beta_mu, &TableEntry::beta_mu,
+                                        diagram, scales, tables)};
+  const std::vector<double> energies = internal::interaction_energies(model);
+  const bool attracts = std::ranges::any_of(energies, [](double energy) { return energy < 0; });
+  const bool has_core = std::ranges::count(energies, kHard) > 0;
+  if (attracts || !has_core || model.kelvin_per_unit) planes.push_back(mu_plane(diagram, scales, tables));
+  return planes;
+}
+
+}  // namespace lfmt::internal

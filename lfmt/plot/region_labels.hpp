@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lfmt/plot/styles.hpp"
+
+namespace lfmt::internal {
+
+/// A point that is known to lie in a region.
+struct RegionSample {
+  std::string name;
+  PlotPoint point;
+  bool optional = false;  ///< The region goes without a label if there is no room for one.
+};
+
+/// Labels each region at the sample with the most room around it, and again in any roomy part that cannot
+/// be seen from there. The figure's axes must have both their limits.
+void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
+                   const std::vector<Path>& boundaries, const Path& clutter);
+
+}  // namespace lfmt::internal

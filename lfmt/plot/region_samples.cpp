@@ -1,0 +1,86 @@
+#include "lfmt/plot/region_samples.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace lfmt::internal {
+namespace {
+
+constexpr int kSamplesPerAxis = 50;
+
+struct LineCrossing {
+  const Line* line = nullptr;
+  LinePoint point;
+};
+
+/// By rising mu.
+std::vector<LineCrossing> crossings_at(const Diagram& diagram, double beta) {
+  std::vector<LineCrossing> crossings;
+  for (const Line& line : diagram.lines) {
+    if (!line.stable || line.kind == LineKind::kSpinodal) continue;
+    for (std::size_t i = 1; i < line.points.size(); ++i) {
+      if ((line.points[i - 1].beta < beta) != (line.points[i].beta < beta)) {
+        crossings.push_back({&line, interpolate(line.points[i - 1], line.points[i], beta)});
+      }
+    }
+  }
+  std::ranges::sort(crossings, {}, [](const LineCrossing& crossing) { return crossing.point.beta_mu; });
+  return crossings;
+}
+
+/// The phase of the nearest isotherm that has no transition; empty if that cannot be trusted.
+std::string only_phase_at(const Diagram& diagram, double beta) {
+  if (beta > diagram.complete_to_beta) return "";
+  std::string phase = diagram.phases.empty() ? "" : diagram.phases.front().phase.name;
+  double least = kHard;
+  for (const Isotherm& isotherm : diagram.isotherms) {
+    if (!isotherm.transitions.empty() || isotherm.states.empty() || std::abs(isotherm.beta - beta) >= least)
+      continue;
+    least = std::abs(isotherm.beta - beta);
+    phase = isotherm.states.front().phase.name;
+  }
+  return phase;
+}
+
+}  // namespace
+
+LinePoint interpolate(const LinePoint& a, const LinePoint& b, double beta) {
+  const double t = (beta - a.beta) / (b.beta - a.beta);
+  return {beta,
+          std::lerp(a.beta_mu, b.beta_mu, t),
+          std::lerp(a.beta_p, b.beta_p, t),
+          {std::lerp(a.density[0], b.density[0], t), std::lerp(a.density[1], b.density[1], t)}};
+}
+
+std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPlane& plane) {
+  const Range field{*plane.field.min, *plane.field.max};
+  std::vector<RegionSample> samples;
+  for (int slice = 0; slice < kSamplesPerAxis; ++slice) {
+    const double thermal = std::lerp(*plane.thermal.min, *plane.thermal.max, (slice + 0.5) / kSamplesPerAxis);
+    const auto sample = [&](const std::string& name, double from, double to, bool optional) {
+      from = std::max(from, field.low);
+      to = std::min(to, field.high);
+      if (name.empty() || !(from <= to)) return;
+      const int count = 1 + static_cast<int>(kSamplesPerAxis * (to - from) / field.span());
+      for (int i = 0; i < count; ++i)
+        samples.push_back({name, plane.point(thermal, std::lerp(from, to, (i + 0.5) / count)), optional});
+    };
+    const std::vector<LineCrossing> crossings = crossings_at(diagram, plane.beta_at(thermal));
+    std::string phase = crossings.empty() ? only_phase_at(diagram, plane.beta_at(thermal))
+                                          : crossings.front().line->phases[0];
+    double from = field.low;
+    for (const auto& [line, point] : crossings) {
+      if (phase == line->phases[0]) sample(phase, from, plane.field_at(point, 0), false);
+      from = plane.field_at(point, 1);
+      phase = line->phases[1];
+      if (plane.has_gaps && line->kind == LineKind::kFirst)
+        sample(
+            phase == line->phases[0] && phase == "fluid" ? "gas + liquid" : line->phases[0] + " + " + phase,
+            plane.field_at(point, 0), from, true);
+    }
+    sample(phase, from, field.high, false);
+  }
+  return samples;
+}
+
+}  // namespace lfmt::internal

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lfmt/theory.hpp"
+
+#pragma GCC visibility push(default)
+namespace lfmt {
+
+/// Every temperature is combined with every value of one of the other three lists.
+struct ScanPoints {
+  std::vector<double> betas;
+  std::vector<double> beta_mus{};
+  std::vector<double> mus{};  ///< In the model's energy unit.
+  std::vector<double> densities{};
+};
+
+/// A change of phase between two neighbouring states of a scan.
+struct CrossedTransition {
+  /// At a fixed density, entering or leaving a region of coexistence counts as first order.
+  TransitionKind kind = TransitionKind::kFirst;
+  /// Before and after, in the order of the scan. Two that coexist are joined by "+".
+  std::array<std::string, 2> phases;
+  double beta = 0;
+  double beta_mu = 0;
+  std::array<double, 2> density{};
+  int after = 0;  ///< The index of the last state before it.
+};
+
+struct StateScan {
+  /// By temperature, and at each by the other list, in the order given. Each has its own status.
+  std::vector<Equilibrium> states;
+  /// Along the other list if that has several values, and else along the temperatures. A phase that lies
+  /// wholly between two neighbours of one and the same phase is missed.
+  std::vector<CrossedTransition> transitions;
+  SearchSummary search;
+  Status status;
+  std::optional<Ladder> ladder{};
+};
+
+/// The stable states at many points. Each is continued from the last, and new phases are searched for at
+/// intervals and at every change of phase. Bad arguments throw InputError.
+StateScan scan(Theory& theory, const ScanPoints& points);
+
+}  // namespace lfmt
+#pragma GCC visibility pop

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lfmt/compare.hpp"
+#include "lfmt/theory.hpp"
+#include "mc/simulation.hpp"
+
+#pragma GCC visibility push(default)
+namespace lfmt::mc {
+
+// The true model beside the theory. The theory says which phases to expect and roughly where; transfer
+// matrices on cylinders, or else Monte Carlo, then measure them and extrapolate in the size. Errors are one
+// standard error, and include the extrapolation's.
+
+enum class Verdict {
+  kConfirmed,
+  kOtherOrder,  ///< The transition is there, but first order where the theory has it continuous, or the
+                ///< reverse.
+  kAbsent,
+  kUndecided,  ///< It makes the result incomplete, and has no measured value.
+};
+enum class CheckMethod { kStrip, kMonteCarlo };
+
+/// "confirmed", "other-order", "absent", "undecided"; "strip", "mc".
+std::string name_of(Verdict verdict);
+std::string name_of(CheckMethod method);
+
+struct CheckOptions {
+  double effort = 1;  ///< The work, as a multiple of the usual.
+  /// The error to aim for: in beta mu or the density, and relative in a temperature. The effort is raised
+  /// fourfold, up to three times, where that is missed.
+  std::optional<double> precision{};
+  Window window{};  ///< Limits set here override the model's.
+  std::uint64_t seed = 1;
+  bool use_mpi = false;  ///< Share the work among MPI ranks. Only the first gets a result.
+};
+
+/// What was measured of one feature.
+struct Measured {
+  Verdict verdict = Verdict::kUndecided;
+  CheckMethod method = CheckMethod::kStrip;
+  std::optional<Estimate> value{};
+  std::optional<TransitionKind> kind{};
+  std::string evidence{};  ///< The sizes, and what they showed.
+};
+
+struct CheckedTransition {
+  std::array<std::string, 2> phases;
+  double beta = 0;
+  double theory_beta_mu = 0;
+  TransitionKind theory_kind = TransitionKind::kFirst;
+  Measured found{};  ///< Its value is beta mu.
+};
+
+/// One state of a phase.
+struct CheckedRegion {
+  std::string phase;
+  double beta = 0;
+  double beta_mu = 0;
+  double theory_density = 0;
+  Measured found{};  ///< Its value is the density.
+};
+
+struct CheckedPoint {
+  std::string kind;  ///< "critical", or "top" for the highest point of a line.
+  std::array<std::string, 2> phases;
+  double theory_temperature = 0;  ///< In kelvin if the model has a unit.
+  double theory_beta_mu = 0;
+  Measured found{};                 ///< Its value is the temperature.
+  std::optional<double> beta_mu{};  ///< Roughly, where that was found.
+};
+
+struct Check {
+  std::vector<CheckedTransition> transitions;  ///< By rising beta, then mu.
+  std::vector<CheckedRegion> regions;
+  std::vector<CheckedPoint> points;
+  std::vector<std::string> missed;   ///< Order that was found where the theory has none.
+  std::optional<Isotherm> isotherm;  ///< The theory's.
+  std::optional<Diagram> diagram;
+  bool is_first_rank = true;
+  Status status;
+};
+
+/// With a checkpoint, `control` names a folder. Bad arguments throw InputError.
+Check check_state(Theory& theory, double beta, double beta_mu, const CheckOptions& options = {},
+                  const Control& control = {});
+Check check_isotherm(Theory& theory, double beta, const CheckOptions& options = {},
+                     const Control& control = {});
+
+/// The transitions on a few isotherms, and on those that the model's tables have; one state of every phase;
+/// and the critical points and the tops of the lines.
+Check check_diagram(Theory& theory, const CheckOptions& options = {}, const Control& control = {});
+
+/// The measured transitions and critical points, as `compare` takes them.
+std::vector<TableEntry> table_entries(const Check& check, const Model& model);
+
+}  // namespace lfmt::mc
+#pragma GCC visibility pop

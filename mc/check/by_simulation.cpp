@@ -1,0 +1,273 @@
+#include "mc/check/by_simulation.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "mc/methods/crossing_search.hpp"
+#include "mc/methods/phase_pair.hpp"
+
+namespace lfmt::mc::internal {
+
+namespace {
+
+// The sites of the boxes of a crossing. The largest has a correlation time of about a thousand sweeps.
+constexpr std::array kBoxSites3d{512.0, 1728.0, 4096.0, 13824.0};
+constexpr std::array kBoxSites2d{576.0, 1296.0, 2304.0, 5184.0};
+// 1 / nu is 1.59 for the Ising class in three dimensions and at most 1.5 in two. At a first-order transition
+// it is the dimension.
+constexpr double kContinuousShareOfDimension = 0.8;
+// A kernel that moves one particle at a time is about this much slower than the tuned one.
+constexpr double kPriceOfShapes = 20;
+constexpr double kShareForState = 0.1;
+constexpr int kReplicasOfState = 8;
+
+/// The boxes of one shape that hold a phase in every orientation.
+struct Boxes {
+  std::vector<int> sizes;
+  double sites = 1;  ///< Of the box of size 1.
+  int dimension = 0;
+
+  Boxes(const SimulationChecker& checker, const std::array<Expected, 2>& phases)
+      : dimension(checker.crystal.model.lattice.dimension) {
+    int period = 1;
+
+    for (const Expected& phase : phases) {
+      for (int axis = 0; axis < dimension; ++axis) {
+        for (const int step = period; phase.cell.index(period * kIdentity[axis]) != 0;) period += step;
+      }
+    }
+    int reach = 1;  // A box must be a few particles across.
+    for (const Interaction& interaction : checker.crystal.given.interactions()) {
+      for (const Site& particle : interaction.particles)
+        reach = std::max({reach, std::ranges::max(particle.cell), -std::ranges::min(particle.cell)});
+    }
+    sites = checker.crystal.given.sites_per_cell();
+    const double least =
+        (dimension == 2 ? 8.0 : 2.5) * (checker.crystal.given.has_shapes() ? reach + 1 : reach / 2.0);
+    const std::array wanted = dimension == 3 ? kBoxSites3d : kBoxSites2d;
+    const double first = std::pow(wanted.front() / sites, 1.0 / dimension);
+    for (const double size : wanted) {
+      const double side = std::pow(size / sites, 1.0 / dimension) * std::max(1.0, least / first);
+      sizes.push_back(std::max(sizes.empty() ? period : sizes.back() + period,
+                               period * static_cast<int>(std::lround(side / period))));
+    }
+  }
+
+  [[nodiscard]] double sites_of(int size) const { return sites * std::pow(size, dimension); }
+  [[nodiscard]] std::string cells(int size) const {
+    return fmt::to_string(fmt::join(std::vector(dimension, size), "x"));
+  }
+};
+
+double affordable(const SimulationChecker& checker) {
+  return checker.updates / (checker.crystal.given.has_shapes() ? kPriceOfShapes : 1);
+}
+
+Answer undecided(std::string evidence) {
+  return {Verdict::kUndecided, CheckMethod::kMonteCarlo, std::move(evidence)};
+}
+
+/// Nothing if the order does not set in inside the window.
+std::optional<Answer> by_crossing(const SimulationChecker& checker, const Boxes& boxes, LocateOptions options,
+                                  const SearchPath& path) {
+  const double growth = std::pow(1.0 * boxes.sizes.back() / boxes.sizes.front(), 2);
+  options.sizes = boxes.sizes;
+  options.sweeps = std::max<std::int64_t>(512, std::llround(affordable(checker) / kScalingReplicas /
+                                                            boxes.sites_of(boxes.sizes.back()) / growth));
+  options.seed = checker.seed;
+  const std::optional<CrossingRuns> runs = run_at_crossing(checker.model, options, checker.session, path);
+  if (!runs) return std::nullopt;
+  Status status;
+  const PathCrossing crossing = crossing_of(*runs, boxes.sizes, status);
+  const std::string sides = fmt::format("sides {}", fmt::join(boxes.sizes, ", "));
+  if (!crossing.at || !status.complete()) return undecided(sides + ": " + status.problems.front());
+  Answer answer =
+      undecided(fmt::format("{}: the Binder cumulants cross, and steepen with 1/nu = {:.2f} +- {:.2f}", sides,
+                            crossing.inverse_nu.mean, crossing.inverse_nu.error));
+  if (crossing.inverse_nu.mean > 3 * crossing.inverse_nu.error &&
+      crossing.inverse_nu.mean < kContinuousShareOfDimension * boxes.dimension)
+    return Answer{Verdict::kConfirmed, CheckMethod::kMonteCarlo, answer.evidence, true, *crossing.at};
+  answer.evidence += ", which fits no continuous transition";
+  return answer;
+}
+
+// A first-order transition lies between the limits to which each phase can be held.
+Answer by_hysteresis(const SimulationChecker& checker, const Boxes& boxes, const TransitionQuestion& question,
+                     const std::array<double, 2>& window) {
+  constexpr int kGrid = 24;
+  constexpr int kBisections = 5;
+  constexpr double kShareOfRun = 2e-3;
+  const int size = boxes.sizes[2];
+  GibbsDuhemOptions options{.beta = question.beta,
+                            .cells = boxes.cells(size),
+                            .phases = {question.phases[0].structure, question.phases[1].structure},
+                            .seed = checker.seed};
+  if (question.phases[1].is_fluid()) options.phases[1] = "full";
+  options.sweeps = std::max<std::int64_t>(
+      200, std::llround(kShareOfRun * affordable(checker) / options.replicas / boxes.sites_of(size)));
+  const double least_gap = std::abs(question.phases[1].density - question.phases[0].density) / 4;
+  const auto are_apart = [&](double beta_mu) {
+    const PairAverages both =
+        PhasePair(checker.model, options, checker.session).sample(question.beta, beta_mu, false);
+    const auto& [low, high] = both.density;
+    return both.distinct && high.mean - low.mean > std::max({least_gap, 0.02 * high.mean,
+                                                             6 * std::hypot(low.error, high.error)});
+  };
+  const double step = (window[1] - window[0]) / kGrid;
+  std::optional<double> inside;
+  for (int n = 0; n <= kGrid && !inside; ++n) {  // From the theory's place outwards.
+    const int turn = (n + 1) / 2;
+    const double beta_mu = question.beta_mu + (n % 2 == 0 ? turn : -turn) * step;
+    if (are_apart(beta_mu)) inside = beta_mu;
+  }
+  if (!inside)
+    return undecided(fmt::format("side {}: the two phases stay apart at no beta mu from {:.4g} to {:.4g}",
+                                 size, window[0], window[1]));
+  std::array<double, 2> limits{};
+  for (const int side : {0, 1}) {
+    double last = *inside;
+    double reach = side == 0 ? -step : step;
+    for (int n = 0; n < kGrid && are_apart(last + reach); ++n) last += reach;
+    for (int n = 0; n < kBisections; ++n) last += are_apart(last + (reach /= 2)) ? reach : 0;
+    limits[side] = last + reach;
+  }
+  const std::string evidence =
+      fmt::format("side {}: both phases persist from beta mu = {:.4f} to {:.4f}, with different densities",
+                  size, limits[0], limits[1]);
+  if (limits[1] - limits[0] > window[1] - window[0])
+    return undecided(evidence + ", so the runs do not equilibrate");
+  return {Verdict::kConfirmed,
+          CheckMethod::kMonteCarlo,
+          evidence,
+          true,
+          {std::midpoint(limits[0], limits[1]), (limits[1] - limits[0]) / std::sqrt(12)},
+          TransitionKind::kFirst};
+}
+
+}  // namespace
+
+Answer SimulationChecker::transition(const TransitionQuestion& question) const {
+  constexpr double kReach = 1.5;       // In beta mu, into the disordered phase;
+  constexpr double kOrderedReach = 3;  // and into the ordered one, whose range the theory overestimates.
+  const Boxes boxes(*this, question.phases);
+  const int child = more_ordered(question.phases, crystal.operations);
+  std::array<double, 2> window{};
+  for (const int side : {0, 1}) {
+    const double reach = std::min(side == child ? kOrderedReach : kReach,
+                                  std::abs(question.limits[side] - question.beta_mu) / 2);
+    window[side] = question.beta_mu + (side == 0 ? -reach : reach);
+  }
+  if (child < 0) return by_hysteresis(*this, boxes, question, window);
+
+  const Expected& ordered = question.phases[child];
+  const std::optional<Answer> crossing =
+      question.phases[1 - child].is_fluid()
+          ? by_crossing(*this, boxes, {.beta = question.beta, .phase = ordered.structure, .window = window},
+                        {})
+          : std::nullopt;
+  if (crossing && crossing->verdict == Verdict::kConfirmed) return *crossing;
+  if (!crossing) {
+    const auto is_absent_at = [&](double share) {
+      return state({ordered, question.beta, std::lerp(question.beta_mu, question.limits[child], share)})
+                 .verdict == Verdict::kAbsent;
+    };
+    if (std::ranges::all_of(std::array{0.5, 0.25, 0.1, 0.75}, is_absent_at))
+      return {Verdict::kAbsent, CheckMethod::kMonteCarlo,
+              fmt::format("sides {} and {}: {} melts at four places across its range", boxes.sizes[0],
+                          boxes.sizes[2], ordered.structure)};
+  }
+  Answer answer = by_hysteresis(*this, boxes, question, window);
+  if (crossing && answer.verdict == Verdict::kUndecided) answer.evidence = crossing->evidence;
+  return answer;
+}
+
+// In two boxes, from the perfect phase and from the empty or the full box. Long-range order keeps m^2 as the
+// box grows, and without it m^2 falls as the inverse volume.
+Answer SimulationChecker::state(const StateQuestion& question) const {
+  constexpr double kOrderedPower = 0.2;  // Of the volume, with which m^2 falls.
+  constexpr double kDisorderedPower = 0.72;
+  const Boxes boxes(*this, {question.phase, question.phase});
+  const Pattern pattern = parse_pattern(model, question.phase.is_fluid() ? "full" : question.phase.structure);
+  std::vector<Run> runs;
+  for (const int size : {boxes.sizes[0], boxes.sizes[2]}) {
+    const System system(model, parse_box(model, boxes.cells(size)), question.beta);
+    const std::int64_t sweeps =
+        std::max<std::int64_t>(1000, std::llround(kShareForState * affordable(*this) / 2 / kReplicasOfState /
+                                                  boxes.sites_of(boxes.sizes[2])));
+    for (const bool is_filled : {true, false}) {
+      Run& run = runs.emplace_back(
+          Run{.name = fmt::format("L = {}, from {}", size, is_filled ? pattern.name : "empty"),
+              .ensemble = {system, question.beta_mu, {}},
+              .equilibration = sweeps / 2,
+              .sweeps = sweeps});
+      run.starts.assign(kReplicasOfState, system.filled(is_filled ? pattern : Pattern()));
+      if (const auto order = question.phase.is_fluid() ? std::nullopt : OrderParameter::of(system, pattern))
+        run.ensemble.orders.push_back(*order);
+    }
+  }
+  const std::vector<Record> records = simulate(session, runs, seed);
+  const auto density = [&](int run) {
+    Series series = records[run].series(&Reading::density);
+    for (std::size_t k = 0; k < records[run].species.size(); ++k) {
+      for (std::size_t r = 0; r < series.size() && model.species[k].held; ++r)
+        std::ranges::transform(series[r], records[run].species[k][r], series[r].begin(), std::plus());
+    }
+    return series_mean(series);
+  };
+  const auto agree = [&](int first) {
+    const Estimate a = density(first).estimate;
+    const Estimate b = density(first + 1).estimate;
+    return std::abs(a.mean - b.mean) < 5 * std::hypot(a.error, b.error) + 2e-3 * a.mean;
+  };
+  const auto order2 = [&](int run) {
+    return series_mean(records[run].series(&Reading::order2)).estimate.mean;
+  };
+  const double power = std::log(order2(0) / order2(2)) /
+                       std::log(boxes.sites_of(boxes.sizes[2]) / boxes.sites_of(boxes.sizes[0]));
+  Answer answer = undecided(fmt::format("sides {} and {}", boxes.sizes[0], boxes.sizes[2]));
+  if (!question.phase.is_fluid())
+    answer.evidence += fmt::format(": from the perfect phase m^2 is {:.3g} and {:.3g}", order2(0), order2(2));
+
+  // A large box that starts empty may freeze into domains, so an ordered phase has only to form in the small
+  // one.
+  const bool is_ordered =
+      !question.phase.is_fluid() && power < kOrderedPower && order2(1) > order2(0) / 2 && agree(0);
+  const bool is_disordered =
+      (question.phase.is_fluid() || power > kDisorderedPower) && agree(0) && agree(2) && density(2).resolved;
+  if (!is_ordered && !is_disordered) {
+    answer.evidence += agree(0) && agree(2) ? "; that is neither ordered nor disordered at these sizes"
+                                            : "; the two starts do not come to agree";
+    return answer;
+  }
+  answer.verdict = is_ordered || question.phase.is_fluid() ? Verdict::kConfirmed : Verdict::kAbsent;
+  if (question.phase.is_fluid())
+    answer.evidence += ": the empty and the full start agree; no order was looked for";
+  const Estimate large = density(2).estimate;
+  answer.has_value = true;
+  answer.value = {large.mean,
+                  std::max(1e-9, std::hypot(large.error, (large.mean - density(0).estimate.mean) / 4))};
+  return answer;
+}
+
+Answer SimulationChecker::top(const TopQuestion& question) const {
+  const int child = more_ordered(question.phases, crystal.operations);
+  const bool are_fluids = question.phases[0].is_fluid() && question.phases[1].is_fluid();
+  if (!question.axis || !(are_fluids || (child >= 0 && question.phases[1 - child].is_fluid())))
+    return undecided(
+        "a simulation finds the top of a line only where it lies on the axis between particles and holes");
+  // The parameter is beta over the theory's, which is always too low.
+  const std::optional<Answer> found = by_crossing(
+      *this, Boxes(*this, question.phases),
+      {.beta = 0, .phase = are_fluids ? "full" : question.phases[child].structure, .window = {0.9, 1.5}},
+      {question.beta, question.beta * *question.axis, are_fluids});
+  if (!found) return undecided("the order does not set in above two thirds of the theory's temperature");
+  Answer answer = *found;
+  answer.value = {answer.value.mean * question.beta, answer.value.error * question.beta};
+  answer.beta_mu = answer.value.mean * *question.axis;
+  return answer;
+}
+
+}  // namespace lfmt::mc::internal

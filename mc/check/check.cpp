@@ -1,0 +1,370 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "lfmt/hamiltonian/crystal.hpp"
+#include "lfmt/model/energy.hpp"
+#include "lfmt/model/lattice.hpp"
+#include "mc/check.hpp"
+#include "mc/check/agenda.hpp"
+#include "support/number.hpp"
+
+namespace lfmt::mc {
+
+namespace internal {
+namespace {
+
+using lfmt::internal::count;
+
+// How far past its last transition a phase is searched, in beta mu.
+constexpr double kOpenReach = 10;
+constexpr int kPlacesForMissedOrder = 7;
+// The isotherms of a diagram, as shares of the theory's highest temperature. The true top is often a fifth
+// lower.
+constexpr std::array kCheckedTemperatures{0.72, 0.6, 0.48, 0.36, 0.25};
+// Where lines reach infinite temperature: beta times the largest energy.
+constexpr std::array kCheckedBetas{0.0, 0.25, 0.5, 1.0, 2.0, 4.0};
+constexpr std::size_t kMostTableIsotherms = 40;
+
+/// Collects what the theory claims, has it answered, and writes the answers down.
+class Inquiry {
+ public:
+  Inquiry(const Model& model, const CheckOptions& options)
+      : model_(model), options_(options), crystal_(model) {
+    if (!(options.effort > 0 && options.effort < 1e9))
+      throw InputError(fmt::format("effort is {}; it must be positive", options.effort));
+    if (options.precision && !(*options.precision > 0))
+      throw InputError(fmt::format("precision is {}; it must be positive", *options.precision));
+    if (crystal_.model.lattice.dimension == 1)
+      throw InputError(fmt::format(
+          "{}: a chain has no transitions to check, and the theory at consistency full is exact for it",
+          model.origin));
+  }
+
+  Check result;
+
+  // The theory's own troubles leave what it did find to be checked, but may hide more.
+  void add_status(const Status& status) {
+    for (const std::string& problem : status.problems) {
+      if (const std::string line = "in the theory, " + problem;
+          std::ranges::count(result.status.problems, line) == 0)
+        result.status.problems.push_back(line);
+    }
+  }
+
+  void add_state(const State& state) {
+    add(StateQuestion{expected(state), state.beta, state.beta_mu}, result.regions.size());
+    result.regions.push_back({state.phase.name, state.beta, state.beta_mu, state.density});
+  }
+
+  void add_transitions(const Isotherm& isotherm) {
+    const std::vector<Transition>& all = isotherm.transitions;
+    for (int n = 0; n < count(all); ++n) {
+      const auto& [low, high] = all[n].states;
+      const std::array limits{n > 0 ? all[n - 1].states[0].beta_mu : low.beta_mu - kOpenReach,
+                              n + 1 < count(all) ? all[n + 1].states[0].beta_mu : low.beta_mu + kOpenReach};
+      add(TransitionQuestion{{expected(low), expected(high)}, isotherm.beta, low.beta_mu, limits},
+          result.transitions.size());
+      result.transitions.push_back(
+          {{low.phase.name, high.phase.name}, isotherm.beta, low.beta_mu, all[n].kind});
+    }
+  }
+
+  // At even steps of the density, where the theory has a fluid and no transition is near.
+  void add_search_for_order(const Isotherm& isotherm) {
+    constexpr double kNear = 1;
+    if (crystal_.model.lattice.dimension != 2 || isotherm.states.empty()) return;
+    MissedQuestion question{isotherm.beta, {}};
+    const double step = isotherm.states.back().density / (kPlacesForMissedOrder + 1);
+    double next = step;
+    for (const State& state : isotherm.states) {
+      const auto is_near = [&](const Transition& transition) {
+        return std::abs(transition.states[0].beta_mu - state.beta_mu) < kNear;
+      };
+      if (state.density < next || state.phase.structure != "fluid" ||
+          std::ranges::any_of(isotherm.transitions, is_near))
+        continue;
+      question.beta_mus.push_back(state.beta_mu);
+      next = state.density + 0.7 * step;
+    }
+    if (!question.beta_mus.empty()) add(question, 0);
+  }
+
+  void add_tops(const Diagram& diagram) {
+    const auto phase_named = [&](const std::string& name) {
+      const auto found =
+          std::ranges::find(diagram.phases, name, [](const State& state) { return state.phase.name; });
+      return found == diagram.phases.end() ? Expected{"modulated"} : expected(*found);
+    };
+    std::vector<const LinePoint*> seen;
+    for (const Line& line : diagram.lines) {
+      if (!line.stable || line.points.empty()) continue;
+      const LinePoint& top = *std::ranges::min_element(line.points, {}, &LinePoint::beta);
+      const auto is_here = [&](double beta, double beta_mu) {
+        return std::abs(beta - top.beta) < 1e-5 * top.beta && std::abs(beta_mu - top.beta_mu) < 1e-2;
+      };
+      const auto point = std::ranges::find_if(diagram.points, [&](const SpecialPoint& other) {
+        return is_here(other.states[0].beta, other.states[0].beta_mu);
+      });
+      const std::optional<PointKind> kind =
+          point == diagram.points.end() ? std::nullopt : std::optional(point->kind);
+      const bool is_top = !kind || kind == PointKind::kCritical || kind == PointKind::kCongruent ||
+                          kind == PointKind::kMulticritical;
+      if (!is_top || top.beta <= diagram.beta_min * (1 + 1e-9) + 1e-6 / energy_scale(model_) ||
+          !line.complete ||
+          (kind == PointKind::kMulticritical && line.phases[0] != phase_of_fluid(diagram) &&
+           line.phases[1] != phase_of_fluid(diagram)) ||
+          std::ranges::any_of(seen,
+                              [&](const LinePoint* other) { return is_here(other->beta, other->beta_mu); }))
+        continue;
+      seen.push_back(&top);
+      TopQuestion question{{phase_named(line.phases[0]), phase_named(line.phases[1])}, top.beta, top.beta_mu};
+      if (const auto axis = crystal_.given.particle_hole_axis(); axis && is_here(top.beta, top.beta * *axis))
+        question.axis = axis;
+      add(question, result.points.size());
+      result.points.push_back({kind == PointKind::kCritical ? "critical" : "top", line.phases,
+                               model_.kelvin_per_unit.value_or(1) / top.beta, top.beta_mu});
+    }
+  }
+
+  Check finish(const Control& control) {
+    const std::optional<std::vector<Answer>> answers = answer_all(model_, questions_, options_, control);
+    result.is_first_rank = answers.has_value();
+    for (std::size_t n = 0; answers && n < questions_.size(); ++n)
+      std::visit([&](const auto& question) { write(question, places_[n], (*answers)[n]); }, questions_[n]);
+    return std::move(result);
+  }
+
+ private:
+  static std::string phase_of_fluid(const Diagram& diagram) {
+    const auto found =
+        std::ranges::find(diagram.phases, "fluid", [](const State& state) { return state.phase.structure; });
+    return found == diagram.phases.end() ? "" : found->phase.name;
+  }
+
+  void add(const Question& question, std::size_t place) {
+    questions_.push_back(question);
+    places_.push_back(place);
+  }
+
+  [[nodiscard]] Expected expected(const State& state) const {
+    const Lattice& lattice = crystal_.model.lattice;
+    std::vector<Cell> rows;
+    rows.reserve(lattice.dimension);
+    for (int axis = 0; axis < lattice.dimension; ++axis)
+      rows.push_back(
+          lfmt::internal::nearest_cell(lfmt::internal::fractions(lattice, state.phase.cell_vectors[axis])));
+    return {state.phase.name == "modulated" ? state.phase.name : state.phase.structure,
+            Superlattice(lattice.dimension, rows), state.density};
+  }
+
+  Measured measured(const Answer& answer, const std::string& what) {
+    if (answer.verdict == Verdict::kUndecided)
+      result.status.problems.push_back(fmt::format("{} is undecided: {}", what, answer.evidence));
+    const bool has_value = answer.has_value && answer.verdict != Verdict::kUndecided;
+    return {answer.verdict, answer.method, has_value ? std::optional(answer.value) : std::nullopt,
+            std::nullopt, answer.evidence};
+  }
+
+  void note_precision(double error, const std::string& what) {
+    if (options_.precision && error > *options_.precision)
+      result.status.notes.push_back(
+          fmt::format("the error of {} stays at {:.2g}; raise the effort", what, error));
+  }
+
+  void write(const TransitionQuestion& /*question*/, std::size_t place, const Answer& answer) {
+    CheckedTransition& transition = result.transitions[place];
+    const std::string what =
+        fmt::format("{}-{} at beta = {:.6g}", transition.phases[0], transition.phases[1], transition.beta);
+    transition.found = measured(answer, what);
+    if (answer.verdict != Verdict::kConfirmed) return;
+    transition.found.kind = answer.kind;
+    if (answer.kind != transition.theory_kind) transition.found.verdict = Verdict::kOtherOrder;
+    note_precision(answer.value.error, what);
+  }
+
+  void write(const StateQuestion& /*question*/, std::size_t place, const Answer& answer) {
+    CheckedRegion& region = result.regions[place];
+    region.found = measured(answer, fmt::format("{} at beta = {:.6g}, beta mu = {:.6g}", region.phase,
+                                                region.beta, region.beta_mu));
+    note_precision(answer.value.error, "the density of " + region.phase);
+  }
+
+  void write(const TopQuestion& /*question*/, std::size_t place, const Answer& answer) {
+    CheckedPoint& point = result.points[place];
+    const std::string what =
+        fmt::format("the {} point of {}-{}", point.kind == "top" ? "highest" : "critical", point.phases[0],
+                    point.phases[1]);
+    point.found = measured(answer, what);
+    if (!point.found.value) return;
+    const double temperature = model_.kelvin_per_unit.value_or(1) / answer.value.mean;
+    point.found.value = {temperature, temperature * answer.value.error / answer.value.mean};
+    point.found.kind = answer.kind;
+    point.beta_mu = answer.beta_mu;
+    note_precision(answer.value.error / answer.value.mean, what);
+  }
+
+  void write(const MissedQuestion& question, std::size_t /*place*/, const Answer& answer) {
+    if (answer.verdict != Verdict::kAbsent) return;
+    result.missed.push_back(
+        fmt::format("at beta = {:.6g}, beta mu = {:.6g}, where the theory has a fluid, there is {}",
+                    question.beta, answer.value.mean, answer.evidence));
+  }
+
+  const Model& model_;
+  const CheckOptions& options_;
+  lfmt::internal::Crystal crystal_;
+  std::vector<Question> questions_;
+  std::vector<std::size_t> places_;  // Of each in its list of the result.
+};
+
+std::set<double> betas_of_tables(const Model& model, const Diagram& diagram) {
+  std::set<double> betas;
+  for (const std::filesystem::path& path : model.tables) {
+    for (const TableEntry& entry : read_simulation_table(path, model).entries) {
+      if (!entry.point && entry.beta.value >= diagram.beta_min && entry.beta.value <= diagram.beta_max)
+        betas.insert(entry.beta.value);
+    }
+  }
+  return betas.size() <= kMostTableIsotherms ? betas : std::set<double>();
+}
+
+std::set<double> betas_to_check(const Model& model, const Diagram& diagram) {
+  if (diagram.athermal) return {1};
+  std::set<double> betas = betas_of_tables(model, diagram);
+  if (!betas.empty()) return betas;
+  const double energy = energy_scale(model);
+  double hottest = kHard;
+  for (const Line& line : diagram.lines) {
+    for (const LinePoint& point : line.points) hottest = std::min(hottest, point.beta);
+  }
+  if (hottest * energy < 1e-3 || hottest == kHard) {
+    for (const double beta : kCheckedBetas) betas.insert(beta / energy);
+  } else {
+    for (const double share : kCheckedTemperatures)
+      betas.insert(parse_number(fmt::format("{:.3g}", hottest / share)).value());
+  }
+  std::erase_if(betas, [&](double beta) { return beta < diagram.beta_min || beta > diagram.beta_max; });
+  return betas;
+}
+
+/// The stretch of one phase on an isotherm. A region is checked in the middle of its widest.
+struct Stretch {
+  double width = 0;
+  double beta = 0;
+  double beta_mu = 0;
+};
+
+void add_stretches(const Isotherm& isotherm, double energy, std::map<std::string, Stretch>& widest) {
+  constexpr double kOpenWidth = 5;
+  // Beyond this a cylinder's weights leave the range of a double, and a simulation freezes.
+  constexpr double kColdest = 6;
+  const std::vector<Transition>& all = isotherm.transitions;
+  for (int n = 0; n <= count(all) && !all.empty(); ++n) {
+    const double low = n > 0 ? all[n - 1].states[0].beta_mu : all[0].states[0].beta_mu - kOpenWidth;
+    const double high = n < count(all) ? all[n].states[0].beta_mu : low + kOpenWidth;
+    const Stretch stretch{std::min(high - low, 2 * kOpenWidth) /
+                              (isotherm.beta * energy > kColdest ? 1 + isotherm.beta * energy : 1),
+                          isotherm.beta, std::midpoint(low, high)};
+    Stretch& known = widest[(n > 0 ? all[n - 1].states[1] : all[0].states[0]).phase.name];
+    if (stretch.width > known.width * (1 + 1e-9)) known = stretch;
+  }
+}
+
+}  // namespace
+}  // namespace internal
+
+std::string name_of(Verdict verdict) {
+  return std::array{"confirmed", "other-order", "absent", "undecided"}.at(static_cast<std::size_t>(verdict));
+}
+std::string name_of(CheckMethod method) { return method == CheckMethod::kStrip ? "strip" : "mc"; }
+
+Check check_state(Theory& theory, double beta, double beta_mu, const CheckOptions& options,
+                  const Control& control) {
+  internal::Inquiry inquiry(theory.model(), options);
+  const Equilibrium equilibrium = theory.state(beta, beta_mu);
+  inquiry.add_status(equilibrium.status);
+  // Where the theory has no state, the density can still be measured.
+  State fluid{
+      .phase = {"fluid", "fluid", 1, lfmt::internal::Crystal(theory.model()).model.lattice.vectors, {}},
+      .beta = beta,
+      .beta_mu = beta_mu,
+      .density = NAN};
+  inquiry.add_state(equilibrium.states.empty() ? fluid : equilibrium.states.front());
+  return inquiry.finish(control);
+}
+
+Check check_isotherm(Theory& theory, double beta, const CheckOptions& options, const Control& control) {
+  internal::Inquiry inquiry(theory.model(), options);
+  const Isotherm& isotherm = inquiry.result.isotherm.emplace(
+      theory.isotherm(beta, {options.window.beta_mu_min, options.window.beta_mu_max}));
+  inquiry.add_status(isotherm.status);
+  inquiry.add_transitions(isotherm);
+  inquiry.add_search_for_order(isotherm);
+  return inquiry.finish(control);
+}
+
+Check check_diagram(Theory& theory, const CheckOptions& options, const Control& control) {
+  using namespace internal;
+  Inquiry inquiry(theory.model(), options);
+  const Diagram& diagram = inquiry.result.diagram.emplace(theory.diagram({.window = options.window}));
+  inquiry.add_status(diagram.status);
+  // With "auto", the rung of the diagram serves for its isotherms too.
+  Model model = theory.model();
+  std::optional<Theory> chosen;
+  if (diagram.ladder) model.functional = diagram.ladder->chosen;
+  Theory& same = diagram.ladder ? chosen.emplace(model) : theory;
+
+  if (!diagram.athermal) inquiry.add_tops(diagram);
+  std::map<std::string, Stretch> widest;
+  const std::set<double> betas = betas_to_check(model, diagram);
+  const std::size_t stride = 1 + betas.size() / kCheckedBetas.size();
+  std::size_t number = 0;
+  for (const double beta : betas) {
+    const Isotherm isotherm = same.isotherm(beta, {options.window.beta_mu_min, options.window.beta_mu_max});
+    inquiry.add_status(isotherm.status);
+    inquiry.add_transitions(isotherm);
+    if (number++ % stride == 0) inquiry.add_search_for_order(isotherm);
+    add_stretches(isotherm, energy_scale(model), widest);
+    if (diagram.athermal) inquiry.result.isotherm = isotherm;
+  }
+  for (const State& typical : diagram.phases) {
+    const auto stretch = widest.find(typical.phase.name);
+    const Equilibrium middle =
+        stretch == widest.end() ? Equilibrium() : same.state(stretch->second.beta, stretch->second.beta_mu);
+    inquiry.add_state(middle.states.empty() ? typical : middle.states.front());
+  }
+  if (diagram.points.size() >
+      static_cast<std::size_t>(std::ranges::count(inquiry.result.points, "critical", &CheckedPoint::kind)))
+    inquiry.result.status.notes.emplace_back(
+        "of the special points, only critical points and the tops of lines are located");
+  return inquiry.finish(control);
+}
+
+std::vector<TableEntry> table_entries(const Check& check, const Model& model) {
+  std::vector<TableEntry> entries;
+  for (const CheckedTransition& transition : check.transitions) {
+    if (const std::optional<Estimate>& value = transition.found.value) {
+      entries.push_back({.transition = transition.phases[0] + "-" + transition.phases[1],
+                         .order = transition.found.kind,
+                         .beta = {transition.beta},
+                         .beta_mu = TableValue{value->mean, value->error},
+                         .note = name_of(transition.found.method)});
+    }
+  }
+  for (const CheckedPoint& point : check.points) {
+    if (const std::optional<Estimate>& value = point.found.value; value && point.kind == "critical") {
+      const double beta = model.kelvin_per_unit.value_or(1) / value->mean;
+      entries.push_back({.transition = point.phases[0] + "-" + point.phases[1],
+                         .point = PointKind::kCritical,
+                         .beta = {beta, beta * value->error / value->mean},
+                         .note = name_of(point.found.method)});
+    }
+  }
+  return entries;
+}
+
+}  // namespace lfmt::mc

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "mc/check/questions.hpp"
+#include "mc/strip/cylinder.hpp"
+
+namespace lfmt::mc::internal {
+
+/// The transfer matrices of one model, which all questions share. Thread-safe.
+class Cylinders {
+ public:
+  explicit Cylinders(const Crystal& crystal);
+
+  [[nodiscard]] const Crystal& crystal() const { return crystal_; }
+  [[nodiscard]] const Cell& around() const { return around_; }
+
+  /// The periods around the cylinder of a cell in each of its orientations.
+  [[nodiscard]] std::vector<int> periods(const Superlattice& cell) const;
+
+  /// The multiples of a period, or of 2 for 1, whose matrices have up to `entries` entries; and more, up to
+  /// `least` widths, while they have no more than a few times that.
+  std::vector<int> widths(int period, double entries, int least, bool is_frozen);
+
+  /// At infinite beta, call its members with a beta of 0.
+  Cylinder cylinder(int width, bool is_frozen, int threads);
+
+ private:
+  struct Stored {
+    std::once_flag once;
+    std::shared_ptr<const TransferMatrix> matrix;
+  };
+
+  const Crystal& crystal_;
+  Cell around_;
+  std::mutex mutex_;
+  std::map<std::pair<int, bool>, Stored> matrices_;
+};
+
+}  // namespace lfmt::mc::internal
