@@ -41,9 +41,10 @@ void report_checked_transitions(const mc::Check& check, const Scales& scales, Re
     const double divisor = scales.potential_divisor(at.beta);
     table.add_row({at.phases[0] + "-" + at.phases[1],
                    show(scales.has_unit() ? scales.temperature(at.beta) : at.beta, 6),
-                   show(at.theory_beta_mu / divisor, 6), measured_text(at.found, divisor),
-                   measured_kind(at.found), name_of(at.found.verdict), name_of(at.found.method),
-                   at.found.evidence});
+                   (scales.has_unit() && !scales.shows_mu(at.beta) ? "beta_mu = " : "") +
+                       show(at.theory_beta_mu / divisor, 6),
+                   measured_text(at.found, divisor), measured_kind(at.found), name_of(at.found.verdict),
+                   name_of(at.found.method), at.found.evidence});
     Json json = Json::object({{"phases", Json::list(at.phases)},
                               {"beta", at.beta},
                               {"temperature", scales.temperature(at.beta)},

@@ -66,7 +66,7 @@ struct CheckedRegion {
 };
 
 struct CheckedPoint {
-  std::string kind;  ///< "critical", or "top" for the highest point of a line.
+  std::string kind;  ///< "critical", "tricritical", or "top" for the highest point of a line.
   std::array<std::string, 2> phases;
   double theory_temperature = 0;  ///< In kelvin if the model has a unit.
   double theory_beta_mu = 0;

@@ -45,6 +45,9 @@ struct SampleOptions {
   int replicas = 8;
   Kernel kernel = Kernel::kHopping;
   std::uint64_t seed = 1;
+  /// Ask the theory whether the box fits the stable phase, and whether the run may be metastable. Notes say
+  /// so.
+  bool cautions = true;
 };
 
 struct FlatOptions {
@@ -91,7 +94,6 @@ struct GibbsDuhemOptions {
   int replicas = 4;
   std::uint64_t seed = 1;
 };
-
 
 inline constexpr std::int64_t kMaxSweeps = 1'000'000'000;
 inline constexpr int kMaxReplicas = 1024;

@@ -48,6 +48,7 @@ foreach(source IN LISTS sources)
   add_executable(bench_${name} EXCLUDE_FROM_ALL ${source})
   lfmt_configure(bench_${name})
   target_link_libraries(bench_${name} PRIVATE lfmt_unsealed)
+  target_compile_definitions(bench_${name} PRIVATE LFMT_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
   add_dependencies(benchmarks bench_${name})
 endforeach()
 

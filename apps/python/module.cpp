@@ -1,3 +1,4 @@
+#include <chrono>
 #include <tuple>
 
 #include "apps/python/records.hpp"
@@ -6,6 +7,9 @@
 namespace lfmt::python {
 
 namespace {
+
+// For the benchmark. The GIL guards it.
+std::chrono::duration<double> time_in_library{};
 
 /// One argument, converted; a Theory is passed on as it is.
 template <class Value>
@@ -29,8 +33,11 @@ void expose(py::module_& module, const char* name, Result (*function)(Parameters
     if (given.size() != sizeof...(Index)) throw py::type_error("the number of arguments is wrong");
     std::tuple<Argument<std::remove_cvref_t<Parameters>>...> arguments{py::handle(given[Index])...};
     std::optional<py::gil_scoped_release> release(std::in_place);
+    const auto start = std::chrono::steady_clock::now();
     Result result = function(std::get<Index>(arguments).value...);
+    const auto end = std::chrono::steady_clock::now();
     release.reset();
+    time_in_library += end - start;
     if constexpr (std::is_same_v<Result, Theory>) {
       return py::cast(std::move(result));
     } else {
@@ -171,6 +178,7 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init())
       .def("take_message", [](Channel& channel) { return to_python(channel.take_message()); })
       .def("set_stopped", [](Channel& channel, bool is_stopped) { channel.is_stopped = is_stopped; });
+  module.def("seconds_in_library", [] { return time_in_library.count(); });
   expose_models(module);
   expose_theory(module);
   expose_simulation(module);

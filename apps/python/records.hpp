@@ -96,7 +96,7 @@ LFMT_RECORD(Layer, kind, points, style, discs, values, text, degrees);
 LFMT_RECORD(Figure, name, title, x, y, color, legend_place, equal_scales, framed, width, height, layers);
 LFMT_RECORD(mc::Control, threads, checkpoint, checkpoint_seconds, progress);
 LFMT_RECORD(mc::SampleOptions, beta, beta_mu, cells, phase, start_empty, sweeps, equilibration, replicas,
-            kernel, seed);
+            kernel, seed, cautions);
 LFMT_RECORD(mc::FlatOptions, beta, cells, phase, max_density, cyclic, sweeps, replicas, seed);
 LFMT_RECORD(mc::LocateOptions, beta, phase, window, sizes, shape, estimator, first_order, nu, cyclic, sweeps,
             seed);

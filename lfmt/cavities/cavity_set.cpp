@@ -93,7 +93,7 @@ std::vector<Shape> checked_generators(const Crystal& crystal) {
     what += fmt::format(", {:.4g} apart", distance(crystal.given.lattice, sites[0], sites[1]));
   refuse_cavities(
       crystal,
-      fmt::format("no cavity holds {}; use larger cavities, or add \"+maximal\"{}", what,
+      fmt::format("no cavity holds {}; use `--cavities auto` or larger cavities, or add \"+maximal\"{}", what,
                   interaction.energy == kHard
                       ? ". A hard core cannot enter in mean field"
                       : ", or ask for --tails mean-field (tails = \"mean-field\" under [functional])"));

@@ -237,6 +237,12 @@ Shape particles_on(const Hamiltonian& hamiltonian, const Shape& sites) {
 }
 
 std::map<int, Shape> compact_shapes(const Lattice& lattice, int max_sites) {
+  // A ladder asks for those of one lattice many times over.
+  using Key = std::tuple<std::array<Vector, 3>, std::vector<Vector>, int>;
+  thread_local std::pair<Key, std::map<int, Shape>> last;
+  const Key key{lattice.vectors, lattice.basis, max_sites};
+  if (last.first == key) return last.second;
+
   std::map<int, Shape> shapes;
   for (const Vector& centre : natural_centres(lattice)) {
     for (const Shape& ball : balls_around(lattice, centre, max_sites)) {
@@ -246,6 +252,7 @@ std::map<int, Shape> compact_shapes(const Lattice& lattice, int max_sites) {
         best = ball;
     }
   }
+  last = {key, shapes};
   return shapes;
 }
 

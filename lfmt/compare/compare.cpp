@@ -10,6 +10,7 @@
 #include <set>
 
 #include "lfmt/compare/counterpart.hpp"
+#include "lfmt/compare/isotherms.hpp"
 #include "lfmt/ladder/auto.hpp"
 
 namespace lfmt {
@@ -87,32 +88,6 @@ void absorb_outcome(const SearchSummary& search, const Status& status, const std
   }
 }
 
-/// The isotherm as far as its entries go, since large cavities can be costly and unsound beyond. If that
-/// leaves an entry without a close counterpart, the whole isotherm.
-Isotherm isotherm_for(Theory& theory, const std::vector<SimulationTable>& tables, double beta) {
-  constexpr double kClose = 0.4;  // In beta mu.
-  std::vector<TableEntry> entries;
-  double highest = -HUGE_VAL;
-  for (const SimulationTable& table : tables) {
-    for (const TableEntry& entry : table.entries) {
-      if (entry.point || entry.beta.value != beta) continue;
-      entries.push_back(entry);
-      highest = std::max(highest, entry.beta_mu ? entry.beta_mu->value + kClose : HUGE_VAL);
-    }
-  }
-  const Window& window = theory.model().window;
-  if (std::abs(highest) < 1e6 && !window.beta_mu_min && !window.beta_mu_max) {
-    Isotherm part = theory.isotherm(beta, {.beta_mu_max = highest, .curves = false});
-    const auto is_matched = [&](const TableEntry& entry) {
-      const std::vector<State> states = internal::counterpart_of_transition(entry, part).states;
-      return !states.empty() &&
-             (!entry.transition.empty() || states[0].beta_mu > entry.beta_mu->value - kClose);
-    };
-    if (std::ranges::all_of(entries, is_matched)) return part;
-  }
-  return theory.isotherm(beta, {.curves = false});
-}
-
 }  // namespace
 
 std::vector<Deviations> internal::sum_up_deviations(const std::vector<ComparisonRow>& rows) {
@@ -151,7 +126,9 @@ Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables, c
   }
   Comparison comparison;
   if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", comparison);
-  std::map<double, Isotherm> isotherms;
+  const std::map<double, Isotherm> isotherms = internal::isotherms_for(theory, tables);
+  for (const auto& [beta, isotherm] : isotherms)
+    absorb_outcome(isotherm.search, isotherm.status, fmt::format("at beta = {:g}", beta), comparison);
   for (const SimulationTable& table : tables) {
     note_incomplete_rows(table, comparison.status);
     for (const TableEntry& entry : table.entries) {
@@ -161,17 +138,7 @@ Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables, c
                             theory.model(), comparison.point_rows);
         continue;
       }
-      const auto [known, is_new] = isotherms.try_emplace(entry.beta.value);
-      Isotherm& isotherm = known->second;
-      if (is_new) {
-        try {
-          isotherm = isotherm_for(theory, tables, entry.beta.value);
-        } catch (const InputError& error) {
-          throw InputError(fmt::format("{}:{}: {}", table.origin, entry.line, error.what()));
-        }
-        absorb_outcome(isotherm.search, isotherm.status, fmt::format("at beta = {:g}", entry.beta.value),
-                       comparison);
-      }
+      const Isotherm& isotherm = isotherms.at(entry.beta.value);
       add_comparison_rows(table.origin, entry, internal::counterpart_of_transition(entry, isotherm),
                           theory.model(), comparison.rows);
     }

@@ -16,13 +16,16 @@ constexpr double kConvergence = 0.8;
 constexpr double kCaution = 1.15;
 // Between cavities that are closer in size, their shapes matter more than their sizes.
 constexpr double kLeastGrowth = 1.45;
+// Cavities of nearly one size share much of their error, so that their distance tells less than half of it.
+constexpr double kCautionOfLastResort = 2.9;
 constexpr int kMostBelow = 2;
 // A first step that takes this share of the work tells what the larger rungs will cost.
 constexpr double kShareOfScout = 0.12;
 // A rung is stopped if it takes this many times the work that was left, so that one bad estimate ends
 // nothing.
 constexpr double kOverrun = 1.3;
-// Once the work is spent, rungs that take no more than this share of it are still tried.
+// If the work is spent and no larger cavities are sound yet, rungs that take this share of it are still
+// tried.
 constexpr double kShareOfReserve = 0.3;
 
 class Climber {
@@ -40,13 +43,15 @@ class Climber {
     if (const int scout = highest_within(kShareOfScout * work_); scout >= 0)
       attempt(scout, kShareOfReserve * work_);
     for (;;) {
-      const double left = std::max(work_ - spent_, kShareOfReserve * work_);
+      const bool has_climbed = top_ >= 0 && candidates_[top_].places >= kLeastGrowth * candidates_[0].places;
+      const double left = std::max(work_ - spent_, has_climbed ? 0 : kShareOfReserve * work_);
       const int rung = highest_within(left);
       if (rung <= top_ || has_exhausted_reserve()) break;
       attempt(rung, kOverrun * left);
     }
 
-    Summit summit{top_ >= 0 ? top_ : best_unsound(), {}, {}, {}};
+    Summit summit{top_ >= 0 ? top_ : best_unsound()};
+    summit.places = candidates_[summit.top].places;
     for (int rung = summit.top, last = summit.top;
          top_ >= 0 && rung-- > 0 && std::ssize(summit.below) < kMostBelow;) {
       const bool is_last_resort = summit.below.empty() && rung == 0;
@@ -54,10 +59,14 @@ class Climber {
       if (!tried_.contains(rung) && predicted(rung) < kShareOfReserve * work_)
         attempt(rung, kShareOfReserve * work_);
       if (!tried_.contains(rung) || !tried_.at(rung).failure.empty()) continue;
-      const double growth =
-          std::max(kLeastGrowth, 1.0 * candidates_[summit.top].places / candidates_[rung].places);
-      summit.below.emplace_back(last = rung, kCaution / (std::pow(growth, kConvergence) - 1));
+      const double growth = 1.0 * candidates_[summit.top].places / candidates_[rung].places;
+      const double caution = growth < kLeastGrowth ? kCautionOfLastResort : kCaution;
+      summit.below.emplace_back(last = rung,
+                                caution / (std::pow(std::max(kLeastGrowth, growth), kConvergence) - 1));
     }
+    if (top_ >= 0 &&
+        (summit.below.empty() || candidates_[summit.below[0].first].places == candidates_[top_].places))
+      summit.above = farthest_above();
     summit.ladder = record(summit.top);
     summit.theory = std::move(tried_.at(summit.top).theory);
     return summit;
@@ -133,6 +142,17 @@ class Climber {
            std::ranges::none_of(tried_, [&](const auto& entry) {
              return is_sound(entry) && entry.second.answer.last_phase == "fluid";
            });
+  }
+
+  [[nodiscard]] std::optional<std::pair<int, double>> farthest_above() const {
+    std::optional<std::pair<int, double>> best;
+    for (const auto& [rung, attempt] : tried_) {
+      const double growth = 1.0 * candidates_[rung].places / candidates_[top_].places;
+      if (growth >= kLeastGrowth && attempt.has_ended &&
+          (!best || attempt.answer.reach > tried_.at(best->first).answer.reach))
+        best = {rung, kCaution / (1 - std::pow(growth, -kConvergence))};
+    }
+    return best;
   }
 
   [[nodiscard]] int best_unsound() const {

@@ -9,11 +9,11 @@
 
 namespace lfmt::internal {
 
-/// The counted operations that each kind of question may take at the usual effort. A core does about 2e9 a
+/// The counted operations that each kind of question may take at the usual effort. A core does about 1e9 a
 /// second.
 inline constexpr double kWorkForState = 1.5e9;
 inline constexpr double kWorkForIsotherm = 6e9;
-inline constexpr double kWorkForDiagram = 2.4e10;
+inline constexpr double kWorkForDiagram = 2e10;
 
 /// What a rung has made of a question.
 struct Answer {
@@ -25,11 +25,14 @@ struct Answer {
 /// The rungs that count, by their numbers in the list of candidates.
 struct Summit {
   int top = 0;
+  int places = 0;  ///< Of its largest cavity.
   /// Sound rungs with clearly smaller cavities, the nearest first; and by what factor the top's distance from
   /// each estimates its own error.
   std::vector<std::pair<int, double>> below;
   Ladder ladder;
   std::optional<Theory> theory;  ///< Of the top.
+  /// If no smaller cavities are sound: the larger rung that reaches farthest, and its factor.
+  std::optional<std::pair<int, double>> above{};
 };
 
 /// Puts one question to a ladder of functionals, and finds the highest that answers it soundly within the

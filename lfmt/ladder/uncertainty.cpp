@@ -12,6 +12,8 @@ namespace {
 
 // Two rungs can agree by chance, so the second below counts too, with this weight.
 constexpr double kWeightOfSecond = 0.5;
+// The rule is set by the known critical temperatures. The known values of beta mu converge a little faster.
+constexpr double kShareOnIsotherm = 0.83;
 // A feature may vanish if the extrapolation takes off more than this share of it. The rule is cautious by
 // about half, so a feature that does vanish loses more than all, and one of a frustrated model a third.
 constexpr double kVanishingShare = 0.6;
@@ -180,7 +182,8 @@ void add_to_point(SpecialPoint& point, const Below<Diagram>& below, const Diagra
         const State* state = counterpart(other, next != nullptr);
         return state == nullptr ? std::nullopt : std::optional(1 / state->beta - 1 / own.beta);
       });
-  point.temperature_uncertainty = model.kelvin_per_unit.value_or(1) * size.value_or(1 / own.beta);
+  point.temperature_uncertainty =
+      model.kelvin_per_unit.value_or(1) * std::min(size.value_or(kHard), 1 / own.beta);
 }
 
 }  // namespace
@@ -192,7 +195,8 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below) {
         uncertainty_of(below, [&](const Isotherm& other) -> std::optional<double> {
           const Transition* found = counterpart_in(other, transition, isotherm);
           return found == nullptr ? std::nullopt
-                                  : std::optional(found->states[0].beta_mu - transition.states[0].beta_mu);
+                                  : std::optional(kShareOnIsotherm *
+                                                  (found->states[0].beta_mu - transition.states[0].beta_mu));
         });
     next.push_back(below.empty() ? nullptr : counterpart_in(*below.front().first, transition, isotherm));
     transition.converged = next.back() != nullptr;
@@ -221,6 +225,39 @@ void add_uncertainties(Diagram& diagram, const Below<Diagram>& below, const Mode
     if (line.stable) add_to_line(line, diagram, below, metric);
   }
   for (SpecialPoint& point : diagram.points) add_to_point(point, below, metric, model);
+}
+
+void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor, const Model& model) {
+  if (diagram.plane) return;
+  const DiagramMetric metric(diagram, model);
+  const auto is_covered = [&](double beta) { return beta < larger.complete_to_beta; };
+  for (Line& line : diagram.lines) {
+    if (!line.stable || !is_covered(1 / highest_temperature(diagram, line))) continue;
+    Line judged = line;
+    add_to_line(judged, diagram, {{&larger, factor}}, metric);
+    const double own = highest_temperature(diagram, line);
+    line.converged = highest_temperature(larger, line) > 0 &&
+                     !may_vanish(own, 2 * own - highest_temperature(larger, line), factor);
+    for (std::size_t n = 0; n < line.points.size(); ++n)
+      line.points[n].uncertainty =
+          is_covered(line.points[n].beta) ? judged.points[n].uncertainty : std::nullopt;
+  }
+  for (SpecialPoint& point : diagram.points) {
+    SpecialPoint judged = point;
+    add_to_point(judged, {{&larger, factor}}, metric, model);
+    if (judged.converged == true && is_covered(point.states.at(0).beta)) point = judged;
+  }
+}
+
+void raise_uncertainties(Isotherm& isotherm, int places) {
+  // The known transitions are off by up to 1.1 times this power of the places.
+  const double least = 1.15 * std::pow(places, -0.8);
+  for (Transition& transition : isotherm.transitions) {
+    const bool orders = (transition.states[0].phase.structure == "fluid") !=
+                        (transition.states[1].phase.structure == "fluid");
+    if (orders && transition.beta_mu_uncertainty)
+      transition.beta_mu_uncertainty = std::max(least, *transition.beta_mu_uncertainty);
+  }
 }
 
 }  // namespace lfmt::internal

@@ -94,11 +94,69 @@ std::optional<Answer> by_crossing(const SimulationChecker& checker, const Boxes&
   return answer;
 }
 
+/// Two phases that each fill half of a box at the start.
+class Contest {
+ public:
+  Contest(const SimulationChecker& checker, const GibbsDuhemOptions& options)
+      : checker_(checker),
+        options_(options),
+        system_(checker.model, parse_box(checker.model, options.cells), options.beta) {
+    for (const int side : {0, 1})
+      starts_[side] = system_.filled(parse_pattern(checker.model, options.phases[side]));
+    Configuration& both = starts_[2] = starts_[0];
+    std::fill(both.begin() + system_.places() / 2, both.end(), 0);
+    for (int place = system_.places() / 2; place < system_.places(); ++place) {
+      const Site particle = system_.particle(place);
+      const auto is_there = [&](const Site& other) { return both[system_.index(particle.cell, other)] != 0; };
+      const auto is_completed = [&](const Interaction& cluster) {
+        return cluster.energy == kHard && std::ranges::all_of(cluster.particles, is_there);
+      };
+      const bool is_free = std::ranges::none_of(system_.hard[particle.basis], is_there) &&
+                           std::ranges::none_of(system_.clusters[particle.basis], is_completed);
+      both[place] = is_free ? starts_[1][place] : 0;
+    }
+  }
+
+  /// The phase that has taken nearly all of every replica; -1 if neither has.
+  [[nodiscard]] int winner(double beta_mu) const {
+    constexpr double kNearlyAll = 0.25;  // Of the way from its own density to the other's.
+    constexpr int kShortening = 16;      // A pure phase relaxes quickly, and must not have time to turn.
+    std::vector<Run> runs;
+    for (const int start : {0, 1, 2}) {
+      const std::int64_t sweeps = options_.sweeps / (start == 2 ? 1 : kShortening);
+      runs.push_back({.name = fmt::format("side by side at {}, start {}", beta_mu, start),
+                      .ensemble = {system_, beta_mu, {}},
+                      .starts = std::vector(kReplicasOfState, starts_[start]),
+                      .equilibration = sweeps,
+                      .sweeps = 1 + sweeps / 8});
+    }
+    const std::vector<Record> records = simulate(checker_.session, runs, options_.seed);
+    const std::array pure{series_mean(records[0].series(&Reading::density)).estimate.mean,
+                          series_mean(records[1].series(&Reading::density)).estimate.mean};
+    for (const int side : {0, 1}) {
+      const auto has_turned = [&](const std::vector<double>& replica) {
+        return std::abs(std::reduce(replica.begin(), replica.end()) / count(replica) - pure[side]) <
+               kNearlyAll * (pure[1] - pure[0]);
+      };
+      if (std::ranges::all_of(records[2].series(&Reading::density), has_turned)) return side;
+    }
+    return -1;
+  }
+
+ private:
+  const SimulationChecker& checker_;
+  const GibbsDuhemOptions& options_;
+  System system_;
+  std::array<Configuration, 3> starts_;  // Each phase, and both.
+};
+
 // A first-order transition lies between the limits to which each phase can be held.
 Answer by_hysteresis(const SimulationChecker& checker, const Boxes& boxes, const TransitionQuestion& question,
                      const std::array<double, 2>& window) {
   constexpr int kGrid = 24;
-  constexpr int kBisections = 5;
+  constexpr int kBisections = 2;
+  constexpr int kContests = 8;
+  constexpr int kContestLength = 8;
   constexpr double kShareOfRun = 2e-3;
   const int size = boxes.sizes[2];
   GibbsDuhemOptions options{.beta = question.beta,
@@ -109,16 +167,28 @@ Answer by_hysteresis(const SimulationChecker& checker, const Boxes& boxes, const
   options.sweeps = std::max<std::int64_t>(
       200, std::llround(kShareOfRun * affordable(checker) / options.replicas / boxes.sites_of(size)));
   const double least_gap = std::abs(question.phases[1].density - question.phases[0].density) / 4;
+  PairAverages both;
   const auto are_apart = [&](double beta_mu) {
-    const PairAverages both =
-        PhasePair(checker.model, options, checker.session).sample(question.beta, beta_mu, false);
+    both = PhasePair(checker.model, options, checker.session).sample(question.beta, beta_mu, false);
     const auto& [low, high] = both.density;
     return both.distinct && high.mean - low.mean > std::max({least_gap, 0.02 * high.mean,
                                                              6 * std::hypot(low.error, high.error)});
   };
-  const double step = (window[1] - window[0]) / kGrid;
+  double step = (window[1] - window[0]) / kGrid;
   std::optional<double> inside;
-  for (int n = 0; n <= kGrid && !inside; ++n) {  // From the theory's place outwards.
+  // Beside a fluid, the solid's order tells on which side a place lies, so the window can be halved.
+  constexpr double kOrdered = 0.35;
+  const int solid = question.phases[0].is_fluid() == question.phases[1].is_fluid() ? -1
+                    : question.phases[0].is_fluid()                                ? 1
+                                                                                   : 0;
+  std::array ends = window;
+  for (int n = 0; solid >= 0 && n < kContests && !inside; ++n) {
+    const double middle = std::midpoint(ends[0], ends[1]);
+    if (are_apart(middle)) inside = middle;
+    ends[both.order[solid] > kOrdered ? solid : 1 - solid] = middle;
+    step = (ends[1] - ends[0]) / 8;
+  }
+  for (int n = 0; solid < 0 && n <= kGrid && !inside; ++n) {  // From the theory's place outwards.
     const int turn = (n + 1) / 2;
     const double beta_mu = question.beta_mu + (n % 2 == 0 ? turn : -turn) * step;
     if (are_apart(beta_mu)) inside = beta_mu;
@@ -130,21 +200,35 @@ Answer by_hysteresis(const SimulationChecker& checker, const Boxes& boxes, const
   for (const int side : {0, 1}) {
     double last = *inside;
     double reach = side == 0 ? -step : step;
-    for (int n = 0; n < kGrid && are_apart(last + reach); ++n) last += reach;
+    for (int n = 0; n < kBisections + 3 && are_apart(last + reach); ++n, reach *= 2) last += reach;
     for (int n = 0; n < kBisections; ++n) last += are_apart(last + (reach /= 2)) ? reach : 0;
     limits[side] = last + reach;
   }
   const std::string evidence =
-      fmt::format("side {}: both phases persist from beta mu = {:.4f} to {:.4f}, with different densities",
-                  size, limits[0], limits[1]);
-  if (limits[1] - limits[0] > window[1] - window[0])
-    return undecided(evidence + ", so the runs do not equilibrate");
-  return {Verdict::kConfirmed,
-          CheckMethod::kMonteCarlo,
-          evidence,
-          true,
-          {std::midpoint(limits[0], limits[1]), (limits[1] - limits[0]) / std::sqrt(12)},
-          TransitionKind::kFirst};
+      fmt::format("side {}: both phases persist from beta mu = {:.4f} to {:.4f}", size, limits[0], limits[1]);
+
+  // Side by side in one box, the stable phase grows. The transition lies between where each of them wins.
+  options.sweeps *= kContestLength;
+  const Contest contest(checker, options);
+  const std::array metastable = limits;
+  for (const int side : {0, 1}) {
+    double other = metastable[1 - side];
+    for (int n = 0; n < kContests; ++n) {
+      const double middle = std::midpoint(limits[side], other);
+      (contest.winner(middle) == side ? limits[side] : other) = middle;
+    }
+  }
+  if (limits[0] == metastable[0] || limits[1] == metastable[1])
+    return undecided(evidence + ", but side by side they do not each win on their own side");
+  return {
+      Verdict::kConfirmed,
+      CheckMethod::kMonteCarlo,
+      fmt::format("{}; side by side, one wins at {:.4f} and the other at {:.4f}", evidence, limits[0],
+                  limits[1]),
+      true,
+      {std::midpoint(limits[0], limits[1]),
+       std::hypot(limits[1] - limits[0], (metastable[1] - metastable[0]) / (1 << kContests)) / std::sqrt(12)},
+      TransitionKind::kFirst};
 }
 
 }  // namespace
@@ -163,23 +247,27 @@ Answer SimulationChecker::transition(const TransitionQuestion& question) const {
   if (child < 0) return by_hysteresis(*this, boxes, question, window);
 
   const Expected& ordered = question.phases[child];
+  constexpr double kFarthest = 4;  // In beta mu. A phase that the theory has without end is sought this far.
+  const double range = std::clamp(question.limits[child] - question.beta_mu, -kFarthest, kFarthest);
+  const auto is_absent_at = [&](double share) {
+    return state({ordered, question.beta, question.beta_mu + share * range}).verdict == Verdict::kAbsent;
+  };
+  if (std::ranges::all_of(std::array{0.5, 0.75, 0.3, 0.15}, is_absent_at))
+    return {Verdict::kAbsent, CheckMethod::kMonteCarlo,
+            fmt::format("sides {} and {}: {} melts at four places, as far as beta mu = {:.3g}",
+                        boxes.sizes[0], boxes.sizes[2], ordered.structure, question.beta_mu + 0.75 * range)};
+  // Where the theory has a jump, the quicker test comes first.
+  constexpr double kLeastJump = 1e-6;
+  const bool has_jump = question.phases[1].density - question.phases[0].density > kLeastJump;
+  Answer answer = has_jump ? by_hysteresis(*this, boxes, question, window) : Answer();
+  if (answer.verdict == Verdict::kConfirmed) return answer;
   const std::optional<Answer> crossing =
       question.phases[1 - child].is_fluid()
           ? by_crossing(*this, boxes, {.beta = question.beta, .phase = ordered.structure, .window = window},
                         {})
           : std::nullopt;
   if (crossing && crossing->verdict == Verdict::kConfirmed) return *crossing;
-  if (!crossing) {
-    const auto is_absent_at = [&](double share) {
-      return state({ordered, question.beta, std::lerp(question.beta_mu, question.limits[child], share)})
-                 .verdict == Verdict::kAbsent;
-    };
-    if (std::ranges::all_of(std::array{0.5, 0.25, 0.1, 0.75}, is_absent_at))
-      return {Verdict::kAbsent, CheckMethod::kMonteCarlo,
-              fmt::format("sides {} and {}: {} melts at four places across its range", boxes.sizes[0],
-                          boxes.sizes[2], ordered.structure)};
-  }
-  Answer answer = by_hysteresis(*this, boxes, question, window);
+  if (!has_jump) answer = by_hysteresis(*this, boxes, question, window);
   if (crossing && answer.verdict == Verdict::kUndecided) answer.evidence = crossing->evidence;
   return answer;
 }
@@ -189,6 +277,7 @@ Answer SimulationChecker::transition(const TransitionQuestion& question) const {
 Answer SimulationChecker::state(const StateQuestion& question) const {
   constexpr double kOrderedPower = 0.2;  // Of the volume, with which m^2 falls.
   constexpr double kDisorderedPower = 0.72;
+  constexpr int kMaxExtensions = 2;
   const Boxes boxes(*this, {question.phase, question.phase});
   const Pattern pattern = parse_pattern(model, question.phase.is_fluid() ? "full" : question.phase.structure);
   std::vector<Run> runs;
@@ -198,17 +287,30 @@ Answer SimulationChecker::state(const StateQuestion& question) const {
         std::max<std::int64_t>(1000, std::llround(kShareForState * affordable(*this) / 2 / kReplicasOfState /
                                                   boxes.sites_of(boxes.sizes[2])));
     for (const bool is_filled : {true, false}) {
-      Run& run = runs.emplace_back(
-          Run{.name = fmt::format("L = {}, from {}", size, is_filled ? pattern.name : "empty"),
-              .ensemble = {system, question.beta_mu, {}},
-              .equilibration = sweeps / 2,
-              .sweeps = sweeps});
+      Run& run = runs.emplace_back(Run{.name = fmt::format("beta mu = {}, L = {}, from {}", question.beta_mu,
+                                                           size, is_filled ? pattern.name : "empty"),
+                                       .ensemble = {system, question.beta_mu, {}},
+                                       .equilibration = sweeps / 2,
+                                       .sweeps = sweeps});
       run.starts.assign(kReplicasOfState, system.filled(is_filled ? pattern : Pattern()));
       if (const auto order = question.phase.is_fluid() ? std::nullopt : OrderParameter::of(system, pattern))
         run.ensemble.orders.push_back(*order);
     }
   }
-  const std::vector<Record> records = simulate(session, runs, seed);
+  std::vector<Record> records = simulate(session, runs, seed);
+  // The order of the perfect phase may take long to die away. Those runs go on while it drifts.
+  const auto is_settled = [&](int run) {
+    const Series order = records[run].series(&Reading::order2);
+    return question.phase.is_fluid() || (!drifts(order) && series_mean(order).resolved);
+  };
+  for (const int run : {0, 2}) {
+    for (int extension = 0; extension < kMaxExtensions && !is_settled(run); ++extension) {
+      runs[run].name += ", longer";
+      runs[run].starts = records[run].ends;
+      runs[run].equilibration = runs[run].sweeps *= 2;
+      records[run] = simulate(session, {runs[run]}, seed).front();
+    }
+  }
   const auto density = [&](int run) {
     Series series = records[run].series(&Reading::density);
     for (std::size_t k = 0; k < records[run].species.size(); ++k) {
@@ -233,8 +335,8 @@ Answer SimulationChecker::state(const StateQuestion& question) const {
 
   // A large box that starts empty may freeze into domains, so an ordered phase has only to form in the small
   // one.
-  const bool is_ordered =
-      !question.phase.is_fluid() && power < kOrderedPower && order2(1) > order2(0) / 2 && agree(0);
+  const bool is_ordered = !question.phase.is_fluid() && power < kOrderedPower && order2(1) > order2(0) / 2 &&
+                          agree(0) && is_settled(0) && is_settled(2);
   const bool is_disordered =
       (question.phase.is_fluid() || power > kDisorderedPower) && agree(0) && agree(2) && density(2).resolved;
   if (!is_ordered && !is_disordered) {

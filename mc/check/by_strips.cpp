@@ -16,6 +16,15 @@ namespace {
 // The scaled gap at a transition is 1/8 for the Ising, Ashkin-Teller and 4-state Potts classes, and 2/15 for
 // 3-state Potts. Logarithmic corrections move it by up to a tenth at these widths.
 constexpr std::array kContinuousGaps{0.112, 0.145};
+// Where a first-order line ends the gap is 1/5 or 2/7 at a tricritical point, and a little less than 1/8 if
+// four phases meet, since it is taken at its least.
+constexpr std::array kGapsAtEnds{0.09, 0.3};
+// A gap that moves by more than this from one pair of widths to the next says nothing of the class yet.
+constexpr double kSettledGap = 0.012;
+// Near the crossover from continuous to first order the gap falls slowly, from at most this. Then 1 / nu
+// tells: it is at most 3/2 in the known classes, and tends to 2 at a first-order transition.
+constexpr double kCrossoverGap = 0.2;
+constexpr std::array kCrossoverExponents{1.5, 1.62};
 // Below the first, and falling, a cylinder is ordered. Above the second, and growing, it is not.
 constexpr double kOrderedGap = 0.07;
 constexpr double kDisorderedGap = 0.17;
@@ -23,6 +32,7 @@ constexpr double kDisorderedGap = 0.17;
 // a first-order one exponentially. Without a transition it stops growing.
 constexpr double kFirstOrderPower = 2.6;
 constexpr double kSaturatedPower = 0.15;
+constexpr double kNarrowestJump = 4e-4;  // In beta mu. None is resolved more finely.
 // What the other searches may spend on one matrix, beside a crossing, which solves each width least often.
 constexpr double kShareForJump = 0.5;
 constexpr double kShareForTop = 0.15;
@@ -43,8 +53,18 @@ class Widths {
     return at(n).solve(is_frozen_ ? 0 : beta, beta_mu, waves);
   }
 
-  std::optional<CylinderAverages> averages(int n, double beta, double beta_mu, bool in_full = false) {
-    return at(n).averages(is_frozen_ ? 0 : beta, beta_mu, in_full);
+  std::optional<CylinderAverages> averages(int n, double beta, double beta_mu) {
+    return at(n).averages(is_frozen_ ? 0 : beta, beta_mu, true);
+  }
+
+  /// The mean density over a narrow range, from the pressure, which is sound even where two phases tie.
+  double mean_density(int n, double beta, double beta_mu) {
+    constexpr double kTolerance = 1e-11;
+    at(n).set_tolerance(kTolerance);
+    const auto pressure = [&](double shift) {
+      return solve(n, beta, beta_mu + shift, {}).value_or(CylinderState{NAN}).beta_p;
+    };
+    return (pressure(kNarrowestJump / 8) - pressure(-kNarrowestJump / 8)) / (kNarrowestJump / 4);
   }
 
   /// The least gap among waves of so many turns for each cell around.
@@ -99,8 +119,25 @@ std::vector<double> turns_of(int period, int of_parent, bool is_parent_fluid) {
   return turns;
 }
 
-// What the crossings say of a continuous transition.
-Answer judged(const GapCrossings& search, const Widths& series) {
+// From where the gaps and the exponents are heading. Nothing if they fit neither order.
+std::optional<TransitionKind> order_of(const std::vector<double>& gaps, const std::vector<double>& exponents,
+                                       const std::array<double, 2>& allowed) {
+  if (gaps.size() < 2) return std::nullopt;
+  const auto step = [](const std::vector<double>& values) {
+    return values.back() - values[values.size() - 2];
+  };
+  const auto fits = [&](double gap) { return gap > allowed[0] && gap < allowed[1]; };
+  const double heading = gaps.back() + step(gaps);
+  if (fits(heading) && step(gaps) > -kSettledGap) return TransitionKind::kContinuous;
+  if (step(gaps) > 0) return fits(gaps.back()) ? std::optional(TransitionKind::kContinuous) : std::nullopt;
+  if (gaps.back() > kCrossoverGap || gaps.back() < allowed[0] || allowed == kGapsAtEnds) return std::nullopt;
+  const double exponent = exponents.back() + 2 * std::min(0.0, step(exponents));
+  if (exponent <= kCrossoverExponents[0]) return TransitionKind::kContinuous;
+  return exponent >= kCrossoverExponents[1] ? std::optional(TransitionKind::kFirst) : std::nullopt;
+}
+
+Answer judged(const GapCrossings& search, const Widths& series,
+              const std::array<double, 2>& allowed = kContinuousGaps) {
   Answer answer;
   const std::vector<GapCrossings::Crossing>& crossings = search.crossings();
   if (crossings.empty()) {
@@ -113,23 +150,28 @@ Answer judged(const GapCrossings& search, const Widths& series) {
   std::vector<double> sizes;
   std::vector<double> places;
   std::vector<double> gaps;
-  for (const auto& [size, at, gap] : crossings) {
+  std::vector<double> exponents;
+  for (const auto& [size, at, gap, exponent] : crossings) {
+    exponents.push_back(exponent);
     sizes.push_back(size);
     places.push_back(at);
     gaps.push_back(gap);
   }
-  answer.evidence = fmt::format("{}: scaled gaps of {:.4f} cross at {:.5f}", series.text(),
-                                fmt::join(gaps, ", "), fmt::join(places, ", "));
+  const auto last_three = [](const std::vector<double>& values) {
+    return std::span(values).last(std::min<std::size_t>(3, values.size()));
+  };
+  answer.evidence =
+      fmt::format("{}: the gaps cross at {:.5f}, with x = {:.3f} and 1/nu = {:.2f}", series.text(),
+                  fmt::join(last_three(places), ", "), gaps.back(), exponents.back());
   const std::optional<Estimate> limit = limit_of(sizes, places);
-  // One more step like the last tells where the gap is going.
-  const double heading = gaps.size() > 1 ? 2 * gaps.back() - gaps[gaps.size() - 2] : gaps.back();
-  const auto fits = [](double gap) { return gap > kContinuousGaps[0] && gap < kContinuousGaps[1]; };
-  if (!fits(heading) && !(fits(gaps.back()) && heading > gaps.back())) {
-    answer.evidence += "; that gap fits no universality class";
+  const std::optional<TransitionKind> order = order_of(gaps, exponents, allowed);
+  if (!order) {
+    answer.evidence += gaps.size() < 2 ? "; the narrower ones do not cross"
+                                       : "; that fits no universality class, and no first-order transition";
   } else if (!limit) {
     answer.evidence += "; they converge too slowly to extrapolate";
   } else {
-    answer = {Verdict::kConfirmed, CheckMethod::kStrip, answer.evidence, true, *limit};
+    answer = {Verdict::kConfirmed, CheckMethod::kStrip, answer.evidence, true, *limit, *order};
   }
   return answer;
 }
@@ -145,7 +187,7 @@ struct Jump {
 std::optional<Jump> steepest(const std::function<double(double)>& density, double low, double high,
                              double widest) {
   constexpr double kMostOfRise = 0.7;
-  constexpr double kNarrowest = 2e-5;
+
   std::array<double, 5> values{density(low), 0, density((low + high) / 2), 0, density(high)};
   for (;;) {
     const double quarter = (high - low) / 4;
@@ -155,7 +197,8 @@ std::optional<Jump> steepest(const std::function<double(double)>& density, doubl
     const int best =
         std::ranges::max({1, 0, 2}, {}, [&](int first) { return values[first + 2] - values[first]; });
     const double rise = values[best + 2] - values[best];
-    if ((rise < kMostOfRise * (values[4] - values[0]) && high - low <= widest) || high - low < kNarrowest) {
+    if ((rise < kMostOfRise * (values[4] - values[0]) && high - low <= widest) ||
+        high - low < kNarrowestJump) {
       // The centre of the rise.
       double moment = 0;
       for (int n = 0; n < 4; ++n) moment += (values[n + 1] - values[n]) * (low + (n + 0.5) * quarter);
@@ -179,9 +222,7 @@ std::optional<Answer> by_jump(const StripChecker& checker, const TransitionQuest
   double high = std::min(centre + kReach, std::midpoint(question.limits[1], centre));
   std::vector<Jump> jumps;
   for (int n = first; n <= series.last(); ++n) {
-    const auto density = [&](double beta_mu) {
-      return series.averages(n, question.beta, beta_mu).value_or(CylinderAverages{NAN}).density;
-    };
+    const auto density = [&](double beta_mu) { return series.mean_density(n, question.beta, beta_mu); };
     const std::optional<Jump> jump = steepest(density, low, high, kWidestJump);
     if (!jump) return Answer{.evidence = series.text() + ": the eigenvalues were not found; it is too cold"};
     jumps.push_back(*jump);
@@ -197,7 +238,7 @@ std::optional<Answer> by_jump(const StripChecker& checker, const TransitionQuest
                                         series.widths[first], series.widths.back(), last.rise, last.width / 2,
                                         last.at, power)};
   const double shift = std::abs(last.at - before.at);
-  if (power > kFirstOrderPower || (last.width < 1e-4 && last.rise > 1e-3)) {
+  if (power > kFirstOrderPower || (last.width < kNarrowestJump && last.rise > 5e-3)) {
     // Both the rounding and the shift die away exponentially.
     const double error = std::max(last.width / 4, shift * std::min(1.0, 2 * last.width / before.width));
     return Answer{Verdict::kConfirmed, CheckMethod::kStrip,   answer.evidence, true,
@@ -206,6 +247,32 @@ std::optional<Answer> by_jump(const StripChecker& checker, const TransitionQuest
   if (power < kSaturatedPower && question.phases[0].structure == question.phases[1].structure)
     answer.verdict = Verdict::kAbsent;
   return answer;
+}
+
+// Where the weights would leave the range of a double, a warmer isotherm tells. On cooling, a line nears that
+// between the two ground states, which the theory has exactly.
+std::optional<Answer> by_cold_jump(const StripChecker& checker, const TransitionQuestion& question,
+                                   int period) {
+  constexpr double kWarmestBetaMu = 30;
+  constexpr double kOnTheLine = 0.01;
+  std::optional<Answer> answer = by_jump(checker, question, period, question.beta_mu);
+  const double share = kWarmestBetaMu / std::abs(question.beta_mu);
+  if (!answer || answer->verdict != Verdict::kUndecided || share >= 1 || question.beta == kHard)
+    return answer;
+  const TransitionQuestion warmer{question.phases,
+                                  share * question.beta,
+                                  share * question.beta_mu,
+                                  {share * question.beta_mu - 2, share * question.beta_mu + 2}};
+  const std::optional<Answer> found = by_jump(checker, warmer, period, warmer.beta_mu);
+  if (!found || found->verdict != Verdict::kConfirmed) return answer;
+  const double error = std::hypot(found->value.error, found->value.mean - warmer.beta_mu);
+  if (error > kOnTheLine) return answer;
+  return Answer{Verdict::kConfirmed,
+                CheckMethod::kStrip,
+                fmt::format("it has this mu already at beta = {:.4g}; {}", warmer.beta, found->evidence),
+                true,
+                {question.beta_mu, error},
+                TransitionKind::kFirst};
 }
 
 // Whether the slow modes are the waves of a cell in some orientation: all of those, and no others.
@@ -245,7 +312,7 @@ std::vector<int> all_waves(int width) {
 
 // The least gap over mu. Near it the square of the gap is a parabola.
 double least_gap(const std::function<double(double)>& gap, double& beta_mu, double& step) {
-  constexpr int kMaxRounds = 12;
+  constexpr int kMaxRounds = 30;
   double least = NAN;
   for (int round = 0; round < kMaxRounds; ++round) {
     const std::array squares{std::pow(gap(beta_mu - step), 2), std::pow(gap(beta_mu), 2),
@@ -275,7 +342,16 @@ std::optional<Answer> StripChecker::transition(const TransitionQuestion& questio
   const std::vector<double> turns =
       child < 0 ? std::vector<double>()
                 : turns_of(period, periods[1 - child], question.phases[1 - child].is_fluid());
-  if (turns.empty()) return by_jump(*this, question, period, question.beta_mu);
+  if (turns.empty()) {
+    // Two solids do not meet where a fluid lies between them.
+    const bool are_solids = std::ranges::none_of(question.phases, &Expected::is_fluid);
+    const std::optional<Answer> fluid =
+        are_solids ? state({Expected(), question.beta, question.beta_mu}) : std::nullopt;
+    if (fluid && fluid->verdict == Verdict::kConfirmed)
+      return Answer{Verdict::kAbsent, CheckMethod::kStrip,
+                    fluid->evidence + "; neither phase is there, but a fluid"};
+    return by_cold_jump(*this, question, period);
+  }
 
   Widths series(*this, period, 1, 4, question.beta);
   if (series.widths.size() < 3) return std::nullopt;
@@ -301,14 +377,13 @@ std::optional<Answer> StripChecker::state(const StateQuestion& question) const {
   std::optional<CylinderState> widest;
   for (int n = std::max(0, series.last() - 2); n <= series.last(); ++n) {
     widest = series.solve(n, question.beta, question.beta_mu, all_waves(series.widths[n]));
-    const std::optional<CylinderAverages> averages =
-        series.averages(n, question.beta, question.beta_mu, true);
+    const std::optional<CylinderAverages> averages = series.averages(n, question.beta, question.beta_mu);
     if (!widest || !averages) return std::nullopt;
     gaps.push_back(widest->slowest().scaled_gap);
     densities.push_back(averages->total_density);
   }
-  Answer answer{.evidence = fmt::format("{}: the scaled gap of the widest is {:.3g}", series.text(),
-                                        fmt::join(gaps, ", "))};
+  Answer answer{.evidence =
+                    fmt::format("{}: the last scaled gaps are {:.3g}", series.text(), fmt::join(gaps, ", "))};
   const double before = gaps[gaps.size() - 2];
   const bool is_ordered = gaps.back() < kOrderedGap && (gaps.back() < before || gaps.back() < 1e-4);
   // Widths that frustrate an order also have wide gaps, but those do not grow steadily.
@@ -343,29 +418,34 @@ std::optional<Answer> StripChecker::top(const TopQuestion& question) const {
   if (std::ranges::any_of(question.phases, is_hidden)) return std::nullopt;
   const std::array periods{period_of(*this, question.phases[0], false),
                            period_of(*this, question.phases[1], false)};
-  const int period = std::lcm(periods[0], periods[1]);
+  int period = std::lcm(periods[0], periods[1]);
+  for (const Expected& phase : question.coexisting) period = std::lcm(period, period_of(*this, phase, false));
   const int child = more_ordered(question.phases, cylinders.crystal().operations);
-  const bool are_fluids = question.phases[0].is_fluid() && question.phases[1].is_fluid();
+  // Coexistence is a slow mode with no wave.
   const std::vector<double> turns =
-      child < 0 ? turns_of(1, 1, are_fluids)
-                : turns_of(period, periods[1 - child], question.phases[1 - child].is_fluid());
+      !question.coexisting.empty() ? std::vector<double>{0}
+      : child < 0                  ? std::vector<double>()
+                  : turns_of(period, periods[1 - child], question.phases[1 - child].is_fluid());
   Widths series(*this, period, question.axis ? 1 : kShareForTop, 4, question.beta);
   if (turns.empty() || series.widths.size() < 3) return std::nullopt;
 
   // The parameter is beta over the theory's.
   double mu = question.beta_mu;
-  std::vector<double> steps(series.widths.size(), 0.1);
+  double step =
+      0.1;  // The valley in mu narrows with the width, so each search starts with the last one's step.
   const auto gap = [&](int n, double t) {
     if (question.axis) return series.gap(n, t * question.beta, t * question.beta * *question.axis, turns);
     double beta_mu = t * mu;
     const double least =
-        least_gap([&](double at) { return series.gap(n, t * question.beta, at, turns); }, beta_mu, steps[n]);
+        least_gap([&](double at) { return series.gap(n, t * question.beta, at, turns); }, beta_mu, step);
     if (!std::isnan(least)) mu = beta_mu / t;
     return least;
   };
   constexpr double kColdest = 4;
-  Answer answer = judged(GapCrossings(gap, series.widths, 1, 0.5, kColdest, 0.05), series);
-  answer.evidence += " times the theory's beta";
+  Answer answer = judged(GapCrossings(gap, series.widths, 1, 0.5, kColdest, 0.05), series,
+                         question.coexisting.empty() || question.axis ? kContinuousGaps : kGapsAtEnds);
+  answer.evidence = "in units of the theory's beta, " + answer.evidence;
+
   answer.beta_mu = answer.value.mean * mu;
   answer.value = {answer.value.mean * question.beta, answer.value.error * question.beta};
   return answer;

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "lfmt/hamiltonian/crystal.hpp"
+#include "lfmt/kind_names.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
 #include "mc/check.hpp"
@@ -111,8 +112,11 @@ class Inquiry {
       });
       const std::optional<PointKind> kind =
           point == diagram.points.end() ? std::nullopt : std::optional(point->kind);
-      const bool is_top = !kind || kind == PointKind::kCritical || kind == PointKind::kCongruent ||
-                          kind == PointKind::kMulticritical;
+      const bool is_end = line.kind == LineKind::kFirst &&
+                          (kind == PointKind::kCritical ||
+                           (kind == PointKind::kTricritical && crystal_.model.lattice.dimension == 2));
+      const bool is_top =
+          !kind || is_end || kind == PointKind::kCongruent || kind == PointKind::kMulticritical;
       if (!is_top || top.beta <= diagram.beta_min * (1 + 1e-9) + 1e-6 / energy_scale(model_) ||
           !line.complete ||
           (kind == PointKind::kMulticritical && line.phases[0] != phase_of_fluid(diagram) &&
@@ -124,8 +128,18 @@ class Inquiry {
       TopQuestion question{{phase_named(line.phases[0]), phase_named(line.phases[1])}, top.beta, top.beta_mu};
       if (const auto axis = crystal_.given.particle_hole_axis(); axis && is_here(top.beta, top.beta * *axis))
         question.axis = axis;
+      if (is_end) question.coexisting = {question.phases[0], question.phases[1]};
+      // The true critical point may lie where the line meets a solid.
+      const LinePoint& foot = *std::ranges::max_element(line.points, {}, &LinePoint::beta);
+      for (const SpecialPoint& other : diagram.points) {
+        for (const State& state : other.states) {
+          if (is_end && std::abs(state.beta - foot.beta) < 1e-6 * foot.beta &&
+              std::abs(state.beta_mu - foot.beta_mu) < 1e-4)
+            question.coexisting.push_back(expected(state));
+        }
+      }
       add(question, result.points.size());
-      result.points.push_back({kind == PointKind::kCritical ? "critical" : "top", line.phases,
+      result.points.push_back({is_end ? kind_name(kind.value()) : "top", line.phases,
                                model_.kelvin_per_unit.value_or(1) / top.beta, top.beta_mu});
     }
   }
@@ -196,7 +210,7 @@ class Inquiry {
   void write(const TopQuestion& /*question*/, std::size_t place, const Answer& answer) {
     CheckedPoint& point = result.points[place];
     const std::string what =
-        fmt::format("the {} point of {}-{}", point.kind == "top" ? "highest" : "critical", point.phases[0],
+        fmt::format("the {} point of {}-{}", point.kind == "top" ? "highest" : point.kind, point.phases[0],
                     point.phases[1]);
     point.found = measured(answer, what);
     if (!point.found.value) return;
@@ -243,6 +257,7 @@ std::set<double> betas_to_check(const Model& model, const Diagram& diagram) {
   }
   if (hottest * energy < 1e-3 || hottest == kHard) {
     for (const double beta : kCheckedBetas) betas.insert(beta / energy);
+    if (model.kelvin_per_unit) betas.erase(0);  // It has no temperature in kelvin, and no mu.
   } else {
     for (const double share : kCheckedTemperatures)
       betas.insert(parse_number(fmt::format("{:.3g}", hottest / share)).value());
@@ -338,9 +353,11 @@ Check check_diagram(Theory& theory, const CheckOptions& options, const Control& 
     inquiry.add_state(middle.states.empty() ? typical : middle.states.front());
   }
   if (diagram.points.size() >
-      static_cast<std::size_t>(std::ranges::count(inquiry.result.points, "critical", &CheckedPoint::kind)))
+      static_cast<std::size_t>(std::ranges::count_if(
+          inquiry.result.points, [](const CheckedPoint& point) { return point.kind != "top"; })))
     inquiry.result.status.notes.emplace_back(
-        "of the special points, only critical points and the tops of lines are located");
+        "of the special points, only the tops of lines and the critical ones are located, and in two "
+        "dimensions the tricritical");
   return inquiry.finish(control);
 }
 
@@ -356,10 +373,10 @@ std::vector<TableEntry> table_entries(const Check& check, const Model& model) {
     }
   }
   for (const CheckedPoint& point : check.points) {
-    if (const std::optional<Estimate>& value = point.found.value; value && point.kind == "critical") {
+    if (const std::optional<Estimate>& value = point.found.value; value && point.kind != "top") {
       const double beta = model.kelvin_per_unit.value_or(1) / value->mean;
       entries.push_back({.transition = point.phases[0] + "-" + point.phases[1],
-                         .point = PointKind::kCritical,
+                         .point = point.kind == "critical" ? PointKind::kCritical : PointKind::kTricritical,
                          .beta = {beta, beta * value->error / value->mean},
                          .note = name_of(point.found.method)});
     }

@@ -18,6 +18,8 @@ constexpr double kFastestPower = 9;
 // docs/accuracy.md).
 constexpr double kShareOfShift = 0.25;
 constexpr double kShareOfOnlyShift = 0.5;
+// A step this small is of the order of the tolerance of a crossing, so that it may grow by chance.
+constexpr double kNegligibleStep = 5e-4;
 // A gap below this is lost in the eigensolver's tolerance, and the phase is ordered beyond doubt.
 constexpr double kNoGap = 1e-5;
 
@@ -53,14 +55,20 @@ std::optional<Estimate> limit_of(const std::vector<double>& sizes, const std::ve
   if (limit && std::isnan(*limit)) {  // Just past a turn the steps grow again, but are still small.
     const bool has_turned =
         last > 2 && (values[last - 2] - values[last - 3]) * (values[last] - values[last - 1]) < 0;
-    return has_turned ? std::optional(Estimate{values[last], 2 * rest}) : std::nullopt;
+    return has_turned || step < kNegligibleStep ? std::optional(Estimate{values[last], 2 * rest})
+                                                : std::nullopt;
   }
   if (!limit) return Estimate{values[last], std::max(rest, before / 2)};
   const double shift = std::abs(*limit - values[last]);
+  // Near a turn the last steps are small by chance. No series is trusted to fall faster than the fourth
+  // power.
+  double least = 0;
+  for (std::size_t n = 1; n <= last; ++n)
+    least = std::max(least, std::abs(values[n] - values[n - 1]) * std::pow(sizes[n] / sizes[last], 4) / 4);
   const std::optional<double> earlier = last > 2 ? power_limit(sizes, values, last - 1) : std::nullopt;
   if (!earlier || std::isnan(*earlier))
-    return Estimate{*limit, std::max(kShareOfOnlyShift * shift, step / 2)};
-  return Estimate{*limit, std::max({std::abs(*limit - *earlier), kShareOfShift * shift, step / 4})};
+    return Estimate{*limit, std::max({kShareOfOnlyShift * shift, step / 2, least})};
+  return Estimate{*limit, std::max({std::abs(*limit - *earlier), kShareOfShift * shift, least})};
 }
 
 GapCrossings::GapCrossings(Gap gap, std::vector<int> widths, double start, double back, double far,
@@ -120,9 +128,13 @@ std::optional<GapCrossings::Crossing> GapCrossings::crossing(int pair, double fr
     const double share = last.growth / (last.growth - before.growth);
     const double secant = std::lerp(last.t, before.t, share);
     // The secant's error is the product of its distances from both points, over the scale of the curve.
-    if (std::abs((secant - last.t) * (secant - before.t)) < 4 * tolerance_ * tolerance_)
+    if (std::abs((secant - last.t) * (secant - before.t)) < 4 * tolerance_ * tolerance_) {
+      const double slopes =
+          (last.gap - before.gap) / (last.gap / std::exp(last.growth) - before.gap / std::exp(before.growth));
       return Crossing{std::sqrt(widths_[pair] * widths_[pair - 1]), secant,
-                      std::lerp(last.gap, before.gap, share)};
+                      std::lerp(last.gap, before.gap, share),
+                      std::log(slopes) / std::log(1.0 * widths_[pair] / widths_[pair - 1])};
+    }
     const Sample next = sample(pair, std::lerp(last.t, kept.t, last.growth / (last.growth - kept.growth)));
     if (next.growth * last.growth < 0) {
       kept = last;

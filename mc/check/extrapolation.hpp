@@ -30,6 +30,7 @@ class GapCrossings {
     double size = 0;
     double at = 0;
     double gap = 0;
+    double exponent = 0;  ///< 1 / nu, from the slopes of the two gaps.
   };
 
   /// Of the widest pairs that all have one.

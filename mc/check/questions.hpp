@@ -37,6 +37,8 @@ struct TopQuestion {
   double beta = 0;
   double beta_mu = 0;
   std::optional<double> axis{};  ///< The mu between particles and holes, if the point lies on it.
+  /// Where a first-order line ends: the phases that come to coexist along it, which the widths must fit.
+  std::vector<Expected> coexisting{};
 };
 
 struct Answer {

@@ -85,6 +85,7 @@ PairAverages PhasePair::sample(double beta, double beta_mu, bool may_extend) {
       records[k] = simulate(session_, {run_of(k, beta, beta_mu, extension)}, options_.seed).front();
       result.distinct = stay_apart(records);
     }
+    result.order[k] = mean_signature(records[k])[1];
     result.energy[k] = series_mean(records[k].series(&Reading::energy)).estimate;
   }
   ++steps_;

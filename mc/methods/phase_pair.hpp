@@ -11,6 +11,7 @@ namespace lfmt::mc::internal {
 struct PairAverages {
   std::array<Estimate, 2> density{};
   std::array<Estimate, 2> energy{};
+  std::array<double, 2> order{};  ///< The first order parameter, in each box.
   bool distinct = true;  ///< False if one phase turned into the other; the averages then mean nothing.
   bool resolved = true;  ///< Whether the run was long enough to trust its errors.
 };

@@ -160,7 +160,7 @@ void add_cautions(const Model& model, SampleOptions options, Control control, Sa
     return;
   }
   options.equilibration = options.equilibration.value_or(options.sweeps / 4);
-  options.sweeps = 1 + options.sweeps / 4;
+  options.sweeps = std::max(std::min<std::int64_t>(options.sweeps, 256), options.sweeps / 4);
   options.phase = start;
   options.start_empty = false;
   control.checkpoint.clear();
@@ -179,7 +179,7 @@ void add_cautions(const Model& model, SampleOptions options, Control control, Sa
 
 Sample sample(const Model& model, const SampleOptions& options, const Control& control) {
   Sample result = sample_from_start(model, options, control);
-  add_cautions(model, options, control, result);
+  if (options.cautions) add_cautions(model, options, control, result);
   return result;
 }
 

@@ -10,15 +10,21 @@
 namespace lfmt::mc::internal {
 
 // The matrix T is far from normal: a state may have a heavy past and no future. Arnoldi's method therefore
-// works on D T / D, where D = sqrt(l / r) is made from rough left and right vectors, which the power method
-// finds to every digit of their smallest entries. Turning the cylinder commutes with T, so each number of
-// waves has its own subspace, with one complex amplitude for each orbit of states. One real product serves
-// them all.
+// works on D T / D, with D = sqrt(l / r). Here r sums the first powers of T / g on a vector of ones, and l
+// those of the transpose. If g is no less than the growth of any entry, then T r <= 2 g r and l T <= 2 g l,
+// so by Schur's test the norm of D T / D is at most 2 g, however many phases and periods compete. Turning the
+// cylinder commutes with T, so each number of waves has its own subspace, with one complex amplitude for each
+// orbit of states. One real product serves them all.
 
 namespace {
 
-constexpr int kBalancingRows = 6;
-constexpr double kLeastEntry = 1e-280;
+constexpr int kBalancingRows = 10;
+constexpr double kLeastEntry = 1e-300;
+// Beyond this, in the logarithm of a row's weight, a phase could be lost below the least double.
+constexpr double kHeaviestRow = 560;
+// Every state starts with this much, in the norm of all, so that no phase is missed that the last solution
+// lacked.
+constexpr double kNoise = 1e-2;
 // D is made anew when the weight of a row's particles may have changed by more than this, in its logarithm.
 constexpr double kOutdatedBalance = 8;
 constexpr double kTurn = 2 * std::numbers::pi;
@@ -49,38 +55,67 @@ bool Cylinder::prepare(double beta, double beta_mu) {
   return true;
 }
 
+// The logarithms of the first powers of the matrix on a vector of ones, by orbit; nothing if they leave the
+// range.
+std::vector<std::vector<double>> Cylinder::log_powers(bool is_left) {
+  std::vector<double> vector(matrix_->states(), 1);
+  std::vector<std::vector<double>> powers(1, std::vector<double>(matrix_->orbit_sizes().size()));
+  double log_size = 0;
+  for (int row = 0; row < kBalancingRows; ++row) {
+    lfmt::internal::checkpoint();
+    if (is_left) {
+      matrix_->multiply_transposed(weights_, vector);
+    } else {
+      matrix_->multiply(weights_, vector, room_, threads_);
+    }
+    const double growth = std::ranges::max(vector);
+    if (!std::isnormal(growth)) return {};
+    log_size += std::log(growth);
+    std::vector<double>& logs = powers.emplace_back(powers.front().size());
+    for (int state = 0; state < count(vector); ++state)
+      logs[matrix_->orbit_of(state)] = vector[state] /= growth;
+    for (double& entry : logs) entry = log_size + std::log(std::max(entry, kLeastEntry));
+  }
+  return powers;
+}
+
 bool Cylinder::balance() {
   balanced_weights_.clear();
   starts_.clear();
-  log_scale_ = std::max(0.0, std::ranges::max(log_weights_)) / (3.0 * rows().types);
-  std::array<std::vector<double>, 2> sums;
-  for (const int side : {0, 1}) {
-    std::vector<double> vector(matrix_->states(), 1);
-    sums[side].assign(matrix_->orbit_sizes().size(), kLeastEntry);
-    for (int row = 0; row < kBalancingRows; ++row) {
-      set_weights();
-      if (side == 0) {
-        matrix_->multiply(weights_, vector, room_, threads_);
-      } else {
-        matrix_->multiply_transposed(weights_, vector);
-      }
-      const double growth = std::ranges::max(vector);
-      if (!std::isnormal(growth)) return false;
-      if (side == 0 && row > 0) log_scale_ += std::log(growth) / count(rows().steps) / row;
-      for (int state = 0; state < count(vector); ++state) {
-        vector[state] /= growth;
-        if (2 * row >= kBalancingRows) sums[side][matrix_->orbit_of(state)] += vector[state];
-      }
+  const double heaviest = std::max(0.0, std::ranges::max(log_weights_));
+  if (heaviest * rows().width > kHeaviestRow) return false;
+  log_scale_ = heaviest / (3.0 * rows().types);
+  set_weights();
+  const std::array powers{log_powers(false), log_powers(true)};
+  if (powers[0].empty() || powers[1].empty()) return false;
+
+  // By Karp's formula: the least growth at which no entry's last term exceeds all its earlier ones.
+  const int orbits = count(matrix_->orbit_sizes());
+  double growth = -kHard;
+  for (const auto& side : powers) {
+    for (int orbit = 0; orbit < orbits; ++orbit) {
+      double least = kHard;
+      for (int row = 0; row < kBalancingRows; ++row)
+        least = std::min(least, (side.back()[orbit] - side[row][orbit]) / (kBalancingRows - row));
+      growth = std::max(growth, least);
     }
   }
-  balance_.clear();
-  typical_.clear();
-  for (int orbit = 0; orbit < count(sums[0]); ++orbit) {
-    balance_.push_back(std::sqrt(sums[1][orbit]) / std::sqrt(sums[0][orbit]));
-    typical_.push_back(std::sqrt(sums[1][orbit]) * std::sqrt(sums[0][orbit]));
+  balance_.assign(orbits, 0);
+  typical_.assign(orbits, 0);
+  for (int orbit = 0; orbit < orbits; ++orbit) {
+    for (const int side : {0, 1}) {
+      double largest = 0;  // It stands for the sum.
+      for (int row = 1; row < kBalancingRows; ++row)
+        largest = std::max(largest, powers[side][row][orbit] - row * growth);
+      balance_[orbit] += (side - 0.5) * largest;
+      typical_[orbit] += largest / 2;
+    }
   }
-  const double largest = std::ranges::max(typical_);
-  for (double& size : typical_) size /= largest;
+  const double most = std::ranges::max(typical_);
+  for (double& size : typical_) size = std::exp(size - most);
+  for (double& size : balance_) size = std::exp(size);
+  log_scale_ += growth / count(rows().steps);
+  set_weights();
   balanced_weights_ = log_weights_;
   return true;
 }
@@ -97,17 +132,14 @@ ComplexVector Cylinder::phases_of(int waves) const {
 // The last solution alone could lack a mode that has since become the slowest.
 ComplexVector Cylinder::start_of(int waves) const {
   const auto last = starts_.find(waves);
-  const double noise =
-      last == starts_.end()
-          ? 1
-          : 1e-2 / std::sqrt(std::inner_product(typical_.begin(), typical_.end(), typical_.begin(), 0.0));
+  const double noise = kNoise / std::sqrt(count(typical_));
   ComplexVector start = last == starts_.end() ? ComplexVector(typical_.size()) : last->second;
   Random random = Random::stream(waves, "cylinder");
   for (int orbit = 0; orbit < count(start); ++orbit) {
     const std::complex<double> share(random.uniform() - (waves == 0 ? 0 : 0.5),
                                      2 * waves % rows().width == 0 ? 0 : random.uniform() - 0.5);
     if (waves * matrix_->orbit_sizes()[orbit] % rows().width == 0)
-      start[orbit] += noise * typical_[orbit] * share;
+      start[orbit] += (noise + (last == starts_.end() ? typical_[orbit] : 0)) * share;
   }
   return start;
 }
@@ -191,6 +223,11 @@ std::optional<CylinderAverages> Cylinder::averages(double beta, double beta_mu, 
   std::vector<double> right = left;
   add_to_states(0, solver.leading_vector(), true, left);
   add_to_states(0, right_, false, right);
+
+  // Where two phases tie, the two vectors could belong to different ones.
+  constexpr double kLeastOverlap = 1e-5;
+  if (!(std::abs(std::inner_product(left.begin(), left.end(), right.begin(), 0.0)) > kLeastOverlap))
+    return std::nullopt;
 
   const lfmt::internal::Hamiltonian& hamiltonian = crystal_->hamiltonian;
   const auto mean_of = [&](const auto& of_filling) {

@@ -43,6 +43,7 @@ class Cylinder {
   Cylinder(const Crystal& crystal, std::shared_ptr<const TransferMatrix> matrix, int threads,
            double tolerance);
 
+  void set_tolerance(double tolerance) { tolerance_ = tolerance; }
   [[nodiscard]] const CylinderRows& rows() const { return matrix_->rows(); }
 
   /// `waves` are from 0 to half the width.
@@ -54,6 +55,7 @@ class Cylinder {
  private:
   bool prepare(double beta, double beta_mu);
   void set_weights();
+  std::vector<std::vector<double>> log_powers(bool is_left);
   bool balance();
   [[nodiscard]] ComplexVector start_of(int waves) const;
   [[nodiscard]] ComplexVector phases_of(int waves) const;

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "apps/shared/command.hpp"
+#include "support/words.hpp"
 #include "tests/apps/command.hpp"
 
 namespace lfmt::testing {
@@ -27,11 +27,17 @@ std::string mock_gnuplot(Terminal& terminal, const std::string& body) {
 
 TEST_CASE("every command's help has an example of it") {
   Terminal terminal;
-  for (const app::Command& command : app::registered_commands()) {
-    const Outcome help = terminal.run(command.name + " --help");
-    CHECK(help.status == 0);
-    check_contains(help.out, "Example:\n  lfmt " + command.name);
+  int commands = 0;
+  for (const std::string group : {"", "mc "}) {
+    const std::string list = terminal.run(group + "--help").out;
+    for (std::size_t at = list.find("\n  "); at < list.find("Example"); at = list.find("\n  ", at + 1)) {
+      if (std::isalpha(list[at + 3]) == 0) continue;
+      const std::string name = group + list.substr(at + 3, list.find(' ', at + 3) - at - 3);
+      check_contains(terminal.run(name + " --help").out, "Example:\n  lfmt " + name);
+      ++commands;
+    }
   }
+  CHECK(commands >= 20);
 }
 
 TEST_CASE("bad input gets its cause and exit status 2") {

@@ -1,7 +1,9 @@
 // Draws the diagrams of random models, checks those that are complete, and counts the outcomes.
-// Usage: bench_survey [FIRST [COUNT [STEP [SEED [SECONDS]]]]]
+// Usage: bench_survey [FIRST [COUNT [STEP [SEED [SECONDS [AUTO]]]]]]
+// With AUTO = 1 the cavities are "auto", and only the models with two shells are drawn.
 
 #include "tests/survey.hpp"
+#include "lfmt/ladder/climb.hpp"
 
 #include <chrono>
 #include <cstdio>
@@ -10,19 +12,26 @@
 
 int main(int argc, char** argv) try {
   using namespace lfmt;
-  std::array settings{0, 300, 1, 1, 60};
+  std::array settings{0, 300, 1, 1, 60, 0};
   const std::span arguments(argv + 1, std::min<std::size_t>(argc - 1, settings.size()));
   std::transform(arguments.begin(), arguments.end(), settings.begin(),
                  [](const char* word) { return std::stoi(word); });
-  const auto [first, cases, step, seed, seconds] = settings;
+  const auto [first, cases, step, seed, seconds, is_auto] = settings;
 
   std::map<std::string, int> counts;
   for (int index = first; index < first + cases; index += step) {
-    const survey::Case drawn = survey::random_case(index, seed);
+    survey::Case drawn = survey::random_case(index, seed);
+    if (is_auto != 0 && index / 10 % 3 != 1) continue;
+    if (is_auto != 0) drawn.model.functional.recipe = "auto";
     const auto start = std::chrono::steady_clock::now();
     const Diagram diagram = Theory(drawn.model, {.max_total_seconds = seconds})
                                 .diagram({.window = {.beta_max = survey::kBetaMax}});
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    if (diagram.ladder) {
+      drawn.model.functional = diagram.ladder->chosen;
+      drawn.arguments.replace(drawn.arguments.find("--consistency"), std::string::npos,
+                              internal::options_text(drawn.model.functional));
+    }
     const std::string doubt = diagram.status.complete() ? survey::contradiction(drawn.model, diagram) : "";
     const std::string outcome = doubt.empty() ? survey::outcome(diagram.status) : "contradicted";
     ++counts[outcome];

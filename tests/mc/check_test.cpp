@@ -9,10 +9,11 @@ namespace {
 
 using mc::Verdict;
 
-// A small effort keeps these quick. bench_known runs the usual one.
+// A small effort keeps these quick. bench_theory runs the usual one.
 const mc::CheckOptions kQuick{.effort = 0.1};
 
-void check_measured(const mc::Measured& found, double truth, double largest_error, double error_of_truth = 0) {
+void check_measured(const mc::Measured& found, double truth, double largest_error,
+                    double error_of_truth = 0) {
   INFO(found.evidence);
   REQUIRE(found.value.has_value());
   CHECK(found.value.value().error < largest_error);
@@ -36,7 +37,8 @@ TEST_CASE("check locates the known transitions of two dimensions") {
     if (row.cells.at("quantity") != "beta_mu" || row.cells.at("lattice") == "sc") continue;
     INFO(row.line);
     Theory theory(row.model());
-    const mc::Check check = check_isotherm(theory, row["beta"], {.effort = 0.1, .window = {.beta_mu_max = row["value"] + 1}});
+    const mc::Check check =
+        mc::check_isotherm(theory, row["beta"], {.effort = 0.1, .window = {.beta_mu_max = row["value"] + 1}});
     check_measured(check.transitions.at(0).found, row["value"], 0.02, row["error"]);
     CHECK(check.transitions.at(0).found.kind == TransitionKind::kContinuous);
   }
@@ -56,7 +58,7 @@ TEST_CASE("check finds Onsager's point, and his line to be first order") {
 TEST_CASE("phases that only the theory has are absent") {
   const auto verdict = [](const Model& model, double beta, double beta_mu) {
     Theory theory(model);
-    const mc::CheckedRegion region = check_state(theory, beta, beta_mu, kQuick).regions.at(0);
+    const mc::CheckedRegion region = mc::check_state(theory, beta, beta_mu).regions.at(0);
     CHECK(region.phase != "fluid");
     return region.found.verdict;
   };
@@ -69,7 +71,9 @@ TEST_CASE("phases that only the theory has are absent") {
 TEST_CASE("a check that is interrupted resumes to the same numbers") {
   const Scratch scratch;
   Theory theory(gas("square", {1}));
-  const auto run = [&](const mc::Control& control) { return check_isotherm(theory, 2.5, kQuick, control).transitions.at(1).found.value.value().mean; };
+  const auto run = [&](const mc::Control& control) {
+    return check_isotherm(theory, 2.5, kQuick, control).transitions.at(1).found.value.value().mean;
+  };
   const double whole = run({.threads = 2});
   const auto stop = [&](const std::string& /*message*/) {
     if (!std::filesystem::is_empty(scratch.path())) throw std::runtime_error("stop");
@@ -79,10 +83,17 @@ TEST_CASE("a check that is interrupted resumes to the same numbers") {
 }
 
 TEST_CASE("a sample warns of a metastable state, and of a box that does not fit") {
-  const auto notes = [](const Model& model, const mc::SampleOptions& options) { return mc::sample(model, options).status.notes; };
-  check_contains(notes(gas("square", {-1}), {.beta = 2.5, .beta_mu = -4.9, .cells = "32x32", .sweeps = 1000}).at(0), "metastable");
-  CHECK(notes(gas("square", {-1}), {.beta = 2.5, .beta_mu = -4.9, .cells = "32x32", .phase = "full", .sweeps = 1000}).empty());
-  check_contains(notes(load_model("hard-hexagons"), {.beta_mu = 4, .cells = "10", .sweeps = 1000}).at(0), "does not fit");
+  const auto notes = [](const Model& model, const mc::SampleOptions& options) {
+    return mc::sample(model, options).status.notes;
+  };
+  check_contains(
+      notes(gas("square", {-1}), {.beta = 2.5, .beta_mu = -4.9, .cells = "32x32", .sweeps = 1000}).at(0),
+      "metastable");
+  CHECK(notes(gas("square", {-1}),
+              {.beta = 2.5, .beta_mu = -4.9, .cells = "32x32", .phase = "full", .sweeps = 1000})
+            .empty());
+  check_contains(notes(load_model("hard-hexagons"), {.beta_mu = 4, .cells = "10", .sweeps = 1000}).at(0),
+                 "does not fit");
 }
 
 }  // namespace

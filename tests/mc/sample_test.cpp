@@ -14,6 +14,7 @@ void check_sampled(const Model& model, mc::SampleOptions options, double density
     options.kernel = kernel;
     options.replicas = 16;
     if (kernel == Kernel::kHopping) options.sweeps = std::min<std::int64_t>(options.sweeps, 100000);
+    options.cautions = false;
     const mc::Sample found = mc::sample(model, options);
     CHECK(found.status.complete());
     check_agrees(found.density, density, 0.01 * density);
@@ -98,7 +99,8 @@ TEST_CASE("two standard errors cover the exact value about 95% of the time") {
                                                   {},
                                                   8,
                                                   Kernel::kHopping,
-                                                  static_cast<std::uint64_t>(seed)})
+                                                  static_cast<std::uint64_t>(seed),
+                                                  false})
                                    .density;
     covered += std::abs(found.mean - exact.density) < 2 * found.error ? 1 : 0;
   }

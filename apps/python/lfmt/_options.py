@@ -139,6 +139,8 @@ class SampleOptions(TypedDict, total=False):
     replicas: int
     kernel: Kernel | str
     seed: int
+    #: Ask the theory whether the box fits the stable phase, and whether the run may be metastable.
+    cautions: bool
 
 
 class FlatOptions(TypedDict, total=False):

@@ -4,6 +4,7 @@
 #include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/parallel.hpp"
 #include "support/decimal.hpp"
+#include "support/system.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -1,0 +1,128 @@
+#include "lfmt/compare/isotherms.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfmt/compare/counterpart.hpp"
+#include "lfmt/diagram/assessment.hpp"
+#include "lfmt/reports/engine.hpp"
+
+namespace lfmt::internal {
+
+namespace {
+
+constexpr double kCloseCounterpart = 0.4;  // In beta mu.
+// In a table of more temperatures than this, transitions are carried along their lines between two searched
+// isotherms that agree, and differ by at most this factor in 1 + beta times the largest energy.
+constexpr int kFewTemperatures = 24;
+constexpr double kLongestCarry = 1.4;
+
+struct TableIsotherm {
+  double beta = 0;
+  std::vector<TableEntry> entries{};
+  std::string place{};  // Of its first entry.
+  Isotherm isotherm{};
+  std::vector<Boundary> boundaries{};
+
+  [[nodiscard]] bool is_matched() const {
+    return std::ranges::all_of(entries, [&](const TableEntry& entry) {
+      const std::vector<State> states = counterpart_of_transition(entry, isotherm).states;
+      return !states.empty() &&
+             (!entry.transition.empty() ||
+              (entry.beta_mu && states[0].beta_mu > entry.beta_mu->value - kCloseCounterpart));
+    });
+  }
+};
+
+/// Only as far as its entries go, since large cavities can be costly and unsound beyond. If that leaves an
+/// entry without a close counterpart, the whole isotherm.
+void search_isotherm(Theory& theory, TableIsotherm& at) try {
+  at.boundaries.clear();
+  double highest = -HUGE_VAL;
+  for (const TableEntry& entry : at.entries)
+    highest = std::max(highest, entry.beta_mu ? entry.beta_mu->value + kCloseCounterpart : HUGE_VAL);
+  const Window& window = theory.model().window;
+  const bool tries_part = std::abs(highest) < 1e6 && !window.beta_mu_min && !window.beta_mu_max;
+  if (tries_part) at.isotherm = theory.isotherm(at.beta, {.beta_mu_max = highest, .curves = false});
+  if (!tries_part || !at.is_matched()) at.isotherm = theory.isotherm(at.beta, {.curves = false});
+  if (at.isotherm.status.complete() && at.beta != kHard)
+    at.boundaries = theory.engine().solver()->last_isotherm.value().second.transitions;
+} catch (const InputError& error) {
+  throw InputError(fmt::format("{}: {}", at.place, error.what()));
+}
+
+bool can_carry_between(const TableIsotherm& hot, const TableIsotherm& cold, double energy) {
+  const auto is_alike = [](const Transition& a, const Transition& b) {
+    return a.kind == b.kind && std::ranges::equal(a.states, b.states, [](const State& x, const State& y) {
+             return x.phase.name == y.phase.name;
+           });
+  };
+  return !hot.boundaries.empty() && !cold.boundaries.empty() &&
+         1 + cold.beta * energy <= kLongestCarry * (1 + hot.beta * energy) &&
+         std::ranges::equal(hot.isotherm.transitions, cold.isotherm.transitions, is_alike);
+}
+
+bool carry(Theory& theory, const TableIsotherm& from, TableIsotherm& to) {
+  bool is_carried = false;
+  Status timing;
+  theory.engine().run_timed(timing, [&] {
+    Solver& solver = theory.engine().at(to.beta).solver;
+    to.boundaries = from.boundaries;
+    for (Boundary& boundary : to.boundaries) {
+      if (!boundary.project(fixed_beta(to.beta)) || !boundary.is_sound(solver.finder.functionals()) ||
+          !boundary.is_resolved())
+        return;
+      const Assessment assessment = assess(solver.finder, boundary);
+      if (!assessment.is_stable() || assessment.flaw || boundary.borders_modulation()) return;
+      to.isotherm.transitions.push_back(solver.reporter.transition(boundary, to.isotherm.status));
+    }
+    is_carried = to.is_matched();
+  });
+  return is_carried;
+}
+
+/// Both ends have been searched.
+void fill_between(Theory& theory, std::span<TableIsotherm> range) {
+  if (range.size() <= 2) return;
+  if (can_carry_between(range.front(), range.back(), energy_scale(theory.model()))) {
+    for (std::size_t n = 1; n + 1 < range.size(); ++n) {
+      if (range[n - 1].boundaries.empty() || !carry(theory, range[n - 1], range[n]))
+        search_isotherm(theory, range[n]);
+    }
+    return;
+  }
+  const std::size_t middle = range.size() / 2;
+  search_isotherm(theory, range[middle]);
+  fill_between(theory, range.first(middle + 1));
+  fill_between(theory, range.subspan(middle));
+}
+
+}  // namespace
+
+std::map<double, Isotherm> isotherms_for(Theory& theory, const std::vector<SimulationTable>& tables) {
+  std::vector<TableIsotherm> all;
+  for (const SimulationTable& table : tables) {
+    for (const TableEntry& entry : table.entries) {
+      if (entry.point) continue;
+      auto at = std::ranges::find(all, entry.beta.value, &TableIsotherm::beta);
+      if (at == all.end())
+        at = all.insert(at, {entry.beta.value, {}, fmt::format("{}:{}", table.origin, entry.line)});
+      at->entries.push_back(entry);
+    }
+  }
+  if (count(all) <= kFewTemperatures) {
+    for (TableIsotherm& at : all) search_isotherm(theory, at);
+  } else {
+    std::ranges::sort(all, {}, &TableIsotherm::beta);
+    search_isotherm(theory, all.front());
+    search_isotherm(theory, all.back());
+    fill_between(theory, all);
+  }
+  std::map<double, Isotherm> isotherms;
+  for (TableIsotherm& at : all) isotherms[at.beta] = std::move(at.isotherm);
+  return isotherms;
+}
+
+}  // namespace lfmt::internal
