@@ -18,8 +18,9 @@ Json line_point_json(const LinePoint& point, const Model& model) {
                             {"beta_p", point.beta_p},
                             {"density", Json::list(point.density)}});
   if (point.uncertainty)
-    json.set("uncertainty",
-             Json::object({{"beta", (*point.uncertainty)[0]}, {"beta_mu", (*point.uncertainty)[1]}}));
+    json.set("uncertainty", Json::object({{"beta", (*point.uncertainty)[0]},
+                                          {"beta_mu", (*point.uncertainty)[1]},
+                                          {"density", Json::list(point.density_uncertainty)}}));
   set_unit_fields(point.beta, point.beta_mu, model, json);
   if (point.wave) json.set("wave", vector_json(*point.wave, model.lattice.dimension));
   if (!model.species.empty()) {

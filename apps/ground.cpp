@@ -36,7 +36,7 @@ Json ground_state_json(const GroundState& ground, const Model& model) {
 }
 
 std::string degeneracy_text(const GroundState& ground) {
-  const std::string inside = ground.equals > 0 ? fmt::format("{} other patterns tie", ground.equals) : "";
+  std::string inside = ground.equals > 0 ? fmt::format("{} other patterns tie", ground.equals) : "";
   if (ground.equals_at_max == 0) return inside;
   return fmt::format("{}{} more tie at the upper end", inside.empty() ? "" : inside + "; ",
                      ground.equals_at_max);

@@ -148,6 +148,7 @@ struct LinePoint {
   std::array<std::vector<double>, 2> species_densities{};
   /// With "auto": the true line may lie this far to either side, along (beta, beta mu).
   std::optional<std::array<double, 2>> uncertainty{};
+  std::array<double, 2> density_uncertainty{};  ///< How the two densities change along that step.
 };
 
 /// A phase boundary. A spinodal has the same phase, and density, in both places.

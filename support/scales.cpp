@@ -49,12 +49,12 @@ std::string Scales::packing_label() const {
 }
 
 std::string Scales::title(double beta, std::optional<double> beta_mu) const {
-  const std::string thermal = athermal()   ? ""
-                              : has_unit() ? fmt::format("T = {} K", show(temperature(beta), 5))
-                                           : replace_all(temperature_text(beta, 5), "beta", "β");
+  std::string thermal = athermal()   ? ""
+                        : has_unit() ? fmt::format("T = {} K", show(temperature(beta), 5))
+                                     : replace_all(temperature_text(beta, 5), "beta", "β");
   if (!beta_mu) return thermal;
-  const std::string chemical = shows_mu(beta) ? fmt::format("μ = {} {}", show(*beta_mu / beta, 5), unit_)
-                                              : "βμ = " + show(*beta_mu, 5);
+  std::string chemical = shows_mu(beta) ? fmt::format("μ = {} {}", show(*beta_mu / beta, 5), unit_)
+                                        : "βμ = " + show(*beta_mu, 5);
   return thermal.empty() ? chemical : thermal + ", " + chemical;
 }
 

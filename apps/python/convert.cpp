@@ -53,13 +53,13 @@ py::object array_of(const double* values, std::size_t rows, std::size_t columns)
   shape.resize(columns == 0 ? 1 : 2);
   py::array_t<double> array(shape);
   std::copy_n(values, array.size(), array.mutable_data());
-  return std::move(array);
+  return array;
 }
 
 py::object flags_of(const std::vector<bool>& flags) {
   py::array_t<bool> array(std::ssize(flags));
   std::ranges::copy(flags, array.mutable_data());
-  return std::move(array);
+  return array;
 }
 
 py::list items_of(py::handle value) {

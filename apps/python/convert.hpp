@@ -100,7 +100,7 @@ py::object to_python(const Value& value) {
   } else if constexpr (kIsA<Value, std::map>) {
     py::dict entries;
     for (const auto& entry : value) entries[to_python(entry.first)] = to_python(entry.second);
-    return std::move(entries);
+    return entries;
   } else if constexpr (std::is_same_v<Value, std::vector<bool>>) {
     return flags_of(value);
   } else if constexpr (std::is_same_v<Value, std::vector<double>>) {
@@ -112,7 +112,7 @@ py::object to_python(const Value& value) {
   } else if constexpr (FixedArray<Value> || kIsA<Value, std::vector>) {
     std::conditional_t<FixedArray<Value>, py::tuple, py::list> items(value.size());
     for (std::size_t n = 0; n < value.size(); ++n) items[n] = to_python(value[n]);
-    return std::move(items);
+    return items;
   } else {
     return Described<Value>::visit(
         value, [](const auto&... members) { return python_type<Value>().make({to_python(members)...}); });

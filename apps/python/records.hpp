@@ -51,7 +51,8 @@ LFMT_RECORD(Transition, kind, states, wave, beta_mu_uncertainty, converged);
 LFMT_RECORD(FreeEnergyCurve, phase, density, beta_f);
 LFMT_RECORD(Isotherm, beta, beta_mu_min, beta_mu_max, transitions, states, free_energies, search, status,
             ladder);
-LFMT_RECORD(LinePoint, beta, beta_mu, beta_p, density, wave, species_beta_mu, species_densities, uncertainty);
+LFMT_RECORD(LinePoint, beta, beta_mu, beta_p, density, wave, species_beta_mu, species_densities, uncertainty,
+            density_uncertainty);
 LFMT_RECORD(Line, kind, stable, complete, phases, cell_sites, points, ends, converged);
 LFMT_RECORD(SpecialPoint, kind, states, solved, temperature_uncertainty, converged);
 LFMT_RECORD(PotentialPlane, species, beta_mu_min, beta_mu_max, complete_to_beta_mu);

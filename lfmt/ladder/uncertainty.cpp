@@ -76,9 +76,9 @@ class DiagramMetric {
     return {place[0] / (1 - place[0]) / energy_, place[1] * kHeight / (1 - place[0])};
   }
 
-  /// The place nearest to `to` on the stable lines between the same two phases.
-  [[nodiscard]] std::optional<Place> nearest_on(const Diagram& diagram, const Line& like,
-                                                const Place& to) const {
+  /// The place nearest to `to` on the stable lines between the same two phases, and the densities there.
+  [[nodiscard]] std::optional<Place> nearest_on(const Diagram& diagram, const Line& like, const Place& to,
+                                                std::array<double, 2>& density) const {
     std::optional<Place> best;
     const auto gap = [&](const Place& at) { return std::hypot(at[0] - to[0], at[1] - to[1]); };
     for (const Line& line : diagram.lines) {
@@ -92,7 +92,10 @@ class DiagramMetric {
                              1.0)
                 : 0;
         const Place foot{std::lerp(a[0], b[0], share), std::lerp(a[1], b[1], share)};
-        if (!best || gap(foot) < gap(*best)) best = foot;
+        if (best && gap(foot) >= gap(*best)) continue;
+        best = foot;
+        for (const int side : {0, 1})
+          density[side] = std::lerp(line.points[n - 1].density[side], line.points[n].density[side], share);
       }
     }
     return best;
@@ -134,8 +137,11 @@ void add_to_line(Line& line, const Diagram& whole, const Below<Diagram>& below, 
     std::optional<DiagramMetric::Place> way;  // To the nearest rung's line.
     const std::optional<double> size =
         uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
-          const auto there = metric.nearest_on(other, line, here);
+          std::array<double, 2> density{};
+          const auto there = metric.nearest_on(other, line, here, density);
           if (!there) return std::nullopt;
+          for (int side = 0; side < 2 && &other == below.front().first; ++side)
+            point.density_uncertainty[side] = below.front().second * (density[side] - point.density[side]);
           const double gap = std::hypot((*there)[0] - here[0], (*there)[1] - here[1]);
           if (!way && gap > 0) way = {((*there)[0] - here[0]) / gap, ((*there)[1] - here[1]) / gap};
           return gap;
@@ -238,9 +244,10 @@ void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor
     const double own = highest_temperature(diagram, line);
     line.converged = highest_temperature(larger, line) > 0 &&
                      !may_vanish(own, 2 * own - highest_temperature(larger, line), factor);
-    for (std::size_t n = 0; n < line.points.size(); ++n)
-      line.points[n].uncertainty =
-          is_covered(line.points[n].beta) ? judged.points[n].uncertainty : std::nullopt;
+    for (std::size_t n = 0; n < line.points.size(); ++n) {
+      line.points[n] = judged.points[n];
+      if (!is_covered(line.points[n].beta)) line.points[n].uncertainty.reset();
+    }
   }
   for (SpecialPoint& point : diagram.points) {
     SpecialPoint judged = point;

@@ -9,7 +9,7 @@ namespace lfmt::internal {
 // The theory prints these names, and the simulation reads them.
 
 int particles_in(const Colouring& filled);
-int symmetries_in(const Crystal& crystal, const Colouring& particles);
+int symmetries_in(const Crystal& crystal, const Colouring& sites);
 
 /// For one species on single sites: the name of a phase with these sublattices and so many symmetries, after
 /// the pattern `filled`. It is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "lfmt/kind_names.hpp"
 #include "lfmt/plot.hpp"
@@ -44,7 +45,6 @@ void shade_gaps(const Diagram& diagram, const DiagramPlane& plane, Figure& figur
   }
 }
 
-/// Where the field is not mu, only the part of the uncertainty that lies along the temperature can be shown.
 void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
   constexpr double kLargestShare = 0.5;  // Of beta, so that the band stays at a finite temperature.
   for (const Line& line : diagram.lines) {
@@ -56,6 +56,8 @@ void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figu
                                  : sign * std::min(1.0, kLargestShare * point.beta / std::abs(along_beta));
         point.beta += share * along_beta;
         point.beta_mu += share * along_mu;
+        point.density[side] += share * point.density_uncertainty[side];
+        point.beta_p += share * along_mu * std::midpoint(point.density[0], point.density[1]);
         return plane.point(plane.thermal_at(point.beta), plane.field_at(point, side));
       };
       Path pieces;
@@ -64,7 +66,9 @@ void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figu
         const LinePoint& to = line.points[n];
         if (!from.uncertainty || !to.uncertainty) continue;
         const auto& [a, b] = std::pair(*from.uncertainty, *to.uncertainty);
-        const double turn = a[0] * b[0] + a[1] * b[1] < 0 ? -1 : 1;
+        const double turn =
+            a[0] * b[0] + a[1] * b[1] + from.density_uncertainty[side] * to.density_uncertainty[side] < 0 ? -1
+                                                                                                          : 1;
         pieces.insert(pieces.end(), {edge(from, 1), edge(to, turn), edge(to, -turn), edge(from, -1), kBreak});
       }
       figure.region(pieces, {.legend = "uncertainty", .color = "#c6dbef"});
@@ -89,7 +93,8 @@ Path shade_incomplete_part(const Diagram& diagram, const DiagramPlane& plane, Fi
 }
 
 /// Returns the stable boundaries, and adds the points of all other lines to `clutter`.
-std::vector<Path> draw_lines(const Diagram& diagram, const DiagramPlane& plane, Figure& figure, Path& clutter) {
+std::vector<Path> draw_lines(const Diagram& diagram, const DiagramPlane& plane, Figure& figure,
+                             Path& clutter) {
   std::vector<Path> boundaries;
   for (const bool stable : {false, true}) {
     for (const Line& line : diagram.lines) {
@@ -163,8 +168,8 @@ Style point_style(const SpecialPoint& point) {
           .filled = point.solved && !is_doubtful};
 }
 
-Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane, const std::vector<SimulationTable>& tables,
-                    const std::vector<Style>& styles) {
+Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
+                    const std::vector<SimulationTable>& tables, const std::vector<Style>& styles) {
   Figure figure = plane.thermal_is_vertical ? Figure(plane.name, plane.field, plane.thermal)
                                             : Figure(plane.name, plane.thermal, plane.field);
   figure.legend_place = "tmargin center horizontal";

@@ -130,6 +130,15 @@ std::string axis_settings(const char* name, const Axis& axis) {
   return text;
 }
 
+/// gnuplot sets up to ten ticks, however long their labels are.
+std::string tick_settings(const Axis& axis) {
+  const double span = axis.max.value_or(0) - axis.min.value_or(0);
+  if (!axis.min || !axis.max || axis.logarithmic || !(span > 0 && span < 0.3)) return "";
+  const double power = std::pow(10, std::floor(std::log10(span / 6)));
+  const double least = span / 6 / power;
+  return fmt::format("set xtics {:g}\n", power * (least > 5 ? 10 : least > 2 ? 5 : 2));
+}
+
 /// The three terminals have different units; these settings make their pictures look alike.
 std::string terminal_settings(const std::string& format, double width, double height) {
   if (format == "pdf") {
@@ -196,7 +205,8 @@ std::string Figure::script(const std::string& format) const {
   text += fmt::format("set output '{0}.{1}'\ndata = '{0}.dat'\n", name, format);
   if (!title.empty()) text += fmt::format("set title {} noenhanced\n", gnuplot_string(title));
   text += axis_settings("x", x) + axis_settings("y", y) + axis_settings("cb", color);
-  text += framed ? "set mxtics\nset mytics\nset tics front\n" : "unset border\nunset xtics\nunset ytics\n";
+  text += framed ? tick_settings(x) + "set mxtics\nset mytics\nset tics front\n"
+                 : "unset border\nunset xtics\nunset ytics\n";
   if (equal_scales) text += "set size ratio -1\n";
   if (color.label.empty()) {
     text += "unset colorbox\n";

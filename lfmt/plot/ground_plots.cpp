@@ -47,10 +47,12 @@ std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   const bool is_crowded = hull.size() > 5;
   for (std::size_t n = 0; n < hull.size(); ++n) {
     const double outwards = n == 0 || n + 1 == hull.size() ? 0 : 0.14 * (hull[n].x - width / 2);
-    figure.label(
-        states[n].phase.name,
-        {hull[n].x + outwards, hull[n].y - (is_crowded && n % 2 == 0 && outwards != 0 ? 0.19 : 0.11) * depth},
-        {.size = is_crowded ? 0.6 : 0.75});
+    figure.label(states[n].phase.name,
+                 {hull[n].x + outwards, hull[n].y - (n == 0 || n + 1 == hull.size() ? -0.11
+                                                     : is_crowded && n % 2 == 0     ? 0.19
+                                                                                    : 0.11) *
+                                                        depth},
+                 {.size = is_crowded ? 0.6 : 0.75});
   }
   std::vector<Figure> all = figures(states, model);
   all.insert(all.begin(), figure);

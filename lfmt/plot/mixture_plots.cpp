@@ -111,6 +111,11 @@ Figure densities_figure(const Diagram& diagram, const Model& model) {
   Figure figure("density-density");
   figure.legend_place = "tmargin center horizontal";
   figure.height = 4.25;
+  Path edge;
+  for (const Isotherm& isotherm : diagram.isotherms) {
+    if (!isotherm.states.empty()) edge.push_back(place(isotherm.states.back().species_densities));
+  }
+  figure.line(edge, {.legend = "edge of the window", .color = "#909090", .size = 0.5, .dash = Dash::kDotted});
   std::vector<Path> boundaries;
   for (const Line& line : diagram.lines) {
     std::array<Path, 2> sides;

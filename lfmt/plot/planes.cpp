@@ -24,7 +24,8 @@ bool has_endless_line(const Diagram& diagram, const Scales& scales) {
 
 /// A little above the hottest line; or, if lines run on to infinite temperature, well above the hottest
 /// point.
-Range temperature_range(const Diagram& diagram, const Scales& scales) {
+Range temperature_range(const Diagram& diagram, const Scales& scales,
+                        const std::vector<SimulationTable>& tables) {
   double hottest = 0;
   const bool endless = has_endless_line(diagram, scales);
   for (const Line& line : diagram.lines) {
@@ -40,12 +41,22 @@ Range temperature_range(const Diagram& diagram, const Scales& scales) {
   const double coldest = scales.temperature(diagram.beta_max);
   const double top =
       hottest == 0 ? 3 * scales.temperature(1 / scales.energy()) : (endless ? 1.6 : 1.2) * hottest;
-  const double high = std::min(std::max(top, 1.2 * coldest), scales.temperature(diagram.beta_min));
+  // Three in four of the tables' points are shown at least: a few very hot ones would flatten the rest.
+  std::vector<double> listed{0};
+  for (const SimulationTable& table : tables) {
+    for (const TableEntry& entry : table.entries) {
+      if (entry.beta.value > 0) listed.push_back(scales.temperature(entry.beta.value));
+    }
+  }
+  std::ranges::sort(listed);
+  const double high = std::min(std::max({top, 1.2 * coldest, 1.1 * listed[3 * listed.size() / 4]}),
+                               scales.temperature(diagram.beta_min));
   return {coldest < 0.02 * high ? 0 : coldest, high};
 }
 
 /// The field along the stable lines and in the tables, at those beta that `counts` accepts.
-Range field_range(const DiagramPlane& plane, const Diagram& diagram, const std::vector<SimulationTable>& tables,
+Range field_range(const DiagramPlane& plane, const Diagram& diagram,
+                  const std::vector<SimulationTable>& tables,
                   const std::function<bool(double beta, double field)>& counts) {
   Range range;
   const auto include = [&](double beta, double field) {
@@ -65,8 +76,9 @@ Range field_range(const DiagramPlane& plane, const Diagram& diagram, const std::
   return range;
 }
 
-DiagramPlane temperature_plane(const std::string& name, const Diagram& diagram, const Scales& scales) {
-  const Range range = temperature_range(diagram, scales);
+DiagramPlane temperature_plane(const std::string& name, const Diagram& diagram, const Scales& scales,
+                               const std::vector<SimulationTable>& tables) {
+  const Range range = temperature_range(diagram, scales, tables);
   return {.name = name,
           .thermal = {scales.temperature_label(), range.low, range.high},
           .thermal_at = [scales](double beta) { return scales.temperature(beta); },
@@ -74,8 +86,8 @@ DiagramPlane temperature_plane(const std::string& name, const Diagram& diagram, 
 }
 
 DiagramPlane density_plane(const Diagram& diagram, const Scales& scales,
-                    const std::vector<SimulationTable>& tables) {
-  DiagramPlane plane = temperature_plane("temperature-density", diagram, scales);
+                           const std::vector<SimulationTable>& tables) {
+  DiagramPlane plane = temperature_plane("temperature-density", diagram, scales, tables);
   plane.has_gaps = true;
   plane.field_at = [scales](const LinePoint& point, int side) { return scales.packing(point.density[side]); };
   plane.simulated_fields = [scales](const TableEntry& entry) {
@@ -94,8 +106,9 @@ DiagramPlane density_plane(const Diagram& diagram, const Scales& scales,
   return plane;
 }
 
-DiagramPlane mu_plane(const Diagram& diagram, const Scales& scales, const std::vector<SimulationTable>& tables) {
-  DiagramPlane plane = temperature_plane("temperature-mu", diagram, scales);
+DiagramPlane mu_plane(const Diagram& diagram, const Scales& scales,
+                      const std::vector<SimulationTable>& tables) {
+  DiagramPlane plane = temperature_plane("temperature-mu", diagram, scales, tables);
   plane.field_at = [](const LinePoint& point, int /*side*/) { return point.beta_mu / point.beta; };
   plane.simulated_fields = [](const TableEntry& entry) {
     if (!entry.beta_mu) return std::vector<TableValue>{};
@@ -112,8 +125,8 @@ DiagramPlane mu_plane(const Diagram& diagram, const Scales& scales, const std::v
 }
 
 DiagramPlane kappa_plane(const std::string& name, const char* label, double LinePoint::*field,
-                  std::optional<TableValue> TableEntry::*simulated, const Diagram& diagram,
-                  const Scales& scales, const std::vector<SimulationTable>& tables) {
+                         std::optional<TableValue> TableEntry::*simulated, const Diagram& diagram,
+                         const Scales& scales, const std::vector<SimulationTable>& tables) {
   DiagramPlane plane{
       .name = name,
       .thermal = {scales.kappa_label(), scales.kappa(diagram.beta_max), scales.kappa(diagram.beta_min)},
@@ -126,10 +139,10 @@ DiagramPlane kappa_plane(const std::string& name, const char* label, double Line
             return entry.*simulated ? std::vector{*(entry.*simulated)} : std::vector<TableValue>{};
           }};
   // Above the hottest line there is nothing to show.
-  plane.thermal.max =
-      std::min(*plane.thermal.max, has_endless_line(diagram, scales)
-                                       ? 1
-                                       : scales.kappa(scales.beta(temperature_range(diagram, scales).high)));
+  plane.thermal.max = std::min(
+      *plane.thermal.max, has_endless_line(diagram, scales)
+                              ? 1
+                              : scales.kappa(scales.beta(temperature_range(diagram, scales, tables).high)));
   if (*plane.thermal.max - *plane.thermal.min < 1e-9) plane.thermal = {plane.thermal.label, 0, 1};
   // Most lines diverge as kappa goes to zero. They are followed to twice the beta at which the last begins.
   double coldest = 1 / scales.energy();
@@ -149,19 +162,19 @@ DiagramPlane kappa_plane(const std::string& name, const char* label, double Line
 }  // namespace
 
 PlotPoint DiagramPlane::point(double thermal_value, double field_value, double thermal_error,
-                       double field_error) const {
+                              double field_error) const {
   if (thermal_is_vertical) return {field_value, thermal_value, field_error, thermal_error};
   return {thermal_value, field_value, thermal_error, field_error};
 }
 
 std::vector<DiagramPlane> planes_of(const Diagram& diagram, const Model& model,
-                             const std::vector<SimulationTable>& tables) {
+                                    const std::vector<SimulationTable>& tables) {
   const Scales scales(model);
   std::vector<DiagramPlane> planes{density_plane(diagram, scales, tables),
-                            kappa_plane("pressure-kappa", kBetaPLabel, &LinePoint::beta_p,
-                                        &TableEntry::beta_p, diagram, scales, tables),
-                            kappa_plane("mu-kappa", kBetaMuLabel, &LinePoint::beta_mu, &TableEntry::beta_mu,
-                                        diagram, scales, tables)};
+                                   kappa_plane("pressure-kappa", kBetaPLabel, &LinePoint::beta_p,
+                                               &TableEntry::beta_p, diagram, scales, tables),
+                                   kappa_plane("mu-kappa", kBetaMuLabel, &LinePoint::beta_mu,
+                                               &TableEntry::beta_mu, diagram, scales, tables)};
   const std::vector<double> energies = internal::interaction_energies(model);
   const bool attracts = std::ranges::any_of(energies, [](double energy) { return energy < 0; });
   const bool has_core = std::ranges::count(energies, kHard) > 0;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
+#include <numeric>
 #include <optional>
 
 #include "support/text_table.hpp"
@@ -15,7 +17,9 @@ constexpr double kLetterWidth = 0.024;
 constexpr double kLetterHeight = 0.06;
 constexpr double kSmallSize = 0.75;
 constexpr double kLeastRoom = -0.005;  // With more, a smaller font fits.
-constexpr double kRoomForRepeat = 0.02;
+constexpr double kLinkLength =
+    0.12;  // Samples of one name that see each other within this are of one region.
+constexpr int kSamplesForRepeat = 12;  // A region with fewer is labelled only if its name would be missing.
 constexpr double kObstacleSpacing = 0.008;
 
 using Segment = std::array<PlotPoint, 2>;
@@ -25,7 +29,8 @@ struct Placement {
   PlotPoint centre;
   PlotPoint half_size;
   bool upright = false;  ///< Turned to read upwards.
-  double room = 0;       ///< Negative if the label touches something.
+  bool small = false;
+  double room = 0;  ///< Negative if the label touches something.
 };
 
 bool segments_cross(const Segment& a, const Segment& b) {
@@ -47,14 +52,15 @@ double gap_between(Placement a, const Placement& b) {
   return gap_to(a, b.centre);
 }
 
-Placement place_label(const RegionSample& sample, PlotPoint centre, bool upright, const Path& obstacles) {
+Placement place_label(const RegionSample& sample, PlotPoint centre, bool upright, bool small,
+                      const Path& obstacles) {
   constexpr double kAspect = 1.3;
-  const double size = sample.optional ? kSmallSize : 1;
+  const double size = small ? kSmallSize : 1;
   const double length = size * kLetterWidth * static_cast<double>(characters_in(sample.name)) / 2;
   const double height = size * kLetterHeight / 2;
   Placement label{&sample, centre,
                   upright ? PlotPoint{height / kAspect, length * kAspect} : PlotPoint{length, height},
-                  upright};
+                  upright, small};
   label.room = std::min(std::min(centre.x, 1 - centre.x) - label.half_size.x,
                         std::min(centre.y, 1 - centre.y) - label.half_size.y);
   for (const PlotPoint& obstacle : obstacles) label.room = std::min(label.room, gap_to(label, obstacle));
@@ -69,19 +75,39 @@ bool is_better_placed(const Placement& a, const Placement& b) {
   return rank(a) > rank(b);
 }
 
-bool is_wanted(const Placement& label, const std::vector<Placement>& placed,
-               const std::vector<Segment>& segments) {
-  if (label.sample->optional && label.room < 0) return false;
-  return std::ranges::all_of(placed, [&](const Placement& other) {
-    // A label that does not fit is moved later.
-    if (other.sample->name != label.sample->name)
-      return label.room < kLeastRoom || gap_between(label, other) > 0;
-    const auto hides = [&](const Segment& segment) {
-      return segments_cross({label.centre, other.centre}, segment);
-    };
-    return label.room > kRoomForRepeat && !label.upright && gap_between(label, other) > 0.25 &&
-           std::ranges::any_of(segments, hides);
-  });
+/// For each sample, the first of its region.
+std::vector<std::size_t> regions_of(const std::vector<RegionSample>& samples, const Path& places,
+                                    const std::vector<Segment>& segments) {
+  std::vector<std::size_t> region(samples.size(), samples.size());
+  for (std::size_t first = 0; first < samples.size(); ++first) {
+    if (region[first] < samples.size()) continue;
+    region[first] = first;
+    for (std::vector<std::size_t> open{first}; !open.empty();) {
+      const PlotPoint from = places[open.back()];
+      open.pop_back();
+      for (std::size_t n = first + 1; n < samples.size(); ++n) {
+        const auto hides = [&](const Segment& segment) { return segments_cross({from, places[n]}, segment); };
+        if (region[n] < samples.size() ||
+            std::abs(places[n].x - from.x) + std::abs(places[n].y - from.y) > kLinkLength ||
+            samples[n].name != samples[first].name || std::ranges::any_of(segments, hides))
+          continue;
+        region[n] = first;
+        open.push_back(n);
+      }
+    }
+  }
+  return region;
+}
+
+bool is_wanted(const Placement& label, int samples_of_region, const std::vector<Placement>& placed) {
+  const bool is_repeat = std::ranges::any_of(
+      placed, [&](const Placement& other) { return other.sample->name == label.sample->name; });
+  if ((is_repeat || label.sample->optional) && samples_of_region < kSamplesForRepeat) return false;
+  if (label.sample->optional && label.room < 0 && (is_repeat || samples_of_region < 3 * kSamplesForRepeat))
+    return false;
+  // A label that does not fit is moved later.
+  return label.room < kLeastRoom ||
+         std::ranges::all_of(placed, [&](const Placement& other) { return gap_between(label, other) > 0; });
 }
 
 /// The free place nearest to a label that does not fit its own region, of those whose leader crosses the
@@ -100,7 +126,7 @@ std::optional<Placement> set_aside(const Placement& label, const std::vector<Pla
   for (int n = 0; n < kGrid * kGrid; ++n) {
     const int row = n / kGrid;
     const PlotPoint centre{(n % kGrid + 0.5) / kGrid, (row + 0.5) / kGrid};
-    const Placement trial = place_label(*label.sample, centre, false, obstacles);
+    const Placement trial = place_label(*label.sample, centre, false, true, obstacles);
     const auto is_clear = [&](const Placement& other) { return gap_between(trial, other) > 0; };
     if (trial.room > 0 && std::ranges::all_of(placed, is_clear) && (!best || cost(trial) < cost(*best))) {
       best = trial;
@@ -116,7 +142,7 @@ void draw_aside(Figure& figure, const Placement& label, const PlotPoint& region)
   };
   const PlotPoint way{region.x - label.centre.x, region.y - label.centre.y};
   const double inside =
-      kSmallSize / std::max(std::abs(way.x) / label.half_size.x, std::abs(way.y) / label.half_size.y);
+      1 / std::max(std::abs(way.x) / label.half_size.x, std::abs(way.y) / label.half_size.y);
   figure.line(
       {in_plot(label.centre.x + inside * way.x, label.centre.y + inside * way.y), label.sample->point},
       {.color = "#707070", .size = 0.4});
@@ -154,15 +180,23 @@ void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
   }
 
   std::vector<Placement> candidates;
+  Path places;
   for (const RegionSample& sample : samples) {
-    candidates.push_back(place_label(sample, in_frame(sample.point), false, obstacles));
+    places.push_back(in_frame(sample.point));
+    candidates.push_back(place_label(sample, places.back(), false, sample.optional, obstacles));
     if (characters_in(sample.name) > 2)
-      candidates.push_back(place_label(sample, in_frame(sample.point), true, obstacles));
+      candidates.push_back(place_label(sample, places.back(), true, sample.optional, obstacles));
   }
   std::ranges::stable_sort(candidates, is_better_placed);
+  const std::vector<std::size_t> regions = regions_of(samples, places, segments);
+  std::map<std::size_t, int> unlabelled;  // With the number of their samples.
+  for (const std::size_t region : regions) ++unlabelled[region];
+
   std::vector<Placement> placed;
   for (const Placement& label : candidates) {
-    if (!is_wanted(label, placed, segments)) continue;
+    const auto region = unlabelled.find(regions[label.sample - samples.data()]);
+    if (region == unlabelled.end() || !is_wanted(label, region->second, placed)) continue;
+    unlabelled.erase(region);
     const auto aside = label.room < kLeastRoom ? set_aside(label, placed, obstacles, segments) : std::nullopt;
     placed.push_back(aside.value_or(label));
     if (aside) {

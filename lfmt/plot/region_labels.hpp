@@ -14,8 +14,8 @@ struct RegionSample {
   bool optional = false;  ///< The region goes without a label if there is no room for one.
 };
 
-/// Labels each region at the sample with the most room around it, and again in any roomy part that cannot
-/// be seen from there. The figure's axes must have both their limits.
+/// Labels each region at the sample with the most room around it, or beside it with a leader.
+/// The figure's axes must have both their limits.
 void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
                    const std::vector<Path>& boundaries, const Path& clutter);
 

@@ -93,14 +93,18 @@ class ScanPlotter {
                                                          : "βμ = ";
     figure.title =
         along_temperature() ? fixed + show(values_.front(), 5) : scales_.title(points_.betas.front());
-    figure.legend_place = "bmargin center horizontal";
+    figure.legend_place = "top right";
+    const double top = figure.y.max.value_or(1);  // The legend gets room above it.
+    if (!scan_.transitions.empty())
+      figure.y.max = std::lerp(figure.y.min.value_or(0), figure.y.max.value_or(1),
+                               1 + 0.08 * static_cast<double>(scan_.transitions.size()));
     std::size_t series = 1;
     for (const CrossedTransition& transition : scan_.transitions) {
       const double x =
           place(transition.beta, !points_.densities.empty()
                                      ? transition.density[0]
                                      : transition.beta_mu / (points_.mus.empty() ? 1 : transition.beta));
-      figure.line({{x, figure.y.min.value_or(0)}, {x, figure.y.max.value_or(1)}},
+      figure.line({{x, figure.y.min.value_or(0)}, {x, top}},
                   {.legend = transition.phases[0] + " → " + transition.phases[1],
                    .color = series_color(series++),
                    .size = 0.6,

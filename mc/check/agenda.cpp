@@ -126,7 +126,7 @@ class Agenda {
       Control own = control_;
       own.threads = threads;
       if (!own.checkpoint.empty()) own.checkpoint /= fmt::format("{:016x}.checkpoint", hash_bytes(settings));
-      own.progress = [&](const std::string& message) { tell(text + ": " + message); };
+      own.progress = [&](const std::string& message) { tell(fmt::format("{}: {}", text, message)); };
       Session session(model_, settings, own);
       std::optional<StripChecker> strips;
       if (cylinders_)

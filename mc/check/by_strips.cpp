@@ -194,8 +194,8 @@ std::optional<Jump> steepest(const std::function<double(double)>& density, doubl
     values[1] = density(low + quarter);
     values[3] = density(high - quarter);
     if (std::isnan(std::accumulate(values.begin(), values.end(), 0.0))) return std::nullopt;
-    const int best =
-        std::ranges::max({1, 0, 2}, {}, [&](int first) { return values[first + 2] - values[first]; });
+    const int best = std::ranges::max(std::array{1, 0, 2}, {},
+                                      [&](int first) { return values[first + 2] - values[first]; });
     const double rise = values[best + 2] - values[best];
     if ((rise < kMostOfRise * (values[4] - values[0]) && high - low <= widest) ||
         high - low < kNarrowestJump) {

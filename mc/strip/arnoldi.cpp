@@ -103,12 +103,13 @@ void Arnoldi::assess(double next_norm, bool is_last) {
   if (!is_done_ && !is_last) return;
 
   restart_.assign(basis_[0].size(), 0);
-  for (auto n = order.rbegin(); n != order.rend(); ++n) {
+  std::ranges::reverse(order);
+  for (const int n : order) {
     leading_.assign(basis_[0].size(), 0);
-    const Complex first = solver.eigenvectors()(0, *n);
+    const Complex first = solver.eigenvectors()(0, n);
     const Complex phase = first == 0.0 ? 1 : std::abs(first) / first;
     for (int k = 0; k < size; ++k) {
-      const Complex share = phase * solver.eigenvectors()(k, *n);
+      const Complex share = phase * solver.eigenvectors()(k, n);
       column_of(leading_) += (is_real_ ? share.real() : share) * column_of(basis_[k]);
     }
     column_of(restart_) += column_of(leading_);

@@ -171,9 +171,10 @@ void TransferMatrix::multiply(std::span<const double> weights, std::vector<doubl
 
 void TransferMatrix::multiply_transposed(std::span<const double> weights, std::vector<double>& vector) const {
   std::vector<double> out;
-  for (auto factor = factors_.rbegin(); factor != factors_.rend(); ++factor) {
-    out.assign(factor->columns, 0);
-    factor->for_each_entry([&](std::size_t row, std::size_t column, int filling) {
+  for (std::size_t step = factors_.size(); step-- > 0;) {
+    const Factor& factor = factors_[step];
+    out.assign(factor.columns, 0);
+    factor.for_each_entry([&](std::size_t row, std::size_t column, int filling) {
       out[column] += weights[filling] * vector[row];
     });
     vector.swap(out);

@@ -66,7 +66,7 @@ void independent_samples(const char* phase, double beta, double beta_mu, const c
   const double sweeps_per_second =
       found.updates_per_second / found.sites / (kernel == Kernel::kHopping ? 2 : 1);
   fmt::print("F-{} at beta {:3}, {:8} {:8} tau {:6.0f} sweeps, {:7.1f} a second{}\n", phase, beta, cells,
-             kKernelNames[static_cast<int>(kernel)], found.correlation_sweeps,
+             lfmt::mc::kKernelNames[static_cast<int>(kernel)], found.correlation_sweeps,
              sweeps_per_second / (2 * found.correlation_sweeps),
              found.status.complete() ? "" : " (run too short)");
 }

@@ -46,7 +46,14 @@ def beside_icet() -> None:
     calculator = ClusterExpansionCalculator(structure, expansion)
     variances = {}
     for beta_mu in first.theory_beta_mu + np.linspace(0, 2, 21):
-        ensemble = SemiGrandCanonicalEnsemble(structure, calculator, 460, {"X": 0, "O": beta_mu / first.beta}, random_seed=1, ensemble_data_write_interval=256)
+        ensemble = SemiGrandCanonicalEnsemble(
+            structure,
+            calculator,
+            460,
+            {"X": 0, "O": beta_mu / first.beta},
+            random_seed=1,
+            ensemble_data_write_interval=256,
+        )
         ensemble.run(256 * 1000)
         variances[beta_mu] = ensemble.data_container.get("O_count")[200:].var()
     peak = max(variances, key=lambda beta_mu: variances[beta_mu])

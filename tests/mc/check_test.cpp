@@ -1,4 +1,5 @@
 #include "mc/check.hpp"
+#include <algorithm>
 #include "mc/check/extrapolation.hpp"
 #include "tests/lfmt/theory_support.hpp"
 #include "tests/scratch.hpp"

@@ -41,19 +41,32 @@ def test_the_energy_is_icets(name, tmp_path):
     primitive = space.primitive_structure
     for rows in ([[3, 0, 0], [0, 3, 0], [0, 0, 2]], [[2, 1, 0], [-1, 2, 0], [0, 1, 1]], np.eye(3)):
         structure = make_supercell(primitive, rows)
-        structure.symbols = [random.choice(symbols) for symbols in space.chemical_symbols * (len(structure) // len(primitive))]
+        structure.symbols = [
+            random.choice(symbols) for symbols in space.chemical_symbols * (len(structure) // len(primitive))
+        ]
         for either in (model, saved):
-            assert lfmt.structure_energy(either, structure) / len(structure) == pytest.approx(expansion.predict(structure), abs=1e-10)
+            assert lfmt.structure_energy(either, structure) / len(structure) == pytest.approx(
+                expansion.predict(structure), abs=1e-10
+            )
 
 
 def test_the_simulated_density_is_that_of_icets_own_simulation():
     space, expansion = random_expansion(bulk("Au", a=4), [3, 3], ["Au", "Pd"], np.random.default_rng(3), 0.02)
     model = lfmt.from_icet(expansion, empty="Au")
     temperature, mu = 2000, 0.02
-    ours = lfmt.mc.sample(model, beta=model.beta(temperature), beta_mu=mu * model.beta(temperature), cells="4x4x4").density
+    ours = lfmt.mc.sample(
+        model, beta=model.beta(temperature), beta_mu=mu * model.beta(temperature), cells="4x4x4"
+    ).density
 
     structure = space.primitive_structure.repeat(4)
-    ensemble = SemiGrandCanonicalEnsemble(structure, ClusterExpansionCalculator(structure, expansion), temperature, {"Au": 0, "Pd": mu}, random_seed=1, ensemble_data_write_interval=64)
+    ensemble = SemiGrandCanonicalEnsemble(
+        structure,
+        ClusterExpansionCalculator(structure, expansion),
+        temperature,
+        {"Au": 0, "Pd": mu},
+        random_seed=1,
+        ensemble_data_write_interval=64,
+    )
     ensemble.run(64 * 440)
     blocks = ensemble.data_container.get("Pd_count")[-400:].reshape(20, 20).mean(axis=1) / 64
     error = np.hypot(blocks.std(ddof=1) / np.sqrt(len(blocks)), ours.error)

@@ -32,7 +32,9 @@ def results():
         "scan": lfmt.scan(theory, temperatures=np.linspace(1, 2, 9), densities=0.22),
         "ground": lfmt.ground_states(ramp),
         "compare": lfmt.compare(theory, diagram=diagram),
-        "profile": lfmt.density_profile(theory, 1, 1, box=lfmt.Box((12, 2), (lfmt.Ends.WALL, "periodic", "periodic"))),
+        "profile": lfmt.density_profile(
+            theory, 1, 1, box=lfmt.Box((12, 2), (lfmt.Ends.WALL, "periodic", "periodic"))
+        ),
         "interface": lfmt.free_interface(theory, 1, phases=("F", "T4")),
         "structure": lfmt.fluid_structure(theory, 1, 2),
         "sample": lfmt.mc.sample(ramp, beta=1, beta_mu=4, cells="rect:12", phase="T4", kernel="hopping"),
@@ -89,11 +91,22 @@ def test_numbers_and_plots_are_those_of_the_command(results, tmp_path):
 
 
 def test_keywords_dictionaries_and_files_give_one_model(tmp_path):
-    model = lfmt.make_model("square", shells=np.array([0.1, -0.025]), unit="eV", cavities="block:2x2", name="a$b")
-    other = lfmt.model_from_dict({"name": "a$b", "lattice": {"type": "square"}, "interactions": {"shells": (0.1, -0.025), "unit": "eV"}, "functional": {"cavities": "block:2x2"}})
+    model = lfmt.make_model(
+        "square", shells=np.array([0.1, -0.025]), unit="eV", cavities="block:2x2", name="a$b"
+    )
+    other = lfmt.model_from_dict(
+        {
+            "name": "a$b",
+            "lattice": {"type": "square"},
+            "interactions": {"shells": (0.1, -0.025), "unit": "eV"},
+            "functional": {"cavities": "block:2x2"},
+        }
+    )
     assert model == other
     model.save(tmp_path / "model.toml")
-    printed = json.loads(command("state", tmp_path / "model.toml", "--temperature", 300, "--beta-mu", 1, "--json").stdout)
+    printed = json.loads(
+        command("state", tmp_path / "model.toml", "--temperature", 300, "--beta-mu", 1, "--json").stdout
+    )
     theory = pickle.loads(pickle.dumps(lfmt.Theory(model)))
     assert theory.state(model.beta(300), 1).states[0].density == pytest.approx(printed["density"], abs=1e-12)
 

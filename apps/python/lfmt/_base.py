@@ -54,8 +54,21 @@ def _brief(value: object) -> str:
     return repr(value)
 
 
+def _equal(a: object, b: object) -> bool:
+    sequences = list | tuple | np.ndarray
+    if isinstance(a, sequences) and isinstance(b, sequences):
+        return len(a) == len(b) and all(map(_equal, a, b))
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_equal(a[key], b[key]) for key in a)
+    return bool(a == b or (a != a and b != b))
+
+
 class Record:
     """A struct of the library."""
+
+    def __eq__(self, other: object) -> bool:
+        names = getattr(self, "__dataclass_fields__", ())
+        return type(other) is type(self) and all(_equal(getattr(self, n), getattr(other, n)) for n in names)
 
     def __repr__(self) -> str:
         shown = (

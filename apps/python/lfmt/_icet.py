@@ -1,9 +1,12 @@
-"""Turns a cluster expansion of icet (Ångqvist et al., Adv. Theory Simul. 2, 1900015 (2019)) into a lattice gas.
+"""Turns a cluster expansion of icet into a lattice gas.
 
-icet predicts a value per site of the structure, inactive sites and vacancies included. That is the sum over the
-elements of the cluster vector of a parameter times a mean: over the orbit's clusters and the element's site
-permutations, of a product of point functions. A point function is its value on an empty site, plus a step for each
-kind of particle, so multiplying the products out gives the energy of every group of particles.
+The conventions are those of Ångqvist and others, Adv. Theory Simul. 2, 1900015 (2019).
+
+icet predicts a value per site of the structure, inactive sites and vacancies included. That is the sum
+over the elements of the cluster vector of a parameter times a mean: over the orbit's clusters and the
+element's site permutations, of a product of point functions. A point function is its value on an empty
+site, plus a step for each kind of particle, so multiplying the products out gives the energy of every
+group of particles.
 """
 
 from __future__ import annotations
@@ -52,7 +55,7 @@ def _products(expansion: Any) -> Iterator[tuple[float, Any, list[int]]]:
 
 
 def _terms(expansion: Any, space: Any, empties: list[str]) -> _Terms:
-    """The energy of each group of particles, moved to the cell at the origin; the empty group has the constant."""
+    """The energy of each group of particles, moved to the origin. The empty group has the constant."""
     from ase.data import atomic_numbers
 
     def choices(site: Any, function: int) -> list[tuple[_Particle | None, float]]:
@@ -131,9 +134,10 @@ def from_icet(
 ) -> Model:
     """The lattice gas of an `icet.ClusterExpansion` that predicts an energy per site, in `unit`.
 
-    On each sublattice one symbol is the empty site: the first of `empty` that it allows, else the vacancy X, else
-    its own first. The others become species, whose mu is counted from it. Inactive sites are left out, and the
-    cavities are "auto". The total energy of a structure is the model's, plus `energy_offset` for each active site.
+    On each sublattice one symbol is the empty site: the first of `empty` that it allows, else the vacancy
+    X, else its own first. The others become species, whose mu is counted from it. Inactive sites are left
+    out, and the cavities are "auto". The total energy of a structure is the model's, plus `energy_offset`
+    for each active site.
     """
     space = cluster_expansion.get_cluster_space_copy()
     primitive, allowed = space.primitive_structure, space.chemical_symbols
@@ -190,7 +194,8 @@ def structure_energy(model: Model, structure: Any) -> float:
         is_here = np.abs((steps - np.rint(steps)) @ vectors).max(axis=1) < _POSITION_TOLERANCE
         if is_here.sum() != cells:
             raise _core.InputError(
-                f"structure: it has {is_here.sum()} atoms on the {cells} places of basis site {basis}; mark a vacancy by X"
+                f"structure: it has {is_here.sum()} atoms on the {cells} places of basis site {basis}; "
+                "mark a vacancy by X"
             )
         for n in np.flatnonzero(is_here):
             number = numbers.get(structure[n].symbol, -1)
@@ -203,4 +208,5 @@ def structure_energy(model: Model, structure: Any) -> float:
         for cell in np.ndindex(*sides)
         for basis in range(len(model.lattice.basis))
     ]
-    return box_energy(model, sides, box) * cells / math.prod(sides) + model.energy_offset * len(contents)
+    energy: float = box_energy(model, sides, box) * cells / math.prod(sides)
+    return energy + model.energy_offset * len(contents)

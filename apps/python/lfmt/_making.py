@@ -71,7 +71,7 @@ def model_from_dict(contents: Mapping[str, Any]) -> Model:
 
 
 def make_model(lattice: str | Mapping[str, Any], **keys: Any) -> Model:
-    """From the keys of a model file, which need no section: `make_model("square", shells=[0.1], unit="eV")`."""
+    """From the keys of a model file, in no section: `make_model("square", shells=[0.1], unit="eV")`."""
     contents: dict[str, Any] = {"lattice": {"type": lattice} if isinstance(lattice, str) else lattice}
     for section, names in _SECTIONS.items():
         entries = dict(keys.pop(section, {})) | {name: keys.pop(name) for name in names if name in keys}
@@ -113,7 +113,7 @@ def species_index(model: Model, name: str) -> int:
 
 
 def box_energy(model: Model, cells: Cell, species: Sequence[int]) -> float:
-    """Of a periodic box, with each site's species or -1. The first axis changes slowest and the basis fastest."""
+    """Of a periodic box, with each site's species or -1, in the order of `box_sites`."""
     return _core.box_energy(model, cells, species)
 
 

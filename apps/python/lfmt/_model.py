@@ -17,13 +17,13 @@ FULL_CONSISTENCY = 2**31 - 1
 ANY_SPECIES = -1
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Site(Record):
     cell: Cell = (0, 0, 0)
     basis: int = 0
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Lattice(Record):
     #: "triangular", ...; empty if it was given by its vectors.
     name: str = ""
@@ -34,7 +34,7 @@ class Lattice(Record):
     basis: Sequence[Vector] = field(default_factory=list)
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Bond(Record):
     """The pair of basis site `from` in cell 0 and site `to`, with all its translations."""
 
@@ -46,7 +46,7 @@ class Bond(Record):
     species: tuple[int, int] = (ANY_SPECIES, ANY_SPECIES)
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Species(Record):
     """A kind of particle. No two particles cover the same site."""
 
@@ -62,7 +62,7 @@ class Species(Record):
     held: bool = False
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Cluster(Record):
     """Sites that have an energy when all of them are covered, unless by one and the same particle."""
 
@@ -75,7 +75,7 @@ class Cluster(Record):
     symmetric: bool = True
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class FunctionalChoice(Record):
     """Which functional to build."""
 
@@ -90,7 +90,7 @@ class FunctionalChoice(Record):
     effort: float = 1
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class PhaseName(Record):
     """The model's own name for a phase, such as T4 for "p(2x2)"."""
 
@@ -98,7 +98,7 @@ class PhaseName(Record):
     structure: str = ""
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Window(Record):
     """Limits of a diagram or an isotherm. Those left out follow from the ground states."""
 
@@ -108,7 +108,7 @@ class Window(Record):
     beta_mu_max: float | None = None
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Model(Record):
     """A lattice gas. Energies are in `energy_unit`, and beta is in its inverse."""
 

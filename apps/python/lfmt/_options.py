@@ -28,7 +28,7 @@ class Estimator(Kind):
     PEAK = "peak"
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Axes(Record):
     """The chemical potentials of two species, at one temperature. Any others must be held."""
 
@@ -39,7 +39,7 @@ class Axes(Record):
     beta_mu_max: float | None = None
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Box(Record):
     """Cells of the lattice as the model gives it, counted from 0. Entries past its dimension are ignored."""
 

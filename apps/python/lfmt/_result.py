@@ -18,7 +18,7 @@ class IncompleteWarning(UserWarning):
     """A result is incomplete. Its `status.problems` keeps the reasons."""
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class Status(Record):
     """How far a result can be trusted."""
 

@@ -230,6 +230,8 @@ class LinePoint(Record):
     species_densities: tuple[Array, Array]
     #: With "auto": the true line may lie this far to either side, along (beta, beta mu).
     uncertainty: tuple[float, float] | None
+    #: How the two densities change along that step.
+    density_uncertainty: tuple[float, float]
 
 
 @dataclass(repr=False, eq=False)

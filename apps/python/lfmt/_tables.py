@@ -10,13 +10,13 @@ from ._result import Result, Status
 from ._results import Ladder, PointKind, SearchSummary, Transition, TransitionKind
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class TableValue(Record):
     value: float = 0
     error: float | None = None
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class TableEntry(Record):
     """One simulated transition or special point."""
 
@@ -41,7 +41,7 @@ class TableEntry(Record):
     line: int = 0
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class SimulationTable(Record):
     origin: str = ""
     entries: Sequence[TableEntry] = field(default_factory=list)
@@ -105,7 +105,7 @@ class Comparison(Result):
         return [row_of(total) for total in self.deviations + self.point_deviations]
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class LadderTask(Record):
     """What is computed with each functional: one transition, or else every transition of the tables."""
 
@@ -115,7 +115,7 @@ class LadderTask(Record):
     tables: Sequence[SimulationTable] = field(default_factory=list)
 
 
-@dataclass(repr=False)
+@dataclass(repr=False, eq=False)
 class LadderStep(Record):
     """One functional, and what came of it."""
 

@@ -33,8 +33,8 @@ from ._tables import Comparison, LadderStep, LadderTask, SimulationTable, TableE
 class Theory:
     """The density functional of one model. It remembers the phases that it has found.
 
-    `cavities`, `consistency`, `tails` and `effort` override the model's functional, as the command's options do.
-    Temperatures are given as beta; `model.beta(300)` is that of 300 K, if the model has a unit.
+    `cavities`, `consistency`, `tails` and `effort` override the model's functional, as the command's
+    options do. Temperatures are given as beta; `model.beta(300)` is that of 300 K, if the model has a unit.
     """
 
     def __init__(

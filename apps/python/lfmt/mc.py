@@ -124,7 +124,7 @@ def _simulate(function: Callable[..., Value], keywords: Mapping[str, Any], *argu
 
 
 def sample(model: Model, **options: Unpack[_Sample]) -> Sample:
-    """Grand-canonical sampling. It warns of a box that does not fit, and of a state that may be metastable."""
+    """Grand-canonical sampling. It warns if the box does not fit, or the state may be metastable."""
     result = _simulate(_core.sample, options, model, _own(options))
     for note in result.status.notes:
         warn(note)

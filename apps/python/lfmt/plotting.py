@@ -63,7 +63,7 @@ def _draw_shaded(layer: Layer, figure: Figure, ax: Axes) -> ScalarMappable:
         )
         discs.set_array([disc.value for disc in layer.discs])
         ax.add_collection(discs)
-        shaded = discs  # type: ignore[assignment]
+        shaded = discs
     else:
         first, last = layer.points
         values = np.array(layer.values)
@@ -71,7 +71,7 @@ def _draw_shaded(layer: Layer, figure: Figure, ax: Axes) -> ScalarMappable:
             np.linspace(first.x, last.x, values.shape[1]),
             np.linspace(first.y, last.y, values.shape[0]),
         )
-        shaded = ax.pcolormesh(across, up, values, cmap=_PALETTE, shading="nearest", rasterized=True)  # type: ignore[assignment]
+        shaded = ax.pcolormesh(across, up, values, cmap=_PALETTE, shading="nearest", rasterized=True)
     shaded.set_clim(figure.color.min, figure.color.max)
     return shaded
 

@@ -124,7 +124,7 @@ TEST_CASE("ways of writing one model agree") {
       const State expected = stable_at(reference, beta, beta_mu);
       const auto check = [&](const Model& model, double shift = 0) {
         Theory theory(model);
-        const State state = stable_at(theory, beta, beta_mu + shift);
+        State state = stable_at(theory, beta, beta_mu + shift);
         check_same_thermodynamics(state, expected);
         return state;
       };
