@@ -18,7 +18,8 @@ void run_strip(const Arguments& arguments, Report& report) {
   arguments.require("--width");
   mc::StripOptions options{.beta = read_beta(arguments, model),
                            .width = static_cast<int>(arguments.integer("--width", 1, 1000).value_or(1)),
-                           .threads = read_control(arguments).threads, .progress = read_control(arguments).progress};
+                           .threads = read_control(arguments).threads,
+                           .progress = read_control(arguments).progress};
   options.beta_mu = required_beta_mu(arguments, options.beta, model);
   const mc::Strip strip = mc::strip(model, options);
 

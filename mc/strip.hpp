@@ -1,7 +1,7 @@
 #pragma once
 
-#include <vector>
 #include <functional>
+#include <vector>
 
 #include "lfmt/error.hpp"
 #include "lfmt/model.hpp"
@@ -14,8 +14,8 @@ struct StripOptions {
   double beta_mu = 0;
   int width = 8;    ///< Around the cylinder, in cells along the first lattice vector.
   int threads = 0;  ///< Zero for one per core. No result depends on it.
-/// Called about once a second. If it throws, the calculation ends with that exception.
-std::function<void(const std::string&)> progress{};
+  /// Called about once a second. If it throws, the calculation ends with that exception.
+  std::function<void(const std::string&)> progress{};
 };
 
 /// The exact state of an endless cylinder. Quantities are per site.

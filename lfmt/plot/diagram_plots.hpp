@@ -9,8 +9,8 @@
 namespace lfmt::internal {
 
 /// `styles` are as in `overlays`.
-Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane, const std::vector<SimulationTable>& tables,
-                    const std::vector<Style>& styles = {});
+Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
+                    const std::vector<SimulationTable>& tables, const std::vector<Style>& styles = {});
 
 Style line_style(const Line& line);
 Style point_style(const SpecialPoint& point);

@@ -29,6 +29,6 @@ struct DiagramPlane {
 
 /// The planes that suit the model, with limits that show every feature of the diagram.
 std::vector<DiagramPlane> planes_of(const Diagram& diagram, const Model& model,
-                             const std::vector<SimulationTable>& tables);
+                                    const std::vector<SimulationTable>& tables);
 
 }  // namespace lfmt::internal

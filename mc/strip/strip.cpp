@@ -3,10 +3,10 @@
 #include <numbers>
 #include <numeric>
 
+#include "lfmt/numerics/time_limit.hpp"
 #include "mc/run/session.hpp"
 #include "mc/strip.hpp"
 #include "mc/strip/cylinder.hpp"
-#include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::mc {
 
@@ -33,10 +33,10 @@ Strip strip(const Model& model, const StripOptions& options) {
     throw InputError(fmt::format("width is {}; it must be a small positive number", options.width));
 
   using lfmt::internal::TimeLimit;
-TimeLimit limit(TimeLimit::Clock::time_point::max(), options.progress);
-const TimeLimit::Scope scope(&limit);
-lfmt::internal::report_progress(fmt::format("the transfer matrix of width {}", options.width));
-const Cell first = crystal.from_given({kIdentity[crystal.given.vacuum_axis == 0 ? 1 : 0], 0}).cell -
+  TimeLimit limit(TimeLimit::Clock::time_point::max(), options.progress);
+  const TimeLimit::Scope scope(&limit);
+  lfmt::internal::report_progress(fmt::format("the transfer matrix of width {}", options.width));
+  const Cell first = crystal.from_given({kIdentity[crystal.given.vacuum_axis == 0 ? 1 : 0], 0}).cell -
                      crystal.from_given({}).cell;
   const int cells = std::gcd(first[0], first[1]);
   std::shared_ptr<const TransferMatrix> matrix;

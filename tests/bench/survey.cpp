@@ -5,6 +5,8 @@
 #include "tests/survey.hpp"
 #include "lfmt/ladder/climb.hpp"
 
+#include <fmt/ranges.h>
+
 #include <chrono>
 #include <cstdio>
 #include <map>
