@@ -10,7 +10,8 @@
 #include "support/number.hpp"
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 std::vector<std::string> Arguments::list(std::string_view name) const {
   const auto found = values_.find(name);
@@ -99,4 +100,5 @@ Arguments Arguments::with(const std::string& name, const std::string& value) con
   return Arguments(std::move(values));
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -6,7 +6,8 @@
 #include <string_view>
 #include <vector>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 /// "--name" with a `value` takes one value, and without is a flag. "NAME" is positional; "NAME..." takes
 /// many.
@@ -57,4 +58,5 @@ class Arguments {
   Values values_;
 };
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -6,7 +6,8 @@
 #include "support/number.hpp"
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 bool is_empty(const Window& window) {
   return window.beta_min.value_or(0) >= window.beta_max.value_or(kHard) ||
@@ -37,4 +38,5 @@ std::string consistency_text(int consistency) {
   return consistency == kFullConsistency ? "full" : std::to_string(consistency);
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

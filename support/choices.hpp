@@ -5,7 +5,8 @@
 
 #include "lfmt/model.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 // What a model file and the command line spell alike.
 
@@ -20,4 +21,5 @@ bool parse_tails(std::string_view text, const std::string& origin);
 
 std::string consistency_text(int consistency);
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -7,7 +7,8 @@
 #include "lfmt/installation.hpp"
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 namespace {
 
 /// A spreadsheet splits a comment into cells too, so none of its pieces may start like a formula.
@@ -44,4 +45,5 @@ void Csv::add_row(const std::vector<CsvCell>& cells) {
   text_ += '\n';
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

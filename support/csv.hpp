@@ -6,7 +6,8 @@
 #include <string_view>
 #include <vector>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 inline constexpr int kCsvFormatVersion = 1;
 
@@ -43,4 +44,5 @@ class Csv {
   std::string text_;
 };
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -3,7 +3,8 @@
 #include <fmt/format.h>
 #include <mpfr.h>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 double decimal_difference(double a, double b) {
   constexpr int kBits = 256;
@@ -20,4 +21,5 @@ double decimal_difference(double a, double b) {
   return difference;
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

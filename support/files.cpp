@@ -16,7 +16,8 @@
 
 #include "lfmt/error.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 namespace {
 
 namespace fs = std::filesystem;
@@ -126,4 +127,5 @@ void Staging::commit() const {
   sync_folder(destination_);
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -5,7 +5,8 @@
 #include <string>
 #include <string_view>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 // Every failure here throws InputError, with the path and the system's reason.
 
@@ -37,4 +38,5 @@ class Staging {
   int lock_ = -1;
 };
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

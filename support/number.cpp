@@ -9,7 +9,8 @@
 #include "lfmt/model.hpp"
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 namespace {
 
 /// Exactly what std::from_chars takes, but for NaN.
@@ -112,4 +113,5 @@ std::optional<double> parse_energy(std::string_view text) {
   return lower_case(trim(text)) == "hard" ? kHard : parse_number(text);
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

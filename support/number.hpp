@@ -3,7 +3,8 @@
 #include <optional>
 #include <string_view>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 struct Measurement {
   double value = 0;
@@ -26,4 +27,5 @@ std::optional<long> whole_number(double value, long least, long most);
 /// A number, or "hard" for kHard.
 std::optional<double> parse_energy(std::string_view text);
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -7,7 +7,8 @@
 #include "support/text_table.hpp"
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 Scales::Scales(const Model& model)
     : energy_(energy_scale(model)),
@@ -62,4 +63,5 @@ bool Scales::shows_mu(double beta) const { return has_unit() && beta > 0 && std:
 
 std::string Scales::potential_label(double beta) const { return shows_mu(beta) ? mu_label() : kBetaMuLabel; }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

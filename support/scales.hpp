@@ -6,7 +6,8 @@
 
 #include "lfmt/model.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 /// How one model's temperatures and densities are shown: in kelvin if it has a unit, and as eta if it has
 /// one.
@@ -59,4 +60,5 @@ inline constexpr const char* kBetaMuLabel = "{/:Italic βμ}";
 
 inline constexpr const char* kBetaPLabel = "{/:Italic βp}";
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -9,7 +9,8 @@
 #include "support/state_options.hpp"
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 namespace {
 
 Option with_default(Option option, long value) {
@@ -206,4 +207,5 @@ mc::GibbsDuhemOptions read_gibbs_duhem_options(const Arguments& arguments, const
   return options;
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -4,7 +4,8 @@
 #include "support/arguments.hpp"
 
 // The options of each kind of simulation. A job of a campaign has the same ones as the command.
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 Options sample_options();
 mc::SampleOptions read_sample_options(const Arguments& arguments, const Model& model);
@@ -18,4 +19,5 @@ mc::LocateJob read_locate_job(const Arguments& arguments, const Model& model);
 Options gibbs_duhem_options();
 mc::GibbsDuhemOptions read_gibbs_duhem_options(const Arguments& arguments, const Model& model);
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

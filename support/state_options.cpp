@@ -10,7 +10,8 @@
 #include "support/units.hpp"
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 namespace {
 
@@ -118,4 +119,5 @@ double required_beta_mu(const Arguments& arguments, double beta, const Model& mo
   return *beta_mu;
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

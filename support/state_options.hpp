@@ -3,7 +3,8 @@
 #include "lfmt/model.hpp"
 #include "support/arguments.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 /// In kelvin if the model has a unit. It may carry a unit of its own, as in 300K or 27C.
 double typed_temperature(const Arguments& arguments, const char* option, const std::string& text,
@@ -46,4 +47,5 @@ double common_value(const Arguments& arguments, const char* option);
 
 double required_beta_mu(const Arguments& arguments, double beta, const Model& model);
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -14,7 +14,8 @@
 #include <fstream>
 #include <thread>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 int usable_cores() {
 #ifdef __linux__
@@ -68,4 +69,5 @@ int run_program(std::vector<std::string> words, const std::filesystem::path& fol
   return error;
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 // Every call that POSIX does not have is behind these.
 
@@ -21,4 +22,5 @@ std::filesystem::path binary_holding(const void* address);
 /// `log`. Returns the error number if it could not be started, and else zero.
 int run_program(std::vector<std::string> words, const std::filesystem::path& folder, const char* log);
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 std::size_t characters_in(const std::string& text) {
   return std::ranges::count_if(text, [](unsigned char byte) { return (byte & 0xC0U) != 0x80U; });
@@ -43,4 +44,5 @@ std::string TextTable::text() const {
   return text;
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -3,7 +3,8 @@
 #include <string>
 #include <vector>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 /// Of UTF-8 text.
 std::size_t characters_in(const std::string& text);
@@ -26,4 +27,5 @@ class TextTable {
   std::vector<std::vector<std::string>> rows_;
 };
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -2,7 +2,8 @@
 
 #include "support/words.hpp"
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 std::vector<EnergyUnit> energy_units() {
   // These are exact in the SI.
@@ -30,4 +31,5 @@ std::optional<double> in_kelvin(double value, std::string_view unit) {
   return energy ? std::optional(value * energy->kelvin) : std::nullopt;
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

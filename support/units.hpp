@@ -5,7 +5,8 @@
 #include <string_view>
 #include <vector>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 struct EnergyUnit {
   std::string name;
@@ -20,4 +21,5 @@ std::optional<EnergyUnit> energy_unit(std::string_view name);
 /// A temperature in "K", "°C", "C" or "degC", or kT in a unit of energy. Nothing for any other unit.
 std::optional<double> in_kelvin(double value, std::string_view unit);
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -8,7 +8,8 @@
 #include <numeric>
 #include <utility>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 namespace {
 
 /// The fewest insertions, deletions, replacements and swaps of neighbours that turn one word into the other.
@@ -113,4 +114,5 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ch
   return fmt::format("the choices are {}", fmt::join(choices, ", "));
 }
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt

@@ -5,7 +5,8 @@
 #include <string_view>
 #include <vector>
 
-namespace lfmt::inline support {
+namespace lfmt {
+inline namespace support {
 
 /// Without leading and trailing blanks.
 std::string_view trim(std::string_view text);
@@ -31,4 +32,5 @@ std::string replace_all(std::string_view text, std::string_view from, std::strin
 /// The end of a message about an unknown word: "did you mean 'x'?", or else the list of choices.
 std::string suggestion(std::string_view word, const std::vector<std::string>& choices);
 
-}  // namespace lfmt::inline support
+}  // namespace support
+}  // namespace lfmt
