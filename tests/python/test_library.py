@@ -140,6 +140,15 @@ def test_users_text_stays_text_in_a_plot():
     assert r"_\$\frac{\$" in ax.get_legend().get_texts()[0].get_text()
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell starts its background jobs with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 @pytest.mark.parametrize("simulates", [False, True])
 def test_a_long_call_frees_the_gil_shows_progress_and_stops_on_ctrl_c(simulates):
     model = lfmt.load_model("ramp")
@@ -149,7 +158,7 @@ def test_a_long_call_frees_the_gil_shows_progress_and_stops_on_ctrl_c(simulates)
     theory = lfmt.Theory(model, cavities="hex19", consistency=2, progress=lambda message: has_begun.set())
     with pytest.raises(KeyboardInterrupt):
         if simulates:
-            lfmt.mc.sample(model, cells="48", sweeps=10**9, progress=lambda message: has_begun.set())
+            lfmt.mc.sample(model, cells="48", sweeps=10**7, progress=lambda message: has_begun.set())
         else:
             theory.diagram()
     interrupter.join()
