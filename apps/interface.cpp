@@ -59,6 +59,7 @@ void run_interface(const Arguments& arguments, Report& report) {
   report.print("At " + scales.temperature_text(beta));
   const std::vector direction(options.direction.begin(), options.direction.begin() + dimension);
   std::vector<double> heights;
+  heights.reserve(interface.positions.size());
   for (const Vector& position : interface.positions)
     heights.push_back(std::inner_product(position.begin(), position.end(), interface.normal.begin(), 0.0));
   report.json.set("coexistence",

@@ -16,8 +16,8 @@ namespace {
 /// Exactly what std::from_chars takes, but for NaN.
 std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  const char* end = std::to_address(text.end());
+  const auto [stop, error] = std::from_chars(std::to_address(text.begin()), end, value);
   if (error != std::errc{} || stop != end || std::isnan(value)) return std::nullopt;
   return value;
 }

@@ -42,7 +42,9 @@ bool reopen(PhaseFinder& finder, const Chart& chart, Trace& trace, Point barrier
   for (int misses = 0; !trace.nodes.empty(); trace.nodes.pop_back()) {
     Node& node = trace.nodes.back();
     // After the first few, every fourth node is tested, as in tracing.
-    if (!node.is_plain() || (++misses > 2 && misses % 4 != 0 && trace.nodes.size() > 2)) continue;
+    if (!node.is_plain()) continue;
+    ++misses;
+    if (misses > 2 && misses % 4 != 0 && trace.nodes.size() > 2) continue;
     const Point here = chart.at(node.boundary.state());
     if (Boundary copy = node.boundary;
         assess(finder, copy).is_stable() && copy.modulated == trace.seed.modulated) {

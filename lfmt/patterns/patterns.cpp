@@ -203,7 +203,8 @@ void add_biased_hulls(PatternList& list, const std::vector<int>& allowed) {
   }
   const std::vector<double> changes = list.ground_state_changes();
   for (int step = 0; bias > 0 && step < (energy > 0 ? kTemperatures : 1); ++step) {
-    const double beta = step == 0 ? 0 : bias / energy * std::pow(kRatio, step - kTemperatures / 2);
+    const int from_middle = step - kTemperatures / 2;
+    const double beta = step == 0 ? 0 : bias / energy * std::pow(kRatio, from_middle);
     const std::vector<int> hull =
         lower_hull(list.patterns, allowed, beta, 1, kSameSlope * (bias + beta * energy));
     for (int n = 0; n < count(hull); ++n) {

@@ -200,7 +200,10 @@ Answer by_hysteresis(const SimulationChecker& checker, const Boxes& boxes, const
   for (const int side : {0, 1}) {
     double last = *inside;
     double reach = side == 0 ? -step : step;
-    for (int n = 0; n < kBisections + 3 && are_apart(last + reach); ++n, reach *= 2) last += reach;
+    for (int n = 0; n < kBisections + 3 && are_apart(last + reach); ++n) {
+      last += reach;
+      reach *= 2;
+    }
     for (int n = 0; n < kBisections; ++n) last += are_apart(last + (reach /= 2)) ? reach : 0;
     limits[side] = last + reach;
   }

@@ -141,6 +141,7 @@ class CrossingSearch {
   static std::vector<Reweighting> reweightings(const std::vector<Run>& runs,
                                                const std::vector<Record>& records, double centre) {
     std::vector<Reweighting> result;
+    result.reserve(runs.size());
     for (std::size_t k = 0; k < runs.size(); ++k) {
       result.emplace_back(records[k], runs[k].ensemble.system.sites(), centre);
     }

@@ -23,7 +23,7 @@ class Terminal : public Scratch {
   Outcome run(const std::string& arguments, const std::string& prefix = "") {
     const std::string line = "cd '" + path().string() + "' && " + prefix + " '" LFMT_COMMAND "' " +
                              arguments + " >stdout 2>stderr";
-    const int status = std::system(line.c_str());
+    const int status = std::system(line.c_str());  // NOLINT(bugprone-command-processor)
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read("stdout"), read("stderr")};
   }
 
