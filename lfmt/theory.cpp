@@ -13,7 +13,7 @@
 namespace lfmt {
 namespace {
 
-const TheoryOptions& checked_options(const TheoryOptions& options) {
+TheoryOptions checked_options(TheoryOptions options) {
   if (options.digits && (*options.digits < 1 || *options.digits > internal::kMaxDigits)) {
     throw InputError(
         fmt::format("digits: {} is not between 1 and {}", *options.digits, internal::kMaxDigits));

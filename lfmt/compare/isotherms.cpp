@@ -13,7 +13,8 @@ namespace lfmt::internal {
 
 namespace {
 
-constexpr double kCloseCounterpart = 0.4;  // In beta mu.
+constexpr double kFirstMargin = 0.4;   // In beta mu.
+constexpr double kSpareMargin = 1.25;  // So that it serves the neighbouring temperatures too.
 // In a table of more temperatures than this, transitions are carried along their lines between two searched
 // isotherms that agree, and differ by at most this factor in 1 + beta times the largest energy.
 constexpr int kFewTemperatures = 24;
@@ -25,28 +26,36 @@ struct TableIsotherm {
   std::string place{};  // Of its first entry.
   Isotherm isotherm{};
   std::vector<Boundary> boundaries{};
+  double margin = 0;  // How far in beta mu the search went beyond the entries.
 
-  [[nodiscard]] bool is_matched() const {
-    return std::ranges::all_of(entries, [&](const TableEntry& entry) {
+  /// The margin beyond which no transition could be nearer to an entry than its counterpart is.
+  [[nodiscard]] double needed_margin() const {
+    double needed = 0;
+    for (const TableEntry& entry : entries) {
       const std::vector<State> states = counterpart_of_transition(entry, isotherm).states;
-      return !states.empty() &&
-             (!entry.transition.empty() ||
-              (entry.beta_mu && states[0].beta_mu > entry.beta_mu->value - kCloseCounterpart));
-    });
+      if (states.empty() || !entry.beta_mu) return HUGE_VAL;
+      needed = std::max(needed, entry.beta_mu->value - states[0].beta_mu);
+    }
+    return needed;
   }
 };
 
-/// Only as far as its entries go, since large cavities can be costly and unsound beyond. If that leaves an
-/// entry without a close counterpart, the whole isotherm.
+/// No farther than its entries need, since large cavities can be costly and unsound beyond.
 void search_isotherm(Theory& theory, TableIsotherm& at) try {
   at.boundaries.clear();
   double highest = -HUGE_VAL;
   for (const TableEntry& entry : at.entries)
-    highest = std::max(highest, entry.beta_mu ? entry.beta_mu->value + kCloseCounterpart : HUGE_VAL);
+    highest = std::max(highest, entry.beta_mu ? entry.beta_mu->value : HUGE_VAL);
   const Window& window = theory.model().window;
-  const bool tries_part = std::abs(highest) < 1e6 && !window.beta_mu_min && !window.beta_mu_max;
-  if (tries_part) at.isotherm = theory.isotherm(at.beta, {.beta_mu_max = highest, .curves = false});
-  if (!tries_part || !at.is_matched()) at.isotherm = theory.isotherm(at.beta, {.curves = false});
+  for (at.margin = kFirstMargin;;) {
+    const bool is_part = std::abs(highest + at.margin) < 1e6 && !window.beta_mu_min && !window.beta_mu_max;
+    if (!is_part) at.margin = HUGE_VAL;
+    at.isotherm = theory.isotherm(
+        at.beta,
+        {.beta_mu_max = is_part ? std::optional(highest + at.margin) : std::nullopt, .curves = false});
+    if (at.needed_margin() <= at.margin) break;
+    at.margin = kSpareMargin * at.needed_margin();
+  }
   if (at.isotherm.status.complete() && at.beta != kHard)
     at.boundaries = theory.engine().solver()->last_isotherm.value().second.transitions;
 } catch (const InputError& error) {
@@ -78,7 +87,11 @@ bool carry(Theory& theory, const TableIsotherm& from, TableIsotherm& to) {
       if (!assessment.is_stable() || assessment.flaw || boundary.borders_modulation()) return;
       to.isotherm.transitions.push_back(solver.reporter.transition(boundary, to.isotherm.status));
     }
-    is_carried = to.is_matched();
+    to.margin = from.margin;
+    is_carried =
+        to.needed_margin() <= to.margin && std::ranges::none_of(to.entries, [&](const TableEntry& entry) {
+          return counterpart_of_transition(entry, to.isotherm).states.empty();
+        });
   });
   return is_carried;
 }

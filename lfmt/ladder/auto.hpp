@@ -22,14 +22,18 @@ auto ask_ladder(Theory& theory, double work, const Ask& ask, const Judge& judge,
     for (const auto& [rung, factor] : summit.below) below.emplace_back(&results.at(rung), factor);
     result = std::move(results.at(summit.top));
     compare(result, below);
-    if constexpr (std::is_same_v<Result, Isotherm>) raise_uncertainties(result, summit.places);
+    if constexpr (std::is_same_v<Result, Isotherm>) {
+      if (summit.above) revise_uncertainties(result, results.at(summit.above->first), summit.above->second);
+      raise_uncertainties(result, summit.places);
+    }
     if constexpr (std::is_same_v<Result, Diagram>) {
       if (summit.above)
         revise_uncertainties(result, results.at(summit.above->first), summit.above->second, engine.model);
     }
     if (below.empty() && result.status.complete() && dimension_of(engine.model) > 1)
       result.status.notes.emplace_back(
-          "no smaller cavities are sound here, so the ladder cannot tell how good this is; `lfmt check` can");
+          "no smaller cavities are sound here, so the ladder can hardly tell how good this is; `lfmt check` "
+          "can");
     if (!result.status.complete())
       result.status.notes.emplace_back("no rung of the ladder is sound here; `lfmt check` needs none to be");
     result.ladder = std::move(summit.ladder);

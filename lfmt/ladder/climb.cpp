@@ -54,7 +54,7 @@ class Climber {
     summit.places = candidates_[summit.top].places;
     for (int rung = summit.top, last = summit.top;
          top_ >= 0 && rung-- > 0 && std::ssize(summit.below) < kMostBelow;) {
-      const bool is_last_resort = summit.below.empty() && rung == 0;
+      const bool is_last_resort = summit.below.empty() && rung == 0 && candidates_[0].places < summit.places;
       if (candidates_[rung].places * kLeastGrowth > candidates_[last].places && !is_last_resort) continue;
       if (!tried_.contains(rung) && predicted(rung) < kShareOfReserve * work_)
         attempt(rung, kShareOfReserve * work_);
@@ -64,9 +64,7 @@ class Climber {
       summit.below.emplace_back(last = rung,
                                 caution / (std::pow(std::max(kLeastGrowth, growth), kConvergence) - 1));
     }
-    if (top_ >= 0 &&
-        (summit.below.empty() || candidates_[summit.below[0].first].places == candidates_[top_].places))
-      summit.above = farthest_above();
+    if (top_ >= 0 && summit.below.empty()) summit.above = farthest_above();
     summit.ladder = record(summit.top);
     summit.theory = std::move(tried_.at(summit.top).theory);
     return summit;

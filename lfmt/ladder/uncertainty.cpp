@@ -233,6 +233,11 @@ void add_uncertainties(Diagram& diagram, const Below<Diagram>& below, const Mode
   for (SpecialPoint& point : diagram.points) add_to_point(point, below, metric, model);
 }
 
+void revise_uncertainties(Isotherm& isotherm, const Isotherm& larger, double factor) {
+  add_uncertainties(isotherm, {{&larger, factor}});
+  for (Transition& transition : isotherm.transitions) transition.converged = false;
+}
+
 void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor, const Model& model) {
   if (diagram.plane) return;
   const DiagramMetric metric(diagram, model);

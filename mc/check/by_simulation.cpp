@@ -81,7 +81,7 @@ std::optional<Answer> by_crossing(const SimulationChecker& checker, const Boxes&
   const std::optional<CrossingRuns> runs = run_at_crossing(checker.model, options, checker.session, path);
   if (!runs) return std::nullopt;
   Status status;
-  const PathCrossing crossing = crossing_of(*runs, boxes.sizes, status);
+  const PathCrossing crossing = crossing_of(*runs, options, boxes.dimension, status);
   const std::string sides = fmt::format("sides {}", fmt::join(boxes.sizes, ", "));
   if (!crossing.at || !status.complete()) return undecided(sides + ": " + status.problems.front());
   Answer answer =

@@ -233,12 +233,14 @@ std::optional<Answer> by_jump(const StripChecker& checker, const TransitionQuest
   const Jump& before = jumps[jumps.size() - 2];
   const double power = std::log(last.rise / last.width / (before.rise / before.width)) /
                        std::log(1.0 * series.widths.back() / series.widths[series.last() - 1]);
+  const bool is_sharp = last.width < kNarrowestJump && last.rise > 5e-3;
   Answer answer{.evidence = fmt::format("widths {} to {}: the density rises by {:.3g} within {:.2g} of beta "
-                                        "mu = {:.5f}, and steepens with the width to the power {:.2g}",
+                                        "mu = {:.5f}",
                                         series.widths[first], series.widths.back(), last.rise, last.width / 2,
-                                        last.at, power)};
+                                        last.at)};
+  if (!is_sharp) answer.evidence += fmt::format(", and steepens with the width to the power {:.2g}", power);
   const double shift = std::abs(last.at - before.at);
-  if (power > kFirstOrderPower || (last.width < kNarrowestJump && last.rise > 5e-3)) {
+  if (power > kFirstOrderPower || is_sharp) {
     // Both the rounding and the shift die away exponentially.
     const double error = std::max(last.width / 4, shift * std::min(1.0, 2 * last.width / before.width));
     return Answer{Verdict::kConfirmed, CheckMethod::kStrip,   answer.evidence, true,
@@ -275,33 +277,45 @@ std::optional<Answer> by_cold_jump(const StripChecker& checker, const Transition
                 TransitionKind::kFirst};
 }
 
-// Whether the slow modes are the waves of a cell in some orientation: all of those, and no others.
+// Of the waves of a cell that have so many turns around the cylinder, the turns from one row to the next.
+std::vector<double> turns_along(const Superlattice& cell, const Cell& around, double turns_around) {
+  std::vector<double> found;
+  for (const Cell& multiples : lfmt::internal::cells_between(2, 0, cell.cells() - 1)) {
+    const auto turns = [&](const Cell& step) { return lfmt::internal::dot(multiples, cell.fractions(step)); };
+    if (std::abs(std::remainder(turns(around) - turns_around, 1.0)) < 1e-6)
+      found.push_back(std::abs(std::remainder(turns(step_across(around)), 1.0)));
+  }
+  return found;
+}
+
+// Whether the slow modes are the waves of a cell in some orientation: all of those, and no others. Its mirror
+// images in the cylinder are just as stable, so their waves may show instead, and the choice between them is
+// a slow mode with no wave.
 bool shows_cell(const StripChecker& checker, const Expected& phase, int width, const CylinderState& state) {
   if (phase.cell.cells() == 1)
     return std::ranges::all_of(
         state.modes, [](const Mode& mode) { return (mode.scaled_gap < kOrderedGap) == (mode.waves == 0); });
   const Cell& around = checker.cylinders.around();
-  return std::ranges::any_of(
-      checker.cylinders.crystal().operations, [&](const lfmt::internal::Operation& operation) {
-        const Superlattice cell = phase.cell.rotated(operation.rotation);
-        if (cell.index(width * around) != 0) return false;
-        return std::ranges::all_of(state.modes, [&](const Mode& mode) {
-          bool is_expected = false;
-          bool is_matched = false;
-          for (const Cell& multiples : lfmt::internal::cells_between(2, 0, cell.cells() - 1)) {
-            const auto turns = [&](const Cell& step) {
-              return lfmt::internal::dot(multiples, cell.fractions(step));
-            };
-            const double across = std::abs(std::remainder(turns(step_across(around)), 1.0));
-            if (std::abs(std::remainder(turns(around) - 1.0 * mode.waves / width, 1.0)) > 1e-6 ||
-                (mode.waves == 0 && across < 1e-6))
-              continue;
-            is_expected = true;
-            is_matched = is_matched || std::abs(across - std::abs(mode.turns)) < 0.25 / cell.cells();
-          }
-          return mode.scaled_gap < kOrderedGap ? is_matched : !is_expected;
-        });
-      });
+  const auto& operations = checker.cylinders.crystal().operations;
+  const auto explains = [&](const Superlattice& cell, const Mode& mode) {
+    const double turns_around = 1.0 * mode.waves / width;
+    if (mode.scaled_gap >= kOrderedGap) {
+      return std::ranges::none_of(turns_along(cell, around, turns_around),
+                                  [&](double along) { return mode.waves != 0 || along > 1e-6; });
+    }
+    return std::ranges::any_of(operations, [&](const lfmt::internal::Operation& mirror) {
+      const Cell image = mirror.rotation * around;
+      return (image == around || image == -1 * around) &&
+             std::ranges::any_of(
+                 turns_along(cell.rotated(mirror.rotation), around, turns_around),
+                 [&](double along) { return std::abs(along - std::abs(mode.turns)) < 0.25 / cell.cells(); });
+    });
+  };
+  return std::ranges::any_of(operations, [&](const lfmt::internal::Operation& operation) {
+    const Superlattice cell = phase.cell.rotated(operation.rotation);
+    return cell.index(width * around) == 0 &&
+           std::ranges::all_of(state.modes, [&](const Mode& mode) { return explains(cell, mode); });
+  });
 }
 
 std::vector<int> all_waves(int width) {

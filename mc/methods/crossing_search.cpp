@@ -17,6 +17,7 @@ class CrossingSearch {
  public:
   CrossingSearch(const Model& model, const LocateOptions& options, Session& session, const SearchPath& path)
       : path_(path),
+        dimension_(dimension_of(model)),
         boxes_(scaled_boxes(model, options)),
         sizes_(options.sizes),
         pattern_(parse_pattern(model, options.phase)),
@@ -33,8 +34,7 @@ class CrossingSearch {
     const ScaledBox& larger = *std::find_if(boxes_.begin(), boxes_.end() - 1, [&](const ScaledBox& box) {
       return 2 * box.size >= 3 * smaller.size;
     });
-    const double critical_ratio =
-        std::pow(1.0 * smaller.size / larger.size, smaller.system.lattice.dimension == 3 ? 1 : 0.25);
+    const double critical_ratio = std::pow(1.0 * smaller.size / larger.size, dimension_ == 3 ? 1 : 0.25);
     std::optional<double> best;
     for (int round = 1; round <= kMaxScans; ++round) {
       const double spacing = (window[1] - window[0]) / (kPoints - 1);
@@ -149,6 +149,7 @@ class CrossingSearch {
   }
 
   SearchPath path_;
+  int dimension_;
   std::vector<ScaledBox> boxes_;
   std::vector<int> sizes_;
   Pattern pattern_;

@@ -35,6 +35,7 @@ struct PathCrossing {
   std::optional<Estimate> at;
   Estimate inverse_nu;
 };
-PathCrossing crossing_of(const CrossingRuns& runs, const std::vector<int>& sizes, Status& status);
+PathCrossing crossing_of(const CrossingRuns& runs, const LocateOptions& options, int dimension,
+                         Status& status);
 
 }  // namespace lfmt::mc::internal

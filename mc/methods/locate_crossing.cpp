@@ -22,43 +22,6 @@ void check_run_lengths(const CrossingRuns& runs, const std::vector<int>& sizes, 
   }
 }
 
-/// Plain crossings drift with the size, so the fit allows for a correction L^(-omega), and leaves out small
-/// sizes until it passes. The true omega depends on the model; what halving it does is added to the error.
-std::optional<Estimate> settled_crossing(const CrossingRuns& runs, const std::vector<int>& sizes,
-                                         Status& status) {
-  constexpr double kOmega = 1;
-  const Crossing plain = common_crossing(runs.sizes, sizes, runs.beta_mu, runs.order_rises);
-  const auto from = [&](std::size_t first, double omega) {
-    return corrected_crossing(std::span(runs.sizes).subspan(first), std::span(sizes).subspan(first),
-                              plain.beta_mu.mean, omega);
-  };
-  std::size_t first = 0;
-  Crossing crossing = from(first, kOmega);
-  while (crossing.probability < kLeastProbability && first + 4 < sizes.size())
-    crossing = from(++first, kOmega);
-  const Crossing slower = from(first, kOmega / 2);
-  if (!plain.found || !crossing.found || !slower.found) {
-    status.problems.push_back(fmt::format(
-        "the cumulants have no clear crossing near beta_mu = {}; run for longer, or use larger sizes",
-        runs.beta_mu));
-    return {};
-  }
-  if (crossing.probability < kLeastProbability) {
-    status.problems.push_back(fmt::format(
-        "the cumulants do not scale as at a transition (chi-square probability {:.2g}); use larger sizes",
-        crossing.probability));
-  }
-  const double shift = slower.beta_mu.mean - crossing.beta_mu.mean;
-  status.notes.push_back(fmt::format(
-      "the cumulants cross at beta_mu = {:.4f} +- {:.4f}. Allowing for corrections to scaling, L >= {} give "
-      "{:.4f} +- {:.4f} (statistics) +- {:.4f} (form of the correction), {}",
-      plain.beta_mu.mean, plain.beta_mu.error, sizes[first], crossing.beta_mu.mean, crossing.beta_mu.error,
-      std::abs(shift),
-      sizes.size() > 3 ? fmt::format("with the chi-square probability {:.2f}", crossing.probability)
-                       : "which a fourth size would test"));
-  return Estimate{crossing.beta_mu.mean, std::hypot(crossing.beta_mu.error, shift)};
-}
-
 /// The slope of the cumulant grows as L^(1/nu).
 Estimate measured_inverse_nu(const CrossingRuns& runs, const std::vector<int>& sizes, double beta_mu) {
   std::vector<double> log_sizes;
@@ -69,6 +32,58 @@ Estimate measured_inverse_nu(const CrossingRuns& runs, const std::vector<int>& s
     log_slopes.push_back({std::log(std::abs(slope.mean)), slope.error / std::abs(slope.mean)});
   }
   return fit_polynomial(log_sizes, log_slopes, 1).coefficients[1];
+}
+
+/// At the end of the Potts line in two dimensions, where 1/nu = 3/2, the leading irrelevant field is
+/// marginal (Cardy, Nauenberg and Scalapino, Phys. Rev. B 22, 2560 (1980)). The cumulant at the transition
+/// then drifts as ln L, and a fit with a power would take most of that for a distance from the transition.
+bool has_logarithms(int dimension, const LocateOptions& options, double measured_inverse_nu) {
+  constexpr double kBetweenThreeAndFourStates = (6.0 / 5 + 3.0 / 2) / 2;
+  return dimension == 2 && !options.first_order &&
+         (options.nu ? 1 / *options.nu : measured_inverse_nu) > kBetweenThreeAndFourStates;
+}
+
+/// Plain crossings drift with the size, so the fit allows for a correction L^(-omega), and leaves out small
+/// sizes until it passes. The true omega depends on the model; what omega = 1/2 changes is added to the
+/// error.
+std::optional<Estimate> settled_crossing(const CrossingRuns& runs, const LocateOptions& options,
+                                         int dimension, Status& status) {
+  constexpr double kOmegaOfLogarithm = 0.02;  // Over any range of sizes, this power is linear in ln L.
+  const std::vector<int>& sizes = options.sizes;
+  const Crossing plain = common_crossing(runs.sizes, sizes, runs.beta_mu, runs.order_rises);
+  const bool is_marginal =
+      has_logarithms(dimension, options, measured_inverse_nu(runs, sizes, plain.beta_mu.mean).mean);
+  const double likely_omega = is_marginal ? kOmegaOfLogarithm : 1;
+  const auto from = [&](std::size_t first, double omega) {
+    return corrected_crossing(std::span(runs.sizes).subspan(first), std::span(sizes).subspan(first),
+                              plain.beta_mu.mean, omega);
+  };
+  std::size_t first = 0;
+  Crossing crossing = from(first, likely_omega);
+  while (crossing.probability < kLeastProbability && first + 4 < sizes.size())
+    crossing = from(++first, likely_omega);
+  const Crossing other = from(first, 0.5);
+  if (!plain.found || !crossing.found || !other.found) {
+    status.problems.push_back(fmt::format(
+        "the cumulants have no clear crossing near beta_mu = {}; run for longer, or use larger sizes",
+        runs.beta_mu));
+    return {};
+  }
+  if (crossing.probability < kLeastProbability) {
+    status.problems.push_back(fmt::format(
+        "the cumulants do not scale as at a transition (chi-square probability {:.2g}); use larger sizes",
+        crossing.probability));
+  }
+  const double shift = other.beta_mu.mean - crossing.beta_mu.mean;
+  status.notes.push_back(fmt::format(
+      "the cumulants cross at beta_mu = {:.4f} +- {:.4f}. Allowing for {}corrections to scaling, L >= {} "
+      "give "
+      "{:.4f} +- {:.4f} (statistics) +- {:.4f} (form of the correction), {}",
+      plain.beta_mu.mean, plain.beta_mu.error, is_marginal ? "logarithmic " : "", sizes[first],
+      crossing.beta_mu.mean, crossing.beta_mu.error, std::abs(shift),
+      sizes.size() > 3 ? fmt::format("with the chi-square probability {:.2f}", crossing.probability)
+                       : "which a fourth size would test"));
+  return Estimate{crossing.beta_mu.mean, std::hypot(crossing.beta_mu.error, shift)};
 }
 
 /// The density of the infinite lattice. Its error includes what those of beta mu and the exponent do to it.
@@ -138,10 +153,11 @@ std::vector<BinderCurve> binder_curves(const CrossingRuns& runs, const std::vect
 
 }  // namespace
 
-PathCrossing crossing_of(const CrossingRuns& runs, const std::vector<int>& sizes, Status& status) {
-  check_run_lengths(runs, sizes, status);
-  const std::optional<Estimate> at = settled_crossing(runs, sizes, status);
-  return {at, at ? measured_inverse_nu(runs, sizes, at->mean) : Estimate()};
+PathCrossing crossing_of(const CrossingRuns& runs, const LocateOptions& options, int dimension,
+                         Status& status) {
+  check_run_lengths(runs, options.sizes, status);
+  const std::optional<Estimate> at = settled_crossing(runs, options, dimension, status);
+  return {at, at ? measured_inverse_nu(runs, options.sizes, at->mean) : Estimate()};
 }
 
 Location locate_by_crossing(const Model& model, const LocateOptions& options, Session& session) {
@@ -156,7 +172,7 @@ Location locate_by_crossing(const Model& model, const LocateOptions& options, Se
 
   result.ordered_above = runs->order_rises;
   result.curves = binder_curves(*runs, options.sizes);
-  const PathCrossing crossing = crossing_of(*runs, options.sizes, result.status);
+  const PathCrossing crossing = crossing_of(*runs, options, dimension_of(model), result.status);
   result.beta_mu = crossing.at;
   if (crossing.at) add_densities(model, options, *runs, *crossing.at, crossing.inverse_nu, result);
   return result;

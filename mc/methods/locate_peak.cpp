@@ -80,7 +80,7 @@ Location locate_by_peak(const Model& model, const LocateOptions& options, Sessio
     result.peaks.clear();
     return result;
   }
-  if (!peak_grows(result.peaks, sizes, model.lattice.dimension)) {
+  if (!peak_grows(result.peaks, sizes, dimension_of(model))) {
     result.status.problems.emplace_back("the peak does not grow with the size, so it may mark no transition");
   }
   if (options.first_order && !peaks_separate(result.peaks)) {

@@ -41,7 +41,7 @@ Estimate add_fit(Location& result, const std::string& quantity, const std::vecto
 // rho_c(L) - rho_c ~ L^(1/nu - d) at a critical point. At a first-order transition the paper takes b = 1 for
 // every quantity, and that is nu = 1 here.
 double density_exponent(const Model& model, const LocateOptions& options, double inverse_nu) {
-  return options.first_order ? 1 / options.nu.value_or(1) : model.lattice.dimension - inverse_nu;
+  return options.first_order ? 1 / options.nu.value_or(1) : dimension_of(model) - inverse_nu;
 }
 
 }  // namespace internal

@@ -115,7 +115,7 @@ std::string checked_settings(const Model& model, const LocateOptions& options) {
     }
   }
   // Only at a first-order transition do shifts decay as fast as the inverse of the volume.
-  const double least_nu = (options.first_order ? 0.99 : 1.01) / model.lattice.dimension;
+  const double least_nu = (options.first_order ? 0.99 : 1.01) / dimension_of(model);
   if (options.nu) check_range("nu", *options.nu, least_nu, 10);
   if (!crossing && !options.first_order && !options.nu) {
     throw InputError("the peak estimator needs the exponent nu of a continuous transition");

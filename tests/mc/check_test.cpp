@@ -67,6 +67,8 @@ TEST_CASE("phases that only the theory has are absent") {
   CHECK(verdict(gas("square", {1, 1}), 4, 7.2) == Verdict::kAbsent);
   CHECK(verdict(gas("fcc", {1}), 1 / 0.6, 10) == Verdict::kAbsent);
   CHECK(verdict(gas("square", {kHard}), 1, 3) == Verdict::kConfirmed);
+  CHECK(verdict(gas("square", {kHard, kHard, kHard}), 1, 6) == Verdict::kConfirmed);  // It has two hands.
+  CHECK(verdict(gas("triangular", {kHard, kHard, kHard}), 1, 7) == Verdict::kConfirmed);
 }
 
 TEST_CASE("a check that is interrupted resumes to the same numbers") {

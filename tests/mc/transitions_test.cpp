@@ -1,5 +1,6 @@
 #include <numbers>
 
+#include "lfmt/compare.hpp"
 #include "tests/mc/exact.hpp"
 #include "tests/scratch.hpp"
 
@@ -25,6 +26,19 @@ TEST_CASE("crossing cumulants find Baxter's hard-hexagon transition") {
   check_agrees(found.density[0], kBaxterDensity, 0.005);
   CHECK(found.ordered_above);
   CHECK(found.curves.size() == 4);
+}
+
+TEST_CASE("the stored Table II has the known values") {
+  const std::vector<TableEntry> entries =
+      read_simulation_table(LFMT_TESTS_DIR "/../data/tables/ramp-mc-2.csv", load_model("ramp")).entries;
+  // Zhang and Deng, arXiv:0803.3334; and cylinders of widths 8 to 14.
+  for (const auto& [beta, known, error] :
+       {std::array{1000.0, 1.75682, 2e-5}, std::array{1.5, 2.4915, 0.0018}}) {
+    const auto entry = std::ranges::find(entries, beta, [](const TableEntry& row) { return row.beta.value; });
+    REQUIRE(entry != entries.end());
+    const TableValue found = entry->beta_mu.value();
+    CHECK(std::abs(found.value - known) < 2 * std::hypot(found.error.value(), error));
+  }
 }
 
 TEST_CASE("crossing cumulants find a phase that melts as mu rises, at the mirror image of its freezing") {

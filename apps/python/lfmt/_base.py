@@ -55,7 +55,7 @@ def _brief(value: object) -> str:
 
 
 def _equal(a: object, b: object) -> bool:
-    sequences = list | tuple | np.ndarray
+    sequences = (list, tuple, np.ndarray)
     if isinstance(a, sequences) and isinstance(b, sequences):
         return len(a) == len(b) and all(map(_equal, a, b))
     if isinstance(a, dict) and isinstance(b, dict):

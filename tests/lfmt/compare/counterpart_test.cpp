@@ -52,6 +52,16 @@ TEST_CASE("a missing or ambiguous counterpart says why") {
   CHECK(matched("F-B", 1, none) == "not found, but the isotherm is incomplete");
 }
 
+TEST_CASE("a counterpart is found however far the theory puts it beyond the entry") {
+  Theory theory(model_from_shells(named_lattice("square"), {4}));
+  const double melting = theory.isotherm(1).transitions.at(1).states[0].beta_mu;
+  for (const char* name : {"c(2x2)-fluid", ""}) {
+    SimulationTable table;
+    table.entries.push_back({.transition = name, .beta = {1}, .beta_mu = TableValue{melting - 0.83}});
+    CHECK(compare(theory, {table}).rows.at(0).theory.value() == doctest::Approx(melting));
+  }
+}
+
 TEST_CASE("a special point's states follow the table's order of phases") {
   Diagram diagram;
   diagram.points.push_back(

@@ -59,6 +59,12 @@ TEST_CASE("the triangular antiferromagnet has no converged order at half filling
                              [](const Transition& transition) { return transition.converged == true; }));
 }
 
+TEST_CASE("the same cavities at another consistency are no sign of convergence") {
+  const Isotherm isotherm = completed(Theory(with_auto(stored_model("rods-7.toml"), 0.03)).isotherm(1));
+  CHECK(isotherm.transitions.at(0).converged == false);
+  CHECK(!isotherm.transitions.at(0).beta_mu_uncertainty);
+}
+
 TEST_CASE("auto serves mixtures, rods, clusters and tails") {
   for (const char* name : {"widom-rowlinson.toml", "rods-7.toml", "baxter-wu.toml", "dipoles.toml"}) {
     INFO(name);
