@@ -153,11 +153,11 @@ HWY_INLINE void decide_rest(const RowMemory& memory, const Move& move, const std
     lane = static_cast<const std::uint8_t*>(found) - memory.undecided;
     std::uint8_t* base = memory.bytes + lane;
     double field = move.field;
-    const std::uint32_t* partner = neighbors;
-    for (int k = 0; k < static_cast<int>(move.energies.size()); ++k) {
-      int all = base[*partner++] & 1;
-      for (int n = k < move.neighbors ? 0 : move.clusters[k - move.neighbors] - 1; n > 0; --n)
-        all &= base[*partner++];
+    for (int k = 0; k < move.neighbors; ++k) field -= move.energies[k] * (base[neighbors[k]] & 1);
+    const std::uint32_t* partner = neighbors + move.neighbors;
+    for (std::size_t k = move.neighbors; k < move.energies.size(); ++k) {
+      int all = 1;
+      for (int n = move.clusters[k - move.neighbors]; n > 0; --n) all &= base[*partner++];
       field -= move.energies[k] * all;
     }
     const bool occupied = random.uniform() < 256 * heat_bath(field) - memory.random[lane];

@@ -151,6 +151,7 @@ void TransferMatrix::multiply(std::span<const double> weights, std::vector<doubl
     const Sources* rows = factor.rows.data();
     double* out = room[step % 2].data();
     const int size = count(factor.rows);
+    // Vector gathers take four times as long as these loads, on a Xeon with AVX-512.
     const auto sum_row = [=](int row) {
       const Sources& sources = rows[row];
       out[row] = weight[sources.filling[0]] * in[sources.state[0]] +
