@@ -8,6 +8,7 @@
 #include <map>
 #include <numbers>
 #include <set>
+#include <utility>
 
 #include "lfmt/compare/counterpart.hpp"
 #include "lfmt/compare/isotherms.hpp"
@@ -88,6 +89,32 @@ void absorb_outcome(const SearchSummary& search, const Status& status, const std
   }
 }
 
+Comparison compare_with(Theory& theory, const std::vector<SimulationTable>& tables, const Diagram* diagram,
+                        internal::Searcher searcher) {
+  Comparison comparison;
+  if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", comparison);
+  const std::map<double, Isotherm> isotherms = internal::isotherms_for(theory, tables, searcher);
+  for (const auto& [beta, isotherm] : isotherms)
+    absorb_outcome(isotherm.search, isotherm.status, fmt::format("at beta = {:g}", beta), comparison);
+  for (const SimulationTable& table : tables) {
+    note_incomplete_rows(table, comparison.status);
+    for (const TableEntry& entry : table.entries) {
+      if (entry.point) {
+        if (diagram == nullptr) continue;
+        add_comparison_rows(table.origin, entry, internal::counterpart_of_point(entry, *diagram),
+                            theory.model(), comparison.point_rows);
+        continue;
+      }
+      const Isotherm& isotherm = isotherms.at(entry.beta.value);
+      add_comparison_rows(table.origin, entry, internal::counterpart_of_transition(entry, isotherm),
+                          theory.model(), comparison.rows);
+    }
+  }
+  comparison.deviations = internal::sum_up_deviations(comparison.rows);
+  comparison.point_deviations = internal::sum_up_deviations(comparison.point_rows);
+  return comparison;
+}
+
 }  // namespace
 
 std::vector<Deviations> internal::sum_up_deviations(const std::vector<ComparisonRow>& rows) {
@@ -118,34 +145,21 @@ Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables, c
     if (points) points->status = {};
     const double work = std::min(static_cast<double>(betas.size()) * internal::kWorkForIsotherm,
                                  3 * internal::kWorkForDiagram);
-    Comparison result = internal::ask_ladder(
-        theory, work, [&](Theory& rung) { return compare(rung, tables, points ? &*points : nullptr); },
-        internal::kJudgeByStatus, internal::kCompareNothing);
+    internal::Searcher next = internal::Searcher::kFirstRung;
+    const auto ask = [&](Theory& rung) {
+      return compare_with(rung, tables, points ? &*points : nullptr,
+                          std::exchange(next, internal::Searcher::kHigherRung));
+    };
+    const auto judge = [](const Comparison& found) {
+      const auto has_theory = [](const ComparisonRow& row) { return row.theory.has_value(); };
+      return internal::Answer{found.status,
+                              static_cast<double>(std::ranges::count_if(found.rows, has_theory))};
+    };
+    Comparison result = internal::ask_ladder(theory, work, ask, judge, internal::kCompareNothing);
     if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", result);
     return result;
   }
-  Comparison comparison;
-  if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", comparison);
-  const std::map<double, Isotherm> isotherms = internal::isotherms_for(theory, tables);
-  for (const auto& [beta, isotherm] : isotherms)
-    absorb_outcome(isotherm.search, isotherm.status, fmt::format("at beta = {:g}", beta), comparison);
-  for (const SimulationTable& table : tables) {
-    note_incomplete_rows(table, comparison.status);
-    for (const TableEntry& entry : table.entries) {
-      if (entry.point) {
-        if (diagram == nullptr) continue;
-        add_comparison_rows(table.origin, entry, internal::counterpart_of_point(entry, *diagram),
-                            theory.model(), comparison.point_rows);
-        continue;
-      }
-      const Isotherm& isotherm = isotherms.at(entry.beta.value);
-      add_comparison_rows(table.origin, entry, internal::counterpart_of_transition(entry, isotherm),
-                          theory.model(), comparison.rows);
-    }
-  }
-  comparison.deviations = internal::sum_up_deviations(comparison.rows);
-  comparison.point_deviations = internal::sum_up_deviations(comparison.point_rows);
-  return comparison;
+  return compare_with(theory, tables, diagram, internal::Searcher::kAlone);
 }
 
 }  // namespace lfmt

@@ -19,6 +19,7 @@ constexpr double kSpareMargin = 1.25;  // So that it serves the neighbouring tem
 // isotherms that agree, and differ by at most this factor in 1 + beta times the largest energy.
 constexpr int kFewTemperatures = 24;
 constexpr double kLongestCarry = 1.4;
+constexpr int kIsothermsOfDiagram = 6;  // About as many bands as a diagram has.
 
 struct TableIsotherm {
   double beta = 0;
@@ -26,7 +27,8 @@ struct TableIsotherm {
   std::string place{};  // Of its first entry.
   Isotherm isotherm{};
   std::vector<Boundary> boundaries{};
-  double margin = 0;  // How far in beta mu the search went beyond the entries.
+  bool is_light = false;  // Whether a light search will do, if it finds every counterpart.
+  double margin = 0;      // How far in beta mu the search went beyond the entries.
 
   /// The margin beyond which no transition could be nearer to an entry than its counterpart is.
   [[nodiscard]] double needed_margin() const {
@@ -50,10 +52,13 @@ void search_isotherm(Theory& theory, TableIsotherm& at) try {
   for (at.margin = kFirstMargin;;) {
     const bool is_part = std::abs(highest + at.margin) < 1e6 && !window.beta_mu_min && !window.beta_mu_max;
     if (!is_part) at.margin = HUGE_VAL;
+    Solver* const solver = theory.engine().solver();
+    if (solver != nullptr) solver->searches_lightly = at.is_light && is_part;
     at.isotherm = theory.isotherm(
         at.beta,
         {.beta_mu_max = is_part ? std::optional(highest + at.margin) : std::nullopt, .curves = false});
-    if (at.needed_margin() <= at.margin) break;
+    if (solver != nullptr) solver->searches_lightly = false;
+    if (at.needed_margin() <= at.margin || (at.is_light && !at.isotherm.status.complete())) break;
     at.margin = kSpareMargin * at.needed_margin();
   }
   if (at.isotherm.status.complete() && at.beta != kHard)
@@ -114,7 +119,8 @@ void fill_between(Theory& theory, std::span<TableIsotherm> range) {
 
 }  // namespace
 
-std::map<double, Isotherm> isotherms_for(Theory& theory, const std::vector<SimulationTable>& tables) {
+std::map<double, Isotherm> isotherms_for(Theory& theory, const std::vector<SimulationTable>& tables,
+                                         Searcher searcher) {
   std::vector<TableIsotherm> all;
   for (const SimulationTable& table : tables) {
     for (const TableEntry& entry : table.entries) {
@@ -125,10 +131,18 @@ std::map<double, Isotherm> isotherms_for(Theory& theory, const std::vector<Simul
       at->entries.push_back(entry);
     }
   }
+  for (TableIsotherm& at : all)
+    at.is_light = searcher != Searcher::kAlone && count(all) >= kIsothermsOfDiagram;
+  std::ranges::sort(all, {}, &TableIsotherm::beta);
   if (count(all) <= kFewTemperatures) {
-    for (TableIsotherm& at : all) search_isotherm(theory, at);
+    Status failure;
+    for (TableIsotherm& at : all) {
+      at.isotherm.status = failure;
+      if (failure.complete()) search_isotherm(theory, at);
+      if (searcher == Searcher::kHigherRung && !at.isotherm.status.complete())
+        failure.problems = {"it was not searched, since these cavities fail at a higher temperature"};
+    }
   } else {
-    std::ranges::sort(all, {}, &TableIsotherm::beta);
     search_isotherm(theory, all.front());
     search_isotherm(theory, all.back());
     fill_between(theory, all);

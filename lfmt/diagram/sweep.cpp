@@ -12,8 +12,6 @@
 namespace lfmt::internal {
 namespace {
 
-// A phase with a large cell that is no ground state wins, if at all, where the others have little entropy.
-constexpr Effort kDiagramEffort{6, 3e6, 0.1, true};
 constexpr double kDiagramResolution = 0.15;
 constexpr int kExtraProbes = 2;
 constexpr int kLastExtraProbes = 6;  // No colder band makes up for what the last one misses.

@@ -66,7 +66,7 @@ Table::Table(std::string_view bytes, std::string origin, const std::vector<Table
   for (int line = 0; !text.empty();) {
     const std::string_view next = text.substr(0, text.find('\n'));
     const auto comment = comment_text(next);
-    if (comment || line < header_line_) {
+    if (comment || line < header_line_ || next.starts_with("```")) {
       ++line;
       if (comment) check_version(line, *comment);
       text.remove_prefix(next.size() + 1);
@@ -119,7 +119,7 @@ void Table::name_columns(const std::vector<std::string>& headings, const std::ve
 
 void Table::add_row(int line, std::vector<std::string> cells, char separator) {
   const auto empty = [](const std::string& cell) { return cell.empty(); };
-  if (std::ranges::all_of(cells, empty)) return;
+  if (std::ranges::all_of(cells, means_no_value)) return;
   if (cells.size() > columns_.size() && separator == '\t') {
     // Several tabs in a row may only line the columns up.
     const auto filled = cells.size() - static_cast<std::size_t>(std::ranges::count_if(cells, empty));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 
+#include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/model/energy.hpp"
 
 namespace lfmt::internal {
@@ -55,7 +56,10 @@ const Transition* counterpart_in(const Isotherm& other, const Transition& own, c
 class DiagramMetric {
  public:
   DiagramMetric(const Diagram& diagram, const Model& model)
-      : plane_(diagram.plane), energy_(energy_scale(model)) {}
+      : plane_(diagram.plane), energy_(energy_scale(model)) {
+    const Crystal crystal(model);
+    origin_ = crystal.given.particle_hole_axis().value_or(crystal.mu_origin);
+  }
 
   using Place = std::array<double, 2>;
 
@@ -68,12 +72,13 @@ class DiagramMetric {
   [[nodiscard]] Place place(const Place& fields) const {
     if (plane_) return fields;
     const double scale = 1 / (1 + fields[0] * energy_);
-    return {1 - scale, fields[1] * scale / kHeight};
+    return {1 - scale, (fields[1] - origin_ * fields[0]) * scale / kHeight};
   }
 
   [[nodiscard]] Place fields_at(const Place& place) const {
     if (plane_ || energy_ == 0) return {plane_ ? place[0] : 0, plane_ ? place[1] : place[1] * kHeight};
-    return {place[0] / (1 - place[0]) / energy_, place[1] * kHeight / (1 - place[0])};
+    const double beta = place[0] / (1 - place[0]) / energy_;
+    return {beta, origin_ * beta + place[1] * kHeight / (1 - place[0])};
   }
 
   /// The place nearest to `to` on the stable lines between the same two phases, and the densities there.
@@ -109,6 +114,7 @@ class DiagramMetric {
   static constexpr double kHeight = 4;  // As in the chart on which lines are traced.
   std::optional<PotentialPlane> plane_;
   double energy_;
+  double origin_ = 0;  // Of mu, so that the bands of particles and holes mirror each other.
 };
 
 // Of the lines between two phases; infinite if they reach infinite temperature, and zero if there are none.

@@ -22,6 +22,10 @@ struct Effort {
   bool is_coarse = false;
 };
 
+/// For one of many isotherms, each of which may find what the others miss. A phase with a large cell that is
+/// no ground state wins, if at all, where the others have little entropy.
+inline constexpr Effort kDiagramEffort{6, 3e6, 0.1, true};
+
 /// What the searches have tried, and what they left out because it would have cost too much.
 struct SearchLog {
   std::set<int> patterns_tried;

@@ -125,7 +125,9 @@ std::string axis_settings(const char* name, const Axis& axis) {
     return value && std::isfinite(*value) ? fmt::format("{:.10g}", *value) : "*";
   };
   std::string text = fmt::format("set {}range [{}:{}]\n", name, limit(axis.min), limit(axis.max));
-  if (!axis.label.empty()) text += fmt::format("set {}label {}\n", name, gnuplot_string(axis.label));
+  // Some readers of SVG drop a plain blank that follows a change of font.
+  const std::string label = replace_all(axis.label, "} ", "}\u00a0");
+  if (!label.empty()) text += fmt::format("set {}label {}\n", name, gnuplot_string(label));
   if (axis.logarithmic) text += fmt::format("set logscale {}\n", name);
   return text;
 }

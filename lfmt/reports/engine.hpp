@@ -16,6 +16,7 @@ struct Solver {
   PhaseFinder finder;
   Reporter reporter;
   std::optional<std::pair<ScanOptions, Scan>> last_isotherm;
+  bool searches_lightly = false;  ///< Whether isotherms are probed only as those of a diagram are.
 
   Solver(const Model& model, const TheoryOptions& options,
          const std::optional<SecondAxis>& axis = std::nullopt)

@@ -62,6 +62,11 @@ void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, 
   ScanOptions range =
       isotherm_range(finder, beta, options.beta_mu_min ? options.beta_mu_min : window.beta_mu_min,
                      options.beta_mu_max ? options.beta_mu_max : window.beta_mu_max);
+  if (solver.searches_lightly) {
+    range.effort = kDiagramEffort;
+    range.extra_probes = 0;
+    range.seeks_domes = false;
+  }
   Scan scan = scan_with_symmetry(finder, range);
   if (scan.problems.has(Cause::kOutOfTime)) {
     allow_time_to_report();

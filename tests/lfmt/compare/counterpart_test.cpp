@@ -2,6 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include "lfmt/theory.hpp"
+
 namespace lfmt::internal {
 namespace {
 

@@ -57,6 +57,7 @@ TEST_CASE("tables are read as people copy them from papers and scripts") {
         "\"transition\" \"beta\" \"beta_mu\" \"beta_mu_error\"\n\"1\" \"F/T4\" 1 3.246 0.002",
         "transition,beta,beta_mu,error,eta,error\nF->T4,1,3.246×10^0,2 x 10^{-3},0.6,0.01\nSource: Almarza "
         "and others, 2009",
+        "```csv\ntransition,beta,beta_mu,error\n,-,-,-\nF-T4,1,3.246,0.002\n```",
         "transition;beta;beta_mu;±\nF to T4;1;32.46·10⁻¹;0.002"}) {
     INFO(text);
     const ComparisonRow row = compare(theory, {table_in(text, theory.model())}).rows.at(0);
