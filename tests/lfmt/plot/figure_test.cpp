@@ -31,8 +31,9 @@ TEST_CASE("every kind of layer is drawn in every format") {
 }
 
 TEST_CASE("users' text stays text in a plot") {
-  for (const std::string& text : std::vector<std::string> {"`echo ran`", "it's `echo ran`", "a_b^{c} @data", "\"`echo ran`\" # ;",
-                                 "ends in \\", "\\' `echo ran` @data '", "{ unclosed", "S''", "'a"}) {
+  for (const std::string& text :
+       std::vector<std::string>{"`echo ran`", "it's `echo ran`", "a_b^{c} @data", "\"`echo ran`\" # ;",
+                                "ends in \\", "\\' `echo ran` @data '", "{ unclosed", "S''", "'a"}) {
     CAPTURE(text);
     Figure figure("../" + text, {"x", 0, 1}, {"y", 0, 1});
     CHECK(figure.name.find_first_of("./` '") == std::string::npos);
