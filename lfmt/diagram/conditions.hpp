@@ -46,7 +46,7 @@ Condition<Real> equal_density() {
 }
 
 template <class Real>
-Condition<Real> fixed_density(Real density) {
+Condition<Real> fixed_density(const Real& density) {
   return [density](const Phases<Real>& phases) {
     Equation<Real> equation = density_equation(phases[0]);
     equation.value -= density;
@@ -56,7 +56,7 @@ Condition<Real> fixed_density(Real density) {
 
 /// line.value + line.by_beta beta + line.by_beta_mu beta mu = 0
 template <class Real>
-Condition<Real> on_line(Equation<Real> line) {
+Condition<Real> on_line(const Equation<Real>& line) {
   return [line](const Phases<Real>& phases) -> Equation<Real> {
     return {line.value + line.by_beta * phases[0].beta + line.by_beta_mu * phases[0].beta_mu, line.by_beta,
             line.by_beta_mu};

@@ -9,8 +9,9 @@
 
 namespace lfmt::internal {
 
-/// target += factor * source
+/// target += factor * source. The factor is copied, since it may be an entry of the target.
 template <class Real>
+// NOLINTNEXTLINE(performance-unnecessary-value-param)
 void add_scaled(const Real factor, const Real* source, Real* target, int length) {
   if (factor == 0) return;
   if constexpr (kIsDouble<Real>) {

@@ -98,6 +98,7 @@ const std::string& PhaseNames::structure_of(const Branch& state) {
 
   const std::vector<double> odds = log_odds(state);
   std::vector<bool> signs;
+  signs.reserve(symmetry.ordered_pairs.size());
   for (const auto& [a, b] : symmetry.ordered_pairs) signs.push_back(odds[a] >= odds[b]);
   std::string& name = symmetry.names[signs];
   if (name.empty()) {

@@ -176,6 +176,7 @@ double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rares
   checkpoint();
   const GradedBasis<Complex> frame = frame_at(fractions);
   std::vector<int> places;  // Of each variable among those that are free; -1 if it is held.
+  places.reserve(frame.chosen.size());
   int n = 0;
   for (const int y : frame.chosen)
     places.push_back(with_rarest || log_sizes_[y] > std::log(kRarest) ? n++ : -1);

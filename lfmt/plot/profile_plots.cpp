@@ -216,8 +216,11 @@ void draw_interface(const Interface& interface, const std::vector<double>& heigh
   for (SiteDensity site : sites) {
     if (std::abs(site.position[0]) > 25 * spacing) continue;
     double& y = site.position[1];
-    for (y -= period * std::floor(y / period + 1e-6); y < std::max(period, 23.9 * spacing); y += period)
+    y -= period * std::floor(y / period + 1e-6);
+    while (y < std::max(period, 23.9 * spacing)) {
       patch.push_back(site);
+      y += period;
+    }
   }
   Figure map = sites_figure("interface-map", patch, lattice);
   map.title = layers.title;

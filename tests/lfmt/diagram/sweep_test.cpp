@@ -81,6 +81,7 @@ TEST_CASE("classic diagrams of the cluster variation method are complete, and ob
 TEST_CASE("order among the rarest configurations of large cavities is no phase") {
   const Diagram diagram = completed(diagram_to(gas("fcc", {1, -0.2}, "maximal", kFullConsistency), 5));
   std::vector<std::string> names;
+  names.reserve(diagram.phases.size());
   for (const State& state : diagram.phases) names.push_back(state.phase.name);
   std::ranges::sort(names);
   CHECK(names == std::vector<std::string>{"L1₀", "L1₂", "L1₂-3", "fluid"});

@@ -121,7 +121,7 @@ TEST_CASE("NLopt finds the same minimum over sublattice densities, with no symme
     return energy.value - 1.2 * densities.mean();
   };
   nlopt_opt optimiser = nlopt_create(NLOPT_LD_SLSQP, 4);
-  nlopt_set_min_objective(optimiser, grand_potential, &free);
+  nlopt_set_min_objective(optimiser, grand_potential, static_cast<void*>(&free));
   nlopt_set_lower_bounds1(optimiser, 1e-3);
   nlopt_set_upper_bounds1(optimiser, 1 - 1e-3);
   nlopt_set_xtol_abs1(optimiser, 1e-9);
