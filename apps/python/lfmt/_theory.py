@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -99,7 +99,7 @@ class Theory:
 
     def diagram(self, **options: Unpack[DiagramOptions]) -> Diagram:
         """Its plots show the model's tables too."""
-        tables = _tables_of(self.model)
+        tables = _TablesOf(self.model)
         result = self._ask(_core.diagram, options)
         if result.athermal and result.status.complete:
             window = options.get("window")
@@ -116,8 +116,17 @@ def _restored(model: Model, options: TheoryOptions) -> Theory:
     return Theory(model, **options)
 
 
-def _tables_of(model: Model) -> list[SimulationTable]:
-    return [read_simulation_table(path, model) for path in model.tables]
+class _TablesOf:
+    """A model's tables, read only when a result is plotted or pickled."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def __iter__(self) -> Iterator[SimulationTable]:
+        return (read_simulation_table(path, self._model) for path in self._model.tables)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
 
 
 def overall_state(equilibrium: Equilibrium) -> State:
