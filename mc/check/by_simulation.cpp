@@ -19,6 +19,8 @@ constexpr std::array kBoxSites2d{576.0, 1296.0, 2304.0, 5184.0};
 // 1 / nu is 1.59 for the Ising class in three dimensions and at most 1.5 in two. At a first-order transition
 // it is the dimension.
 constexpr double kContinuousShareOfDimension = 0.8;
+// In boxes this small, the known transitions of three dimensions scatter by this many of a crossing's errors.
+constexpr double kScatterOfCrossing = 1.7;
 // A kernel that moves one particle at a time is about this much slower than the tuned one.
 constexpr double kPriceOfShapes = 20;
 constexpr double kShareForState = 0.1;
@@ -89,7 +91,11 @@ std::optional<Answer> by_crossing(const SimulationChecker& checker, const Boxes&
                             crossing.inverse_nu.mean, crossing.inverse_nu.error));
   if (crossing.inverse_nu.mean > 3 * crossing.inverse_nu.error &&
       crossing.inverse_nu.mean < kContinuousShareOfDimension * boxes.dimension)
-    return Answer{Verdict::kConfirmed, CheckMethod::kMonteCarlo, answer.evidence, true, *crossing.at};
+    return Answer{Verdict::kConfirmed,
+                  CheckMethod::kMonteCarlo,
+                  answer.evidence,
+                  true,
+                  {crossing.at->mean, kScatterOfCrossing * crossing.at->error}};
   answer.evidence += ", which fits no continuous transition";
   return answer;
 }
