@@ -158,7 +158,7 @@ void Bisection::resolve(const IsothermPoint& low, IsothermPoint& high) {
   std::optional<StableBoundary> crossing = is_wanted ? onset(low, high) : std::nullopt;
   if (!crossing) {
     const bool is_plain =
-        low.state.functional == high.state.functional &&
+        low.state.functional == high.state.functional && width > kNarrowestRegion &&
         low.state.density_slopes.by_beta_mu * width > 0.5 * (high.state.density - low.state.density);
     const Ranking between = finder_->catalogue().rank(
         options_->beta, next_beta_mu(low.state, high.state),

@@ -6,6 +6,7 @@
 #include "lfmt/functional/functional.hpp"
 #include "lfmt/functional/probabilities.hpp"
 #include "lfmt/numerics/graded_basis.hpp"
+#include "lfmt/numerics/patches.hpp"
 
 // Near close packing or at low temperature, probabilities span thousands of orders of magnitude, and those
 // that matter can be differences of occupancies that cancel to all digits. A frame is a set of coordinates in
@@ -65,6 +66,7 @@ struct Frame {
   Cavities cavities;  ///< One per term.
   /// T, with one row for each y, numbered as the functional's columns are. u(0) is the constant 1.
   GradedBasis<Real> shared;
+  Patches patches;                   ///< Of T without u(0), with one block for each term.
   std::vector<Real> energy_slope;    ///< Of the basis configurations' weighted energy per cell, by each u.
   std::vector<Real> particle_slope;  ///< Of the particles per cell.
 
@@ -72,10 +74,12 @@ struct Frame {
   Frame(const Functional& functional, Cavities frames, const std::vector<Real>& log_sizes)
       : cavities(std::move(frames)),
         shared(smallest_basis(functional, log_sizes)),
+        patches(1, count(shared.chosen)),
         energy_slope(shared.chosen.size(), Real(0)),
         particle_slope(shared.chosen.size(), Real(0)) {
     for (int t = 0; t < count(functional.terms); ++t) {
       const Term& term = functional.terms[t];
+      patches.add(shared.coordinates, term.first_column, term.block->columns(), term.block->is_square());
       for (int j = 0; j < term.block->columns(); ++j) {
         for (const auto& [i, share] : shared.coordinates[term.first_column + j]) {
           energy_slope[i] += share * term.weight * cavities[t]->energy[j];

@@ -6,6 +6,7 @@
 #include "lfmt/functional/branch.hpp"
 #include "lfmt/functional/mean_field.hpp"
 #include "lfmt/functional/probabilities.hpp"
+#include "lfmt/numerics/patches.hpp"
 
 namespace lfmt::internal {
 
@@ -53,7 +54,9 @@ class NewtonSystem {
   [[nodiscard]] const Real& log_size(int i) const;
 
   /// The d that goes with v, and with this share of the step that makes the cavities agree.
-  [[nodiscard]] Column<Real> changes(const Column<Real>& v, const Real& agreement) const;
+  [[nodiscard]] Column<Real> changes(const Column<Real>& v, const Real& agreement) const {
+    return changes(v, agreement, 0);
+  }
   [[nodiscard]] Column<Real> field_changes(const Column<Real>& changes) const;
   [[nodiscard]] const Probabilities<Real>& probabilities(int term) const { return probabilities_[term]; }
 
@@ -71,8 +74,10 @@ class NewtonSystem {
   [[nodiscard]] Real tail_coupling() const;
   Real add_tails();
   void linearise_tails();
-  void linearise_term(int term);
-  void reduce_term(const Term& term, Table& sum);
+  void linearise_term(int term, Real* solved);
+  void write_sides(const Patch& patch, Real* solved, Real* scales);
+  void reduce(const Patch& patch, const Real* solved, long weight, Table& sum);
+  [[nodiscard]] Column<Real> changes(const Column<Real>& v, const Real& agreement, const Real& beta) const;
   [[nodiscard]] Real part(const Probabilities<Real>& p, int row, int y, const Real& c) const;
 
   BasicBranch<Real>* branch_;
@@ -88,7 +93,10 @@ class NewtonSystem {
 
   MeanField<Real> mean_field_;
   Column<Real> gradient_;
-  Table solved_;  // d for each column of `reduced_`.
+  // Patch after patch, d for those columns of `reduced_` that it has: [residuals | its variables | beta].
+  std::vector<Real> solved_;
+  std::vector<Real> sizes_;  // Of each u; zero where a double cannot hold it.
+  std::vector<int> places_;  // Of each variable among those, for the patch at hand.
   Table reduced_;
   Table reduced_positive_;
   std::vector<Real> scratch_;

@@ -29,7 +29,8 @@ NewtonSystem<Real>::NewtonSystem(BasicBranch<Real>& branch)
       sums_(log_sizes_.size()),
       log_sides_(log_sizes_.size()),
       gradient_(variables_ + 1),
-      solved_(functional_->columns(), variables_ + 2) {}
+      sizes_(variables_ + 1),
+      places_(variables_ + 1) {}
 
 template <class Real>
 bool NewtonSystem<Real>::evaluate() {
@@ -76,7 +77,8 @@ void NewtonSystem<Real>::update_frame() {
 
 // |c| p(row), in the unit of the sum that it belongs to.
 template <class Real>
-Real NewtonSystem<Real>::part(const Probabilities<Real>& p, int row, int y, const Real& c) const {
+[[gnu::always_inline]] inline Real NewtonSystem<Real>::part(const Probabilities<Real>& p, int row, int y,
+                                                            const Real& c) const {
   using std::abs;
   const Real& unit = log_units_[y][c > 0 ? 0 : 1];
   return abs(c) * (unit == 0 ? p.value[row] : exp_or_zero<Real>(p.log[row] - unit));
@@ -240,73 +242,123 @@ void NewtonSystem<Real>::linearise_tails() {
   }
 }
 
+// Writes the right-hand sides of a patch's conditions, and for each of their two sums the signed factor from
+// its unit to that of its side.
 template <class Real>
-void NewtonSystem<Real>::linearise_term(int term) {
-  const CavityFrame<Real>& cavity = *branch_->frame->cavities[term];
-  const int first = functional_->terms[term].first_column;
-  const int size = functional_->terms[term].block->columns();
-  scratch_.assign(static_cast<std::size_t>(size) * (size + 3), Real(0));
-  Real* const matrix = scratch_.data();
-  Real* const by_beta = matrix + static_cast<std::ptrdiff_t>(size) * size;
-  Real* const scales = by_beta + size;  // From the unit of each sum to that of its side; signed.
-  for (int j = 0; j < size; ++j) {
-    const int y = first + j;
+void NewtonSystem<Real>::write_sides(const Patch& patch, Real* solved, Real* scales) {
+  branch_->frame->patches.locate(patch, places_, 1);
+  for (int y = patch.first; y < patch.first + patch.rows; ++y, solved += patch.columns + 2, scales += 2) {
     Pair sides = log_sides_[y];
-    solved_(y, 0) = sides[1] - sides[0];
-    if (magnitude(solved_(y, 0)) < kSymmetricMismatch) sides[0] = sides[1] = (sides[0] + sides[1]) / 2;
-    scales[2 * j] = exp_or_zero<Real>(log_units_[y][0] - sides[0]);
-    if (sums_[y][1] != 0) scales[2 * j + 1] = -exp_or_zero<Real>(log_units_[y][1] - sides[1]);
+    solved[0] = sides[1] - sides[0];
+    if (magnitude(solved[0]) < kSymmetricMismatch) sides[0] = sides[1] = (sides[0] + sides[1]) / 2;
+    scales[0] = exp_or_zero<Real>(log_units_[y][0] - sides[0]);
+    const bool is_in_range = log_units_[y][0] == 0 && sides[0] == sides[1];  // One exponential then serves.
+    if (sums_[y][1] != 0) scales[1] = -exp_or_zero<Real>(log_units_[y][1] - sides[1]);
     for (const auto& [i, share] : branch_->frame->shared.coordinates[y]) {
-      if (i > 0) solved_(y, i) = share * exp_or_zero<Real>(log_size(i - 1) - sides[share > 0 ? 1 : 0]);
+      if (i == 0) continue;
+      solved[places_[i]] = share * (is_in_range && sizes_[i] != 0
+                                        ? Real(sizes_[i] * scales[0])
+                                        : exp_or_zero<Real>(log_size(i - 1) - sides[share > 0 ? 1 : 0]));
     }
   }
+}
+
+template <class Real>
+void NewtonSystem<Real>::linearise_term(int term, Real* solved) {
+  const CavityFrame<Real>& cavity = *branch_->frame->cavities[term];
+  const Block& block = *functional_->terms[term].block;
+  const int first = functional_->terms[term].first_column;
+  const int size = block.columns();
+  const std::span<const Patch> patches = branch_->frame->patches.of_block(term);
+  scratch_.assign(static_cast<std::size_t>(size) * (block.is_square() ? 3 : size + 3), Real(0));
+  Real* const scales = scratch_.data();
+  if (block.is_square()) {  // Each y is one probability, so the matrix is diagonal.
+    for (const Patch& patch : patches) {
+      write_sides(patch, solved, scales);
+      for (int n = 0; n < patch.rows; ++n) {
+        const Real factor = 1 / (sums_[patch.first + n][0] * scales[2 * n]);
+        for (int k = 0; k < patch.columns + 2; ++k) *solved++ *= factor;
+      }
+    }
+    return;
+  }
+  Real* const by_beta = scales + 2L * size;
+  Real* const matrix = by_beta + size;
+  const int width = patches[0].columns + 2;
+  write_sides(patches[0], solved, scales);
   const auto weight_of = [&](int row, const Entry<Real>& entry) -> Real {
     return part(probabilities_[term], row, first + entry.column, entry.value) *
            scales[2 * entry.column + (entry.value > 0 ? 0 : 1)];
   };
   sum_outer_products(cavity.basis.coordinates, cavity.excess_energy, weight_of, size, matrix, by_beta);
-  for (int j = 0; j < size; ++j) solved_(first + j, variables_ + 1) = by_beta[j];
-  solve_in_place(matrix, size, &solved_(first, 0), variables_ + 2);
+  for (int j = 0; j < size; ++j) solved[(j + 1) * width - 1] = by_beta[j];
+  solve_in_place(matrix, size, solved, width);
 }
 
-// Adds |weight| T' d, for every column of d.
+// Adds weight T' d, for every column of d.
 template <class Real>
-void NewtonSystem<Real>::reduce_term(const Term& term, Table& sum) {
+void NewtonSystem<Real>::reduce(const Patch& patch, const Real* solved, long weight, Table& sum) {
   const auto& shares = branch_->frame->shared.coordinates;
-  const int first = term.first_column;
-  const int size = term.block->columns();
-  const int width = variables_ + 2;
-  const long weight = std::abs(term.weight);
-  if constexpr (kIsDouble<Real>) {
-    std::size_t entries = 0;
-    for (int j = 0; j < size; ++j) entries += shares[first + j].size();
-    if (size > 8 && 6 * entries > static_cast<std::size_t>(size) * variables_) {
-      scratch_.assign(static_cast<std::size_t>(size) * width, 0);
-      for (int j = 0; j < size; ++j) {
-        for (const auto& [i, share] : shares[first + j])
-          scratch_[j * width + i] = share * static_cast<double>(weight);
+  const std::span<const int> columns = branch_->frame->patches.columns_of(patch);
+  const std::ptrdiff_t width = patch.columns + 2;
+  const auto scatter = [&](const Real& factor, const Real* source, int variable) {
+    Real* const target = &sum(variable - 1, 0);
+    target[0] += factor * source[0];
+    for (int k = 0; k < patch.columns; ++k) target[columns[k]] += factor * source[k + 1];
+    target[variables_ + 1] += factor * source[width - 1];
+  };
+  const bool is_whole = Patches::is_whole(patch);
+  if (patch.rows == 1 && !is_whole) {
+    for (const auto& [i, share] : shares[patch.first]) {
+      if (i > 0) scatter(share * weight, solved, i);
+    }
+    return;
+  }
+  std::size_t entries = 0;
+  for (int j = 0; j < patch.rows; ++j) entries += shares[patch.first + j].size();
+  const bool is_dense =
+      kIsDouble<Real> && patch.rows > 8 && 6 * entries > static_cast<std::size_t>(patch.rows) * patch.columns;
+  const std::ptrdiff_t own = is_whole ? 0 : patch.columns * width;
+  scratch_.assign(own + (is_dense ? patch.rows * width : 0), Real(0));
+  Real* const product = is_whole ? sum.data() : scratch_.data();
+  branch_->frame->patches.locate(patch, places_);
+  for (int j = 0; j < patch.rows; ++j) {
+    for (const auto& [i, share] : shares[patch.first + j]) {
+      if (i == 0) continue;
+      if (is_dense) {
+        scratch_[own + j * width + places_[i]] = share * weight;
+      } else {
+        add_scaled<Real>(share * weight, solved + j * width, product + places_[i] * width, patch.columns + 2);
       }
-      multiply_add(variables_, size, width, {&scratch_[1], 1, width}, &solved_(first, 0), width, sum.data(),
-                   width);
-      return;
     }
   }
-  for (int y = first; y < first + size; ++y) {
-    for (const auto& [i, share] : shares[y]) {
-      if (i > 0) add_scaled<Real>(share * weight, &solved_(y, 0), &sum(i - 1, 0), width);
-    }
+  if constexpr (kIsDouble<Real>) {
+    if (is_dense)
+      multiply_add(patch.columns, patch.rows, patch.columns + 2, {&scratch_[own], 1, width}, solved, width,
+                   product, width);
   }
+  for (int k = 0; k < patch.columns && !is_whole; ++k) scatter(1, product + k * width, columns[k]);
 }
 
 template <class Real>
 void NewtonSystem<Real>::linearise() {
-  solved_.setZero();
+  const Patches& patches = branch_->frame->patches;
+  const auto size_of = [](const Patch& patch) { return patch.rows * (patch.columns + 2UL); };
+  std::size_t size = 0;
+  for (const Patch& patch : patches.all()) size += size_of(patch);
+  solved_.assign(size, Real(0));
+  for (int i = 0; i < variables_; ++i) sizes_[i + 1] = exp_or_zero(log_size(i));
   Table& added = reduced_.setZero(variables_, variables_ + 2);
   Table& subtracted = reduced_positive_.setZero(variables_, variables_ + 2);
+  Real* solved = solved_.data();
   for (int t = 0; t < count(functional_->terms); ++t) {
-    checkpoint_at_term(functional_->terms[t]);
-    linearise_term(t);
-    reduce_term(functional_->terms[t], functional_->terms[t].weight > 0 ? added : subtracted);
+    const Term& term = functional_->terms[t];
+    checkpoint_at_term(term);
+    linearise_term(t, solved);
+    for (const Patch& patch : patches.of_block(t)) {
+      reduce(patch, solved, std::abs(term.weight), term.weight > 0 ? added : subtracted);
+      solved += size_of(patch);
+    }
   }
   reduced_ -= subtracted;
   reduced_positive_ = reduced_ + subtracted * Real(2);
@@ -332,7 +384,7 @@ void NewtonSystem<Real>::respond() {
     density.by_beta += weight * v(i, 1);
     density.by_beta_mu += weight * v(i, 2);
   }
-  Slopes<Column<Real>> d{changes(v.col(0), 1), changes(v.col(1), 0), changes(v.col(2), 0)};
+  Slopes<Column<Real>> d{changes(v.col(0), 1), changes(v.col(1), 0, 1), changes(v.col(2), 0)};
   step_size_ = 0;
   for (int t = 0; t < count(functional_->terms); ++t) {
     const Term& term = functional_->terms[t];
@@ -340,7 +392,7 @@ void NewtonSystem<Real>::respond() {
       const int y = term.first_column + j;
       step_size_ =
           std::isfinite(magnitude(d.step[y])) ? std::max(step_size_, magnitude(d.step[y])) : HUGE_VAL;
-      d.by_beta[y] += solved_(y, variables_ + 1) + frame.cavities[t]->energy[j];
+      d.by_beta[y] += frame.cavities[t]->energy[j];
       d.by_beta_mu[y] -= term.block->particles[frame.cavities[t]->basis.chosen[j]];
     }
   }
@@ -348,10 +400,19 @@ void NewtonSystem<Real>::respond() {
 }
 
 template <class Real>
-Column<Real> NewtonSystem<Real>::changes(const Column<Real>& v, const Real& agreement) const {
-  Column<Real> result(solved_.rows());
-  for (int y = 0; y < result.size(); ++y) {
-    result[y] = solved_(y, 0) * agreement + solved_.row(y).segment(1, variables_).dot(v);
+Column<Real> NewtonSystem<Real>::changes(const Column<Real>& v, const Real& agreement,
+                                         const Real& beta) const {
+  const Patches& patches = branch_->frame->patches;
+  Column<Real> result(functional_->columns());
+  Column<Real> own(variables_);
+  const Real* solved = solved_.data();
+  for (const Patch& patch : patches.all()) {
+    const std::span<const int> columns = patches.columns_of(patch);
+    for (int k = 0; k < patch.columns; ++k) own[k] = v[columns[k] - 1];
+    for (int y = patch.first; y < patch.first + patch.rows; ++y, solved += patch.columns + 2) {
+      result[y] = solved[0] * agreement + solved[patch.columns + 1] * beta +
+                  Eigen::Map<const Column<Real>>(solved + 1, patch.columns).dot(own.head(patch.columns));
+    }
   }
   return result;
 }

@@ -24,11 +24,8 @@ Equilibrium auto_state(Theory& theory, const std::function<Equilibrium(Theory&)>
 }
 
 Isotherm auto_isotherm(Theory& theory, double beta, const IsothermOptions& options) {
-  const Window& window = theory.model().window;
-  const bool reaches_packing = !options.beta_mu_max && !window.beta_mu_max;
-  const auto judge = [&](const Isotherm& isotherm) {
-    return Answer{isotherm.status, static_cast<double>(isotherm.transitions.size()),
-                  reaches_packing && !isotherm.states.empty() ? isotherm.states.back().phase.structure : ""};
+  const auto judge = [](const Isotherm& isotherm) {
+    return Answer{isotherm.status, static_cast<double>(isotherm.transitions.size())};
   };
   // The curves are left to the end, so that asking for them does not change the choice.
   const auto ask = [&](Theory& rung) {
@@ -46,12 +43,9 @@ Isotherm auto_isotherm(Theory& theory, double beta, const IsothermOptions& optio
 
 Diagram auto_diagram(Theory& theory, const DiagramOptions& options) {
   const bool is_athermal = energy_scale(theory.model()) == 0 && !options.axes;
-  const auto judge = [&](const Diagram& diagram) {
-    const bool has_end = is_athermal && !options.window.beta_mu_max && !diagram.isotherms.empty() &&
-                         !diagram.isotherms.back().states.empty();
+  const auto judge = [](const Diagram& diagram) {
     return Answer{diagram.status,
-                  diagram.plane ? diagram.plane->complete_to_beta_mu : diagram.complete_to_beta,
-                  has_end ? diagram.isotherms.back().states.back().phase.structure : ""};
+                  diagram.plane ? diagram.plane->complete_to_beta_mu : diagram.complete_to_beta};
   };
   return ask_ladder(
       theory, is_athermal ? kWorkForIsotherm : kWorkForDiagram,

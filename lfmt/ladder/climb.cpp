@@ -125,21 +125,9 @@ class Climber {
       attempt.failure = "it needs more than the work allowed; raise --effort";
     } else if (!attempt.answer.status.complete()) {
       attempt.failure = attempt.answer.status.problems.front();
-    } else if (attempt.has_ended && ends_in_strange_fluid(attempt.answer)) {
-      attempt.failure = "its solid melts again at high mu, where that of smaller cavities does not";
     }
     if (attempt.failure.empty()) top_ = std::max(top_, rung);
     tried_.emplace(rung, std::move(attempt));
-  }
-
-  // Large cavities can take a blend of a solid's domains for a fluid. Small ones cannot hold such a blend,
-  // and are nearly exact deep in the solid.
-  [[nodiscard]] bool ends_in_strange_fluid(const Answer& answer) const {
-    const auto is_sound = [](const auto& entry) { return entry.second.failure.empty(); };
-    return answer.last_phase == "fluid" && std::ranges::any_of(tried_, is_sound) &&
-           std::ranges::none_of(tried_, [&](const auto& entry) {
-             return is_sound(entry) && entry.second.answer.last_phase == "fluid";
-           });
   }
 
   [[nodiscard]] std::optional<std::pair<int, double>> farthest_above() const {

@@ -18,8 +18,7 @@ inline constexpr double kWorkForDiagram = 2e10;
 /// What a rung has made of a question.
 struct Answer {
   Status status;
-  double reach = 0;          ///< How far an incomplete answer holds; more is better.
-  std::string last_phase{};  ///< At the highest mu, where even small cavities are nearly exact.
+  double reach = 0;  ///< How far an incomplete answer holds; more is better.
 };
 
 /// The rungs that count, by their numbers in the list of candidates.

@@ -29,6 +29,10 @@ double least_ratio(const Matrix<double>& matrix, const Matrix<double>& metric) {
   return least_generalised_eigenvalue(matrix, metric);
 }
 
+double least_ratio(const Matrix<double>& matrix, const Matrix<double>& metric, double ceiling) {
+  return is_positive_definite(matrix - ceiling * metric) ? ceiling : least_ratio(matrix, metric);
+}
+
 double least_ratio(const Matrix<std::complex<double>>& matrix, const Matrix<std::complex<double>>& metric,
                    double ceiling) {
   const Matrix<std::complex<double>> shifted = matrix - ceiling * metric;

@@ -19,7 +19,8 @@ bool is_positive_definite(const Matrix<double>& matrix);
 /// The least eigenvalue of a symmetric matrix relative to a positive definite one; NaN if that is not.
 double least_ratio(const Matrix<double>& matrix, const Matrix<double>& metric);
 
-/// The same for Hermitian matrices, but `ceiling` if it is no lower than that, which is quicker to tell.
+/// The same, but `ceiling` if it is no lower than that, which is quicker to tell. Complex ones are Hermitian.
+double least_ratio(const Matrix<double>& matrix, const Matrix<double>& metric, double ceiling);
 double least_ratio(const Matrix<std::complex<double>>& matrix, const Matrix<std::complex<double>>& metric,
                    double ceiling);
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lfmt/numerics/dense.hpp"
+#include "lfmt/numerics/linear_solve.hpp"
 #include "lfmt/numerics/precision.hpp"
 #include "lfmt/numerics/sparse_rows.hpp"
 #include "lfmt/numerics/time_limit.hpp"
@@ -45,7 +46,8 @@ GradedBasis<T> graded_basis(const SparseRows<Input>& vectors, int dimension, con
     checkpoint_at(place);
     const int row = order[place];
     coordinates.setZero();
-    for (const auto& [column, value] : vectors[row]) coordinates += basis.inverse.col(column) * T(value);
+    for (const auto& [column, value] : vectors[row])
+      add_scaled(T(value), &basis.inverse(0, column), coordinates.data(), dimension);
 
     int slot = -1;
     double largest = 0;
@@ -70,7 +72,7 @@ GradedBasis<T> graded_basis(const SparseRows<Input>& vectors, int dimension, con
     for (int column = 0; column < dimension; ++column) {
       if (basis.inverse(slot, column) == T(0)) continue;
       const T share = basis.inverse(slot, column) / coordinates[slot];
-      basis.inverse.col(column) -= coordinates * share;
+      add_scaled(T(-share), coordinates.data(), &basis.inverse(0, column), dimension);
       basis.inverse(slot, column) = share;
     }
   }

@@ -87,6 +87,16 @@ void multiply_add_here(int rows, int inner, int columns, Strided a, const double
   }
 }
 
+void add_scaled_here(double factor, const double* source, double* target, int length) {
+  const hn::ScalableTag<double> d;
+  const int lanes = static_cast<int>(hn::Lanes(d));
+  int n = 0;
+  for (; n + lanes <= length; n += lanes)
+    hn::StoreU(hn::MulAdd(hn::Set(d, factor), hn::LoadU(d, source + n), hn::LoadU(d, target + n)), d,
+               target + n);
+  for (; n < length; ++n) target[n] += factor * source[n];
+}
+
 }  // namespace lfmt::internal::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -94,6 +104,11 @@ HWY_AFTER_NAMESPACE();
 namespace lfmt::internal {
 
 HWY_EXPORT(multiply_add_here);
+HWY_EXPORT(add_scaled_here);
+
+void add_scaled_wide(double factor, const double* source, double* target, int length) {
+  HWY_DYNAMIC_DISPATCH(add_scaled_here)(factor, source, target, length);
+}
 
 void multiply_add(int rows, int inner, int columns, Strided a, const double* b, std::ptrdiff_t b_stride,
                   double* c, std::ptrdiff_t c_stride) {

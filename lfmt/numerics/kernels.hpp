@@ -17,4 +17,7 @@ struct Strided {
 void multiply_add(int rows, int inner, int columns, Strided a, const double* b, std::ptrdiff_t b_stride,
                   double* c, std::ptrdiff_t c_stride);
 
+/// target += factor * source, with the same vectors. The call pays for rows of a few dozen entries.
+void add_scaled_wide(double factor, const double* source, double* target, int length);
+
 }  // namespace lfmt::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -12,13 +13,20 @@ namespace lfmt::internal {
 /// target += factor * source. The factor is copied, since it may be an entry of the target.
 template <class Real>
 // NOLINTNEXTLINE(performance-unnecessary-value-param)
-void add_scaled(const Real factor, const Real* source, Real* target, int length) {
-  if (factor == 0) return;
+[[gnu::always_inline]] inline void add_scaled(const Real factor, const Real* source, Real* target,
+                                              int length) {
+  if (factor == Real(0)) return;
   if constexpr (kIsDouble<Real>) {
+    constexpr int kLongRow = 32;
+    if (length >= kLongRow) {
+      add_scaled_wide(factor, source, target, length);
+      return;
+    }
 #pragma omp simd
     for (int n = 0; n < length; ++n) target[n] += factor * source[n];
   } else {
-    for (int n = 0; n < length; ++n) target[n] += factor * source[n];
+    using Row = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+    Eigen::Map<Row>(target, length) += Eigen::Map<const Row>(source, length) * factor;
   }
 }
 

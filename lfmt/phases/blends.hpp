@@ -1,50 +1,49 @@
 #pragma once
 
+#include <map>
+#include <mutex>
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
-#include "lfmt/patterns/patterns.hpp"
 
 namespace lfmt::internal {
 
-/// Recognises a spurious kind of minimum: a blend of the domains of an ordered phase.
+/// Recognises a spurious kind of minimum: a blend of the domains of a solid, or of a gas and its liquid.
 ///
-/// Some ground states are rigid: the piece in one cavity fixes which of the symmetry copies its neighbours
-/// show. A state whose cavities show such pieces nearly all the time has long-range order, whatever its
-/// densities say. The functional sees no further than a cavity, takes it for a disordered state, and may
-/// credit it with an entropy of mixing that the real one lacks. Such a state is not a phase, and is set
-/// aside.
+/// A pure phase forgets: its connected correlations vanish at a distance (the cluster property; Ruelle,
+/// Statistical Mechanics, chapter 6). A mixture of phases does not. The functional sees no further than a
+/// cavity, takes a mixture for one phase, and may credit it with an entropy of mixing that it lacks.
+///
+/// So the state's cavities are chained along a path, each to the next by their overlap. A cavity that is
+/// entered by the overlap a and left by b passes on
+///   M(a, b) = (p(a, b) - p(a) p(b)) / sqrt(p(a) p(b)),
+/// and the largest singular value of the product of these is the maximal correlation between the path's ends
+/// (Renyi, Acta Math. Acad. Sci. Hung. 10, 441 (1959)). The path runs one cavity's width along each axis in
+/// turn, so that the rigidity of a chain or a layer, which is no order, is forgotten.
 class Blends {
  public:
-  Blends(Functionals& functionals, const PatternList& patterns);
+  explicit Blends(Functionals& functionals);
 
-  /// False if the model has no rigid ground state.
-  [[nodiscard]] bool are_possible() const { return !orders_.empty(); }
+  /// Between 0 and 1. It is 0 if the cavities join up only into chains. Thread-safe.
+  [[nodiscard]] double correlation(const Branch& state) const;
 
-  /// True if each kind of largest cavity, somewhere in `state`, mixes copies of a rigid ground state, and
-  /// shows them perfect either more often than that ground state's own phase among `rivals` does, or nearly
-  /// always.
-  [[nodiscard]] bool is_blend(const Branch& state, const std::vector<Branch>& rivals) const;
+  [[nodiscard]] bool is_blend(const Branch& state) const;
 
  private:
-  struct Piece {
-    Mask occupied;
-    Amounts amounts;
+  // A cavity of the path in one functional. For each configuration, which of its two overlaps' it holds.
+  struct Link {
+    int term = 0;
+    std::vector<int> entry;
+    std::vector<int> exit;
+    int entries = 0;
+    int exits = 0;
   };
-  struct RigidOrder {
-    const Functional* phase;
-    std::vector<std::vector<Piece>> pieces;  // What its copies show in each of the largest cavities.
-  };
-  struct Shares {
-    double total = 0;
-    double largest = 0;
-  };
-  [[nodiscard]] static std::vector<Shares> shares_in(const Branch& state, const RigidOrder& order,
-                                                     int cavity);
-  [[nodiscard]] static bool is_mixed_in(const Branch& state, const RigidOrder& order, int cavity,
-                                        const Branch* ordered);
+  const std::vector<Link>& links_of(const Functional& functional) const;
 
-  std::vector<RigidOrder> orders_;
+  Functionals* functionals_;
+  std::vector<Site> path_;  // Oriented cavities, and their cells.
+  mutable std::mutex mutex_;
+  mutable std::map<const Functional*, std::vector<Link>> links_;
 };
 
 }  // namespace lfmt::internal

@@ -85,6 +85,7 @@ bool Catalogue::add(const Branch& minimum) {
   const auto known = std::find_if(entries_.begin(), entries_.end(), is_same_phase_elsewhere);
   if (known != entries_.end()) {
     remember(known->remembered, minimum);
+    known->dead_ends.clear();
   } else {
     entries_.push_back({minimum.functional, nullptr, {minimum}});
   }
@@ -127,9 +128,30 @@ bool Catalogue::is_alone(const Entry& entry) const {
                        [&](const Entry& other) { return other.functional == entry.functional; }) == 1;
 }
 
-Attempt Catalogue::attempt(const Entry& entry, double beta, double beta_mu, double pressure_to_beat) const {
-  if (const Branch* nearest =
-          nearest_within(entry.pattern == nullptr ? kReach : kNearby, entry.remembered, beta, beta_mu)) {
+Attempt Catalogue::attempt(Entry& entry, double beta, double beta_mu, double pressure_to_beat,
+                           bool is_from_pattern) const {
+  const Branch* nearest =
+      nearest_within(entry.pattern == nullptr ? kReach : kNearby, entry.remembered, beta, beta_mu);
+  Route route{beta, beta_mu, is_from_pattern ? -2.0 : -1.0, 0};
+  if (nearest != nullptr && !is_from_pattern) route = {beta, beta_mu, nearest->beta, nearest->beta_mu};
+  if (const auto known = entry.dead_ends.find(route); known != entry.dead_ends.end()) {
+    const auto& [result, to_beat] = known->second;
+    if (result.outcome != Descent::kOutranked ||
+        to_beat <= pressure_to_beat + pressure_tolerance(result.branch))
+      return result;
+  }
+  Attempt result = is_from_pattern
+                       ? grow_from(*functionals_, *entry.pattern, beta, beta_mu, pressure_to_beat)
+                       : or_from_deep_inside(entry, descend(entry, nearest, beta, beta_mu, pressure_to_beat),
+                                             beta, beta_mu);
+  if (entry.dead_ends.size() == kMaxRemembered) entry.dead_ends.clear();
+  (entry.dead_ends[route] = {result, pressure_to_beat}).first.branch.frame.reset();
+  return result;
+}
+
+Attempt Catalogue::descend(const Entry& entry, const Branch* nearest, double beta, double beta_mu,
+                           double pressure_to_beat) const {
+  if (nearest != nullptr) {
     Attempt followed = follow(*nearest, beta, beta_mu, pressure_to_beat);
     const bool stays = has_arrived(followed.outcome) && aligned_distance(followed.branch, *nearest) < kLeap;
     if (entry.pattern == nullptr) return followed;
@@ -145,6 +167,25 @@ Attempt Catalogue::attempt(const Entry& entry, double beta, double beta_mu, doub
     return stays && grown.outcome != Descent::kMinimum ? followed : grown;
   }
   return grow_by_any_route(*functionals_, *entry.pattern, beta, beta_mu, pressure_to_beat);
+}
+
+// A descent from a ground state can slide past its phase, into a blend or out of the domain. Where it is
+// colder the phase is nearly the pattern itself, and it can be warmed from there.
+Attempt Catalogue::or_from_deep_inside(const Entry& entry, Attempt direct, double beta,
+                                       double beta_mu) const {
+  constexpr double kCooling = 3;  // Of beta and beta mu.
+  const bool is_ground_state =
+      entry.pattern != nullptr && entry.pattern->energy != kHard &&
+      entry.pattern->pressure(beta, beta_mu) + kResolution > patterns_->ground_state_pressure(beta, beta_mu);
+  const auto is_sound = [&](const Attempt& attempt) {
+    return attempt.outcome == Descent::kOutranked ||
+           (attempt.outcome == Descent::kMinimum && !blends_.is_blend(attempt.branch));
+  };
+  if (!is_ground_state || is_sound(direct)) return direct;
+  const Attempt deep = grow_from(*functionals_, *entry.pattern, kCooling * beta, kCooling * beta_mu);
+  if (!is_sound(deep)) return direct;
+  Attempt warmed = follow(deep.branch, beta, beta_mu);
+  return is_sound(warmed) ? warmed : direct;
 }
 
 int Catalogue::insert(Ranking& ranking, Attempt attempt) const {
@@ -221,7 +262,7 @@ void Catalogue::add_entries(Ranking& ranking, const Selection& selection, bool s
         places[n] >= 0 && places[n] < known && ranking.minima[places[n]].functional == open[n]->functional;
     if (is_taken && open[n]->pattern != nullptr &&
         nearest_within(kNearby, open[n]->remembered, ranking.beta, ranking.beta_mu) != nullptr) {
-      attempts[n] = grow_from(*functionals_, *open[n]->pattern, ranking.beta, ranking.beta_mu, to_beat);
+      attempts[n] = attempt(*open[n], ranking.beta, ranking.beta_mu, to_beat, true);
       places[n] = insert(ranking, attempts[n]);
     }
   }
@@ -232,7 +273,11 @@ void Catalogue::add_entries(Ranking& ranking, const Selection& selection, bool s
                              (is_alone(*open[n]) || std::count(places.begin(), places.end(), places[n]) == 1)
                        : attempts[n].outcome == Descent::kOutranked && is_alone(*open[n]) &&
                              open[n]->functional == &functionals_->fluid();
-    if (is_own) remember(open[n]->remembered, std::move(attempts[n].branch));
+    if (!is_own) continue;
+    remember(open[n]->remembered, std::move(attempts[n].branch));
+    std::erase_if(open[n]->dead_ends, [&](const auto& known) {
+      return known.first[0] == ranking.beta && known.first[1] == ranking.beta_mu;
+    });
   }
 }
 
@@ -282,14 +327,13 @@ void Catalogue::add_reversed_order(Ranking& ranking) const {
 }
 
 bool Catalogue::is_blend(const Branch& state) {
-  if (!blends_.are_possible()) return false;
-  const bool found = blends_.is_blend(state, rank(state.beta, state.beta_mu).minima);
+  const bool found = blends_.is_blend(state);
   if (found && !first_blend_) first_blend_ = state;
   return found;
 }
 
 void Catalogue::set_blends_aside(Ranking& ranking) {
-  for (put_stable_first(ranking); !ranking.empty() && blends_.is_blend(ranking.best(), ranking.minima);
+  for (put_stable_first(ranking); !ranking.empty() && blends_.is_blend(ranking.best());
        put_stable_first(ranking)) {
     if (!first_blend_) first_blend_ = ranking.best();
     if (ranking.minima.size() == 1) ranking.lost = Attempt{ranking.best(), Descent::kRunaway};

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <array>
+#include <map>
 #include <optional>
 #include <vector>
 
 #include "lfmt/functional/minimise.hpp"
+#include "lfmt/patterns/patterns.hpp"
 #include "lfmt/phases/blends.hpp"
 
 namespace lfmt::internal {
@@ -35,7 +38,7 @@ struct Selection {
 class Catalogue {
  public:
   Catalogue(Functionals& functionals, const PatternList& patterns)
-      : functionals_(&functionals), patterns_(&patterns), blends_(functionals, patterns) {}
+      : functionals_(&functionals), patterns_(&patterns), blends_(functionals) {}
 
   void add(const Pattern& pattern);
   /// Adds a phase that has no pattern, and so must be carried from place to place. False if it has it.
@@ -48,7 +51,7 @@ class Catalogue {
   Ranking rank(double beta, double beta_mu, const std::vector<Branch>& starts = {},
                const Selection& selection = {});
 
-  /// Whether a state is a blend of the domains of a known phase (see Blends).
+  /// Whether a state is a mixture of phases, and so spurious (see Blends).
   bool is_blend(const Branch& state);
   /// The first blend that had to be set aside, as it had the highest pressure.
   [[nodiscard]] const std::optional<Branch>& first_blend() const { return first_blend_; }
@@ -57,18 +60,27 @@ class Catalogue {
   [[nodiscard]] std::vector<const Functional*> functionals() const;
 
  private:
+  /// The beta and beta mu of a descent, and of the remembered state that it starts from.
+  using Route = std::array<double, 4>;
   struct Entry {
     const Functional* functional = nullptr;
     const Pattern* pattern = nullptr;
     std::vector<Branch> remembered;
+    /// Descents that led to another phase or to none, with the pressure that they had to beat. They are the
+    /// longest, and a scan comes back to its places.
+    std::map<Route, std::pair<Attempt, double>> dead_ends{};
 
     [[nodiscard]] bool is_small() const { return pattern == nullptr || pattern->is_small(); }
   };
   [[nodiscard]] bool has(const Pattern& pattern) const;
   [[nodiscard]] bool may_compete(const Entry& entry, double beta, double beta_mu, double leading) const;
   [[nodiscard]] bool is_alone(const Entry& entry) const;
-  [[nodiscard]] Attempt attempt(const Entry& entry, double beta, double beta_mu,
+  [[nodiscard]] Attempt descend(const Entry& entry, const Branch* nearest, double beta, double beta_mu,
                                 double pressure_to_beat) const;
+  [[nodiscard]] Attempt or_from_deep_inside(const Entry& entry, Attempt direct, double beta,
+                                            double beta_mu) const;
+  Attempt attempt(Entry& entry, double beta, double beta_mu, double pressure_to_beat,
+                  bool is_from_pattern = false) const;
   int insert(Ranking& ranking, Attempt attempt) const;
   void add_entries(Ranking& ranking, const Selection& selection, bool small, bool threaded);
   void add_weak_order(Ranking& ranking) const;

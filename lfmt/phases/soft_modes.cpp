@@ -8,6 +8,7 @@
 #include "lfmt/functional/mean_field.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
 #include "lfmt/numerics/outer_products.hpp"
+#include "lfmt/numerics/patches.hpp"
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
 
@@ -28,6 +29,55 @@ static double on_wave_grid(double fraction) {
   const double simple = std::round(12 * fraction) / 12;
   return std::abs(fraction - simple) < kTooClose ? simple
                                                  : std::round(kWaveDivisions * fraction) / kWaveDivisions;
+}
+
+template <class T>
+static T as(const Complex& z) {
+  if constexpr (kIsDouble<T>) {
+    return z.real();
+  } else {
+    return z;
+  }
+}
+
+// A wave has one value in each copy of the phase's cell.
+static Complex phase_factor(const Superlattice& cell, const Vector& fractions, const Cell& place) {
+  const Cell copy = place - cell.cell(cell.index(place));
+  return std::polar(1.0, 2 * std::numbers::pi * dot(fractions, cell.fractions(copy)));
+}
+
+// Adds weight W* H W, where W is a patch of `waves`. An empty H is the identity.
+template <class T>
+static void add_form(const SparseRows<T>& waves, const Patch& patch, std::span<const int> columns,
+                     const std::vector<int>& places, const RowMatrix<double>& hessian, double weight,
+                     Matrix<T>& form) {
+  const int n = patch.columns;
+  const int width = kIsDouble<T> ? n : 2 * n;  // [real parts | imaginary parts]
+  RowMatrix<double> parts = RowMatrix<double>::Zero(patch.rows, width);
+  for (int j = 0; j < patch.rows; ++j) {
+    for (const auto& [i, share] : waves[patch.first + j]) {
+      parts(j, places[i]) = std::real(share);
+      if (!kIsDouble<T>) parts(j, n + places[i]) = std::imag(share);
+    }
+  }
+  RowMatrix<double> forces;
+  if (hessian.size() > 0) {
+    forces.setZero(patch.rows, width);
+    multiply_add(patch.rows, patch.rows, width, {hessian.data(), patch.rows, 1}, parts.data(), width,
+                 forces.data(), width);
+  }
+  const double* const right = hessian.size() > 0 ? forces.data() : parts.data();
+  // With W = A + i B, this is [A' H A + B' H B | A' H B].
+  RowMatrix<double> product = RowMatrix<double>::Zero(n, width);
+  multiply_add(n, patch.rows, width, {parts.data(), 1, width}, right, width, product.data(), width);
+  if (!kIsDouble<T>)
+    multiply_add(n, patch.rows, n, {parts.data() + n, 1, width}, right + n, width, product.data(), width);
+  for (int k = 0; k < n; ++k) {
+    for (int i = 0; i < n; ++i) {
+      const double imaginary = kIsDouble<T> ? 0 : product(i, n + k) - product(k, n + i);
+      form(columns[i], columns[k]) += weight * as<T>({product(k, i), imaginary});
+    }
+  }
 }
 
 Vector Wave::fractions() const {
@@ -102,15 +152,13 @@ Spectrum::Spectrum(Functionals& functionals, const Branch& branch)
 Spectrum::Stiffness Spectrum::stiffness_of(Functionals& functionals, const Branch& branch, const Term& term) {
   const Block& block = functionals.plain_block(term.block->cavity);
   const int size = block.columns();
-  std::vector<double> fields(1);
-  for (const int column : term.block->column_of_group)
-    fields.push_back(branch.fields[term.first_column + column]);
-  Probabilities<double> p;
-  p.update(functionals.set(), block, branch.beta, branch.beta_mu, fields.data());
+  const Probabilities<double> p = plain_probabilities(functionals, branch, term);
   const GradedBasis<double> basis = likeliest_basis(block, p);
 
-  Stiffness stiffness{basis.inverse, {}, RowMatrix<double>::Identity(size, size)};
+  Stiffness stiffness{basis.inverse, {}, {}};
   for (const int row : basis.chosen) stiffness.log_sizes.push_back(p.log[row]);
+  if (block.is_square()) return stiffness;
+  stiffness.hessian.setIdentity(size, size);
   SparseRows<double> scaled;
   for (int row = 0; row < block.rows(); ++row) {
     scaled.open();
@@ -126,15 +174,15 @@ Spectrum::Stiffness Spectrum::stiffness_of(Functionals& functionals, const Branc
   return stiffness;
 }
 
-GradedBasis<Complex> Spectrum::frame_at(const Vector& fractions) const {
+template <class T>
+GradedBasis<T> Spectrum::frame_at(const Vector& fractions) const {
   const Superlattice& cell = functional_->cell();
-  SparseRows<Complex> forms;
-  std::vector<Entry<Complex>> groups;
+  SparseRows<T> forms;
+  std::vector<Entry<T>> groups;
   for (int slot = 0; slot < count(functional_->term_of_cavity); ++slot) {
     groups.clear();
     for (const Site& group : functional_->groups_of_cavity[slot]) {
-      groups.push_back({cell.slot(group),
-                        std::polar(1.0, 2 * std::numbers::pi * dot(fractions, cell.fractions(group.cell)))});
+      groups.push_back({cell.slot(group), as<T>(phase_factor(cell, fractions, group.cell))});
     }
     const Matrix<double>& coordinates = terms_[functional_->term_of_cavity[slot]].coordinates;
     for (int j = 0; j < coordinates.rows(); ++j) {
@@ -144,7 +192,7 @@ GradedBasis<Complex> Spectrum::frame_at(const Vector& fractions) const {
       }
     }
   }
-  return graded_basis<Complex>(forms, variables_, order_);
+  return graded_basis<T>(forms, variables_, order_);
 }
 
 // By the densities of the cell's places, in the unit of the weights.
@@ -159,9 +207,9 @@ Matrix<Complex> Spectrum::tail_hessian(const Vector& fractions) const {
       const auto density = [&](int n) { return densities_[cell.slot(particle(n))]; };
       for (int a = 0; a < order; ++a) {
         for (int b = 0; b < a; ++b) {
-          const double turns = dot(fractions, cell.fractions(particle(b).cell - particle(a).cell));
           const Complex entry = strength * product_without<double>(order, density, a, b) *
-                                std::polar(1.0, 2 * std::numbers::pi * turns);
+                                phase_factor(cell, fractions, particle(b).cell) *
+                                std::conj(phase_factor(cell, fractions, particle(a).cell));
           hessian(cell.slot(particle(a)), cell.slot(particle(b))) += entry;
           hessian(cell.slot(particle(b)), cell.slot(particle(a))) += std::conj(entry);
         }
@@ -171,62 +219,74 @@ Matrix<Complex> Spectrum::tail_hessian(const Vector& fractions) const {
   return hessian;
 }
 
-double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rarest) const {
-  spend(cost(*functional_));
-  checkpoint();
-  const GradedBasis<Complex> frame = frame_at(fractions);
+// The quadratic forms of the cavities with positive and with negative weights.
+template <class T>
+std::array<Matrix<T>, 2> Spectrum::forms_of(const SparseRows<T>& waves, int variables) const {
+  std::array<Matrix<T>, 2> forms;
+  forms.fill(Matrix<T>::Zero(variables, variables));
+  Patches patches(0, variables);
+  std::vector<int> places(variables);
+  for (int slot = 0, first = 0; slot < count(functional_->term_of_cavity); ++slot) {
+    checkpoint();
+    const int term = functional_->term_of_cavity[slot];
+    const Stiffness& stiffness = terms_[term];
+    const long weight = functional_->set->cavities[functional_->terms[term].block->cavity].weight;
+    const auto size = static_cast<double>(std::abs(weight));
+    Matrix<T>& form = forms[weight > 0 ? 0 : 1];
+    patches.add(waves, first, count(stiffness.log_sizes), stiffness.hessian.size() == 0);
+    first += count(stiffness.log_sizes);
+    for (const Patch& patch : patches.of_block(slot)) {
+      if (patch.rows == 1 && stiffness.hessian.size() == 0) {
+        for (const auto& [k, right] : waves[patch.first]) {
+          for (const auto& [i, left] : waves[patch.first])
+            form(i, k) += size * Eigen::numext::conj(left) * right;
+        }
+      } else if (patch.columns > 0) {
+        patches.locate(patch, places);
+        add_form(waves, patch, patches.columns_of(patch), places, stiffness.hessian, size, form);
+      }
+    }
+  }
+  return forms;
+}
+
+template <class T>
+double Spectrum::margin_in(const Vector& fractions, double ceiling, bool with_rarest) const {
+  const GradedBasis<T> frame = frame_at<T>(fractions);
   std::vector<int> places;  // Of each variable among those that are free; -1 if it is held.
   places.reserve(frame.chosen.size());
   int n = 0;
   for (const int y : frame.chosen)
     places.push_back(with_rarest || log_sizes_[y] > std::log(kRarest) ? n++ : -1);
   if (n == 0) return ceiling;
-  // The quadratic forms of the cavities with positive and with negative weights, on [real parts | imaginary
-  // parts].
-  std::array<RowMatrix<double>, 2> forms;
-  forms.fill(RowMatrix<double>::Zero(2L * n, 2L * n));
-  RowMatrix<double> waves;
-  RowMatrix<double> forces;
-  int y = 0;
-  for (const int term : functional_->term_of_cavity) {
-    checkpoint();
-    const RowMatrix<double>& hessian = terms_[term].hessian;
-    const int size = static_cast<int>(hessian.rows());
-    waves.setZero(size, 2L * n);
-    forces.setZero(size, 2L * n);
-    for (int j = 0; j < size; ++j, ++y) {
-      for (const auto& [i, share] : frame.coordinates[y]) {
-        if (places[i] < 0) continue;
-        const Complex scaled = share * exp_or_zero((log_sizes_[frame.chosen[i]] - log_sizes_[y]) / 2);
-        waves(j, places[i]) = scaled.real();
-        waves(j, n + places[i]) = scaled.imag();
-      }
+  SparseRows<T> waves;
+  for (int y = 0; y < count(log_sizes_); ++y) {
+    waves.open();
+    for (const auto& [i, share] : frame.coordinates[y]) {
+      if (places[i] >= 0)
+        waves.add(places[i], share * exp_or_zero((log_sizes_[frame.chosen[i]] - log_sizes_[y]) / 2));
     }
-    const long weight = functional_->set->cavities[functional_->terms[term].block->cavity].weight;
-    multiply_add(size, size, 2 * n, {hessian.data(), size, 1}, waves.data(), 2L * n, forces.data(), 2L * n);
-    forces *= static_cast<double>(std::abs(weight));
-    multiply_add(2 * n, size, 2 * n, {waves.data(), 1, 2L * n}, forces.data(), 2L * n,
-                 forms[weight > 0 ? 0 : 1].data(), 2L * n);
   }
-  const auto hermitian = [n](const RowMatrix<double>& form) {
-    Matrix<Complex> result(n, n);
-    for (int i = 0; i < n; ++i) {
-      for (int k = 0; k < n; ++k)
-        result(i, k) = {form(i, k) + form(n + i, n + k), form(i, n + k) - form(n + i, k)};
-    }
-    return result;
-  };
-  Matrix<Complex> hessian = hermitian(forms[0] - forms[1]);
+  const auto [added, subtracted] = forms_of(waves, n);
+  Matrix<T> hessian = added - subtracted;
   if (!densities_.empty()) {
-    Matrix<Complex> amplitudes(count(densities_), n);  // Of each place's density, for each free variable.
+    Matrix<T> amplitudes(count(densities_), n);  // Of each place's density, for each free variable.
     for (int i = 0; i < variables_; ++i) {
       for (int slot = 0; slot < count(densities_) && places[i] >= 0; ++slot)
         amplitudes(slot, places[i]) = frame.inverse(i, slot) * exp_or_zero(log_sizes_[frame.chosen[i]] / 2);
     }
-    const Matrix<Complex> response = tail_hessian(fractions).lazyProduct(amplitudes);
+    const Matrix<T> response = Matrix<T>(tail_hessian(fractions).unaryExpr(&as<T>)).lazyProduct(amplitudes);
     hessian += amplitudes.adjoint().lazyProduct(response);
   }
-  return least_ratio(hessian, hermitian(forms[0] + forms[1]), ceiling);
+  return least_ratio(hessian, Matrix<T>(added + subtracted), ceiling);
+}
+
+double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rarest) const {
+  spend(cost(*functional_));
+  checkpoint();
+  const bool is_real = std::ranges::all_of(fractions, [](double q) { return 2 * q == std::round(2 * q); });
+  return is_real ? margin_in<double>(fractions, ceiling, with_rarest)
+                 : margin_in<Complex>(fractions, ceiling, with_rarest);
 }
 
 bool Spectrum::has_rarest() const { return log_sizes_[order_.front()] <= std::log(kRarest); }

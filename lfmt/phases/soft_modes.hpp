@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
@@ -58,10 +59,16 @@ class Spectrum {
   struct Stiffness {
     Matrix<double> coordinates;     // Takes occupancies to y.
     std::vector<double> log_sizes;  // ln p(j)
-    RowMatrix<double> hessian;      // By y(j) / sqrt(p(j)).
+    RowMatrix<double> hessian;      // By y(j) / sqrt(p(j)). Empty if it is the identity.
   };
   static Stiffness stiffness_of(Functionals& functionals, const Branch& branch, const Term& term);
-  [[nodiscard]] GradedBasis<std::complex<double>> frame_at(const Vector& fractions) const;
+  // T is real at the centre of the zone and half-way to the next, and otherwise complex.
+  template <class T>
+  [[nodiscard]] GradedBasis<T> frame_at(const Vector& fractions) const;
+  template <class T>
+  [[nodiscard]] std::array<Matrix<T>, 2> forms_of(const SparseRows<T>& waves, int variables) const;
+  template <class T>
+  [[nodiscard]] double margin_in(const Vector& fractions, double ceiling, bool with_rarest) const;
 
   [[nodiscard]] Matrix<std::complex<double>> tail_hessian(const Vector& fractions) const;
 

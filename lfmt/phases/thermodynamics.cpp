@@ -174,4 +174,14 @@ State describe(PhaseNames& names, const Branch& branch) {
   return state;
 }
 
+Probabilities<double> plain_probabilities(Functionals& functionals, const Branch& state, const Term& term) {
+  std::vector<double> fields(1);
+  for (const int column : term.block->column_of_group)
+    fields.push_back(state.fields[term.first_column + column]);
+  Probabilities<double> p;
+  p.update(functionals.set(), functionals.plain_block(term.block->cavity), state.beta, state.beta_mu,
+           fields.data());
+  return p;
+}
+
 }  // namespace lfmt::internal

@@ -87,4 +87,8 @@ void describe_response(const Branch& branch, State& state);
 /// The public description of a stationary state.
 State describe(PhaseNames& names, const Branch& branch);
 
+/// The distribution over every single configuration of a term's cavity, in the rows of
+/// Functionals::plain_block.
+Probabilities<double> plain_probabilities(Functionals& functionals, const Branch& state, const Term& term);
+
 }  // namespace lfmt::internal

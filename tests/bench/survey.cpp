@@ -1,6 +1,7 @@
 // Draws the diagrams of random models, checks those that are complete, and counts the outcomes.
-// Usage: bench_survey [FIRST [COUNT [STEP [SEED [SECONDS [AUTO]]]]]]
+// Usage: bench_survey [FIRST [COUNT [STEP [SEED [SECONDS [AUTO [CHECK]]]]]]]
 // With AUTO = 1 the cavities are "auto", and only the models with two shells are drawn.
+// With CHECK = 0 the diagrams are only timed.
 
 #include "tests/survey.hpp"
 #include "lfmt/ladder/climb.hpp"
@@ -14,11 +15,11 @@
 
 int main(int argc, char** argv) try {
   using namespace lfmt;
-  std::array settings{0, 300, 1, 1, 60, 0};
+  std::array settings{0, 300, 1, 1, 60, 0, 1};
   const std::span arguments(argv + 1, std::min<std::size_t>(argc - 1, settings.size()));
   std::transform(arguments.begin(), arguments.end(), settings.begin(),
                  [](const char* word) { return std::stoi(word); });
-  const auto [first, cases, step, seed, seconds, is_auto] = settings;
+  const auto [first, cases, step, seed, seconds, is_auto, is_checked] = settings;
 
   std::map<std::string, int> counts;
   for (int index = first; index < first + cases; index += step) {
@@ -34,7 +35,8 @@ int main(int argc, char** argv) try {
       drawn.arguments.replace(drawn.arguments.find("--consistency"), std::string::npos,
                               internal::options_text(drawn.model.functional));
     }
-    const std::string doubt = diagram.status.complete() ? survey::contradiction(drawn.model, diagram) : "";
+    const std::string doubt =
+        is_checked != 0 && diagram.status.complete() ? survey::contradiction(drawn.model, diagram) : "";
     const std::string outcome = doubt.empty() ? survey::outcome(diagram.status) : "contradicted";
     ++counts[outcome];
     fmt::print("{:3} {:<16} {:5.1f} s  to beta {:<6.3g} {:2} lines  {}  {}{}\n", index, outcome,
