@@ -68,9 +68,9 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
           found.status, static_cast<double>(std::ranges::count_if(
                             found.states, [](const Equilibrium& state) { return state.status.complete(); }))};
     };
-    return internal::ask_ladder(
-        theory, internal::kWorkForDiagram, [&](Theory& rung) { return scan(rung, points); }, judge,
-        internal::kCompareNothing);
+    return internal::ask_ladder<StateScan>(
+        theory, internal::kWorkForDiagram, [&](int /*rung*/, Theory& own) { return scan(own, points); },
+        judge);
   }
   StateScan result;
   theory.engine().run_timed(result.status, [&] {

@@ -167,10 +167,14 @@ Equilibrium Theory::state_at_density(double beta, double density) {
 
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
   if (internal::is_auto(model())) return internal::auto_isotherm(*this, beta, options);
+  return engine_->isotherm(beta, options, internal::Search::kAlone);
+}
+
+Isotherm Theory::Engine::isotherm(double beta, const IsothermOptions& range, internal::Search search) {
   Isotherm isotherm;
-  engine_->run_timed(isotherm.status, [&] {
-    const internal::SolverAt at = engine_->at(beta);
-    find_isotherm(at.solver, at.beta, options, isotherm);
+  run_timed(isotherm.status, [&] {
+    const internal::SolverAt own = at(beta);
+    find_isotherm(own.solver, own.beta, range, search, isotherm);
   });
   isotherm.beta = beta;
   for (State& state : isotherm.states) restore_beta(beta, state);

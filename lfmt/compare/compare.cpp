@@ -145,17 +145,16 @@ Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables, c
     if (points) points->status = {};
     const double work = std::min(static_cast<double>(betas.size()) * internal::kWorkForIsotherm,
                                  3 * internal::kWorkForDiagram);
-    internal::Searcher next = internal::Searcher::kFirstRung;
-    const auto ask = [&](Theory& rung) {
-      return compare_with(rung, tables, points ? &*points : nullptr,
-                          std::exchange(next, internal::Searcher::kHigherRung));
+    const auto ask = [&](int rung, Theory& own) {
+      return compare_with(own, tables, points ? &*points : nullptr,
+                          rung == 0 ? internal::Searcher::kFirstRung : internal::Searcher::kHigherRung);
     };
     const auto judge = [](const Comparison& found) {
       const auto has_theory = [](const ComparisonRow& row) { return row.theory.has_value(); };
       return internal::Answer{found.status,
                               static_cast<double>(std::ranges::count_if(found.rows, has_theory))};
     };
-    Comparison result = internal::ask_ladder(theory, work, ask, judge, internal::kCompareNothing);
+    auto result = internal::ask_ladder<Comparison>(theory, work, ask, judge);
     if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", result);
     return result;
   }

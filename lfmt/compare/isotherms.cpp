@@ -52,12 +52,10 @@ void search_isotherm(Theory& theory, TableIsotherm& at) try {
   for (at.margin = kFirstMargin;;) {
     const bool is_part = std::abs(highest + at.margin) < 1e6 && !window.beta_mu_min && !window.beta_mu_max;
     if (!is_part) at.margin = HUGE_VAL;
-    Solver* const solver = theory.engine().solver();
-    if (solver != nullptr) solver->searches_lightly = at.is_light && is_part;
-    at.isotherm = theory.isotherm(
+    at.isotherm = theory.engine().isotherm(
         at.beta,
-        {.beta_mu_max = is_part ? std::optional(highest + at.margin) : std::nullopt, .curves = false});
-    if (solver != nullptr) solver->searches_lightly = false;
+        {.beta_mu_max = is_part ? std::optional(highest + at.margin) : std::nullopt, .curves = false},
+        at.is_light && is_part ? Search::kOneOfMany : Search::kAlone);
     if (at.needed_margin() <= at.margin || (at.is_light && !at.isotherm.status.complete())) break;
     at.margin = kSpareMargin * at.needed_margin();
   }

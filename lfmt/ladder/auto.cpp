@@ -13,14 +13,17 @@ Equilibrium auto_state(Theory& theory, const std::function<Equilibrium(Theory&)>
     for (const State& state : equilibrium.states) names += (names.empty() ? "" : " + ") + state.phase.name;
     return names;
   };
-  const auto compare = [&](Equilibrium& result, const Below<Equilibrium>& below) {
+  const auto compare = [&](Equilibrium& result, const OtherRungs<Equilibrium>& others) {
+    const Below<Equilibrium>& below = others.below;
     if (!below.empty() && phases(*below.front().first) != phases(result)) {
       result.status.notes.push_back(
           fmt::format("the phase has not converged: the next smaller cavities give {}; `lfmt check` can tell",
                       phases(*below.front().first)));
     }
   };
-  return ask_ladder(theory, kWorkForState, ask, kJudgeByStatus, compare);
+  return ask_ladder<Equilibrium>(
+      theory, kWorkForState, [&](int /*rung*/, Theory& own) { return ask(own); },
+      [](const Equilibrium& found) { return Answer{found.status}; }, compare);
 }
 
 Isotherm auto_isotherm(Theory& theory, double beta, const IsothermOptions& options) {
@@ -28,12 +31,15 @@ Isotherm auto_isotherm(Theory& theory, double beta, const IsothermOptions& optio
     return Answer{isotherm.status, static_cast<double>(isotherm.transitions.size())};
   };
   // The curves are left to the end, so that asking for them does not change the choice.
-  const auto ask = [&](Theory& rung) {
-    return rung.isotherm(beta, {options.beta_mu_min, options.beta_mu_max, false});
+  const auto ask = [&](int /*rung*/, Theory& own) {
+    return own.isotherm(beta, {options.beta_mu_min, options.beta_mu_max, false});
   };
-  Isotherm result =
-      ask_ladder(theory, kWorkForIsotherm, ask, judge,
-                 [](Isotherm& top, const Below<Isotherm>& below) { add_uncertainties(top, below); });
+  const auto compare = [](Isotherm& top, const OtherRungs<Isotherm>& others) {
+    add_uncertainties(top, others.below);
+    for (const auto& [larger, factor] : others.above) revise_uncertainties(top, *larger, factor);
+    raise_uncertainties(top, others.places);
+  };
+  auto result = ask_ladder<Isotherm>(theory, kWorkForIsotherm, ask, judge, compare);
   if (options.curves && result.status.complete()) {
     theory.engine().run_timed(result.status,
                               [&] { theory.engine().chosen.value().engine().add_curves(result); });
@@ -47,10 +53,14 @@ Diagram auto_diagram(Theory& theory, const DiagramOptions& options) {
     return Answer{diagram.status,
                   diagram.plane ? diagram.plane->complete_to_beta_mu : diagram.complete_to_beta};
   };
-  return ask_ladder(
+  const auto compare = [&](Diagram& top, const OtherRungs<Diagram>& others) {
+    add_uncertainties(top, others.below, theory.model());
+    for (const auto& [larger, factor] : others.above)
+      revise_uncertainties(top, *larger, factor, theory.model());
+  };
+  return ask_ladder<Diagram>(
       theory, is_athermal ? kWorkForIsotherm : kWorkForDiagram,
-      [&](Theory& rung) { return rung.diagram(options); }, judge,
-      [&](Diagram& top, const Below<Diagram>& below) { add_uncertainties(top, below, theory.model()); });
+      [&](int /*rung*/, Theory& own) { return own.diagram(options); }, judge, compare);
 }
 
 }  // namespace lfmt::internal

@@ -1,36 +1,31 @@
 #pragma once
 
 #include "lfmt/ladder/climb.hpp"
-#include "lfmt/ladder/uncertainty.hpp"
 #include "lfmt/reports/engine.hpp"
 
 namespace lfmt::internal {
 
-/// Answers a question of a theory whose cavities are "auto". `ask` puts it to one rung, `judge` turns the
-/// result into an Answer, and `compare` may add to the top's result what those below tell.
-template <class Ask, class Judge, class Compare>
-auto ask_ladder(Theory& theory, double work, const Ask& ask, const Judge& judge, const Compare& compare) {
-  using Result = std::invoke_result_t<Ask, Theory&>;
+/// Answers a question of a theory whose cavities are "auto". `ask` puts it to one rung, by its number and its
+/// theory, and `judge` turns the result into an Answer. `compare`, if there is one, adds what the other rungs
+/// tell.
+template <class Result>
+Result ask_ladder(Theory& theory, double work, const std::function<Result(int, Theory&)>& ask,
+                  const std::function<Answer(const Result&)>& judge,
+                  const std::function<void(Result&, const OtherRungs<Result>&)>& compare = nullptr) {
+  constexpr int kMostBelow = 2;
   Theory::Engine& engine = theory.engine();
   Result result;
   Status timing;
   engine.run_timed(timing, [&] {
     std::map<int, Result> results;
-    Summit summit = climb(engine.model, engine.options, work,
-                          [&](int rung, Theory& own) { return judge(results[rung] = ask(own)); });
-    Below<Result> below;
-    for (const auto& [rung, factor] : summit.below) below.emplace_back(&results.at(rung), factor);
+    Summit summit = climb(engine.model, engine.options, work, compare ? kMostBelow : 0,
+                          [&](int rung, Theory& own) { return judge(results[rung] = ask(rung, own)); });
+    OtherRungs<Result> others{.places = summit.places};
+    for (const auto& [rung, factor] : summit.below) others.below.emplace_back(&results.at(rung), factor);
+    if (summit.above) others.above.emplace_back(&results.at(summit.above->first), summit.above->second);
     result = std::move(results.at(summit.top));
-    compare(result, below);
-    if constexpr (std::is_same_v<Result, Isotherm>) {
-      if (summit.above) revise_uncertainties(result, results.at(summit.above->first), summit.above->second);
-      raise_uncertainties(result, summit.places);
-    }
-    if constexpr (std::is_same_v<Result, Diagram>) {
-      if (summit.above)
-        revise_uncertainties(result, results.at(summit.above->first), summit.above->second, engine.model);
-    }
-    if (below.empty() && result.status.complete() && dimension_of(engine.model) > 1)
+    if (compare) compare(result, others);
+    if (compare && others.below.empty() && result.status.complete() && dimension_of(engine.model) > 1)
       result.status.notes.emplace_back(
           "no smaller cavities are sound here, so the ladder can hardly tell how good this is; `lfmt check` "
           "can");
@@ -46,10 +41,6 @@ auto ask_ladder(Theory& theory, double work, const Ask& ask, const Judge& judge,
   }
   return result;
 }
-
-/// For a result that says no more than its status.
-inline constexpr auto kJudgeByStatus = [](const auto& result) { return Answer{result.status}; };
-inline constexpr auto kCompareNothing = [](auto& /*result*/, const auto& /*below*/) {};
 
 Equilibrium auto_state(Theory& theory, const std::function<Equilibrium(Theory&)>& ask);
 Isotherm auto_isotherm(Theory& theory, double beta, const IsothermOptions& options);

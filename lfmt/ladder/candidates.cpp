@@ -25,6 +25,7 @@ constexpr double kMostConfigurations = 6000;
 constexpr double kPriceOfFull = 3;
 constexpr double kLittleCost = 3e6;
 constexpr int kLongestBlock = 8;
+constexpr int kLargeShape = 14;  // In sites. A smaller one lacks loops that its neighbours in size hold.
 
 class CandidateList {
  public:
@@ -97,7 +98,8 @@ class CandidateList {
     return std::ranges::any_of(partners, [](Mask mask) { return std::popcount(mask) <= 2; });
   }
 
-  // Each is joined by the smaller ones that it does not hold, as an octahedron is by the tetrahedron.
+  // Each is joined by the smaller ones that it does not hold, as an octahedron is by the tetrahedron. A large
+  // one is offered alone too, since joining shapes makes weights that overshoot.
   void add_compact_shapes() {
     std::vector<std::pair<int, Shape>> earlier;
     for (const auto& [sites, shape] : compact_shapes(crystal_.model.lattice, kMaxCavitySites)) {
@@ -108,6 +110,7 @@ class CandidateList {
       const Holders holders(crystal_, distinct_orbits(crystal_, {particles}).front());
       std::erase_if(earlier, [&](const auto& smaller) { return holders.of(smaller.second) > 0; });
       std::string recipe = fmt::format("compact:{}", sites);
+      if (sites >= kLargeShape && !earlier.empty()) add(recipe);
       for (const auto& smaller : earlier) recipe += fmt::format("+compact:{}", smaller.first);
       add(recipe);
       earlier.emplace_back(sites, particles);

@@ -18,7 +18,6 @@ constexpr double kCaution = 1.15;
 constexpr double kLeastGrowth = 1.45;
 // Cavities of nearly one size share much of their error, so that their distance tells less than half of it.
 constexpr double kCautionOfLastResort = 2.9;
-constexpr int kMostBelow = 2;
 // A first step that takes this share of the work tells what the larger rungs will cost.
 constexpr double kShareOfScout = 0.12;
 // A rung is stopped if it takes this many times the work that was left, so that one bad estimate ends
@@ -38,7 +37,7 @@ class Climber {
         work_(work * model.functional.effort),
         candidates_(candidate_rungs(model)) {}
 
-  Summit run() {
+  Summit run(int most_below) {
     attempt(0, kHard);
     if (const int scout = highest_within(kShareOfScout * work_); scout >= 0)
       attempt(scout, kShareOfReserve * work_);
@@ -53,7 +52,7 @@ class Climber {
     Summit summit{top_ >= 0 ? top_ : best_unsound()};
     summit.places = candidates_[summit.top].places;
     for (int rung = summit.top, last = summit.top;
-         top_ >= 0 && rung-- > 0 && std::ssize(summit.below) < kMostBelow;) {
+         top_ >= 0 && rung-- > 0 && std::ssize(summit.below) < most_below;) {
       const bool is_last_resort = summit.below.empty() && rung == 0 && candidates_[0].places < summit.places;
       if (candidates_[rung].places * kLeastGrowth > candidates_[last].places && !is_last_resort) continue;
       if (!tried_.contains(rung) && predicted(rung) < kShareOfReserve * work_)
@@ -185,9 +184,9 @@ class Climber {
 
 }  // namespace
 
-Summit climb(const Model& model, const TheoryOptions& options, double work,
+Summit climb(const Model& model, const TheoryOptions& options, double work, int most_below,
              const std::function<Answer(int, Theory&)>& ask) {
-  return Climber(model, options, work, ask).run();
+  return Climber(model, options, work, ask).run(most_below);
 }
 
 std::string options_text(const FunctionalChoice& choice) {

@@ -36,12 +36,21 @@ struct Summit {
 
 /// Puts one question to a ladder of functionals, and finds the highest that answers it soundly within the
 /// work allowed. Each rung starts afresh, so the choice depends on nothing that was asked before.
-Summit climb(const Model& model, const TheoryOptions& options, double work,
+/// `most_below` is how many smaller rungs to solve for comparison.
+Summit climb(const Model& model, const TheoryOptions& options, double work, int most_below,
              const std::function<Answer(int rung, Theory&)>& ask);
 
 /// The rungs' results, with their factors as in Summit.
 template <class Result>
 using Below = std::vector<std::pair<const Result*, double>>;
+
+/// What the other rungs of a Summit have made of the question.
+template <class Result>
+struct OtherRungs {
+  Below<Result> below{};
+  Below<Result> above{};  ///< At most one.
+  int places = 0;         ///< Of the top's largest cavity.
+};
 
 inline bool is_auto(const Model& model) {
   return model.functional.shapes.empty() && model.functional.recipe == "auto";

@@ -73,7 +73,7 @@ void PhaseFinder::add_notes(Status& status) const {
   }
   if (const std::optional<Branch>& blend = catalogue_.first_blend()) {
     status.notes.push_back(
-        fmt::format("the functional has a spurious minimum that only blends the domains of an ordered phase, "
+        fmt::format("the functional has a spurious minimum that only blends the domains of other phases, "
                     "first met at {}; it was set aside",
                     place(set(), blend->beta, blend->beta_mu)));
   }

@@ -16,12 +16,14 @@ struct Solver {
   PhaseFinder finder;
   Reporter reporter;
   std::optional<std::pair<ScanOptions, Scan>> last_isotherm;
-  bool searches_lightly = false;  ///< Whether isotherms are probed only as those of a diagram are.
 
   Solver(const Model& model, const TheoryOptions& options,
          const std::optional<SecondAxis>& axis = std::nullopt)
       : finder(model, options.max_cell_sites, axis), reporter(finder, options.digits) {}
 };
+
+/// An isotherm that is one of many is probed only as those of a diagram are.
+enum class Search { kAlone, kOneOfMany };
 
 /// The solver for a temperature, and the beta at which to run it.
 struct SolverAt {
@@ -34,7 +36,8 @@ struct SolverAt {
 /// These two return the stable states.
 Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result);
 Phases<double> find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result);
-void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Isotherm& result);
+void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Search search,
+                   Isotherm& result);
 /// Fills in the equation of state between the states of the last isotherm, and adds the free energies.
 void add_curves(Solver& solver, Isotherm& result);
 void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result);
@@ -77,6 +80,8 @@ struct Theory::Engine {
   /// Checks beta, and begins a calculation. At infinite beta every repulsion is a hard core, and beta has no
   /// effect.
   internal::SolverAt at(double beta);
+
+  Isotherm isotherm(double beta, const IsothermOptions& range, internal::Search search);
 
   /// Samples the last isotherm finely, and adds its free energies.
   void add_curves(Isotherm& isotherm);

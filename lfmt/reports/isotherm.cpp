@@ -56,13 +56,14 @@ ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<doubl
   return range;
 }
 
-void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Isotherm& result) {
+void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Search search,
+                   Isotherm& result) {
   PhaseFinder& finder = solver.finder;
   const Window& window = finder.set().model().window;
   ScanOptions range =
       isotherm_range(finder, beta, options.beta_mu_min ? options.beta_mu_min : window.beta_mu_min,
                      options.beta_mu_max ? options.beta_mu_max : window.beta_mu_max);
-  if (solver.searches_lightly) {
+  if (search == Search::kOneOfMany) {
     range.effort = kDiagramEffort;
     range.extra_probes = 0;
     range.seeks_domes = false;

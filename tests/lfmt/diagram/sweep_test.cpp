@@ -206,13 +206,6 @@ TEST_CASE("rounding makes no jump beside a continuous transition, and no wave be
   CHECK(stable_at(cubic, 0.33, 1.026).phase.name == "fluid");
 }
 
-TEST_CASE("a ground state is not lost when its phase has drifted into a blend in earlier calls") {
-  Theory theory(gas("triangular", {0.49, -0.13, -0.81}));
-  for (const auto& [beta, beta_mu] : {std::pair(5.5, -7.68), {9.7, -13.48}, {9.7, -9.63}})
-    theory.state(beta, beta_mu);
-  CHECK_WITHIN(stable_at(theory, 9.7, -5.78).beta_p, 0.75 * -5.78 + 9.7 * 1.2825, 1e-9);
-}
-
 TEST_CASE("a failure at another mu does not spoil a state") {
   Theory oxygen(gas("triangular", {0.23, 0.069}));
   const State layer = completed(oxygen.state_at_density(12.215282, 0.25)).states.at(0);

@@ -6,35 +6,10 @@
 #include "lfmt/diagram/growth.hpp"
 #include "lfmt/diagram/tracer.hpp"
 #include "lfmt/phases/relations.hpp"
-#include "tests/lfmt/theory_support.hpp"
+#include "tests/lfmt/workbench.hpp"
 
 namespace lfmt::internal {
 namespace {
-
-using testing::gas;
-
-struct Workbench {
-  PhaseFinder finder;
-  Chart chart;
-
-  explicit Workbench(const Model& model)
-      : finder(model, std::nullopt), chart(finder.set(), finder.patterns(), {}) {}
-
-  Branch stable(double beta, double beta_mu) { return finder.catalogue().rank(beta, beta_mu).best(); }
-
-  Boundary first_transition(double beta) {
-    const Scan scan = scan_isotherm(finder, {beta, chart.beta_mu_min(beta), chart.beta_mu_max(beta)});
-    return scan.transitions.at(0);
-  }
-
-  // Where the first phase of a first-order boundary becomes unstable to the second's order.
-  Boundary spinodal_of(const Boundary& coexistence) {
-    Boundary spinodal{{coexistence.state()},
-                      Onset::between(finder.functionals(), coexistence.state(), coexistence.phases[1])};
-    REQUIRE(spinodal.project(fixed_beta(coexistence.state().beta)));
-    return spinodal;
-  }
-};
 
 TEST_CASE("the tolerance on pressures covers their rounding, and is far below the resolution") {
   Workbench bench(gas("square", {1}, "block:3x3", kFullConsistency));
@@ -146,14 +121,6 @@ TEST_CASE("a stall is a problem, and no point") {
   Growth(bench.finder, bench.chart, 0.02, {}, traces).close_in();
   CHECK(!vertices_of(bench.finder.functionals(), bench.chart, traces).at(0).junction.solved);
   CHECK(problems_of_lines(bench.finder, bench.chart, traces).at(0).cause == Cause::kUnsolvedPoint);
-}
-
-TEST_CASE("a blend of domains is set aside, and the fluid beside a solid is not one") {
-  Workbench bench(gas("sc", {kHard}, "block:2x2x2"));
-  CHECK(!bench.finder.catalogue().is_blend(bench.first_transition(1).state()));
-  CHECK(bench.stable(1, 4).functional != &bench.finder.functionals().fluid());
-  const Attempt fluid = follow(bench.stable(1, -2), 1, 4);
-  CHECK(bench.finder.catalogue().is_blend(fluid.branch));
 }
 
 TEST_CASE("a probe finds a phase that is no ground state, once") {

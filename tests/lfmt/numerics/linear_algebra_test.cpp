@@ -2,6 +2,7 @@
 
 #include "lfmt/numerics/graded_basis.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
+#include "lfmt/numerics/patches.hpp"
 #include "tests/lfmt/theory_support.hpp"
 
 namespace lfmt::internal {
@@ -49,6 +50,32 @@ TEST_CASE("a graded basis writes each vector in terms of earlier ones") {
     }
     CHECK(rest.cwiseAbs().maxCoeff() < 1e-12);
   }
+}
+
+TEST_CASE("patches hold every row once, with all its columns") {
+  std::mt19937 random(5);
+  constexpr int kColumns = 80;
+  SparseRows<int> matrix;
+  Patches patches(0, kColumns);
+  for (int block = 0; block < 40; ++block) {
+    const int first = matrix.rows();
+    const int rows = 1 + static_cast<int>(random() % 30);
+    for (int row = 0; row < rows; ++row) {
+      matrix.open();
+      for (int n = 0; n <= block % 7; ++n) matrix.add(static_cast<int>(random() % (2 + 2 * block)), 1);
+    }
+    patches.add(matrix, first, rows, block % 2 == 0);
+  }
+  int next = 0;
+  for (const Patch& patch : patches.all()) {
+    CHECK(patch.first == next);
+    for (; next < patch.first + patch.rows; ++next) {
+      for (const auto& entry : matrix[next])
+        CHECK(std::ranges::count(patches.columns_of(patch), entry.column) == 1);
+    }
+  }
+  CHECK(next == matrix.rows());
+  CHECK(count(patches.all()) > 40);
 }
 
 }  // namespace

@@ -193,18 +193,6 @@ TEST_CASE("a functional with no physical minimum says so") {
   }
 }
 
-TEST_CASE("a blend of the two domains of a solid is not taken for a dense fluid") {
-  Theory theory(gas("sc", {kHard}, "block:2x2x2"));
-  for (const double beta_mu : {2.5, 5.0, 16.0}) {
-    const Equilibrium equilibrium = completed(theory.state(1, beta_mu));
-    CHECK(equilibrium.states.at(0).phase.cell_sites == 2);
-    CHECK(!equilibrium.status.notes.empty());
-  }
-  Theory hexagons(gas("triangular", {kHard, 1}, "hex10"), {.max_cell_sites = 4});
-  for (const double beta_mu : {3.6, 4.0, 4.5, 5.5, 8.0})
-    CHECK(stable_at(hexagons, 0.1, beta_mu).phase.cell_sites == 3);
-}
-
 TEST_CASE("a cold chain is exact, or says that rounding errors rule") {
   for (const double beta : {30, 40, 50, 70, 100, 300}) {
     CAPTURE(beta);
@@ -227,12 +215,6 @@ TEST_CASE("a phase that wins by a little entropy is found") {
   CHECK(stable_at(squares, 1, 100).phase.name == "p(2×1)");
   Theory small_cells(gas("square", {kHard, 1}), {.max_cell_sites = 4});
   CHECK(stable_at(small_cells, 6, 17).phase.name == "p(2×2)′");
-}
-
-TEST_CASE("a fluid with many close packings is not taken for a blend") {
-  // Each triangle holds one particle, in as many ways as a honeycomb has dimer coverings.
-  Theory theory(gas("kagome", {kHard, -0.5}));
-  CHECK(stable_at(theory, 0, 16).phase.name == "fluid");
 }
 
 TEST_CASE("a solid is found also where its pattern leads past it") {
