@@ -75,11 +75,33 @@ bool is_even(Boundary& boundary) {
   return *known;
 }
 
+// The other orders that grow out of the same instability. One of them may win in a thin wedge along the line.
+Phases<double> siblings_in(Functionals& functionals, const Ranking& ranking, const Boundary& boundary) {
+  Phases<double> siblings;
+  for (const Branch& other : ranking.minima) {
+    if (boundary.has_wave() || other.functional == boundary.side(1).functional) continue;
+    const std::optional<Onset> onset = Onset::between(functionals, boundary.state(), other);
+    if (onset && std::abs(onset->margin(boundary.state())) < kUnstableMargin) siblings.push_back(other);
+  }
+  return siblings;
+}
+
 Assessment assess_onset(PhaseFinder& finder, Boundary& boundary, const Phases<double>& suspects) {
   const Onset& onset = boundary.onset.value();
   Assessment result;
+  Phases<double> siblings;
   for (const double depth : kDepths) {
-    result = {rank_inside(finder, boundary, depth, suspects)};
+    Phases<double> starts = suspects;
+    starts.insert(starts.end(), siblings.begin(), siblings.end());
+    Ranking ranking = rank_inside(finder, boundary, depth, std::move(starts));
+    const bool had_siblings = !siblings.empty();
+    siblings = siblings_in(finder.functionals(), ranking, boundary);
+    // Siblings differ in their quartic terms, which fade faster than the order does.
+    const auto is_tied = [&](const Branch& other) { return !ranking.beats(other); };
+    if (had_siblings &&
+        std::ranges::any_of(ranking.minima.begin() + !ranking.empty(), ranking.minima.end(), is_tied))
+      return result;
+    result = {std::move(ranking)};
     if (result.ranking.empty()) return result;
     const Branch& best = result.ranking.best();
     if (best.functional == onset.ordered.functional) {
@@ -89,10 +111,10 @@ Assessment assess_onset(PhaseFinder& finder, Boundary& boundary, const Phases<do
                  own && own->exponent(boundary.state(), best) > kLeastExponent) {
         own->is_even = onset.is_even;
         boundary.onset = std::move(own);
-        if (is_even(boundary) || is_among_defects(finder.functionals(), boundary.state(), best))
-          return result;
-        result.rival = best;
-        return result;
+        if (!is_even(boundary) && !is_among_defects(finder.functionals(), boundary.state(), best))
+          result.rival = best;
+        if (result.rival || siblings.empty()) return result;
+        continue;
       }
     }
     const bool is_child = is_subgroup(finder.functionals(), *best.functional, *boundary.state().functional);

@@ -239,11 +239,15 @@ void Bisection::restore_convexity(const IsothermPoint& low, IsothermPoint& high)
   if (low.is_flawed || high.is_flawed) return;
   const Branch& above = high.state;
   for (const auto& [from, to] : {std::pair(&low.state, &above), std::pair(&above, &low.state)}) {
-    if (!is_well_above(from->pressure_at(to->beta, to->beta_mu), *to)) continue;
+    const double least = from->pressure_at(to->beta, to->beta_mu);
+    const bool is_plain = is_well_above(least, *to);
+    // A slighter lead matters once the bisection is closing in on it.
+    const bool is_close = above.beta_mu - low.state.beta_mu < kResolution;
+    if (!is_plain && !(is_close && least > to->pressure + 2 * pressure_tolerance(*to))) continue;
     const Attempt carried = follow(*from, to->beta, to->beta_mu);
     if (carried.outcome == Descent::kMinimum && !finder_->catalogue().is_blend(carried.branch))
       finder_->insist_on(with_full_symmetry(finder_->functionals(), carried.branch));
-    if (is_outdated()) return;
+    if (is_outdated() || !is_plain) return;
     if (!options_->density) scan_->problems.add(Problem::of(carried.outcome, to->beta, to->beta_mu));
     high.is_flawed = true;
     return;

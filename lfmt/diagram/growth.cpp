@@ -19,9 +19,6 @@ constexpr int kMaxLines = 300;
 // together, and the further one for lines that leave it slowly.
 constexpr std::array kExitDistances{2e-3, 1e-2, 2e-4, 2e-5, 2e-6};
 
-// In the chart. Stalls that lie this close to a special point, or to each other, belong to one point.
-constexpr double kLooseEndReach = 1e-3;
-
 // A line that stalls within a short step of a point where phases merge, and heads for it with this cosine,
 // ends there.
 constexpr double kStraightOn = 0.999;
@@ -121,7 +118,7 @@ bool Growth::refute(const Boundary& boundary) {
 }
 
 void Growth::grow_to(double front) {
-  while (follow_open_end(front) || probe_loose_end() || leave_junction()) tie_loose_ends();
+  while (follow_open_end(front) || probe_loose_end() || leave_junction() || probe_turn()) tie_loose_ends();
 }
 
 bool Growth::follow_open_end(double front) {
@@ -195,6 +192,23 @@ bool Growth::probe_loose_end() {
       } else if (finder_->revision() != revision) {
         trace->ends[1] = {Ending::kOpen, 0, std::nullopt, {}, trace->ends[1].direction, stride_ / 4};
       }
+      return true;
+    }
+  }
+  return false;
+}
+
+// At the top of a dome, the phase around it is closest to any other order that it may have.
+bool Growth::probe_turn() {
+  for (Trace& trace : *traces_) {
+    for (Node& node : trace.nodes) {
+      if (!node.is_turn || trace.seed.borders_modulation() || std::exchange(node.is_probed, true)) continue;
+      const Boundary turn = node.boundary;
+      const int revision = finder_->revision();
+      probe(turn.phases);
+      if (Boundary copy = turn; finder_->revision() != revision &&
+                                (!assess(*finder_, copy).is_stable() || copy.borders_modulation()))
+        refute(turn);
       return true;
     }
   }

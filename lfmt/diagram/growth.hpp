@@ -6,6 +6,10 @@
 
 namespace lfmt::internal {
 
+/// In the chart. This close to a point where phases merge they can hardly be told apart, so a stall or an
+/// unsolved transition there belongs to that point.
+inline constexpr double kLooseEndReach = 1e-3;
+
 /// Grows the lines of a diagram from seeds, and from the special points that they reach.
 class Growth {
  public:
@@ -37,6 +41,7 @@ class Growth {
   bool follow_open_end(double front);
   void drop_duplicates(std::list<Trace>::iterator trace);
   bool probe_loose_end();
+  bool probe_turn();
   bool leave_junction();
   void dissolve(const Junction& junction);
   void find_exits(const Junction& junction);

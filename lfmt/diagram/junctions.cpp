@@ -5,12 +5,6 @@
 #include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
-namespace {
-
-// In the chart. The order shows in the pressure only this far past a point at which it changes.
-constexpr double kUnseenStretch = 5e-3;
-
-}  // namespace
 
 std::vector<Boundary> Junction::boundaries() const {
   std::vector<Boundary> result;

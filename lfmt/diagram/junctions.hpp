@@ -7,6 +7,9 @@
 
 namespace lfmt::internal {
 
+/// In the chart. The order shows in the pressure only this far past a point at which it changes.
+inline constexpr double kUnseenStretch = 5e-3;
+
 inline Condition<double> on_axis(const ParticleHole& symmetry) {
   return on_line<double>({0, symmetry.axis(1), -1});
 }

@@ -1,6 +1,7 @@
 #include "lfmt/diagram/scan.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "lfmt/diagram/bisection.hpp"
 #include "lfmt/numerics/roots.hpp"
@@ -92,6 +93,14 @@ class Prober {
       const Ranking ranking = finder_.catalogue().rank(state->beta, state->beta_mu, {*state}, {1, 0});
       if (!ranking.empty()) keep(finder_.probe(ranking, between), ranking.best());
     }
+    std::vector<double> borders;
+    for (const Boundary& transition : scan.transitions) borders.push_back(transition.state().beta_mu);
+    if (const auto& symmetry = finder_.particle_hole(); symmetry && !borders.empty()) {
+      const double image = 2 * symmetry->axis(options_.beta) - borders.back();
+      if (image > borders.back() + kResolution) borders.push_back(image);
+    }
+    for (int n = 1; n < count(borders) && options_.seeks_domes && finder_.revision() == revision; ++n)
+      probe_middle(scan, borders[n - 1], borders[n]);
   }
 
   // Those of the states that are still stable.
@@ -102,6 +111,20 @@ class Prober {
   }
 
  private:
+  // However narrow a phase is, it may be unstable in its middle.
+  void probe_middle(const Scan& scan, double low, double high) {
+    const auto offset = [&](const StableState& state) {
+      return std::abs(state.branch.beta_mu - std::midpoint(low, high));
+    };
+    const auto middle = std::ranges::min_element(scan.states, {}, offset);
+    if (middle == scan.states.end() || middle->is_modulated ||
+        offset(*middle) > (high - low) / 2 - kResolution)
+      return;
+    const bool is_probed = std::ranges::count(densities_, middle->branch.density) > 0;
+    if (!is_probed && is_new(middle->branch.beta_mu))
+      keep(finder_.probe_waves(middle->branch, options_.effort), middle->branch);
+  }
+
   // The state whose density is furthest from those of all the probes and of the ends. Null if none is far.
   [[nodiscard]] const Branch* least_probed(const Scan& scan) const {
     if (scan.states.empty()) return nullptr;

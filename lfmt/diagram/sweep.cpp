@@ -150,10 +150,24 @@ class Sweep {
       cut.options = options_at(beta, false);
     }
     cut.scan.problems.remove(Cause::kDegenerate);  // A line that gets so cold says so at its end.
+    for (const Problem& problem : cut.scan.problems.all()) {
+      if (problem.cause == Cause::kUnsolvedTransition && is_at_merging_point(problem))
+        cut.scan.problems.remove(problem.cause);
+    }
     cut.crossings = count(crossings_at(network_.traces, beta));
     const std::vector<Problem> problems = cut.scan.problems.all();
     cuts_.insert_or_assign(beta, std::move(cut));
     return problems.empty() || !is_numerical(problems.front().cause);
+  }
+
+  // The phase rule checks the lines there.
+  [[nodiscard]] bool is_at_merging_point(const Problem& problem) const {
+    const Point here = chart_.at({nullptr, problem.beta, problem.beta_mu});
+    return std::ranges::any_of(
+        vertices_of(finder_.functionals(), chart_, network_.traces), [&](const Vertex& vertex) {
+          return vertex.junction.solved && vertex.junction.phases.size() == 1 &&
+                 (chart_.at(vertex.junction.state()) - here).norm() < kLooseEndReach * (1 - here.x);
+        });
   }
 
   [[nodiscard]] bool is_traceable(const Boundary& transition) const {

@@ -42,6 +42,7 @@ struct Node {
   bool is_turn = false;       ///< The line turns round in temperature, so its phases change sides in mu.
   bool is_congruent = false;  ///< A turn of a first-order line that has been solved for.
   bool is_singular = false;   ///< A special point: no step can start from here.
+  bool is_probed = false;
 
   /// Neither a turn nor a special point, so that its phases are themselves and have sides.
   [[nodiscard]] bool is_plain() const { return !is_turn && !is_singular; }

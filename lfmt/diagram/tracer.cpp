@@ -79,8 +79,8 @@ bool Tracer::leaves_window(double front) {
   return ahead.beta > front && end().direction.x > 0;
 }
 
-double Tracer::unverified_length(const Boundary& next) const {
-  return (chart_->at(next.state()) - chart_->at(trace_->nodes[verified_.node].boundary.state())).norm();
+double Tracer::unverified_length(const Branch& next) const {
+  return (chart_->at(next) - chart_->at(trace_->nodes[verified_.node].boundary.state())).norm();
 }
 
 bool Tracer::is_due(const Step& step) const {
@@ -132,14 +132,16 @@ void Tracer::advance(Step step, const std::vector<OrderParameter>& orders) {
 bool Tracer::verify(Boundary& boundary) {
   Assessment assessment = assess(*finder_, boundary, suspects_);
   if (assessment.rival) {
-    const double reach = kOvershoot * unverified_length(boundary);
+    const double length = unverified_length(boundary.state());
     // Modulated order has no free energy here, so no point can be solved for at its border.
     const Branch& rival = *assessment.rival;
     if (trace_->seed.borders_modulation()) {
       retreat(boundary, modulation_at(*finder_, trace_->seed, boundary.state()));
     } else if (const std::optional<SoftMode> mode = finder_->modulation_of(rival)) {
       retreat(boundary, modulated_at(rival, *mode));
-    } else if (std::optional<Junction> junction = junctions_.overtaken(boundary, rival, reach)) {
+    } else if (std::optional<Junction> junction = junctions_.overtaken(boundary, rival, kOvershoot * length);
+               junction &&
+               unverified_length(junction->state()) < length + kUnseenStretch) {  // Not a later one.
       trace_->end_at(*chart_, std::move(*junction));
     } else {
       suspects_ = {rival};
@@ -173,7 +175,7 @@ void Tracer::remember(const Ranking& ranking) {
 }
 
 void Tracer::retreat(const Boundary& refuted, const Problem& problem) {
-  const double length = unverified_length(refuted);
+  const double length = unverified_length(refuted.state());
   const Point barrier = chart_->at(refuted.state());
   trace_->nodes.resize(verified_.node + 1);
   obstacle_ = problem;

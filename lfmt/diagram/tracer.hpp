@@ -27,7 +27,7 @@ class Tracer {
 
   [[nodiscard]] const Boundary& here() const { return trace_->nodes.back().boundary; }
   [[nodiscard]] TraceEnd& end() const { return trace_->ends[1]; }
-  [[nodiscard]] double unverified_length(const Boundary& next) const;
+  [[nodiscard]] double unverified_length(const Branch& next) const;
   [[nodiscard]] bool is_due(const Step& step) const;
   bool leaves_window(double front);
   void advance(Step step, const std::vector<OrderParameter>& orders);

@@ -1,6 +1,7 @@
 #include "lfmt/phases/relations.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "lfmt/functional/minimise.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
@@ -37,27 +38,36 @@ constexpr double kHiddenFromOdds = 100;
 
 }  // namespace
 
+bool has_hidden_order(Functionals& functionals, const Branch& parent, const Branch& child) {
+  if (!is_subgroup(functionals, *child.functional, *parent.functional)) return false;
+  const Alignment alignment = best_alignment(functionals, parent, child).value();
+  const std::vector<double> odds = log_odds(child);
+  std::map<int, double> first_odds;  // On each sublattice of the parent.
+  double spread = 0;
+  for (int n = 0; n < child.functional->columns(); ++n) {
+    const int site = child.functional->variable_of_column[n];
+    if (site < 0 || site >= count(odds)) continue;
+    const int sublattice = parent.functional->variable_of_column[(*alignment.columns)[n]];
+    spread =
+        std::max(spread, std::abs(odds[site] - first_odds.try_emplace(sublattice, odds[site]).first->second));
+  }
+  return field_distance(functionals, parent, child) >
+         std::max({kSameField, kHiddenFromOdds * spread, kHiddenFromOccupancies * alignment.distance});
+}
+
 std::optional<Branch> without_hidden_order(Functionals& functionals, const Branch& branch) {
   const Functional& own = *branch.functional;
-  const std::vector<double> odds = log_odds(branch);
-  const std::vector<int> colours = colours_of(odds, 5 * kSameField);
+  const std::vector<int> colours = colours_of(log_odds(branch), 5 * kSameField);
   if (*std::max_element(colours.begin(), colours.end()) + 1 == own.site_variables) return std::nullopt;
   Colouring colouring{own.cell(), {}};
   for (int slot = 0; slot < own.cell_places; ++slot)
     colouring.colours.push_back(colours[own.variables.colours[slot]]);
   const auto [functional, to_original] = functionals.with_symmetry_of(colouring);
   if (!is_subgroup(functionals, own, *functional)) return std::nullopt;
-  double spread = 0;
-  for (int a = 0; a < count(odds); ++a) {
-    for (int b = 0; b < a; ++b)
-      spread = std::max(spread, colours[a] == colours[b] ? std::abs(odds[a] - odds[b]) : 0);
-  }
   Branch parent = rewritten(branch, *functional, functional->columns_in(own, to_original));
-  const double rough = field_distance(functionals, parent, branch).value_or(0);
-  if (rough < std::max(kSameField, kHiddenFromOdds * spread) || !make_stationary(parent) ||
+  if (!has_hidden_order(functionals, parent, branch) || !make_stationary(parent) ||
       is_well_above(branch.pressure, parent) || is_unstable(parent) ||
-      field_distance(functionals, parent, branch).value_or(0) <
-          kHiddenFromOccupancies * distance(functionals, parent, branch).value_or(1))
+      !has_hidden_order(functionals, parent, branch))
     return std::nullopt;
   return parent;
 }

@@ -44,6 +44,9 @@ Branch with_full_symmetry(Functionals& functionals, const Branch& branch, double
 /// Order that changes the fields this many times more than any occupancy lies in very rare configurations.
 inline constexpr double kHiddenFromOccupancies = 1000;
 
+/// Whether `child` is `parent` with an order that lies only in very rare configurations.
+bool has_hidden_order(Functionals& functionals, const Branch& parent, const Branch& child);
+
 /// The state with more symmetry, if the order of `branch` lies only in very rare configurations.
 std::optional<Branch> without_hidden_order(Functionals& functionals, const Branch& branch);
 

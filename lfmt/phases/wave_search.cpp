@@ -40,7 +40,7 @@ std::vector<Wave> WaveSearch::affordable_waves(const Functional& phase, const Ef
   const double cost = Spectrum::cost(phase);
   std::vector<Wave> waves;
   for (const Wave& wave : waves_of(phase)) {
-    const bool is_needed = wave.denominator == 1 || wave.denominator * phase.cell_sites <= kSmallCell;
+    const bool is_needed = wave.denominator == 1 || wave.denominator * phase.cell().cells() <= kSmallCell;
     if (is_needed || count(waves) * cost < kWaveBudget * effort.operations) {
       waves.push_back(wave);
     } else {
@@ -57,6 +57,7 @@ Attempt WaveSearch::descend_in(const Superlattice& cell, const Branch& state) {
   child.outcome = minimise(child.branch);
   if (child.outcome != Descent::kMinimum) return child;
   child.branch = as_found(*functionals_, child.branch);
+  if (has_hidden_order(*functionals_, state, child.branch)) child.branch = state;
   if (catalogue_->is_blend(child.branch)) child.outcome = Descent::kRunaway;
   return child;
 }
@@ -110,7 +111,7 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
     });
   };
   const auto is_short = [&](const Wave& wave) {
-    return wave.denominator <= (phase.cell_sites > kSmallCell / 2 ? 2 : kSmallCell);
+    return wave.denominator <= (phase.cell().cells() > kSmallCell / 2 ? 2 : kSmallCell);
   };
   measure_up_to(static_cast<int>(std::count_if(waves.begin(), waves.end(), is_short)));
   const auto [least, most] = std::minmax_element(margins.begin(), margins.end());
@@ -120,7 +121,9 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
   const SoftMode on_grid{waves[order[0]].fractions(), margins[order[0]]};
   SoftMode softest = on_grid;
   if (on_grid.margin < kNearlySoft) {
-    if (Spectrum::cost(phase) < effort.operations) {
+    // Whether an instability of the fluid is pinned decides what the first order is, whatever it costs.
+    const bool is_decisive = &phase == &functionals_->fluid() && on_grid.margin < -kUnstableMargin;
+    if (is_decisive || Spectrum::cost(phase) < effort.operations) {
       softest = spectrum.softest_near(on_grid.fractions);
     } else {
       ++log_->waves_left_out;

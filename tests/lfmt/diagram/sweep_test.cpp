@@ -79,12 +79,30 @@ TEST_CASE("classic diagrams of the cluster variation method are complete, and ob
 }
 
 TEST_CASE("order among the rarest configurations of large cavities is no phase") {
-  const Diagram diagram = completed(diagram_to(gas("fcc", {1, -0.2}, "maximal", kFullConsistency), 5));
+  const Diagram diagram = completed(Theory(gas("fcc", {1, -0.2}, "maximal", kFullConsistency)).diagram());
   std::vector<std::string> names;
   names.reserve(diagram.phases.size());
   for (const State& state : diagram.phases) names.push_back(state.phase.name);
   std::ranges::sort(names);
   CHECK(names == std::vector<std::string>{"L1₀", "L1₂", "L1₂-3", "fluid"});
+}
+
+TEST_CASE("two orders of one instability share its line, and each has its own stretch") {
+  const Model model = gas("square", {0.71, 0.71, 0.16});
+  const Diagram diagram = diagram_to(model, 10);
+  CHECK(survey::outcome(diagram.status) == "functional fails");
+  // Just past the point where they change places, p(2x2) is stable in a thin wedge only.
+  Theory theory(model);
+  for (const double beta : {3.9, 3.99}) {
+    const auto lines = survey::crossings(diagram, beta);
+    const double first = theory.isotherm(beta, {4, 6, false}).transitions.at(0).states[0].beta_mu;
+    CHECK(lines.at(0).second->phases[1] == stable_at(theory, beta, first + 2e-4).phase.name);
+    CHECK(lines.at(1).second->phases[0] == lines.at(0).second->phases[1]);
+  }
+}
+
+TEST_CASE("a jump too small to solve for, beside a point where it vanishes, spoils no diagram") {
+  CHECK(checked_diagram(gas("kagome", {kHard, -0.81, 0.65}), 10).points.size() == 1);
 }
 
 TEST_CASE("a point at which three ordered phases set in is solved for, on the axis of symmetry") {
@@ -119,6 +137,15 @@ TEST_CASE("the transitions of an isotherm form a chain, with the names of the di
     CHECK(lines[n].second->phases == std::array{names[n], names[n + 1]});
     CHECK_WITHIN(lines[n].first, transitions[n].states[0].beta_mu, 0.01);
   }
+}
+
+TEST_CASE("an isotherm finds an order that sets in only in the middle of a narrow phase") {
+  const Model model = gas("square", {1, 0.5});
+  Theory along(model);
+  Theory at_middle(model);
+  const std::vector<std::string> names = names_along(transitions_at(along, 7));
+  CHECK(names.size() == 7);
+  CHECK(names.at(3) == stable_at(at_middle, 7, 21).phase.name);
 }
 
 TEST_CASE("a diagram is the same with or without the symmetry between particles and holes") {

@@ -123,6 +123,13 @@ TEST_CASE("a stall is a problem, and no point") {
   CHECK(problems_of_lines(bench.finder, bench.chart, traces).at(0).cause == Cause::kUnsolvedPoint);
 }
 
+TEST_CASE("the fluid of a lattice with a basis is tested against the same short waves, however costly") {
+  Workbench bench(gas("honeycomb", {-1, 0.45}));
+  const Branch fluid = follow(bench.stable(1, -0.15), 2.6, -0.39).branch;
+  REQUIRE(fluid.functional == &bench.finder.functionals().fluid());
+  CHECK(bench.finder.probe_waves(fluid, {.is_coarse = true}).value().cause == Cause::kModulated);
+}
+
 TEST_CASE("a probe finds a phase that is no ground state, once") {
   Workbench bench(gas("square", {-1, 0.59}));
   const Ranking before = bench.finder.catalogue().rank(4, -4.3);
