@@ -79,8 +79,9 @@ inline bool is_tied(const Model& model, double beta, double beta_mu, const State
 /// The first place at which `state`, from a theory that knows nothing of the diagram, finds another phase
 /// than the lines enclose; empty if there is none. The grid has six temperatures, each with nine values of
 /// mu and the middle of every region.
-inline std::string contradiction(const Model& model, const Diagram& diagram) {
-  Theory theory(model);
+inline std::string contradiction(const Model& model, const Diagram& diagram,
+                                 const TheoryOptions& options = {}) {
+  Theory theory(model, options);
   for (const double share : {0.033, 0.08, 0.17, 0.31, 0.55, 0.97}) {
     const double beta = std::lerp(diagram.beta_min, diagram.complete_to_beta, share);
     const auto lines = crossings(diagram, beta);

@@ -24,6 +24,7 @@ constexpr double kMostConfigurations = 6000;
 // costs no more than this many times as much, or little in any case.
 constexpr double kPriceOfFull = 3;
 constexpr double kLittleCost = 3e6;
+constexpr double kStepsOfFull = 2;  // Over those of order 2, since more rare configurations must settle.
 constexpr int kLongestBlock = 8;
 constexpr int kLargeShape = 14;  // In sites. A smaller one lacks loops that its neighbours in size hold.
 
@@ -99,7 +100,7 @@ class CandidateList {
   }
 
   // Each is joined by the smaller ones that it does not hold, as an octahedron is by the tetrahedron. A large
-  // one is offered alone too, since joining shapes makes weights that overshoot.
+  // one is offered alone too, and above that, since joining shapes makes weights that overshoot.
   void add_compact_shapes() {
     std::vector<std::pair<int, Shape>> earlier;
     for (const auto& [sites, shape] : compact_shapes(crystal_.model.lattice, kMaxCavitySites)) {
@@ -109,10 +110,11 @@ class CandidateList {
       if (sites > 2 && has_loose_end(particles)) continue;
       const Holders holders(crystal_, distinct_orbits(crystal_, {particles}).front());
       std::erase_if(earlier, [&](const auto& smaller) { return holders.of(smaller.second) > 0; });
-      std::string recipe = fmt::format("compact:{}", sites);
-      if (sites >= kLargeShape && !earlier.empty()) add(recipe);
-      for (const auto& smaller : earlier) recipe += fmt::format("+compact:{}", smaller.first);
-      add(recipe);
+      const std::string alone = fmt::format("compact:{}", sites);
+      std::string joined = alone;
+      for (const auto& smaller : earlier) joined += fmt::format("+compact:{}", smaller.first);
+      add(joined);
+      if (sites >= kLargeShape && !earlier.empty()) add(alone);
       earlier.emplace_back(sites, particles);
     }
   }
@@ -168,10 +170,14 @@ class CandidateList {
     const int places = count(generators.front().sites);
     if (!seen_.insert(shapes).second && !is_mean) return true;
     if (!is_first && places < list_.front().places) return true;
+    // A phase keeps some of a cavity's own symmetry, which spares it fields.
+    const double lack_of_symmetry =
+        std::sqrt(count(generators.front().operations) / (1.0 * crystal_.basis_sites()));
     const auto offer = [&](int consistency) {
       list_.push_back({{recipe, {}, consistency, crystal_.model.functional.mean_field_tails},
                        places,
-                       cost_of(generators, consistency)});
+                       lack_of_symmetry * (consistency == kFullConsistency ? kStepsOfFull : 1) *
+                           cost_of(generators, consistency)});
     };
     if (is_first) offer(1);
     const double full = cost_of(generators, kFullConsistency);

@@ -18,6 +18,8 @@ constexpr double kCaution = 1.15;
 constexpr double kLeastGrowth = 1.45;
 // Cavities of nearly one size share much of their error, so that their distance tells less than half of it.
 constexpr double kCautionOfLastResort = 2.9;
+// From this cost on, probes reach the cap on their effort, and their work stops growing.
+constexpr double kCostOfCappedProbes = 3e5;
 // A first step that takes this share of the work tells what the larger rungs will cost.
 constexpr double kShareOfScout = 0.12;
 // A rung is stopped if it takes this many times the work that was left, so that one bad estimate ends
@@ -74,6 +76,7 @@ class Climber {
     std::optional<Theory> theory;
     Answer answer;
     double spent = 0;
+    double on_probes = 0;
     bool has_ended = false;
     std::string failure;
   };
@@ -83,13 +86,17 @@ class Climber {
     return spent_ > (kOverrun + 2 * kShareOfReserve) * work_ || out_of_time();
   }
 
-  // In proportion to the cost of a step, from the costliest rung that has run to its end.
+  // From the costliest rung that has run to its end.
   [[nodiscard]] double predicted(int rung) const {
     const auto known = std::ranges::max_element(tried_, {}, [&](const auto& entry) {
       return std::pair(entry.second.has_ended && entry.second.answer.status.complete(),
                        candidates_[entry.first].cost);
     });
-    return known->second.spent / candidates_[known->first].cost * candidates_[rung].cost;
+    const Attempt& attempt = known->second;
+    const double from = candidates_[known->first].cost;
+    const double to = candidates_[rung].cost;
+    return (attempt.spent - attempt.on_probes) * to / from +
+           attempt.on_probes * (1 + kCostOfCappedProbes / from) / (1 + kCostOfCappedProbes / to);
   }
 
   [[nodiscard]] int highest_within(double work) const {
@@ -120,6 +127,7 @@ class Climber {
       attempt.failure = error.what();
     }
     spent_ += attempt.spent = std::min(limit.spent(), most);
+    attempt.on_probes = std::min(limit.spent_on_probes(), attempt.spent);
     if (limit.spent() > most) {
       attempt.failure = "it needs more than the work allowed; raise --effort";
     } else if (!attempt.answer.status.complete()) {

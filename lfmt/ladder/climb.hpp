@@ -12,7 +12,7 @@ namespace lfmt::internal {
 /// The counted operations that each kind of question may take at the usual effort. A core does about 1e9 a
 /// second.
 inline constexpr double kWorkForState = 1.5e9;
-inline constexpr double kWorkForIsotherm = 6e9;
+inline constexpr double kWorkForIsotherm = 5e9;
 inline constexpr double kWorkForDiagram = 2e10;
 
 /// What a rung has made of a question.

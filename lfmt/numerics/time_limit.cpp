@@ -35,6 +35,13 @@ TimeLimit::Scope::Scope(TimeLimit* limit) : outer_(std::exchange(limit_in_force,
 
 TimeLimit::Scope::~Scope() { limit_in_force = outer_; }
 
+TimeLimit::Probing::Probing()
+    : limit_(current()), others_(limit_ != nullptr ? limit_->spent_ - limit_->spent_on_probes_ : 0) {}
+
+TimeLimit::Probing::~Probing() {
+  if (limit_ != nullptr) limit_->spent_on_probes_ = limit_->spent_ - others_;
+}
+
 bool out_of_time() {
   const TimeLimit* limit = limit_in_force;
   if (limit == nullptr) return false;

@@ -32,6 +32,22 @@ class TimeLimit {
 
   [[nodiscard]] double spent() const { return static_cast<double>(spent_); }
 
+  /// The part of that which went into probes, whose effort is capped.
+  [[nodiscard]] double spent_on_probes() const { return static_cast<double>(spent_on_probes_); }
+
+  /// Counts the work of its lifetime as that of a probe.
+  class Probing {
+   public:
+    Probing();
+    Probing(const Probing&) = delete;
+    Probing& operator=(const Probing&) = delete;
+    ~Probing();
+
+   private:
+    TimeLimit* limit_;
+    long long others_;  // The work that has gone elsewhere.
+  };
+
   /// The time that lies `seconds` after `start`, or never if that is too far to count.
   static Clock::time_point after(Clock::time_point start, double seconds);
 
@@ -65,6 +81,7 @@ class TimeLimit {
   double operations_ = std::numeric_limits<double>::infinity();
   bool is_counting_ = false;
   std::atomic<long long> spent_ = 0;
+  long long spent_on_probes_ = 0;
 };
 
 /// Whether the limit has passed. It also repeats the last progress message, about once a second.

@@ -170,7 +170,8 @@ Attempt Catalogue::descend(const Entry& entry, const Branch* nearest, double bet
 }
 
 // A descent from a ground state can slide past its phase, into a blend or out of the domain. Where it is
-// colder the phase is nearly the pattern itself, and it can be warmed from there.
+// colder, and for the densest at higher mu, the phase is nearly the pattern itself. It is led back from
+// there.
 Attempt Catalogue::or_from_deep_inside(const Entry& entry, Attempt direct, double beta,
                                        double beta_mu) const {
   constexpr double kCooling = 3;  // Of beta and beta mu.
@@ -182,7 +183,9 @@ Attempt Catalogue::or_from_deep_inside(const Entry& entry, Attempt direct, doubl
            (attempt.outcome == Descent::kMinimum && !blends_.is_blend(attempt.branch));
   };
   if (!is_ground_state || is_sound(direct)) return direct;
-  const Attempt deep = grow_from(*functionals_, *entry.pattern, kCooling * beta, kCooling * beta_mu);
+  const bool is_densest = entry.pattern == &patterns_->patterns[patterns_->ground_states.back()];
+  const Attempt deep =
+      grow_from(*functionals_, *entry.pattern, kCooling * beta, kCooling * (beta_mu + (is_densest ? 1 : 0)));
   if (!is_sound(deep)) return direct;
   Attempt warmed = follow(deep.branch, beta, beta_mu);
   return is_sound(warmed) ? warmed : direct;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/first_guess.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
@@ -109,6 +110,7 @@ void PhaseFinder::adopt(const PatternSearch::Find& find) {
 std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& effort) {
   if (revision_ - first_revision_ >= kMaxNewPhases) return Problem::at(Cause::kTooManyPhases, known.best());
   ++log_.probes;
+  const TimeLimit::Probing probing;
   if (is_ideal_gas(set(), known.beta)) return std::nullopt;
   Branch best = known.best();
   if (const auto find = pattern_search_.run(best, known, PatternSearch::Cells::kSmall, effort)) {
@@ -129,6 +131,7 @@ std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& ef
 
 std::optional<Problem> PhaseFinder::probe_waves(const Branch& state, const Effort& effort) {
   if (revision_ - first_revision_ >= kMaxNewPhases) return Problem::at(Cause::kTooManyPhases, state);
+  const TimeLimit::Probing probing;
   Branch best = state;
   return follow_waves(best, effort);
 }

@@ -16,7 +16,8 @@ namespace lfmt::internal {
 
 using Complex = std::complex<double>;
 
-// Excitations that are rarer change no printed digit of a density, whatever their order.
+// Beside the likeliest configuration of the largest cavity. Excitations that are rarer change no printed
+// digit of a density, whatever their order.
 constexpr double kRarest = 1e-6;
 
 // Wave vectors are searched on a grid this fine, which holds all the simple fractions.
@@ -147,6 +148,8 @@ Spectrum::Spectrum(Functionals& functionals, const Branch& branch)
     log_sizes_.insert(log_sizes_.end(), terms_[term].log_sizes.begin(), terms_[term].log_sizes.end());
   }
   order_ = rising_order(log_sizes_);
+  for (const Stiffness& term : terms_) log_rarest_ = std::min(log_rarest_, std::ranges::max(term.log_sizes));
+  log_rarest_ += std::log(kRarest);
 }
 
 Spectrum::Stiffness Spectrum::stiffness_of(Functionals& functionals, const Branch& branch, const Term& term) {
@@ -256,8 +259,7 @@ double Spectrum::margin_in(const Vector& fractions, double ceiling, bool with_ra
   std::vector<int> places;  // Of each variable among those that are free; -1 if it is held.
   places.reserve(frame.chosen.size());
   int n = 0;
-  for (const int y : frame.chosen)
-    places.push_back(with_rarest || log_sizes_[y] > std::log(kRarest) ? n++ : -1);
+  for (const int y : frame.chosen) places.push_back(with_rarest || log_sizes_[y] > log_rarest_ ? n++ : -1);
   if (n == 0) return ceiling;
   SparseRows<T> waves;
   for (int y = 0; y < count(log_sizes_); ++y) {
@@ -289,7 +291,7 @@ double Spectrum::margin(const Vector& fractions, double ceiling, bool with_rares
                  : margin_in<Complex>(fractions, ceiling, with_rarest);
 }
 
-bool Spectrum::has_rarest() const { return log_sizes_[order_.front()] <= std::log(kRarest); }
+bool Spectrum::has_rarest() const { return log_sizes_[order_.front()] <= log_rarest_; }
 
 SoftMode Spectrum::softest_near(const Vector& fractions) const {
   constexpr double kFirstStep = 0.03;

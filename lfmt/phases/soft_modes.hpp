@@ -79,6 +79,7 @@ class Spectrum {
   std::vector<Stiffness> terms_;
   std::vector<double> log_sizes_;  // Of every y of every cavity in the cell.
   std::vector<int> order_;
+  double log_rarest_ = 0;  // Smaller variables are held.
 };
 
 }  // namespace lfmt::internal

@@ -1,7 +1,7 @@
 // Draws the diagrams of random models, checks those that are complete, and counts the outcomes.
 // Usage: bench_survey [FIRST [COUNT [STEP [SEED [SECONDS [AUTO [CHECK]]]]]]]
 // With AUTO = 1 the cavities are "auto", and only the models with two shells are drawn.
-// With CHECK = 0 the diagrams are only timed.
+// SECONDS limits each diagram, and its check. With CHECK = 0 the diagrams are only timed.
 
 #include "tests/survey.hpp"
 #include "lfmt/ladder/climb.hpp"
@@ -36,8 +36,13 @@ int main(int argc, char** argv) try {
                               internal::options_text(drawn.model.functional));
     }
     const std::string doubt =
-        is_checked != 0 && diagram.status.complete() ? survey::contradiction(drawn.model, diagram) : "";
-    const std::string outcome = doubt.empty() ? survey::outcome(diagram.status) : "contradicted";
+        is_checked != 0 && diagram.status.complete()
+            ? survey::contradiction(drawn.model, diagram, {.max_total_seconds = seconds})
+            : "";
+    const bool is_late = doubt.find("the time allowed") != std::string::npos;
+    const std::string outcome = doubt.empty() ? survey::outcome(diagram.status)
+                                : is_late     ? "check cut short"
+                                              : "contradicted";
     ++counts[outcome];
     fmt::print("{:3} {:<16} {:5.1f} s  to beta {:<6.3g} {:2} lines  {}  {}{}\n", index, outcome,
                taken.count(), diagram.complete_to_beta, diagram.lines.size(), drawn.arguments, doubt,
