@@ -94,6 +94,7 @@ class Prober {
       if (!ranking.empty()) keep(finder_.probe(ranking, between), ranking.best());
     }
     std::vector<double> borders;
+    borders.reserve(scan.transitions.size() + 1);
     for (const Boundary& transition : scan.transitions) borders.push_back(transition.state().beta_mu);
     if (const auto& symmetry = finder_.particle_hole(); symmetry && !borders.empty()) {
       const double image = 2 * symmetry->axis(options_.beta) - borders.back();

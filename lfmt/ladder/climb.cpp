@@ -18,6 +18,8 @@ constexpr double kCaution = 1.15;
 constexpr double kLeastGrowth = 1.45;
 // Cavities of nearly one size share much of their error, so that their distance tells less than half of it.
 constexpr double kCautionOfLastResort = 2.9;
+// What a step costs beside its generating cavities. It matters for the smallest.
+constexpr double kCostOfAnyStep = 2e4;
 // From this cost on, probes reach the cap on their effort, and their work stops growing.
 constexpr double kCostOfCappedProbes = 3e5;
 // A first step that takes this share of the work tells what the larger rungs will cost.
@@ -95,7 +97,7 @@ class Climber {
     const Attempt& attempt = known->second;
     const double from = candidates_[known->first].cost;
     const double to = candidates_[rung].cost;
-    return (attempt.spent - attempt.on_probes) * to / from +
+    return (attempt.spent - attempt.on_probes) * (kCostOfAnyStep + to) / (kCostOfAnyStep + from) +
            attempt.on_probes * (1 + kCostOfCappedProbes / from) / (1 + kCostOfCappedProbes / to);
   }
 
@@ -126,7 +128,9 @@ class Climber {
       if (rung == 0) throw;
       attempt.failure = error.what();
     }
-    spent_ += attempt.spent = std::min(limit.spent(), most);
+    attempt.spent = std::min(limit.spent(), most);
+    // The smallest cavities are the price of any answer, so the work allowed is for those above them.
+    if (candidates_[rung].places > candidates_[0].places) spent_ += attempt.spent;
     attempt.on_probes = std::min(limit.spent_on_probes(), attempt.spent);
     if (limit.spent() > most) {
       attempt.failure = "it needs more than the work allowed; raise --effort";
