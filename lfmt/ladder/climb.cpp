@@ -27,8 +27,8 @@ constexpr double kShareOfScout = 0.12;
 // A rung is stopped if it takes this many times the work that was left, so that one bad estimate ends
 // nothing.
 constexpr double kOverrun = 1.3;
-// If the work is spent and no larger cavities are sound yet, rungs that take this share of it are still
-// tried.
+// If the work is spent and no larger cavities are sound yet, or it went to a rung that was stopped, rungs
+// that take this share of it are still tried.
 constexpr double kShareOfReserve = 0.3;
 
 class Climber {
@@ -45,12 +45,13 @@ class Climber {
     attempt(0, kHard);
     if (const int scout = highest_within(kShareOfScout * work_); scout >= 0)
       attempt(scout, kShareOfReserve * work_);
-    for (;;) {
+    for (bool was_stopped = false;;) {
       const bool has_climbed = top_ >= 0 && candidates_[top_].places >= kLeastGrowth * candidates_[0].places;
-      const double left = std::max(work_ - spent_, has_climbed ? 0 : kShareOfReserve * work_);
+      const double left = std::max(work_ - spent_, has_climbed && !was_stopped ? 0 : kShareOfReserve * work_);
       const int rung = highest_within(left);
       if (rung <= top_ || has_exhausted_reserve()) break;
       attempt(rung, kOverrun * left);
+      was_stopped = !tried_.at(rung).has_ended;
     }
 
     Summit summit{top_ >= 0 ? top_ : best_unsound()};

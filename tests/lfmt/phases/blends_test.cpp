@@ -64,6 +64,11 @@ TEST_CASE("a blend of a gas and its liquid is not taken for a third fluid") {
   CHECK(stable_at(theory, 1.7, -5.86571).density < 0.01);
 }
 
+TEST_CASE("a blend is recognised where it first appears") {
+  Theory theory(gas("square", {-0.51, 0.95, -0.59}));
+  for (const double beta : {5.2, 5.5}) CHECK(stable_at(theory, beta, -1.46 * beta).phase.name == "p(2×1)");
+}
+
 TEST_CASE("a ground state is not lost when its phase has drifted into a blend in earlier calls") {
   Theory theory(gas("triangular", {0.49, -0.13, -0.81}));
   for (const auto& [beta, beta_mu] : {std::pair(5.5, -7.68), {9.7, -13.48}, {9.7, -9.63}})
