@@ -176,8 +176,8 @@ class CandidateList {
     const auto offer = [&](int consistency) {
       list_.push_back({{recipe, {}, consistency, crystal_.model.functional.mean_field_tails},
                        places,
-                       lack_of_symmetry * (consistency == kFullConsistency ? kStepsOfFull : 1) *
-                           cost_of(generators, consistency)});
+                       cost_of(generators, consistency),
+                       lack_of_symmetry * (consistency == kFullConsistency ? kStepsOfFull : 1)});
     };
     if (is_first) offer(1);
     const double full = cost_of(generators, kFullConsistency);

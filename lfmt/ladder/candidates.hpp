@@ -9,8 +9,11 @@ namespace lfmt::internal {
 /// A functional that "auto" may try.
 struct Candidate {
   FunctionalChoice choice;
-  int places = 0;   ///< For particles, in its largest cavity. The error falls with this.
-  double cost = 0;  ///< Rough count of the operations of one Newton step, for each site of a cell.
+  int places = 0;    ///< For particles, in its largest cavity. The error falls with this.
+  double cost = 0;   ///< Rough count of the operations of one Newton step, for each site of a cell.
+  double steps = 1;  ///< How many such steps a phase is worth, relative to other rungs.
+
+  [[nodiscard]] double work() const { return cost * steps; }
 };
 
 /// From the smallest to the largest that could ever be afforded. Of those of one size the most promising is

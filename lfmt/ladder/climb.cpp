@@ -93,11 +93,11 @@ class Climber {
   [[nodiscard]] double predicted(int rung) const {
     const auto known = std::ranges::max_element(tried_, {}, [&](const auto& entry) {
       return std::pair(entry.second.has_ended && entry.second.answer.status.complete(),
-                       candidates_[entry.first].cost);
+                       candidates_[entry.first].work());
     });
     const Attempt& attempt = known->second;
-    const double from = candidates_[known->first].cost;
-    const double to = candidates_[rung].cost;
+    const double from = candidates_[known->first].work();
+    const double to = candidates_[rung].work();
     return (attempt.spent - attempt.on_probes) * (kCostOfAnyStep + to) / (kCostOfAnyStep + from) +
            attempt.on_probes * (1 + kCostOfCappedProbes / from) / (1 + kCostOfCappedProbes / to);
   }
@@ -106,7 +106,7 @@ class Climber {
     for (int rung = count_of_rungs() - 1; rung >= 0; --rung) {
       const auto was_too_costly = [&](const auto& entry) {
         return !entry.second.has_ended && entry.second.spent > work &&
-               candidates_[entry.first].cost <= candidates_[rung].cost;
+               candidates_[entry.first].work() <= candidates_[rung].work();
       };
       if (!tried_.contains(rung) && predicted(rung) <= work && std::ranges::none_of(tried_, was_too_costly))
         return rung;
