@@ -40,7 +40,10 @@ void declare_options(CLI::App& parser, const Command& command) {
   }
 }
 
-void declare_commands(CLI::App& root, const std::vector<Command>& commands) {
+/// Only a command among the `typed` words gets its options: all of them would take 5% of a small diagram's
+/// time.
+void declare_commands(CLI::App& root, const std::vector<Command>& commands,
+                      const std::vector<std::string>& typed) {
   std::map<std::string, CLI::App*> groups;
   for (const Command& command : commands) {
     const std::vector<std::string> words = split(command.name, ' ');
@@ -49,7 +52,7 @@ void declare_commands(CLI::App& root, const std::vector<Command>& commands) {
       first = root.add_subcommand(words[0])->group(kQuestions.at(static_cast<std::size_t>(command.question)));
     CLI::App* parser = words.size() == 1 ? first : first->add_subcommand(words[1])->group("Commands");
     parser->description(command.summary)->footer("Example:\n  " + command.example);
-    declare_options(*parser, command);
+    if (std::ranges::find(typed, words[0]) != typed.end()) declare_options(*parser, command);
   }
 }
 
@@ -92,15 +95,15 @@ int run_command_line(int argc, char** argv) {
   root.allow_extras()->require_subcommand(0, 1)->footer(
       "Examples:\n  lfmt diagram ramp --out out/ramp\n  lfmt check --lattice square --shells 1 --cavities "
       "auto --temperature 0.4\n  lfmt help diagram");
-  declare_commands(root, commands);
+  // CLI11 takes the words in reverse. "lfmt help mc" is "lfmt mc --help".
+  std::vector<std::string> words(std::make_reverse_iterator(argv + argc),
+                                 std::make_reverse_iterator(argv + 1));
+  if (!words.empty() && words.back() == "help") {
+    words.pop_back();
+    words.insert(words.begin(), "--help");
+  }
+  declare_commands(root, commands, words);
   try {
-    // CLI11 takes the words in reverse. "lfmt help mc" is "lfmt mc --help".
-    std::vector<std::string> words(std::make_reverse_iterator(argv + argc),
-                                   std::make_reverse_iterator(argv + 1));
-    if (!words.empty() && words.back() == "help") {
-      words.pop_back();
-      words.insert(words.begin(), "--help");
-    }
     root.parse(words);
   } catch (const CLI::Success& request) {
     return root.exit(request);
