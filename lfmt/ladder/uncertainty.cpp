@@ -18,6 +18,8 @@ constexpr double kShareOnIsotherm = 0.83;
 // A feature may vanish if the extrapolation takes off more than this share of it. The rule is cautious by
 // about half, so a feature that does vanish loses more than all, and one of a frustrated model a third.
 constexpr double kVanishingShare = 0.6;
+// Places that a plot cannot tell apart are one. So are distances, lest rounding part two mirror images.
+constexpr double kSamePlace = 1e-3;
 
 // `distance` gives that of a feature from its counterpart in a result, if there is one.
 template <class Result, class Distance>
@@ -81,11 +83,16 @@ class DiagramMetric {
     return {beta, origin_ * beta + place[1] * kHeight / (1 - place[0])};
   }
 
-  /// The place nearest to `to` on the stable lines between the same two phases, and the densities there.
-  [[nodiscard]] std::optional<Place> nearest_on(const Diagram& diagram, const Line& like, const Place& to,
-                                                std::array<double, 2>& density) const {
-    std::optional<Place> best;
-    const auto gap = [&](const Place& at) { return std::hypot(at[0] - to[0], at[1] - to[1]); };
+  struct Foot {
+    const Line* line = nullptr;
+    Place place{};
+    std::array<double, 2> density{};
+  };
+
+  /// The place nearest to `to` on the stable lines between the same two phases.
+  [[nodiscard]] std::optional<Foot> nearest_on(const Diagram& diagram, const Line& like,
+                                               const Place& to) const {
+    std::optional<Foot> best;
     for (const Line& line : diagram.lines) {
       for (std::size_t n = 1; n < line.points.size() && are_alike(line, like); ++n) {
         const Place a = place(fields(line.points[n - 1]));
@@ -97,20 +104,61 @@ class DiagramMetric {
                              1.0)
                 : 0;
         const Place foot{std::lerp(a[0], b[0], share), std::lerp(a[1], b[1], share)};
-        if (best && gap(foot) >= gap(*best)) continue;
-        best = foot;
+        if (best && distance(foot, to) >= distance(best->place, to)) continue;
+        best = {&line, foot, {}};
         for (const int side : {0, 1})
-          density[side] = std::lerp(line.points[n - 1].density[side], line.points[n].density[side], share);
+          best->density[side] =
+              std::lerp(line.points[n - 1].density[side], line.points[n].density[side], share);
       }
     }
     return best;
   }
+
+  /// Whether `other` has the boundary that `own` is part of. The same phases can meet in several parts of a
+  /// diagram, so the nearest line there must lead back to this boundary.
+  [[nodiscard]] bool has_counterpart(const Diagram& other, const Line& own, const Diagram& whole) const {
+    const std::vector<const Line*> boundary = joined_to(own, whole);
+    return std::ranges::any_of(boundary, [&](const Line* line) {
+      return std::ranges::any_of(line->points, [&](const LinePoint& point) {
+        const Place here = place(fields(point));
+        const std::optional<Foot> there = nearest_on(other, own, here);
+        const std::optional<Foot> back = there ? nearest_on(whole, own, there->place) : std::nullopt;
+        if (!there || !back) return false;
+        return std::ranges::find(boundary, back->line) != boundary.end() ||
+               distance(here, there->place) < distance(back->place, there->place) + kSamePlace;
+      });
+    });
+  }
+
+  static double distance(const Place& a, const Place& b) { return std::hypot(a[0] - b[0], a[1] - b[1]); }
 
   static bool are_alike(const Line& a, const Line& b) {
     return a.stable && std::ranges::is_permutation(a.phases, b.phases);
   }
 
  private:
+  // The lines of `whole` between the same phases that continue `own`, through any number of special points.
+  [[nodiscard]] std::vector<const Line*> joined_to(const Line& own, const Diagram& whole) const {
+    const auto meet = [&](const Line& a, const Line& b) {
+      if (a.points.empty() || b.points.empty()) return false;
+      for (const LinePoint* end : {&a.points.front(), &a.points.back()}) {
+        for (const LinePoint* start : {&b.points.front(), &b.points.back()}) {
+          if (distance(place(fields(*end)), place(fields(*start))) < kSamePlace) return true;
+        }
+      }
+      return false;
+    };
+    std::vector<const Line*> joined{&own};
+    for (std::size_t n = 0; n < joined.size(); ++n) {
+      for (const Line& line : whole.lines) {
+        if (are_alike(line, own) && std::ranges::find(joined, &line) == joined.end() &&
+            meet(line, *joined[n]))
+          joined.push_back(&line);
+      }
+    }
+    return joined;
+  }
+
   static constexpr double kHeight = 4;  // As in the chart on which lines are traced.
   std::optional<PotentialPlane> plane_;
   double energy_;
@@ -131,25 +179,28 @@ bool may_vanish(double own, double lower, double factor) {
   return factor * (lower - own) > kVanishingShare * own;
 }
 
-void add_to_line(Line& line, const Diagram& whole, const Below<Diagram>& below, const DiagramMetric& metric) {
+void add_to_line(Line& line, const Diagram& whole, const Below<Diagram>& rungs, const DiagramMetric& metric) {
   line.converged = false;
+  Below<Diagram> below = rungs;
+  std::erase_if(below, [&](const auto& rung) { return !metric.has_counterpart(*rung.first, line, whole); });
   if (below.empty()) return;
-  const double lower = highest_temperature(*below.front().first, line);
-  line.converged = lower > 0 && (whole.plane ||
-                                 !may_vanish(highest_temperature(whole, line), lower, below.front().second));
+  const Diagram* const next = rungs.front().first;
+  const double factor = rungs.front().second;
+  line.converged = below.front().first == next &&
+                   (whole.plane ||
+                    !may_vanish(highest_temperature(whole, line), highest_temperature(*next, line), factor));
   for (LinePoint& point : line.points) {
     const DiagramMetric::Place own = metric.fields(point);
     const DiagramMetric::Place here = metric.place(own);
     std::optional<DiagramMetric::Place> way;  // To the nearest rung's line.
     const std::optional<double> size =
         uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
-          std::array<double, 2> density{};
-          const auto there = metric.nearest_on(other, line, here, density);
+          const auto there = metric.nearest_on(other, line, here);
           if (!there) return std::nullopt;
-          for (int side = 0; side < 2 && &other == below.front().first; ++side)
-            point.density_uncertainty[side] = below.front().second * (density[side] - point.density[side]);
-          const double gap = std::hypot((*there)[0] - here[0], (*there)[1] - here[1]);
-          if (!way && gap > 0) way = {((*there)[0] - here[0]) / gap, ((*there)[1] - here[1]) / gap};
+          for (int side = 0; side < 2 && &other == next; ++side)
+            point.density_uncertainty[side] = factor * (there->density[side] - point.density[side]);
+          const double gap = DiagramMetric::distance(there->place, here);
+          if (!way && gap > 0) way = {(there->place[0] - here[0]) / gap, (there->place[1] - here[1]) / gap};
           return gap;
         });
     if (!size) continue;
@@ -167,22 +218,26 @@ std::set<std::string> phases_of(const SpecialPoint& point) {
   return names;
 }
 
-void add_to_point(SpecialPoint& point, const Below<Diagram>& below, const DiagramMetric& metric,
-                  const Model& model) {
+void add_to_point(SpecialPoint& point, const Diagram& whole, const Below<Diagram>& below,
+                  const DiagramMetric& metric, const Model& model) {
   const State& own = point.states.at(0);
-  const DiagramMetric::Place here = metric.place(metric.fields(own));
-  const auto counterpart = [&](const Diagram& other, bool must_be_alike) {
+  const auto gap = [&](const State& a, const State& b) {
+    return DiagramMetric::distance(metric.place(metric.fields(a)), metric.place(metric.fields(b)));
+  };
+  const auto nearest = [&](const Diagram& among, const State& to, bool must_be_alike) {
     const State* best = nullptr;
-    const auto gap = [&](const State* state) {
-      const DiagramMetric::Place there = metric.place(metric.fields(*state));
-      return std::hypot(there[0] - here[0], there[1] - here[1]);
-    };
-    for (const SpecialPoint& candidate : other.points) {
+    for (const SpecialPoint& candidate : among.points) {
       const bool is_alike = candidate.kind == point.kind && phases_of(candidate) == phases_of(point);
-      if ((is_alike || !must_be_alike) && (best == nullptr || gap(candidate.states.data()) < gap(best)))
+      if ((is_alike || !must_be_alike) &&
+          (best == nullptr || gap(candidate.states.at(0), to) < gap(*best, to)))
         best = candidate.states.data();
     }
     return best;
+  };
+  const auto counterpart = [&](const Diagram& other, bool must_be_alike) {
+    const State* found = nearest(other, own, must_be_alike);
+    const State* back = found != nullptr && must_be_alike ? nearest(whole, *found, true) : nullptr;
+    return back == nullptr || gap(own, *found) < gap(*back, *found) + kSamePlace ? found : nullptr;
   };
   const State* next = below.empty() ? nullptr : counterpart(*below.front().first, true);
   point.converged = next != nullptr && !may_vanish(1 / own.beta, 1 / next->beta, below.front().second);
@@ -236,7 +291,7 @@ void add_uncertainties(Diagram& diagram, const Below<Diagram>& below, const Mode
   for (Line& line : diagram.lines) {
     if (line.stable) add_to_line(line, diagram, below, metric);
   }
-  for (SpecialPoint& point : diagram.points) add_to_point(point, below, metric, model);
+  for (SpecialPoint& point : diagram.points) add_to_point(point, diagram, below, metric, model);
 }
 
 void revise_uncertainties(Isotherm& isotherm, const Isotherm& larger, double factor) {
@@ -253,7 +308,7 @@ void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor
     Line judged = line;
     add_to_line(judged, diagram, {{&larger, factor}}, metric);
     const double own = highest_temperature(diagram, line);
-    line.converged = highest_temperature(larger, line) > 0 &&
+    line.converged = metric.has_counterpart(larger, line, diagram) &&
                      !may_vanish(own, 2 * own - highest_temperature(larger, line), factor);
     for (std::size_t n = 0; n < line.points.size(); ++n) {
       line.points[n] = judged.points[n];
@@ -262,7 +317,7 @@ void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor
   }
   for (SpecialPoint& point : diagram.points) {
     SpecialPoint judged = point;
-    add_to_point(judged, {{&larger, factor}}, metric, model);
+    add_to_point(judged, diagram, {{&larger, factor}}, metric, model);
     if (judged.converged == true && is_covered(point.states.at(0).beta)) point = judged;
   }
 }
