@@ -107,16 +107,17 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
     margins.resize(last);
     for_each_index(last - first, is_worth_a_thread(Spectrum::cost(phase)), [&](int n) {
       margins[first + n] =
-          std::fmin(spectrum.margin(waves[first + n].fractions(), 2 * kNearlySoft), 2 * kNearlySoft);
+          std::min(spectrum.margin(waves[first + n].fractions(), 2 * kNearlySoft), 2 * kNearlySoft);
     });
+    return std::ranges::none_of(margins, [](double margin) { return std::isnan(margin); });
   };
   const auto is_short = [&](const Wave& wave) {
     return wave.denominator <= (phase.cell().cells() > kSmallCell / 2 ? 2 : kSmallCell);
   };
-  measure_up_to(static_cast<int>(std::count_if(waves.begin(), waves.end(), is_short)));
+  if (!measure_up_to(static_cast<int>(std::ranges::count_if(waves, is_short)))) return Descent::kFailed;
   const auto [least, most] = std::minmax_element(margins.begin(), margins.end());
   if (effort.is_coarse && *least > kDipBetweenShortWaves * *most) return order_among_defects(state, spectrum);
-  measure_up_to(count(waves));
+  if (!measure_up_to(count(waves))) return Descent::kFailed;
   const std::vector<int> order = softest_first(phase, waves, margins);
   const SoftMode on_grid{waves[order[0]].fractions(), margins[order[0]]};
   SoftMode softest = on_grid;
