@@ -66,7 +66,7 @@ TEST_CASE("classic diagrams of the cluster variation method are complete, and ob
   const std::vector<std::pair<Model, double>> cases{
       {gas("square", {1, 0.25}, "block:2x2", kFullConsistency), 15},
       {gas("triangular", {1, 0.1}, "block:2x2", kFullConsistency), 12},
-      {gas("square", {1, 0.5}), 10},
+      {gas("square", {1, 0.5}), 7},
       {gas("kagome", {1, 0.1}), 10}};
   for (const auto& [model, beta_max] : cases) {
     const Diagram diagram = checked_diagram(model, beta_max);
@@ -76,6 +76,14 @@ TEST_CASE("classic diagrams of the cluster variation method are complete, and ob
       CHECK(lines_ending_at(diagram, point) >= (has_three ? 3 : 2));
     }
   }
+}
+
+// At half filling the true model is a fluid, as strips show. The functional mixes stripes of both directions
+// there.
+TEST_CASE("a phase that turns into a blend as it cools is a failure of the functional") {
+  const Diagram diagram = diagram_to(gas("square", {1, 0.5}), 10);
+  CHECK(survey::outcome(diagram.status) == "functional fails");
+  CHECK(diagram.complete_to_beta > 7);
 }
 
 TEST_CASE("order among the rarest configurations of large cavities is no phase") {
