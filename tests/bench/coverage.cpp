@@ -1,6 +1,6 @@
 // How often the uncertainty of `auto` covers the true transitions of models that its rule was not set on.
 // Usage: bench_coverage [COUNT [SEED]]
-// It takes the survey's planar models with one or two shells, where kT is a quarter of the largest energy.
+// It takes the survey's planar models with two shells, where kT is a quarter of the largest energy.
 
 #include <cstdio>
 #include <map>
@@ -14,6 +14,8 @@ namespace {
 using namespace lfmt;
 
 constexpr double kBetaEnergy = 4;
+// A transition that symmetry or a cold ground state fixes to this, in beta mu, is no test of the rule.
+constexpr double kExact = 1e-4;
 
 std::string outcome_of(const Transition& transition, const mc::Measured& found) {
   if (found.verdict == mc::Verdict::kUndecided) return "undecided";
@@ -21,6 +23,7 @@ std::string outcome_of(const Transition& transition, const mc::Measured& found) 
   if (!found.value) return claim + "absent";
   if (!transition.beta_mu_uncertainty) return claim + "no uncertainty";
   const double gap = std::abs(found.value->mean - transition.states[0].beta_mu);
+  if (gap < kExact) return claim + "exact";
   return claim + (gap <= *transition.beta_mu_uncertainty + 2 * found.value->error ? "covered" : "missed");
 }
 
@@ -32,10 +35,9 @@ int main(int argc, char** argv) try {
   std::map<std::string, int> counts;
   for (int index = 0; index < cases; ++index) {
     survey::Case drawn = survey::random_case(index, seed);
-    if (drawn.model.lattice.dimension != 2 || index / 10 % 3 == 2) continue;
+    if (drawn.model.lattice.dimension != 2 || index / 10 % 3 != 1) continue;
     drawn.model.functional.recipe = "auto";
     const double energy = energy_scale(drawn.model);
-    if (energy == 0) continue;  // Hard cores alone are among the classics, or would repeat.
     Theory theory(drawn.model);
     const mc::Check check = mc::check_isotherm(theory, kBetaEnergy / energy);
     const std::string name = drawn.arguments.substr(0, drawn.arguments.find(" --consistency"));
