@@ -21,6 +21,7 @@ inline constexpr double kBetaMax = 10;
 struct Case {
   Model model;
   std::string arguments;  ///< Of the command, for the same model.
+  int shells = 0;
 };
 
 /// Every 60 cases hold each lattice with one to three shells at orders 1 and full. The energies are uniform
@@ -30,7 +31,8 @@ inline Case random_case(int index, unsigned seed) {
                                  "sc",    "bcc",    "fcc",        "hcp",       "diamond"};
   std::seed_seq sequence{seed, static_cast<unsigned>(index)};
   std::mt19937 random(sequence);
-  std::vector<double> shells(1 + index / 10 % 3);
+  const int shell_count = 1 + index / 10 % 3;
+  std::vector<double> shells(shell_count);
   for (double& energy : shells) {
     const int hundredths = static_cast<int>(random() % 200) - 100;
     energy = (hundredths < 0 ? hundredths : hundredths + 1) / 100.0;
@@ -42,7 +44,8 @@ inline Case random_case(int index, unsigned seed) {
   for (const double energy : shells) words.push_back(energy == kHard ? "hard" : fmt::format("{}", energy));
   Case result{model_from_shells(named_lattice(kLattices[index % 10]), shells),
               fmt::format("--lattice {} --shells={} --consistency {}", kLattices[index % 10],
-                          fmt::join(words, ","), is_full ? "full" : "1")};
+                          fmt::join(words, ","), is_full ? "full" : "1"),
+              shell_count};
   result.model.functional.consistency = is_full ? kFullConsistency : 1;
   return result;
 }

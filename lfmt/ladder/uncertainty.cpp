@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 
+#include "lfmt/diagram/chart.hpp"
 #include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/model/energy.hpp"
 
@@ -63,48 +64,39 @@ class DiagramMetric {
     origin_ = crystal.given.particle_hole_axis().value_or(crystal.mu_origin);
   }
 
-  using Place = std::array<double, 2>;
+  /// Of a state, or of a point on a line.
+  template <class Located>
+  [[nodiscard]] Point place(const Located& at) const {
+    if (plane_) return {at.species_beta_mu[plane_->species[1]], at.beta_mu};
+    const double scale = 1 / (1 + at.beta * energy_);
+    return {1 - scale, (at.beta_mu - origin_ * at.beta) * scale / kHeight};
+  }
 
   /// Beta, or the beta mu of the second species; and beta mu.
-  template <class Point>
-  [[nodiscard]] Place fields(const Point& point) const {
-    return {plane_ ? point.species_beta_mu[plane_->species[1]] : point.beta, point.beta_mu};
-  }
-
-  [[nodiscard]] Place place(const Place& fields) const {
-    if (plane_) return fields;
-    const double scale = 1 / (1 + fields[0] * energy_);
-    return {1 - scale, (fields[1] - origin_ * fields[0]) * scale / kHeight};
-  }
-
-  [[nodiscard]] Place fields_at(const Place& place) const {
-    if (plane_ || energy_ == 0) return {plane_ ? place[0] : 0, plane_ ? place[1] : place[1] * kHeight};
-    const double beta = place[0] / (1 - place[0]) / energy_;
-    return {beta, origin_ * beta + place[1] * kHeight / (1 - place[0])};
+  [[nodiscard]] std::array<double, 2> fields_at(const Point& place) const {
+    if (plane_ || energy_ == 0) return {plane_ ? place.x : 0, plane_ ? place.y : place.y * kHeight};
+    const double beta = place.x / (1 - place.x) / energy_;
+    return {beta, origin_ * beta + place.y * kHeight / (1 - place.x)};
   }
 
   struct Foot {
     const Line* line = nullptr;
-    Place place{};
+    Point place;
     std::array<double, 2> density{};
   };
 
   /// The place nearest to `to` on the stable lines between the same two phases.
   [[nodiscard]] std::optional<Foot> nearest_on(const Diagram& diagram, const Line& like,
-                                               const Place& to) const {
+                                               const Point& to) const {
     std::optional<Foot> best;
     for (const Line& line : diagram.lines) {
       for (std::size_t n = 1; n < line.points.size() && are_alike(line, like); ++n) {
-        const Place a = place(fields(line.points[n - 1]));
-        const Place b = place(fields(line.points[n]));
-        const double length = std::pow(b[0] - a[0], 2) + std::pow(b[1] - a[1], 2);
-        const double share =
-            length > 0
-                ? std::clamp(((to[0] - a[0]) * (b[0] - a[0]) + (to[1] - a[1]) * (b[1] - a[1])) / length, 0.0,
-                             1.0)
-                : 0;
-        const Place foot{std::lerp(a[0], b[0], share), std::lerp(a[1], b[1], share)};
-        if (best && distance(foot, to) >= distance(best->place, to)) continue;
+        const Point a = place(line.points[n - 1]);
+        const Point b = place(line.points[n]);
+        const double length = (b - a).dot(b - a);
+        const double share = length > 0 ? std::clamp((to - a).dot(b - a) / length, 0.0, 1.0) : 0;
+        const Point foot{std::lerp(a.x, b.x, share), std::lerp(a.y, b.y, share)};
+        if (best && (foot - to).norm() >= (best->place - to).norm()) continue;
         best = {&line, foot, {}};
         for (const int side : {0, 1})
           best->density[side] =
@@ -120,17 +112,15 @@ class DiagramMetric {
     const std::vector<const Line*> boundary = joined_to(own, whole);
     return std::ranges::any_of(boundary, [&](const Line* line) {
       return std::ranges::any_of(line->points, [&](const LinePoint& point) {
-        const Place here = place(fields(point));
+        const Point here = place(point);
         const std::optional<Foot> there = nearest_on(other, own, here);
         const std::optional<Foot> back = there ? nearest_on(whole, own, there->place) : std::nullopt;
         if (!there || !back) return false;
         return std::ranges::find(boundary, back->line) != boundary.end() ||
-               distance(here, there->place) < distance(back->place, there->place) + kSamePlace;
+               (here - there->place).norm() < (back->place - there->place).norm() + kSamePlace;
       });
     });
   }
-
-  static double distance(const Place& a, const Place& b) { return std::hypot(a[0] - b[0], a[1] - b[1]); }
 
   static bool are_alike(const Line& a, const Line& b) {
     return a.stable && std::ranges::is_permutation(a.phases, b.phases);
@@ -143,7 +133,7 @@ class DiagramMetric {
       if (a.points.empty() || b.points.empty()) return false;
       for (const LinePoint* end : {&a.points.front(), &a.points.back()}) {
         for (const LinePoint* start : {&b.points.front(), &b.points.back()}) {
-          if (distance(place(fields(*end)), place(fields(*start))) < kSamePlace) return true;
+          if ((place(*end) - place(*start)).norm() < kSamePlace) return true;
         }
       }
       return false;
@@ -179,37 +169,41 @@ bool may_vanish(double own, double lower, double factor) {
   return factor * (lower - own) > kVanishingShare * own;
 }
 
+// Each rung of `below` has the line. The densities' uncertainty comes from `next` alone, if it is among them.
+void add_band(Line& line, const Below<Diagram>& below, const Diagram& next, double factor,
+              const DiagramMetric& metric) {
+  for (LinePoint& point : line.points) {
+    const Point here = metric.place(point);
+    std::optional<Point> way;  // To the nearest rung's line.
+    const std::optional<double> size =
+        uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
+          const auto there = metric.nearest_on(other, line, here);
+          if (!there) return std::nullopt;
+          for (int side = 0; side < 2 && &other == &next; ++side)
+            point.density_uncertainty[side] = factor * (there->density[side] - point.density[side]);
+          const Point shift = there->place - here;
+          const double gap = shift.norm();
+          if (!way && gap > 0) way = {shift.x / gap, shift.y / gap};
+          return gap;
+        });
+    if (!size) continue;
+    constexpr double kStep = 1e-9;
+    const auto from = metric.fields_at(here);
+    const auto to = metric.fields_at(here + kStep * way.value_or(Point{}));
+    point.uncertainty = {(to[0] - from[0]) / kStep * *size, (to[1] - from[1]) / kStep * *size};
+  }
+}
+
 void add_to_line(Line& line, const Diagram& whole, const Below<Diagram>& rungs, const DiagramMetric& metric) {
   line.converged = false;
   Below<Diagram> below = rungs;
   std::erase_if(below, [&](const auto& rung) { return !metric.has_counterpart(*rung.first, line, whole); });
   if (below.empty()) return;
-  const Diagram* const next = rungs.front().first;
-  const double factor = rungs.front().second;
+  const auto [next, factor] = rungs.front();
   line.converged = below.front().first == next &&
                    (whole.plane ||
                     !may_vanish(highest_temperature(whole, line), highest_temperature(*next, line), factor));
-  for (LinePoint& point : line.points) {
-    const DiagramMetric::Place own = metric.fields(point);
-    const DiagramMetric::Place here = metric.place(own);
-    std::optional<DiagramMetric::Place> way;  // To the nearest rung's line.
-    const std::optional<double> size =
-        uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
-          const auto there = metric.nearest_on(other, line, here);
-          if (!there) return std::nullopt;
-          for (int side = 0; side < 2 && &other == next; ++side)
-            point.density_uncertainty[side] = factor * (there->density[side] - point.density[side]);
-          const double gap = DiagramMetric::distance(there->place, here);
-          if (!way && gap > 0) way = {(there->place[0] - here[0]) / gap, (there->place[1] - here[1]) / gap};
-          return gap;
-        });
-    if (!size) continue;
-    constexpr double kStep = 1e-9;
-    const DiagramMetric::Place unit = way.value_or(DiagramMetric::Place{});
-    const DiagramMetric::Place from = metric.fields_at(here);
-    const DiagramMetric::Place to = metric.fields_at({here[0] + kStep * unit[0], here[1] + kStep * unit[1]});
-    point.uncertainty = {(to[0] - from[0]) / kStep * *size, (to[1] - from[1]) / kStep * *size};
-  }
+  add_band(line, below, *next, factor, metric);
 }
 
 std::set<std::string> phases_of(const SpecialPoint& point) {
@@ -221,9 +215,7 @@ std::set<std::string> phases_of(const SpecialPoint& point) {
 void add_to_point(SpecialPoint& point, const Diagram& whole, const Below<Diagram>& below,
                   const DiagramMetric& metric, const Model& model) {
   const State& own = point.states.at(0);
-  const auto gap = [&](const State& a, const State& b) {
-    return DiagramMetric::distance(metric.place(metric.fields(a)), metric.place(metric.fields(b)));
-  };
+  const auto gap = [&](const State& a, const State& b) { return (metric.place(a) - metric.place(b)).norm(); };
   const auto nearest = [&](const Diagram& among, const State& to, bool must_be_alike) {
     const State* best = nullptr;
     for (const SpecialPoint& candidate : among.points) {
@@ -305,14 +297,12 @@ void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor
   const auto is_covered = [&](double beta) { return beta < larger.complete_to_beta; };
   for (Line& line : diagram.lines) {
     if (!line.stable || !is_covered(1 / highest_temperature(diagram, line))) continue;
-    Line judged = line;
-    add_to_line(judged, diagram, {{&larger, factor}}, metric);
+    const bool is_shared = metric.has_counterpart(larger, line, diagram);
     const double own = highest_temperature(diagram, line);
-    line.converged = metric.has_counterpart(larger, line, diagram) &&
-                     !may_vanish(own, 2 * own - highest_temperature(larger, line), factor);
-    for (std::size_t n = 0; n < line.points.size(); ++n) {
-      line.points[n] = judged.points[n];
-      if (!is_covered(line.points[n].beta)) line.points[n].uncertainty.reset();
+    line.converged = is_shared && !may_vanish(own, 2 * own - highest_temperature(larger, line), factor);
+    if (is_shared) add_band(line, {{&larger, factor}}, larger, factor, metric);
+    for (LinePoint& point : line.points) {
+      if (!is_covered(point.beta)) point.uncertainty.reset();
     }
   }
   for (SpecialPoint& point : diagram.points) {

@@ -35,7 +35,7 @@ int main(int argc, char** argv) try {
   std::map<std::string, int> counts;
   for (int index = 0; index < cases; ++index) {
     survey::Case drawn = survey::random_case(index, seed);
-    if (drawn.model.lattice.dimension != 2 || index / 10 % 3 != 1) continue;
+    if (drawn.model.lattice.dimension != 2 || drawn.shells != 2) continue;
     drawn.model.functional.recipe = "auto";
     const double energy = energy_scale(drawn.model);
     Theory theory(drawn.model);

@@ -24,7 +24,7 @@ int main(int argc, char** argv) try {
   std::map<std::string, int> counts;
   for (int index = first; index < first + cases; index += step) {
     survey::Case drawn = survey::random_case(index, seed);
-    if (is_auto != 0 && index / 10 % 3 != 1) continue;
+    if (is_auto != 0 && drawn.shells != 2) continue;
     if (is_auto != 0) drawn.model.functional.recipe = "auto";
     const auto start = std::chrono::steady_clock::now();
     const Diagram diagram = Theory(drawn.model, {.max_total_seconds = seconds})

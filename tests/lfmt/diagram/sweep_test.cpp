@@ -43,7 +43,7 @@ TEST_CASE("the quick part of the survey of random models has no failure of the s
   int drawn = 0;
   for (int index = 0; index < 50; ++index) {
     const survey::Case random = survey::random_case(index, 1);
-    const int shells = 1 + index / 10 % 3;
+    const int shells = random.shells;
     if (shells + random.model.lattice.dimension > 4 || random.model.lattice.basis.size() * shells > 3)
       continue;
     INFO(random.arguments);
