@@ -56,8 +56,8 @@ void run_cavities(const Arguments& arguments, Report& report) {
 
 const Registration kCavitiesCommand([] {
   return Command{"cavities", "List the cavities of the functional, with their weights",
-                 "lfmt cavities ramp --cavities maximal", model_options() + functional_options(),
-                 run_cavities};
+                 "lfmt cavities ramp --cavities maximal",
+                 model_options() + functional_options() + limit_options(), run_cavities};
 });
 
 }  // namespace

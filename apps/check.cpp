@@ -152,7 +152,8 @@ void run_check(const Arguments& arguments, Report& report) {
   } else if (check.isotherm) {
     report_temperature(check.isotherm->beta, scales, report);
   } else {
-    return set_region_fields(check.regions.at(0), "theory_phase", model, report.json);
+    if (!check.regions.empty()) set_region_fields(check.regions.at(0), "theory_phase", model, report.json);
+    return;
   }
   report.json.set("missed", check.missed);
   for (const std::string& order : check.missed) report.print("The theory misses order: " + order + ".");

@@ -31,7 +31,7 @@ Json line_point_json(const LinePoint& point, const Model& model) {
   return json;
 }
 
-Json line_json(const Line& line, const Model& model) {
+Json line_json(const Line& line, const Diagram& diagram, const Model& model) {
   const auto point_json = [&](const LinePoint& point) { return line_point_json(point, model); };
   Json json = Json::object({{"kind", kind_name(line.kind)},
                             {"stable", line.stable},
@@ -41,6 +41,7 @@ Json line_json(const Line& line, const Model& model) {
                             {"ends", Json::list(line.ends)},
                             {"points", Json::list(line.points, point_json)}});
   if (line.converged) json.set("converged", *line.converged);
+  if (diagram.ladder) json.set("functional", functional_json(functional_of(diagram, line), model));
   return json;
 }
 
@@ -213,8 +214,8 @@ void run_diagram(const Arguments& arguments, Report& report) {
   if (diagram.plane) report.json.set("axes", plane_json(*diagram.plane, model));
   report.json.set("phases",
                   Json::list(diagram.phases, [&](const State& state) { return state_json(state, model); }));
-  report.json.set("lines",
-                  Json::list(diagram.lines, [&](const Line& line) { return line_json(line, model); }));
+  report.json.set(
+      "lines", Json::list(diagram.lines, [&](const Line& line) { return line_json(line, diagram, model); }));
   report.json.set("points", Json::list(diagram.points, [&](const SpecialPoint& point) {
                     Json json = coexistence_json(kind_name(point.kind), point.states, model);
                     json.set("solved", point.solved);

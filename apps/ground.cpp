@@ -45,7 +45,7 @@ std::string degeneracy_text(const GroundState& ground) {
 void run_ground(const Arguments& arguments, Report& report) {
   const Model model = read_model(arguments, report);
   const Scales scales(model);
-  const GroundStates ground = ground_states(model, read_theory_options(arguments).max_cell_sites);
+  const GroundStates ground = ground_states(model, std::nullopt, read_theory_options(arguments));
 
   const std::string unit = scales.has_unit() ? "/" + model.energy_unit : "";
   TextTable table(
@@ -73,9 +73,8 @@ const Registration kGroundCommand([] {
   return Command{"ground",
                  "List the ground states and their ranges of mu",
                  "lfmt ground adsorbate --out out/ground",
-                 model_options() +
-                     Options{search_options().front(),
-                             {"--cavities", "RECIPE", "Accepted, but ground states depend on no functional"}},
+                 model_options() + search_options() +
+                     Options{{"--cavities", "RECIPE", "Accepted, but ground states depend on no functional"}},
                  run_ground,
                  Question::kPhases};
 });

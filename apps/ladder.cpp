@@ -122,7 +122,7 @@ void tabulate_rungs(const std::vector<LadderStep>& rungs, const LadderTask& task
       cells.push_back(field.cell);
       json.set(field.name, field.json);
     }
-    texts.back() = rung.failure.substr(0, rung.failure.find(": from the stable phase"));
+
     table.add_row(texts);
     csv.add_row(cells);
     list.append(json);
@@ -164,7 +164,8 @@ const Registration kLadderCommand([] {
               {"--orders", "LIST", "The consistency orders (default 1,2)"},
               {"--max-cell", "SITES", "The largest cell that is searched for ordered phases"},
               {"--max-seconds", "S",
-               fmt::format("The wall time for the whole ladder (default {})", kLadderSeconds)}},
+               fmt::format("The wall time for the whole ladder (default {})", kLadderSeconds)},
+              limit_options().back()},
       run_ladder_command,
       Question::kTrust};
 });

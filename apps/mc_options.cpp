@@ -4,6 +4,7 @@
 
 #include "apps/shared/command.hpp"
 #include "apps/shared/messages.hpp"
+#include "apps/shared/model_options.hpp"
 
 namespace lfmt::app {
 
@@ -21,17 +22,19 @@ const Registration kMonteCarloGroup([] {
 }  // namespace
 
 Options control_options(const std::string& checkpoint) {
-  return {{"--threads", "N", "The numbers do not depend on it (default one per core)"},
-          {"--checkpoint", checkpoint, "Save the run here now and then, and resume it if it is there"},
-          {"--checkpoint-seconds", "S",
-           fmt::format("The time between checkpoints (default {})", mc::Control().checkpoint_seconds)}};
+  return limit_options() +
+         Options{
+             {"--checkpoint", checkpoint, "Save the run here now and then, and resume it if it is there"},
+             {"--checkpoint-seconds", "S",
+              fmt::format("The time between checkpoints (default {})", mc::Control().checkpoint_seconds)}};
 }
 
 mc::Control read_control(const Arguments& arguments) {
-  constexpr int kMaxThreads = 1024;
-  mc::Control control{.threads = static_cast<int>(arguments.integer("--threads", 1, kMaxThreads).value_or(0)),
+  const TheoryOptions limits = read_theory_options(arguments);
+  mc::Control control{.threads = limits.threads,
                       .checkpoint = arguments.text("--checkpoint").value_or(""),
-                      .progress = show_progress};
+                      .progress = show_progress,
+                      .max_seconds = limits.max_total_seconds};
   control.checkpoint_seconds =
       arguments.non_negative("--checkpoint-seconds").value_or(control.checkpoint_seconds);
   return control;

@@ -45,6 +45,7 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
   report_run(mc::checked_settings(model, options), options.seed, sample.cpu_seconds, report);
   report.add_status(sample.status);
   for (const std::string& note : sample.status.notes) warn(note);
+  if (sample.sites == 0) return;  // The time ran out.
 
   TextTable table;
   Csv csv = report.csv({"quantity", "mean", "error"});

@@ -19,7 +19,8 @@ void run_strip(const Arguments& arguments, Report& report) {
   mc::StripOptions options{.beta = read_beta(arguments, model),
                            .width = static_cast<int>(arguments.integer("--width", 1, 1000).value_or(1)),
                            .threads = read_control(arguments).threads,
-                           .progress = read_control(arguments).progress};
+                           .progress = read_control(arguments).progress,
+                           .max_seconds = read_control(arguments).max_seconds};
   options.beta_mu = required_beta_mu(arguments, options.beta, model);
   const mc::Strip strip = mc::strip(model, options);
 
@@ -59,8 +60,8 @@ const Registration kStripCommand([] {
       "Solve a two-dimensional model exactly on a cylinder, by its transfer matrix",
       "lfmt strip ramp --beta 1 --beta-mu 2 --width 12",
       model_options() + temperature_options() + chemical_potential_options() +
-          Options{{"--width", "L", "The cells around the cylinder, along the first lattice vector"},
-                  control_options().front()},
+          Options{{"--width", "L", "The cells around the cylinder, along the first lattice vector"}} +
+          limit_options(),
       run_strip,
       Question::kTrust};
 });

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lfmt/results.hpp"
+#include "lfmt/theory.hpp"
 
 #pragma GCC visibility push(default)
 namespace lfmt {
@@ -28,10 +29,13 @@ struct GroundStates {
   Status status;
 };
 
-/// Searches all the patterns with cells of up to so many sites; the default depends on the dimension. A
-/// linear programme over cavities then bounds the energy of every configuration from below. It does not use
-/// the model's choice of functional. Bad arguments throw InputError.
-GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites = std::nullopt);
+/// Searches all the patterns with cells of up to so many sites. A linear programme over cavities then bounds
+/// the energy of every configuration from below. With no `max_cell_sites`, the limit depends on the
+/// dimension, and larger cells are searched too if that bound is not reached. It does not use the model's
+/// choice of functional, and of `options` only the limits. Bad arguments throw InputError.
+GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites = std::nullopt,
+                           const TheoryOptions& options = {});
 
 }  // namespace lfmt
+
 #pragma GCC visibility pop

@@ -52,15 +52,26 @@ struct ParticleDensity {
 struct Rung {
   std::string cavities;  ///< A recipe.
   int consistency = 1;
-  double work = 0;  ///< Estimated, as a multiple of what the usual effort allows.
+  double work = 0;  ///< As a multiple of what the usual effort allows for one isotherm.
   bool sound = false;
   std::string outcome;  ///< "chosen", "sound", or why it was set aside.
 };
 
+/// The temperatures at which one functional gives the result.
+struct LadderPart {
+  FunctionalChoice functional;
+  double beta_min = 0;
+  double beta_max = 0;
+};
+
 /// What "auto" has done.
 struct Ladder {
-  FunctionalChoice chosen;  ///< It repeats the result, but for the uncertainties.
+  /// That of the first part. It repeats the result there, but for the uncertainties.
+  FunctionalChoice chosen;
   std::vector<Rung> rungs;  ///< By rising work.
+  /// From hot to cold. Where the best functional fails, or needs too much work, the next takes over. In the
+  /// plane of two chemical potentials, their limits are values of the second species' beta mu.
+  std::vector<LadderPart> parts{};
 };
 
 /// One phase at one temperature and chemical potential. Extensive quantities are per site.
@@ -77,7 +88,8 @@ struct State {
   std::vector<double> sublattice_densities;  ///< In the order of `phase.positions`, densest first.
   std::vector<double> sublattice_vacancies;  ///< 1 - density, found without subtraction.
   std::optional<PreciseState> precise;       ///< If digits were asked for.
-  double heat_capacity = 0;                  ///< In units of k, at fixed density.
+  /// In units of k, at fixed density. In a mixture, the differences between the values of mu are fixed too.
+  double heat_capacity = 0;
   /// In the order of the model's species; empty if it lists none. `density` is their sum.
   std::vector<double> species_densities{};
   std::vector<double> species_beta_mu{};
@@ -92,6 +104,8 @@ struct SearchSummary {
   int patterns = 0;       ///< Distinct periodic configurations that were ranked as starting points.
   int patterns_tried = 0;
   int probes = 0;  ///< Points at which patterns and soft modes were searched.
+  /// The largest cell that was searched for ground states. It is larger where they could not be proved.
+  int ground_cell_sites = 0;
 };
 
 /// The stable state: one phase, or two if the density lies inside a gap.

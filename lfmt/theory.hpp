@@ -19,10 +19,11 @@ struct TheoryOptions {
   std::optional<int> digits;
   /// Give up after this wall time in any one call, and mark what is left as incomplete.
   std::optional<double> max_seconds;
-  /// Told what a long run is doing.
+  /// Told what a long run is doing, by one thread at a time.
   std::function<void(const std::string&)> progress;
   /// As `max_seconds`, for the set-up and all calls together.
   std::optional<double> max_total_seconds{};
+  int threads = 0;  ///< Zero for one per core. No result depends on it.
 };
 
 struct IsothermOptions {
@@ -47,8 +48,8 @@ struct DiagramOptions {
   std::optional<Axes> axes{};  ///< In place of the temperature and the common mu.
 };
 
-/// The density functional of one model. It remembers the phases that it has found, so later calls are
-/// faster. Use one object from one thread at a time. Bad arguments throw InputError.
+/// The density functional of one model. It keeps its set-up, so later calls are faster, but no answer depends
+/// on an earlier call. Use one object from one thread at a time. Bad arguments throw InputError.
 class Theory {
  public:
   explicit Theory(const Model& model, const TheoryOptions& options = {});
@@ -69,7 +70,7 @@ class Theory {
   Isotherm isotherm(double beta, const IsothermOptions& options = {});
   Diagram diagram(const DiagramOptions& options = {});
 
-  /// With "auto": the functional that gave the last result.
+  /// With "auto": the functional that gave the last result, or its hottest part.
   [[nodiscard]] std::optional<FunctionalChoice> chosen() const;
 
   /// The library's own stages reach the engine through this; its type is not public.

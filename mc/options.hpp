@@ -16,7 +16,7 @@
 #pragma GCC visibility push(default)
 namespace lfmt::mc {
 
-/// How a run uses the machine. None of it changes a result.
+/// How a run uses the machine. None of it changes a complete result.
 struct Control {
   int threads = 0;  ///< Zero for one per core.
   /// Resumed if it exists. A file, or for a campaign a folder; empty for none.
@@ -25,6 +25,8 @@ struct Control {
   /// Called often, by one thread at a time. If it throws, the checkpoint is saved and the run ends with that
   /// exception.
   std::function<void(const std::string&)> progress;
+  /// Give up after this wall time, save the checkpoint, and mark the result as incomplete.
+  std::optional<double> max_seconds{};
 };
 
 enum class Kernel {

@@ -16,6 +16,7 @@ struct StripOptions {
   int threads = 0;  ///< Zero for one per core. No result depends on it.
   /// Called about once a second. If it throws, the calculation ends with that exception.
   std::function<void(const std::string&)> progress{};
+  std::optional<double> max_seconds{};  ///< Give up after this wall time, and mark the result as incomplete.
 };
 
 /// The exact state of an endless cylinder. Quantities are per site.

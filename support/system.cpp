@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
-#include <sched.h>
 #include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -12,18 +11,9 @@
 #include <cerrno>
 #include <cmath>
 #include <fstream>
-#include <thread>
 
 namespace lfmt {
 inline namespace support {
-
-int usable_cores() {
-#ifdef __linux__
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-#endif
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-}
 
 double available_memory() {
   const long pages = sysconf(_SC_PHYS_PAGES);

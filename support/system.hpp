@@ -9,9 +9,6 @@ inline namespace support {
 
 // Every call that POSIX does not have is behind these.
 
-/// The cores that this process may use: mpirun and batch systems bind it to some of the machine's.
-int usable_cores();
-
 /// In bytes: the least of the machine's memory and the limits on this process.
 double available_memory();
 

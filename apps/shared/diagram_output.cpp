@@ -6,6 +6,7 @@
 #include "apps/shared/states.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/plot.hpp"
+#include "support/choices.hpp"
 #include "support/text_table.hpp"
 
 namespace lfmt::app {
@@ -19,7 +20,9 @@ std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report
   for (const std::string& name : scales.mixed_species())
     columns.insert(columns.end(), {"beta_mu_of_" + name, "density_1_of_" + name, "density_2_of_" + name});
   if (scales.has_unit()) columns.emplace_back("mu");
-  if (diagram.ladder) columns.insert(columns.end(), {"converged", "beta_uncertainty", "beta_mu_uncertainty"});
+  if (diagram.ladder)
+    columns.insert(columns.end(),
+                   {"converged", "beta_uncertainty", "beta_mu_uncertainty", "cavities", "consistency"});
   Csv csv = report.csv(columns);
   int number = 0;
   for (const Line& line : diagram.lines) {
@@ -48,6 +51,8 @@ std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report
         cells.emplace_back(!line.converged ? "" : *line.converged ? "true" : "false");
         for (const int axis : {0, 1})
           cells.push_back(point.uncertainty ? CsvCell((*point.uncertainty)[axis]) : CsvCell());
+        const FunctionalChoice& rung = functional_of(diagram, line);
+        cells.insert(cells.end(), {rung.recipe, consistency_text(rung.consistency)});
       }
       csv.add_row(cells);
     }
@@ -65,6 +70,18 @@ std::string points_csv(const Diagram& diagram, const Model& model, const Report&
 }
 
 }  // namespace
+
+const FunctionalChoice& functional_of(const Diagram& diagram, const Line& line) {
+  const Ladder& ladder = diagram.ladder.value();
+  double place = 0;
+  for (const LinePoint& point : line.points)
+    place += (diagram.plane ? point.species_beta_mu.at(diagram.plane->species[1]) : point.beta) /
+             static_cast<double>(line.points.size());
+  for (const LadderPart& part : ladder.parts) {
+    if (place <= part.beta_max) return part.functional;
+  }
+  return ladder.chosen;
+}
 
 std::vector<SimulationTable> read_tables(const std::vector<std::filesystem::path>& paths,
                                          const Model& model) {

@@ -12,6 +12,9 @@ namespace lfmt::app {
 /// How far an incomplete diagram holds; empty for a complete one.
 std::string limit_text(const Diagram& diagram, const Scales& scales);
 
+/// With "auto": the rung that a line comes from.
+const FunctionalChoice& functional_of(const Diagram& diagram, const Line& line);
+
 /// Reads the tables, and shows their warnings.
 std::vector<SimulationTable> read_tables(const std::vector<std::filesystem::path>& paths, const Model& model);
 

@@ -17,14 +17,18 @@ void report_temperature(double beta, const Scales& scales, Report& report) {
 void report_outcome(const SearchSummary& search, const Status& status, Report& report) {
   const std::string text = fmt::format(
       "Search: cells of up to {} sites (--max-cell); {} superlattices, {} patterns ranked, {} tried, {} "
-      "probes.",
-      search.max_cell_sites, search.superlattices, search.patterns, search.patterns_tried, search.probes);
+      "probes.{}",
+      search.max_cell_sites, search.superlattices, search.patterns, search.patterns_tried, search.probes,
+      search.ground_cell_sites > search.max_cell_sites
+          ? fmt::format(" Ground states: cells of up to {} sites.", search.ground_cell_sites)
+          : "");
   if (search.max_cell_sites > 0) report.print(text);  // Or else the search never began.
   report.json.set("search", Json::object({{"max_cell_sites", search.max_cell_sites},
                                           {"superlattices", search.superlattices},
                                           {"patterns", search.patterns},
                                           {"patterns_tried", search.patterns_tried},
-                                          {"probes", search.probes}}));
+                                          {"probes", search.probes},
+                                          {"ground_cell_sites", search.ground_cell_sites}}));
   report.add_status(status);
 }
 

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "support/choices.hpp"
+#include "support/scales.hpp"
 #include "support/text_table.hpp"
 
 namespace lfmt::app {
@@ -27,6 +28,25 @@ std::string cavities_text(const FunctionalChoice& choice, const Model& model) {
 }
 
 Json consistency_json(int order) { return order == kFullConsistency ? Json("full") : Json(order); }
+
+std::string chosen_text(const FunctionalChoice& choice) {
+  return fmt::format("--cavities {} --consistency {}{}", choice.recipe, consistency_text(choice.consistency),
+                     choice.mean_field_tails ? " --tails mean-field" : "");
+}
+
+void report_parts(const Ladder& ladder, const Model& model, bool is_plane, Report& report) {
+  const Scales scales(model);
+  const auto place = [&](double beta) {
+    return is_plane ? "the second beta_mu = " + show(beta, 6) : scales.temperature_text(beta, 6);
+  };
+  TextTable table({"from", "to", "rung"});
+  for (const LadderPart& part : ladder.parts) {
+    table.add_row({place(part.beta_min), place(part.beta_max), chosen_text(part.functional)});
+    report.add_provenance(fmt::format("from {} to {}: {}", place(part.beta_min), place(part.beta_max),
+                                      functional_text(part.functional, model)));
+  }
+  report.print("The rung changes, since the best is not sound or affordable everywhere:\n" + table.text());
+}
 
 Json rung_json(const Rung& rung) {
   return Json::object({{"cavities", rung.cavities},
@@ -60,16 +80,19 @@ void report_functional(const Arguments& arguments, const Theory& theory, const s
   if (!chosen) return;
   report.json.set("functional", functional_json(*chosen, model));
   report.add_provenance("chosen: " + functional_text(*chosen, model));
-  report.print(fmt::format("Chosen: --cavities {} --consistency {}{}", chosen->recipe,
-                           consistency_text(chosen->consistency),
-                           chosen->mean_field_tails ? " --tails mean-field" : ""));
+  report.print("Chosen: " + chosen_text(*chosen));
   if (!ladder) return;
   TextTable table({"cavities", "consistency", "work", ""});
   for (const Rung& rung : ladder->rungs)
-    table.add_row({rung.cavities, consistency_text(rung.consistency), show(rung.work, 2),
-                   rung.outcome.substr(0, rung.outcome.find(": from the stable phase"))});
+    table.add_row({rung.cavities, consistency_text(rung.consistency), show(rung.work, 2), rung.outcome});
   report.print(table.text());
   report.json.set("rungs", Json::list(ladder->rungs, rung_json));
+  report.json.set("parts", Json::list(ladder->parts, [&](const LadderPart& part) {
+                    return Json::object({{"functional", functional_json(part.functional, model)},
+                                         {"beta_min", part.beta_min},
+                                         {"beta_max", part.beta_max}});
+                  }));
+  if (ladder->parts.size() > 1) report_parts(*ladder, model, arguments.has("--axes"), report);
 }
 
 }  // namespace lfmt::app

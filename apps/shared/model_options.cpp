@@ -178,8 +178,13 @@ Window read_window(const Arguments& arguments, const Model& model) {
 }
 
 Options search_options() {
-  return {{"--max-cell", "SITES", "The largest cell that is searched for ordered phases"},
-          {"--max-seconds", "S", "Give up after this wall time, and mark the rest as incomplete"}};
+  return Options{{"--max-cell", "SITES", "The largest cell that is searched for ordered phases"}} +
+         limit_options();
+}
+
+Options limit_options() {
+  return {{"--max-seconds", "S", "Give up after this wall time, and mark the rest as incomplete"},
+          {"--threads", "N", "The numbers do not depend on it (default one per core)"}};
 }
 
 Options precision_options() { return {{"--digits", "N", "Solve again in multiple precision, to N digits"}}; }
@@ -191,6 +196,7 @@ TheoryOptions read_theory_options(const Arguments& arguments) {
   options.max_cell_sites = arguments.integer("--max-cell", 1, kMost);
   options.digits = arguments.integer("--digits", 1, kMost);
   options.max_total_seconds = arguments.positive("--max-seconds");
+  options.threads = static_cast<int>(arguments.integer("--threads", 1, kMost).value_or(0));
   options.progress = show_progress;
   return options;
 }

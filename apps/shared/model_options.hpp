@@ -30,7 +30,10 @@ Options temperature_window_options();
 /// The limits that the options of both give.
 Window read_window(const Arguments& arguments, const Model& model);
 
-/// --max-cell and --max-seconds.
+/// --max-seconds and --threads.
+Options limit_options();
+
+/// Those, and --max-cell.
 Options search_options();
 /// --digits.
 Options precision_options();

@@ -7,12 +7,10 @@
 #include <cmath>
 #include <map>
 #include <numbers>
-#include <set>
 #include <utility>
 
 #include "lfmt/compare/counterpart.hpp"
 #include "lfmt/compare/isotherms.hpp"
-#include "lfmt/ladder/auto.hpp"
 
 namespace lfmt {
 namespace {
@@ -79,7 +77,7 @@ void absorb_outcome(const SearchSummary& search, const Status& status, const std
                     Comparison& comparison) {
   for (const auto count :
        {&SearchSummary::max_cell_sites, &SearchSummary::superlattices, &SearchSummary::patterns,
-        &SearchSummary::patterns_tried, &SearchSummary::probes}) {
+        &SearchSummary::patterns_tried, &SearchSummary::probes, &SearchSummary::ground_cell_sites}) {
     comparison.search.*count = std::max(comparison.search.*count, search.*count);
   }
   for (const std::string& problem : status.problems)
@@ -87,32 +85,6 @@ void absorb_outcome(const SearchSummary& search, const Status& status, const std
   for (const std::string& note : status.notes) {
     if (std::ranges::count(comparison.status.notes, note) == 0) comparison.status.notes.push_back(note);
   }
-}
-
-Comparison compare_with(Theory& theory, const std::vector<SimulationTable>& tables, const Diagram* diagram,
-                        internal::Searcher searcher) {
-  Comparison comparison;
-  if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", comparison);
-  const std::map<double, Isotherm> isotherms = internal::isotherms_for(theory, tables, searcher);
-  for (const auto& [beta, isotherm] : isotherms)
-    absorb_outcome(isotherm.search, isotherm.status, fmt::format("at beta = {:g}", beta), comparison);
-  for (const SimulationTable& table : tables) {
-    note_incomplete_rows(table, comparison.status);
-    for (const TableEntry& entry : table.entries) {
-      if (entry.point) {
-        if (diagram == nullptr) continue;
-        add_comparison_rows(table.origin, entry, internal::counterpart_of_point(entry, *diagram),
-                            theory.model(), comparison.point_rows);
-        continue;
-      }
-      const Isotherm& isotherm = isotherms.at(entry.beta.value);
-      add_comparison_rows(table.origin, entry, internal::counterpart_of_transition(entry, isotherm),
-                          theory.model(), comparison.rows);
-    }
-  }
-  comparison.deviations = internal::sum_up_deviations(comparison.rows);
-  comparison.point_deviations = internal::sum_up_deviations(comparison.point_rows);
-  return comparison;
 }
 
 }  // namespace
@@ -135,30 +107,28 @@ std::vector<Deviations> internal::sum_up_deviations(const std::vector<Comparison
 }
 
 Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables, const Diagram* diagram) {
-  if (internal::is_auto(theory.model())) {
-    std::set<double> betas;
-    for (const SimulationTable& table : tables) {
-      for (const TableEntry& entry : table.entries) betas.insert(entry.beta.value);
+  Comparison comparison;
+  if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", comparison);
+  const std::map<double, Isotherm> isotherms = internal::isotherms_for(theory, tables, comparison);
+  for (const auto& [beta, isotherm] : isotherms)
+    absorb_outcome(isotherm.search, isotherm.status, fmt::format("at beta = {:g}", beta), comparison);
+  for (const SimulationTable& table : tables) {
+    note_incomplete_rows(table, comparison.status);
+    for (const TableEntry& entry : table.entries) {
+      if (entry.point) {
+        if (diagram == nullptr) continue;
+        add_comparison_rows(table.origin, entry, internal::counterpart_of_point(entry, *diagram),
+                            theory.model(), comparison.point_rows);
+        continue;
+      }
+      const Isotherm& isotherm = isotherms.at(entry.beta.value);
+      add_comparison_rows(table.origin, entry, internal::counterpart_of_transition(entry, isotherm),
+                          theory.model(), comparison.rows);
     }
-    // The diagram's own problems are no fault of a rung.
-    std::optional<Diagram> points = diagram != nullptr ? std::optional(*diagram) : std::nullopt;
-    if (points) points->status = {};
-    const double work = std::min(static_cast<double>(betas.size()) * internal::kWorkForIsotherm,
-                                 3 * internal::kWorkForDiagram);
-    const auto ask = [&](int rung, Theory& own) {
-      return compare_with(own, tables, points ? &*points : nullptr,
-                          rung == 0 ? internal::Searcher::kFirstRung : internal::Searcher::kHigherRung);
-    };
-    const auto judge = [](const Comparison& found) {
-      const auto has_theory = [](const ComparisonRow& row) { return row.theory.has_value(); };
-      return internal::Answer{found.status,
-                              static_cast<double>(std::ranges::count_if(found.rows, has_theory))};
-    };
-    auto result = internal::ask_ladder<Comparison>(theory, work, ask, judge);
-    if (diagram != nullptr) absorb_outcome(diagram->search, diagram->status, "in the diagram", result);
-    return result;
   }
-  return compare_with(theory, tables, diagram, internal::Searcher::kAlone);
+  comparison.deviations = internal::sum_up_deviations(comparison.rows);
+  comparison.point_deviations = internal::sum_up_deviations(comparison.point_rows);
+  return comparison;
 }
 
 }  // namespace lfmt

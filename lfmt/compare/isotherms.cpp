@@ -7,7 +7,7 @@
 
 #include "lfmt/compare/counterpart.hpp"
 #include "lfmt/diagram/assessment.hpp"
-#include "lfmt/reports/engine.hpp"
+#include "lfmt/engine/one_functional.hpp"
 
 namespace lfmt::internal {
 
@@ -27,8 +27,9 @@ struct TableIsotherm {
   std::string place{};  // Of its first entry.
   Isotherm isotherm{};
   std::vector<Boundary> boundaries{};
-  bool is_light = false;  // Whether a light search will do, if it finds every counterpart.
-  double margin = 0;      // How far in beta mu the search went beyond the entries.
+  std::optional<FunctionalChoice> functional{};  // That has searched it.
+  bool is_light = false;                         // Whether it is probed only as those of a diagram are.
+  double margin = 0;                             // How far in beta mu the search went beyond the entries.
 
   /// The margin beyond which no transition could be nearer to an entry than its counterpart is.
   [[nodiscard]] double needed_margin() const {
@@ -43,24 +44,34 @@ struct TableIsotherm {
 };
 
 /// No farther than its entries need, since large cavities can be costly and unsound beyond.
-void search_isotherm(Theory& theory, TableIsotherm& at) try {
+void search_isotherm(OneFunctional& theory, TableIsotherm& at) try {
   at.boundaries.clear();
   double highest = -HUGE_VAL;
   for (const TableEntry& entry : at.entries)
     highest = std::max(highest, entry.beta_mu ? entry.beta_mu->value : HUGE_VAL);
-  const Window& window = theory.model().window;
-  for (at.margin = kFirstMargin;;) {
+  const Window& window = theory.model.window;
+  const auto [solver, beta] = theory.last_solver(at.beta);
+  Scan scan;
+  for (at.margin = kFirstMargin;; at.margin = kSpareMargin * at.needed_margin()) {
     const bool is_part = std::abs(highest + at.margin) < 1e6 && !window.beta_mu_min && !window.beta_mu_max;
     if (!is_part) at.margin = HUGE_VAL;
-    at.isotherm = theory.engine().isotherm(
-        at.beta,
-        {.beta_mu_max = is_part ? std::optional(highest + at.margin) : std::nullopt, .curves = false},
-        at.is_light && is_part ? Search::kOneOfMany : Search::kAlone);
+    ScanOptions range = isotherm_range(solver.finder, beta, window.beta_mu_min,
+                                       is_part ? std::optional(highest + at.margin) : window.beta_mu_max);
+    if (at.is_light && is_part) {
+      range.effort = kDiagramEffort;
+      range.extra_probes = 0;
+      range.seeks_domes = false;
+    }
+    solver.finder.begin();
+    scan = at.is_light && is_part ? scan_isotherm(solver.finder, range, scan.transitions)
+                                  : scan_window(solver, range);
+    checkpoint();
+    write_isotherm(solver, range, scan, false, at.isotherm = {});
+    restore_beta(at.beta, at.isotherm);
+    at.functional = theory.model.functional;
     if (at.needed_margin() <= at.margin || (at.is_light && !at.isotherm.status.complete())) break;
-    at.margin = kSpareMargin * at.needed_margin();
   }
-  if (at.isotherm.status.complete() && at.beta != kHard)
-    at.boundaries = theory.engine().solver()->last_isotherm.value().second.transitions;
+  if (at.isotherm.status.complete() && at.beta != kHard) at.boundaries = scan.transitions;
 } catch (const InputError& error) {
   throw InputError(fmt::format("{}: {}", at.place, error.what()));
 }
@@ -76,33 +87,32 @@ bool can_carry_between(const TableIsotherm& hot, const TableIsotherm& cold, doub
          std::ranges::equal(hot.isotherm.transitions, cold.isotherm.transitions, is_alike);
 }
 
-bool carry(Theory& theory, const TableIsotherm& from, TableIsotherm& to) {
-  bool is_carried = false;
-  Status timing;
-  theory.engine().run_timed(timing, [&] {
-    Solver& solver = theory.engine().at(to.beta).solver;
-    to.boundaries = from.boundaries;
-    for (Boundary& boundary : to.boundaries) {
-      if (!boundary.project(fixed_beta(to.beta)) || !boundary.is_sound(solver.finder.functionals()) ||
-          !boundary.is_resolved())
-        return;
-      const Assessment assessment = assess(solver.finder, boundary);
-      if (!assessment.is_stable() || assessment.flaw || boundary.borders_modulation()) return;
-      to.isotherm.transitions.push_back(solver.reporter.transition(boundary, to.isotherm.status));
-    }
-    to.margin = from.margin;
-    is_carried =
-        to.needed_margin() <= to.margin && std::ranges::none_of(to.entries, [&](const TableEntry& entry) {
-          return counterpart_of_transition(entry, to.isotherm).states.empty();
-        });
-  });
-  return is_carried;
+bool carry(OneFunctional& theory, const TableIsotherm& from, TableIsotherm& to) {
+  Solver& solver = theory.last_solver(to.beta).solver;
+  to.boundaries = from.boundaries;
+  to.isotherm = {};
+  for (Boundary& boundary : to.boundaries) {
+    if (!boundary.project(fixed_beta(to.beta)) || !boundary.is_sound(solver.finder.functionals()) ||
+        !boundary.is_resolved())
+      return false;
+    const Assessment assessment = assess(solver.finder, boundary);
+    if (!assessment.is_stable() || assessment.flaw || boundary.borders_modulation()) return false;
+    to.isotherm.transitions.push_back(solver.reporter.transition(boundary, to.isotherm.status));
+  }
+  to.margin = from.margin;
+  const auto is_missing = [&](const TableEntry& entry) {
+    return counterpart_of_transition(entry, to.isotherm).states.empty();
+  };
+  if (to.needed_margin() > to.margin || std::ranges::any_of(to.entries, is_missing)) return false;
+  to.functional = theory.model.functional;
+  return true;
 }
 
 /// Both ends have been searched.
-void fill_between(Theory& theory, std::span<TableIsotherm> range) {
+void fill_between(OneFunctional& theory, std::span<TableIsotherm> range) {
   if (range.size() <= 2) return;
-  if (can_carry_between(range.front(), range.back(), energy_scale(theory.model()))) {
+  if (can_carry_between(range.front(), range.back(),
+                        theory.last_solver(0).solver.finder.set().largest_energy)) {
     for (std::size_t n = 1; n + 1 < range.size(); ++n) {
       if (range[n - 1].boundaries.empty() || !carry(theory, range[n - 1], range[n]))
         search_isotherm(theory, range[n]);
@@ -115,38 +125,66 @@ void fill_between(Theory& theory, std::span<TableIsotherm> range) {
   fill_between(theory, range.subspan(middle));
 }
 
+/// Searches the temperatures that have no complete isotherm yet. Where it has none either, an earlier one
+/// stays.
+bool search_open(OneFunctional& theory, std::vector<TableIsotherm>& all) {
+  const auto is_open = [](const TableIsotherm& at) {
+    return !at.functional || !at.isotherm.status.complete();
+  };
+  std::vector<TableIsotherm> open;
+  for (const TableIsotherm& at : all) {
+    if (is_open(at))
+      open.emplace_back(TableIsotherm{at.beta, at.entries, at.place}).is_light =
+          theory.is_rung() && count(all) >= kIsothermsOfDiagram;
+  }
+  theory.forget();
+  Status timing;
+  theory.run_timed(timing, [&] {
+    if (count(open) <= kFewTemperatures) {
+      for (TableIsotherm& at : open) search_isotherm(theory, at);
+    } else {
+      search_isotherm(theory, open.front());
+      search_isotherm(theory, open.back());
+      fill_between(theory, open);
+    }
+  });
+  for (TableIsotherm& found : open) {
+    TableIsotherm& at = *std::ranges::find(all, found.beta, &TableIsotherm::beta);
+    if (found.functional && (!at.functional || !is_open(found))) at = std::move(found);
+  }
+  return std::ranges::none_of(all, is_open);
+}
+
 }  // namespace
 
 std::map<double, Isotherm> isotherms_for(Theory& theory, const std::vector<SimulationTable>& tables,
-                                         Searcher searcher) {
+                                         Comparison& comparison) {
   std::vector<TableIsotherm> all;
   for (const SimulationTable& table : tables) {
     for (const TableEntry& entry : table.entries) {
+      const std::string place = fmt::format("{}:{}", table.origin, entry.line);
+      if (!(entry.beta.value >= 0)) throw InputError(fmt::format("{}: beta is {}", place, entry.beta.value));
       if (entry.point) continue;
       auto at = std::ranges::find(all, entry.beta.value, &TableIsotherm::beta);
-      if (at == all.end())
-        at = all.insert(at, {entry.beta.value, {}, fmt::format("{}:{}", table.origin, entry.line)});
+      if (at == all.end()) at = all.insert(at, {entry.beta.value, {}, place});
       at->entries.push_back(entry);
     }
   }
-  for (TableIsotherm& at : all)
-    at.is_light = searcher != Searcher::kAlone && count(all) >= kIsothermsOfDiagram;
   std::ranges::sort(all, {}, &TableIsotherm::beta);
-  if (count(all) <= kFewTemperatures) {
-    Status failure;
-    for (TableIsotherm& at : all) {
-      at.isotherm.status = failure;
-      if (failure.complete()) search_isotherm(theory, at);
-      if (searcher == Searcher::kHigherRung && !at.isotherm.status.complete())
-        failure.problems = {"it was not searched, since these cavities fail at a higher temperature"};
-    }
-  } else {
-    search_isotherm(theory, all.front());
-    search_isotherm(theory, all.back());
-    fill_between(theory, all);
-  }
+
+  Ladder ladder;
+  theory.engine().run_timed(comparison.status, [&] {
+    ladder.rungs = theory.engine().ask_in_turn([&](OneFunctional& one) { return search_open(one, all); });
+    if (!std::ranges::all_of(all, [](const TableIsotherm& at) { return at.functional.has_value(); }))
+      throw OutOfTime();
+  });
   std::map<double, Isotherm> isotherms;
-  for (TableIsotherm& at : all) isotherms[at.beta] = std::move(at.isotherm);
+  for (TableIsotherm& at : all) {
+    if (at.functional) add_part({*at.functional, at.beta, at.beta}, ladder);
+    if (!at.functional) at.isotherm = {.status = {{"it was not searched"}, {}}};
+    isotherms[at.beta] = std::move(at.isotherm);
+  }
+  if (!ladder.rungs.empty()) comparison.ladder = ladder;
   return isotherms;
 }
 

@@ -6,12 +6,10 @@
 
 namespace lfmt::internal {
 
-/// A rung of the ladder searches many temperatures as lightly as a diagram would. One above the first is of
-/// no use once it has failed, so it searches no further.
-enum class Searcher { kAlone, kFirstRung, kHigherRung };
-
-/// The transitions at each temperature of the tables, as far as their entries go.
+/// The transitions at each temperature of the tables, as far as their entries go. With "auto", each
+/// temperature has the best rung that is sound there, and `comparison` gets the ladder. If the time runs out,
+/// the isotherms that are left have no transitions, and `comparison` says so.
 std::map<double, Isotherm> isotherms_for(Theory& theory, const std::vector<SimulationTable>& tables,
-                                         Searcher searcher);
+                                         Comparison& comparison);
 
 }  // namespace lfmt::internal

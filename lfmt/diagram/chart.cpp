@@ -24,7 +24,8 @@ double Point::distance_to_segment(const Point& a, const Point& b) const {
 
 Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& window)
     : energy_(set.largest_energy > 0 ? set.largest_energy : 1),
-      smallest_energy_(std::min(set.smallest_energy, patterns.smallest_gap(1e-4 * energy_))) {
+      smallest_energy_(std::min(set.smallest_energy, patterns.smallest_gap(1e-4 * energy_))),
+      is_limited_{window.beta_mu_min.has_value(), window.beta_mu_max.has_value()} {
   std::vector<double> changes = patterns.ground_state_changes();
   if (changes.empty()) changes.push_back(0);
   first_change_ = changes.front();

@@ -52,6 +52,9 @@ class Chart {
   /// That `mu`, if this is such a half.
   [[nodiscard]] std::optional<double> axis() const { return axis_; }
 
+  /// Whether the user has set the lower and the upper limit of mu.
+  [[nodiscard]] const std::array<bool, 2>& is_limited() const { return is_limited_; }
+
   [[nodiscard]] bool contains(double beta, double beta_mu) const;
   /// Whether a point is so near the window's edge that a line may leave it unseen.
   [[nodiscard]] bool is_at_edge(const Branch& state) const;
@@ -80,6 +83,7 @@ class Chart {
   double height_ = 4;
   std::vector<Edge> edges_;
   std::optional<double> axis_;
+  std::array<bool, 2> is_limited_;
 };
 
 }  // namespace lfmt::internal

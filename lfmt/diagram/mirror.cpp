@@ -45,8 +45,14 @@ std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace)
   for (auto first = std::find_if_not(nodes.begin(), nodes.end(), is_above); first != nodes.end();) {
     const auto last = std::find_if(first, nodes.end(), is_above);
     Trace part{trace.seed, {first, last}, trace.ends};
-    if (first != nodes.begin()) part.ends[0] = {Ending::kAxis};
-    if (last != nodes.end()) part.ends[1] = {Ending::kAxis};
+    if (first != nodes.begin()) {
+      part.ends[0] = {Ending::kAxis};
+      part.nodes.front().is_turn = true;
+    }
+    if (last != nodes.end()) {
+      part.ends[1] = {Ending::kAxis};
+      part.nodes.back().is_turn = true;
+    }
     const auto plain = std::find_if(first, last, [](const Node& node) { return node.is_plain(); });
     if (plain != last) {
       if (symmetry.side_of(trace.seed.state()) > 0) part.seed = plain->boundary;
@@ -75,21 +81,26 @@ void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan) {
   }
 }
 
+void check_turns_on_axis(const ParticleHole& symmetry, Network& network) {
+  for (const Trace& trace : network.traces) {
+    for (const Trace& part : lower_parts(symmetry, trace)) {
+      for (const int side : {0, 1}) {
+        const Node& top = side == 0 ? part.nodes.front() : part.nodes.back();
+        if (part.ends[side].kind != Ending::kAxis || !top.is_unsolved_turn() || !network.problems.empty())
+          continue;
+        network.problems.push_back(Problem::at(Cause::kUnsolvedPoint, top.boundary.state()));
+        network.complete_to_beta =
+            std::min(part.nodes.front().boundary.state().beta, part.nodes.back().boundary.state().beta);
+      }
+    }
+  }
+}
+
 void mirror(const ParticleHole& symmetry, Network& network, bool is_outline) {
   std::list<Trace> traces;
   for (const Trace& trace : network.traces) {
     for (Trace& part : lower_parts(symmetry, trace)) {
       const auto is_on_axis = [&](const Node& node) { return symmetry.side_of(node.boundary.state()) == 0; };
-      for (const int side : {0, 1}) {
-        Node& top = side == 0 ? part.nodes.front() : part.nodes.back();
-        if (part.ends[side].kind != Ending::kAxis) continue;
-        top.is_turn = true;
-        if (top.is_unsolved_turn() && network.problems.empty()) {
-          network.problems.push_back(Problem::at(Cause::kUnsolvedPoint, top.boundary.state()));
-          network.complete_to_beta =
-              std::min(part.nodes.front().boundary.state().beta, part.nodes.back().boundary.state().beta);
-        }
-      }
       traces.push_back(part);
       if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis))
         traces.push_back(image_of(symmetry, std::move(part), is_outline));
@@ -107,6 +118,7 @@ Scan scan_with_symmetry(PhaseFinder& finder, const ScanOptions& options) {
   ScanOptions half = options;
   half.beta_mu_max = symmetry->axis(options.beta) + kBesideAxis;
   half.extra_probes = (options.extra_probes + 1) / 2;
+  half.probes_ends[1] = false;
   Scan scan = scan_isotherm(finder, half);
   if (!scan.problems.has(Cause::kOutOfTime)) {
     Scan whole = scan;

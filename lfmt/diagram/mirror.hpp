@@ -10,6 +10,9 @@ namespace lfmt::internal {
 
 void mirror(const ParticleHole& symmetry, ScanOptions& options, Scan& scan);
 
+/// Adds a problem if a line meets its image on the axis at a point that has not been solved for.
+void check_turns_on_axis(const ParticleHole& symmetry, Network& network);
+
 /// The lines, and not the scans. If `is_outline`, the images of plain nodes serve only to be drawn, and cost
 /// nothing.
 void mirror(const ParticleHole& symmetry, Network& network, bool is_outline);

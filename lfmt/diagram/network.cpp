@@ -17,6 +17,33 @@ Crossing crossing_of(const Trace& trace, const Node& nearest, double beta_mu) {
   return {&nearest, beta_mu, nearest.is_singular ? &trace.seed : &nearest.boundary};
 }
 
+std::optional<Boundary> solved_at(const Crossing& crossing, double beta) {
+  Boundary boundary = crossing.nearest->boundary;
+  if (is_at(*crossing.nearest, beta)) {
+    for (Branch& phase : boundary.phases) phase.beta = beta;
+    return boundary;
+  }
+  if (crossing.nearest->is_singular) return std::nullopt;
+  for (Branch& phase : boundary.phases) phase.move_to(beta, crossing.beta_mu);
+  if (!boundary.project(fixed_beta(beta)) ||
+      boundary.side_below() != crossing.nearest->boundary.side_below() ||
+      !is_resolved(boundary.state(), boundary.equation.by_beta_mu))
+    return std::nullopt;
+  return boundary;
+}
+
+// Between the nth node and the one before it.
+std::optional<Crossing> crossing_before(const Trace& trace, int n, double beta) {
+  const std::vector<Node>& nodes = trace.nodes;
+  if (n == 0 || is_at(nodes[n - 1], beta) || is_at(nodes[n], beta)) return std::nullopt;
+  const Branch& from = nodes[n - 1].boundary.state();
+  const Branch& to = nodes[n].boundary.state();
+  const double share = (beta - from.beta) / (to.beta - from.beta);
+  if (!(share > 0 && share < 1)) return std::nullopt;
+  const Node& nearest = nodes[nodes[n].is_plain() && (share > 0.5 || !nodes[n - 1].is_plain()) ? n : n - 1];
+  return crossing_of(trace, nearest, std::lerp(from.beta_mu, to.beta_mu, share));
+}
+
 // Around a point, each region lies between two lines.
 bool obeys_phase_rule(PhaseFinder& finder, const Chart& chart, const Vertex& vertex) {
   std::map<std::string, int> borders;
@@ -95,15 +122,9 @@ std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta) 
         const bool repeats = n > 0 && (is_at(nodes[n - 1], beta) ||
                                        (n + 1 == count(nodes) && trace.ends[1].kind == Ending::kClosedLoop));
         if (!repeats && !nodes[n].is_singular) crossings.push_back(crossing_of(trace, nodes[n], to.beta_mu));
-        continue;
+      } else if (const std::optional<Crossing> crossing = crossing_before(trace, n, beta)) {
+        crossings.push_back(*crossing);
       }
-      if (n == 0 || is_at(nodes[n - 1], beta)) continue;
-      const Branch& from = nodes[n - 1].boundary.state();
-      const double share = (beta - from.beta) / (to.beta - from.beta);
-      if (!(share > 0 && share < 1)) continue;
-      const Node& nearest =
-          nodes[nodes[n].is_plain() && (share > 0.5 || !nodes[n - 1].is_plain()) ? n : n - 1];
-      crossings.push_back(crossing_of(trace, nearest, std::lerp(from.beta_mu, to.beta_mu, share)));
     }
   }
   std::sort(crossings.begin(), crossings.end(),
@@ -114,22 +135,22 @@ std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta) 
 std::vector<Boundary> transitions_at(const std::list<Trace>& traces, double beta) {
   std::vector<Boundary> transitions;
   for (const Crossing& crossing : crossings_at(traces, beta)) {
-    Boundary boundary = crossing.nearest->boundary;
-    if (is_at(*crossing.nearest, beta)) {
-      for (Branch& phase : boundary.phases) phase.beta = beta;
-    } else {
-      if (crossing.nearest->is_singular) continue;
-      for (Branch& phase : boundary.phases) phase.move_to(beta, crossing.beta_mu);
-      if (!boundary.project(fixed_beta(beta)) ||
-          boundary.side_below() != crossing.nearest->boundary.side_below() ||
-          !is_resolved(boundary.state(), boundary.equation.by_beta_mu))
-        continue;
-    }
-    transitions.push_back(std::move(boundary));
+    if (std::optional<Boundary> boundary = solved_at(crossing, beta))
+      transitions.push_back(std::move(*boundary));
   }
   std::sort(transitions.begin(), transitions.end(),
             [](const Boundary& a, const Boundary& b) { return a.state().beta_mu < b.state().beta_mu; });
   return transitions;
+}
+
+void add_nodes_at(std::list<Trace>& traces, double beta) {
+  for (Trace& trace : traces) {
+    for (int n = 1; n < count(trace.nodes); ++n) {
+      const std::optional<Crossing> crossing = crossing_before(trace, n, beta);
+      if (std::optional<Boundary> boundary = crossing ? solved_at(*crossing, beta) : std::nullopt)
+        trace.nodes.insert(trace.nodes.begin() + n, {std::move(*boundary)});
+    }
+  }
 }
 
 std::vector<double> events_of(const std::list<Trace>& traces) {

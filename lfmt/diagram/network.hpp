@@ -48,6 +48,9 @@ std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta);
 /// The crossings solved for, by rising mu. One that cannot be is left out.
 std::vector<Boundary> transitions_at(const std::list<Trace>& traces, double beta);
 
+/// Gives each line a node where it crosses an isotherm, if that can be solved for.
+void add_nodes_at(std::list<Trace>& traces, double beta);
+
 /// The values of beta at which a line ends or turns, in order. Between two, every isotherm crosses the same
 /// lines.
 std::vector<double> events_of(const std::list<Trace>& traces);

@@ -62,8 +62,8 @@ std::optional<double> hidden_dome(PhaseFinder& finder, const Scan& scan) {
   return std::nullopt;
 }
 
-// By convexity, a missing phase gains most at the transitions between the known ones. Probes between them
-// find the orders that set in continuously.
+// By convexity, a missing phase gains most at the transitions between the known ones, or at an end. Probes
+// between them find the orders that set in continuously.
 class Prober {
  public:
   Prober(PhaseFinder& finder, const ScanOptions& options, const std::vector<Boundary>& known)
@@ -83,6 +83,13 @@ class Prober {
         if (phase.functional != rankings[n].best().functional || phase.density != rankings[n].best().density)
           keep(finder_.probe_waves(phase, options_.effort), phase);
       }
+    }
+    for (const int end : {0, 1}) {
+      if (!options_.probes_ends[end] || scan.states.empty() || finder_.revision() != revision) continue;
+      const Branch& state = (end == 0 ? scan.states.front() : scan.states.back()).branch;
+      if (!is_new(state.beta_mu)) continue;
+      const Ranking ranking = finder_.catalogue().rank(state.beta, state.beta_mu, {state});
+      if (!ranking.empty()) keep(finder_.probe(ranking, options_.effort), ranking.best());
     }
     Effort between = options_.effort;
     if (!options_.seeks_domes) between.large_patterns = 0;

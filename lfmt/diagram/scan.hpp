@@ -23,6 +23,9 @@ struct ScanOptions {
   bool stops_at_failure = false;  ///< Of the functional.
   std::optional<double> density{};  ///< If set, only the stretch that holds this density is resolved.
   std::optional<double> through{};  ///< A value of beta mu that must be sampled.
+  /// Whether the lower and the upper end get a probe. Those of the default range need none: it reaches so far
+  /// past the last change of ground state that nothing else can be stable there.
+  std::array<bool, 2> probes_ends{};
 };
 
 struct StableState {

@@ -7,6 +7,7 @@
 
 #include <numeric>
 #include "lfmt/diagram/growth.hpp"
+#include "lfmt/diagram/mirror.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
@@ -50,16 +51,21 @@ std::vector<double> band_edges(const CavitySet& set, const Chart& chart) {
 
 class Sweep {
  public:
-  Sweep(PhaseFinder& finder, const Chart& chart, double stride)
-      : finder_(finder), chart_(chart), growth_(finder, chart, stride, kDiagramEffort, network_.traces) {}
+  Sweep(PhaseFinder& finder, const Chart& chart, const SweepOptions& options)
+      : finder_(finder),
+        chart_(chart),
+        options_(options),
+        growth_(finder, chart, options.stride, kDiagramEffort, network_.traces) {}
 
   Network run() {
     bool is_late = false;
     try {
       for (const double beta : band_edges(finder_.set(), chart_)) {
-        if (!has_failed()) add_band(beta);
+        if (has_failed()) break;
+        if (options_.may_go_on && !options_.may_go_on()) throw OutOfTime();
+        add_band(beta);
       }
-      growth_.grow_to(front_ = chart_.beta_max());
+      if (!options_.stops_at_problem || !has_failed()) growth_.grow_to(front_ = chart_.beta_max());
       growth_.close_in();
       if (!first_problem()) sound_ = front_;
     } catch (const OutOfTime&) {
@@ -87,12 +93,27 @@ class Sweep {
     const auto failure = std::find_if(all.begin(), all.end(), [](const Problem& problem) {
       return is_failure_of_functional(problem.cause);
     });
-    if (!all.empty() && is_numerical(all.front().cause) && all.front().beta * kBandRatio < front_)
+    if (!all.empty() && (is_numerical(all.front().cause) ? all.front().beta * kBandRatio < front_
+                                                         : options_.stops_at_problem))
       return true;
     return failure != all.end() && failure->beta > chart_.beta_min() && failure->beta <= front_;
   }
 
+  // A phase that reaches only a little way into the window is easier to find where it is well established.
+  void search_beside_window(double beta) {
+    if (!chart_.is_limited()[0] && !chart_.is_limited()[1]) return;
+    const Chart whole(finder_.set(), finder_.patterns(), {});
+    ScanOptions options = options_at(beta, true);
+    options.beta_mu_min = whole.beta_mu_min(beta);
+    options.beta_mu_max = whole.beta_mu_max(beta);
+    options.stops_at_failure = false;
+    options.probes_ends = {};
+    finder_.search_aside([&] { scan_with_symmetry(finder_, options); });
+    checkpoint();
+  }
+
   void add_band(double beta) {
+    search_beside_window(beta);
     growth_.grow_to(front_ = beta);
     if (!cut_at(beta, true) && beta > chart_.beta_min()) {  // A special point may lie too close.
       cuts_.erase(beta);
@@ -117,8 +138,10 @@ class Sweep {
     options.seeks_domes = is_thorough && beta == chart_.beta_max();
     options.extra_probes = options.seeks_domes ? kLastExtraProbes : is_thorough ? kExtraProbes : 0;
     options.probes_known = is_thorough;
+    if (is_thorough) options.probes_ends = chart_.is_limited();
     options.effort.is_coarse = !options.seeks_domes;
-    options.stops_at_failure = !is_band_edge || (beta > chart_.beta_min() && !first_problem());
+    options.stops_at_failure =
+        !is_band_edge || options_.stops_at_problem || (beta > chart_.beta_min() && !first_problem());
     // A region in which something is wrong may be narrow, and most of all at its top.
     if (const std::optional<Problem> problem = first_problem(); problem && !is_band_edge && problem->beta > 0)
       options.through = problem->beta_mu * beta / problem->beta;
@@ -367,6 +390,7 @@ class Sweep {
 
   PhaseFinder& finder_;
   const Chart& chart_;
+  const SweepOptions& options_;
   Network network_;
   Growth growth_;
   std::map<double, Cut> cuts_;
@@ -379,8 +403,8 @@ class Sweep {
 
 }  // namespace
 
-Network sweep(PhaseFinder& finder, const Chart& chart, double stride) {
-  return Sweep(finder, chart, stride).run();
+Network sweep(PhaseFinder& finder, const Chart& chart, const SweepOptions& options) {
+  return Sweep(finder, chart, options).run();
 }
 
 }  // namespace lfmt::internal

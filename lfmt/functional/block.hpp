@@ -29,6 +29,8 @@ struct Block {
 
   [[nodiscard]] int rows() const { return occupied.rows(); }
   [[nodiscard]] int columns() const { return count(groups_in_column); }
+  [[nodiscard]] double bias(int row) const { return log_weight[row] - std::log(multiplicity[row]); }
+
   /// Whether the occupancies fix every probability, as in an overlap of cavities at full consistency.
   [[nodiscard]] bool is_square() const { return rows() == columns(); }
 };

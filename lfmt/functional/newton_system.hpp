@@ -31,6 +31,9 @@ class NewtonSystem {
   void linearise();
   /// Solves for the branch's slopes.
   void respond();
+  /// How the density and the fields change as every bias (see Amounts) grows by a share of itself.
+  [[nodiscard]] std::pair<Real, Column<Real>> response_to_bias() const;
+
   /// Fills in the branch's occupancies.
   void measure();
 

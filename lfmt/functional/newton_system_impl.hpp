@@ -399,6 +399,30 @@ void NewtonSystem<Real>::respond() {
   branch_->field_slopes = {field_changes(d.step), field_changes(d.by_beta), field_changes(d.by_beta_mu)};
 }
 
+// A bias is linear in the particles' numbers, so it enters as beta mu does.
+template <class Real>
+std::pair<Real, Column<Real>> NewtonSystem<Real>::response_to_bias() const {
+  const Frame<Real>& frame = *branch_->frame;
+  Column<Real> biases(functional_->columns());
+  Column<Real> v = Column<Real>::Zero(variables_);
+  for (int t = 0; t < count(functional_->terms); ++t) {
+    const Term& term = functional_->terms[t];
+    for (int j = 0; j < term.block->columns(); ++j) {
+      const int y = term.first_column + j;
+      biases[y] = term.block->bias(frame.cavities[t]->basis.chosen[j]);
+      for (const auto& [i, share] : frame.shared.coordinates[y]) {
+        if (i > 0) v[i - 1] += share * term.weight * biases[y];
+      }
+    }
+  }
+  Table matrix = reduced_.middleCols(1, variables_);
+  solve_in_place(matrix.data(), variables_, v.data(), 1);
+  Real density = 0;
+  for (int i = 0; i < variables_; ++i)
+    density += frame.particle_slope[i + 1] * exp_or_zero(log_size(i)) * v[i];
+  return {density / functional_->norm(), field_changes(changes(v, 0) - biases)};
+}
+
 template <class Real>
 Column<Real> NewtonSystem<Real>::changes(const Column<Real>& v, const Real& agreement,
                                          const Real& beta) const {

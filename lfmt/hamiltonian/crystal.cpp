@@ -9,7 +9,7 @@
 #include "lfmt/model/validation.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/symmetry/space_group.hpp"
-#include "lfmt/symmetry/superlattice.hpp"
+#include "lfmt/symmetry/standard_cell.hpp"
 #include "support/decimal.hpp"
 
 namespace lfmt::internal {
@@ -78,44 +78,17 @@ std::vector<int> unpermuted(const Hamiltonian& hamiltonian) {
 Lattice primitive_lattice(const Hamiltonian& hamiltonian) {
   const Lattice& given = hamiltonian.lattice;
   std::vector<Vector> translations;
-  for (const Isometry& isometry : lattice_isometries(given)) {
-    const bool leaves_layer =
-        given.dimension < 3 && std::abs(std::remainder(isometry.translation[2], 1.0)) > 1e-3;
-    if (isometry.rotation != kIdentity || leaves_layer) continue;
-    const std::optional<Operation> on_sites = action_on_sites(given, isometry);
-    if (on_sites && as_symmetry(hamiltonian, *on_sites, unpermuted(hamiltonian)))
-      translations.push_back(isometry.translation);
+  for (const auto& [shift, on_sites] : translations_of(given)) {
+    if (as_symmetry(hamiltonian, on_sites, unpermuted(hamiltonian))) translations.push_back(shift);
   }
-  const int copies = count(translations);
-  if (copies == 1) return given;
-
-  // Every pure translation is a whole multiple of 1/copies of the given vectors.
-  std::vector<Cell> generators;
-  for (const Cell& axis : kIdentity) generators.push_back(copies * axis);
-  for (const Vector& shift : translations) {
-    Cell& generator = generators.emplace_back(nearest_cell(static_cast<double>(copies) * shift));
-    std::fill(generator.begin() + given.dimension, generator.end(), 0);
-  }
-  const std::vector<Cell> vectors = Superlattice(given.dimension, generators).shortest_vectors(given);
-
-  Lattice lattice{given.name, given.dimension, given.vectors, {}};
-  for (int axis = 0; axis < given.dimension; ++axis)
-    lattice.vectors[axis] = 1.0 / copies * cartesian(given, vectors[axis]);
-  for (const Vector& site : given.basis) {
-    const Vector position = cartesian(given, site);
-    if (site_at(lattice, position)) continue;
-    Vector folded = fractions(lattice, position);
-    for (int axis = 0; axis < given.dimension; ++axis) folded[axis] -= std::floor(folded[axis] + 1e-6);
-    lattice.basis.push_back(folded);
-  }
-  return lattice;
+  return standard_cell(given, translations);
 }
 
 Hamiltonian in_primitive_cell(const Hamiltonian& given) {
   const Hamiltonian layer =
       given.vacuum_axis ? in_cell(given, single_layer(given.lattice, *given.vacuum_axis)) : given;
   const Lattice primitive = primitive_lattice(layer);
-  return primitive.basis.size() < layer.lattice.basis.size() ? in_cell(layer, primitive) : layer;
+  return primitive.vectors == layer.lattice.vectors ? layer : in_cell(layer, primitive);
 }
 
 // Those among species of equal weight, shape and number of orientations. The identity is first.
@@ -179,6 +152,19 @@ Amounts Crystal::amounts_of(const Shape& particles, double energy) const {
   for (const Site& particle : particles)
     amounts.add(1, plane.of_species(hamiltonian.types[particle.basis].species));
   return amounts;
+}
+
+Cell Crystal::written_axis(int axis) const {
+  if (given.sites_per_cell() != basis_sites() || given.vacuum_axis) return kIdentity[axis];
+  return nearest_cell(fractions(model.lattice, given.lattice.vectors[axis]));
+}
+
+double Crystal::energy_scale() const {
+  double scale = 0;
+  for (const ParticleType& type : hamiltonian.types) scale = std::max(scale, std::abs(type.energy));
+  for (const Interaction& term : hamiltonian.interactions())
+    scale = std::max(scale, term.energy == kHard ? 0 : std::abs(term.energy));
+  return scale;
 }
 
 bool Crystal::exchanges_species(int operation) const {

@@ -8,8 +8,8 @@
 
 namespace lfmt::internal {
 
-/// A model in its primitive cell, with its symmetries. The whole theory works in this cell, so the way in
-/// which a lattice was written down changes no result. Of a slab with vacuum, it is one layer.
+/// A model in its standard primitive cell, with its symmetries. The whole theory works in this cell, so the
+/// way in which a lattice was written down changes no result. Of a slab with vacuum, it is one layer.
 struct Crystal {
   Model model;  ///< As it was given, but for its lattice and its cavities, which are in the primitive cell.
   Hamiltonian given;  ///< In the cell that the user wrote.
@@ -31,6 +31,12 @@ struct Crystal {
   [[nodiscard]] Amounts amounts_of(int type) const;
   /// Of some particles together.
   [[nodiscard]] Amounts amounts_of(const Shape& particles, double energy) const;
+  /// A vector of the lattice as it was given, if its cell is primitive; else that of the standard cell.
+  [[nodiscard]] Cell written_axis(int axis) const;
+
+  /// The largest finite magnitude of an energy, with those of the particles counted from `mu_origin`.
+  [[nodiscard]] double energy_scale() const;
+
   /// Whether an operation takes some particle to one of another species.
   [[nodiscard]] bool exchanges_species(int operation) const;
 

@@ -6,7 +6,7 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/numerics/time_limit.hpp"
-#include "lfmt/symmetry/space_group.hpp"
+#include "lfmt/symmetry/lattice_images.hpp"
 #include "support/decimal.hpp"
 
 namespace lfmt::internal {
@@ -60,9 +60,9 @@ class Expander {
     std::vector<double> energies;
   };
 
-  const std::vector<Operation>& operations() {
-    if (operations_.empty()) operations_ = site_operations(model_.lattice);
-    return operations_;
+  const LatticeImages& symmetry() {
+    if (!symmetry_) symmetry_.emplace(model_.lattice);
+    return *symmetry_;
   }
 
   std::vector<ParticleType> particle_types() {
@@ -72,8 +72,9 @@ class Expander {
       Motifs placements;
       if (species.shape.size() > 1) {
         placements.insert(species.shape);
-        for (const Operation& operation : operations())
-          placements.insert(transformed(operation, species.shape));
+        for (const auto kind : {LatticeImages::Kind::kOfCell, LatticeImages::Kind::kBeyondCell}) {
+          for (const Shape& image : symmetry().images_of(species.shape, kind)) placements.insert(image);
+        }
       } else {
         for (int basis = 0; basis < count(model_.lattice.basis); ++basis) placements.insert({{{}, basis}});
       }
@@ -159,8 +160,16 @@ class Expander {
       };
       add_image(cluster);
       if (!cluster.symmetric) continue;
-      for (const Operation& operation : operations())
-        add_image({transformed(operation, cluster.sites), cluster.energy, cluster.species});
+      for (const Shape& image : symmetry().images_of(cluster.sites, LatticeImages::Kind::kOfCell))
+        add_image({image, cluster.energy, cluster.species});
+    }
+    // A file may list those that its cell does not relate, each with its own energy.
+    for (const Cluster& cluster : model_.clusters) {
+      if (!cluster.symmetric) continue;
+      for (const Shape& sites : symmetry().images_of(cluster.sites, LatticeImages::Kind::kBeyondCell)) {
+        const Cluster image{sites, cluster.energy, cluster.species};
+        if (const int known = images.types(); images.insert(decorated(image)).basis == known) add_term(image);
+      }
     }
   }
 
@@ -176,7 +185,7 @@ class Expander {
   }
 
   const Model& model_;
-  std::vector<Operation> operations_;  // Found when first needed.
+  std::optional<LatticeImages> symmetry_;  // Found when first needed.
   std::vector<Species> species_;
   Hamiltonian result_;
   std::vector<std::vector<double>> own_;  // The parts of each type's energy.

@@ -2,65 +2,180 @@
 
 #include <fmt/format.h>
 
-#include "lfmt/ladder/uncertainty.hpp"
-#include "lfmt/model/energy.hpp"
+#include "lfmt/ladder/isotherm_climb.hpp"
+#include "lfmt/ladder/stitching.hpp"
 
 namespace lfmt::internal {
+namespace {
 
-Equilibrium auto_state(Theory& theory, const std::function<Equilibrium(Theory&)>& ask) {
-  const auto phases = [](const Equilibrium& equilibrium) {
-    std::string names;
-    for (const State& state : equilibrium.states) names += (names.empty() ? "" : " + ") + state.phase.name;
-    return names;
-  };
-  const auto compare = [&](Equilibrium& result, const OtherRungs<Equilibrium>& others) {
-    const Below<Equilibrium>& below = others.below;
-    if (!below.empty() && phases(*below.front().first) != phases(result)) {
+// A table needs each isotherm only as far as its entries, and probes it lightly, so it can afford a rung
+// whose whole isotherm would take this many times the usual work. All its temperatures together may take the
+// second.
+constexpr double kRungsOfTable = 4;
+constexpr double kWorkOfTable = 16;
+
+std::string phases_of(const Equilibrium& equilibrium) { return overall_state(equilibrium).phase.name; }
+
+/// Gives each point of a scan the rung that `state` has at its temperature.
+class ScanClimb {
+ public:
+  ScanClimb(const Rungs& rungs, StateScan& result) : rungs_(rungs), result_(result) {}
+
+  /// Returns the first rung.
+  int run(const std::vector<std::vector<ScanPoint>>& paths) {
+    result_.ladder.emplace();
+    for (const std::vector<ScanPoint>& path : paths) add_path(path, false);
+    Trials all;
+    for (const auto& [beta, climb] : climbs_) {
+      for (const auto& [rung, trial] : climb.trials()) {
+        if (all[rung].failure.empty()) all[rung] = trial;
+      }
+    }
+    result_.ladder->rungs = rungs_.record(all, used_);
+    return used_.front();
+  }
+
+ private:
+  IsothermClimb& climb_at(double beta) { return climbs_.try_emplace(beta, rungs_, beta).first->second; }
+
+  // The path is halved until both ends of a stretch have one rung. If `shares_first`, its first point is the
+  // last that has been added, and serves only to find the transitions after it.
+  void add_path(std::span<const ScanPoint> path, bool shares_first) {  // NOLINT(misc-no-recursion)
+    const std::size_t own = shares_first ? 1 : 0;
+    const int first = climb_at(path[own].beta).best();
+    if (first != climb_at(path.back().beta).best()) {
+      const std::size_t middle = (own + path.size() - 1) / 2;
+      add_path(path.first(middle + 1), shares_first);
+      add_path(path.subspan(middle), true);
+      return;
+    }
+    StateScan part;
+    Status timing;
+    rungs_[first].run_timed(timing, [&] { rungs_[first].scan({{path.begin(), path.end()}}, part); });
+    for (CrossedTransition transition : part.transitions) {
+      transition.after += count(result_.states) - static_cast<int>(own);
+      result_.transitions.push_back(transition);
+    }
+    for (std::size_t n = own; n < part.states.size(); ++n) {
+      Equilibrium& found = result_.states.emplace_back(std::move(part.states[n]));
+      int rung = first;
+      if (!found.status.complete() && timing.complete()) {
+        const auto ask = [&](OneFunctional& one, Equilibrium& other) { one.state(path[n], other); };
+        rung = climb_at(path[n].beta).answer<Equilibrium>(ask, found = {});
+      }
+      used_.push_back(rung);
+      found.ladder.emplace();
+      for (Ladder* ladder : {&*found.ladder, &*result_.ladder})
+        add_part({rungs_.choice(rung), path[n].beta, path[n].beta}, *ladder);
+    }
+    result_.search = part.search;
+    if (!timing.complete()) throw OutOfTime();
+  }
+
+  const Rungs& rungs_;
+  StateScan& result_;
+  std::map<double, IsothermClimb> climbs_;
+  std::vector<int> used_;
+};
+
+class AutoEngine : public Theory::Engine {
+ public:
+  using Engine::Engine;
+
+  std::vector<CavityClass> cavities() override {
+    if (last_rung_ >= 0) return rungs()[last_rung_].cavities();
+    throw InputError(
+        fmt::format("{}: cavities: what \"auto\" chooses depends on the temperature; ask for a state, an "
+                    "isotherm or a diagram, and then name the cavities that it reports",
+                    model.origin));
+  }
+
+  [[nodiscard]] std::optional<FunctionalChoice> chosen() const override {
+    return last_rung_ >= 0 ? std::optional(rungs_->choice(last_rung_)) : std::nullopt;
+  }
+
+  void state(const ScanPoint& point, Equilibrium& result) override {
+    IsothermClimb climb = climb_at(point.beta);
+    const auto ask = [&](OneFunctional& rung, Equilibrium& found) { rung.state(point, found); };
+    last_rung_ = climb.answer<Equilibrium>(ask, result);
+    if (!result.status.complete()) return;
+    const std::vector<Judge> judges =
+        rungs().judges_of(last_rung_, [&](int rung) { return climb.is_sound(rung); });
+    Equilibrium lower;
+    if (!judges.empty()) ask(rungs()[judges[0].rung], lower);
+    result.ladder = climb.ladder(last_rung_);
+    if (judges.empty()) note_lack_of_judges(rungs(), result.status);
+    if (!lower.states.empty() && phases_of(lower) != phases_of(result)) {
       result.status.notes.push_back(
           fmt::format("the phase has not converged: the next smaller cavities give {}; `lfmt check` can tell",
-                      phases(*below.front().first)));
+                      phases_of(lower)));
     }
-  };
-  return ask_ladder<Equilibrium>(
-      theory, kWorkForState, [&](int /*rung*/, Theory& own) { return ask(own); },
-      [](const Equilibrium& found) { return Answer{found.status}; }, compare);
-}
-
-Isotherm auto_isotherm(Theory& theory, double beta, const IsothermOptions& options) {
-  const auto judge = [](const Isotherm& isotherm) {
-    return Answer{isotherm.status, static_cast<double>(isotherm.transitions.size())};
-  };
-  // The curves are left to the end, so that asking for them does not change the choice.
-  const auto ask = [&](int /*rung*/, Theory& own) {
-    return own.isotherm(beta, {options.beta_mu_min, options.beta_mu_max, false});
-  };
-  const auto compare = [](Isotherm& top, const OtherRungs<Isotherm>& others) {
-    add_uncertainties(top, others.below);
-    for (const auto& [larger, factor] : others.above) revise_uncertainties(top, *larger, factor);
-    raise_uncertainties(top, others.places);
-  };
-  auto result = ask_ladder<Isotherm>(theory, kWorkForIsotherm, ask, judge, compare);
-  if (options.curves && result.status.complete()) {
-    theory.engine().run_timed(result.status,
-                              [&] { theory.engine().chosen.value().engine().add_curves(result); });
   }
-  return result;
-}
 
-Diagram auto_diagram(Theory& theory, const DiagramOptions& options) {
-  const bool is_athermal = energy_scale(theory.model()) == 0 && !options.axes;
-  const auto judge = [](const Diagram& diagram) {
-    return Answer{diagram.status,
-                  diagram.plane ? diagram.plane->complete_to_beta_mu : diagram.complete_to_beta};
-  };
-  const auto compare = [&](Diagram& top, const OtherRungs<Diagram>& others) {
-    add_uncertainties(top, others.below, theory.model());
-    for (const auto& [larger, factor] : others.above)
-      revise_uncertainties(top, *larger, factor, theory.model());
-  };
-  return ask_ladder<Diagram>(
-      theory, is_athermal ? kWorkForIsotherm : kWorkForDiagram,
-      [&](int /*rung*/, Theory& own) { return own.diagram(options); }, judge, compare);
+  void isotherm(double beta, const IsothermOptions& range, Isotherm& result) override {
+    IsothermClimb climb = climb_at(beta);
+    climb.start_with_judges();
+    last_rung_ = climb.answer<Isotherm>(
+        [&](OneFunctional& rung, Isotherm& found) { rung.isotherm(beta, range, found); }, result);
+    climb.add_uncertainties(last_rung_, result);
+  }
+
+  void diagram(const DiagramOptions& settings, Diagram& result) override {
+    if (settings.axes || rungs().crystal().energy_scale() > 0) {
+      last_rung_ = stitch(rungs(), settings, result);
+      return;
+    }
+    // With only hard cores, the diagram is one isotherm.
+    IsothermClimb climb = climb_at(1);
+    climb.start_with_judges();
+    last_rung_ = climb.answer<Diagram>(
+        [&](OneFunctional& rung, Diagram& found) { rung.diagram(settings, found); }, result);
+    climb.add_uncertainties(last_rung_, result);
+  }
+
+  void scan(const std::vector<std::vector<ScanPoint>>& paths, StateScan& result) override {
+    last_rung_ = ScanClimb(rungs(), result).run(paths);
+  }
+
+  std::vector<Rung> ask_in_turn(const std::function<bool(OneFunctional&)>& ask) override {
+    Trials trials;
+    std::vector<int> used;
+    bool is_done = false;
+    for (int rung = rungs().highest(kRungsOfTable); rung >= 0 && !is_done && !out_of_time();
+         rung = rungs().next_below(rung, trials[rung], kRungsOfTable)) {
+      Trial& trial = trials[rung] =
+          rungs().attempt(rung, kWorkOfTable, [&](OneFunctional& one) { is_done = ask(one); });
+      if (!is_done && trial.failure.empty()) trial.failure = "it is not sound at every temperature";
+      used.push_back(rung);
+    }
+    last_rung_ = used.empty() ? -1 : used.front();
+    return rungs().record(trials, used);
+  }
+
+  SolverAt last_solver(double beta) override {
+    if (last_rung_ < 0) throw OutOfTime();
+    return rungs()[last_rung_].last_solver(beta);
+  }
+
+ private:
+  Rungs& rungs() {
+    if (!rungs_) rungs_.emplace(model, options);
+    return *rungs_;
+  }
+
+  IsothermClimb climb_at(double beta) {
+    last_rung_ = -1;
+    return {rungs(), beta};
+  }
+
+  std::optional<Rungs> rungs_;
+  int last_rung_ = -1;
+};
+
+}  // namespace
+
+std::unique_ptr<Theory::Engine> make_auto(const Model& model, const TheoryOptions& options) {
+  return std::make_unique<AutoEngine>(model, options);
 }
 
 }  // namespace lfmt::internal

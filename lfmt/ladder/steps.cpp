@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "lfmt/compare/counterpart.hpp"
+#include "lfmt/engine/engine.hpp"
 #include "lfmt/io/model_file.hpp"
 
 namespace lfmt {
@@ -34,6 +35,18 @@ std::optional<TableValue> simulated_beta_mu(const std::vector<SimulationTable>& 
     }
   }
   return std::nullopt;
+}
+
+void check_task(const LadderTask& task, double seconds) {
+  if (!(seconds > 0)) throw InputError(fmt::format("seconds: {} is not positive", seconds));
+  if (task.transition < 0)
+    throw InputError(fmt::format("transition: {} is negative; they are counted from 0", task.transition));
+  const auto has_transition = [](const SimulationTable& table) {
+    return std::ranges::any_of(table.entries,
+                               [](const TableEntry& entry) { return entry.beta_mu && !entry.point; });
+  };
+  if (!task.beta && std::ranges::none_of(task.tables, has_transition))
+    throw InputError("task: give a beta, or tables that have the beta mu of some transition");
 }
 
 void run_transition(Theory& theory, const LadderTask& task, LadderStep& rung) {
@@ -70,6 +83,7 @@ void run_comparison(Theory& theory, const LadderTask& task, double seconds, Ladd
 
 std::vector<LadderStep> run_ladder(const Model& model, std::vector<LadderStep> rungs, const LadderTask& task,
                                    double seconds, TheoryOptions options) {
+  check_task(task, seconds);
   const auto start = std::chrono::steady_clock::now();
   const auto progress = std::exchange(options.progress, nullptr);
   for (LadderStep& rung : rungs) {
@@ -96,13 +110,15 @@ std::vector<LadderStep> run_ladder(const Model& model, std::vector<LadderStep> r
       rung.seconds = seconds_since(start) - before;
       continue;
     }
-    const CavityClass largest = theory->cavities().front();
-    rung.sites = static_cast<int>(largest.positions.size());
-    rung.configurations = largest.configurations;
     if (task.beta) {
       run_transition(*theory, task, rung);
     } else {
       run_comparison(*theory, task, allowed, rung);
+    }
+    if (changed.functional.recipe != "auto" || theory->chosen()) {
+      const CavityClass largest = theory->engine().cavities().front();
+      rung.sites = static_cast<int>(largest.positions.size());
+      rung.configurations = largest.configurations;
     }
     rung.seconds = seconds_since(start) - before;
   }

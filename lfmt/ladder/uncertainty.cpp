@@ -1,26 +1,27 @@
 #include "lfmt/ladder/uncertainty.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <map>
 #include <set>
 
-#include "lfmt/diagram/chart.hpp"
-#include "lfmt/hamiltonian/crystal.hpp"
-#include "lfmt/model/energy.hpp"
+#include "lfmt/engine/diagram.hpp"
+#include "lfmt/ladder/counterpart.hpp"
+#include "lfmt/ladder/diagram_metric.hpp"
+#include "lfmt/ladder/rungs.hpp"
 
 namespace lfmt::internal {
-
 namespace {
 
 // Two rungs can agree by chance, so the second below counts too, with this weight.
 constexpr double kWeightOfSecond = 0.5;
-// The rule is set by the known critical temperatures. The known values of beta mu converge a little faster.
+
+// The factors of the judges are those of a critical temperature. A value of beta mu converges a little
+// faster.
 constexpr double kShareOnIsotherm = 0.83;
+
 // A feature may vanish if the extrapolation takes off more than this share of it. The rule is cautious by
 // about half, so a feature that does vanish loses more than all, and one of a frustrated model a third.
 constexpr double kVanishingShare = 0.6;
-// Places that a plot cannot tell apart are one. So are distances, lest rounding part two mirror images.
-constexpr double kSamePlace = 1e-3;
 
 // `distance` gives that of a feature from its counterpart in a result, if there is one.
 template <class Result, class Distance>
@@ -36,174 +37,27 @@ std::optional<double> uncertainty_of(const Below<Result>& below, const Distance&
   return largest;
 }
 
-// The transition between the same phases that is nearest in mu, and from which this one is the nearest too.
-const Transition* counterpart_in(const Isotherm& other, const Transition& own, const Isotherm& whole) {
-  const auto nearest = [](const Isotherm& among, const Transition& to) {
-    const Transition* best = nullptr;
-    const auto gap = [&](const Transition* transition) {
-      return std::abs(transition->states[0].beta_mu - to.states[0].beta_mu);
-    };
-    for (const Transition& transition : among.transitions) {
-      const bool is_alike =
-          std::ranges::equal(transition.states, to.states,
-                             [](const State& a, const State& b) { return a.phase.name == b.phase.name; });
-      if (is_alike && (best == nullptr || gap(&transition) < gap(best))) best = &transition;
-    }
-    return best;
-  };
-  const Transition* found = nearest(other, own);
-  return found != nullptr && nearest(whole, *found) == &own ? found : nullptr;
-}
-
-/// Coordinates in which a diagram is about a unit square.
-class DiagramMetric {
- public:
-  DiagramMetric(const Diagram& diagram, const Model& model)
-      : plane_(diagram.plane), energy_(energy_scale(model)) {
-    const Crystal crystal(model);
-    origin_ = crystal.given.particle_hole_axis().value_or(crystal.mu_origin);
-  }
-
-  /// Of a state, or of a point on a line.
-  template <class Located>
-  [[nodiscard]] Point place(const Located& at) const {
-    if (plane_) return {at.species_beta_mu[plane_->species[1]], at.beta_mu};
-    const double scale = 1 / (1 + at.beta * energy_);
-    return {1 - scale, (at.beta_mu - origin_ * at.beta) * scale / kHeight};
-  }
-
-  /// Beta, or the beta mu of the second species; and beta mu.
-  [[nodiscard]] std::array<double, 2> fields_at(const Point& place) const {
-    if (plane_ || energy_ == 0) return {plane_ ? place.x : 0, plane_ ? place.y : place.y * kHeight};
-    const double beta = place.x / (1 - place.x) / energy_;
-    return {beta, origin_ * beta + place.y * kHeight / (1 - place.x)};
-  }
-
-  struct Foot {
-    const Line* line = nullptr;
-    Point place;
-    std::array<double, 2> density{};
-  };
-
-  /// The place nearest to `to` on the stable lines between the same two phases.
-  [[nodiscard]] std::optional<Foot> nearest_on(const Diagram& diagram, const Line& like,
-                                               const Point& to) const {
-    std::optional<Foot> best;
-    for (const Line& line : diagram.lines) {
-      for (std::size_t n = 1; n < line.points.size() && are_alike(line, like); ++n) {
-        const Point a = place(line.points[n - 1]);
-        const Point b = place(line.points[n]);
-        const double length = (b - a).dot(b - a);
-        const double share = length > 0 ? std::clamp((to - a).dot(b - a) / length, 0.0, 1.0) : 0;
-        const Point foot{std::lerp(a.x, b.x, share), std::lerp(a.y, b.y, share)};
-        if (best && (foot - to).norm() >= (best->place - to).norm()) continue;
-        best = {&line, foot, {}};
-        for (const int side : {0, 1})
-          best->density[side] =
-              std::lerp(line.points[n - 1].density[side], line.points[n].density[side], share);
-      }
-    }
-    return best;
-  }
-
-  /// Whether `other` has the boundary that `own` is part of. The same phases can meet in several parts of a
-  /// diagram, so the nearest line there must lead back to this boundary.
-  [[nodiscard]] bool has_counterpart(const Diagram& other, const Line& own, const Diagram& whole) const {
-    const std::vector<const Line*> boundary = joined_to(own, whole);
-    return std::ranges::any_of(boundary, [&](const Line* line) {
-      return std::ranges::any_of(line->points, [&](const LinePoint& point) {
-        const Point here = place(point);
-        const std::optional<Foot> there = nearest_on(other, own, here);
-        const std::optional<Foot> back = there ? nearest_on(whole, own, there->place) : std::nullopt;
-        if (!there || !back) return false;
-        return std::ranges::find(boundary, back->line) != boundary.end() ||
-               (here - there->place).norm() < (back->place - there->place).norm() + kSamePlace;
-      });
-    });
-  }
-
-  static bool are_alike(const Line& a, const Line& b) {
-    return a.stable && std::ranges::is_permutation(a.phases, b.phases);
-  }
-
- private:
-  // The lines of `whole` between the same phases that continue `own`, through any number of special points.
-  [[nodiscard]] std::vector<const Line*> joined_to(const Line& own, const Diagram& whole) const {
-    const auto meet = [&](const Line& a, const Line& b) {
-      if (a.points.empty() || b.points.empty()) return false;
-      for (const LinePoint* end : {&a.points.front(), &a.points.back()}) {
-        for (const LinePoint* start : {&b.points.front(), &b.points.back()}) {
-          if ((place(*end) - place(*start)).norm() < kSamePlace) return true;
-        }
-      }
-      return false;
-    };
-    std::vector<const Line*> joined{&own};
-    for (std::size_t n = 0; n < joined.size(); ++n) {
-      for (const Line& line : whole.lines) {
-        if (are_alike(line, own) && std::ranges::find(joined, &line) == joined.end() &&
-            meet(line, *joined[n]))
-          joined.push_back(&line);
-      }
-    }
-    return joined;
-  }
-
-  static constexpr double kHeight = 4;  // As in the chart on which lines are traced.
-  std::optional<PotentialPlane> plane_;
-  double energy_;
-  double origin_ = 0;  // Of mu, so that the bands of particles and holes mirror each other.
-};
-
-// Of the lines between two phases; infinite if they reach infinite temperature, and zero if there are none.
-double highest_temperature(const Diagram& diagram, const Line& like) {
-  double highest = 0;
-  for (const Line& line : diagram.lines) {
-    if (!DiagramMetric::are_alike(line, like)) continue;
-    for (const LinePoint& point : line.points) highest = std::max(highest, 1 / point.beta);
-  }
-  return highest;
-}
-
 bool may_vanish(double own, double lower, double factor) {
   return factor * (lower - own) > kVanishingShare * own;
 }
 
-// Each rung of `below` has the line. The densities' uncertainty comes from `next` alone, if it is among them.
-void add_band(Line& line, const Below<Diagram>& below, const Diagram& next, double factor,
-              const DiagramMetric& metric) {
-  for (LinePoint& point : line.points) {
-    const Point here = metric.place(point);
-    std::optional<Point> way;  // To the nearest rung's line.
-    const std::optional<double> size =
-        uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
-          const auto there = metric.nearest_on(other, line, here);
-          if (!there) return std::nullopt;
-          for (int side = 0; side < 2 && &other == &next; ++side)
-            point.density_uncertainty[side] = factor * (there->density[side] - point.density[side]);
-          const Point shift = there->place - here;
-          const double gap = shift.norm();
-          if (!way && gap > 0) way = {shift.x / gap, shift.y / gap};
-          return gap;
-        });
-    if (!size) continue;
-    constexpr double kStep = 1e-9;
-    const auto from = metric.fields_at(here);
-    const auto to = metric.fields_at(here + kStep * way.value_or(Point{}));
-    point.uncertainty = {(to[0] - from[0]) / kStep * *size, (to[1] - from[1]) / kStep * *size};
-  }
+const Transition* counterpart_in(const Isotherm& other, const Transition& own, const Isotherm& whole) {
+  return counterpart_of(own, whole.transitions, other.transitions,
+                        [](const Transition& a, const Transition& b) {
+                          const auto name = [](const State& state) { return state.phase.name; };
+                          return std::ranges::equal(a.states, b.states, {}, name, name)
+                                     ? std::abs(a.states[0].beta_mu - b.states[0].beta_mu)
+                                     : HUGE_VAL;
+                        });
 }
 
-void add_to_line(Line& line, const Diagram& whole, const Below<Diagram>& rungs, const DiagramMetric& metric) {
-  line.converged = false;
-  Below<Diagram> below = rungs;
-  std::erase_if(below, [&](const auto& rung) { return !metric.has_counterpart(*rung.first, line, whole); });
-  if (below.empty()) return;
-  const auto [next, factor] = rungs.front();
-  line.converged = below.front().first == next &&
-                   (whole.plane ||
-                    !may_vanish(highest_temperature(whole, line), highest_temperature(*next, line), factor));
-  add_band(line, below, *next, factor, metric);
+// Infinite if it reaches infinite temperature.
+double highest_temperature(const Border& border) {
+  double highest = 0;
+  for (const Line* line : border) {
+    for (const LinePoint& point : line->points) highest = std::max(highest, 1 / point.beta);
+  }
+  return highest;
 }
 
 std::set<std::string> phases_of(const SpecialPoint& point) {
@@ -212,42 +66,131 @@ std::set<std::string> phases_of(const SpecialPoint& point) {
   return names;
 }
 
-void add_to_point(SpecialPoint& point, const Diagram& whole, const Below<Diagram>& below,
-                  const DiagramMetric& metric, const Model& model) {
-  const State& own = point.states.at(0);
-  const auto gap = [&](const State& a, const State& b) { return (metric.place(a) - metric.place(b)).norm(); };
-  const auto nearest = [&](const Diagram& among, const State& to, bool must_be_alike) {
-    const State* best = nullptr;
-    for (const SpecialPoint& candidate : among.points) {
-      const bool is_alike = candidate.kind == point.kind && phases_of(candidate) == phases_of(point);
-      if ((is_alike || !must_be_alike) &&
-          (best == nullptr || gap(candidate.states.at(0), to) < gap(*best, to)))
-        best = candidate.states.data();
-    }
-    return best;
-  };
-  const auto counterpart = [&](const Diagram& other, bool must_be_alike) {
-    const State* found = nearest(other, own, must_be_alike);
-    const State* back = found != nullptr && must_be_alike ? nearest(whole, *found, true) : nullptr;
-    return back == nullptr || gap(own, *found) < gap(*back, *found) + kSamePlace ? found : nullptr;
-  };
-  const State* next = below.empty() ? nullptr : counterpart(*below.front().first, true);
-  point.converged = next != nullptr && !may_vanish(1 / own.beta, 1 / next->beta, below.front().second);
-  if (!below.empty() && below.front().first->plane) return;
+class DiagramJudge {
+ public:
+  DiagramJudge(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
+               const Crystal& crystal)
+      : diagram_(diagram),
+        below_at_(below_at),
+        metric_(diagram, crystal),
+        kelvin_(crystal.model.kelvin_per_unit.value_or(1)) {}
 
-  // A point that no lower rung has may lie anywhere from zero temperature up.
-  const std::optional<double> size =
-      uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
-        const State* state = counterpart(other, next != nullptr);
-        return state == nullptr ? std::nullopt : std::optional(1 / state->beta - 1 / own.beta);
-      });
-  point.temperature_uncertainty =
-      model.kelvin_per_unit.value_or(1) * std::min(size.value_or(kHard), 1 / own.beta);
-}
+  void run() {
+    for (Line& line : diagram_.lines) {
+      if (line.stable) line.converged = false;
+      for (const Border& border : borders_of(diagram_)) {
+        if (std::ranges::count(border, &line) > 0) judge(line, border);
+      }
+    }
+    for (SpecialPoint& point : diagram_.points) judge(point);
+  }
+
+ private:
+  const std::vector<Border>& borders_of(const Diagram& diagram) {
+    const auto [known, is_new] = borders_.try_emplace(&diagram);
+    if (is_new) known->second = metric_.borders_of(diagram);
+    return known->second;
+  }
+
+  const Border* counterpart_in(const Diagram& other, const Border& own) {
+    const auto [known, is_new] = counterparts_.try_emplace({&other, &own});
+    if (!is_new) return known->second;
+    // Past its reach a diagram is only a guide, but a border that lies wholly there has nothing else.
+    double reach = std::min(extent_of_sweep(diagram_)[1], extent_of_sweep(other)[1]);
+    if (hottest_of(own) >= reach) reach = HUGE_VAL;
+    return known->second = counterpart_of(
+               own, borders_of(diagram_), borders_of(other),
+               [&](const Border& a, const Border& b) { return metric_.distance(a, b, reach); });
+  }
+
+  [[nodiscard]] double hottest_of(const Border& border) const {
+    double hottest = HUGE_VAL;
+    for (const Line* line : border) {
+      for (const LinePoint& point : line->points) hottest = std::min(hottest, along_sweep(diagram_, point));
+    }
+    return hottest;
+  }
+
+  void judge(Line& line, const Border& border) {
+    // A rung that fails just where the line begins says nothing of it.
+    std::vector<double> places;
+    for (const LinePoint& point : line.points) places.push_back(along_sweep(diagram_, point));
+    const auto [hottest, coldest] = std::ranges::minmax(places);
+    if (const Below<Diagram> below = below_at_(std::min(coldest, hottest + std::abs(hottest) + 1e-9));
+        !below.empty()) {
+      const auto [next, factor] = below.front();
+      const Border* lower = counterpart_in(*next, border);
+      line.converged =
+          lower != nullptr &&
+          (diagram_.plane || !may_vanish(highest_temperature(border), highest_temperature(*lower), factor));
+    }
+    for (LinePoint& point : line.points) add_band(point, border);
+  }
+
+  // The band's direction, and the uncertainty of the densities, come from the nearest rung that has the
+  // border.
+  void add_band(LinePoint& point, const Border& border) {
+    const Point here = metric_.place(point);
+    const Below<Diagram> below = below_at_(along_sweep(diagram_, point));
+    std::optional<Point> way;
+    const std::optional<double> size =
+        uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
+          const Border* lower = counterpart_in(other, border);
+          if (lower == nullptr) return std::nullopt;
+          const DiagramMetric::Foot there = metric_.nearest_on(*lower, here);
+          for (int side = 0; side < 2 && &other == below.front().first; ++side)
+            point.density_uncertainty[side] =
+                below.front().second * (there.density[side] - point.density[side]);
+          const Point shift = there.place - here;
+          if (!way && shift.norm() > 0) way = 1 / shift.norm() * shift;
+          return shift.norm();
+        });
+    if (!size) return;
+    constexpr double kStep = 1e-9;
+    const auto from = metric_.fields_at(here);
+    const auto to = metric_.fields_at(here + kStep * way.value_or(Point{}));
+    point.uncertainty = {(to[0] - from[0]) / kStep * *size, (to[1] - from[1]) / kStep * *size};
+  }
+
+  void judge(SpecialPoint& point) const {
+    const State& own = point.states.at(0);
+    const Below<Diagram> below = below_at_(along_sweep(diagram_, own));
+    const auto gap = [&](const SpecialPoint& a, const SpecialPoint& b) {
+      return (metric_.place(a.states.at(0)) - metric_.place(b.states.at(0))).norm();
+    };
+    const auto counterpart = [&](const Diagram& other) {
+      return counterpart_of(point, diagram_.points, other.points,
+                            [&](const SpecialPoint& a, const SpecialPoint& b) {
+                              return a.kind == b.kind && phases_of(a) == phases_of(b) ? gap(a, b) : HUGE_VAL;
+                            });
+    };
+    const SpecialPoint* next = below.empty() ? nullptr : counterpart(*below.front().first);
+    point.converged =
+        next != nullptr &&
+        (diagram_.plane || !may_vanish(1 / own.beta, 1 / next->states.at(0).beta, below.front().second));
+    if (diagram_.plane) return;
+
+    // A point that no lower rung has may lie anywhere from zero temperature up.
+    const std::optional<double> size =
+        uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
+          const SpecialPoint* found =
+              next != nullptr ? counterpart(other) : nearest_to(point, other.points, gap);
+          return found == nullptr ? std::nullopt : std::optional(1 / found->states.at(0).beta - 1 / own.beta);
+        });
+    point.temperature_uncertainty = kelvin_ * std::min(size.value_or(kHard), 1 / own.beta);
+  }
+
+  Diagram& diagram_;
+  const std::function<Below<Diagram>(double)>& below_at_;
+  DiagramMetric metric_;
+  double kelvin_;
+  std::map<const Diagram*, std::vector<Border>> borders_;
+  std::map<std::pair<const Diagram*, const Border*>, const Border*> counterparts_;
+};
 
 }  // namespace
 
-void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below) {
+void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int places) {
   std::vector<const Transition*> next;
   for (Transition& transition : isotherm.transitions) {
     transition.beta_mu_uncertainty =
@@ -259,6 +202,10 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below) {
         });
     next.push_back(below.empty() ? nullptr : counterpart_in(*below.front().first, transition, isotherm));
     transition.converged = next.back() != nullptr;
+    const bool orders = (transition.states[0].phase.structure == "fluid") !=
+                        (transition.states[1].phase.structure == "fluid");
+    if (orders && transition.beta_mu_uncertainty)
+      transition.beta_mu_uncertainty = std::max(usual_error(places), *transition.beta_mu_uncertainty);
   }
   // The range of mu of an ordered phase, or the jump between two fluids, may shrink.
   for (std::size_t n = 0; n < next.size(); ++n) {
@@ -278,49 +225,9 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below) {
   }
 }
 
-void add_uncertainties(Diagram& diagram, const Below<Diagram>& below, const Model& model) {
-  const DiagramMetric metric(diagram, model);
-  for (Line& line : diagram.lines) {
-    if (line.stable) add_to_line(line, diagram, below, metric);
-  }
-  for (SpecialPoint& point : diagram.points) add_to_point(point, diagram, below, metric, model);
-}
-
-void revise_uncertainties(Isotherm& isotherm, const Isotherm& larger, double factor) {
-  add_uncertainties(isotherm, {{&larger, factor}});
-  for (Transition& transition : isotherm.transitions) transition.converged = false;
-}
-
-void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor, const Model& model) {
-  if (diagram.plane) return;
-  const DiagramMetric metric(diagram, model);
-  const auto is_covered = [&](double beta) { return beta < larger.complete_to_beta; };
-  for (Line& line : diagram.lines) {
-    if (!line.stable || !is_covered(1 / highest_temperature(diagram, line))) continue;
-    const bool is_shared = metric.has_counterpart(larger, line, diagram);
-    const double own = highest_temperature(diagram, line);
-    line.converged = is_shared && !may_vanish(own, 2 * own - highest_temperature(larger, line), factor);
-    if (is_shared) add_band(line, {{&larger, factor}}, larger, factor, metric);
-    for (LinePoint& point : line.points) {
-      if (!is_covered(point.beta)) point.uncertainty.reset();
-    }
-  }
-  for (SpecialPoint& point : diagram.points) {
-    SpecialPoint judged = point;
-    add_to_point(judged, diagram, {{&larger, factor}}, metric, model);
-    if (judged.converged == true && is_covered(point.states.at(0).beta)) point = judged;
-  }
-}
-
-void raise_uncertainties(Isotherm& isotherm, int places) {
-  // The known transitions are off by up to 1.1 times this power of the places.
-  const double least = 1.15 * std::pow(places, -0.8);
-  for (Transition& transition : isotherm.transitions) {
-    const bool orders = (transition.states[0].phase.structure == "fluid") !=
-                        (transition.states[1].phase.structure == "fluid");
-    if (orders && transition.beta_mu_uncertainty)
-      transition.beta_mu_uncertainty = std::max(least, *transition.beta_mu_uncertainty);
-  }
+void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
+                       const Crystal& crystal) {
+  DiagramJudge(diagram, below_at, crystal).run();
 }
 
 }  // namespace lfmt::internal

@@ -1,22 +1,25 @@
 #pragma once
 
-#include "lfmt/ladder/climb.hpp"
+#include <functional>
+
+#include "lfmt/hamiltonian/crystal.hpp"
+#include "lfmt/results.hpp"
+
+// The error of a rung is estimated from its distance to those below, as if it fell with a power of the
+// cavities' size. A feature has not converged if the next rung below lacks it, or it may shrink to nothing.
 
 namespace lfmt::internal {
 
-// The error of the highest rung is estimated from its distance to those below, as if it fell with a power of
-// the cavities' size. A feature has not converged if the next rung below lacks it, or it may shrink to
-// nothing.
+/// The results of smaller rungs, the nearest first, each with its Judge::factor.
+template <class Result>
+using Below = std::vector<std::pair<const Result*, double>>;
 
-void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below);
-void add_uncertainties(Diagram& diagram, const Below<Diagram>& below, const Model& model);
+/// `places` is the size of the rung's cavities. Rungs can agree by chance, so no ordering transition is taken
+/// to be known better than such cavities usually have it.
+void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int places);
 
-/// A larger rung that fails when cold is the better judge of what lies where it is complete.
-void revise_uncertainties(Isotherm& isotherm, const Isotherm& larger, double factor);
-void revise_uncertainties(Diagram& diagram, const Diagram& larger, double factor, const Model& model);
-
-/// Rungs can agree by chance. No ordering transition is known better than cavities of so many places usually
-/// have it.
-void raise_uncertainties(Isotherm& isotherm, int places);
+/// `below_at` gives the rungs that are sound as far as a place of the sweep (see along_sweep).
+void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
+                       const Crystal& crystal);
 
 }  // namespace lfmt::internal

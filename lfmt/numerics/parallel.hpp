@@ -1,8 +1,6 @@
 #pragma once
 
-#include <exception>
-
-#include "lfmt/numerics/time_limit.hpp"
+#include <functional>
 
 namespace lfmt::internal {
 
@@ -12,28 +10,25 @@ inline bool is_worth_a_thread(double operations) {
   return operations > kOperationsPerThread;
 }
 
-/// Calls task(0) to task(tasks - 1), on several threads if `threaded`. The caller's time limit holds on
-/// all of them, and an exception reaches the caller.
-template <class Task>
-void for_each_index(int tasks, bool threaded, const Task& task) {
-  if (!threaded || tasks < 2) {
-    for (int n = 0; n < tasks; ++n) task(n);
-    return;
-  }
-  std::exception_ptr error;
-  TimeLimit* const limit = TimeLimit::current();
-#pragma omp parallel for schedule(dynamic)
-  for (int n = 0; n < tasks; ++n) {
-    try {
-      const TimeLimit::Scope scope(limit);
-      checkpoint();
-      task(n);
-    } catch (...) {
-#pragma omp critical
-      error = std::current_exception();
-    }
-  }
-  if (error) std::rethrow_exception(error);
-}
+/// Limits the threads that the calling thread may start, for its own lifetime. Zero leaves the limit as it
+/// is, which at first is one thread for each core, or OMP_NUM_THREADS.
+class ThreadLimit {
+ public:
+  /// Throws InputError if `threads` is negative, or more than any machine has.
+  explicit ThreadLimit(int threads);
+  ThreadLimit(const ThreadLimit&) = delete;
+  ThreadLimit& operator=(const ThreadLimit&) = delete;
+  ~ThreadLimit();
+
+  static int current();
+
+ private:
+  int before_;
+};
+
+/// Calls task(0) to task(tasks - 1), on several threads if `threaded`. A task may do so in its turn, and
+/// idle threads then help it. The caller's time limit holds on all of them. After an exception no more tasks
+/// are started, and it reaches the caller.
+void for_each_index(int tasks, bool threaded, const std::function<void(int)>& task);
 
 }  // namespace lfmt::internal

@@ -5,8 +5,11 @@
 #include <exception>
 #include <functional>
 #include <limits>
+#include <mutex>
+#include <optional>
 #include <string>
-#include <thread>
+
+#include "lfmt/error.hpp"
 
 // Long work is cancelled cooperatively. Every loop that can run for long calls checkpoint(), which throws
 // once the limit in force has passed. Whoever has a partial result to keep catches that.
@@ -22,31 +25,15 @@ class TimeLimit {
   using Clock = std::chrono::steady_clock;
   using Progress = std::function<void(const std::string&)>;
 
-  /// Ends at `deadline`, which may be Clock::time_point::max(). `progress` may be empty, and is only called
-  /// from the thread that made the limit.
+  /// Ends at `deadline`, which may be Clock::time_point::max(), or with the limit in force. `progress` may be
+  /// empty. It is called by one thread at a time, and not at all if the limit in force has its own.
   TimeLimit(Clock::time_point deadline, Progress progress);
 
   /// The limit in force, if any, and also one on the operations that `spend` counts. Whether a calculation
   /// passes that depends on neither the clock nor the threads.
-  TimeLimit(double operations, const std::string& progress_prefix);
+  TimeLimit(double operations, std::string progress_prefix);
 
   [[nodiscard]] double spent() const { return static_cast<double>(spent_); }
-
-  /// The part of that which went into probes, whose effort is capped.
-  [[nodiscard]] double spent_on_probes() const { return static_cast<double>(spent_on_probes_); }
-
-  /// Counts the work of its lifetime as that of a probe.
-  class Probing {
-   public:
-    Probing();
-    Probing(const Probing&) = delete;
-    Probing& operator=(const Probing&) = delete;
-    ~Probing();
-
-   private:
-    TimeLimit* limit_;
-    long long others_;  // The work that has gone elsewhere.
-  };
 
   /// The time that lies `seconds` after `start`, or never if that is too far to count.
   static Clock::time_point after(Clock::time_point start, double seconds);
@@ -72,17 +59,30 @@ class TimeLimit {
   friend void spend(double operations);
   friend void report_progress(const std::string& activity);
 
-  Clock::time_point deadline_;
+  void tell(const std::string* activity);
+
+  TimeLimit* outer_ = nullptr;
+  Clock::time_point deadline_ = Clock::time_point::max();
+  std::atomic<bool> is_extended_ = false;
   Progress progress_;
-  std::thread::id owner_ = std::this_thread::get_id();
+  std::mutex telling_;
   std::string activity_;
-  Clock::time_point next_report_ = Clock::now();
-  bool is_extended_ = false;
+  std::atomic<Clock::time_point> next_report_ = Clock::now();
+
+  std::string prefix_;
   double operations_ = std::numeric_limits<double>::infinity();
-  bool is_counting_ = false;
   std::atomic<long long> spent_ = 0;
-  long long spent_on_probes_ = 0;
 };
+
+/// The time at which a call that may take `seconds` must end. Throws InputError, naming `field`, unless they
+/// are positive.
+TimeLimit::Clock::time_point deadline_after(std::optional<double> seconds, const char* field,
+                                            TimeLimit::Clock::time_point start = TimeLimit::Clock::now());
+
+/// Runs a call of the library on up to `threads` threads, until `deadline`. If the time runs out,
+/// `status` says so.
+void run_limited(TimeLimit::Clock::time_point deadline, int threads, const TimeLimit::Progress& progress,
+                 Status& status, const std::function<void()>& work);
 
 /// Whether the limit has passed. It also repeats the last progress message, about once a second.
 bool out_of_time();
@@ -91,10 +91,10 @@ inline void checkpoint() {
   if (out_of_time()) throw OutOfTime();
 }
 
-/// Counts work against the limit in force.
+/// Counts work against the limits in force.
 void spend(double operations);
 
-/// Moves the limit back a little, once, so that what was found can still be written up.
+/// Moves the deadline back a little, once, so that what was found can still be written up.
 void allow_time_to_report();
 
 /// For the `step`th pass of a loop whose passes are too short to read the clock in each.

@@ -57,6 +57,22 @@ std::optional<std::string> aligned_name(const Crystal& crystal, const Superlatti
   return std::nullopt;
 }
 
+// The matrix of the least copy of the cell, on vectors that make no obtuse angle.
+std::string matrix_name(const Crystal& crystal, const Superlattice& cell) {
+  constexpr double kRightAngle = 1e-3;  // As a cosine.
+  Lattice acute = crystal.model.lattice;
+  Rotation flip = kIdentity;
+  if (dot(acute.vectors[0], acute.vectors[1]) < -kRightAngle * dot(acute.vectors[0], acute.vectors[0])) {
+    acute.vectors[1] = -1 * acute.vectors[1];
+    flip[1][1] = -1;
+  }
+  Superlattice least = cell.rotated(flip);
+  for (const Operation& operation : crystal.operations)
+    least = std::min(least, cell.rotated(operation.rotation).rotated(flip));
+  const std::vector<Cell> edges = least.shortest_vectors(acute);
+  return fmt::format("({} {} / {} {})", edges[0][0], edges[0][1], edges[1][0], edges[1][1]);
+}
+
 std::string wood_name(const Crystal& crystal, const Superlattice& cell) {
   const Lattice& lattice = crystal.model.lattice;
   const std::vector<Cell> axes = Superlattice().shortest_vectors(lattice);
@@ -69,7 +85,7 @@ std::string wood_name(const Crystal& crystal, const Superlattice& cell) {
   if (std::abs(size(edges[0]) / size(axes[0]) - stretch) +
           std::abs(size(edges[1]) / size(axes[1]) - stretch) >
       kSameLength) {
-    return fmt::format("({} {} / {} {})", edges[0][0], edges[0][1], edges[1][0], edges[1][1]);
+    return matrix_name(crystal, cell);
   }
   double cosine = 0;
   for (const Operation& operation : crystal.operations) {

@@ -3,30 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <set>
 
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/namesakes.hpp"
 #include "lfmt/patterns/notation.hpp"
 #include "support/words.hpp"
 
 namespace lfmt::internal {
 
 namespace {
-
-// The orbits of the sites under a pattern's symmetry, the same for all its copies.
-Colouring standard_orbits(const Crystal& crystal, const Colouring& filled) {
-  const auto& operations = crystal.operations;
-  return standard_form(operations, orbits_of(operations, filled.cell, stabiliser(operations, filled)))
-      .partition;
-}
-
-// Nothing, " b", " c", ..., " z", " zb", ...
-std::string letter_of(int rank) {
-  constexpr int kLetters = 25;
-  if (rank == 0) return "";
-  return " " + std::string((rank - 1) / kLetters, 'z') + static_cast<char>('b' + (rank - 1) % kLetters);
-}
 
 // One for each prime factor of the index of a subgroup.
 std::string primes_of(int index) {
@@ -49,8 +37,18 @@ class Order {
     }
   }
 
-  [[nodiscard]] std::string name() const {
-    const std::string space = spatial_name();
+  [[nodiscard]] std::string name(const PatternList& patterns) const {
+    const int shape = leading_shape();
+    std::string space = spatial_name(shape);
+    const auto is_namesake = [&](const Superlattice& cell, const Moves& moves) {
+      const Order other(crystal_, cell, moves, {});
+      for (int type = 0; type < crystal_.particle_types() && shape >= 0; ++type) {
+        if (other.can_lead(type, shape) && other.spatial_name(type) == space) return true;
+      }
+      return shape < 0 && other.spatial_name(shape) == space;
+    };
+    if (!space.empty())
+      space += letter_of(rank_among_symmetries(crystal_, patterns, cell_, spatial_, is_namesake));
     int spatial = 0;
     for (int n = 0; n < count(crystal_.operations); ++n) spatial += crystal_.exchanges_species(n) ? 0 : 1;
     const int exchanges = count(crystal_.operations) / spatial;
@@ -85,13 +83,20 @@ class Order {
     return best;
   }
 
-  [[nodiscard]] std::string spatial_name() const {
+  // Whether `type` is an orientation of `shape`, and has order in a cell that is larger than the lattice's.
+  [[nodiscard]] bool can_lead(int type, int shape) const {
+    const Colouring orbits = orbits_of(crystal_.operations, cell_, spatial_);
+    const auto first = orbits.colours.begin() + type * cell_.cells();
+    return crystal_.hamiltonian.types[type].species == crystal_.hamiltonian.types[shape].species &&
+           (cell_.cells() == 1 || std::count(first, first + cell_.cells(), *first) < cell_.cells());
+  }
+
+  [[nodiscard]] std::string spatial_name(int shape) const {
     int possible = 0;
     for (const SymmetryElement& move : symmetries_of_cell(crystal_.operations, cell_))
       possible += crystal_.exchanges_species(move.operation) ? 0 : 1;
     const int index = possible / cell_.cells() / count(spatial_);
     if (cell_.cells() == 1 && index == 1) return "";
-    const int shape = leading_shape();
     if (cell_.cells() == 1 && shape >= 0) {
       if (std::string name = nematic_name(shape); !name.empty()) return name;
     }
@@ -155,6 +160,11 @@ class Order {
 
 }  // namespace
 
+Colouring filled_sites(Colouring sublattices, Sublattices filled) {
+  for (int& colour : sublattices.colours) colour = static_cast<int>(filled >> colour & 1);
+  return sublattices;
+}
+
 int particles_in(const Colouring& filled) {
   return std::accumulate(filled.colours.begin(), filled.colours.end(), 0);
 }
@@ -163,51 +173,43 @@ int symmetries_in(const Crystal& crystal, const Colouring& sites) {
   return count(stabiliser(crystal.operations, sites));
 }
 
-std::string name_after_pattern(const Crystal& crystal, const PatternList& patterns,
-                               const Colouring& sublattices, int symmetries, const Colouring& filled) {
+std::string name_after_pattern(const Crystal& crystal, const PatternList& patterns, const Moves& moves,
+                               const Colouring& filled) {
+  const Colouring sublattices = orbits_of(crystal.operations, filled.cell, moves);
   const std::string notation = notation_of(crystal, sublattices);
   const int particles = particles_in(filled);
   const std::string name = particles > 1 ? fmt::format("{}-{}", notation, particles) : notation;
-  const int index = symmetries_in(crystal, filled) / symmetries;
-  if (index > 1) return name + primes_of(index);
+  const int index = symmetries_in(crystal, filled) / count(moves);
+  if (index == 1) return name + letter_of(rank_among_patterns(crystal, patterns, filled, notation));
 
-  // Namesakes are lettered in a fixed order: the ground states, and then the list of patterns.
-  const Colouring own = standard_orbits(crystal, filled);
-  const bool is_solid = crystal.model.lattice.dimension == 3;
-  const int sites = count(filled.colours);
-  std::vector<int> order = patterns.ground_states;
-  for (int n = 0; n < count(patterns.patterns) && patterns.patterns[n].cell_sites <= sites; ++n)
-    order.push_back(n);
-  std::vector<Colouring> earlier;
-  for (const int n : order) {
-    const Pattern& other = patterns.patterns[n];
-    if (other.cell_sites != sites || other.energy == kHard ||
-        (is_solid ? other.symmetry != symmetries : other.occupied.cell != own.cell) ||
-        particles_in(other.occupied) != particles)
-      continue;
-    const Colouring orbits = standard_orbits(crystal, other.occupied);
-    if (orbits == own) break;
-    if (std::find(earlier.begin(), earlier.end(), orbits) == earlier.end() &&
-        (!is_solid || notation_of(crystal, orbits) == notation))
-      earlier.push_back(orbits);
-  }
-  return name + letter_of(count(earlier));
+  const auto is_namesake = [&](const Superlattice& cell, const Moves& other) {
+    const Colouring orbits = orbits_of(crystal.operations, cell, other);
+    for (Sublattices some = 1; some < Sublattices{2} << std::ranges::max(orbits.colours); ++some) {
+      if (std::popcount(some) > particles) continue;
+      const Colouring alike = filled_sites(orbits, some);
+      if (particles_in(alike) == particles && symmetries_in(crystal, alike) == index * count(moves))
+        return notation_of(crystal, orbits) == notation;
+    }
+    return false;
+  };
+  return name + primes_of(index) +
+         letter_of(rank_among_symmetries(crystal, patterns, sublattices.cell, moves, is_namesake));
 }
 
-std::string name_by_symmetry(const Crystal& crystal, const Superlattice& cell,
+std::string name_by_symmetry(const Crystal& crystal, const PatternList& patterns, const Superlattice& cell,
                              const std::vector<SymmetryElement>& moves,
                              const std::vector<double>& densities) {
-  return Order(crystal, cell, moves, densities).name();
+  return Order(crystal, cell, moves, densities).name(patterns);
 }
 
 std::string name_of(const Crystal& crystal, const PatternList& patterns, const Pattern& pattern) {
   const Colouring& filled = pattern.occupied;
   const std::vector<SymmetryElement> moves = stabiliser(crystal.operations, filled);
   if (!crystal.hamiltonian.is_plain())
-    return name_by_symmetry(crystal, filled.cell, moves, {filled.colours.begin(), filled.colours.end()});
+    return name_by_symmetry(crystal, patterns, filled.cell, moves,
+                            {filled.colours.begin(), filled.colours.end()});
   if (filled.cell.cells() == 1 && moves.size() == crystal.operations.size()) return "fluid";
-  return name_after_pattern(crystal, patterns, orbits_of(crystal.operations, filled.cell, moves),
-                            count(moves), filled);
+  return name_after_pattern(crystal, patterns, moves, filled);
 }
 
 const Pattern* pattern_called(const Crystal& crystal, const PatternList& patterns, const std::string& name) {
@@ -217,9 +219,13 @@ const Pattern* pattern_called(const Crystal& crystal, const PatternList& pattern
       if ((patterns.patterns[n].energy == kHard) == overlaps) order.push_back(n);
     }
   }
-  // Primes mark a loss of symmetry that no pattern shows.
-  const auto plain = [](const std::string& text) {
-    return replace_all(lower_case(ascii_name(text)), "'", "");
+  // Primes mark a loss of symmetry that no pattern shows, and so does all that follows them.
+  const auto plain = [](std::string text) {
+    text = ascii_name(text);
+    text.erase(std::min({text.size(), text.find(" I"), text.find(" V"), text.find(" X")}));
+    if (const std::size_t letter = text.find("' "); letter != std::string::npos && text.size() == letter + 3)
+      text.erase(letter);
+    return replace_all(lower_case(text), "'", "");
   };
   const std::string wanted = plain(name);
   const Pattern* nearest = nullptr;

@@ -3,24 +3,28 @@
 #include <string>
 
 #include "lfmt/patterns/patterns.hpp"
+#include "lfmt/symmetry/subgroups.hpp"
 
 namespace lfmt::internal {
 
 // The theory prints these names, and the simulation reads them.
 
+/// One bit for each sublattice of a phase.
+using Sublattices = unsigned;
+
+Colouring filled_sites(Colouring sublattices, Sublattices filled);
 int particles_in(const Colouring& filled);
 int symmetries_in(const Crystal& crystal, const Colouring& sites);
 
-/// For one species on single sites: the name of a phase with these sublattices and so many symmetries, after
-/// the pattern `filled`. It is the cell's notation, with "-n" if n > 1 sites are filled, and a letter if an
-/// earlier pattern has the same. If the pattern has more symmetry than the phase, a prime stands for each
-/// step down from it.
-std::string name_after_pattern(const Crystal& crystal, const PatternList& patterns,
-                               const Colouring& sublattices, int symmetries, const Colouring& filled);
+/// For one species on single sites: the name of a phase with these moves, after the pattern `filled`. It is
+/// the cell's notation, with "-n" if n > 1 sites are filled. If the pattern has more symmetry than the phase,
+/// a prime stands for each step down from it. A letter follows if an earlier symmetry has the same name.
+std::string name_after_pattern(const Crystal& crystal, const PatternList& patterns, const Moves& moves,
+                               const Colouring& filled);
 
 /// For mixtures and shapes: the name of a phase by its symmetry, given the density of every particle of its
 /// cell. Which species fills a sublattice can change without a transition, so that is no part of the name.
-std::string name_by_symmetry(const Crystal& crystal, const Superlattice& cell,
+std::string name_by_symmetry(const Crystal& crystal, const PatternList& patterns, const Superlattice& cell,
                              const std::vector<SymmetryElement>& moves, const std::vector<double>& densities);
 
 /// The name of the phase that has just the symmetry of a pattern.

@@ -3,161 +3,17 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
-#include <set>
 
 #include "lfmt/error.hpp"
-#include "lfmt/model/energy.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/cell_patterns.hpp"
 
 namespace lfmt::internal {
 namespace {
 
-// Patterns that break hard cores seed phases with partly filled sublattices, such as a dense fluid or
-// columns.
-constexpr int kMaxCellsWithOverlaps = 2;
-constexpr int kMaxPlacesWithOverlaps = 6;
-
 // Densities are ratios of small whole numbers, and slopes of the hull are short sums of the model's energies.
 constexpr double kSameDensity = 1e-9;
 constexpr double kSameSlope = 1e-10;  // Of the largest energy.
-
-std::vector<Superlattice> distinct_superlattices(const Crystal& crystal, int cells) {
-  std::set<Superlattice> seen;
-  std::vector<std::pair<double, Superlattice>> distinct;
-  for (const Superlattice& cell : Superlattice::all_of_size(crystal.model.lattice.dimension, cells)) {
-    if (seen.contains(cell)) continue;
-    checkpoint();
-    Superlattice least = cell;
-    for (const Operation& operation : crystal.operations)
-      least = std::min(least, *seen.insert(cell.rotated(operation.rotation)).first);
-    distinct.emplace_back(least.size_and_elongation(crystal.model.lattice), least);
-  }
-  std::sort(distinct.begin(), distinct.end());
-  std::vector<Superlattice> sorted;
-  sorted.reserve(distinct.size());
-  for (const auto& entry : distinct) sorted.push_back(entry.second);
-  return sorted;
-}
-
-// The patterns whose smallest cell is one superlattice.
-class CellPatterns {
- public:
-  CellPatterns(const Crystal& crystal, const Superlattice& cell)
-      : crystal_(crystal),
-        cell_(cell),
-        places_(cell.cells() * crystal.particle_types()),
-        excluded_(places_),
-        others_(places_) {
-    for (int slot = 0; slot < places_; ++slot) {
-      const Site particle = cell.site(slot);
-      for (const Interaction& interaction : crystal.hamiltonian.around(particle.basis)) {
-        Mask mask = 0;
-        for (const Site& other : interaction.particles) mask |= Mask{1} << cell.slot(other + particle.cell);
-        if (interaction.energy == kHard && interaction.particles.size() == 1) {
-          excluded_[slot] |= mask;
-        } else {
-          others_[slot].push_back({mask, interaction.energy, 1 + count(interaction.particles)});
-        }
-      }
-    }
-    for (int type = 0; type < crystal.particle_types(); ++type) own_.push_back(crystal.amounts_of(type));
-    for (const SymmetryElement& move : symmetries_of_cell(crystal.operations, cell)) {
-      auto& [is_translation, images] =
-          permutations_.emplace_back(move.operation == 0 && move.shift != Cell{}, std::vector<int>());
-      for (int slot = 0; slot < places_; ++slot)
-        images.push_back(cell.slot(move(crystal.operations, cell.site(slot))));
-    }
-  }
-
-  void add_to(std::vector<Pattern>& patterns) const {
-    const bool overlaps = cell_.cells() <= kMaxCellsWithOverlaps && places_ <= kMaxPlacesWithOverlaps;
-    // One large particle alone, if it overlaps its own images, stands for a nematic or for columns.
-    const bool has_seeds = crystal_.hamiltonian.has_shapes() && (sites() <= kSmallCell || cell_.cells() == 1);
-    std::vector<Mask> masks{0};
-    std::vector<Mask> seeds;
-    for (int slot = 0; slot < places_; ++slot) {
-      for (std::size_t n = 0, known = masks.size(); n < known; ++n) {
-        checkpoint_at(n);
-        const Mask mask = masks[n] | Mask{1} << slot;
-        if (overlaps || (excluded_[slot] & mask) == 0) {
-          masks.push_back(mask);
-        } else if (n == 0 && has_seeds) {
-          seeds.push_back(mask);
-        }
-      }
-    }
-    masks.insert(masks.end(), seeds.begin(), seeds.end());
-    for (std::size_t n = 0; n < masks.size(); ++n) {
-      checkpoint_at(n);
-      const int symmetry = symmetry_if_first(masks[n]);
-      if (symmetry == 0) continue;
-      Pattern pattern = describe(masks[n]);
-      pattern.symmetry = symmetry;
-      if (pattern.energy != kHard || overlaps || std::has_single_bit(masks[n]))
-        patterns.push_back(std::move(pattern));
-    }
-  }
-
- private:
-  struct Partners {
-    Mask mask;
-    double energy;
-    int order;  // How many particles share the energy.
-  };
-
-  [[nodiscard]] int sites() const { return cell_.cells() * crystal_.basis_sites(); }
-
-  // How many moves keep the mask. Zero if a copy of it comes earlier, or a smaller cell holds it.
-  [[nodiscard]] int symmetry_if_first(Mask mask) const {
-    int symmetry = 0;
-    for (const auto& [is_translation, images] : permutations_) {
-      Mask image = 0;
-      for (Mask rest = mask; rest != 0; rest &= rest - 1) image |= Mask{1} << images[std::countr_zero(rest)];
-      if (image < mask || (image == mask && is_translation)) return 0;
-      symmetry += image == mask ? 1 : 0;
-    }
-    return symmetry;
-  }
-
-  [[nodiscard]] Pattern describe(Mask mask) const {
-    Pattern pattern{{cell_, {}}, sites(), 0, 0, 0, -kHard, kHard};
-    Amounts total;
-    bool is_allowed = true;
-    for (int slot = 0; slot < places_; ++slot) {
-      const bool occupied = (mask >> slot & 1) != 0;
-      const Amounts& own = own_[slot / cell_.cells()];
-      double cost = (excluded_[slot] & mask) != 0 ? kHard : 0;
-      double share = 0;
-      for (const Partners& partners : others_[slot]) {
-        if ((partners.mask & ~mask) != 0) continue;
-        cost += partners.energy;
-        share += partners.energy / partners.order;
-      }
-      pattern.occupied.colours.push_back(occupied ? 1 : 0);
-      const double mu = cost == kHard ? kHard : own.energy + crystal_.plane.of_energy(cost).energy;
-      if (own.particles > 0 && occupied) pattern.mu_low = std::max(pattern.mu_low, mu);
-      if (own.particles > 0 && !occupied) pattern.mu_high = std::min(pattern.mu_high, mu);
-      if (!occupied) continue;
-      is_allowed = is_allowed && cost != kHard;
-      total.add(1, own);
-      if (cost != kHard) total.add(1, crystal_.plane.of_energy(share));
-    }
-    pattern.density = total.particles / sites();
-    pattern.energy = is_allowed ? total.energy / sites() : kHard;
-    pattern.bias = total.bias / sites();
-    return pattern;
-  }
-
-  const Crystal& crystal_;
-  Superlattice cell_;
-  int places_;
-  std::vector<Mask> excluded_;
-  std::vector<std::vector<Partners>> others_;
-  std::vector<Amounts> own_;  // By type.
-  std::vector<std::pair<bool, std::vector<int>>>
-      permutations_;  // Whether it is a pure translation; the images.
-};
 
 double slope_between(const Pattern& a, const Pattern& b) {
   return (b.energy - a.energy) / (b.density - a.density);
@@ -247,7 +103,8 @@ int cell_limit(const Crystal& crystal, std::optional<int> wanted) {
   return std::max(limit, basis);
 }
 
-PatternList::PatternList(const Crystal& crystal, int max_cell_sites) {
+PatternList::PatternList(const Crystal& crystal, int cell_sites)
+    : max_cell_sites(cell_sites), ground_cell_sites(cell_sites) {
   for (int cells = 1; cells == 1 || cells * crystal.basis_sites() <= max_cell_sites; ++cells) {
     report_progress(fmt::format("listing the patterns of {} sites", cells * crystal.basis_sites()));
     const int smaller = count(patterns);
@@ -258,6 +115,11 @@ PatternList::PatternList(const Crystal& crystal, int max_cell_sites) {
     std::stable_sort(patterns.begin() + smaller, patterns.end(),
                      [](const Pattern& a, const Pattern& b) { return a.symmetry > b.symmetry; });
   }
+  most_entropy = std::log1p(static_cast<double>(crystal.particle_types()) / crystal.basis_sites());
+  find_ground_states(crystal);
+}
+
+void PatternList::find_ground_states(const Crystal& crystal) {
   // Of ground states that are equal but for their bias, the one that it favours is first.
   std::vector<int> allowed;
   for (int n = 0; n < count(patterns); ++n) {
@@ -265,11 +127,11 @@ PatternList::PatternList(const Crystal& crystal, int max_cell_sites) {
   }
   std::ranges::stable_sort(allowed, std::greater(),
                            [&](int n) { return static_cast<float>(patterns[n].bias); });
-  const double scale = crystal.plane.second_axis() ? 1 : energy_scale(crystal.model);
+  const double scale = crystal.plane.second_axis() ? 1 : crystal.energy_scale();
   contenders = ground_states = lower_hull(patterns, allowed, 1, 0, kSameSlope * scale);
   if (contenders.front() != 0) contenders.insert(contenders.begin(), 0);
+  bias_reach = {};
   add_biased_hulls(*this, allowed);
-  most_entropy = std::log1p(static_cast<double>(crystal.particle_types()) / crystal.basis_sites());
 }
 
 double PatternList::ground_state_pressure(double beta, double beta_mu) const {

@@ -42,6 +42,8 @@ int cell_limit(const Crystal& crystal, std::optional<int> wanted);
 
 /// All the patterns up to a cell size, without symmetry copies, by rising cell size and falling symmetry.
 struct PatternList {
+  int max_cell_sites = 0;
+  int ground_cell_sites = 0;  ///< Past the limit and up to this size, only the ground states are listed.
   int superlattices = 0;
   std::vector<Pattern> patterns;
   /// The patterns on the lower convex hull of energy against density, by rising density.
@@ -52,7 +54,10 @@ struct PatternList {
   /// How far a bias can move a change of the best pattern, in beta mu: down, and up.
   std::array<double, 2> bias_reach{};
 
-  PatternList(const Crystal& crystal, int max_cell_sites);
+  PatternList(const Crystal& crystal, int cell_sites);
+
+  /// Finds the ground states and the contenders again, after `patterns` has changed.
+  void find_ground_states(const Crystal& crystal);
 
   /// The highest pressure of a frozen pattern.
   [[nodiscard]] double ground_state_pressure(double beta, double beta_mu) const;

@@ -14,11 +14,6 @@ namespace {
 // pattern that trails the ground state by this many times the most entropy is not minimised. Should its phase
 // be stable there all the same, a probe finds it and adds it again.
 constexpr double kHopelessDeficit = 2;
-// A phase with a large cell is costly to minimise, and melts before it has gained this much on its frozen
-// pattern; hard squares have gained 0.13 by then. If it is weakly ordered instead, a probe finds it along a
-// soft mode.
-constexpr double kLargeCellGain = 0.15;
-
 // In parameter_distance. Within the first, a remembered state is a better start than the pattern. Within the
 // second, a phase without a pattern is tried; that spans the step between two isotherms of a diagram.
 constexpr double kNearby = 1;
@@ -180,7 +175,7 @@ Attempt Catalogue::or_from_deep_inside(const Entry& entry, Attempt direct, doubl
       entry.pattern->pressure(beta, beta_mu) + kResolution > patterns_->ground_state_pressure(beta, beta_mu);
   const auto is_sound = [&](const Attempt& attempt) {
     return attempt.outcome == Descent::kOutranked ||
-           (attempt.outcome == Descent::kMinimum && !blends_.is_blend(attempt.branch));
+           (attempt.outcome == Descent::kMinimum && !blends_->is_blend(attempt.branch));
   };
   if (!is_ground_state || is_sound(direct)) return direct;
   const bool is_densest = entry.pattern == &patterns_->patterns[patterns_->ground_states.back()];
@@ -330,13 +325,13 @@ void Catalogue::add_reversed_order(Ranking& ranking) const {
 }
 
 bool Catalogue::is_blend(const Branch& state) {
-  const bool found = blends_.is_blend(state);
+  const bool found = blends_->is_blend(state);
   if (found && !first_blend_) first_blend_ = state;
   return found;
 }
 
 void Catalogue::set_blends_aside(Ranking& ranking) {
-  for (put_stable_first(ranking); !ranking.empty() && blends_.is_blend(ranking.best());
+  for (put_stable_first(ranking); !ranking.empty() && blends_->is_blend(ranking.best());
        put_stable_first(ranking)) {
     if (!first_blend_) first_blend_ = ranking.best();
     if (ranking.minima.size() == 1) ranking.lost = Attempt{ranking.best(), Descent::kRunaway};

@@ -37,8 +37,8 @@ struct Selection {
 /// The phases that are known to matter for a model, and a quick way to compare them anywhere.
 class Catalogue {
  public:
-  Catalogue(Functionals& functionals, const PatternList& patterns)
-      : functionals_(&functionals), patterns_(&patterns), blends_(functionals) {}
+  Catalogue(Functionals& functionals, const PatternList& patterns, const Blends& blends)
+      : functionals_(&functionals), patterns_(&patterns), blends_(&blends) {}
 
   void add(const Pattern& pattern);
   /// Adds a phase that has no pattern, and so must be carried from place to place. False if it has it.
@@ -55,6 +55,8 @@ class Catalogue {
   bool is_blend(const Branch& state);
   /// The first blend that had to be set aside, as it had the highest pressure.
   [[nodiscard]] const std::optional<Branch>& first_blend() const { return first_blend_; }
+
+  void set_first_blend(std::optional<Branch> blend) { first_blend_ = std::move(blend); }
 
   /// The symmetries of the phases.
   [[nodiscard]] std::vector<const Functional*> functionals() const;
@@ -91,7 +93,7 @@ class Catalogue {
 
   Functionals* functionals_;
   const PatternList* patterns_;
-  Blends blends_;
+  const Blends* blends_;
   std::optional<Branch> first_blend_;
   std::vector<Entry> entries_;
   std::vector<Branch> added_;

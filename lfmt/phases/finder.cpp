@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/first_guess.hpp"
@@ -37,25 +38,59 @@ Problem modulated_at(const Branch& state, const SoftMode& mode) {
           primitive_fractions(*state.functional, mode.fractions)};
 }
 
-PhaseFinder::PhaseFinder(const Model& model, std::optional<int> max_cell_sites,
-                         const std::optional<SecondAxis>& axis)
-    : functionals_(model, axis),
-      max_cell_sites_(cell_limit(set().crystal, max_cell_sites)),
-      patterns_(set().crystal, max_cell_sites_),
+PhaseFinder::PhaseFinder(const Model& model, std::shared_ptr<const GroundSearch> ground)
+    : functionals_(model, ground->crystal().plane.second_axis()),
+      ground_(std::move(ground)),
       particle_hole_(ParticleHole::of(set())),
-      catalogue_(functionals_, patterns_),
-      names_(functionals_, patterns_),
-      pattern_search_(functionals_, patterns_, catalogue_, log_),
-      wave_search_(functionals_, catalogue_, log_, max_cell_sites_) {
-  for (const int ground_state : patterns_.contenders) {
-    catalogue_.add(patterns_.patterns[ground_state]);
-    log_.patterns_tried.insert(ground_state);
+      blends_(functionals_),
+      memory_{{functionals_, patterns(), blends_}},
+      names_(functionals_, patterns()),
+      pattern_search_(functionals_, patterns(), memory_.catalogue, memory_.log),
+      wave_search_(functionals_, memory_.catalogue, memory_.log, patterns().max_cell_sites) {
+  forget();
+}
+
+void PhaseFinder::forget() {
+  memory_ = {{functionals_, patterns(), blends_}};
+  for (const int ground_state : patterns().contenders) {
+    catalogue().add(patterns().patterns[ground_state]);
+    memory_.log.patterns_tried.insert(ground_state);
   }
 }
 
+void PhaseFinder::search_aside(const std::function<void()>& search) {
+  const int new_phases = std::exchange(memory_.new_phases, 0);
+  const bool had_met_modulation = std::exchange(memory_.has_met_modulation, false);
+  const std::optional<Branch> blend = catalogue().first_blend();
+  search();
+  memory_.new_phases = new_phases;
+  memory_.has_met_modulation = had_met_modulation;
+  catalogue().set_first_blend(blend);
+}
+
+bool PhaseFinder::has_too_many_phases() const { return memory_.new_phases >= kMaxNewPhases; }
+
+void PhaseFinder::revise() {
+  ++memory_.revision;
+  ++memory_.new_phases;
+}
+
 SearchSummary PhaseFinder::summary() const {
-  return {max_cell_sites_, patterns_.superlattices, count(patterns_.patterns), count(log_.patterns_tried),
-          log_.probes};
+  const PatternList& list = patterns();
+  return {list.max_cell_sites, list.superlattices,    count(list.patterns), count(memory_.log.patterns_tried),
+          memory_.log.probes,  list.ground_cell_sites};
+}
+
+void PhaseFinder::note_if_beatable(const Branch& state, Status& status) const {
+  const std::string note = fmt::format(
+      "the ground states are not proved, and are only the best in cells of up to {} sites, so a phase with a "
+      "larger cell could still be stable in the cold; `lfmt ground` shows where",
+      patterns().ground_cell_sites);
+  const bool is_cold =
+      state.pressure < patterns().ground_state_pressure(state.beta, state.beta_mu) + kLargeCellGain;
+  if (is_cold && std::ranges::count(status.notes, note) == 0 &&
+      !ground_->is_proved_at(state.beta_mu / state.beta))
+    status.notes.push_back(note);
 }
 
 void PhaseFinder::add_notes(Status& status) const {
@@ -72,19 +107,19 @@ void PhaseFinder::add_notes(Status& status) const {
                     "strongest is {:.6g}",
                     set().tails.size(), set().hamiltonian().interactions().size(), strongest));
   }
-  if (const std::optional<Branch>& blend = catalogue_.first_blend()) {
+  if (const std::optional<Branch>& blend = memory_.catalogue.first_blend()) {
     status.notes.push_back(
         fmt::format("the functional has a spurious minimum that only blends the domains of other phases, "
                     "first met at {}; it was set aside",
                     place(set(), blend->beta, blend->beta_mu)));
   }
-  if (!log_.patterns_left_out.empty() || log_.waves_left_out > 0) {
+  if (!memory_.log.patterns_left_out.empty() || memory_.log.waves_left_out > 0) {
     status.notes.emplace_back(
         "these cavities are so costly that the search for phases left out some of the usual patterns and "
         "wave "
         "vectors; smaller cavities show which phases to expect");
   }
-  if (has_met_modulation_) {
+  if (memory_.has_met_modulation) {
     status.notes.push_back(
         fmt::format("since the order is modulated, cells of more than {} sites were not searched further, "
                     "but for the ground "
@@ -94,23 +129,23 @@ void PhaseFinder::add_notes(Status& status) const {
 }
 
 void PhaseFinder::begin() {
-  first_revision_ = revision_;
-  has_met_modulation_ = false;
+  memory_.new_phases = 0;
+  memory_.has_met_modulation = false;
 }
 
 void PhaseFinder::adopt(const PatternSearch::Find& find) {
   if (find.source->cell_sites <= kSmallCell &&
       functionals_.with_symmetry_of(find.source->occupied).functional == find.state.functional) {
-    catalogue_.add(*find.source);
-    ++revision_;
+    memory_.catalogue.add(*find.source);
+    revise();
   }
   learn(find.state);
 }
 
 std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& effort) {
-  if (revision_ - first_revision_ >= kMaxNewPhases) return Problem::at(Cause::kTooManyPhases, known.best());
-  ++log_.probes;
-  const TimeLimit::Probing probing;
+  if (has_too_many_phases()) return Problem::at(Cause::kTooManyPhases, known.best());
+  ++memory_.log.probes;
+
   if (is_ideal_gas(set(), known.beta)) return std::nullopt;
   Branch best = known.best();
   if (const auto find = pattern_search_.run(best, known, PatternSearch::Cells::kSmall, effort)) {
@@ -122,7 +157,7 @@ std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& ef
     learn(best);
   }
   const std::optional<Problem> problem = follow_waves(best, effort);
-  if (has_met_modulation_) return problem;
+  if (memory_.has_met_modulation) return problem;
   const auto find = pattern_search_.run(best, known, PatternSearch::Cells::kLarge, effort);
   if (!find) return problem;
   adopt(*find);
@@ -130,8 +165,8 @@ std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& ef
 }
 
 std::optional<Problem> PhaseFinder::probe_waves(const Branch& state, const Effort& effort) {
-  if (revision_ - first_revision_ >= kMaxNewPhases) return Problem::at(Cause::kTooManyPhases, state);
-  const TimeLimit::Probing probing;
+  if (has_too_many_phases()) return Problem::at(Cause::kTooManyPhases, state);
+
   Branch best = state;
   return follow_waves(best, effort);
 }
@@ -144,10 +179,10 @@ std::optional<Problem> PhaseFinder::follow_waves(Branch& best, const Effort& eff
       return Problem::of(*failure, best.beta, best.beta_mu);
     if (const SoftMode* mode = std::get_if<SoftMode>(&result)) {
       if (!modulation_of(best)) {
-        modulations_.push_back({best.functional, mode->fractions});
-        ++revision_;
+        memory_.modulations.push_back({best.functional, mode->fractions});
+        revise();
       }
-      has_met_modulation_ = true;
+      memory_.has_met_modulation = true;
       return modulated_at(best, *mode);
     }
     best = std::get<Branch>(std::move(result));
@@ -162,19 +197,19 @@ void PhaseFinder::learn(const Branch& minimum) {
 }
 
 void PhaseFinder::learn_one(const Branch& minimum) {
-  const Ranking ranking = catalogue_.rank(minimum.beta, minimum.beta_mu);
+  const Ranking ranking = memory_.catalogue.rank(minimum.beta, minimum.beta_mu);
   const auto same = [&](const Branch& known) { return is_same_state(functionals_, known, minimum); };
   if (ranking.beats(minimum) || std::any_of(ranking.minima.begin(), ranking.minima.end(), same)) return;
   insist_on(minimum);
 }
 
 void PhaseFinder::insist_on(const Branch& minimum) {
-  if (revision_ - first_revision_ < kMaxNewPhases && catalogue_.add(minimum)) ++revision_;
+  if (!has_too_many_phases() && memory_.catalogue.add(minimum)) revise();
 }
 
 std::optional<SoftMode> PhaseFinder::modulation_of(const Branch& state) {
   std::optional<Spectrum> spectrum;
-  for (Modulation& known : modulations_) {
+  for (Modulation& known : memory_.modulations) {
     if (known.phase != state.functional) continue;
     if (!spectrum) spectrum.emplace(functionals_, state);
     SoftMode mode{known.fractions, spectrum->margin(known.fractions, kNearlySoft)};
@@ -182,7 +217,7 @@ std::optional<SoftMode> PhaseFinder::modulation_of(const Branch& state) {
       mode = spectrum->softest_near(known.fractions);
     if (mode.margin < -kUnstableMargin) {
       known.fractions = mode.fractions;
-      has_met_modulation_ = true;
+      memory_.has_met_modulation = true;
       return mode;
     }
   }
@@ -192,11 +227,11 @@ std::optional<SoftMode> PhaseFinder::modulation_of(const Branch& state) {
 std::optional<Problem> PhaseFinder::flaw_of(const Branch& state) const {
   if (entropy_of(state) < -kResolution * (1 + std::abs(state.beta_mu) + state.pressure))
     return Problem::at(Cause::kNegativeEntropy, state);
-  if (patterns_.lead_over_ground_states(state.beta, state.beta_mu, state.density, state.energy) >
+  if (patterns().lead_over_ground_states(state.beta, state.beta_mu, state.density, state.energy) >
       kImpossibleLead)
     return Problem::at(Cause::kBelowGroundStates, state);
   // The functional is exact for a frozen pattern, so from there it falls further still.
-  if (is_well_above(patterns_.ground_state_pressure(state.beta, state.beta_mu), state))
+  if (is_well_above(patterns().ground_state_pressure(state.beta, state.beta_mu), state))
     return Problem::at(Cause::kRunaway, state);
   return std::nullopt;
 }

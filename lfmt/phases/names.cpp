@@ -4,78 +4,197 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "lfmt/numerics/graded_basis.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/namesakes.hpp"
 #include "lfmt/patterns/pattern_names.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
-namespace {
 
-template <class ColourOf>
-Colouring coloured_sites(const Functional& functional, const ColourOf& colour_of_sublattice) {
-  Colouring sites{functional.cell(), {}};
-  for (int slot = 0; slot < functional.cell_places; ++slot)
-    sites.colours.push_back(colour_of_sublattice(functional.variables.colours[slot]));
-  return sites;
-}
-
-Colouring sublattices_of(const Functional& functional) {
-  return coloured_sites(functional, [](int sublattice) { return sublattice; });
-}
-
-Colouring filled_sites(const Functional& functional, unsigned sublattices) {
-  return coloured_sites(functional,
-                        [&](int sublattice) { return static_cast<int>(sublattices >> sublattice & 1); });
-}
-
-}  // namespace
-
-PhaseNames::Symmetry PhaseNames::symmetry_of(const Functional& functional) const {
-  const Crystal& crystal = functionals_->set().crystal;
-  const int own = symmetries_in(crystal, sublattices_of(functional));
-  Symmetry symmetry;
-  for (int a = 0; a < functional.site_variables; ++a) {
-    for (int b = a + 1; b < functional.site_variables; ++b) {
-      const Colouring merged = coloured_sites(functional, [&](int n) { return n == b ? a : n; });
-      if (symmetries_in(crystal, merged) > own) symmetry.ordered_pairs.emplace_back(a, b);
+/// The phases of one symmetry, for one species on single sites.
+class PhaseNames::Polymorphs {
+ public:
+  Polymorphs(Functionals& functionals, const PatternList& patterns, const Functional& functional)
+      : functionals_(functionals),
+        crystal_(functionals.set().crystal),
+        patterns_(patterns),
+        functional_(functional),
+        sublattices_{functional.cell(),
+                     {functional.variables.colours.begin(),
+                      functional.variables.colours.begin() + functional.cell_places}} {
+    const int own = symmetries_in(crystal_, sublattices_);
+    for (int a = 0; a < functional.site_variables; ++a) {
+      for (int b = a + 1; b < functional.site_variables; ++b) {
+        Colouring merged = sublattices_;
+        std::ranges::replace(merged.colours, b, a);
+        if (symmetries_in(crystal_, merged) > own) pairs_.emplace_back(a, b);
+      }
     }
   }
-  return symmetry;
-}
 
-std::string PhaseNames::name_of_pattern(const Functional& functional, const Colouring& filled) {
-  return name_after_pattern(functionals_->set().crystal, *patterns_, sublattices_of(functional),
-                            count(functional.moves), filled);
-}
-
-std::string PhaseNames::name_among(const Functional& functional, const std::vector<Sublattices>& allowed) {
-  for (const int n : patterns_->ground_states) {
-    const Pattern& pattern = patterns_->patterns[n];
-    const auto has_its_density = [&](Sublattices sublattices) {
-      const Colouring filled = filled_sites(functional, sublattices);
-      return particles_in(filled) == particles_in(pattern.occupied) &&
-             symmetries_in(functionals_->set().crystal, filled) == count(functional.moves);
-    };
-    const bool has_symmetry = functionals_->with_symmetry_of(pattern.occupied).functional == &functional;
-    const auto match =
-        has_symmetry ? std::find_if(allowed.begin(), allowed.end(), has_its_density) : allowed.end();
-    if (match != allowed.end()) return name_of_pattern(functional, filled_sites(functional, *match));
+  const std::string& name_of(const Branch& state) {
+    const std::vector<double> odds = log_odds(state);
+    Order order;
+    for (const auto& [a, b] : pairs_) order.insert(odds[a] >= odds[b] ? std::pair(a, b) : std::pair(b, a));
+    std::string& name = names_[order];
+    if (name.empty()) {
+      const Namesake namesake = namesake_of(order);
+      name = name_after_pattern(crystal_, patterns_, functional_.moves,
+                                filled_sites(sublattices_, namesake.filled)) +
+             numeral_of(rank_of(order, namesake));
+    }
+    return name;
   }
 
-  const auto rank = [&](Sublattices sublattices) {
-    checkpoint();
-    const Colouring filled = filled_sites(functional, sublattices);
-    const int symmetries = symmetries_in(functionals_->set().crystal, filled);
-    return std::tuple(symmetries > count(functional.moves), particles_in(filled), symmetries);
+ private:
+  // The pairs of sublattices whose equality would raise the symmetry, each with the denser first.
+  using Order = std::set<std::pair<int, int>>;
+
+  // The pattern that a phase is named after.
+  struct Namesake {
+    bool has_more_symmetry = true;
+    int particles = 0;
+    int symmetries = 0;
+    Sublattices filled = 0;
   };
-  std::vector<std::tuple<bool, int, int>> ranks(allowed.size());
-  std::transform(allowed.begin(), allowed.end(), ranks.begin(), rank);
-  const Sublattices first = allowed[std::min_element(ranks.begin(), ranks.end()) - ranks.begin()];
-  return name_of_pattern(functional, filled_sites(functional, first));
-}
+
+  Namesake as_namesake(Sublattices filled) {
+    const auto [known, is_new] = namesakes_.try_emplace(filled);
+    if (!is_new) return known->second;
+    checkpoint();
+    const Colouring sites = filled_sites(sublattices_, filled);
+    const int symmetries = symmetries_in(crystal_, sites);
+    return known->second = {symmetries > count(functional_.moves), particles_in(sites), symmetries, filled};
+  }
+
+  // Calls `visit` with the fillings of so many particles that agree with an order, until it returns true.
+  template <class Visit>
+  bool any_filling(const Order& order, int particles, const Visit& visit,  // NOLINT(misc-no-recursion)
+                   Sublattices filled = 0, int next = 0) {
+    if (particles == 0) {
+      const auto is_reversed = [&](const auto& pair) {
+        return (filled >> pair.first & 1) < (filled >> pair.second & 1);
+      };
+      return std::ranges::none_of(order, is_reversed) && visit(as_namesake(filled));
+    }
+    for (; next < functional_.site_variables; ++next) {
+      const int left = particles - static_cast<int>(std::ranges::count(sublattices_.colours, next));
+      if (left >= 0 && any_filling(order, left, visit, filled | 1U << next, next + 1)) return true;
+    }
+    return false;
+  }
+
+  Namesake namesake_of(const Order& order) {
+    std::optional<Namesake> best;
+    const auto is_exact = [&](const Namesake& other) {
+      if (!best || !other.has_more_symmetry ||
+          (other.particles == best->particles && other.symmetries < best->symmetries))
+        best = other;
+      return !other.has_more_symmetry;
+    };
+    for (const int n : patterns_.ground_states) {
+      const Colouring& ground = patterns_.patterns[n].occupied;
+      if (ground.cell.cells() == sublattices_.cell.cells() && !patterns_.patterns[n].is_empty() &&
+          functionals_.with_symmetry_of(ground).functional == &functional_ &&
+          any_filling(order, particles_in(ground), is_exact))
+        return best.value();
+    }
+    best.reset();
+    for (int particles = 1; particles <= functional_.cell_places; ++particles) {
+      if (any_filling(order, particles, is_exact)) break;
+    }
+    return best.value();
+  }
+
+  // The least of the orders that are this one, seen from elsewhere in the lattice.
+  [[nodiscard]] Order standard(const Order& order) const {
+    Order least = order;
+    for (const std::vector<int>& columns : functionals_.embeddings_of(functional_, functional_)) {
+      std::vector<int> images(functional_.variable_count);
+      for (int n = 0; n < count(columns); ++n) {
+        if (const int variable = functional_.variable_of_column[n]; variable >= 0)
+          images[variable] = functional_.variable_of_column[columns[n]];
+      }
+      Order image;
+      for (const auto& [denser, thinner] : order) image.emplace(images[denser], images[thinner]);
+      least = std::min(least, image);
+    }
+    return least;
+  }
+
+  // Adds every order that some densities can have, and that begins as `order` does. `thinner` holds, for each
+  // sublattice, those that this makes thinner than it.
+  void add_orders(const Order& order, const std::vector<Sublattices>& thinner,  // NOLINT(misc-no-recursion)
+                  std::set<Order>& orders) const {
+    if (order.size() == pairs_.size()) {
+      checkpoint();
+      orders.insert(standard(order));
+      return;
+    }
+    const auto [a, b] = pairs_[order.size()];
+    for (const auto& [high, low] : {std::pair(a, b), std::pair(b, a)}) {
+      if ((thinner[low] >> high & 1) != 0) continue;
+      Order longer = order;
+      longer.emplace(high, low);
+      std::vector<Sublattices> implied = thinner;
+      for (int n = 0; n < count(implied); ++n) {
+        if (n == high || (implied[n] >> high & 1) != 0) implied[n] |= thinner[low] | 1U << low;
+      }
+      add_orders(longer, implied, orders);
+    }
+  }
+
+  // Among the orders of that name, a ground state's is first, and then those whose smaller sublattices are
+  // denser.
+  int rank_of(const Order& order, const Namesake& own) {
+    std::set<Order> orders;
+    add_orders({}, std::vector<Sublattices>(functional_.site_variables), orders);
+    if (orders.size() == 1) return 0;
+    const std::vector<SublatticeMark> marks = marks_of(crystal_, sublattices_);
+    const auto key_of = [&](const Order& any) {
+      std::multiset<std::array<SublatticeMark, 2>> marked;
+      for (const auto& [denser, thinner] : any) marked.insert({marks[denser], marks[thinner]});
+      return std::tuple(!holds_ground_state(any), marked, any);
+    };
+    const auto own_key = key_of(standard(order));
+    return static_cast<int>(std::ranges::count_if(orders, [&](const Order& other) {
+      const Namesake namesake = namesake_of(other);
+      return namesake.particles == own.particles && namesake.symmetries == own.symmetries &&
+             key_of(other) < own_key;
+    }));
+  }
+
+  // Whether a ground state of this symmetry has that order.
+  [[nodiscard]] bool holds_ground_state(const Order& order) const {
+    return std::ranges::any_of(patterns_.ground_states, [&](int n) {
+      const Colouring& ground = patterns_.patterns[n].occupied;
+      if (ground.cell.cells() != sublattices_.cell.cells()) return false;
+      const auto agrees = [&](const SymmetryElement& move) {
+        std::vector<int> filled(functional_.site_variables);
+        for (int slot = 0; slot < functional_.cell_places; ++slot)
+          filled[sublattices_.colours[slot]] =
+              ground.at(move(crystal_.operations, sublattices_.cell.site(slot)));
+        return std::ranges::all_of(
+            order, [&](const auto& pair) { return filled[pair.first] >= filled[pair.second]; });
+      };
+      return functionals_.with_symmetry_of(ground).functional == &functional_ &&
+             std::ranges::any_of(embeddings(crystal_.operations, sublattices_, ground), agrees);
+    });
+  }
+
+  Functionals& functionals_;
+  const Crystal& crystal_;
+  const PatternList& patterns_;
+  const Functional& functional_;
+  Colouring sublattices_;
+  std::vector<std::pair<int, int>> pairs_;
+  std::map<Sublattices, Namesake> namesakes_;
+  std::map<Order, std::string> names_;
+};
 
 const std::string& PhaseNames::structure_of(const Branch& state) {
   static const std::string fluid = "fluid";
@@ -89,32 +208,13 @@ const std::string& PhaseNames::structure_of(const Branch& state) {
     for (int slot = 0; slot < count(densities); ++slot)
       by_type[slot / functional.cell().cells()] += densities[slot];
     std::string& name = by_symmetry_[{&functional, rising_order(by_type)}];
-    if (name.empty()) name = name_by_symmetry(crystal, functional.cell(), functional.moves, densities);
+    if (name.empty())
+      name = name_by_symmetry(crystal, *patterns_, functional.cell(), functional.moves, densities);
     return name;
   }
-  auto known = symmetries_.find(&functional);
-  if (known == symmetries_.end()) known = symmetries_.emplace(&functional, symmetry_of(functional)).first;
-  Symmetry& symmetry = known->second;
-
-  const std::vector<double> odds = log_odds(state);
-  std::vector<bool> signs;
-  signs.reserve(symmetry.ordered_pairs.size());
-  for (const auto& [a, b] : symmetry.ordered_pairs) signs.push_back(odds[a] >= odds[b]);
-  std::string& name = symmetry.names[signs];
-  if (name.empty()) {
-    std::vector<Sublattices> allowed;
-    for (Sublattices filled = 1; filled < 1U << functional.site_variables; ++filled) {
-      bool agrees = true;
-      for (int n = 0; n < count(signs); ++n) {
-        const auto [a, b] = symmetry.ordered_pairs[n];
-        const bool has_first = (filled >> a & 1) != 0;
-        agrees = agrees && (has_first == ((filled >> b & 1) != 0) || has_first == signs[n]);
-      }
-      if (agrees) allowed.push_back(filled);
-    }
-    name = name_among(functional, allowed);
-  }
-  return name;
+  std::shared_ptr<Polymorphs>& polymorphs = polymorphs_[&functional];
+  if (!polymorphs) polymorphs = std::make_shared<Polymorphs>(*functionals_, *patterns_, functional);
+  return polymorphs->name_of(state);
 }
 
 Phase PhaseNames::phase_of(const Branch& state) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -19,7 +20,8 @@ inline constexpr const char* kModulatedName = "modulated";
 ///
 /// That is its symmetry, and for two sublattices whose equality would raise the symmetry, which is the
 /// denser. Among the patterns that agree with those, the name is that of the first ground state, or else of
-/// the most dilute. Mixtures and shapes are named by their symmetry alone.
+/// the most dilute. Where that leaves several phases of one symmetry with one name, all but the first get a
+/// numeral. Mixtures and shapes are named by their symmetry alone.
 class PhaseNames {
  public:
   PhaseNames(Functionals& functionals, const PatternList& patterns)
@@ -32,19 +34,11 @@ class PhaseNames {
   Phase phase_of(const Branch& state);
 
  private:
-  using Sublattices = unsigned;  // One bit for each site variable.
-  struct Symmetry {
-    std::vector<std::pair<int, int>> ordered_pairs;  // The sublattices whose equality raises the symmetry.
-    std::map<std::vector<bool>, std::string> names;  // By whether each pair's first is the denser.
-  };
-
-  [[nodiscard]] Symmetry symmetry_of(const Functional& functional) const;
-  std::string name_among(const Functional& functional, const std::vector<Sublattices>& allowed);
-  std::string name_of_pattern(const Functional& functional, const Colouring& filled);
+  class Polymorphs;
 
   Functionals* functionals_;
   const PatternList* patterns_;
-  std::map<const Functional*, Symmetry> symmetries_;
+  std::map<const Functional*, std::shared_ptr<Polymorphs>> polymorphs_;
   std::map<std::pair<const Functional*, std::vector<int>>, std::string> by_symmetry_;
 };
 

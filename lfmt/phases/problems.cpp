@@ -36,33 +36,30 @@ std::string place(const CavitySet& set, double beta, double beta_mu) {
   return fmt::format("beta = {:.6g}, beta mu = {:.6g}", beta, set.given_beta_mu(beta, beta_mu));
 }
 
+std::string advice(Cause cause) {
+  if (!is_failure_of_functional(cause) && cause != Cause::kForbiddenTransition) return "";
+  return cause == Cause::kNegativeEntropy || cause == Cause::kBelowGroundStates
+             ? "; use --cavities auto or other cavities, or search larger cells"
+             : "; use --cavities auto, other cavities or another consistency order";
+}
+
 std::string message(const Problem& problem, const CavitySet& set, int max_cell_sites) {
   const std::string where = place(set, problem.beta, problem.beta_mu);
   const std::string no_minimum = "the functional has no physical minimum at " + where;
   switch (problem.cause) {
     case Cause::kRunaway:
-      return no_minimum +
-             ": from the stable phase the grand potential falls until some allowed configurations of a "
-             "cavity "
-             "have no probability; use --cavities auto, other cavities or another consistency order";
+      return no_minimum + ": the grand potential falls until some configurations have no probability";
     case Cause::kNegativeEntropy:
-      return no_minimum +
-             ": its lowest state has a negative entropy; use --cavities auto, other cavities or search "
-             "larger cells";
+      return no_minimum + ": its lowest state has a negative entropy";
     case Cause::kBelowGroundStates:
       return no_minimum +
-             ": its lowest state is denser or lower in energy than any pattern that was searched; use other "
-             "cavities or search larger cells";
+             ": its lowest state is denser or lower in energy than any pattern that was searched";
     case Cause::kFold:
       return "the functional fails past " + where +
-             ", where a phase loses its minimum and no other takes over; use --cavities auto, other cavities "
-             "or another "
-             "consistency order";
+             ", where a phase loses its minimum and no other takes over";
     case Cause::kForbiddenTransition:
       return "the functional fails at " + where +
-             ": it has a spurious phase, since the Lee-Yang theorem allows this model no transition there; "
-             "use "
-             "other cavities or another consistency order";
+             ": it has a spurious phase, since the Lee-Yang theorem allows this model no transition there";
     case Cause::kModulated:
       return fmt::format(
           "the order is modulated: at {} the best state found is unstable at the wave vector {} in fractions "

@@ -68,6 +68,9 @@ class Problems {
 /// "beta = 1, beta mu = 2", for messages, with mu as the model counts it.
 std::string place(const CavitySet& set, double beta, double beta_mu);
 
+/// What a user who chose the cavities can do about it, to follow the message; it may be empty.
+std::string advice(Cause cause);
+
 /// The problem in the user's words.
 std::string message(const Problem& problem, const CavitySet& set, int max_cell_sites);
 

@@ -10,6 +10,11 @@ namespace lfmt::internal {
 /// A phase whose pressure is within this of the best may well win nearby, so it is kept in the catalogue.
 inline constexpr double kCloseRival = 2e-3;
 
+/// A phase with a large cell is costly to minimise, and melts before it has gained this much in pressure on
+/// its frozen pattern; hard squares have gained 0.13 by then. If it is weakly ordered instead, a probe finds
+/// it along a soft mode.
+inline constexpr double kLargeCellGain = 0.15;
+
 /// How hard one probe looks for phases that are not yet known.
 struct Effort {
   int large_patterns = 0;  ///< How many of the patterns with larger cells to try, lowest in energy first.

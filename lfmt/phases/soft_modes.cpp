@@ -100,7 +100,8 @@ Superlattice Wave::cell(const Functional& phase) const {
 Vector primitive_fractions(const Functional& phase, const Vector& fractions) {
   Vector primitive{};
   for (int axis = 0; axis < phase.set->model().lattice.dimension; ++axis)
-    primitive[axis] = std::remainder(dot(fractions, phase.cell().fractions(kIdentity[axis])), 1.0);
+    primitive[axis] =
+        std::remainder(dot(fractions, phase.cell().fractions(phase.set->crystal.written_axis(axis))), 1.0);
   return primitive;
 }
 

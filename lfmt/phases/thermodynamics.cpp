@@ -1,6 +1,7 @@
 #include "lfmt/phases/thermodynamics.hpp"
 
 #include "lfmt/functional/mean_field.hpp"
+#include "lfmt/functional/newton_system.hpp"
 #include "lfmt/numerics/graded_basis.hpp"
 #include "lfmt/phases/relations.hpp"
 
@@ -8,15 +9,24 @@ namespace lfmt::internal {
 
 namespace {
 
-// At fixed density, T dS = dE, and dS = -(sum over the cavities of a(C) p ln p d(ln p)). That sum has only
-// small terms in a cold state, where the derivative of the energy itself would cancel.
-double heat_capacity_of(const Branch& branch) {
+// If nothing but the species' own energies is finite, those only shift their values of mu.
+bool has_temperature(const Hamiltonian& hamiltonian) {
+  const auto differs = [](const ParticleType& a, const ParticleType& b) {
+    return a.species == b.species && a.energy != b.energy;
+  };
+  return std::ranges::adjacent_find(hamiltonian.types, differs) != hamiltonian.types.end() ||
+         std::ranges::any_of(hamiltonian.interactions(),
+                             [](const Interaction& term) { return term.energy != kHard; });
+}
+
+// At fixed density, C = T dS / dT, and dS = -(sum over the cavities of a(C) p ln p d(ln p)). That sum has
+// only small terms in a cold state, where the derivative of the energy itself would cancel.
+double heat_capacity_of(const Branch& branch, const Cooling& cooling) {
   const Functional& functional = *branch.functional;
-  const Slopes<double>& density = branch.density_slopes;
-  if (branch.field_slopes.by_beta.size() == 0) return NAN;
-  if (functional.set->largest_energy == 0) return 0;
-  const double shift = density.by_beta_mu != 0 ? -density.by_beta / density.by_beta_mu : 0;
-  const Column<double> fields = branch.field_slopes.by_beta + shift * branch.field_slopes.by_beta_mu;
+  if (!has_temperature(functional.set->hamiltonian())) return 0;
+  const double softness = branch.density_slopes.by_beta_mu;
+  const double shift = softness != 0 ? -cooling.density / softness : 0;
+  const Column<double> fields = cooling.fields + shift * branch.field_slopes.by_beta_mu;
   Probabilities<double> p;
   std::vector<double> changes;
   double slope = 0;
@@ -25,19 +35,19 @@ double heat_capacity_of(const Branch& branch) {
     p.update(*functional.set, block, branch.beta, branch.beta_mu, &branch.fields[term.first_column]);
     changes.resize(block.rows());
     for (int row = 0; row < block.rows(); ++row) {
-      changes[row] = shift * block.particles[row] - block.energy[row];
+      changes[row] = shift * block.particles[row] - branch.beta * block.energy[row] + block.bias(row);
       for (const auto& [column, groups] : block.occupied[row])
         changes[row] += fields[term.first_column + column] * groups;
     }
     double mean = 0;
     for (int row = 0; row < block.rows(); ++row) mean += p.value[row] * (changes[row] - changes[p.likeliest]);
-    const auto surprise = [&](int row) { return block.log_weight[row] - p.log[row]; };
+    const auto surprise = [&](int row) { return std::log(block.multiplicity[row]) - p.log[row]; };
     for (int row = 0; row < block.rows(); ++row) {
       slope += static_cast<double>(term.weight) * p.value[row] *
                (changes[row] - changes[p.likeliest] - mean) * (surprise(row) - surprise(p.likeliest));
     }
   }
-  return -branch.beta * slope / static_cast<double>(functional.norm()) + 0.0;
+  return -slope / static_cast<double>(functional.norm()) + 0.0;
 }
 
 // Branch::energy is another quantity if the axes are two chemical potentials.
@@ -129,9 +139,25 @@ Shape sites_by_density(const Branch& branch) {
   return sites;
 }
 
+Cooling cooling_of(Branch branch) {
+  const CavitySet& set = *branch.functional->set;
+  if (!has_temperature(set.hamiltonian())) return {0, Column<double>::Zero(branch.fields.size()), 0};
+  Cooling cooling{branch.beta * branch.density_slopes.by_beta, branch.beta * branch.field_slopes.by_beta,
+                  branch.beta * branch.energy};
+  if (set.reach.bias == 0) return cooling;
+  cooling.energy -= branch.entropy() - entropy_of(branch);
+  NewtonSystem<double> system(branch);
+  if (!system.evaluate()) return {NAN, NAN * cooling.fields, NAN};
+  system.linearise();
+  const auto [density, fields] = system.response_to_bias();
+  return {cooling.density + density, cooling.fields + fields, cooling.energy};
+}
+
 void describe_response(const Branch& branch, State& state) {
   const CavitySet& set = *branch.functional->set;
-  state.heat_capacity = set.crystal.plane.second_axis() ? NAN : heat_capacity_of(branch);
+  const bool has_slopes = branch.field_slopes.by_beta.size() > 0 && !set.crystal.plane.second_axis();
+  const Cooling cooling = has_slopes ? cooling_of(branch) : Cooling{NAN, {}, NAN};
+  state.heat_capacity = has_slopes ? heat_capacity_of(branch, cooling) : NAN;
   if (std::ranges::any_of(set.hamiltonian().species, &Species::held)) {  // Compressing would not hold them.
     state.compressibility = state.thermal_expansion = NAN;
     return;
@@ -140,9 +166,9 @@ void describe_response(const Branch& branch, State& state) {
   const Slopes<double>& slopes = branch.density_slopes;
   const double rho = branch.density;
   if (rho > 0) {
-    const double enthalpy = (branch.pressure + branch.beta * branch.energy) / rho;
+    const double enthalpy = (branch.pressure + cooling.energy) / rho;
     state.compressibility = slopes.by_beta_mu / rho / rho;
-    state.thermal_expansion = (branch.beta * slopes.by_beta + slopes.by_beta_mu * enthalpy) / rho;
+    state.thermal_expansion = (cooling.density + slopes.by_beta_mu * enthalpy) / rho;
   } else {  // An ideal gas too dilute for a double.
     state.compressibility = HUGE_VAL;
     state.thermal_expansion = 1;

@@ -81,6 +81,16 @@ std::vector<double> log_odds(const Branch& branch);
 /// The cell's sites, the most covered first.
 Shape sites_by_density(const Branch& branch);
 
+/// Derivatives by ln(beta) at a fixed common beta mu. The differences between the species' values of mu stay
+/// fixed, and not those of beta mu, which would depend on each species' zero of energy.
+struct Cooling {
+  double density = 0;
+  Column<double> fields;
+  double energy = 0;  ///< Minus that of beta p: beta times the energy, less the mean bias.
+};
+
+Cooling cooling_of(Branch branch);
+
 /// Fills in the compressibility, the thermal expansion and the heat capacity.
 void describe_response(const Branch& branch, State& state);
 

@@ -92,6 +92,15 @@ Path shade_incomplete_part(const Diagram& diagram, const DiagramPlane& plane, Fi
   return {first, second};
 }
 
+void draw_changes_of_rung(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
+  for (std::size_t n = 1; diagram.ladder && n < diagram.ladder->parts.size(); ++n) {
+    const double thermal = plane.thermal_at(diagram.ladder->parts[n].beta_min);
+    if (thermal < *plane.thermal.min || thermal > *plane.thermal.max) continue;
+    figure.line({plane.point(thermal, *plane.field.min), plane.point(thermal, *plane.field.max)},
+                {.legend = "the cavities change", .color = "#009e73", .size = 0.6, .dash = Dash::kDotted});
+  }
+}
+
 /// Returns the stable boundaries, and adds the points of all other lines to `clutter`.
 std::vector<Path> draw_lines(const Diagram& diagram, const DiagramPlane& plane, Figure& figure,
                              Path& clutter) {
@@ -177,6 +186,7 @@ Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
   const Path limit = shade_incomplete_part(diagram, plane, figure);
   if (plane.has_gaps) shade_gaps(diagram, plane, figure);
   shade_uncertainties(diagram, plane, figure);
+  draw_changes_of_rung(diagram, plane, figure);
   Path clutter;
   for (int n = 0; n <= 40 && !limit.empty(); ++n)
     clutter.push_back(

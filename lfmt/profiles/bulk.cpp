@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <set>
 
-#include "lfmt/diagram/mirror.hpp"
-#include "lfmt/ladder/climb.hpp"
-#include "lfmt/reports/engine.hpp"
+#include "lfmt/engine/engine.hpp"
+#include "lfmt/engine/solver.hpp"
+#include "lfmt/functional/candidates.hpp"
 #include "support/words.hpp"
 
 namespace lfmt::internal {
@@ -91,7 +91,7 @@ std::vector<std::vector<Domain>> domains_of(Functionals& functionals, const Bran
 BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
   const Equilibrium stable = theory.state(beta, beta_mu);
   checkpoint();
-  const SolverAt at = theory.engine().at(beta);
+  const SolverAt at = theory.engine().last_solver(beta);
   BulkPhases bulk{&at.solver.finder, {}, {}};
   for (const std::string& problem : stable.status.problems) {
     bulk.status.problems.push_back("in the bulk, " + problem);
@@ -105,14 +105,14 @@ BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
 }
 
 BulkPhases coexisting_phases(Theory& theory, double beta) {
-  const std::optional<Ladder> ladder =
-      is_auto(theory.model()) ? theory.isotherm(beta, {.curves = false}).ladder : std::nullopt;
-  const SolverAt at = theory.engine().at(beta);
+  const std::optional<Ladder> ladder = theory.isotherm(beta, {.curves = false}).ladder;
+  checkpoint();
+  const SolverAt at = theory.engine().last_solver(beta);
   BulkPhases bulk{&at.solver.finder, {}, {}};
   if (ladder) bulk.status.notes.push_back("auto chose " + options_text(ladder->chosen));
   const Window& window = theory.model().window;
-  const Scan scan = scan_with_symmetry(
-      *bulk.finder, isotherm_range(*bulk.finder, at.beta, window.beta_mu_min, window.beta_mu_max));
+  const Scan scan =
+      scan_window(at.solver, isotherm_range(*bulk.finder, at.beta, window.beta_mu_min, window.beta_mu_max));
   checkpoint();
   at.solver.reporter.write(scan.problems.all(), bulk.status);
   for (const Boundary& transition : scan.transitions) {

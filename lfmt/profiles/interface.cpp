@@ -3,9 +3,10 @@
 
 #include <algorithm>
 
+#include "lfmt/engine/engine.hpp"
+#include "lfmt/engine/solver.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/slab.hpp"
-#include "lfmt/reports/engine.hpp"
 
 namespace lfmt {
 namespace internal {

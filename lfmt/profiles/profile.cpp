@@ -6,9 +6,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/engine/engine.hpp"
+#include "lfmt/engine/solver.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/relaxation.hpp"
-#include "lfmt/reports/engine.hpp"
 #include "support/words.hpp"
 
 namespace lfmt {

@@ -10,12 +10,13 @@
 #include <numbers>
 #include <utility>
 
+#include "lfmt/engine/engine.hpp"
+#include "lfmt/engine/solver.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/bloch.hpp"
 #include "lfmt/profiles/descent.hpp"
 #include "lfmt/profiles/relaxation.hpp"
-#include "lfmt/reports/engine.hpp"
 
 namespace lfmt {
 namespace internal {

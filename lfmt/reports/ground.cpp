@@ -1,12 +1,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
-#include "lfmt/functional/energy_bound.hpp"
 #include "lfmt/ground.hpp"
-#include "lfmt/ladder/candidates.hpp"
-#include "lfmt/model/energy.hpp"
+#include "lfmt/ground/ground_search.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/namesakes.hpp"
 #include "lfmt/patterns/notation.hpp"
 #include "lfmt/patterns/pattern_names.hpp"
 
@@ -15,13 +16,8 @@ namespace lfmt {
 namespace internal {
 namespace {
 
-// Relative to the energies. Patterns have sums of the model's own numbers, and the programme is solved to
-// 1e-10.
+// Relative to the energies. Patterns have sums of the model's own numbers.
 constexpr double kSameEnergy = 1e-10;
-constexpr double kProofTolerance = 1e-7;
-// The largest Candidate::cost of cavities that are tried for a proof. Their programmes take a tenth of a
-// second.
-constexpr double kCostOfProof = 4e7;
 
 State frozen_state(const Crystal& crystal, const PatternList& list, const Pattern& pattern) {
   const Hamiltonian& hamiltonian = crystal.hamiltonian;
@@ -30,7 +26,12 @@ State frozen_state(const Crystal& crystal, const PatternList& list, const Patter
   const std::string name = pattern.is_empty() ? "empty" : name_of(crystal, list, pattern);
   state.phase = {
       name, name == "empty" ? "fluid" : name, pattern.cell_sites, crystal.model.lattice.vectors, {}};
-  if (name == "fluid") state.phase.name = "full";
+  if (name == "fluid") {
+    // It has all the symmetry, but where the basis sites differ, it may leave some of them empty.
+    const bool is_densest = pattern.density == list.patterns[list.ground_states.back()].density;
+    state.phase.name =
+        is_densest ? "full" : notation_of(crystal, {cell, std::vector<int>(pattern.cell_sites)});
+  }
   for (const PhaseName& given : crystal.model.phase_names) {
     if (is_same_structure(given.structure, state.phase.name)) state.phase.name = given.name;
   }
@@ -83,54 +84,26 @@ void count_equals(const PatternList& list, const std::vector<double>& changes, d
   }
 }
 
-// The bound is concave in mu, so where it meets a ground state at both ends of its range, it does in between.
-// At an infinite end only the density counts. Returns, for each end, whether the bound meets the ground
-// state.
-std::vector<bool> proved_ends(const Model& model, const PatternList& list, const std::vector<double>& changes,
-                              double scale) {
-  std::vector<bool> proved(changes.size() + 2);
-  proved.front() = true;  // No density is below zero.
-  for (const Candidate& candidate : candidate_rungs(model)) {
-    const FunctionalChoice& choice = candidate.choice;
-    if (std::ranges::count(proved, false) == 0) break;
-    if (choice.mean_field_tails || choice.consistency != kFullConsistency || candidate.cost > kCostOfProof)
-      continue;
-    Model rung = model;
-    rung.functional = choice;
-    const Functionals functionals(rung);
-    for (int n = 1; n < count(proved); ++n) {
-      const Pattern& below = list.patterns[list.ground_states[n - 1]];
-      const auto [beta, beta_mu] =
-          n <= count(changes) ? std::pair(1 / scale, changes[n - 1] / scale) : std::pair(0.0, 1.0);
-      const double value = beta * below.energy - beta_mu * below.density;
-      proved[n] = proved[n] || energy_bound(functionals.fluid(), beta, beta_mu) >
-                                   value - kProofTolerance * (1 + std::abs(beta_mu));
-    }
-  }
-  return proved;
+// Ground states of one symmetry are one phase to the theory, but here each has its own name.
+void tell_namesakes_apart(std::vector<GroundState>& states) {
+  std::map<std::string, int> seen;
+  for (GroundState& ground : states) ground.state.phase.name += numeral_of(seen[ground.state.phase.name]++);
 }
 
-}  // namespace
-}  // namespace internal
-
-GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites) {
-  using namespace internal;
-  Model plain = model;
-  plain.functional = {};
-  const Crystal crystal(plain);
-  const int limit = cell_limit(crystal, max_cell_sites);
-  const PatternList list(crystal, limit);
+void list_ground_states(const GroundSearch& search, GroundStates& result) {
+  const Crystal& crystal = search.crystal();
+  const PatternList& list = search.patterns();
+  const int limit = list.ground_cell_sites;
   const std::vector<double> changes = list.ground_state_changes();
-  const double scale = energy_scale(model) > 0 ? energy_scale(model) : 1;
-  const std::vector<bool> proved = proved_ends(plain, list, changes, scale);
-
-  GroundStates result{{}, {}, {limit, list.superlattices, count(list.patterns), count(list.patterns), 0}, {}};
+  const double scale = crystal.energy_scale() > 0 ? crystal.energy_scale() : 1;
+  result.search = {
+      list.max_cell_sites, list.superlattices, count(list.patterns), count(list.patterns), 0, limit};
   for (int n = 0; n < count(list.ground_states); ++n) {
     result.states.push_back({frozen_state(crystal, list, list.patterns[list.ground_states[n]]),
                              n > 0 ? changes[n - 1] + crystal.mu_origin : -kHard,
-                             n < count(changes) ? changes[n] + crystal.mu_origin : kHard,
-                             proved[n] && proved[n + 1]});
+                             n < count(changes) ? changes[n] + crystal.mu_origin : kHard});
   }
+  tell_namesakes_apart(result.states);
   count_equals(list, changes, scale, result.states);
   std::set<std::array<float, 2>> seen;
   for (const Pattern& pattern : list.patterns) {
@@ -142,6 +115,7 @@ GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites
   if (changes.empty())
     result.status.problems.push_back(
         fmt::format("no particle fits in a periodic cell of up to {} sites; search larger cells", limit));
+  for (int n = 0; n < count(result.states); ++n) result.states[n].proved = search.is_proved(n);
   if (!std::ranges::all_of(result.states, &GroundState::proved)) {
     result.status.notes.push_back(
         fmt::format("where a state is not proved, it is the best in cells of up to {} sites, and a larger "
@@ -154,6 +128,21 @@ GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites
     result.status.notes.emplace_back(
         "at zero temperature a fixed beta mu means mu = 0 for a held species, and no difference for the "
         "others; give a species an energy to shift its mu");
+}
+
+}  // namespace
+}  // namespace internal
+
+GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites,
+                           const TheoryOptions& options) {
+  using namespace internal;
+  GroundStates result;
+  run_limited(std::min(deadline_after(options.max_seconds, "max_seconds"),
+                       deadline_after(options.max_total_seconds, "max_total_seconds")),
+              options.threads, options.progress, result.status, [&] {
+                list_ground_states(
+                    GroundSearch(model, max_cell_sites ? max_cell_sites : options.max_cell_sites), result);
+              });
   return result;
 }
 

@@ -21,7 +21,8 @@ void Reporter::write(const std::vector<Problem>& problems, Status& status) const
   if (finder_->patterns().ground_states.size() == 1)
     status.problems.push_back(message({Cause::kNoSolidFits}, finder_->set(), max_cell_sites));
   for (const Problem& problem : problems)
-    status.problems.push_back(message(problem, finder_->set(), max_cell_sites));
+    status.problems.push_back(message(problem, finder_->set(), max_cell_sites) +
+                              (advises_ ? advice(problem.cause) : ""));
   finder_->add_notes(status);
 }
 

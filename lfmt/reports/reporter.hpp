@@ -4,15 +4,17 @@
 #include <vector>
 
 #include "lfmt/diagram/network.hpp"
+#include "lfmt/diagram/precise.hpp"
 #include "lfmt/phases/names.hpp"
-#include "lfmt/reports/precise.hpp"
 
 namespace lfmt::internal {
 
 /// Turns the solver's objects into the public results.
 class Reporter {
  public:
-  Reporter(PhaseFinder& finder, std::optional<int> digits) : finder_(&finder), digits_(digits) {}
+  /// `advises` is whether the user chose the cavities, and so could choose others.
+  Reporter(PhaseFinder& finder, std::optional<int> digits, bool advises)
+      : finder_(&finder), digits_(digits), advises_(advises) {}
 
   State state(const Branch& branch, bool is_modulated = false);
 
@@ -34,6 +36,7 @@ class Reporter {
 
   PhaseFinder* finder_;
   std::optional<int> digits_;
+  bool advises_;
 };
 
 }  // namespace lfmt::internal

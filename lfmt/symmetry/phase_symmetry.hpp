@@ -15,6 +15,8 @@ struct SymmetryElement {
   [[nodiscard]] Site operator()(const std::vector<Operation>& actions, const Site& site) const {
     return actions[operation](site) + shift;
   }
+
+  friend bool operator==(const SymmetryElement&, const SymmetryElement&) = default;
 };
 
 /// A periodic assignment of colours to typed objects, indexed by Superlattice::slot.

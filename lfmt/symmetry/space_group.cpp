@@ -93,6 +93,18 @@ std::optional<Operation> action_on_sites(const Lattice& lattice, const Isometry&
   return operation;
 }
 
+std::vector<std::pair<Vector, Operation>> translations_of(const Lattice& lattice) {
+  std::vector<std::pair<Vector, Operation>> translations;
+  for (const Isometry& isometry : lattice_isometries(lattice)) {
+    const bool leaves_layer =
+        lattice.dimension < 3 && std::abs(std::remainder(isometry.translation[2], 1.0)) > 1e-3;
+    if (isometry.rotation != kIdentity || leaves_layer) continue;
+    if (const std::optional<Operation> action = action_on_sites(lattice, isometry))
+      translations.emplace_back(isometry.translation, *action);
+  }
+  return translations;
+}
+
 std::vector<Operation> site_operations(const Lattice& lattice) {
   std::vector<Operation> operations;
   std::set<std::pair<Rotation, std::vector<Site>>> seen;  // Turning a flat layer over moves no site.

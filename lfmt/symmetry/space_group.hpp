@@ -29,6 +29,10 @@ std::optional<Site> site_at(const Lattice& lattice, const Vector& position);
 /// Nothing if some site has no image, which can happen at the edge of the tolerance.
 std::optional<Operation> action_on_sites(const Lattice& lattice, const Isometry& isometry);
 
+/// The translations inside its cell that keep the bare lattice, in fractions of its vectors, each with its
+/// action on the sites.
+std::vector<std::pair<Vector, Operation>> translations_of(const Lattice& lattice);
+
 /// The distinct actions of the bare lattice's symmetries on its sites.
 std::vector<Operation> site_operations(const Lattice& lattice);
 

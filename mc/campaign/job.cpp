@@ -45,6 +45,7 @@ std::string phase_at(const Model& model, double beta, double beta_mu) {
 Outcome run_job(const Job& job, const Control& control) {
   const auto run_sample = [&](const SampleOptions& options) {
     const Sample result = sample(job.model, options, control);
+    if (result.sites == 0) return Outcome{{}, result.status};
     return Outcome{{{"state",
                      {phase_at(job.model, options.beta, options.beta_mu)},
                      {options.beta},
@@ -83,10 +84,14 @@ std::vector<Outcome> run_share(const std::vector<Job>& jobs, const Control& cont
   const int count = ranks.share_of(jobs.size());
   std::vector<Outcome> outcomes(count);
   std::mutex progress;
-  in_parallel(count, control.threads, [&](int k) {
+  // Each job has what is left of the campaign's time, so that those that have ended are kept.
+  const auto deadline = lfmt::internal::deadline_after(control.max_seconds, "max_seconds");
+  const lfmt::internal::ThreadLimit threads(control.threads);
+  for_each_index(count, true, [&](int k) {
     const Job& job = jobs[k * ranks.count() + ranks.rank()];
     Control own = control;
-    own.threads = std::max(1, thread_count(control.threads) / count);
+    const std::chrono::duration<double> left = deadline - std::chrono::steady_clock::now();
+    if (control.max_seconds) own.max_seconds = std::max(left.count(), 1e-9);
     own.checkpoint = checkpoint_of(job, control);
     if (control.progress) {
       own.progress = [&](const std::string& message) {
@@ -135,7 +140,12 @@ Outcome outcome_of(const Coexistence& line, const GibbsDuhemOptions& options) {
 std::vector<Outcome> run_campaign(const Campaign& campaign, const Control& control, bool use_mpi) {
   const std::vector<Job>& jobs = campaign.jobs;
   const Ranks ranks(use_mpi);
-  for (const Job& job : jobs) check_job(job, control);
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    check_job(jobs[k], control);
+    const auto* triple = std::get_if<TripleJob>(&jobs[k].task);
+    if (triple != nullptr && std::max({triple->line, triple->located[0], triple->located[1]}) >= k)
+      throw InputError("job '" + jobs[k].name + "': a triple point needs three jobs that come before it");
+  }
   make_checkpoint_folder(control);
   std::vector<Outcome> outcomes =
       ranks.gathered(run_share(jobs, control, ranks), jobs.size()).value_or(std::vector<Outcome>());

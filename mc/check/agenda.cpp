@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 
 #include "mc/campaign/ranks.hpp"
@@ -37,6 +38,25 @@ std::string text_of(const TopQuestion& question) {
 std::string text_of(const MissedQuestion& question) {
   return fmt::format("other order at beta = {:.6g}, from beta mu = {:.6g}", question.beta,
                      question.beta_mus.front());
+}
+
+// The theory solves for its values to about nine digits, and the rest may differ from one machine to another.
+std::string digits_of(const std::vector<double>& values) {
+  return fmt::format("{:.9g}", fmt::join(values, " "));
+}
+
+std::string in_full(const TransitionQuestion& question) {
+  return digits_of({question.beta, question.beta_mu, question.limits[0], question.limits[1]});
+}
+
+std::string in_full(const StateQuestion& question) { return digits_of({question.beta, question.beta_mu}); }
+
+std::string in_full(const TopQuestion& question) {
+  return digits_of({question.beta, 1.0 * count(question.coexisting)});
+}
+
+std::string in_full(const MissedQuestion& question) {
+  return digits_of({question.beta}) + " " + digits_of(question.beta_mus);
 }
 
 /// A question as a chain of one step, so that a checkpoint keeps its answer.
@@ -91,14 +111,20 @@ struct Asker {
   Answer operator()(const TopQuestion& question) const {
     return ask([&] { return strips->top(question); }, [&] { return simulation.top(question); }, false);
   }
-  // Its evidence is empty if there is no such order. Otherwise its value is where that was first seen.
+  // It is confirmed if every place is plainly fluid. If there is order, its value is where that was first
+  // seen.
   Answer operator()(const MissedQuestion& question) const {
-    const auto search = [&] {
+    const auto search = [&]() -> std::optional<Answer> {
+      std::vector<double> open;
       for (const double beta_mu : question.beta_mus) {
-        if (const std::string order = strips->order_at(question.beta, beta_mu); !order.empty())
-          return std::optional(Answer{Verdict::kAbsent, CheckMethod::kStrip, order, true, {beta_mu, 0}});
+        const std::optional<std::string> order = strips->order_at(question.beta, beta_mu);
+        if (!order) open.push_back(beta_mu);
+        if (order && !order->empty())
+          return Answer{Verdict::kAbsent, CheckMethod::kStrip, *order, true, {beta_mu, 0}};
       }
-      return std::optional(Answer{Verdict::kConfirmed});
+      if (open.empty()) return Answer{Verdict::kConfirmed};
+      return Answer{.evidence = fmt::format("the cylinders are too narrow to tell at beta mu = {:.4g}",
+                                            fmt::join(open, ", "))};
     };
     return ask(
         search, [] { return Answer(); }, false);
@@ -116,22 +142,23 @@ class Agenda {
     if (crystal_.model.lattice.dimension == 2) cylinders_.emplace(crystal_);
   }
 
-  Answer answer(const Question& question, int threads) {
+  Answer answer(const Question& question) try {
     const std::string text = std::visit([](const auto& any) { return text_of(any); }, question);
+    lfmt::internal::checkpoint();
     Answer answer;
     double effort = options_.effort;
     for (int refinements = 0;; ++refinements, effort *= 4) {
       const std::string settings =
           fmt::format("check: {}, effort {}, seed {}", text, effort * share_, options_.seed);
       Control own = control_;
-      own.threads = threads;
-      if (!own.checkpoint.empty()) own.checkpoint /= fmt::format("{:016x}.checkpoint", hash_bytes(settings));
+
+      if (!own.checkpoint.empty()) own.checkpoint = checkpoint_of(question, settings);
       own.progress = [&](const std::string& message) { tell(fmt::format("{}: {}", text, message)); };
       Session session(model_, settings, own);
       std::optional<StripChecker> strips;
       if (cylinders_)
         strips.emplace(
-            StripChecker{*cylinders_, kEntries * effort * share_, threads, [&] { tell(text + ": strips"); }});
+            StripChecker{*cylinders_, kEntries * effort * share_, [&] { tell(text + ": strips"); }});
       const SimulationChecker simulation{model_, crystal_, session, kUpdates * effort * share_,
                                          options_.seed};
       answer = std::visit(Asker{strips ? &*strips : nullptr, simulation}, question);
@@ -143,9 +170,27 @@ class Agenda {
       if (is_enough || refinements == kMaxRefinements || std::holds_alternative<MissedQuestion>(question))
         return answer;
     }
+  } catch (const lfmt::internal::OutOfTime& late) {
+    return {Verdict::kUndecided, cylinders_ ? CheckMethod::kStrip : CheckMethod::kMonteCarlo, late.what()};
   }
 
  private:
+  // `settings` has only six digits of the question, and no window. So the first question that uses a file
+  // writes itself into it in full, and any other with the same settings gets a file of its own.
+  [[nodiscard]] std::filesystem::path checkpoint_of(const Question& question,
+                                                    const std::string& settings) const {
+    const auto path_of = [&](const std::string& key) {
+      return control_.checkpoint / fmt::format("{:016x}.checkpoint", hash_bytes(key));
+    };
+    const std::string whole = std::visit([](const auto& any) { return in_full(any); }, question);
+    Checkpoint first(path_of(settings), model_, settings);
+    if (const std::string* owner = first.find("question"))
+      return path_of(*owner == whole ? settings : settings + whole);
+    first.put("question", whole);
+    first.write();
+    return path_of(settings);
+  }
+
   void tell(const std::string& message) {
     const std::scoped_lock lock(progress_);
     if (control_.progress) control_.progress(message);
@@ -170,15 +215,16 @@ std::optional<std::vector<Answer>> answer_all(const Model& model, const std::vec
   std::vector<Answer> share(ranks.share_of(questions.size()));
   // A simulation has replicas for every thread, and a cylinder gains little from them.
   const bool is_plane = dimension_of(model) == 2 && !lfmt::internal::Hamiltonian(model).has_shapes();
-  const auto is_heavy = [](const Question& question) {
-    return !std::holds_alternative<MissedQuestion>(question);
-  };
-  const int threads = thread_count(control.threads);
-  const int heavy = std::max(1, static_cast<int>(std::ranges::count_if(questions, is_heavy)) / ranks.count());
-  in_parallel(count(share), is_plane ? threads : 1, [&](int k) {
-    share[k] = agenda.answer(questions[k * ranks.count() + ranks.rank()],
-                             is_plane ? std::max(1, threads / heavy) : threads);
-  });
+  using lfmt::internal::TimeLimit;
+  TimeLimit* const deadline = TimeLimit::current();
+  {
+    // A question that runs out of time is undecided, and the loop goes on to say so of the others.
+    const TimeLimit::Scope unlimited(nullptr);
+    for_each_index(count(share), is_plane, [&](int k) {
+      const TimeLimit::Scope scope(deadline);
+      share[k] = agenda.answer(questions[k * ranks.count() + ranks.rank()]);
+    });
+  }
   return ranks.gathered(share, questions.size());
 }
 

@@ -84,7 +84,7 @@ class Widths {
  private:
   Cylinder& at(int n) {
     checker_.pulse();
-    if (!cylinders_[n]) cylinders_[n] = checker_.cylinders.cylinder(widths[n], is_frozen_, checker_.threads);
+    if (!cylinders_[n]) cylinders_[n] = checker_.cylinders.cylinder(widths[n], is_frozen_);
     return cylinders_[n].value();
   }
 
@@ -412,7 +412,7 @@ std::optional<Answer> StripChecker::state(const StateQuestion& question) const {
   if (is_ordered && !is_as_expected)
     answer.evidence += fmt::format("; there is another order, with {} waves in {} cells",
                                    widest->slowest().waves, series.widths.back());
-  if (const std::string other = is_disordered ? order_at(question.beta, question.beta_mu) : "";
+  if (const std::string other = is_disordered ? order_at(question.beta, question.beta_mu).value_or("") : "";
       !other.empty()) {
     answer.evidence += "; but there is " + other;
     if (is_as_expected) answer.verdict = Verdict::kAbsent;
@@ -465,12 +465,14 @@ std::optional<Answer> StripChecker::top(const TopQuestion& question) const {
   return answer;
 }
 
-std::string StripChecker::order_at(double beta, double beta_mu) const {
+std::optional<std::string> StripChecker::order_at(double beta, double beta_mu) const {
+  int fluid_periods = 0;
   for (const int period : {4, 3}) {
     Widths series(*this, period, kShareForTop, 2, beta);
     if (series.widths.size() < 2) continue;
     const std::optional<CylinderState> wide =
         series.solve(series.last(), beta, beta_mu, all_waves(series.widths.back()));
+    if (wide && wide->slowest().scaled_gap > kOrderedGap) ++fluid_periods;
     if (!wide || wide->slowest().scaled_gap > kOrderedGap) continue;
     const std::optional<CylinderState> narrow =
         series.solve(series.last() - 1, beta, beta_mu, all_waves(series.widths[series.last() - 1]));
@@ -479,7 +481,7 @@ std::string StripChecker::order_at(double beta, double beta_mu) const {
       continue;
     return fmt::format("order with {} waves in {} cells", wide->slowest().waves, series.widths.back());
   }
-  return "";
+  return fluid_periods == 2 ? std::optional<std::string>("") : std::nullopt;
 }
 
 }  // namespace lfmt::mc::internal

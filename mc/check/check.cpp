@@ -5,12 +5,14 @@
 #include <numeric>
 #include <set>
 
+#include "lfmt/engine/engine.hpp"
 #include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
 #include "mc/check.hpp"
 #include "mc/check/agenda.hpp"
+#include "mc/run/session.hpp"
 #include "support/number.hpp"
 
 namespace lfmt::mc {
@@ -67,8 +69,12 @@ class Inquiry {
       const auto& [low, high] = all[n].states;
       const std::array limits{n > 0 ? all[n - 1].states[0].beta_mu : low.beta_mu - kOpenReach,
                               n + 1 < count(all) ? all[n + 1].states[0].beta_mu : low.beta_mu + kOpenReach};
-      add(TransitionQuestion{{expected(low), expected(high)}, isotherm.beta, low.beta_mu, limits},
-          result.transitions.size());
+      if (const std::optional<std::size_t> image = image_of(isotherm.beta, low.beta_mu)) {
+        mirrored_.emplace_back(result.transitions.size(), *image);
+      } else {
+        add(TransitionQuestion{{expected(low), expected(high)}, isotherm.beta, low.beta_mu, limits},
+            result.transitions.size());
+      }
       result.transitions.push_back(
           {{low.phase.name, high.phase.name}, isotherm.beta, low.beta_mu, all[n].kind});
     }
@@ -77,7 +83,12 @@ class Inquiry {
   // At even steps of the density, where the theory has a fluid and no transition is near.
   void add_search_for_order(const Isotherm& isotherm) {
     constexpr double kNear = 1;
-    if (crystal_.model.lattice.dimension != 2 || isotherm.states.empty()) return;
+    if (crystal_.model.lattice.dimension != 2) {
+      const std::string note = "in three dimensions, order that the theory lacks is not looked for";
+      if (std::ranges::count(result.status.notes, note) == 0) result.status.notes.push_back(note);
+      return;
+    }
+    if (isotherm.states.empty()) return;
     MissedQuestion question{isotherm.beta, {}};
     const double step = isotherm.states.back().density / (kPlacesForMissedOrder + 1);
     double next = step;
@@ -126,8 +137,7 @@ class Inquiry {
         continue;
       seen.push_back(&top);
       TopQuestion question{{phase_named(line.phases[0]), phase_named(line.phases[1])}, top.beta, top.beta_mu};
-      if (const auto axis = crystal_.given.particle_hole_axis(); axis && is_here(top.beta, top.beta * *axis))
-        question.axis = axis;
+      if (axis_ && is_here(top.beta, top.beta * *axis_)) question.axis = axis_;
       if (is_end) question.coexisting = {question.phases[0], question.phases[1]};
       // The true critical point may lie where the line meets a solid.
       const LinePoint& foot = *std::ranges::max_element(line.points, {}, &LinePoint::beta);
@@ -149,6 +159,13 @@ class Inquiry {
     result.is_first_rank = answers.has_value();
     for (std::size_t n = 0; answers && n < questions_.size(); ++n)
       std::visit([&](const auto& question) { write(question, places_[n], (*answers)[n]); }, questions_[n]);
+    for (const auto& [place, image] : mirrored_) {
+      CheckedTransition& transition = result.transitions[place];
+      transition.found = result.transitions[image].found;
+      if (transition.found.value)
+        transition.found.value->mean = 2 * transition.beta * axis_.value() - transition.found.value->mean;
+      transition.found.evidence.insert(0, "by symmetry between particles and holes: ");
+    }
     return std::move(result);
   }
 
@@ -157,6 +174,17 @@ class Inquiry {
     const auto found =
         std::ranges::find(diagram.phases, "fluid", [](const State& state) { return state.phase.structure; });
     return found == diagram.phases.end() ? "" : found->phase.name;
+  }
+
+  // The transition that the symmetry between particles and holes takes to one at this place, if it is listed.
+  [[nodiscard]] std::optional<std::size_t> image_of(double beta, double beta_mu) const {
+    constexpr double kSameBetaMu = 1e-6;
+    for (std::size_t n = 0; axis_ && n < result.transitions.size(); ++n) {
+      const CheckedTransition& other = result.transitions[n];
+      if (other.beta == beta && std::abs(other.theory_beta_mu + beta_mu - 2 * beta * *axis_) < kSameBetaMu)
+        return n;
+    }
+    return std::nullopt;
   }
 
   void add(const Question& question, std::size_t place) {
@@ -222,6 +250,11 @@ class Inquiry {
   }
 
   void write(const MissedQuestion& question, std::size_t /*place*/, const Answer& answer) {
+    if (answer.verdict == Verdict::kUndecided) {
+      result.status.notes.push_back(
+          fmt::format("at beta = {:.6g}, order that the theory lacks has not been ruled out: {}",
+                      question.beta, answer.evidence));
+    }
     if (answer.verdict != Verdict::kAbsent) return;
     result.missed.push_back(
         fmt::format("at beta = {:.6g}, beta mu = {:.6g}, where the theory has a fluid, there is {}",
@@ -231,11 +264,13 @@ class Inquiry {
   const Model& model_;
   const CheckOptions& options_;
   lfmt::internal::Crystal crystal_;
+  std::optional<double> axis_ = crystal_.given.particle_hole_axis();
+  std::vector<std::pair<std::size_t, std::size_t>> mirrored_;  // Transitions, each with its image.
   std::vector<Question> questions_;
   std::vector<std::size_t> places_;  // Of each in its list of the result.
 };
 
-std::set<double> betas_of_tables(const Model& model, const Diagram& diagram) {
+std::set<double> betas_of_tables(const Model& model, const Diagram& diagram, Status& status) {
   std::set<double> betas;
   for (const std::filesystem::path& path : model.tables) {
     for (const TableEntry& entry : read_simulation_table(path, model).entries) {
@@ -243,12 +278,17 @@ std::set<double> betas_of_tables(const Model& model, const Diagram& diagram) {
         betas.insert(entry.beta.value);
     }
   }
-  return betas.size() <= kMostTableIsotherms ? betas : std::set<double>();
+  if (betas.size() <= kMostTableIsotherms) return betas;
+  status.notes.push_back(
+      fmt::format("the model's tables have {} temperatures, and checking more than {} would take too long, "
+                  "so the usual few are checked instead; give a temperature, or a narrower window",
+                  betas.size(), kMostTableIsotherms));
+  return {};
 }
 
-std::set<double> betas_to_check(const Model& model, const Diagram& diagram) {
+std::set<double> betas_to_check(const Model& model, const Diagram& diagram, Status& status) {
   if (diagram.athermal) return {1};
-  std::set<double> betas = betas_of_tables(model, diagram);
+  std::set<double> betas = betas_of_tables(model, diagram, status);
   if (!betas.empty()) return betas;
   const double energy = energy_scale(model);
   double hottest = kHard;
@@ -262,8 +302,10 @@ std::set<double> betas_to_check(const Model& model, const Diagram& diagram) {
     for (const double share : kCheckedTemperatures)
       betas.insert(parse_number(fmt::format("{:.3g}", hottest / share)).value());
   }
-  std::erase_if(betas, [&](double beta) { return beta < diagram.beta_min || beta > diagram.beta_max; });
-  return betas;
+  // The edge of the window stands in for those that lie beyond it.
+  std::set<double> inside;
+  for (const double beta : betas) inside.insert(std::clamp(beta, diagram.beta_min, diagram.beta_max));
+  return inside;
 }
 
 /// The stretch of one phase on an isotherm. A region is checked in the middle of its widest.
@@ -297,68 +339,101 @@ std::string name_of(Verdict verdict) {
 }
 std::string name_of(CheckMethod method) { return method == CheckMethod::kStrip ? "strip" : "mc"; }
 
+namespace {
+
+// The theory's limit on all its calls together is one on the check as well.
+Control limits_of(const Theory& theory, Control control) {
+  if (const std::optional<double> left = theory.engine().seconds_left())
+    control.max_seconds = std::min(*left, control.max_seconds.value_or(kHard));
+  return control;
+}
+
+}  // namespace
+
 Check check_state(Theory& theory, double beta, double beta_mu, const CheckOptions& options,
                   const Control& control) {
-  internal::Inquiry inquiry(theory.model(), options);
-  const Equilibrium equilibrium = theory.state(beta, beta_mu);
-  inquiry.add_status(equilibrium.status);
-  // Where the theory has no state, the density can still be measured.
-  State fluid{
-      .phase = {"fluid", "fluid", 1, lfmt::internal::Crystal(theory.model()).model.lattice.vectors, {}},
-      .beta = beta,
-      .beta_mu = beta_mu,
-      .density = NAN};
-  inquiry.add_state(equilibrium.states.empty() ? fluid : equilibrium.states.front());
-  return inquiry.finish(control);
+  return internal::within_limits<Check>(limits_of(theory, control), [&] {
+    internal::Inquiry inquiry(theory.model(), options);
+    const Equilibrium equilibrium = theory.state(beta, beta_mu);
+    inquiry.add_status(equilibrium.status);
+    // Where the theory has no state, the density can still be measured.
+    State fluid{
+        .phase = {"fluid", "fluid", 1, lfmt::internal::Crystal(theory.model()).model.lattice.vectors, {}},
+        .beta = beta,
+        .beta_mu = beta_mu,
+        .density = NAN};
+    inquiry.add_state(equilibrium.states.empty() ? fluid : equilibrium.states.front());
+    return inquiry.finish(control);
+  });
 }
 
 Check check_isotherm(Theory& theory, double beta, const CheckOptions& options, const Control& control) {
-  internal::Inquiry inquiry(theory.model(), options);
-  const Isotherm& isotherm = inquiry.result.isotherm.emplace(
-      theory.isotherm(beta, {options.window.beta_mu_min, options.window.beta_mu_max}));
-  inquiry.add_status(isotherm.status);
-  inquiry.add_transitions(isotherm);
-  inquiry.add_search_for_order(isotherm);
-  return inquiry.finish(control);
+  return internal::within_limits<Check>(limits_of(theory, control), [&] {
+    internal::Inquiry inquiry(theory.model(), options);
+    const Isotherm& isotherm = inquiry.result.isotherm.emplace(
+        theory.isotherm(beta, {options.window.beta_mu_min, options.window.beta_mu_max}));
+    inquiry.add_status(isotherm.status);
+    inquiry.add_transitions(isotherm);
+    inquiry.add_search_for_order(isotherm);
+    return inquiry.finish(control);
+  });
 }
 
 Check check_diagram(Theory& theory, const CheckOptions& options, const Control& control) {
-  using namespace internal;
-  Inquiry inquiry(theory.model(), options);
-  const Diagram& diagram = inquiry.result.diagram.emplace(theory.diagram({.window = options.window}));
-  inquiry.add_status(diagram.status);
-  // With "auto", the rung of the diagram serves for its isotherms too.
-  Model model = theory.model();
-  std::optional<Theory> chosen;
-  if (diagram.ladder) model.functional = diagram.ladder->chosen;
-  Theory& same = diagram.ladder ? chosen.emplace(model) : theory;
+  return internal::within_limits<Check>(limits_of(theory, control), [&] {
+    using namespace internal;
+    Inquiry inquiry(theory.model(), options);
+    const Diagram& diagram = inquiry.result.diagram.emplace(theory.diagram({.window = options.window}));
+    inquiry.add_status(diagram.status);
+    const Model& model = theory.model();
 
-  if (!diagram.athermal) inquiry.add_tops(diagram);
-  std::map<std::string, Stretch> widest;
-  const std::set<double> betas = betas_to_check(model, diagram);
-  const std::size_t stride = 1 + betas.size() / kCheckedBetas.size();
-  std::size_t number = 0;
-  for (const double beta : betas) {
-    const Isotherm isotherm = same.isotherm(beta, {options.window.beta_mu_min, options.window.beta_mu_max});
-    inquiry.add_status(isotherm.status);
-    inquiry.add_transitions(isotherm);
-    if (number++ % stride == 0) inquiry.add_search_for_order(isotherm);
-    add_stretches(isotherm, energy_scale(model), widest);
-    if (diagram.athermal) inquiry.result.isotherm = isotherm;
-  }
-  for (const State& typical : diagram.phases) {
-    const auto stretch = widest.find(typical.phase.name);
-    const Equilibrium middle =
-        stretch == widest.end() ? Equilibrium() : same.state(stretch->second.beta, stretch->second.beta_mu);
-    inquiry.add_state(middle.states.empty() ? typical : middle.states.front());
-  }
-  if (diagram.points.size() >
-      static_cast<std::size_t>(std::ranges::count_if(
-          inquiry.result.points, [](const CheckedPoint& point) { return point.kind != "top"; })))
-    inquiry.result.status.notes.emplace_back(
-        "of the special points, only the tops of lines and the critical ones are located, and in two "
-        "dimensions the tricritical");
-  return inquiry.finish(control);
+    // With "auto", each part of the diagram keeps its rung for its isotherms.
+    std::map<const LadderPart*, Theory> rungs;
+    const auto theory_at = [&](double beta) -> Theory& {
+      if (!diagram.ladder) return theory;
+      const std::vector<LadderPart>& parts = diagram.ladder->parts;
+      const LadderPart& part = *std::find_if(parts.begin(), parts.end() - 1,
+                                             [&](const LadderPart& one) { return beta <= one.beta_max; });
+      Model rung = model;
+      rung.functional = part.functional;
+      return rungs.try_emplace(&part, rung, theory.engine().options).first->second;
+    };
+    if (!diagram.athermal) inquiry.add_tops(diagram);
+    std::map<std::string, Stretch> widest;
+    const std::set<double> betas = betas_to_check(model, diagram, inquiry.result.status);
+    const std::size_t stride = 1 + betas.size() / kCheckedBetas.size();
+    std::size_t number = 0;
+    for (const double beta : betas) {
+      const Isotherm isotherm =
+          theory_at(beta).isotherm(beta, {options.window.beta_mu_min, options.window.beta_mu_max});
+      inquiry.add_status(isotherm.status);
+      inquiry.add_transitions(isotherm);
+      if (number++ % stride == 0) inquiry.add_search_for_order(isotherm);
+      add_stretches(isotherm, energy_scale(model), widest);
+      if (diagram.athermal) inquiry.result.isotherm = isotherm;
+    }
+    for (const State& typical : diagram.phases) {
+      const auto stretch = widest.find(typical.phase.name);
+      const Equilibrium middle =
+          stretch == widest.end()
+              ? Equilibrium()
+              : theory_at(stretch->second.beta).state(stretch->second.beta, stretch->second.beta_mu);
+      // A typical state may lie on a line, where no one phase can be measured.
+      if (!middle.states.empty() || diagram.lines.empty()) {
+        inquiry.add_state(middle.states.empty() ? typical : middle.states.front());
+      } else {
+        inquiry.result.status.notes.push_back(fmt::format(
+            "{} lies on none of the isotherms that were checked, so no state of it was", typical.phase.name));
+      }
+    }
+    if (diagram.points.size() >
+        static_cast<std::size_t>(std::ranges::count_if(
+            inquiry.result.points, [](const CheckedPoint& point) { return point.kind != "top"; })))
+      inquiry.result.status.notes.emplace_back(
+          "of the special points, only the tops of lines and the critical ones are located, and in two "
+          "dimensions the tricritical");
+    return inquiry.finish(control);
+  });
 }
 
 std::vector<TableEntry> table_entries(const Check& check, const Model& model) {

@@ -37,7 +37,7 @@ std::vector<int> Cylinders::widths(int period, double entries, int least, bool i
   return found;
 }
 
-Cylinder Cylinders::cylinder(int width, bool is_frozen, int threads) {
+Cylinder Cylinders::cylinder(int width, bool is_frozen) {
   constexpr double kTolerance = 1e-7;  // The error of an eigenvalue of the balanced matrix is far below this.
   std::unique_lock lock(mutex_);
   Stored& stored = matrices_[{width, is_frozen}];
@@ -45,7 +45,7 @@ Cylinder Cylinders::cylinder(int width, bool is_frozen, int threads) {
   std::call_once(stored.once, [&] {
     stored.matrix = std::make_shared<TransferMatrix>(CylinderRows(crystal_, around_, width, is_frozen));
   });
-  return {crystal_, stored.matrix, threads, kTolerance};
+  return {crystal_, stored.matrix, kTolerance};
 }
 
 }  // namespace lfmt::mc::internal

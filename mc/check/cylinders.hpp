@@ -25,7 +25,7 @@ class Cylinders {
   std::vector<int> widths(int period, double entries, int least, bool is_frozen);
 
   /// At infinite beta, call its members with a beta of 0.
-  Cylinder cylinder(int width, bool is_frozen, int threads);
+  Cylinder cylinder(int width, bool is_frozen);
 
  private:
   struct Stored {

@@ -1,6 +1,5 @@
 #include "mc/methods/expectation.hpp"
 
-#include "lfmt/ladder/climb.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/theory.hpp"
 
@@ -8,9 +7,10 @@ namespace lfmt::mc::internal {
 
 std::optional<State> expected_state(Model model, double beta, double beta_mu) try {
   using lfmt::internal::TimeLimit;
-  if (lfmt::internal::is_auto(model)) model.functional = {};
+  constexpr double kWorkOfGuess = 3e9;  // A second or two, which is little beside a simulation.
+  if (model.functional.recipe == "auto") model.functional = {};
   model.functional.mean_field_tails = true;
-  TimeLimit limit(lfmt::internal::kWorkForState, "");
+  TimeLimit limit(kWorkOfGuess, "");
   const TimeLimit::Scope scope(&limit);
   const Equilibrium equilibrium = Theory(model).state(beta, beta_mu);
   if (!equilibrium.status.complete() || equilibrium.states.empty()) return std::nullopt;

@@ -92,21 +92,23 @@ FreeEnergy flat(const Model& model, const FlatOptions& options, const std::vecto
   for (const double beta_mu : beta_mus) {
     if (!std::isfinite(beta_mu)) throw InputError(fmt::format("beta_mu is {}; it must be finite", beta_mu));
   }
-  Session session(model, checked_settings(model, options), control);
-  const System system(model, parse_box(model, options.cells), options.beta);
-  const Pattern pattern = parse_pattern(model, options.phase);
-  FlatRun run = flat_run("flat histogram", system, pattern, options.cyclic);
-  if (options.max_density) run.top = static_cast<int>(*options.max_density * system.sites() + 1e-6);
-  run.sweeps = options.sweeps;
-  run.replicas = options.replicas;
+  return internal::within_limits<FreeEnergy>(control, [&] {
+    Session session(model, checked_settings(model, options), control);
+    const System system(model, parse_box(model, options.cells), options.beta);
+    const Pattern pattern = parse_pattern(model, options.phase);
+    FlatRun run = flat_run("flat histogram", system, pattern, options.cyclic);
+    if (options.max_density) run.top = static_cast<int>(*options.max_density * system.sites() + 1e-6);
+    run.sweeps = options.sweeps;
+    run.replicas = options.replicas;
 
-  FreeEnergy result = analyse(run, simulate(session, std::vector{run}, options.seed).front(), beta_mus);
-  session.flush();
-  if (!system.box.fits(pattern.cell)) {
-    result.status.notes.push_back(misfit_message(system.box, pattern, model.lattice.dimension));
-  }
-  result.cpu_seconds = session.cpu_seconds();
-  return result;
+    FreeEnergy result = analyse(run, simulate(session, std::vector{run}, options.seed).front(), beta_mus);
+    session.flush();
+    if (!system.box.fits(pattern.cell)) {
+      result.status.notes.push_back(misfit_message(system.box, pattern, model.lattice.dimension));
+    }
+    result.cpu_seconds = session.cpu_seconds();
+    return result;
+  });
 }
 
 }  // namespace lfmt::mc

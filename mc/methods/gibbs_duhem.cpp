@@ -172,12 +172,14 @@ std::optional<CoexistencePoint> congruent_point(const std::vector<CoexistencePoi
 }  // namespace
 
 Coexistence gibbs_duhem(const Model& model, const GibbsDuhemOptions& options, const Control& control) {
-  internal::Session session(model, checked_settings(model, options), control);
-  Coexistence line = LineIntegrator(model, options, session).integrate();
-  session.flush();
-  line.congruent = congruent_point(line.points);
-  line.cpu_seconds = session.cpu_seconds();
-  return line;
+  return internal::within_limits<Coexistence>(control, [&] {
+    internal::Session session(model, checked_settings(model, options), control);
+    Coexistence line = LineIntegrator(model, options, session).integrate();
+    session.flush();
+    line.congruent = congruent_point(line.points);
+    line.cpu_seconds = session.cpu_seconds();
+    return line;
+  });
 }
 
 }  // namespace lfmt::mc

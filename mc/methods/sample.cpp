@@ -178,9 +178,15 @@ void add_cautions(const Model& model, SampleOptions options, Control control, Sa
 }  // namespace
 
 Sample sample(const Model& model, const SampleOptions& options, const Control& control) {
-  Sample result = sample_from_start(model, options, control);
-  if (options.cautions) add_cautions(model, options, control, result);
-  return result;
+  return internal::within_limits<Sample>(control, [&] {
+    Sample result = sample_from_start(model, options, control);
+    try {
+      if (options.cautions) add_cautions(model, options, control, result);
+    } catch (const lfmt::internal::OutOfTime&) {
+      result.status.notes.emplace_back("no time was left to check whether this state is metastable");
+    }
+    return result;
+  });
 }
 
 std::vector<Vector> site_positions(const Model& model, const std::string& cells) {

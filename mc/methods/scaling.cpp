@@ -47,17 +47,20 @@ double density_exponent(const Model& model, const LocateOptions& options, double
 }  // namespace internal
 
 Location locate(const Model& model, const LocateOptions& options, const Control& control) {
-  internal::Session session(model, checked_settings(model, options), control);
-  Location result = options.estimator == Estimator::kPeak ? locate_by_peak(model, options, session)
-                                                          : locate_by_crossing(model, options, session);
-  const auto& [low, high] = result.density;
-  if (options.first_order && result.beta_mu && high.mean - low.mean < 2 * std::hypot(low.error, high.error)) {
-    result.status.problems.emplace_back(
-        "the two densities agree within their errors, so the transition may not be first order");
-  }
-  session.flush();
-  result.cpu_seconds = session.cpu_seconds();
-  return result;
+  return internal::within_limits<Location>(control, [&] {
+    internal::Session session(model, checked_settings(model, options), control);
+    Location result = options.estimator == Estimator::kPeak ? locate_by_peak(model, options, session)
+                                                            : locate_by_crossing(model, options, session);
+    const auto& [low, high] = result.density;
+    if (options.first_order && result.beta_mu &&
+        high.mean - low.mean < 2 * std::hypot(low.error, high.error)) {
+      result.status.problems.emplace_back(
+          "the two densities agree within their errors, so the transition may not be first order");
+    }
+    session.flush();
+    result.cpu_seconds = session.cpu_seconds();
+    return result;
+  });
 }
 
 }  // namespace lfmt::mc

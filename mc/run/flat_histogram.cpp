@@ -120,7 +120,7 @@ std::vector<FlatHistograms> simulate(Session& session, const std::vector<FlatRun
   for (const FlatRun& run : runs) tables.emplace_back(run.system);
 
   std::vector<WeightedChain::State> starts(count);
-  in_parallel(count, session.threads(), [&](int task) {
+  for_each_index(count, true, [&](int task) {
     const int k = count - 1 - task;
     WangLandauChain chain(runs[k], tables[k], seed);
     session.run(runs[k].name, "weights", chain);
@@ -135,7 +135,7 @@ std::vector<FlatHistograms> simulate(Session& session, const std::vector<FlatRun
                        std::vector<Visits>(replicas), std::vector<long>(replicas)});
     for (int replica = 0; replica < replicas; ++replica) tasks.push_back({k, replica});
   }
-  in_parallel(static_cast<int>(tasks.size()), session.threads(), [&](int task) {
+  for_each_index(static_cast<int>(tasks.size()), true, [&](int task) {
     const auto [k, replica] = tasks[tasks.size() - 1 - task];
     const std::string name = fmt::format("{}, replica {} of {}", runs[k].name, replica + 1, runs[k].replicas);
     FixedWeightChain chain(runs[k], tables[k], starts[k], Random::stream(seed, name));

@@ -124,7 +124,7 @@ std::vector<Record> simulate(Session& session, const std::vector<Run>& runs, std
   }
 
   // Callers list the longest runs last, and threads are best used by starting with those.
-  in_parallel(static_cast<int>(groups.size()), session.threads(), [&](int task) {
+  for_each_index(static_cast<int>(groups.size()), true, [&](int task) {
     ReplicaGroup& group = groups[groups.size() - 1 - task];
     const Run& run = runs[group.run];
     ReplicaChain chain(run, group.first, group.count, seed);

@@ -1,13 +1,9 @@
 #include "mc/run/session.hpp"
-#include "support/system.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <atomic>
 #include <ctime>
-#include <exception>
-#include <thread>
 
 namespace lfmt::mc::internal {
 namespace {
@@ -19,28 +15,6 @@ double seconds_on(clockid_t clock) {
 }
 
 }  // namespace
-
-int thread_count(int threads) { return threads > 0 ? threads : usable_cores(); }
-
-void in_parallel(int count, int threads, const std::function<void(int)>& task) {
-  std::atomic<int> next = 0;
-  std::once_flag first_failure;
-  std::exception_ptr failure;
-  const auto work = [&] {
-    try {
-      for (int i = next++; i < count; i = next++) task(i);
-    } catch (...) {
-      next = count;
-      std::call_once(first_failure, [&] { failure = std::current_exception(); });
-    }
-  };
-  {
-    std::vector<std::jthread> others;
-    for (int k = 1; k < std::min(thread_count(threads), count); ++k) others.emplace_back(work);
-    work();
-  }
-  if (failure) std::rethrow_exception(failure);
-}
 
 Session::Session(const Model& model, const std::string& settings, Control control)
     : control_(std::move(control)),
@@ -74,6 +48,7 @@ void Session::save(const std::string& key, std::string bytes, bool at_once) {
 }
 
 void Session::report(const std::string& name, double done) {
+  lfmt::internal::checkpoint();
   if (!control_.progress) return;
   const std::scoped_lock lock(mutex_);
   control_.progress(fmt::format("{}: {}%", name, static_cast<int>(100 * done)));

@@ -5,18 +5,29 @@
 #include <mutex>
 #include <string>
 
+#include "lfmt/numerics/parallel.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 #include "mc/options.hpp"
 #include "mc/run/archive.hpp"
 #include "mc/run/checkpoint.hpp"
 
 namespace lfmt::mc::internal {
 
-/// `threads`, or for 0 the number of cores.
-int thread_count(int threads);
+using lfmt::internal::for_each_index;
 
-/// Calls task(0) ... task(count - 1), in that order, on up to `threads` threads. After
-/// an exception no more are started, and it is thrown again here.
-void in_parallel(int count, int threads, const std::function<void(int)>& task);
+/// Runs a simulation within the limits of `control`. If the time runs out, the result has nothing but a
+/// status that says so.
+template <class Result>
+Result within_limits(const Control& control, const std::function<Result()>& simulate) {
+  Result result;
+  Status timing;
+  lfmt::internal::run_limited(lfmt::internal::deadline_after(control.max_seconds, "max_seconds"),
+                              control.threads, nullptr, timing, [&] { result = simulate(); });
+  for (const std::string& problem : timing.problems)
+    result.status.problems.push_back(
+        problem + (control.checkpoint.empty() ? "" : "; the checkpoint has what was done"));
+  return result;
+}
 
 /// For a run of many parts, whose checkpoint is a folder.
 void make_checkpoint_folder(const Control& control);
@@ -29,7 +40,6 @@ class Session {
  public:
   Session(const Model& model, const std::string& settings, Control control);
 
-  [[nodiscard]] int threads() const { return control_.threads; }
   [[nodiscard]] double cpu_seconds() const { return cpu_seconds_; }
 
   /// Runs a chain to its end, from where the checkpoint left it. `chain` has the members

@@ -31,9 +31,8 @@ constexpr double kTurn = 2 * std::numbers::pi;
 
 }  // namespace
 
-Cylinder::Cylinder(const Crystal& crystal, std::shared_ptr<const TransferMatrix> matrix, int threads,
-                   double tolerance)
-    : crystal_(&crystal), matrix_(std::move(matrix)), threads_(threads), tolerance_(tolerance) {}
+Cylinder::Cylinder(const Crystal& crystal, std::shared_ptr<const TransferMatrix> matrix, double tolerance)
+    : crystal_(&crystal), matrix_(std::move(matrix)), tolerance_(tolerance) {}
 
 void Cylinder::set_weights() {
   weights_.resize(log_weights_.size());
@@ -66,7 +65,7 @@ std::vector<std::vector<double>> Cylinder::log_powers(bool is_left) {
     if (is_left) {
       matrix_->multiply_transposed(weights_, vector);
     } else {
-      matrix_->multiply(weights_, vector, room_, threads_);
+      matrix_->multiply(weights_, vector, room_);
     }
     const double growth = std::ranges::max(vector);
     if (!std::isnormal(growth)) return {};
@@ -185,7 +184,7 @@ std::optional<CylinderState> Cylinder::solve(double beta, double beta_mu, const 
     for (const auto& [number, solver] : solvers) {
       if (!solver.is_done()) add_to_states(number, solver.next(), false, vector);
     }
-    matrix_->multiply(weights_, vector, room_, threads_);
+    matrix_->multiply(weights_, vector, room_);
     for (auto& [number, solver] : solvers) {
       if (!solver.is_done()) solver.extend(from_states(number, vector, false));
     }

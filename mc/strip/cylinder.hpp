@@ -40,8 +40,7 @@ struct CylinderAverages {
 class Cylinder {
  public:
   /// The crystal must outlive it. At zero temperature the matrix has only hard cores, and beta is given as 0.
-  Cylinder(const Crystal& crystal, std::shared_ptr<const TransferMatrix> matrix, int threads,
-           double tolerance);
+  Cylinder(const Crystal& crystal, std::shared_ptr<const TransferMatrix> matrix, double tolerance);
 
   void set_tolerance(double tolerance) { tolerance_ = tolerance; }
   [[nodiscard]] const CylinderRows& rows() const { return matrix_->rows(); }
@@ -65,7 +64,6 @@ class Cylinder {
 
   const Crystal* crystal_;
   std::shared_ptr<const TransferMatrix> matrix_;
-  int threads_;
   double tolerance_;
   TransferMatrix::Workspace room_;
   std::vector<double> log_weights_;       // Of the fillings,

@@ -4,13 +4,14 @@
 #include <numeric>
 
 #include "lfmt/numerics/time_limit.hpp"
-#include "mc/run/session.hpp"
 #include "mc/strip.hpp"
 #include "mc/strip/cylinder.hpp"
 
 namespace lfmt::mc {
 
-Strip strip(const Model& model, const StripOptions& options) {
+namespace {
+
+void solve_strip(const Model& model, const StripOptions& options, Strip& result) {
   using namespace internal;
   constexpr double kTolerance = 1e-12;
   // A gap below this is lost in the rounding of the two eigenvalues.
@@ -32,9 +33,6 @@ Strip strip(const Model& model, const StripOptions& options) {
   if (options.width < 1 || options.width > kMaxBoxSites / 1024)
     throw InputError(fmt::format("width is {}; it must be a small positive number", options.width));
 
-  using lfmt::internal::TimeLimit;
-  TimeLimit limit(TimeLimit::Clock::time_point::max(), options.progress);
-  const TimeLimit::Scope scope(&limit);
   lfmt::internal::report_progress(fmt::format("the transfer matrix of width {}", options.width));
   const Cell first = crystal.from_given({kIdentity[crystal.given.vacuum_axis == 0 ? 1 : 0], 0}).cell -
                      crystal.from_given({}).cell;
@@ -47,19 +45,18 @@ Strip strip(const Model& model, const StripOptions& options) {
     throw InputError(fmt::format("width {}: {}", options.width, error.what()));
   }
 
-  Cylinder cylinder(crystal, matrix, thread_count(options.threads), kTolerance);
+  Cylinder cylinder(crystal, matrix, kTolerance);
   std::vector<int> waves(cells * options.width / 2 + 1);
   std::iota(waves.begin(), waves.end(), 0);
   const double beta = is_frozen ? 0 : options.beta;
   const std::optional<CylinderState> state = cylinder.solve(beta, options.beta_mu, waves);
   const std::optional<CylinderAverages> averages =
       state ? cylinder.averages(beta, options.beta_mu, true) : std::nullopt;
-  Strip result{
-      NAN, NAN, std::vector<double>(model.species.size(), NAN), NAN, NAN, NAN, 0, matrix->most_states(), {}};
+  result.states = matrix->most_states();
   if (!state || !averages) {
     result.status.problems.emplace_back(
         "the eigenvalues were not found: the state is too cold, or its mu too high, for this width");
-    return result;
+    return;
   }
   result.beta_p = state->beta_p;
   result.density = averages->total_density;
@@ -74,6 +71,15 @@ Strip strip(const Model& model, const StripOptions& options) {
         cylinder.rows().circumference / (2 * std::numbers::pi * kLeastGap)));
     result.correlation_length = kHard;
   }
+}
+
+}  // namespace
+
+Strip strip(const Model& model, const StripOptions& options) {
+  Strip result{NAN, NAN, std::vector<double>(model.species.size(), NAN), NAN, NAN, NAN, 0, 0, {}};
+  lfmt::internal::run_limited(lfmt::internal::deadline_after(options.max_seconds, "max_seconds"),
+                              options.threads, options.progress, result.status,
+                              [&] { solve_strip(model, options, result); });
   return result;
 }
 

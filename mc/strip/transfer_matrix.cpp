@@ -7,6 +7,7 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/numerics/memory.hpp"
+#include "lfmt/numerics/parallel.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::mc::internal {
@@ -141,8 +142,8 @@ void TransferMatrix::find_orbits(StateIndex& states) {
   }
 }
 
-void TransferMatrix::multiply(std::span<const double> weights, std::vector<double>& vector, Workspace& room,
-                              int threads) const {
+void TransferMatrix::multiply(std::span<const double> weights, std::vector<double>& vector,
+                              Workspace& room) const {
   for (std::vector<double>& buffer : room) buffer.resize(std::max(most_states_, states()));
   const double* weight = weights.data();
   const double* in = vector.data();
@@ -157,12 +158,11 @@ void TransferMatrix::multiply(std::span<const double> weights, std::vector<doubl
       out[row] = weight[sources.filling[0]] * in[sources.state[0]] +
                  weight[sources.filling[1]] * in[sources.state[1]];
     };
-    if (const int used = std::min(threads, size / kStatesPerThread); used > 1) {
-#pragma omp parallel for schedule(static) num_threads(used)
-      for (int row = 0; row < size; ++row) sum_row(row);
-    } else {
-      for (int row = 0; row < size; ++row) sum_row(row);
-    }
+    const int parts = std::clamp(size / kStatesPerThread, 1, lfmt::internal::ThreadLimit::current());
+    lfmt::internal::for_each_index(parts, parts > 1, [=](int part) {
+      const int last = static_cast<int>((part + 1L) * size / parts);
+      for (int row = static_cast<int>(1L * part * size / parts); row < last; ++row) sum_row(row);
+    });
     for (const FurtherSource& entry : factor.further)
       out[entry.target] += weight[entry.filling] * in[entry.state];
     in = out;

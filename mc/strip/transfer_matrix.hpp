@@ -39,8 +39,7 @@ class TransferMatrix {
   [[nodiscard]] int turns_of(int state) const { return turns_of_[state]; }
 
   /// Replaces `vector` by its product with the matrix, given the weight of each filling.
-  void multiply(std::span<const double> weights, std::vector<double>& vector, Workspace& room,
-                int threads) const;
+  void multiply(std::span<const double> weights, std::vector<double>& vector, Workspace& room) const;
   void multiply_transposed(std::span<const double> weights, std::vector<double>& vector) const;
 
   /// The same for the derivative of the matrix, given those of the logarithms of the weights.

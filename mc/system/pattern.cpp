@@ -9,6 +9,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "lfmt/ground/ground_search.hpp"
 #include "lfmt/patterns/pattern_names.hpp"
 #include "support/number.hpp"
 #include "support/words.hpp"
@@ -146,9 +147,10 @@ Pattern written_pattern(const Model& model, const Hamiltonian& hamiltonian, cons
 }
 
 /// The phase that the theory calls so, in the cell that the model is written in.
-std::optional<Pattern> named_pattern(const Crystal& crystal, const std::string& text,
+std::optional<Pattern> named_pattern(const Model& model, const Crystal& crystal, const std::string& text,
                                      const std::string& name) {
-  const lfmt::internal::PatternList list(crystal, cell_limit(crystal, std::nullopt));
+  const lfmt::internal::GroundSearch search(model, std::nullopt);
+  const lfmt::internal::PatternList& list = search.patterns();
   const lfmt::internal::Pattern* found = pattern_called(crystal, list, name);
   if (found == nullptr) return std::nullopt;
   Pattern pattern = pattern_of(crystal, found->occupied);
@@ -213,13 +215,13 @@ Pattern parse_pattern(const Model& model, const std::string& text) try {
   const bool is_listed = structure.find('@') != std::string::npos;
   const bool is_primitive = hamiltonian.is_plain() && hamiltonian.sites_per_cell() == crystal.basis_sites();
   if (!is_listed && !is_primitive) {
-    if (const std::optional<Pattern> named = named_pattern(crystal, text, given)) return *named;
+    if (const std::optional<Pattern> named = named_pattern(model, crystal, text, given)) return *named;
   }
   try {
     pattern = written_pattern(model, hamiltonian, text, given);
   } catch (const InputError&) {
     const std::optional<Pattern> named =
-        !is_listed && is_primitive ? named_pattern(crystal, text, given) : std::nullopt;
+        !is_listed && is_primitive ? named_pattern(model, crystal, text, given) : std::nullopt;
     if (!named) throw;
     return *named;
   }

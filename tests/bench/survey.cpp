@@ -4,7 +4,7 @@
 // SECONDS limits each diagram, and its check. With CHECK = 0 the diagrams are only timed.
 
 #include "tests/survey.hpp"
-#include "lfmt/ladder/climb.hpp"
+#include "lfmt/functional/candidates.hpp"
 
 #include <fmt/ranges.h>
 

@@ -3,6 +3,7 @@
 #include "lfmt/error.hpp"
 #include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/parallel.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 #include "support/decimal.hpp"
 #include "support/system.hpp"
 

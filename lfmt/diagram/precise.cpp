@@ -1,4 +1,4 @@
-#include "lfmt/reports/precise.hpp"
+#include "lfmt/diagram/precise.hpp"
 
 #include <mutex>
 

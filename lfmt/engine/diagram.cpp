@@ -1,31 +1,22 @@
+#include "lfmt/engine/diagram.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "lfmt/diagram/metastable.hpp"
 #include "lfmt/diagram/mirror.hpp"
-#include "lfmt/diagram/sweep.hpp"
 #include "lfmt/phases/relations.hpp"
-#include "lfmt/reports/engine.hpp"
 #include "lfmt/reports/lines.hpp"
 
 namespace lfmt::internal {
 namespace {
 
-Window overridden(Window window, const Window& overrides) {
-  for (const auto limit :
-       {&Window::beta_min, &Window::beta_max, &Window::beta_mu_min, &Window::beta_mu_max}) {
-    if (overrides.*limit) window.*limit = overrides.*limit;
-  }
-  return window;
-}
-
 // With only hard cores, each transition of one isotherm holds at every temperature.
-Network athermal_network(PhaseFinder& finder, const Chart& chart) {
-  ScanOptions range = isotherm_range(finder, chart.beta_max(), std::nullopt, std::nullopt);
-  range.beta_mu_min = chart.beta_mu_min(range.beta);
-  range.beta_mu_max = chart.beta_mu_max(range.beta);
-  const Scan scan = scan_isotherm(finder, range);
+Network athermal_network(Solver& solver, const Chart& chart, const Window& window) {
+  const double beta = chart.beta_max();
+  const ScanOptions range = isotherm_range(solver.finder, beta, window.beta_mu_min, window.beta_mu_max);
+  const Scan scan = scan_window(solver, range);
   Network network{
       {{range, scan}}, {}, scan.problems.all(), scan.problems.empty() ? chart.beta_max() : chart.beta_min()};
   for (const Boundary& transition : scan.transitions) {
@@ -109,47 +100,75 @@ std::vector<State> typical_states(Solver& solver, const Network& network,
 
 }  // namespace
 
-void find_diagram(Solver& solver, const DiagramOptions& options, Diagram& result) {
-  PhaseFinder& finder = solver.finder;
-  const Window window = overridden(finder.set().model().window, options.window);
-  const Chart chart(finder.set(), finder.patterns(), window);
-  result.beta_max = chart.beta_max();
-  result.athermal = finder.set().largest_energy == 0;
+TracedDiagram::TracedDiagram(std::shared_ptr<Solver> solver, const Window& window, Diagram frame,
+                             const SweepOptions& options)
+    : solver_(std::move(solver)),
+      chart_(solver_->finder.set(), solver_->finder.patterns(), window),
+      frame_(std::move(frame)),
+
+      stride_(options.stride) {
+  PhaseFinder& finder = solver_->finder;
+  if (!frame_.plane) frame_.beta_max = chart_.beta_max();
+  frame_.athermal = finder.set().largest_energy == 0;
   const std::optional<ParticleHole>& symmetry = finder.particle_hole();
-  const bool is_halved = symmetry && !result.athermal && !window.beta_mu_min && !window.beta_mu_max;
-  Network network = result.athermal
-                        ? athermal_network(finder, chart)
-                        : sweep(finder, is_halved ? chart.up_to(symmetry->axis(1)) : chart, options.step);
-  const bool is_late = !network.problems.empty() && network.problems.back().cause == Cause::kOutOfTime;
+  is_halved_ = symmetry && !frame_.athermal && !window.beta_mu_min && !window.beta_mu_max;
+  network_ = frame_.athermal ? athermal_network(*solver_, chart_, window)
+                             : sweep(finder, is_halved_ ? chart_.up_to(symmetry->axis(1)) : chart_, options);
+  if (is_halved_) check_turns_on_axis(*symmetry, network_);
+  if (finder.patterns().ground_states.size() == 1) network_.complete_to_beta = chart_.beta_min();
+}
+
+std::string TracedDiagram::first_problem() const {
+  return message(problems().at(0), solver_->finder.set(), solver_->finder.patterns().max_cell_sites);
+}
+
+void TracedDiagram::write(const std::vector<double>& marks, bool metastable, Diagram& result) const {
+  Solver& solver = *solver_;
+  PhaseFinder& finder = solver.finder;
+  const std::optional<ParticleHole>& symmetry = finder.particle_hole();
+  const bool is_late = !problems().empty() && problems().back().cause == Cause::kOutOfTime;
+  Network network = network_;
+  result = frame_;
   allow_time_to_report();
   {
     const TimeLimit::Scope unlimited(nullptr);
-    if (is_halved) mirror(*symmetry, network, is_late || !options.metastable);
+    for (const double mark : marks) add_nodes_at(network.traces, mark - origin());
+    if (is_halved_) mirror(*symmetry, network, is_late || !metastable);
     solver.reporter.write(network.problems, result.status);
     result.search = finder.summary();
     note_rounding_limit(finder.set(), network, result.status);
-    for (const Trace& trace : network.traces) add_lines(finder, chart, trace, result.lines);
+    for (const Trace& trace : network.traces) add_lines(finder, chart_, trace, result.lines);
   }
-  for (const Junction& junction : special_points(finder, chart, network))
+  for (const Junction& junction : special_points(finder, chart_, network))
     result.points.push_back(solver.reporter.point(junction, result.status));
-  if (finder.patterns().ground_states.size() > 1) result.complete_to_beta = network.complete_to_beta;
+  result.complete_to_beta = network.complete_to_beta;
+  if (result.plane) {
+    result.plane->complete_to_beta_mu = reach();
+    result.complete_to_beta = network.complete_to_beta == chart_.beta_max() ? result.beta_max : 0;
+  }
+
   result.phases = typical_states(solver, network, {});
   for (auto& [range, scan] : network.scans) {
-    if (is_halved) mirror(*symmetry, range, scan);
-    Isotherm isotherm;
-    solver.reporter.write(range, scan, isotherm);
-    result.isotherms.push_back(std::move(isotherm));
+    if (is_halved_) mirror(*symmetry, range, scan);
+    solver.reporter.write(range, scan, result.isotherms.emplace_back());
+    for (const StableState& state : scan.states) finder.note_if_beatable(state.branch, result.status);
   }
   result.phases = typical_states(solver, network, result.isotherms);
-  if (!options.metastable || is_late) return;
+  if (!metastable || is_late) return;
 
   report_progress("metastable lines and spinodals");
   const int stable = count(result.lines);
-  for (const Trace& trace : metastable_extensions(finder, chart, network.traces, options.step))
-    add_lines(finder, chart, trace, result.lines);
+  for (const Trace& trace : metastable_extensions(finder, chart_, network.traces, stride_))
+    add_lines(finder, chart_, trace, result.lines);
   for (int n = stable; n < count(result.lines); ++n) result.lines[n].stable = false;
-  for (const auto& curve : spinodals(finder, chart, network.traces))
+  for (const auto& curve : spinodals(finder, chart_, network.traces))
     result.lines.push_back(spinodal_line(finder, curve));
+}
+
+std::array<double, 3> extent_of_sweep(const Diagram& diagram) {
+  if (const auto& plane = diagram.plane)
+    return {plane->beta_mu_min[1], plane->complete_to_beta_mu, plane->beta_mu_max[1]};
+  return {diagram.beta_min, diagram.complete_to_beta, diagram.beta_max};
 }
 
 }  // namespace lfmt::internal

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "lfmt/engine/diagram.hpp"
 #include "lfmt/model/energy.hpp"
-#include "lfmt/reports/engine.hpp"
 
 namespace lfmt::internal {
 
@@ -16,8 +16,8 @@ constexpr std::array<double, 2> kHighestPotentials{12, 10};
 
 }  // namespace
 
-void find_diagram_of_potentials(Model model, const TheoryOptions& theory, const DiagramOptions& options,
-                                Diagram& result) {
+PlaneOfPotentials plane_of_potentials(Model model, const DiagramOptions& options) {
+  Diagram result;
   const Axes& axes = options.axes.value();
   PotentialPlane& plane = result.plane.emplace(PotentialPlane{
       {species_index(model, axes.species[0]), species_index(model, axes.species[1])},
@@ -28,8 +28,6 @@ void find_diagram_of_potentials(Model model, const TheoryOptions& theory, const 
   if (!(axes.beta >= 0 && axes.beta * energy_scale(model) <= kLargestBetaEnergy))
     throw InputError(fmt::format(
         "beta: {} is out of range; the plane of two chemical potentials needs a finite one", axes.beta));
-  if (theory.digits)
-    throw InputError("digits: the plane of two chemical potentials is solved in double precision only");
   for (const int axis : {0, 1}) {
     if (!(plane.beta_mu_min[axis] < plane.beta_mu_max[axis] &&
           plane.beta_mu_max[axis] - plane.beta_mu_min[axis] < kLargestBetaEnergy)) {
@@ -53,22 +51,10 @@ void find_diagram_of_potentials(Model model, const TheoryOptions& theory, const 
   result.complete_to_beta = 0;
   plane.complete_to_beta_mu = plane.beta_mu_min[1];
   model.window = {};
-  Solver solver(model, theory, SecondAxis{axes.beta, plane.species[1]});
-  solver.finder.begin();
-  const Window window{0, plane.beta_mu_max[1] - plane.beta_mu_min[1], plane.beta_mu_min[0],
-                      plane.beta_mu_max[0]};
-  const auto restore_units = [&] {
-    plane.complete_to_beta_mu += result.complete_to_beta;
-    result.beta_max = axes.beta;
-    result.complete_to_beta = result.complete_to_beta == window.beta_max ? axes.beta : 0;
-  };
-  try {
-    find_diagram(solver, {window, options.step, options.metastable}, result);
-  } catch (const OutOfTime&) {
-    restore_units();
-    throw;
-  }
-  restore_units();
+  return {model,
+          {axes.beta, plane.species[1]},
+          {0, plane.beta_mu_max[1] - plane.beta_mu_min[1], plane.beta_mu_min[0], plane.beta_mu_max[0]},
+          result};
 }
 
 }  // namespace lfmt::internal

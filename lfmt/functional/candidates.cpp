@@ -1,4 +1,4 @@
-#include "lfmt/ladder/candidates.hpp"
+#include "lfmt/functional/candidates.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -13,6 +13,7 @@
 #include "lfmt/error.hpp"
 #include "lfmt/functional/functional.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "support/choices.hpp"
 
 namespace lfmt::internal {
 
@@ -35,11 +36,12 @@ class CandidateList {
     crystal_.model.functional = {"maximal", {}, 1, model.functional.mean_field_tails};
   }
 
-  std::vector<Candidate> run() {
+  std::vector<Candidate> run(bool is_whole) {
     if (!is_affordable("maximal")) crystal_.model.functional.mean_field_tails = true;
     add("maximal", true);
     const Lattice& lattice = crystal_.model.lattice;
-    if (lattice.dimension == 1) return std::move(list_);  // There the smallest cavities can be exact.
+    // On a chain the smallest cavities can be exact.
+    if (!is_whole || lattice.dimension == 1) return std::move(list_);
 
     add_compact_shapes();
     for (Cell sides{1, 1, 1}; sides[0] <= kLongestBlock;) {
@@ -196,6 +198,13 @@ class CandidateList {
 
 }  // namespace
 
-std::vector<Candidate> candidate_rungs(const Model& model) { return CandidateList(model).run(); }
+std::vector<Candidate> candidate_rungs(const Model& model) { return CandidateList(model).run(true); }
+
+std::string options_text(const FunctionalChoice& choice) {
+  return fmt::format("--cavities {} --consistency {}{}", choice.recipe, consistency_text(choice.consistency),
+                     choice.mean_field_tails ? " --tails mean-field" : "");
+}
+
+std::vector<Candidate> maximal_rungs(const Model& model) { return CandidateList(model).run(false); }
 
 }  // namespace lfmt::internal

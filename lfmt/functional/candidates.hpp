@@ -20,4 +20,10 @@ struct Candidate {
 /// last. They follow from the lattice and from which particles interact, and from nothing else.
 std::vector<Candidate> candidate_rungs(const Model& model);
 
+/// "--cavities compact:4 --consistency full".
+std::string options_text(const FunctionalChoice& choice);
+
+/// Only those with the maximal cavities, which are quick to list.
+std::vector<Candidate> maximal_rungs(const Model& model);
+
 }  // namespace lfmt::internal

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "lfmt/reports/engine.hpp"
+#include "lfmt/engine/solver.hpp"
 #include "lfmt/scan.hpp"
 
 namespace lfmt::internal {

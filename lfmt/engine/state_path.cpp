@@ -1,4 +1,4 @@
-#include "lfmt/reports/state_path.hpp"
+#include "lfmt/engine/state_path.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -51,6 +51,7 @@ class PathWalker {
  private:
   Settled searched(const ScanPoint& point) {
     Settled state{point, {}, Equilibrium()};
+    finder_.begin();
     state.phases = point.fixed == ScanPoint::Fixed::kDensity
                        ? find_state_at_density(solver_, point.beta, point.value, *state.searched)
                        : find_state(solver_, point.beta, point.beta_mu(), *state.searched);
@@ -238,6 +239,7 @@ class PathWalker {
       result.fractions = {1};
       result.heat_capacity = result.states[0].heat_capacity;
     }
+    for (const Branch& phase : state.phases) finder_.note_if_beatable(phase, result.status);
     return result;
   }
 

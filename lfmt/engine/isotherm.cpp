@@ -1,7 +1,6 @@
 #include <numeric>
-#include "lfmt/diagram/mirror.hpp"
+#include "lfmt/engine/solver.hpp"
 #include "lfmt/phases/relations.hpp"
-#include "lfmt/reports/engine.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -50,38 +49,35 @@ ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<doubl
       beta,           chart.beta_mu_min(beta), chart.beta_mu_max(beta), kIsothermResolution, kIsothermEffort,
       kIsothermProbes};
   range.seeks_domes = true;
+  range.probes_ends = chart.is_limited();
   // One limit that was given may lie beyond the other's default.
   if (!beta_mu_max) range.beta_mu_max = std::max(range.beta_mu_max, range.beta_mu_min + 1);
   if (!beta_mu_min) range.beta_mu_min = std::min(range.beta_mu_min, range.beta_mu_max - 1);
   return range;
 }
 
-void find_isotherm(Solver& solver, double beta, const IsothermOptions& options, Search search,
-                   Isotherm& result) {
-  PhaseFinder& finder = solver.finder;
-  const Window& window = finder.set().model().window;
-  ScanOptions range =
-      isotherm_range(finder, beta, options.beta_mu_min ? options.beta_mu_min : window.beta_mu_min,
-                     options.beta_mu_max ? options.beta_mu_max : window.beta_mu_max);
-  if (search == Search::kOneOfMany) {
-    range.effort = kDiagramEffort;
-    range.extra_probes = 0;
-    range.seeks_domes = false;
-  }
-  Scan scan = scan_with_symmetry(finder, range);
-  if (scan.problems.has(Cause::kOutOfTime)) {
-    allow_time_to_report();
-  } else if (const std::optional<Problem> problem = lead_in(finder, beta, range.beta_mu_min).problem) {
+Scan scan_window(Solver& solver, const ScanOptions& range) {
+  if (!range.probes_ends[0] && !range.probes_ends[1]) return solver.survey(range.beta, Solver::Need::kWhole);
+  std::vector<Boundary> known = solver.survey(range.beta, Solver::Need::kPart).transitions;
+  std::erase_if(known, [&](const Boundary& transition) {
+    return transition.state().beta_mu <= range.beta_mu_min || transition.state().beta_mu >= range.beta_mu_max;
+  });
+  Scan scan = scan_isotherm(solver.finder, range, std::move(known));
+  if (scan.problems.has(Cause::kOutOfTime)) return scan;
+  if (const std::optional<Problem> problem = lead_in(solver, range.beta, range.beta_mu_min).problem)
     scan.problems.add(*problem);
-  }
-  solver.reporter.write(range, scan, result);
-  const bool is_late = scan.problems.has(Cause::kOutOfTime);
-  solver.last_isotherm.emplace(range, std::move(scan));
-  if (options.curves && !is_late) add_curves(solver, result);
+  return scan;
 }
 
-void add_curves(Solver& solver, Isotherm& result) {
-  const auto& [range, scan] = solver.last_isotherm.value();
+void write_isotherm(Solver& solver, const ScanOptions& range, const Scan& scan, bool curves,
+                    Isotherm& result) {
+  const bool is_late = scan.problems.has(Cause::kOutOfTime);
+  if (is_late) allow_time_to_report();
+  solver.reporter.write(range, scan, result);
+  if (is_late) return;
+  for (const StableState& state : scan.states) solver.finder.note_if_beatable(state.branch, result.status);
+  if (!curves) return;
+
   std::vector<State> states;
   for (int n = 0; n < count(scan.states); ++n) {
     if (n > 0 && !scan.states[n].is_modulated && !scan.states[n - 1].is_modulated)

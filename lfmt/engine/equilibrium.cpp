@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "lfmt/engine/solver.hpp"
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
-#include "lfmt/reports/engine.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -29,9 +29,10 @@ double disorder_of(const Branch& state) {
 double latent_heat_capacity(const Branch& own, const Branch& other) {
   const Slopes<double>& slopes = own.density_slopes;
   if (!(slopes.by_beta_mu > 0)) return 0;
-  const double change =
-      slopes.by_beta + slopes.by_beta_mu * (own.energy - other.energy) / (own.density - other.density);
-  return own.beta * own.beta * change * (change / slopes.by_beta_mu);
+  const Cooling cooling = cooling_of(own);
+  const double change = cooling.density + slopes.by_beta_mu * (cooling.energy - cooling_of(other).energy) /
+                                              (own.density - other.density);
+  return change * (change / slopes.by_beta_mu);
 }
 
 // The state of a given density between two neighbours on an isotherm, which are of one phase.
@@ -60,7 +61,7 @@ void probe_where_warm(PhaseFinder& finder, double beta, double beta_mu) {
 
 // An isotherm that reaches the density from both sides, if any does.
 Scan scan_across(PhaseFinder& finder, double beta, double density) {
-  ScanOptions range = isotherm_range(finder, beta, std::nullopt, std::nullopt);
+  ScanOptions range = isotherm_range(finder, beta);
   range.beta_mu_min += std::min(0.0, std::log(density) + 4);
   range.density = density;
   range.seeks_domes = false;
@@ -108,12 +109,14 @@ Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<d
   return problems;
 }
 
-void write_problems(Solver& solver, const Problems& problems, Equilibrium& result) {
+void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states,
+                    Equilibrium& result) {
   if (problems.has(Cause::kModulated) && result.states.size() == 1)
     result.states[0].phase.name = kModulatedName;
 
   solver.reporter.write(problems.all(), result.status);
   result.search = solver.finder.summary();
+  for (const Branch& state : states) solver.finder.note_if_beatable(state, result.status);
 }
 
 }  // namespace
@@ -158,30 +161,29 @@ void write_states(Solver& solver, const Phases<double>& states, double density, 
                             (result.states[n].heat_capacity + latent_heat_capacity(states[n], states[1 - n]));
 }
 
-LeadIn lead_in(PhaseFinder& finder, double beta, double own_beta_mu) {
-  LeadIn result{finder.catalogue().rank(beta, own_beta_mu)};
-  if (!result.ranking.lost) return result;
-  ScanOptions range =
-      isotherm_range(finder, beta, std::nullopt, finder.set().given_beta_mu(beta, own_beta_mu));
-  range.effort.large_patterns = range.extra_probes = 0;
-  const Scan scan = scan_isotherm(finder, range);
-  checkpoint();
-  if (!scan.states.empty())
-    result.ranking = finder.catalogue().rank(beta, own_beta_mu, {scan.states.back().branch});
+LeadIn lead_in(Solver& solver, double beta, double own_beta_mu) {
+  const std::vector<StableState>& states = solver.survey(beta, Solver::Need::kPart).states;
+  const auto above = std::ranges::find_if(
+      states, [&](const StableState& state) { return state.branch.beta_mu > own_beta_mu; });
+  Phases<double> starts;
+  if (above != states.begin()) starts.push_back(above[-1].branch);
+  if (above != states.end()) starts.push_back(above->branch);
+  LeadIn result{solver.finder.catalogue().rank(beta, own_beta_mu, starts)};
   const Ranking& ranking = result.ranking;
   const auto is_above = [&](const StableState& below) {
     return is_well_above(below.branch.pressure_at(beta, own_beta_mu), ranking.best());
   };
-  if (!ranking.empty() && std::any_of(scan.states.begin(), scan.states.end(), is_above))
-    result.problem = Problem::of(ranking.lost ? ranking.lost->outcome : Descent::kRunaway, beta, own_beta_mu);
+  if (!ranking.empty() && ranking.lost && std::any_of(states.begin(), above, is_above))
+    result.problem = Problem::of(ranking.lost->outcome, beta, own_beta_mu);
   return result;
 }
 
 Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result) {
   PhaseFinder& finder = solver.finder;
   const double own = finder.set().own_beta_mu(beta, beta_mu);
+  solver.survey(beta, Solver::Need::kPart);
   probe_where_warm(finder, beta, own);
-  LeadIn found = lead_in(finder, beta, own);
+  LeadIn found = lead_in(solver, beta, own);
   Ranking& ranking = found.ranking;
   const auto stable = [&] { return ranking.empty() ? Phases<double>{} : Phases<double>{ranking.best()}; };
   if (!ranking.empty()) {
@@ -190,7 +192,7 @@ Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibri
   }
   const int revision = finder.revision();
   Problems problems = problems_of(finder, ranking, {});
-  if (finder.revision() != revision) found = lead_in(finder, beta, own);
+  if (finder.revision() != revision) found = lead_in(solver, beta, own);
   if (found.problem) problems.add(*found.problem);
   if (!ranking.empty()) {
     const Branch& best = ranking.best();
@@ -206,7 +208,7 @@ Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibri
                                               solver.reporter.state(ranking.minima[n]).phase.name,
                                               ranking.minima[n].density));
   }
-  write_problems(solver, problems, result);
+  write_problems(solver, problems, stable(), result);
   return stable();
 }
 
@@ -222,26 +224,28 @@ Phases<double> find_state_at_density(Solver& solver, double beta, double density
     throw InputError(
         fmt::format("density: {} is the closest packing in cells of up to {} sites, where mu and the "
                     "pressure are infinite; ask for a little less, such as {:.6g}",
-                    density, finder.summary().max_cell_sites, 0.9999 * packed));
+                    density, finder.summary().ground_cell_sites, 0.9999 * packed));
   }
   if (!(density >= 1e-200 && density < packed)) {
     throw InputError(
         fmt::format("density: {} is impossible; it must lie above 0 and below {:.12g}, the closest packing "
                     "in cells of up to {} sites",
-                    density, packed, finder.summary().max_cell_sites));
+                    density, packed, finder.summary().ground_cell_sites));
   }
+  const Scan& whole = solver.survey(beta, Solver::Need::kPart);
   Phases<double> states;
   Problems problems;
   for (int revision = -1; std::exchange(revision, finder.revision()) != finder.revision();) {
     const Scan scan = scan_across(finder, beta, density);
     states = states_holding(finder, scan, density);
-    if (states.empty()) {  // The whole isotherm may find what is missing, or say why there is none.
-      problems = scan_isotherm(finder, isotherm_range(finder, beta, std::nullopt, std::nullopt)).problems;
+    if (states.empty()) {  // The whole isotherm may say why there is none.
+      problems = whole.problems;
+      problems.remove(Cause::kOutOfTime);
       continue;
     }
     const double beta_mu = states[0].beta_mu;
     probe_where_warm(finder, beta, beta_mu);
-    const LeadIn found = lead_in(finder, beta, beta_mu);
+    const LeadIn found = lead_in(solver, beta, beta_mu);
     if (found.ranking.beats(states[0])) finder.learn(found.ranking.best());
     problems = problems_of(finder, finder.catalogue().rank(beta, beta_mu, states), states);
     if (found.problem) problems.add(*found.problem);
@@ -254,7 +258,7 @@ Phases<double> find_state_at_density(Solver& solver, double beta, double density
     if (const auto problem = states.size() == 1 ? rounding_problem(states[0], true) : std::nullopt)
       problems.add(*problem);
   }
-  write_problems(solver, problems, result);
+  write_problems(solver, problems, states, result);
   return states;
 }
 

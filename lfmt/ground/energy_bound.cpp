@@ -1,4 +1,4 @@
-#include "lfmt/functional/energy_bound.hpp"
+#include "lfmt/ground/energy_bound.hpp"
 
 #include <algorithm>
 #include <numeric>

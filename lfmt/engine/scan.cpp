@@ -4,8 +4,7 @@
 
 #include <algorithm>
 
-#include "lfmt/ladder/auto.hpp"
-#include "lfmt/reports/state_path.hpp"
+#include "lfmt/engine/engine.hpp"
 
 namespace lfmt {
 
@@ -49,8 +48,7 @@ void sum_up(StateScan& result) {
     if (!status.complete() && ++incomplete <= 3)
       result.status.problems.push_back(fmt::format("state {}: {}", n + 1, status.problems.front()));
     for (const std::string& note : status.notes) {
-      if (std::ranges::count(result.status.notes, note) == 0 && result.status.notes.size() < 10)
-        result.status.notes.push_back(note);
+      if (std::ranges::count(result.status.notes, note) == 0) result.status.notes.push_back(note);
     }
   }
   if (incomplete > 3)
@@ -61,32 +59,9 @@ void sum_up(StateScan& result) {
 }  // namespace
 
 StateScan scan(Theory& theory, const ScanPoints& points) {
-  std::vector<std::vector<ScanPoint>> paths = paths_of(points);
-  if (internal::is_auto(theory.model())) {
-    const auto judge = [](const StateScan& found) {
-      return internal::Answer{
-          found.status, static_cast<double>(std::ranges::count_if(
-                            found.states, [](const Equilibrium& state) { return state.status.complete(); }))};
-    };
-    return internal::ask_ladder<StateScan>(
-        theory, internal::kWorkForDiagram, [&](int /*rung*/, Theory& own) { return scan(own, points); },
-        judge);
-  }
+  const std::vector<std::vector<ScanPoint>> paths = paths_of(points);
   StateScan result;
-  theory.engine().run_timed(result.status, [&] {
-    for (std::vector<ScanPoint>& path : paths) {
-      const internal::SolverAt at = theory.engine().at(path.front().beta);
-      for (ScanPoint& point : path) point.beta = theory.engine().at(point.beta).beta;
-      add_path(at.solver, path, result);
-      result.search = at.solver.finder.summary();
-    }
-  });
-  if (points.betas.front() == kHard) {
-    for (CrossedTransition& transition : result.transitions) transition.beta = kHard;
-    for (Equilibrium& equilibrium : result.states) {
-      for (State& state : equilibrium.states) state.beta = kHard;
-    }
-  }
+  theory.engine().run_timed(result.status, [&] { theory.engine().scan(paths, result); });
   sum_up(result);
   return result;
 }

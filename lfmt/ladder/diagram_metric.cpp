@@ -1,0 +1,91 @@
+#include "lfmt/ladder/diagram_metric.hpp"
+
+#include <algorithm>
+
+namespace lfmt::internal {
+namespace {
+
+// Lines that end at one special point end there to all digits, and two points lie further apart than this.
+constexpr double kSamePlace = 1e-6;
+
+bool have_same_phases(const Line& a, const Line& b) {
+  return std::ranges::is_permutation(a.phases, b.phases);
+}
+
+}  // namespace
+
+std::array<double, 2> DiagramMetric::fields_at(const Point& place) const {
+  if (plane_) return {place.x, place.y};
+  const double beta = place.x / (1 - place.x) / energy_;
+  return {beta, origin_ * beta + place.y * kHeight / (1 - place.x)};
+}
+
+DiagramMetric::Foot DiagramMetric::nearest_on(const Border& border, const Point& to) const {
+  Foot best;
+  double least = HUGE_VAL;
+  for (const Line* line : border) {
+    for (std::size_t n = 1; n < line->points.size(); ++n) {
+      const Point a = place(line->points[n - 1]);
+      const Point along = place(line->points[n]) - a;
+      const double length = along.dot(along);
+      const double share = length > 0 ? std::clamp((to - a).dot(along) / length, 0.0, 1.0) : 0;
+      const Point offset = a + share * along - to;
+      if (offset.dot(offset) >= least) continue;
+      least = offset.dot(offset);
+      best.place = to + offset;
+      for (const int side : {0, 1})
+        best.density[side] =
+            std::lerp(line->points[n - 1].density[side], line->points[n].density[side], share);
+    }
+  }
+  return best;
+}
+
+// Where three lines between the same phases meet, none continues another.
+std::vector<Border> DiagramMetric::borders_of(const Diagram& diagram) const {
+  Border all;
+  for (const Line& line : diagram.lines) {
+    if (line.stable && line.points.size() > 1) all.push_back(&line);
+  }
+  std::vector<Border> borders;
+  for (Border left = all; !left.empty();) {
+    Border& border = borders.emplace_back(Border{left.front()});
+    for (std::size_t n = 0; n < border.size(); ++n) {
+      const Line& line = *border[n];
+      std::erase(left, &line);
+      for (const Point& end : {place(line.points.front()), place(line.points.back())}) {
+        Border meeting;
+        std::ranges::copy_if(all, std::back_inserter(meeting), [&](const Line* other) {
+          return other != &line && have_same_phases(*other, line) &&
+                 std::min((place(other->points.front()) - end).norm(),
+                          (place(other->points.back()) - end).norm()) < kSamePlace;
+        });
+        if (meeting.size() == 1 && std::ranges::count(border, meeting[0]) == 0) border.push_back(meeting[0]);
+      }
+    }
+  }
+  return borders;
+}
+
+double DiagramMetric::distance(const Border& a, const Border& b, double reach) const {
+  if (!have_same_phases(*a[0], *b[0])) return HUGE_VAL;
+  double total = 0;
+  for (const auto& [from, to] : {std::pair(&a, &b), std::pair(&b, &a)}) {
+    double sum = 0;
+    double length = 0;
+    for (const Line* line : *from) {
+      for (std::size_t n = 1; n < line->points.size(); ++n) {
+        const Point before = place(line->points[n - 1]);
+        const Point after = place(line->points[n]);
+        if (std::min(fields_at(before)[0], fields_at(after)[0]) > reach) continue;
+        const Point middle = 0.5 * (before + after);
+        sum += (after - before).norm() * (nearest_on(*to, middle).place - middle).norm();
+        length += (after - before).norm();
+      }
+    }
+    total += length > 0 ? sum / length : HUGE_VAL;
+  }
+  return total / 2;
+}
+
+}  // namespace lfmt::internal

@@ -1,0 +1,268 @@
+#include "lfmt/ladder/stitching.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "lfmt/ladder/isotherm_climb.hpp"
+#include "lfmt/ladder/uncertainty.hpp"
+#include "lfmt/numerics/parallel.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+// In units of kWorkOfIsotherm. A rung begins no further band of temperatures after the first, so where it
+// hands over does not depend on how cold the window ends. The second stops a band that would take far longer.
+constexpr double kWorkOfBands = 2;
+constexpr double kMostWork = 6;
+
+constexpr const char* kHandedOver = "other cavities take over";
+
+bool is_same_place(double a, double b) { return std::abs(a - b) < 1e-9 * (1 + std::abs(a)); }
+
+/// Appends the stretches of a line that lie between two places of the sweep.
+void add_stretches(const Diagram& diagram, const Line& line, double from, double to,
+                   std::vector<Line>& lines) {
+  const auto is_inside = [&](const LinePoint& point) {
+    const double place = along_sweep(diagram, point);
+    return (place >= from && place <= to) || is_same_place(place, from) || is_same_place(place, to);
+  };
+  const auto end = line.points.end();
+  for (auto first = std::find_if(line.points.begin(), end, is_inside); first != end;) {
+    const auto last = std::find_if_not(first, end, is_inside);
+    Line stretch = line;
+    stretch.points.assign(first, last);
+    const auto is_cut_at = [&](const LinePoint& point, bool is_open) {
+      const double place = along_sweep(diagram, point);
+      return is_open || is_same_place(place, from) || is_same_place(place, to);
+    };
+    if (is_cut_at(*first, first != line.points.begin())) stretch.ends[0] = kHandedOver;
+    if (is_cut_at(last[-1], last != end)) stretch.ends[1] = kHandedOver;
+    if (stretch.points.size() > 1) lines.push_back(std::move(stretch));
+    first = std::find_if(last, end, is_inside);
+  }
+}
+
+/// The pairs of phases whose stable lines have a point at one place of the sweep.
+std::multiset<std::array<std::string, 2>> boundaries_at(const Diagram& diagram, double place) {
+  std::multiset<std::array<std::string, 2>> boundaries;
+  for (const Line& line : diagram.lines) {
+    for (const LinePoint& point : line.points) {
+      if (line.stable && is_same_place(along_sweep(diagram, point), place)) boundaries.insert(line.phases);
+    }
+  }
+  return boundaries;
+}
+
+class Stitcher {
+ public:
+  Stitcher(const Rungs& rungs, const DiagramOptions& options, Diagram& result)
+      : rungs_(rungs), options_(options), result_(result) {}
+
+  int run() {
+    std::vector<int> likely{rungs_.highest()};
+    for (const Judge& judge : rungs_.judges_of(likely[0], [](int /*rung*/) { return true; }))
+      likely.push_back(judge.rung);
+    trace_together(likely, true);
+    choose_parts();
+    for (const Part& part : parts_) {
+      // All who may judge it: those that reach its end, and on the way those that end sooner.
+      static_cast<void>(rungs_.judges_of(part.rung, [&](int rung) { return reach_of(rung) >= part.reach; }));
+    }
+    const bool is_late = out_of_time();
+    allow_time_to_report();
+    {
+      const TimeLimit::Scope scope(is_late ? nullptr : TimeLimit::current());
+      write();
+    }
+    if (is_late) throw OutOfTime();  // Which rungs had run by then depends on the clock.
+    return parts_.front().rung;
+  }
+
+ private:
+  struct Part {
+    int rung = 0;
+    double reach = 0;
+  };
+
+  void trace_together(const std::vector<int>& rungs, bool stops_at_problem) {
+    for (const int rung : rungs) {
+      trials_.try_emplace(rung);
+      traced_[rung].reset();
+    }
+    const auto trace = [&](int n) {
+      const int rung = rungs[n];
+      std::optional<TracedDiagram>& traced = traced_.at(rung);
+      bool has_work_left = true;
+      Trial& trial = trials_.at(rung);
+      trial = rungs_.attempt(rung, kMostWork, [&](OneFunctional& functional) {
+        const auto may_go_on = [&, limit = TimeLimit::current()] {
+          return has_work_left = rung == 0 || limit->spent() < kWorkOfBands * kWorkOfIsotherm *
+                                                                   functional.model.functional.effort;
+        };
+        traced = functional.trace(options_, {0, stops_at_problem && rung > 0, may_go_on});
+      });
+      trial.has_ended = trial.has_ended && has_work_left;
+      if (traced && !traced->problems().empty()) {
+        const bool is_late = traced->problems().front().cause == Cause::kOutOfTime;
+        trial.failure = is_late && !trial.has_ended ? kLackOfWork : traced->first_problem();
+      }
+    };
+    try {
+      for_each_index(count(rungs), true, trace);
+    } catch (
+        const OutOfTime&) {  // NOLINT(bugprone-empty-catch): `run` reports it, with what has been traced.
+    }
+  }
+
+  double reach_of(int rung) {
+    if (!traced_.contains(rung) && !out_of_time()) trace_together({rung}, true);
+    const auto traced = traced_.find(rung);
+    return traced != traced_.end() && traced->second ? traced->second->reach() : -kHard;
+  }
+
+  void choose_parts() {
+    const double start = extent_of_sweep(result_)[0];
+    int first = -1;  // That has been traced at all.
+    for (int rung = rungs_.highest(); rung >= 0;) {
+      const double reach = reach_of(rung);
+      if (reach > -kHard && first < 0) first = rung;
+      if (reach > (parts_.empty() ? start : parts_.back().reach)) parts_.push_back({rung, reach});
+      if (reach > -kHard && traced_.at(rung)->problems().empty()) break;
+      rung = rungs_.next_below(rung, trials_.contains(rung) ? trials_.at(rung) : Trial{.has_ended = true});
+    }
+    if (first < 0) throw OutOfTime();
+    if (parts_.empty()) parts_.push_back({first, start});
+
+    // If no rung reaches the end, what the last has beyond its first problem is still a guide.
+    const int last = parts_.back().rung;
+    if (last > 0 && trials_.at(last).has_ended && !traced_.at(last)->problems().empty() && !out_of_time()) {
+      std::optional<TracedDiagram> stopped = traced_.at(last);
+      trace_together({last}, false);
+      if (reach_of(last) < parts_.back().reach) traced_.at(last) = std::move(stopped);
+      parts_.back().reach = reach_of(last);
+    }
+  }
+
+  const Diagram& diagram_of(int rung) {
+    const auto [known, is_new] = diagrams_.try_emplace(rung);
+    if (is_new) {
+      std::vector<double> marks;
+      bool is_part = false;
+      for (int n = 0; n < count(parts_); ++n) {
+        if (parts_[n].rung != rung) continue;
+        is_part = true;
+        if (n > 0) marks.push_back(parts_[n - 1].reach);
+        if (n + 1 < count(parts_)) marks.push_back(parts_[n].reach);
+      }
+      traced_.at(rung)->write(marks, is_part && options_.metastable, known->second);
+    }
+    return known->second;
+  }
+
+  Diagram judged(const Part& part) {
+    Diagram diagram = diagram_of(part.rung);
+    const auto below_at = [&](double place) {
+      const auto is_sound = [&](int rung) {
+        const auto traced = traced_.find(rung);
+        return traced != traced_.end() && traced->second &&
+               (traced->second->reach() >= std::min(place, part.reach) || traced->second->problems().empty());
+      };
+      Below<Diagram> below;
+      for (const auto& [rung, factor] : rungs_.judges_of(part.rung, is_sound))
+        below.emplace_back(&diagram_of(rung), factor);
+      return below;
+    };
+    add_uncertainties(diagram, below_at, rungs_.crystal());
+    lacks_judges_ = lacks_judges_ || below_at(part.reach).empty();
+    return diagram;
+  }
+
+  void add(const Diagram& diagram, double from, double to) {
+    const auto is_inside = [&](const State& state) {
+      return along_sweep(diagram, state) > from && along_sweep(diagram, state) <= to;
+    };
+    for (const Line& line : diagram.lines) add_stretches(diagram, line, from, to, result_.lines);
+    std::ranges::copy_if(diagram.points, std::back_inserter(result_.points),
+                         [&](const SpecialPoint& point) { return is_inside(point.states.at(0)); });
+    std::ranges::copy_if(diagram.isotherms, std::back_inserter(result_.isotherms), [&](const Isotherm& cut) {
+      return !cut.states.empty() && is_inside(cut.states[0]);
+    });
+    for (const State& typical : diagram.phases) {
+      const std::string& name = typical.phase.name;
+      const auto has_it = [&](const State& state) { return state.phase.name == name; };
+      const bool is_shown =
+          std::ranges::any_of(result_.lines,
+                              [&](const Line& line) { return std::ranges::count(line.phases, name) > 0; }) ||
+          std::ranges::any_of(result_.isotherms,
+                              [&](const Isotherm& cut) { return std::ranges::any_of(cut.states, has_it); });
+      if (is_shown && std::ranges::none_of(result_.phases, has_it)) result_.phases.push_back(typical);
+    }
+    for (const std::string& note : diagram.status.notes) {
+      if (std::ranges::count(result_.status.notes, note) == 0) result_.status.notes.push_back(note);
+    }
+  }
+
+  void write() {
+    const Part& last = parts_.back();
+    result_ = diagram_of(last.rung);
+    result_.lines.clear();
+    result_.points.clear();
+    result_.phases.clear();
+    result_.isotherms.clear();
+    const auto [start, reach, end] = extent_of_sweep(result_);
+    Ladder ladder;
+    std::vector<int> chosen;
+    for (int n = 0; n < count(parts_); ++n) {
+      const Part& part = parts_[n];
+      add(judged(part), n > 0 ? parts_[n - 1].reach : -kHard, &part == &last ? kHard : part.reach);
+      add_part(
+          {rungs_.choice(part.rung), n > 0 ? parts_[n - 1].reach : start, &part == &last ? end : part.reach},
+          ladder);
+      chosen.push_back(part.rung);
+      if (n > 0) note_mismatch(parts_[n - 1], part);
+    }
+    // A line that a rung has left open is finished if the next takes it over.
+    for (Line& line : result_.lines) {
+      const auto is_solved = [&](const LinePoint& point) { return along_sweep(result_, point) <= reach; };
+      if (std::ranges::count(line.ends, kHandedOver) > 0 && std::ranges::all_of(line.points, is_solved))
+        line.complete = true;
+    }
+    ladder.rungs = rungs_.record(trials_, chosen);
+    result_.ladder = ladder;
+    if (!trials_.at(last.rung).has_ended && !result_.status.complete()) {
+      const std::string problem = "what lies colder needs more than the work allowed; raise --effort";
+      std::ranges::replace(result_.status.problems, std::string(OutOfTime().what()), problem);
+    }
+    if (lacks_judges_) note_lack_of_judges(rungs_, result_.status);
+    if (!result_.status.complete())
+      result_.status.notes.emplace_back(
+          "no rung of the ladder is sound to the end; `lfmt check` needs none to be");
+  }
+
+  void note_mismatch(const Part& hot, const Part& cold) {
+    if (boundaries_at(diagram_of(hot.rung), hot.reach) == boundaries_at(diagram_of(cold.rung), hot.reach))
+      return;
+    result_.status.notes.push_back(fmt::format(
+        "where the rung changes, at {} = {:.6g}, the two rungs have different transitions, so some lines "
+        "do not join there; `lfmt check` can tell which is right",
+        result_.plane ? "the second beta mu" : "beta", hot.reach));
+  }
+
+  const Rungs& rungs_;
+  const DiagramOptions& options_;
+  Diagram& result_;
+  Trials trials_;
+  std::map<int, std::optional<TracedDiagram>> traced_;
+  std::map<int, Diagram> diagrams_;
+  std::vector<Part> parts_;  // From hot to cold.
+  bool lacks_judges_ = false;
+};
+
+}  // namespace
+
+int stitch(const Rungs& rungs, const DiagramOptions& options, Diagram& result) {
+  return Stitcher(rungs, options, result).run();
+}
+
+}  // namespace lfmt::internal
