@@ -15,7 +15,7 @@ include(cmake/dependencies.cmake)
 # Each layer is a set of objects: support/ serves the library and the command, and the solver is optimised more.
 lfmt_sources(sources lfmt)
 set(solver_sources ${sources})
-set(solver_folders "/lfmt/(numerics|functional|ground|phases|profiles)/[^/]*$")
+set(solver_folders "/lfmt/(numerics|functional|ground|phases|profiles|symmetry)/[^/]*$")
 list(FILTER solver_sources INCLUDE REGEX ${solver_folders})
 list(FILTER sources EXCLUDE REGEX ${solver_folders})
 lfmt_sources(support_sources support)

@@ -19,7 +19,8 @@ constexpr double kSpareMargin = 1.25;  // So that it serves the neighbouring tem
 // isotherms that agree, and differ by at most this factor in 1 + beta times the largest energy.
 constexpr int kFewTemperatures = 24;
 constexpr double kLongestCarry = 1.4;
-constexpr int kIsothermsOfDiagram = 6;  // About as many bands as a diagram has.
+constexpr double kStepBetweenSurveys = 2;  // In the same measure.
+constexpr int kIsothermsOfDiagram = 6;     // About as many bands as a diagram has.
 
 struct TableIsotherm {
   double beta = 0;
@@ -28,6 +29,7 @@ struct TableIsotherm {
   Isotherm isotherm{};
   std::vector<Boundary> boundaries{};
   std::optional<FunctionalChoice> functional{};  // That has searched it.
+  bool is_surveyed = false;                      // Whether its whole isotherm is searched for phases first.
   bool is_light = false;                         // Whether it is probed only as those of a diagram are.
   double margin = 0;                             // How far in beta mu the search went beyond the entries.
 
@@ -63,8 +65,8 @@ void search_isotherm(OneFunctional& theory, TableIsotherm& at) try {
       range.seeks_domes = false;
     }
     solver.finder.begin();
-    scan = at.is_light && is_part ? scan_isotherm(solver.finder, range, scan.transitions)
-                                  : scan_window(solver, range);
+    if (at.is_surveyed) solver.survey(beta, Solver::Need::kPart);
+    scan = is_part ? scan_isotherm(solver.finder, range, scan.transitions) : scan_window(solver, range);
     checkpoint();
     write_isotherm(solver, range, scan, false, at.isotherm = {});
     restore_beta(at.beta, at.isotherm);
@@ -140,6 +142,13 @@ bool search_open(OneFunctional& theory, std::vector<TableIsotherm>& all) {
   theory.forget();
   Status timing;
   theory.run_timed(timing, [&] {
+    // The phases that one whole isotherm finds serve the temperatures around it, as in a diagram.
+    const double energy = theory.last_solver(0).solver.finder.set().largest_energy;
+    double last = 0;
+    for (TableIsotherm& at : open) {
+      at.is_surveyed = !at.is_light && (last == 0 || 1 + at.beta * energy > kStepBetweenSurveys * last);
+      if (at.is_surveyed) last = 1 + at.beta * energy;
+    }
     if (count(open) <= kFewTemperatures) {
       for (TableIsotherm& at : open) search_isotherm(theory, at);
     } else {

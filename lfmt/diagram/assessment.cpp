@@ -13,9 +13,10 @@ constexpr std::array kDepths{1e-3, 1e-4, 2e-5};
 // Between 1/2, for a plain continuous transition, and the 1/4 of a tricritical point (see Onset::exponent).
 constexpr double kLeastExponent = 0.27;
 
-// A phase that is better by its pressure, or whose order `phase` is unstable to.
+// A phase that is better by its pressure or is a simpler twin, or whose order `phase` is unstable to.
 std::optional<Branch> rival_of(Functionals& functionals, const Ranking& ranking, const Branch& phase) {
-  if (ranking.beats(phase)) return ranking.best();
+  if (ranking.beats(phase) || (!ranking.empty() && is_simpler_twin(functionals, ranking.best(), phase)))
+    return ranking.best();
   for (const Branch& other : ranking.minima) {
     if (is_clearly_above(phase, other)) continue;
     const std::optional<Onset> onset = Onset::between(functionals, phase, other);

@@ -1,6 +1,7 @@
 #include "lfmt/diagram/bisection.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "lfmt/diagram/critical_points.hpp"
 #include "lfmt/numerics/roots.hpp"
@@ -92,8 +93,12 @@ void Bisection::run(const std::vector<double>& grid, const std::vector<Boundary>
 // A phase that is not yet known may be the cure, so the first problem of each cause is probed.
 void Bisection::note(const Problem& problem, const Ranking& ranking) {
   if (options_->density || scan_->problems.has(problem.cause)) return;
-  if (!ranking.empty()) finder_->probe(ranking, options_->effort);
-  scan_->problems.add(problem);
+  const std::optional<Problem> found =
+      ranking.empty() ? std::nullopt : finder_->probe(ranking, options_->effort);
+  // The solver is not to blame for a transition into a region in which the functional fails.
+  const bool is_explained =
+      problem.cause == Cause::kUnsolvedTransition && found && !is_numerical(found->cause);
+  scan_->problems.add(is_explained ? *found : problem);
 }
 
 std::optional<IsothermPoint> Bisection::point_of(const Ranking& ranking) {
@@ -192,6 +197,13 @@ bool Bisection::pass_tie(const Ranking& between, const IsothermPoint& low, Isoth
       first.functional != low.symmetry || second.functional != high.symmetry)
     return false;
   if (is_lost_in_rounding({first, second})) scan_->problems.add(Problem::at(Cause::kDegenerate, first));
+  // The simpler twin must also be known where the other has been found.
+  for (const auto& [simpler, other] : {std::pair(&first, &std::as_const(high)), std::pair(&second, &low)}) {
+    if (!is_simpler_twin(finder_->functionals(), *simpler, simpler == &first ? second : first)) continue;
+    const Attempt carried = follow(*simpler, options_->beta, other->state.beta_mu);
+    if (carried.outcome == Descent::kMinimum) finder_->learn(carried.branch);
+    if (is_outdated()) return true;
+  }
   IsothermPoint below = plain_point(first, between.minima);
   resolve(low, below);
   emit(below);

@@ -43,6 +43,7 @@ class Chart {
  public:
   static constexpr int kHotEdge = 0;  ///< Among edges().
   static constexpr int kColdEdge = 1;
+  static constexpr int kDiluteEdge = 2;
   static constexpr int kDenseEdge = 3;
 
   Chart(const CavitySet& set, const PatternList& patterns, const Window& window);

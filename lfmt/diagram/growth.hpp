@@ -17,6 +17,8 @@ class Growth {
          std::list<Trace>& traces)
       : finder_(&finder), chart_(&chart), stride_(stride), effort_(effort), traces_(&traces) {}
 
+  [[nodiscard]] bool is_traced(const Boundary& boundary) const;
+
   /// Starts a line through a stable boundary, unless there is one. True if it is new.
   bool plant(const Boundary& seed);
 
@@ -51,7 +53,6 @@ class Growth {
   [[nodiscard]] int lines_at(const Junction& junction) const;
   void tie_loose_ends();
   void probe(const Phases<double>& phases);
-  [[nodiscard]] bool is_traced(const Boundary& boundary) const;
 
   PhaseFinder* finder_;
   const Chart* chart_;

@@ -39,6 +39,8 @@ bool Junction::coincides_with(const Chart& chart, const Junction& other) const {
   // Where phases merge, the equations are singular and the solutions differ more.
   const bool is_singular = phases.size() == 1 && other.phases.size() == 1;
   const double tolerance = (is_singular ? 1000 : 10) * kResolution;
+  // Two critical points can lie closer than that, and differ plainly in density.
+  if (is_singular && std::abs(state().density - other.state().density) > kFaintOrder) return false;
   return (chart.at(state()) - chart.at(other.state())).norm() < tolerance &&
          (kind == PointKind::kCongruent) == (other.kind == PointKind::kCongruent);
 }

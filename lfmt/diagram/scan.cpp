@@ -62,6 +62,8 @@ std::optional<double> hidden_dome(PhaseFinder& finder, const Scan& scan) {
   return std::nullopt;
 }
 
+constexpr int kPatternsBetweenTransitions = 12;
+
 // By convexity, a missing phase gains most at the transitions between the known ones, or at an end. Probes
 // between them find the orders that set in continuously.
 class Prober {
@@ -92,7 +94,8 @@ class Prober {
       if (!ranking.empty()) keep(finder_.probe(ranking, options_.effort), ranking.best());
     }
     Effort between = options_.effort;
-    if (!options_.seeks_domes) between.large_patterns = 0;
+    between.large_patterns =
+        options_.seeks_domes ? std::min(between.large_patterns, kPatternsBetweenTransitions) : 0;
     for (int n = 0; n < options_.extra_probes && finder_.revision() == revision; ++n) {
       const Branch* state = least_probed(scan);
       if (state == nullptr || ++extra_probes_ > 2 * options_.extra_probes) break;

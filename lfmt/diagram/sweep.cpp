@@ -6,8 +6,8 @@
 #include <map>
 
 #include <numeric>
+#include "lfmt/diagram/assessment.hpp"
 #include "lfmt/diagram/growth.hpp"
-#include "lfmt/diagram/mirror.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::internal {
@@ -99,22 +99,13 @@ class Sweep {
     return failure != all.end() && failure->beta > chart_.beta_min() && failure->beta <= front_;
   }
 
-  // A phase that reaches only a little way into the window is easier to find where it is well established.
-  void search_beside_window(double beta) {
-    if (!chart_.is_limited()[0] && !chart_.is_limited()[1]) return;
-    const Chart whole(finder_.set(), finder_.patterns(), {});
-    ScanOptions options = options_at(beta, true);
-    options.beta_mu_min = whole.beta_mu_min(beta);
-    options.beta_mu_max = whole.beta_mu_max(beta);
-    options.stops_at_failure = false;
-    options.probes_ends = {};
-    finder_.search_aside([&] { scan_with_symmetry(finder_, options); });
-    checkpoint();
-  }
-
   void add_band(double beta) {
-    search_beside_window(beta);
     growth_.grow_to(front_ = beta);
+    for (Boundary seed : options_.seeds) {
+      if (seed.state().beta <= beta && is_traceable(seed) && !growth_.is_traced(seed) &&
+          assess(finder_, seed).is_stable() && growth_.plant(seed))
+        growth_.grow_to(front_);
+    }
     if (!cut_at(beta, true) && beta > chart_.beta_min()) {  // A special point may lie too close.
       cuts_.erase(beta);
       cut_at(beta / kLimitRatio, true);
@@ -201,7 +192,7 @@ class Sweep {
 
   // Scans again what a late phase or line has outdated, and the slices in which the lines form no chain.
   void check() {
-    for (int repairs = 0; repairs < kMaxRepairs * count(network_.traces) + kMaxRepairs; ++repairs) {
+    for (int repairs = 0; repairs < kMaxRepairs * (count(network_.traces) + 3); ++repairs) {
       const auto is_outdated = [&](const std::pair<const double, Cut>& entry) {
         const Cut& cut = entry.second;
         return count(crossings_at(network_.traces, entry.first)) != cut.crossings ||
@@ -215,6 +206,8 @@ class Sweep {
         if (cut_at(middle, false)) continue;
         cuts_.erase(middle);
         cut_at(std::midpoint(slice->first, middle), false);
+      } else if (const std::optional<double> between = across_unseen_line()) {
+        cut_at(*between, false);
       } else if (const std::optional<double> across = across_unprobed_line()) {
         cut_at(*across, true);
       } else if (const std::optional<double> beside = beside_faulty_point()) {
@@ -244,6 +237,26 @@ class Sweep {
       const bool is_decided = cut != cuts_.end() && cut->first < to * (1 - kThinnestSlice / 4);
       if (to - from > kThinnestSlice * to && !is_decided && !forms_chain(std::midpoint(from, to)))
         return std::pair(from, to);
+    }
+    return std::nullopt;
+  }
+
+  // A line can cross a narrow window between two isotherms. The phase on the window's edge then changes where
+  // no line ends. This is an isotherm half way.
+  std::optional<double> across_unseen_line() {
+    if (!chart_.is_limited()[0] && !chart_.is_limited()[1]) return std::nullopt;
+    std::vector<double> events = events_of(network_.traces);
+    for (const auto& entry : cuts_) events.push_back(entry.first);
+    std::ranges::sort(events);
+    for (int n = 1; n < count(events) && events[n] <= std::min(limit(), front_); ++n) {
+      const double margin = kThinnestSlice * events[n];
+      const std::array ends{events[n - 1] + margin, events[n] - margin};
+      const auto changes = [&](int edge) {
+        return chart_.is_limited()[edge] && phase_at_edge(ends[0], edge) != phase_at_edge(ends[1], edge);
+      };
+      const auto is_open = [&](double beta) { return chart_.beta_mu_min(beta) < beta_mu_max(beta); };
+      if (ends[0] < ends[1] && std::ranges::all_of(ends, is_open) && (changes(0) || changes(1)))
+        return std::midpoint(ends[0], ends[1]);
     }
     return std::nullopt;
   }
@@ -282,11 +295,11 @@ class Sweep {
 
   bool forms_chain(double beta) {
     const auto is_chain = [&](const std::vector<Link>& links) {
-      std::string phase = phase_at(beta, chart_.beta_mu_min(beta));
+      std::string phase = phase_at_edge(beta, 0);
       for (const auto& [below, above] : links) {
         if (std::exchange(phase, above) != below) return false;
       }
-      return phase == phase_at(beta, beta_mu_max(beta));
+      return phase == phase_at_edge(beta, 1);
     };
     std::vector<Link> links;
     for (const Crossing& crossing : crossings_at(network_.traces, beta)) {
@@ -300,6 +313,19 @@ class Sweep {
         links.push_back(link_of(finder_, transition, transition.side_below()));
     }
     return is_chain(links);
+  }
+
+  // A default edge lies deep inside one phase, which the nearest isotherm has. Ranking the others so far from
+  // their regions would be a fifth of all the work.
+  const std::string& phase_at_edge(double beta, int edge) {
+    const auto next = cuts_.lower_bound(beta);
+    const bool is_default = !chart_.is_limited()[edge] && !(edge == 1 && chart_.axis());
+    if (is_default && next != cuts_.end() && next->second.scan.problems.empty() &&
+        !next->second.scan.states.empty()) {
+      const std::vector<StableState>& states = next->second.scan.states;
+      return finder_.names().structure_of((edge == 0 ? states.front() : states.back()).branch);
+    }
+    return phase_at(beta, edge == 0 ? chart_.beta_mu_min(beta) : beta_mu_max(beta));
   }
 
   const std::string& phase_at(double beta, double beta_mu) {

@@ -10,6 +10,7 @@ struct SweepOptions {
   bool stops_at_problem = false;
   /// Asked before each band. If it says no, the sweep ends as if the time had run out.
   std::function<bool()> may_go_on{};
+  std::vector<Boundary> seeds{};  ///< Points of lines that are known to cross the window.
 };
 
 /// Builds a diagram from hot to cold, one band of temperatures at a time.

@@ -30,6 +30,64 @@ Network athermal_network(Solver& solver, const Chart& chart, const Window& windo
   return network;
 }
 
+Network sweep_lower_half(PhaseFinder& finder, const Chart& chart, const SweepOptions& options) {
+  const ParticleHole& symmetry = finder.particle_hole().value();
+  Network network = sweep(finder, chart.up_to(symmetry.axis(1)), options);
+  check_turns_on_axis(symmetry, network);
+  return network;
+}
+
+// The nodes that lie in the window, and a point of each step that passes right through it.
+std::vector<Boundary> seeds_inside(const Chart& chart, const std::list<Trace>& traces) {
+  std::vector<Boundary> seeds;
+  const auto side_of = [&](const Node& node) {
+    const Branch& state = node.boundary.state();
+    return state.beta_mu <= chart.beta_mu_min(state.beta)   ? -1
+           : state.beta_mu >= chart.beta_mu_max(state.beta) ? 1
+                                                            : 0;
+  };
+  for (const Trace& trace : traces) {
+    for (int n = 0; n < count(trace.nodes); ++n) {
+      const Node& node = trace.nodes[n];
+      if (!node.is_plain()) continue;
+      const auto is_across = [&](int other) {
+        return other >= 0 && other < count(trace.nodes) && side_of(trace.nodes[other]) != side_of(node) &&
+               (side_of(trace.nodes[other]) != 0 || !trace.nodes[other].is_plain());
+      };
+      Boundary seed = node.boundary;
+      const Equation<double>& low = chart.edges()[Chart::kDiluteEdge].line;
+      const Equation<double>& high = chart.edges()[Chart::kDenseEdge].line;
+      if (side_of(node) != 0 &&
+          !((is_across(n - 1) || is_across(n + 1)) &&
+            seed.project(on_line<double>({low.value - high.value, low.by_beta - high.by_beta, 2}))))
+        continue;
+      if (chart.contains(seed.state().beta, seed.state().beta_mu)) seeds.push_back(std::move(seed));
+    }
+  }
+  return seeds;
+}
+
+// The whole range of mu is swept first, so that the window has all the phases and lines that reach into it. A
+// problem outside it does not count, unless other cavities are to take over from there.
+Network sweep_window(PhaseFinder& finder, const Chart& chart, Window window, const SweepOptions& options) {
+  const Chart whole(finder.set(), finder.patterns(), {window.beta_min, window.beta_max});
+  Network beside;
+  finder.search_aside([&] {
+    beside =
+        finder.particle_hole() ? sweep_lower_half(finder, whole, options) : sweep(finder, whole, options);
+  });
+  const bool hands_over = options.stops_at_problem && !beside.problems.empty();
+  if (hands_over && beside.complete_to_beta <= chart.beta_min())
+    return {{}, {}, beside.problems, chart.beta_min()};
+  if (finder.particle_hole()) mirror(*finder.particle_hole(), beside, false);
+  if (hands_over) window.beta_max = beside.complete_to_beta;
+  const Chart inside(finder.set(), finder.patterns(), window);
+  Network network = sweep(
+      finder, inside, {options.stride, options.stops_at_problem, {}, seeds_inside(inside, beside.traces)});
+  if (hands_over && network.problems.empty()) network.problems = beside.problems;
+  return network;
+}
+
 // The ends of the lines, and their congruent points, by kind and then from hot to cold.
 std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, const Network& network) {
   std::vector<Junction> points;
@@ -110,11 +168,15 @@ TracedDiagram::TracedDiagram(std::shared_ptr<Solver> solver, const Window& windo
   PhaseFinder& finder = solver_->finder;
   if (!frame_.plane) frame_.beta_max = chart_.beta_max();
   frame_.athermal = finder.set().largest_energy == 0;
-  const std::optional<ParticleHole>& symmetry = finder.particle_hole();
-  is_halved_ = symmetry && !frame_.athermal && !window.beta_mu_min && !window.beta_mu_max;
-  network_ = frame_.athermal ? athermal_network(*solver_, chart_, window)
-                             : sweep(finder, is_halved_ ? chart_.up_to(symmetry->axis(1)) : chart_, options);
-  if (is_halved_) check_turns_on_axis(*symmetry, network_);
+  const bool is_limited = window.beta_mu_min || window.beta_mu_max;
+  is_halved_ = finder.particle_hole() && !frame_.athermal && !is_limited;
+  if (frame_.athermal) {
+    network_ = athermal_network(*solver_, chart_, window);
+  } else if (is_limited && !frame_.plane) {
+    network_ = sweep_window(finder, chart_, window, options);
+  } else {
+    network_ = is_halved_ ? sweep_lower_half(finder, chart_, options) : sweep(finder, chart_, options);
+  }
   if (finder.patterns().ground_states.size() == 1) network_.complete_to_beta = chart_.beta_min();
 }
 

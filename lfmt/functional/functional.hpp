@@ -50,6 +50,10 @@ struct Functional {
   [[nodiscard]] const Superlattice& cell() const { return variables.cell; }
   /// A sum over the terms, with their weights, is per site once it is divided by this.
   [[nodiscard]] long norm() const { return cell_sites * set->denominator; }
+  /// The site variable of each place.
+  [[nodiscard]] Colouring sublattices() const {
+    return {cell(), {variables.colours.begin(), variables.colours.begin() + cell_places}};
+  }
   [[nodiscard]] int columns() const { return count(variable_of_column); }
 
   /// For each column of this functional, the column of `source` that `move` takes it to.

@@ -18,6 +18,13 @@ inline void checkpoint_at_term(const Term& term) {
   if (term.block->rows() > kManyRows) checkpoint();
 }
 
+// This clears doubles as bytes, where `assign` would store them one by one.
+template <class Real>
+void set_zeros(std::vector<Real>& values, std::size_t size) {
+  values.clear();
+  values.resize(size);
+}
+
 template <class Real>
 NewtonSystem<Real>::NewtonSystem(BasicBranch<Real>& branch)
     : branch_(&branch),
@@ -229,7 +236,7 @@ void NewtonSystem<Real>::linearise_tails() {
   std::vector<Real> sizes(variables_);
   for (int k = 0; k < variables_; ++k) sizes[k] = tail_coupling() * exp_or_zero(log_size(k));
   for (int v = 0; v < sites; ++v) {
-    scratch_.assign(variables_ + 2, Real(0));  // How the mean field on v changes with each column.
+    set_zeros(scratch_, variables_ + 2);  // How the mean field on v changes with each column.
     for (int k = 1; k <= variables_; ++k) {
       for (int w = 0; w < sites; ++w) scratch_[k] += mean_field_.hessian[v * sites + w] * shares(k, w + 1);
       scratch_[k] *= sizes[k - 1];
@@ -270,7 +277,7 @@ void NewtonSystem<Real>::linearise_term(int term, Real* solved) {
   const int first = functional_->terms[term].first_column;
   const int size = block.columns();
   const std::span<const Patch> patches = branch_->frame->patches.of_block(term);
-  scratch_.assign(static_cast<std::size_t>(size) * (block.is_square() ? 3 : size + 3), Real(0));
+  set_zeros(scratch_, static_cast<std::size_t>(size) * (block.is_square() ? 3 : size + 3));
   Real* const scales = scratch_.data();
   if (block.is_square()) {  // Each y is one probability, so the matrix is diagonal.
     for (const Patch& patch : patches) {
@@ -319,7 +326,7 @@ void NewtonSystem<Real>::reduce(const Patch& patch, const Real* solved, long wei
   const bool is_dense =
       kIsDouble<Real> && patch.rows > 8 && 6 * entries > static_cast<std::size_t>(patch.rows) * patch.columns;
   const std::ptrdiff_t own = is_whole ? 0 : patch.columns * width;
-  scratch_.assign(own + (is_dense ? patch.rows * width : 0), Real(0));
+  set_zeros(scratch_, own + (is_dense ? patch.rows * width : 0));
   Real* const product = is_whole ? sum.data() : scratch_.data();
   branch_->frame->patches.locate(patch, places_);
   for (int j = 0; j < patch.rows; ++j) {
@@ -346,7 +353,7 @@ void NewtonSystem<Real>::linearise() {
   const auto size_of = [](const Patch& patch) { return patch.rows * (patch.columns + 2UL); };
   std::size_t size = 0;
   for (const Patch& patch : patches.all()) size += size_of(patch);
-  solved_.assign(size, Real(0));
+  set_zeros(solved_, size);
   for (int i = 0; i < variables_; ++i) sizes_[i + 1] = exp_or_zero(log_size(i));
   Table& added = reduced_.setZero(variables_, variables_ + 2);
   Table& subtracted = reduced_positive_.setZero(variables_, variables_ + 2);

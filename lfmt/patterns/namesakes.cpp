@@ -3,18 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/model/lattice.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/patterns/cell_patterns.hpp"
 #include "lfmt/patterns/notation.hpp"
 
 namespace lfmt::internal {
 namespace {
-
-std::vector<SublatticeMark> sorted_marks(const Crystal& crystal, const Colouring& sublattices) {
-  std::vector<SublatticeMark> marks = marks_of(crystal, sublattices);
-  std::ranges::sort(marks);
-  return marks;
-}
 
 Moves spatial_part(const Crystal& crystal, Moves moves) {
   std::erase_if(moves,
@@ -56,13 +51,13 @@ std::string numeral_of(int rank) {
 std::vector<SublatticeMark> marks_of(const Crystal& crystal, const Colouring& sublattices) {
   // Neighbours count as exp(-distance), in units of the shortest lattice vector, up to a range that is no
   // distance of a simple lattice. Sums are rounded, so that equal ones compare equal.
-  constexpr double kRange = 3.05;
+  constexpr double kRange = 2.07;
   constexpr double kDigits = 1e5;
   const Hamiltonian& hamiltonian = crystal.hamiltonian;
   const Lattice& lattice = hamiltonian.lattice;
   const double unit = length(cartesian(lattice, Superlattice().shortest_vectors(lattice)[0]));
   const double scale = crystal.energy_scale() > 0 ? crystal.energy_scale() : 1;
-  const std::vector<Cell> shifts = cells_between(lattice.dimension, -5, 5);
+  const std::vector<Cell> shifts = cells_between(lattice.dimension, -3, 3);
   std::vector<SublatticeMark> marks(std::ranges::max(sublattices.colours) + 1);
   for (int slot = 0; slot < count(sublattices.colours); ++slot) {
     const int colour = sublattices.colours[slot];
@@ -71,11 +66,12 @@ std::vector<SublatticeMark> marks_of(const Crystal& crystal, const Colouring& su
     const auto is_alike = [&](const Site& other) { return sublattices.at(other + place.cell) == colour; };
     double closeness = 0;
     for (int type = 0; type < crystal.particle_types(); ++type) {
+      const Vector offset = hamiltonian.position({{}, type}) - hamiltonian.position({{}, place.basis});
+      Cell centre = nearest_cell(fractions(lattice, offset));
+      std::fill(centre.begin() + lattice.dimension, centre.end(), 0);
       for (const Cell& shift : shifts) {
-        if (!is_alike({shift, type})) continue;
-        const double distance =
-            length(hamiltonian.position({shift, type}) - hamiltonian.position({{}, place.basis})) / unit;
-        closeness += distance < kRange ? std::exp(-distance) : 0;
+        const double distance = length(offset + cartesian(lattice, shift - centre)) / unit;
+        if (distance < kRange && is_alike({shift - centre, type})) closeness += std::exp(-distance);
       }
     }
     double energy = hamiltonian.types[place.basis].energy / scale;
@@ -84,6 +80,12 @@ std::vector<SublatticeMark> marks_of(const Crystal& crystal, const Colouring& su
     marks[colour][1] = std::lround(kDigits * closeness);
     marks[colour][2] = std::lround(kDigits * energy);
   }
+  return marks;
+}
+
+std::vector<SublatticeMark> sorted_marks(const Crystal& crystal, const Colouring& sublattices) {
+  std::vector<SublatticeMark> marks = marks_of(crystal, sublattices);
+  std::ranges::sort(marks);
   return marks;
 }
 
@@ -125,16 +127,20 @@ int rank_among_patterns(const Crystal& crystal, const PatternList& patterns, con
     if (!may_be_namesake(other) || other.symmetry < symmetries) continue;
     checkpoint();
     const Colouring orbits = standard_orbits(crystal, other.occupied);
-    if (orbits != own && is_new_namesake(orbits) && (other.symmetry > symmetries || key_of(orbits) < own_key))
+    if (orbits != own && (other.symmetry > symmetries || key_of(orbits) < own_key) && is_new_namesake(orbits))
       ++rank;
   }
   return rank;
 }
 
 int rank_among_symmetries(const Crystal& crystal, const PatternList& patterns, const Superlattice& cell,
-                          const Moves& moves,
+                          const Moves& moves, int index,
                           const std::function<bool(const Superlattice&, const Moves&)>& is_namesake) {
   const auto& operations = crystal.operations;
+  const auto is_hidden = [&](const Superlattice& in, const Moves& symmetry) {
+    return spatial_part(crystal, stabiliser(operations, orbits_of(operations, in, symmetry))).size() >
+           symmetry.size();
+  };
   const auto key_of = [&](const Superlattice& in, const Moves& symmetry) {
     const Colouring orbits = orbits_of(operations, in, symmetry);
     const Colouring standard = standard_form(operations, orbits).partition;
@@ -147,12 +153,12 @@ int rank_among_symmetries(const Crystal& crystal, const PatternList& patterns, c
                      .partition;
     };
     return std::tuple(
-        stabiliser(operations, orbits).size() > symmetry.size(),
+        is_hidden(in, symmetry),
         std::ranges::find_if(patterns.ground_states, is_its_own) - patterns.ground_states.begin(),
         in.size_and_elongation(crystal.model.lattice), sorted_marks(crystal, orbits),
         characters_of(crystal, in, symmetry));
   };
-  std::optional<decltype(key_of(cell, moves))> own_key;
+  const auto own_key = key_of(cell, moves);
   int rank = 0;
   bool is_before_own = true;  // In the list, which decides a tie.
   for (Superlattice other : distinct_superlattices(crystal, cell.cells())) {
@@ -160,14 +166,14 @@ int rank_among_symmetries(const Crystal& crystal, const PatternList& patterns, c
         operations, [&](const Operation& operation) { return other.rotated(operation.rotation) == cell; });
     if (is_own_cell) other = cell;
     const Moves group = spatial_part(crystal, symmetries_of_cell(operations, other));
+    if (count(group) % (index * count(moves)) != 0) continue;
     for (const Moves& symmetry :
          subgroups_of(operations, other, group, count(moves), is_own_cell ? moves : Moves{})) {
       if (is_own_cell && symmetry == moves) {
         is_before_own = false;
-      } else if (is_namesake(other, symmetry)) {
-        if (!own_key) own_key = key_of(cell, moves);
+      } else if (std::get<0>(own_key) || !is_hidden(other, symmetry)) {
         const auto key = key_of(other, symmetry);
-        rank += key < *own_key || (key == *own_key && is_before_own) ? 1 : 0;
+        rank += (key < own_key || (key == own_key && is_before_own)) && is_namesake(other, symmetry) ? 1 : 0;
       }
     }
   }

@@ -23,6 +23,9 @@ using SublatticeMark = std::array<long, 3>;
 /// By colour, for a colouring of the places of particles.
 std::vector<SublatticeMark> marks_of(const Crystal& crystal, const Colouring& sublattices);
 
+/// The same for all the copies of a colouring.
+std::vector<SublatticeMark> sorted_marks(const Crystal& crystal, const Colouring& sublattices);
+
 /// The orbits of the places under a pattern's symmetry, the same for all its copies.
 Colouring standard_orbits(const Crystal& crystal, const Colouring& filled);
 
@@ -32,9 +35,10 @@ int rank_among_patterns(const Crystal& crystal, const PatternList& patterns, con
                         const std::string& notation);
 
 /// The place of a symmetry, which exchanges no species, among all those of its order and cell size that
-/// `is_namesake` accepts. Those that show in the densities come first, and of them the ground states'.
+/// `is_namesake` accepts. Those that show in the densities come first, and of them the ground states'. A
+/// namesake has a pattern with `index` times as many moves.
 int rank_among_symmetries(const Crystal& crystal, const PatternList& patterns, const Superlattice& cell,
-                          const Moves& moves,
+                          const Moves& moves, int index,
                           const std::function<bool(const Superlattice&, const Moves&)>& is_namesake);
 
 }  // namespace lfmt::internal

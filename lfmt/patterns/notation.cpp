@@ -31,6 +31,19 @@ constexpr std::array<Strukturbericht, 10> kStrukturbericht{{
     {"P6_3/mmc", "P6_3/mmc(8)", "D0₁₉"},
 }};
 
+// The eleven pairs of space groups that are mirror images. If the model has a mirror, they are one phase.
+constexpr std::array<std::array<const char*, 2>, 11> kEnantiomorphs{{{"P4_1", "P4_3"},
+                                                                     {"P4_122", "P4_322"},
+                                                                     {"P4_12_12", "P4_32_12"},
+                                                                     {"P3_1", "P3_2"},
+                                                                     {"P3_112", "P3_212"},
+                                                                     {"P3_121", "P3_221"},
+                                                                     {"P6_1", "P6_5"},
+                                                                     {"P6_2", "P6_4"},
+                                                                     {"P6_122", "P6_522"},
+                                                                     {"P6_222", "P6_422"},
+                                                                     {"P4_132", "P4_332"}}};
+
 std::string square_root(int n) {
   int outside = 1;
   for (int factor = 2; factor * factor <= n; ++factor) {
@@ -97,7 +110,7 @@ std::string wood_name(const Crystal& crystal, const Superlattice& cell) {
   return fmt::format("({0}×{0})R{1:.3g}°", square_root(cell.cells()), degrees);
 }
 
-std::string crystal_name(const Lattice& lattice, const Colouring& sites) {
+std::string crystal_name(const Lattice& lattice, const Colouring& sites, bool has_mirror) {
   const Superlattice& cell = sites.cell;
   Lattice crystal{"", 3, {}, {}};
   for (int axis = 0; axis < 3; ++axis) crystal.vectors[axis] = cartesian(lattice, cell.rows()[axis]);
@@ -108,7 +121,9 @@ std::string crystal_name(const Lattice& lattice, const Colouring& sites) {
       fractions = fractions + lattice.basis[site.basis][axis] * cell.fractions(kIdentity[axis]);
     crystal.basis.push_back(fractions);
   }
-  std::string name = fmt::format("{}({})", space_group_symbol(crystal, sites.colours), sites.colours.size());
+  std::string group = space_group_symbol(crystal, sites.colours);
+  for (const auto& [left, right] : kEnantiomorphs) group = has_mirror && group == right ? left : group;
+  std::string name = fmt::format("{}({})", group, sites.colours.size());
   for (const Strukturbericht& known : kStrukturbericht) {
     if (known.generic_name == name &&
         known.lattice == space_group_symbol(lattice, std::vector<int>(lattice.basis.size())))
@@ -131,8 +146,10 @@ bool is_same_structure(const std::string& a, const std::string& b) {
 }
 
 std::string notation_of(const Crystal& crystal, const Colouring& sites) {
+  const auto is_improper = [](const Operation& operation) { return determinant(operation.rotation) < 0; };
   const int dimension = crystal.model.lattice.dimension;
-  return dimension == 3   ? crystal_name(crystal.model.lattice, sites)
+  return dimension == 3   ? crystal_name(crystal.model.lattice, sites,
+                                         std::ranges::any_of(crystal.operations, is_improper))
          : dimension == 2 ? wood_name(crystal, sites.cell)
                           : fmt::format("p({})", sites.cell.cells());
 }

@@ -48,7 +48,7 @@ class Order {
       return shape < 0 && other.spatial_name(shape) == space;
     };
     if (!space.empty())
-      space += letter_of(rank_among_symmetries(crystal_, patterns, cell_, spatial_, is_namesake));
+      space += letter_of(rank_among_symmetries(crystal_, patterns, cell_, spatial_, 1, is_namesake));
     int spatial = 0;
     for (int n = 0; n < count(crystal_.operations); ++n) spatial += crystal_.exchanges_species(n) ? 0 : 1;
     const int exchanges = count(crystal_.operations) / spatial;
@@ -193,7 +193,7 @@ std::string name_after_pattern(const Crystal& crystal, const PatternList& patter
     return false;
   };
   return name + primes_of(index) +
-         letter_of(rank_among_symmetries(crystal, patterns, sublattices.cell, moves, is_namesake));
+         letter_of(rank_among_symmetries(crystal, patterns, sublattices.cell, moves, index, is_namesake));
 }
 
 std::string name_by_symmetry(const Crystal& crystal, const PatternList& patterns, const Superlattice& cell,

@@ -374,6 +374,10 @@ void Catalogue::put_stable_first(Ranking& ranking) const {
     if (best < 0 || wins_tie(minimum, ranking.minima[best])) best = n;
     if (std::count(ranking.continued.begin(), ranking.continued.end(), n) > 0) break;
   }
+  for (int n = 0; n < count(ranking.minima) && best >= 0; ++n) {
+    if (is_simpler_twin(*functionals_, ranking.minima[n], ranking.minima[best])) best = n;
+  }
+  best = std::max(best, 0);
   std::swap(ranking.minima[0], ranking.minima[best]);
   for (int& place : ranking.continued) {
     if (place == 0 || place == best) place = best - place;

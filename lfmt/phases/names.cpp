@@ -23,9 +23,7 @@ class PhaseNames::Polymorphs {
         crystal_(functionals.set().crystal),
         patterns_(patterns),
         functional_(functional),
-        sublattices_{functional.cell(),
-                     {functional.variables.colours.begin(),
-                      functional.variables.colours.begin() + functional.cell_places}} {
+        sublattices_(functional.sublattices()) {
     const int own = symmetries_in(crystal_, sublattices_);
     for (int a = 0; a < functional.site_variables; ++a) {
       for (int b = a + 1; b < functional.site_variables; ++b) {

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "lfmt/functional/minimise.hpp"
+#include "lfmt/patterns/namesakes.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
 
 namespace lfmt::internal {
@@ -157,7 +158,19 @@ bool is_simpler(const Functional& a, const Functional& b) {
     return std::tuple(phase.cell_sites, -count(phase.moves),
                       phase.cell().size_and_elongation(phase.set->model().lattice));
   };
-  return rank(a) < rank(b);
+  if (&a == &b || rank(a) != rank(b)) return rank(a) < rank(b);
+  return sorted_marks(a.set->crystal, a.sublattices()) < sorted_marks(b.set->crystal, b.sublattices());
+}
+
+bool is_simpler_twin(Functionals& functionals, const Branch& a, const Branch& b) {
+  // Frozen states of one density and energy agree to all digits, twins or not.
+  constexpr double kLeastSoftness = 1e-5;
+  constexpr double kSameSoftness = 1e-6;  // Relative.
+  const double softness = b.density_slopes.by_beta_mu;
+  return softness > kLeastSoftness && std::abs(a.density_slopes.by_beta_mu / softness - 1) < kSameSoftness &&
+         !is_clearly_above(a, b) && !is_clearly_above(b, a) &&
+         std::abs(a.density - b.density) < kSameSoftness * softness &&
+         is_simpler(*a.functional, *b.functional) && distance(functionals, a, b).value_or(1) > kFaintOrder;
 }
 
 bool is_subgroup(Functionals& functionals, const Functional& child, const Functional& parent) {

@@ -53,6 +53,10 @@ std::optional<Branch> without_hidden_order(Functionals& functionals, const Branc
 /// Of phases that a functional cannot tell apart, the simplest is reported.
 bool is_simpler(const Functional& a, const Functional& b);
 
+/// Twins are plainly different arrangements, such as two stackings of the same layers, in which every cavity
+/// sees the same. To the functional they are one phase, and the simplest stands for them all.
+bool is_simpler_twin(Functionals& functionals, const Branch& a, const Branch& b);
+
 /// Whether `parent` is unstable towards the order that `child` has. This decides between the two where the
 /// order is in occupancies too small to show in the pressure.
 bool gives_way_to(Functionals& functionals, const Branch& parent, const Branch& child);

@@ -136,6 +136,7 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
   // see whether the functional has a minimum that way at all.
   const bool is_pinned = softest.margin > on_grid.margin - kUnstableMargin;
   std::optional<Descent> failure;
+  bool is_harmless = false;  // Whether some mode has led to no gain. The next may still.
   for (int n = 0, followed = 0;
        n < count(waves) && margins[order[n]] < -kUnstableMargin && followed < kMaxModesFollowed; ++n) {
     const Wave& wave = waves[order[n]];
@@ -151,13 +152,15 @@ WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
     if (child.outcome == Descent::kFailed) {
       if (is_wanted) failure = child.outcome;
     } else if (child.outcome == Descent::kRunaway) {
-      return is_well_above(child.branch.pressure, state) ? Result(child.outcome) : Stable{};
+      if (is_well_above(child.branch.pressure, state)) return child.outcome;
+      is_harmless = true;
     } else if (!is_clearly_above(child.branch, state)) {  // All that there is to gain is below rounding.
-      if (is_pinned) return order_among_defects(state, spectrum);
+      is_harmless = is_harmless || is_pinned;
     } else if (is_wanted) {
       return std::move(child.branch);
     }
   }
+  if (is_harmless) return order_among_defects(state, spectrum);
   return failure && is_pinned ? Result(*failure) : softest;
 }
 

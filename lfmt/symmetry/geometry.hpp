@@ -38,6 +38,14 @@ std::array<T, 3> operator*(const Rotation& rotation, const std::array<T, 3>& a) 
   return {dot(rotation[0], a), dot(rotation[1], a), dot(rotation[2], a)};
 }
 
+inline int determinant(const Rotation& rows) {
+  int sum = 0;
+  for (int n = 0; n < 3; ++n)
+    sum += rows[0][n] *
+           (rows[1][(n + 1) % 3] * rows[2][(n + 2) % 3] - rows[1][(n + 2) % 3] * rows[2][(n + 1) % 3]);
+  return sum;
+}
+
 inline Cell nearest_cell(const Vector& fractions) {
   Cell cell{};
   for (int axis = 0; axis < 3; ++axis) cell[axis] = static_cast<int>(std::lround(fractions[axis]));

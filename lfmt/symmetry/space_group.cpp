@@ -4,6 +4,7 @@
 #include <spglib.h>
 
 #include <algorithm>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <set>
@@ -11,10 +12,13 @@
 namespace lfmt::internal {
 namespace {
 
-using Dataset = std::unique_ptr<SpglibDataset, decltype(&spg_free_dataset)>;
+struct Analysis {
+  std::vector<Isometry> isometries;
+  std::string symbol;
+};
 
 // spglib knows only three dimensions. The missing axes get long vectors of unrelated lengths.
-Dataset analyse_crystal(const Lattice& lattice, const std::vector<int>& species) {
+Analysis analyse_anew(const Lattice& lattice, const std::vector<int>& species) {
   double longest = 0;
   for (const Vector& vector : lattice.vectors) longest = std::max(longest, length(vector));
   std::array<Vector, 3> columns{};
@@ -24,10 +28,8 @@ Dataset analyse_crystal(const Lattice& lattice, const std::vector<int>& species)
   }
   std::vector<Vector> positions = lattice.basis;
 
-  static std::mutex mutex;  // spglib keeps its error code in a global.
-  const std::lock_guard lock(mutex);
   using Rows = double(*)[3];  // NOLINT(modernize-avoid-c-arrays): the C interface
-  Dataset dataset(
+  const std::unique_ptr<SpglibDataset, decltype(&spg_free_dataset)> dataset(
       spg_get_dataset(reinterpret_cast<Rows>(columns.data()), reinterpret_cast<Rows>(positions.data()),
                       species.data(), count(species), position_tolerance(lattice)),
       &spg_free_dataset);
@@ -35,21 +37,6 @@ Dataset analyse_crystal(const Lattice& lattice, const std::vector<int>& species)
     throw InputError(std::string("lattice: cannot find its symmetry: ") +
                      spg_get_error_message(spg_get_error_code()));
   }
-  return dataset;
-}
-
-}  // namespace
-
-double position_tolerance(const Lattice& lattice) {
-  double shortest = length(lattice.vectors[0]);
-  for (int axis = 1; axis < lattice.dimension; ++axis) {
-    shortest = std::min(shortest, length(lattice.vectors[axis]));
-  }
-  return 1e-3 * shortest;
-}
-
-std::vector<Isometry> lattice_isometries(const Lattice& lattice) {
-  const Dataset dataset = analyse_crystal(lattice, std::vector<int>(lattice.basis.size(), 1));
   std::vector<Isometry> isometries;
   for (int n = 0; n < dataset->n_operations; ++n) {
     Isometry isometry{};
@@ -64,11 +51,37 @@ std::vector<Isometry> lattice_isometries(const Lattice& lattice) {
     }
     if (stays_in_the_lattice) isometries.push_back(isometry);
   }
-  return isometries;
+  return {isometries, static_cast<const char*>(dataset->international_symbol)};
+}
+
+// spglib takes milliseconds for a cubic crystal, and each stage of the theory asks about the same few.
+Analysis analyse_crystal(const Lattice& lattice, const std::vector<int>& species) {
+  constexpr std::size_t kMostRemembered = 256;
+  static std::map<std::tuple<std::array<Vector, 3>, std::vector<Vector>, std::vector<int>>, Analysis> known;
+  static std::mutex mutex;  // spglib also keeps its error code in a global.
+  const std::scoped_lock lock(mutex);
+  const std::tuple key(lattice.vectors, lattice.basis, species);
+  if (const auto found = known.find(key); found != known.end()) return found->second;
+  if (known.size() == kMostRemembered) known.clear();
+  return known.emplace(key, analyse_anew(lattice, species)).first->second;
+}
+
+}  // namespace
+
+double position_tolerance(const Lattice& lattice) {
+  double shortest = length(lattice.vectors[0]);
+  for (int axis = 1; axis < lattice.dimension; ++axis) {
+    shortest = std::min(shortest, length(lattice.vectors[axis]));
+  }
+  return 1e-3 * shortest;
+}
+
+std::vector<Isometry> lattice_isometries(const Lattice& lattice) {
+  return analyse_crystal(lattice, std::vector<int>(lattice.basis.size(), 1)).isometries;
 }
 
 std::string space_group_symbol(const Lattice& lattice, const std::vector<int>& species) {
-  return static_cast<const char*>(analyse_crystal(lattice, species)->international_symbol);
+  return analyse_crystal(lattice, species).symbol;
 }
 
 std::optional<Site> site_at(const Lattice& lattice, const Vector& position) {

@@ -47,10 +47,7 @@ Lattice with_best_vectors(const Lattice& reduced, const Lattice& given) {
     Rotation rows = kIdentity;
     for (int axis = 0; axis < dimension; ++axis)
       trial.vectors[axis] = cartesian(reduced, rows[axis] = steps[picks[axis]]);
-    const Cell normal{rows[1][1] * rows[2][2] - rows[1][2] * rows[2][1],
-                      rows[1][2] * rows[2][0] - rows[1][0] * rows[2][2],
-                      rows[1][0] * rows[2][1] - rows[1][1] * rows[2][0]};
-    if (std::abs(dot(rows[0], normal)) == 1 &&
+    if (std::abs(determinant(rows)) == 1 &&
         has_more_merit(merits_of(trial, given), merits_of(best, given), 3))
       best = trial;
   }

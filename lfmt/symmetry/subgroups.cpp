@@ -1,7 +1,7 @@
 #include "lfmt/symmetry/subgroups.hpp"
 
 #include <algorithm>
-#include <map>
+#include <optional>
 #include <set>
 
 #include "lfmt/numerics/time_limit.hpp"
@@ -15,12 +15,18 @@ class MoveGroup {
   using Subgroup = std::vector<int>;  // Sorted.
 
   MoveGroup(const std::vector<Operation>& actions, const Superlattice& cell, const Moves& moves)
-      : actions_(actions), cell_(cell), moves_(moves), products_(moves.size() * moves.size(), -1) {
-    for (int n = 0; n < count(moves); ++n) numbers_[{moves[n].operation, cell.index(moves[n].shift)}] = n;
+
+      : actions_(actions),
+        cell_(cell),
+        moves_(moves),
+        numbers_(actions.size() * cell.cells(), -1),
+        operations_(actions.size() * actions.size()),
+        products_(moves.size() * moves.size(), -1) {
+    for (int n = 0; n < count(moves); ++n) numbers_[cell.slot({moves[n].shift, moves[n].operation})] = n;
   }
 
   [[nodiscard]] int number_of(const SymmetryElement& move) const {
-    return numbers_.at({move.operation, cell_.index(move.shift)});
+    return numbers_[cell_.slot({move.shift, move.operation})];
   }
 
   /// Empty if it has a pure translation, or more than `most` moves.
@@ -40,7 +46,11 @@ class MoveGroup {
 
   std::set<Subgroup> copies_of(const Subgroup& subgroup) {
     std::set<Subgroup> copies;
+    // One that is the product of an earlier move and a member gives the same copy.
+    std::vector<bool> is_done(moves_.size());
     for (int move = 0; move < count(moves_); ++move) {
+      if (is_done[move]) continue;
+      for (const int member : subgroup) is_done[product(move, member)] = true;
       int inverse = move;
       while (product(inverse, move) != 0) inverse = product(inverse, move);
       Subgroup copy = subgroup;
@@ -56,28 +66,32 @@ class MoveGroup {
   int product(int a, int b) {
     int& known = products_[a * moves_.size() + b];
     if (known >= 0) return known;
-    const auto both = [&](const Site& site) { return moves_[a](actions_, moves_[b](actions_, site)); };
-    const auto [found, is_new] = operations_.try_emplace({moves_[a].operation, moves_[b].operation});
-    const auto is_product = [&](const Operation& operation) {
-      const Cell shift = both({}).cell - operation({}).cell;
-      for (int type = 0; type < count(operation.images); ++type) {
-        const auto differs = [&](const Cell& axis) {
-          return both({axis, type}) != operation({axis, type}) + shift;
-        };
-        if (differs({}) || std::ranges::any_of(kIdentity, differs)) return false;
-      }
-      return true;
-    };
-    if (is_new)
-      found->second = static_cast<int>(std::ranges::find_if(actions_, is_product) - actions_.begin());
-    return known = number_of({found->second, both({}).cell - actions_.at(found->second)({}).cell});
+    const SymmetryElement& outer = moves_[a];
+    std::optional<SymmetryElement>& both =
+        operations_[outer.operation * actions_.size() + moves_[b].operation];
+    if (!both) both = product(actions_[outer.operation], actions_[moves_[b].operation]);
+    return known = number_of({both->operation, both->shift + outer.shift +
+                                                   actions_[outer.operation].rotation * moves_[b].shift});
+  }
+
+  [[nodiscard]] SymmetryElement product(const Operation& a, const Operation& b) const {
+    const Cell step = a.rotation * (b.rotation * Cell{1, 10, 100});  // No two rotations agree on it.
+    for (int n = 0; n < count(actions_); ++n) {
+      const Operation& operation = actions_[n];
+      if (operation.rotation * Cell{1, 10, 100} != step) continue;
+      const Cell shift = a(b.images[0]).cell - operation.images[0].cell;
+      if (std::ranges::equal(b.images, operation.images,
+                             [&](const Site& first, const Site& whole) { return a(first) == whole + shift; }))
+        return {n, shift};
+    }
+    throw InputError("lattice: its symmetries form no group; type its vectors and basis to more digits");
   }
 
   const std::vector<Operation>& actions_;
   const Superlattice& cell_;
   const Moves& moves_;
-  std::map<std::pair<int, int>, int> numbers_;     // By operation and shift.
-  std::map<std::pair<int, int>, int> operations_;  // The product of two.
+  std::vector<int> numbers_;                                // By operation and shift.
+  std::vector<std::optional<SymmetryElement>> operations_;  // The product of two.
   std::vector<int> products_;
 };
 
@@ -86,19 +100,29 @@ class MoveGroup {
 // Every subgroup is a smaller one with one generator more.
 std::vector<Moves> subgroups_of(const std::vector<Operation>& actions, const Superlattice& cell,
                                 const Moves& group, int order, const Moves& own) {
+  if (count(group) / cell.cells() % order != 0) return {};  // Each has its own rotation.
   MoveGroup table(actions, cell, group);
   MoveGroup::Subgroup own_members;
   for (const SymmetryElement& move : own) own_members.push_back(table.number_of(move));
   std::ranges::sort(own_members);
 
+  std::vector<int> candidates;  // One generator of each cyclic subgroup that fits.
+  std::set<MoveGroup::Subgroup> cyclic;
+  for (int move = 0; move < count(group); ++move) {
+    const MoveGroup::Subgroup powers = table.generated_by({move}, order);
+    if (!powers.empty() && order % count(powers) == 0 && cyclic.insert(powers).second)
+      candidates.push_back(move);
+  }
+
   std::vector<Moves> found;
   std::vector<std::vector<int>> open{{}};  // By their generators.
   std::set<MoveGroup::Subgroup> seen;
-  for (int n = 0; n < count(open) && count(group) % order == 0; ++n) {
+  for (int n = 0; n < count(open); ++n) {
     checkpoint();
-    for (int move = 0; move < count(group); ++move) {
-      std::vector<int> generators = open[n];
-      generators.push_back(move);
+    std::vector<int> generators = open[n];
+    generators.emplace_back();
+    for (const int move : candidates) {
+      generators.back() = move;
       const MoveGroup::Subgroup members = table.generated_by(generators, order);
       if (members.empty() || order % count(members) != 0 || seen.contains(members)) continue;
       std::set<MoveGroup::Subgroup> copies = table.copies_of(members);

@@ -7,6 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "lfmt/compare.hpp"
+#include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/scan.hpp"
 #include "tests/survey.hpp"
 #include "tests/survey/rewritings.hpp"
@@ -269,7 +270,9 @@ class Invariance {
   }
 
   void ask_diagrams() {
-    const double coldest = beta_ * dice_.between(1.05, 2);
+    // With only hard cores, a diagram is the isotherm at its cold edge.
+    const double coldest =
+        internal::Crystal(model_).energy_scale() > 0 ? beta_ * dice_.between(1.05, 2) : beta_;
     const Diagram whole = used_.diagram({.window = {.beta_max = coldest}});
     if (!is_complete(whole.status)) return;
     expect_lines("the diagram", whole, isotherm_.beta_mu_min + 1, isotherm_.beta_mu_max - 1);

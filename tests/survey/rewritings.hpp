@@ -125,7 +125,10 @@ inline std::vector<Rewriting> rewritings_of(const Model& model, Dice& dice) {
                              with_other_zero_and_unit(model, dice)};
   if (model.species.size() > 1) all.push_back(with_species_reversed(model));
   const internal::Hamiltonian hamiltonian(model);
-  if (hamiltonian.is_plain() && !hamiltonian.has_hard_cores()) all.push_back(with_holes_for_particles(model));
+  // A trio of holes has pairs of particles in it, so cavities must agree on pairs to treat the two alike.
+  const bool is_covariant = !hamiltonian.has_clusters() || model.functional.consistency == kFullConsistency;
+  if (hamiltonian.is_plain() && !hamiltonian.has_hard_cores() && is_covariant)
+    all.push_back(with_holes_for_particles(model));
   return all;
 }
 
