@@ -76,7 +76,7 @@ struct Comparison {
   std::vector<Deviations> point_deviations;
   SearchSummary search;  ///< Probes and patterns tried are the most that any one isotherm or diagram took.
   Status status;
-  std::optional<Ladder> ladder{};  ///< With "auto": of the transitions. One rung serves all of them.
+  std::optional<Ladder> ladder{};  ///< With "auto": the rungs that gave the transitions.
 };
 
 /// Solves one isotherm for each distinct beta. Special points are looked up in `diagram`, and are left out

@@ -41,11 +41,13 @@ LFMT_RECORD(Phase, name, structure, cell_sites, cell_vectors, positions);
 LFMT_RECORD(PreciseState, beta, beta_mu, beta_p, density, sublattice_densities, sublattice_vacancies);
 LFMT_RECORD(ParticleDensity, species, label, sites, density);
 LFMT_RECORD(Rung, cavities, consistency, work, sound, outcome);
-LFMT_RECORD(Ladder, chosen, rungs);
+LFMT_RECORD(LadderPart, functional, beta_min, beta_max);
+LFMT_RECORD(Ladder, chosen, rungs, parts);
 LFMT_RECORD(State, phase, beta, beta_mu, beta_p, density, energy, entropy, compressibility, thermal_expansion,
             sublattice_densities, sublattice_vacancies, precise, heat_capacity, species_densities,
             species_beta_mu, particles);
-LFMT_RECORD(SearchSummary, max_cell_sites, superlattices, patterns, patterns_tried, probes);
+LFMT_RECORD(SearchSummary, max_cell_sites, superlattices, patterns, patterns_tried, probes,
+            ground_cell_sites);
 LFMT_RECORD(Equilibrium, states, fractions, search, status, heat_capacity, ladder);
 LFMT_RECORD(Transition, kind, states, wave, beta_mu_uncertainty, converged);
 LFMT_RECORD(FreeEnergyCurve, phase, density, beta_f);
@@ -58,7 +60,7 @@ LFMT_RECORD(SpecialPoint, kind, states, solved, temperature_uncertainty, converg
 LFMT_RECORD(PotentialPlane, species, beta_mu_min, beta_mu_max, complete_to_beta_mu);
 LFMT_RECORD(Diagram, beta_min, beta_max, athermal, lines, points, phases, isotherms, search, status,
             complete_to_beta, plane, ladder);
-LFMT_RECORD(TheoryOptions, max_cell_sites, digits, max_seconds, progress, max_total_seconds);
+LFMT_RECORD(TheoryOptions, max_cell_sites, digits, max_seconds, progress, max_total_seconds, threads);
 LFMT_RECORD(IsothermOptions, beta_mu_min, beta_mu_max, curves);
 LFMT_RECORD(Axes, species, beta, beta_mu_min, beta_mu_max);
 LFMT_RECORD(DiagramOptions, window, step, metastable, axes);
@@ -95,7 +97,7 @@ LFMT_RECORD(Axis, label, min, max, logarithmic);
 LFMT_RECORD(Disc, x, y, radius, value);
 LFMT_RECORD(Layer, kind, points, style, discs, values, text, degrees);
 LFMT_RECORD(Figure, name, title, x, y, color, legend_place, equal_scales, framed, width, height, layers);
-LFMT_RECORD(mc::Control, threads, checkpoint, checkpoint_seconds, progress);
+LFMT_RECORD(mc::Control, threads, checkpoint, checkpoint_seconds, progress, max_seconds);
 LFMT_RECORD(mc::SampleOptions, beta, beta_mu, cells, phase, start_empty, sweeps, equilibration, replicas,
             kernel, seed, cautions);
 LFMT_RECORD(mc::FlatOptions, beta, cells, phase, max_density, cyclic, sweeps, replicas, seed);
@@ -113,7 +115,7 @@ LFMT_RECORD(mc::BinderCurve, size, beta_mu, binder);
 LFMT_RECORD(mc::Location, beta_mu, density, ordered_above, fits, peaks, curves, cpu_seconds, status);
 LFMT_RECORD(mc::CoexistencePoint, beta, beta_mu, density);
 LFMT_RECORD(mc::Coexistence, points, congruent, cpu_seconds, status);
-LFMT_RECORD(mc::StripOptions, beta, beta_mu, width, threads, progress);
+LFMT_RECORD(mc::StripOptions, beta, beta_mu, width, threads, progress, max_seconds);
 LFMT_RECORD(mc::Strip, beta_p, density, species_densities, energy, correlation_length, scaled_gap,
             wave_number, states, status);
 LFMT_RECORD(mc::CheckOptions, effort, precision, window, seed, use_mpi);

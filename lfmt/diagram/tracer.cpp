@@ -91,8 +91,13 @@ bool Tracer::is_due(const Step& step) const {
                lead.by_beta_mu * (to.beta_mu - from.beta_mu) <
            0;
   };
+  // The order of a continuous line is a rival too: it starts to jump where its quartic term turns negative.
+  const auto may_jump = [&] {
+    return step.boundary.onset && !step.boundary.borders_modulation() &&
+           landau_expansion(step.boundary).value_or(Landau{}).quartic < 0;
+  };
   return count(trace_->nodes) - verified_.node >= kStepsPerRanking || end().barrier || step.edge ||
-         step.is_at_front || std::any_of(verified_.leads.begin(), verified_.leads.end(), is_halved);
+         step.is_at_front || std::ranges::any_of(verified_.leads, is_halved) || may_jump();
 }
 
 void Tracer::advance(Step step, const std::vector<OrderParameter>& orders) {
@@ -237,15 +242,16 @@ void Tracer::stall() {
   const Boundary last = here();
   const Branch& state = last.state();
   const bool is_cooling = end().direction.x > 0;
-  // Layers that only soft bonds join come apart at beta = 0.
-  if (chart_->at(state).x < 10 * kResolution && !is_cooling) {
+  const bool are_alike =
+      !last.onset && differ_by_rounding(finder_->functionals(), last.phases[0], last.phases[1]);
+  // Layers that only soft bonds join come apart at beta = 0, and their stackings are alike just before.
+  if (!is_cooling && chart_->at(state).x < (are_alike ? kRegionEdge : 10 * kResolution)) {
     end() = {Ending::kEdge, Chart::kHotEdge};
     return;
   }
   const std::vector<OrderParameter> orders = order_parameters(*finder_, last);
   if (end_where_order_vanishes(orders, nullptr)) return;
-  if ((is_cooling && state.beta > chart_->frozen_beta()) || is_lost_in_rounding(last.phases) ||
-      (!last.onset && differ_by_rounding(finder_->functionals(), last.phases[0], last.phases[1]))) {
+  if ((is_cooling && state.beta > chart_->frozen_beta()) || is_lost_in_rounding(last.phases) || are_alike) {
     end() = {Ending::kRounding};
     return;
   }

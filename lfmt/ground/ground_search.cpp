@@ -21,6 +21,13 @@ Model without_functional(Model model) {
   return model;
 }
 
+// If even the smallest cavities are past a limit, nothing is proved, and the result says so.
+std::vector<Candidate> rungs_for_proof(std::vector<Candidate> (*list)(const Model&), const Model& model) try {
+  return list(model);
+} catch (const InputError&) {
+  return {};
+}
+
 // Below the first mu every particle costs more than it gains, whatever is around it, and the lattice is
 // empty. Above the second it gains more, and the lattice is full.
 std::array<double, 2> range_of_doubt(const Crystal& crystal) {
@@ -44,7 +51,7 @@ GroundSearch::GroundSearch(const Model& model, std::optional<int> max_cell_sites
       patterns_(crystal_, cell_limit(crystal_, max_cell_sites)),
       proved_ends_(patterns_.ground_states.size() + 1) {
   if (max_cell_sites) return;
-  prove(maximal_rungs(model_), kCostOfQuickProof);
+  prove(rungs_for_proof(maximal_rungs, model_), kCostOfQuickProof);
   if (std::ranges::count(proved_ends_, false) == 0) return;
   const std::vector<int> before = patterns_.ground_states;
   add_larger_ground_states(crystal_, patterns_);
@@ -80,7 +87,7 @@ void GroundSearch::prove(const std::vector<Candidate>& candidates, double most_c
 bool GroundSearch::is_proved(int n) const {
   const std::scoped_lock lock(mutex_);
   if (!(proved_ends_[n] && proved_ends_[n + 1]) && !has_tried_all_) {
-    prove(candidate_rungs(model_), kCostOfProof);
+    prove(rungs_for_proof(candidate_rungs, model_), kCostOfProof);
     has_tried_all_ = true;
   }
   return proved_ends_[n] && proved_ends_[n + 1];

@@ -7,7 +7,7 @@
 
 #include "lfmt/model/energy.hpp"
 #include "mc/check.hpp"
-#include "tests/survey.hpp"
+#include "tests/survey/diagrams.hpp"
 
 namespace {
 

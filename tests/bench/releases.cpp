@@ -51,7 +51,10 @@ Cost cost_of(std::vector<std::string> words) {
 int main(int argc, char** argv) try {
   if (argc != 3) throw std::runtime_error("usage: bench_releases OLD/lfmt NEW/lfmt");
   const std::vector<std::vector<std::string>> models{
-      {"ramp"}, {"ramp-fine"}, {"--lattice", "fcc", "--shells", "1", "--consistency", "full"}};
+      {"ramp"},
+      {"ramp-fine"},
+      {"--lattice", "fcc", "--shells", "1", "--consistency", "full"},
+      {"ramp", "--cavities", "auto"}};
   for (const std::vector<std::string>& model : models) {
     std::array<std::vector<Cost>, 2> costs;
     for (int turn = 0; turn < 2 * kTurns; ++turn) {

@@ -3,15 +3,14 @@
 // With AUTO = 1 the cavities are "auto", and only the models with two shells are drawn.
 // SECONDS limits each diagram, and its check. With CHECK = 0 the diagrams are only timed.
 
-#include "tests/survey.hpp"
-#include "lfmt/functional/candidates.hpp"
-
 #include <fmt/ranges.h>
 
 #include <chrono>
 #include <cstdio>
 #include <map>
 #include <span>
+
+#include "tests/survey/diagrams.hpp"
 
 int main(int argc, char** argv) try {
   using namespace lfmt;
@@ -30,11 +29,7 @@ int main(int argc, char** argv) try {
     const Diagram diagram = Theory(drawn.model, {.max_total_seconds = seconds})
                                 .diagram({.window = {.beta_max = survey::kBetaMax}});
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-    if (diagram.ladder) {
-      drawn.model.functional = diagram.ladder->chosen;
-      drawn.arguments.replace(drawn.arguments.find("--consistency"), std::string::npos,
-                              internal::options_text(drawn.model.functional));
-    }
+    // With "auto", `state` chooses its own rung.
     const std::string doubt =
         is_checked != 0 && diagram.status.complete()
             ? survey::contradiction(drawn.model, diagram, {.max_total_seconds = seconds})

@@ -14,7 +14,8 @@ struct Workbench {
   Chart chart;
 
   explicit Workbench(const Model& model)
-      : finder(model, std::nullopt), chart(finder.set(), finder.patterns(), {}) {}
+      : finder(model, std::make_shared<GroundSearch>(model, std::nullopt)),
+        chart(finder.set(), finder.patterns(), {}) {}
 
   Branch stable(double beta, double beta_mu) { return finder.catalogue().rank(beta, beta_mu).best(); }
 

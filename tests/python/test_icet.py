@@ -17,6 +17,7 @@ SPACES = {
     "ternary": (bulk("Fe", a=3), [3.1, 3.1, 3.1], ["Fe", "Cr", "X"], None, 3),
     "sublattices": (bulk("NaCl", "rocksalt", a=5.6), [4.1, 4.1], [["Na", "K", "Li"], ["Cl", "X"]], "K", 3),
     "hcp": (bulk("Mg"), [3.3, 3.3], ["Mg", "Zn", "Al"], None, 3),
+    "listed in two orders": (bulk("Mg"), [3.3, 3.3], [["Zn", "Mg"], ["Mg", "Zn"]], None, 3),
     "adsorbate": (slab(2), [5, 3], [["Pt"], ["O", "X"]], None, 2),
     "ternary slab": (slab(3), [3, 3], ["Pt", "Ni", "Cu"], None, 2),
 }
@@ -72,6 +73,11 @@ def test_the_simulated_density_is_that_of_icets_own_simulation():
     error = np.hypot(blocks.std(ddof=1) / np.sqrt(len(blocks)), ours.error)
     assert error < 0.01
     assert abs(ours.mean - blocks.mean()) < 3 * error
+
+
+def test_one_sublattice_has_one_empty_symbol():
+    _, expansion = random_expansion(*SPACES["listed in two orders"][:3], np.random.default_rng(1))
+    assert [species.name for species in lfmt.from_icet(expansion).species] == ["Mg"]
 
 
 def test_an_empty_symbol_that_no_site_has_is_refused():

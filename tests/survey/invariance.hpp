@@ -9,7 +9,7 @@
 #include "lfmt/compare.hpp"
 #include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/scan.hpp"
-#include "tests/survey.hpp"
+#include "tests/survey/diagrams.hpp"
 #include "tests/survey/rewritings.hpp"
 
 namespace lfmt::survey {

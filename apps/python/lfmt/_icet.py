@@ -40,7 +40,14 @@ def _empty_symbols(allowed: list[list[str]], empty: str | Sequence[str] | None) 
     for symbol in named:
         if not any(symbol in symbols for symbols in allowed if len(symbols) > 1):
             raise _core.InputError(f"empty: no active site of the cluster space can hold {symbol}")
-    return [next(symbol for symbol in [*named, "X", symbols[0]] if symbol in symbols) for symbols in allowed]
+    # Sites that allow the same symbols are one sublattice for icet, in whatever order each lists them.
+    first: dict[frozenset[str], str] = {}
+    for symbols in allowed:
+        first.setdefault(frozenset(symbols), symbols[0])
+    return [
+        next(symbol for symbol in [*named, "X", first[frozenset(symbols)]] if symbol in symbols)
+        for symbols in allowed
+    ]
 
 
 def _products(expansion: Any) -> Iterator[tuple[float, Any, list[int]]]:

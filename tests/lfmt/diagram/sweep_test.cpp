@@ -2,7 +2,7 @@
 
 #include "lfmt/numerics/time_limit.hpp"
 #include "tests/lfmt/theory_support.hpp"
-#include "tests/survey.hpp"
+#include "tests/survey/diagrams.hpp"
 
 namespace lfmt::testing {
 namespace {

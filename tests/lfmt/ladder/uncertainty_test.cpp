@@ -14,13 +14,18 @@ Line boundary_at(double mu, double beta_from, double beta_to) {
   return line;
 }
 
-std::vector<Line> judged_by(std::vector<Line> lower_lines, std::vector<Line> lines) {
-  Diagram lower;
-  lower.lines = std::move(lower_lines);
-  Diagram diagram;
-  diagram.lines = std::move(lines);
-  internal::add_uncertainties(diagram, {{&lower, 1}}, gas("square", {1}));
-  return diagram.lines;
+Diagram judged(const Diagram& lower, Diagram diagram) {
+  internal::add_uncertainties(
+      diagram,
+      [&](double /*beta*/) {
+        return internal::Below<Diagram>{{&lower, 1}};
+      },
+      internal::Crystal(gas("square", {1})));
+  return diagram;
+}
+
+std::vector<Line> judged_by(const std::vector<Line>& lower, const std::vector<Line>& lines) {
+  return judged({.lines = lower, .complete_to_beta = 8}, {.lines = lines, .complete_to_beta = 8}).lines;
 }
 
 }  // namespace
@@ -40,7 +45,19 @@ TEST_CASE("a line that continues a boundary is judged with it, and one beyond a 
         false);
 }
 
-TEST_CASE("a special point belongs to the nearest of its kind, and to both of two mirror images") {
+TEST_CASE(
+    "where three lines between the same phases meet, only the one that the lower rung has is converged") {
+  Line left = boundary_at(1, 1.5, 2);
+  Line right = left;
+  left.points[0].beta_mu -= 0.1;
+  right.points[0].beta_mu += 0.1;
+  const auto lines = judged_by({boundary_at(1, 1.4, 8)}, {boundary_at(1, 2, 8), left, right});
+  CHECK(lines[0].converged == true);
+  CHECK(lines[1].converged == false);
+  CHECK(lines[2].converged == false);
+}
+
+TEST_CASE("a special point belongs to the nearest of its kind, and to neither half of one that has split") {
   const auto with_points_at = [](const std::vector<double>& potentials) {
     Diagram diagram;
     for (const double mu : potentials) {
@@ -51,13 +68,14 @@ TEST_CASE("a special point belongs to the nearest of its kind, and to both of tw
     }
     return diagram;
   };
-  for (const double mu : {2.0, 1.99}) {
-    const Diagram lower = with_points_at({mu});
-    Diagram diagram = with_points_at({1, 3});
-    internal::add_uncertainties(diagram, {{&lower, 1}}, gas("square", {1}));
-    CHECK(diagram.points[0].converged == true);
-    CHECK(diagram.points[1].converged == (mu == 2));
+  for (const double mu : {2.0, 1.99, 1.1}) {
+    const Diagram diagram = judged(with_points_at({mu}), with_points_at({1, 3}));
+    CHECK(diagram.points[0].converged == (mu == 1.1));
+    CHECK(diagram.points[1].converged == false);
   }
+  const Diagram both = judged(with_points_at({1.6, 2.4}), with_points_at({1.9, 2.1}));
+  CHECK(both.points[0].converged == true);
+  CHECK(both.points[1].converged == true);
 }
 
 }  // namespace lfmt::testing

@@ -1,0 +1,97 @@
+#include "tests/survey/invariance.hpp"
+
+#include "tests/lfmt/theory_support.hpp"
+
+namespace lfmt::testing {
+
+namespace {
+
+void check_invariance(int index, double effort) {
+  survey::Dice dice(1, index);
+  const Model model = survey::drawn_model(index, dice, effort);
+  INFO("case ", index, ":\n", model_text(model));
+  const survey::Verdict verdict = survey::Invariance(model, dice, HUGE_VAL).run();
+  CHECK(fmt::to_string(fmt::join(verdict.disagreements, "\n")) == "");
+  CHECK(verdict.answers + verdict.incomplete.size() > 0);
+}
+
+// The first seventy cases have each feature on each lattice. Those in three dimensions take too long.
+TEST_CASE("random models have one answer, however they are asked and written") {
+  for (int index = 0; index < 70; ++index) {
+    if (index % 10 < 5 || index / 10 == 5) check_invariance(index, 0);
+  }
+}
+
+TEST_CASE("so they have with auto") {
+  for (const int index : {1, 12, 23, 64}) check_invariance(index, 0.003);
+}
+
+TEST_CASE("a short first-order stretch of a continuous line is found from either end") {
+  Model model = gas("square", {0.47, 0.33});
+  model.clusters = {{.sites = {{{0, 0, 0}}, {{0, 1, 0}}, {{-1, 0, 0}}}, .energy = 0.315}};
+  model.functional.consistency = kFullConsistency;
+  for (const double beta_max : {4.0, 4.2, 4.4, 4.6, 4.747657, 5.0}) {
+    INFO(beta_max);
+    const Diagram diagram = completed(Theory(model).diagram({.window = {.beta_max = beta_max}}));
+    CHECK(std::ranges::count(diagram.points, PointKind::kTricritical, &SpecialPoint::kind) == 2);
+  }
+}
+
+TEST_CASE("a window that ends just past a transition has it") {
+  struct Row {
+    Model model;
+    double beta;
+    IsothermOptions window;
+    double beta_mu;
+  };
+  for (const Row& row : {Row{stored_model("rods-7.toml"), 1, {std::nullopt, -1.5, false}, -1.82432},
+                         Row{stored_model("rods-8-sc.toml"), 1, {std::nullopt, -0.99, false}, -1.29830},
+                         Row{stored_model("trio-window.toml"), 5, {-10.457, -7.346, false}, -7.45738},
+                         Row{stored_model("trio-window.toml"), 5, {-2.351, -1.685, false}, -2.0179},
+                         Row{gas("square", {-1, 0.78}), 5, {-5.186, -5.08, false}, -5.13330}}) {
+    INFO(row.beta_mu);
+    const Isotherm isotherm = completed(Theory(row.model).isotherm(row.beta, row.window));
+    REQUIRE(isotherm.transitions.size() == 1);
+    CHECK_WITHIN(isotherm.transitions[0].states[0].beta_mu, row.beta_mu, 1e-4);
+  }
+}
+
+TEST_CASE("a line that crosses a narrow window between two bands is found") {
+  Theory theory(gas("sc", {1}));
+  const double beta_mu = transitions_at(theory, 2.3).at(1).states[0].beta_mu;
+  const Diagram diagram = completed(theory.diagram({.window = {1.9, 5, beta_mu - 0.05, beta_mu + 0.05}}));
+  const auto lines = survey::crossings(diagram, 2.3);
+  REQUIRE(lines.size() == 1);
+  CHECK_WITHIN(lines[0].first, beta_mu, 1e-3);
+}
+
+TEST_CASE("a soft mode that leads nowhere does not hide the next") {
+  Model model = gas("sc", {0.27, 0.89});
+  model.functional.consistency = kFullConsistency;
+  const Diagram diagram = completed(Theory(model).diagram({.window = {.beta_min = 3, .beta_max = 4.434989}}));
+  CHECK(survey::crossings(diagram, 4).size() == 6);
+}
+
+TEST_CASE("rods and trios have every orientation on a cell that lacks the lattice's rotations") {
+  for (const char* name : {"rods-7.toml", "trio-square.toml"}) {
+    const Model model = stored_model(name);
+    Theory own(model);
+    Theory doubled(survey::on_cell(model, {{{2, 0, 0}, {0, 1, 0}, {0, 0, 1}}}));
+    CHECK_WITHIN(stable_at(doubled, 1, -1).beta_p, stable_at(own, 1, -1).beta_p, 1e-12);
+  }
+}
+
+TEST_CASE("a block of cells is the same on a skewed cell") {
+  for (const char* lattice : {"square", "honeycomb", "fcc"}) {
+    INFO(lattice);
+    Model model = gas(lattice, {0.5});
+    model.functional = {model.lattice.dimension == 3 ? "mean:block:2x2x2" : "block:2x2", {}, 2};
+    Theory own(model);
+    Theory skewed(survey::on_cell(model, {{{1, 0, 0}, {2, 1, 0}, {0, 0, 1}}}));
+    CHECK_WITHIN(stable_at(skewed, 0.5, -1).beta_p, stable_at(own, 0.5, -1).beta_p, 1e-12);
+  }
+}
+
+}  // namespace
+
+}  // namespace lfmt::testing
