@@ -3,7 +3,7 @@
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -32,9 +32,6 @@ void run_cavities(const Arguments& arguments, Report& report) {
   const std::vector<CavityClass> cavities = Theory(model, read_theory_options(arguments)).cavities();
   report.print(cavities_table(cavities, model));
 
-  const auto position_json = [&](const Vector& position) {
-    return vector_json(position, model.lattice.dimension);
-  };
   Csv csv = report.csv({"sites", "per_site", "weight", "configurations"});
   Json list = Json::list();
   for (const CavityClass& cavity : cavities) {
@@ -42,12 +39,11 @@ void run_cavities(const Arguments& arguments, Report& report) {
     csv.add_row({cavity.positions.size(), cavity.per_site,
                  static_cast<double>(cavity.weight) / static_cast<double>(cavity.weight_denominator),
                  counted ? cavity.configurations : CsvCell()});
-    list.append(Json::object({{"sites", cavity.positions.size()},
-                              {"per_site", cavity.per_site},
-                              {"weight", cavity.weight},
-                              {"weight_denominator", cavity.weight_denominator},
-                              {"configurations", counted ? Json(cavity.configurations) : Json()},
-                              {"positions", Json::list(cavity.positions, position_json)}}));
+    Json json = members_json(cavity);
+    json.set("sites", cavity.positions.size());
+    json.set("positions", vectors_json(cavity.positions, model.lattice.dimension));
+    if (!counted) json.set("configurations", Json());
+    list.append(json);
   }
   report.json.set("cavities", list);
   report.add_file("cavities.csv", csv.text());

@@ -5,13 +5,14 @@
 #include "apps/mc_options.hpp"
 #include "apps/shared/command.hpp"
 #include "apps/shared/display.hpp"
+#include "apps/shared/members.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/kind_names.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/text_table.hpp"
 #include "mc/check.hpp"
 #include "mc/plot.hpp"
-#include "support/number.hpp"
-#include "support/text_table.hpp"
 
 namespace lfmt::app {
 
@@ -27,9 +28,7 @@ std::string measured_kind(const mc::Measured& found) { return found.kind ? kind_
 void set_measured(const mc::Measured& found, const std::string& name, Json& json) {
   json.set(name, found.value ? Json(found.value->mean) : Json());
   json.set(name + "_error", found.value ? Json(found.value->error) : Json());
-  json.set("method", name_of(found.method));
-  json.set("verdict", name_of(found.verdict));
-  json.set("evidence", found.evidence);
+  set_members<"value", "kind">(found, json);
 }
 
 void report_checked_transitions(const mc::Check& check, const Scales& scales, Report& report) {
@@ -45,12 +44,9 @@ void report_checked_transitions(const mc::Check& check, const Scales& scales, Re
                        show(at.theory_beta_mu / divisor, 6),
                    measured_text(at.found, divisor), measured_kind(at.found), name_of(at.found.verdict),
                    name_of(at.found.method), at.found.evidence});
-    Json json = Json::object({{"phases", Json::list(at.phases)},
-                              {"beta", at.beta},
-                              {"temperature", scales.temperature(at.beta)},
-                              {"theory_beta_mu", at.theory_beta_mu},
-                              {"theory_kind", kind_name(at.theory_kind)},
-                              {"kind", at.found.kind ? Json(kind_name(*at.found.kind)) : Json()}});
+    Json json = members_json<"found">(at);
+    json.set("temperature", scales.temperature(at.beta));
+    json.set("kind", json_of(at.found.kind));
     set_measured(at.found, "beta_mu", json);
     json.set("mu", at.found.value ? Json(at.found.value->mean / at.beta) : Json());
     list.append(json);
@@ -63,10 +59,9 @@ void report_checked_transitions(const mc::Check& check, const Scales& scales, Re
 
 void set_region_fields(const mc::CheckedRegion& region, const char* phase, const Model& model, Json& json) {
   json.set(phase, region.phase);
-  json.set("beta", region.beta);
-  json.set("beta_mu", region.beta_mu);
+  set_members<"phase", "found">(region, json);
   set_unit_fields(region.beta, region.beta_mu, model, json);
-  json.set("theory_density", region.theory_density);
+
   set_measured(region.found, "density", json);
 }
 
@@ -87,12 +82,8 @@ void report_checked_points(const mc::Check& check, const Scales& scales, Report&
     table.add_row({at.phases[0] + "-" + at.phases[1], at.kind, show(at.theory_temperature, 6),
                    measured_text(at.found), measured_kind(at.found), name_of(at.found.verdict),
                    name_of(at.found.method), at.found.evidence});
-    Json json = Json::object({{"kind", at.kind},
-                              {"phases", Json::list(at.phases)},
-                              {"theory_temperature", at.theory_temperature},
-                              {"theory_beta_mu", at.theory_beta_mu},
-                              {"beta_mu", at.beta_mu},
-                              {"order", at.found.kind ? Json(kind_name(*at.found.kind)) : Json()}});
+    Json json = members_json<"found">(at);
+    json.set("order", json_of(at.found.kind));
     set_measured(at.found, "temperature", json);
     list.append(json);
   }
@@ -177,7 +168,7 @@ const Registration kCheckCommand([] {
                      temperature_window_options() + isotherm_window_options() + own +
                      Options{search_options().front()} + control_options("DIR"),
                  run_check,
-                 Question::kTrust};
+                 HelpTopic::kTrust};
 });
 
 }  // namespace

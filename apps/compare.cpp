@@ -7,9 +7,10 @@
 #include "apps/shared/diagram_output.hpp"
 #include "apps/shared/display.hpp"
 #include "apps/shared/isotherm_output.hpp"
+#include "apps/shared/members.hpp"
 #include "apps/shared/model_options.hpp"
 #include "lfmt/kind_names.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -17,28 +18,10 @@ namespace {
 std::string point_kind_of(const ComparisonRow& row) { return row.point ? kind_name(*row.point) : ""; }
 
 Json comparison_row_json(const ComparisonRow& row) {
-  Json json = Json::object({{"transition", row.transition},
-                            {"beta", row.beta},
-                            {"quantity", row.quantity},
-                            {"phase", row.phase.empty() ? Json() : Json(row.phase)},
-                            {"reference", row.reference},
-                            {"error", row.error},
-                            {"standard_error", row.standard_error},
-                            {"theory", row.theory},
-                            {"deviation", row.deviation},
-                            {"remark", row.remark},
-                            {"table", row.table},
-                            {"line", row.line}});
+  Json json = members_json<"point">(row);
+  if (row.phase.empty()) json.set("phase", Json());
   if (row.point) json.set("kind", point_kind_of(row));
   return json;
-}
-
-Json deviations_json(const Deviations& sum) {
-  return Json::object({{"quantity", sum.quantity},
-                       {"rows", sum.rows},
-                       {"compared", sum.compared},
-                       {"mean", sum.mean},
-                       {"worst", sum.worst}});
 }
 
 void print_comparison(const std::string& title, const std::vector<ComparisonRow>& rows,
@@ -72,16 +55,11 @@ void print_comparison(const std::string& title, const std::vector<ComparisonRow>
 }
 
 std::string comparison_csv(const Comparison& comparison, const Report& report) {
-  Csv csv = report.csv({"transition", "point", "beta", "quantity", "phase", "reference", "error",
-                        "standard_error", "theory", "deviation", "remark", "table", "line"});
-  for (const auto* rows : {&comparison.rows, &comparison.point_rows}) {
-    for (const ComparisonRow& row : *rows) {
-      csv.add_row({row.transition, point_kind_of(row), row.beta, row.quantity, row.phase, row.reference,
-                   row.error, row.standard_error, row.theory, row.deviation, row.remark, row.table,
-                   row.line});
-    }
-  }
-  return csv.text();
+  std::vector<ComparisonRow> rows = comparison.rows;
+  rows.insert(rows.end(), comparison.point_rows.begin(), comparison.point_rows.end());
+  return records_csv({"transition", "point", "beta", "quantity", "phase", "reference", "error",
+                      "standard_error", "theory", "deviation", "remark"},
+                     rows, report);
 }
 
 bool lists_special_point(const SimulationTable& table) {
@@ -112,9 +90,9 @@ void run_compare(const Arguments& typed, Report& report) {
   print_comparison("Special points", comparison.point_rows, comparison.point_deviations, Scales(model),
                    report);
   report.json.set("rows", Json::list(comparison.rows, comparison_row_json));
-  report.json.set("deviations", Json::list(comparison.deviations, deviations_json));
+
   report.json.set("point_rows", Json::list(comparison.point_rows, comparison_row_json));
-  report.json.set("point_deviations", Json::list(comparison.point_deviations, deviations_json));
+  set_members<"rows", "point_rows", "search", "status", "ladder">(comparison, report.json);
   report_outcome(comparison.search, comparison.status, report);
   if (!report.folder()) return;
 
@@ -135,7 +113,7 @@ const Registration kCompareCommand([] {
                      Options{{"TABLE...", "", "Tables to use in place of those that the model lists"}} +
                      functional_options() + search_options(),
                  run_compare,
-                 Question::kTrust};
+                 HelpTopic::kTrust};
 });
 
 }  // namespace

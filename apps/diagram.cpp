@@ -6,17 +6,16 @@
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/kind_names.hpp"
-#include "support/text_table.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {
 
 Json line_point_json(const LinePoint& point, const Model& model) {
-  Json json = Json::object({{"beta", point.beta},
-                            {"beta_mu", point.beta_mu},
-                            {"beta_p", point.beta_p},
-                            {"density", Json::list(point.density)}});
+  Json json =
+      members_json<"wave", "species_beta_mu", "species_densities", "uncertainty", "density_uncertainty">(
+          point);
   if (point.uncertainty)
     json.set("uncertainty", Json::object({{"beta", (*point.uncertainty)[0]},
                                           {"beta_mu", (*point.uncertainty)[1]},
@@ -33,13 +32,8 @@ Json line_point_json(const LinePoint& point, const Model& model) {
 
 Json line_json(const Line& line, const Diagram& diagram, const Model& model) {
   const auto point_json = [&](const LinePoint& point) { return line_point_json(point, model); };
-  Json json = Json::object({{"kind", kind_name(line.kind)},
-                            {"stable", line.stable},
-                            {"complete", line.complete},
-                            {"phases", Json::list(line.phases)},
-                            {"cell_sites", Json::list(line.cell_sites)},
-                            {"ends", Json::list(line.ends)},
-                            {"points", Json::list(line.points, point_json)}});
+  Json json = members_json<"points", "converged">(line);
+  json.set("points", Json::list(line.points, point_json));
   if (line.converged) json.set("converged", *line.converged);
   if (diagram.ladder) json.set("functional", functional_json(functional_of(diagram, line), model));
   return json;
@@ -49,7 +43,7 @@ std::string stable_phases_text(const Diagram& diagram) {
   std::vector<std::string> names;
   for (const State& state : diagram.phases) {
     const Phase& phase = state.phase;
-    names.push_back(phase.name == phase.structure || phase.name == "modulated"
+    names.push_back(phase.name == phase.structure || phase.modulated
                         ? phase.name
                         : fmt::format("{} = {}", phase.name, phase.structure));
   }
@@ -189,10 +183,9 @@ std::optional<Axes> read_axes(const Arguments& arguments, const Model& model) {
 }
 
 Json plane_json(const PotentialPlane& plane, const Model& model) {
-  return Json::object({{"species", Json::list(plane.species, [&](int n) { return model.species[n].name; })},
-                       {"beta_mu_min", Json::list(plane.beta_mu_min)},
-                       {"beta_mu_max", Json::list(plane.beta_mu_max)},
-                       {"complete_to_beta_mu", plane.complete_to_beta_mu}});
+  Json json = members_json(plane);
+  json.set("species", Json::list(plane.species, [&](int n) { return model.species[n].name; }));
+  return json;
 }
 
 void run_diagram(const Arguments& arguments, Report& report) {
@@ -207,10 +200,8 @@ void run_diagram(const Arguments& arguments, Report& report) {
   const Diagram diagram = theory.diagram(options);
   report_functional(arguments, theory, diagram.ladder, report);
 
-  report.json.set("athermal", diagram.athermal);
-  report.json.set("beta_min", diagram.beta_min);
-  report.json.set("beta_max", diagram.beta_max);
-  report.json.set("complete_to_beta", diagram.complete_to_beta);
+  set_members<"lines", "points", "phases", "isotherms", "search", "status", "plane", "ladder">(diagram,
+                                                                                               report.json);
   if (diagram.plane) report.json.set("axes", plane_json(*diagram.plane, model));
   report.json.set("phases",
                   Json::list(diagram.phases, [&](const State& state) { return state_json(state, model); }));
@@ -218,7 +209,7 @@ void run_diagram(const Arguments& arguments, Report& report) {
       "lines", Json::list(diagram.lines, [&](const Line& line) { return line_json(line, diagram, model); }));
   report.json.set("points", Json::list(diagram.points, [&](const SpecialPoint& point) {
                     Json json = coexistence_json(kind_name(point.kind), point.states, model);
-                    json.set("solved", point.solved);
+                    set_members<"states", "temperature_uncertainty", "converged">(point, json);
                     if (diagram.ladder) {
                       json.set("temperature_uncertainty", point.temperature_uncertainty);
                       json.set("converged", point.converged);
@@ -259,7 +250,7 @@ const Registration kDiagramCommand([] {
                   {"--second-max", "M", "The highest"}} +
           temperature_options() + search_options() + precision_options(),
       run_diagram,
-      Question::kPhases};
+      HelpTopic::kPhases};
 });
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include "apps/shared/states.hpp"
 #include "lfmt/ground.hpp"
 #include "lfmt/plot.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 
@@ -14,23 +14,12 @@ namespace {
 
 Json ground_state_json(const GroundState& ground, const Model& model) {
   const State& state = ground.state;
-  const int dimension = model.lattice.dimension;
-  const auto as_json = [&](const Vector& vector) { return vector_json(vector, dimension); };
-  Json json = Json::object(
-      {{"phase", state.phase.name},
-       {"structure", state.phase.structure},
-       {"cell_sites", state.phase.cell_sites},
-       {"density", state.density},
-       {"energy", state.energy},
-       {"mu_min", ground.mu_min},
-       {"mu_max", ground.mu_max},
-       {"proved", ground.proved},
-       {"degenerate", ground.equals > 0},
-       {"equals", ground.equals},
-       {"equals_at_max", ground.equals_at_max},
-       {"sublattice_densities", state.sublattice_densities},
-       {"cell_vectors", Json::list(std::span(state.phase.cell_vectors).first(dimension), as_json)},
-       {"positions", Json::list(state.phase.positions, as_json)}});
+  Json json = Json::object({{"density", state.density},
+                            {"energy", state.energy},
+                            {"degenerate", ground.equals > 0},
+                            {"sublattice_densities", state.sublattice_densities}});
+  set_phase_fields(state.phase, model.lattice.dimension, json);
+  set_members<"state">(ground, json);
   if (!model.species.empty()) json.set("species_densities", species_json(state.species_densities, model));
   return json;
 }
@@ -50,22 +39,24 @@ void run_ground(const Arguments& arguments, Report& report) {
   const std::string unit = scales.has_unit() ? "/" + model.energy_unit : "";
   TextTable table(
       {"phase", "cell", "density", "energy" + unit, "mu" + unit + " from", "to", "", "degeneracy"});
-  Csv csv = report.csv(
-      {"phase", "cell_sites", "density", "energy", "mu_min", "mu_max", "proved", "equals", "equals_at_max"});
   for (const GroundState& found : ground.states) {
     const State& state = found.state;
     table.add_row({state.phase.name, std::to_string(state.phase.cell_sites), show(state.density, 6),
                    show(state.energy), show(found.mu_min), show(found.mu_max),
                    found.proved ? "proved" : "best of the search", degeneracy_text(found)});
-    csv.add_row({state.phase.name, state.phase.cell_sites, state.density, state.energy, found.mu_min,
-                 found.mu_max, found.proved ? "true" : "false", found.equals, found.equals_at_max});
   }
   report.print("Ground states, per site:\n" + table.text());
   report.json.set("states", Json::list(ground.states, [&](const GroundState& state) {
                     return ground_state_json(state, model);
                   }));
   report_outcome(ground.search, ground.status, report);
-  report.add_file("ground.csv", csv.text());
+  report.add_file("ground.csv", records_csv({"phase", "cell_sites", "density", "energy"}, ground.states,
+                                            report, [](const GroundState& found) {
+                                              return with_members(
+                                                  found.state,
+                                                  {{"phase", found.state.phase.name},
+                                                   {"cell_sites", found.state.phase.cell_sites}});
+                                            }));
   if (report.folder()) report.add_figures(figures(ground, model));
 }
 
@@ -76,7 +67,7 @@ const Registration kGroundCommand([] {
                  model_options() + search_options() +
                      Options{{"--cavities", "RECIPE", "Accepted, but ground states depend on no functional"}},
                  run_ground,
-                 Question::kPhases};
+                 HelpTopic::kPhases};
 });
 
 }  // namespace

@@ -2,14 +2,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <numeric>
-
 #include "apps/profile_output.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
-#include "support/text_table.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -29,15 +27,14 @@ InterfaceOptions read_interface_options(const Arguments& arguments, int dimensio
   return options;
 }
 
-void write_interface_table(const Interface& interface, const std::vector<double>& heights, int dimension,
-                           Report& report) {
+void write_interface_table(const Interface& interface, int dimension, Report& report) {
   std::vector<std::string> columns = coordinate_columns(dimension);
   columns.insert(columns.end(), {"height", "density"});
   for (const auto& part : interface.partial_densities) columns.push_back("density_of_" + part.first);
   Csv csv = report.csv(columns);
-  for (std::size_t n = 0; n < heights.size(); ++n) {
+  for (std::size_t n = 0; n < interface.heights.size(); ++n) {
     std::vector<CsvCell> row(interface.positions[n].begin(), interface.positions[n].begin() + dimension);
-    row.insert(row.end(), {heights[n], interface.density[n]});
+    row.insert(row.end(), {interface.heights[n], interface.density[n]});
     for (const auto& part : interface.partial_densities) row.emplace_back(part.second[n]);
     csv.add_row(row);
   }
@@ -58,24 +55,18 @@ void run_interface(const Arguments& arguments, Report& report) {
   report_temperature(beta, scales, report);
   report.print("At " + scales.temperature_text(beta));
   const std::vector direction(options.direction.begin(), options.direction.begin() + dimension);
-  std::vector<double> heights;
-  heights.reserve(interface.positions.size());
-  for (const Vector& position : interface.positions)
-    heights.push_back(std::inner_product(position.begin(), position.end(), interface.normal.begin(), 0.0));
   report.json.set("coexistence",
                   interface.states.empty() ? Json() : coexistence_json("first", interface.states, model));
   report.json.set("direction", direction);
-  report.json.set("beta_tension", interface.beta_tension);
-  report.json.set("tension_change", interface.tension_change);
-  report.json.set("layers", interface.layers);
-  report.json.set("height", heights);
-  report.json.set("density", interface.density);
+  set_members<"states", "normal", "periods", "positions", "status", "partial_densities", "heights">(
+      interface, report.json);
+  report.json.set("height", interface.heights);
   report_partial_densities(interface.partial_densities, report);
   if (interface.states.empty()) return;
   TextTable phases(coexistence_headings(scales));
   phases.add_row(coexistence_cells(interface.states, scales));
   report.print(phases.text());
-  if (heights.empty()) return;
+  if (interface.heights.empty()) return;
 
   TextTable table;
   table.add_row({"beta_tension", show(interface.beta_tension),
@@ -88,7 +79,7 @@ void run_interface(const Arguments& arguments, Report& report) {
   if (!report.folder()) return;
   report.add_provenance(
       fmt::format("direction: {}; beta_tension: {}", fmt::join(direction, " "), interface.beta_tension));
-  write_interface_table(interface, heights, dimension, report);
+  write_interface_table(interface, dimension, report);
   report.add_figures(figures(interface, model));
 }
 
@@ -103,7 +94,7 @@ const Registration kInterfaceCommand([] {
                  "lfmt interface ramp --beta 1 --phases F,T4 --out out/interface",
                  model_options() + functional_options() + temperature_options() + own + search_options(),
                  run_interface,
-                 Question::kDetail};
+                 HelpTopic::kDetail};
 });
 
 }  // namespace

@@ -16,10 +16,6 @@ Json equation_of_state_json(const State& state, const Model& model) {
   return json;
 }
 
-Json free_energy_json(const FreeEnergyCurve& curve) {
-  return Json::object({{"phase", curve.phase}, {"density", curve.density}, {"beta_f", curve.beta_f}});
-}
-
 void run_isotherm(const Arguments& arguments, Report& report) {
   const Model model = read_theory_model(arguments, report);
   const double beta = read_beta(arguments, model);
@@ -35,7 +31,7 @@ void run_isotherm(const Arguments& arguments, Report& report) {
   report.json.set("equation_of_state", Json::list(isotherm.states, [&](const State& state) {
                     return equation_of_state_json(state, model);
                   }));
-  report.json.set("free_energies", Json::list(isotherm.free_energies, free_energy_json));
+  report.json.set("free_energies", json_of(isotherm.free_energies));
   report_outcome(isotherm.search, isotherm.status, report);
   save_isotherm(isotherm, model, {}, report);
 }
@@ -47,7 +43,7 @@ const Registration kIsothermCommand([] {
                  model_options() + functional_options() + temperature_options() + isotherm_window_options() +
                      search_options() + precision_options(),
                  run_isotherm,
-                 Question::kPhases};
+                 HelpTopic::kPhases};
 });
 
 }  // namespace

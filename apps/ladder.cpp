@@ -9,10 +9,10 @@
 #include "apps/shared/model_options.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/ladder.hpp"
+#include "lfmt/options/choices.hpp"
 #include "lfmt/plot.hpp"
-#include "support/choices.hpp"
-#include "support/text_table.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -167,7 +167,7 @@ const Registration kLadderCommand([] {
                fmt::format("The wall time for the whole ladder (default {})", kLadderSeconds)},
               limit_options().back()},
       run_ladder_command,
-      Question::kTrust};
+      HelpTopic::kTrust};
 });
 
 }  // namespace

@@ -16,7 +16,7 @@
 #include "apps/shared/interruption.hpp"
 #include "apps/shared/messages.hpp"
 #include "lfmt/installation.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {

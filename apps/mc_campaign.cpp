@@ -32,8 +32,7 @@ std::map<std::string, CampaignTable> campaign_tables(const Campaign& campaign,
     const JobLabel& label = campaign.labels[k];
     std::map<std::string, std::vector<Finding>> parts{{label.table, {}}};
     for (const Finding& finding : outcomes[k].findings) {
-      const bool special = finding.kind == "congruent" || finding.kind == "triple";
-      parts[special ? label.points_table : label.table].push_back(finding);
+      parts[finding.special() ? label.points_table : label.table].push_back(finding);
     }
     for (const auto& [name, findings] : parts) {
       CampaignTable& table = tables[name];
@@ -71,14 +70,14 @@ void report_jobs(const Campaign& campaign, const std::vector<Outcome>& outcomes,
   for (std::size_t k = 0; k < outcomes.size(); ++k) {
     const mc::Job& job = campaign.jobs[k];
     const Outcome& outcome = outcomes[k];
-    jobs.append(Json::object({{"name", job.name},
+    Json json = Json::object({{"name", job.name},
                               {"model", job.model.name},
                               {"settings", campaign.labels[k].settings},
                               {"results", Json::list(outcome.findings, finding_json)},
-                              {"cpu_seconds", outcome.cpu_seconds},
-                              {"complete", outcome.status.complete()},
-                              {"problems", outcome.status.problems},
-                              {"notes", outcome.status.notes}}));
+                              {"complete", outcome.status.complete()}});
+    set_members<"findings", "status">(outcome, json);
+    set_members(outcome.status, json);
+    jobs.append(json);
     for (const std::string& problem : outcome.status.problems)
       status.problems.push_back(job.name + ": " + problem);
     for (const std::string& note : outcome.status.notes) status.notes.push_back(job.name + ": " + note);
@@ -106,7 +105,7 @@ void run_mc_campaign(const Arguments& arguments, Report& report) {
     if (findings.empty()) continue;
     report.print(
         fmt::format("{} (model {}):\n{}", name, table.model->name, findings_text(findings, *table.model)));
-    report.add_file(name + ".csv", findings.front().kind == "state"
+    report.add_file(name + ".csv", findings.front().is_state()
                                        ? sampled_states_csv(findings, table.comments)
                                        : transitions_csv(table.outcomes, *table.model, table.comments));
   }
@@ -120,7 +119,7 @@ const Registration kMcCampaignCommand([] {
                          {"--mpi", "", "Share the jobs among the ranks that mpirun started"}} +
                      control_options("DIR"),
                  run_mc_campaign,
-                 Question::kSimulation};
+                 HelpTopic::kSimulation};
 });
 
 }  // namespace

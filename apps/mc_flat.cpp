@@ -27,21 +27,17 @@ void run_mc_flat(const Arguments& arguments, Report& report) {
   report_run(mc::checked_settings(model, options), options.seed, result.cpu_seconds, report);
   report.add_status(result.status);
   for (const std::string& note : result.status.notes) warn(note);
-  report.json.set("sites", result.sites);
-  report.json.set("round_trips", result.round_trips);
-  report.json.set("peaks", Json::list(result.peaks, moments_json));
-  report.json.set("states", Json::list(result.states, moments_json));
-  report.json.set("beta_f", Json::list(result.beta_f, estimate_json));
+  set_members<"status">(result, report.json);
   if (result.beta_f.empty()) return;
 
   report.print(fmt::format("N from 0 to {} on {} sites, in {} round trips; there, beta F = {}.",
                            result.beta_f.size() - 1, result.sites, result.round_trips,
                            show_estimate(result.beta_f.back())));
   report.print("Peaks of the density fluctuations:\n" + moments_text(result.peaks));
-  report.add_file("peaks.csv", moments_csv(result.peaks, report));
+  report.add_file("peaks.csv", records_csv({}, result.peaks, report));
   if (!result.states.empty()) {
     report.print("Reweighted:\n" + moments_text(result.states));
-    report.add_file("states.csv", moments_csv(result.states, report));
+    report.add_file("states.csv", records_csv({}, result.states, report));
   }
   save_free_energy(result, report);
   report.add_figures(figures(result, options, model));
@@ -53,7 +49,7 @@ const Registration kMcFlatCommand([] {
                  "lfmt mc flat ramp --beta 0 --cells rect:6 --phase T3 --cyclic --out out/flat",
                  model_options() + flat_options() + control_options(),
                  run_mc_flat,
-                 Question::kSimulation};
+                 HelpTopic::kSimulation};
 });
 
 }  // namespace

@@ -30,7 +30,7 @@ const Registration kMcGibbsDuhemCommand([] {
       "lfmt mc gibbs-duhem ramp --beta 2.5 --mu 12 --phase T3 --other-phase T4 --cells 48x48 --to-beta 0.8",
       model_options() + gibbs_duhem_options() + control_options(),
       run_mc_gibbs_duhem,
-      Question::kSimulation};
+      HelpTopic::kSimulation};
 });
 
 }  // namespace

@@ -6,23 +6,12 @@
 #include "apps/mc_output.hpp"
 #include "apps/shared/display.hpp"
 #include "apps/shared/model_options.hpp"
+#include "lfmt/text/text_table.hpp"
 #include "mc/options.hpp"
 #include "mc/plot.hpp"
-#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
-
-Json size_fit_json(const mc::SizeFit& fit) {
-  return Json::object({{"quantity", fit.quantity},
-                       {"sizes", fit.sizes},
-                       {"values", Json::list(fit.values, estimate_json)},
-                       {"exponent", fit.exponent},
-                       {"coefficients", fit.coefficients},
-                       {"smallest_size", fit.smallest_size},
-                       {"probability", fit.probability},
-                       {"limit", estimate_json(fit.limit)}});
-}
 
 /// One column for each quantity, with its sizes above its fit.
 std::string size_fits_text(const std::vector<mc::SizeFit>& fits) {
@@ -64,11 +53,10 @@ void run_mc_locate(const Arguments& arguments, Report& report) {
   report_run(mc::checked_settings(model, options), options.seed, location.cpu_seconds, report);
   report.add_status(location.status);
   report.json.set("transition", outcome.findings.empty() ? Json() : finding_json(outcome.findings.front()));
-  report.json.set("fits", Json::list(location.fits, size_fit_json));
-  report.json.set("peaks", Json::list(location.peaks, moments_json));
+  set_members<"beta_mu", "density", "ordered_above", "curves", "status">(location, report.json);
   if (!location.peaks.empty()) {
     report.print("The peak of each size:\n" + moments_text(location.peaks));
-    report.add_file("peaks.csv", moments_csv(location.peaks, report));
+    report.add_file("peaks.csv", records_csv({}, location.peaks, report));
   }
   if (!location.fits.empty()) report.print(size_fits_text(location.fits));
   report.add_figures(figures(location, options, model));
@@ -84,7 +72,7 @@ const Registration kMcLocateCommand([] {
                  "lfmt mc locate ramp --beta 0 --phase T3 --window 2,3 --sizes 12,18,24,36 --out out/locate",
                  model_options() + locate_options() + control_options(),
                  run_mc_locate,
-                 Question::kSimulation};
+                 HelpTopic::kSimulation};
 });
 
 }  // namespace

@@ -16,7 +16,7 @@ const Registration kMonteCarloGroup([] {
                  "lfmt mc sample ramp --beta 1 --beta-mu 2 --cells 24x24",
                  {},
                  nullptr,
-                 Question::kSimulation};
+                 HelpTopic::kSimulation};
 });
 
 }  // namespace

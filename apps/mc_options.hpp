@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/simulation_options.hpp"
+#include "mc/settings/simulation_options.hpp"
 
 namespace lfmt::app {
 

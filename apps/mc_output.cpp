@@ -2,19 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "support/scales.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/options/scales.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
 
 using mc::Finding;
-
-std::vector<std::string> moment_names() { return {"beta_mu", "beta_p", "density", "beta_u", "m2", "g4"}; }
-
-std::vector<mc::Estimate> moment_values(const mc::Moments& at) {
-  return {at.beta_mu, at.beta_p, at.density, at.beta_u, at.m2, at.g4};
-}
 
 std::string joined_phases(const Finding& finding) {
   std::string text;
@@ -23,10 +17,6 @@ std::string joined_phases(const Finding& finding) {
 }
 
 }  // namespace
-
-Json estimate_json(const mc::Estimate& estimate) {
-  return Json::object({{"mean", estimate.mean}, {"error", estimate.error}});
-}
 
 std::string show_estimate(const mc::Estimate& estimate) {
   return show_with_error(estimate.mean, estimate.error);
@@ -47,38 +37,22 @@ void report_run(const std::string& settings, std::uint64_t seed, double cpu_seco
       fmt::format("{}\nIt took {:.1f} s of CPU. Brackets hold one standard error.", settings, cpu_seconds));
 }
 
-Json moments_json(const mc::Moments& moments) {
-  Json json = Json::object();
-  const std::vector<std::string> names = moment_names();
-  for (std::size_t k = 0; k < names.size(); ++k) json.set(names[k], estimate_json(moment_values(moments)[k]));
-  return json;
-}
-
 std::string moments_text(const std::vector<mc::Moments>& rows) {
-  TextTable table(moment_names());
+  const auto& names = Described<mc::Moments>::kMembers;
+  TextTable table(std::vector<std::string>(names.begin(), names.end()));
   for (const mc::Moments& row : rows) {
     std::vector<std::string> cells;
-    for (const mc::Estimate& value : moment_values(row)) cells.push_back(show_estimate(value));
+    for_each_member(
+        row, [&](const char* /*name*/, const mc::Estimate& value) { cells.push_back(show_estimate(value)); });
     table.add_row(cells);
   }
   return table.text();
 }
 
-std::string moments_csv(const std::vector<mc::Moments>& rows, const Report& report) {
-  std::vector<std::string> columns;
-  for (const std::string& name : moment_names()) columns.insert(columns.end(), {name, name + "_error"});
-  Csv csv = report.csv(columns);
-  for (const mc::Moments& row : rows) csv.add_row(with_errors({}, moment_values(row)));
-  return csv.text();
-}
-
 Json finding_json(const Finding& finding) {
-  Json json = Json::object({{"kind", finding.kind},
-                            {"phases", finding.phases},
-                            {"beta", estimate_json(finding.beta)},
-                            {"beta_mu", estimate_json(finding.beta_mu)},
-                            {"density", Json::list(finding.densities, estimate_json)}});
-  if (finding.kind == "state") json.set("beta_u", estimate_json(finding.beta_u));
+  Json json = members_json<"densities", "beta_u">(finding);
+  json.set("density", json_of(finding.densities));
+  if (finding.is_state()) json.set("beta_u", json_of(finding.beta_u));
   return json;
 }
 

@@ -4,12 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "apps/shared/members.hpp"
 #include "apps/shared/report.hpp"
 #include "mc/campaign.hpp"
 
 namespace lfmt::app {
 
-Json estimate_json(const mc::Estimate& estimate);
 std::string show_estimate(const mc::Estimate& estimate);
 
 /// The density as eta, or itself if the model has none.
@@ -19,9 +19,7 @@ mc::Estimate packing_of(const mc::Estimate& density, const Model& model);
 /// which differs from run to run, in the first two.
 void report_run(const std::string& settings, std::uint64_t seed, double cpu_seconds, Report& report);
 
-Json moments_json(const mc::Moments& moments);
 std::string moments_text(const std::vector<mc::Moments>& rows);
-std::string moments_csv(const std::vector<mc::Moments>& rows, const Report& report);
 
 Json finding_json(const mc::Finding& finding);
 std::string findings_text(const std::vector<mc::Finding>& findings, const Model& model);

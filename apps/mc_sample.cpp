@@ -9,9 +9,9 @@
 #include "apps/shared/display.hpp"
 #include "apps/shared/messages.hpp"
 #include "apps/shared/model_options.hpp"
+#include "lfmt/text/text_table.hpp"
 #include "mc/options.hpp"
 #include "mc/plot.hpp"
-#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -50,7 +50,7 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
   TextTable table;
   Csv csv = report.csv({"quantity", "mean", "error"});
   const auto add = [&](const char* name, const std::optional<mc::Estimate>& value) {
-    report.json.set(name, value ? estimate_json(*value) : Json());
+    report.json.set(name, json_of(value));
     if (!value) return;
     table.add_row({name, show_estimate(*value)});
     csv.add_row(with_errors({name}, {*value}));
@@ -60,7 +60,7 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
   Json species = Json::object();
   for (std::size_t n = 0; n < model.species.size(); ++n) {
     const std::string& name = model.species[n].name;
-    species.set(name, estimate_json(sample.species_densities[n]));
+    species.set(name, json_of(sample.species_densities[n]));
     if (model.species.size() == 1) break;
     table.add_row({"density of " + name, show_estimate(sample.species_densities[n])});
     csv.add_row(with_errors({"density_of_" + name}, {sample.species_densities[n]}));
@@ -71,8 +71,7 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
   add("binder_cumulant", sample.binder);
   table.add_row({"correlation time", fmt::format("{} sweeps", show(sample.correlation_sweeps, 3))});
   table.add_row({"updates per second", show(sample.updates_per_second, 3)});
-  report.json.set("correlation_sweeps", sample.correlation_sweeps);
-  report.json.set("updates_per_second", sample.updates_per_second);
+  set_members<"order", "binder", "occupied", "status", "species_densities", "particles">(sample, report.json);
   report.print(table.text());
   report.add_file("averages.csv", csv.text());
   if (!report.folder()) return;
@@ -86,7 +85,7 @@ const Registration kMcSampleCommand([] {
                  "lfmt mc sample ramp --beta 1 --beta-mu 4 --cells rect:24 --phase T4 --out out/sample",
                  model_options() + sample_options() + control_options(),
                  run_mc_sample,
-                 Question::kSimulation};
+                 HelpTopic::kSimulation};
 });
 
 }  // namespace

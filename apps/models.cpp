@@ -1,7 +1,7 @@
 #include "apps/shared/command.hpp"
 #include "lfmt/installation.hpp"
 #include "lfmt/model.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {

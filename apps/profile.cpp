@@ -6,13 +6,14 @@
 #include <algorithm>
 
 #include "apps/profile_output.hpp"
+#include "apps/shared/members.hpp"
 #include "apps/shared/messages.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
-#include "support/number.hpp"
-#include "support/text_table.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -98,23 +99,21 @@ void report_box_sums(const SolvedBox& box, Report& report) {
   const Profile& profile = box.profile;
   TextTable table;
   const auto add = [&](const char* name, double value, const char* meaning) {
-    report.json.set(name, value);
     if (!std::isnan(value)) table.add_row({name, show(value, 10), meaning});
   };
-  const double area = profile.wall_area.value_or(kUnknown);
+
   add("beta_omega", profile.beta_omega, "the grand potential of the box");
   add("particles", profile.particles, "");
   add("beta_omega_excess", profile.beta_omega_excess, "over the bulk on the unblocked sites");
   add("adsorption", profile.adsorption, "particles, likewise");
-  add("wall_area", area, "of all walls");
-  add("beta_tension", profile.beta_omega_excess / area, "the excess per area");
-  add("adsorption_per_area", profile.adsorption / area, "");
+  add("wall_area", profile.wall_area.value_or(kUnknown), "of all walls");
+  add("beta_tension", profile.beta_tension, "the excess per area");
+  add("adsorption_per_area", profile.adsorption_per_area, "");
   report.print(table.text());
-  report.json.set("iterations", profile.iterations);
-  report.json.set("residual", profile.residual);
+  set_members<"bulk", "period", "status", "partial_densities">(profile, report.json);
   report.json.set("period", std::vector(profile.period.begin(), profile.period.begin() + box.dimension()));
   report.json.set("site_order", box.index_columns());
-  report.json.set("density", profile.density);
+
   report_partial_densities(profile.partial_densities, report);
 }
 
@@ -215,7 +214,7 @@ const Registration kProfileCommand([] {
                  model_options() + functional_options() + temperature_options() +
                      chemical_potential_options() + box + search_options(),
                  run_profile,
-                 Question::kDetail};
+                 HelpTopic::kDetail};
 });
 
 }  // namespace

@@ -5,9 +5,9 @@
 #include <map>
 
 #include "apps/shared/states.hpp"
-#include "support/number.hpp"
-#include "support/text_table.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 

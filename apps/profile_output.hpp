@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "apps/shared/report.hpp"
+#include "lfmt/options/arguments.hpp"
 #include "lfmt/profile.hpp"
-#include "support/arguments.hpp"
 
 namespace lfmt::app {
 

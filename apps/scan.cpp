@@ -10,9 +10,9 @@
 #include "lfmt/kind_names.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/scan.hpp"
-#include "support/number.hpp"
-#include "support/text_table.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 
@@ -96,7 +96,7 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
     columns.push_back("density_of_" + name);
   }
   TextTable table(headings);
-  Csv csv = report.csv(columns);
+  std::vector<Cells> rows;
   const std::size_t values = points.beta_mus.size() + points.mus.size() + points.densities.size();
   for (std::size_t n = 0; n < found.states.size(); ++n) {
     const Equilibrium& at = found.states[n];
@@ -109,25 +109,21 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
     if (at.states.empty()) numbers.assign(headings.size() - 2, NAN);
     std::vector<std::string> row{show(scales.temperature(beta), 6),
                                  whole.phase.name + (at.status.complete() ? "" : " INCOMPLETE")};
-    std::vector<CsvCell> cells{scales.temperature(beta), beta, whole.phase.name,
-                               at.status.complete() ? "true" : "false"};
-    for (const double number : numbers) {
-      row.push_back(show(number, 6));
-      cells.emplace_back(number);
-    }
+    for (const double number : numbers) row.push_back(show(number, 6));
     table.add_row(row);
-    csv.add_row(cells);
+    Cells& cells = rows.emplace_back(Cells{{"temperature", scales.temperature(beta)}, {"beta", beta}});
+    add_cell("complete", at.status.complete(), cells);
+    if (!at.states.empty())
+      std::ranges::copy(with_members(whole, derived_cells(whole, scales)), std::back_inserter(cells));
   }
   report.print("States, per site:\n" + table.text());
-  report.add_file("scan.csv", csv.text());
+  report.add_file("scan.csv", cells_csv(columns, with_members(State()), rows, report));
 }
 
 void tabulate_crossings(const StateScan& found, const Model& model, Report& report) {
   const Scales scales(model);
   TextTable table(
       {"kind", "from", "to", scales.temperature_heading(), "beta_mu", scales.mu_heading(), "density"});
-  Csv csv =
-      report.csv({"kind", "from", "to", "temperature", "beta", "beta_mu", "mu", "density_1", "density_2"});
   Json list = Json::list();
   for (const CrossedTransition& at : found.transitions) {
     const std::string kind = kind_name(at.kind);
@@ -135,20 +131,23 @@ void tabulate_crossings(const StateScan& found, const Model& model, Report& repo
     table.add_row({kind, at.phases[0], at.phases[1], show(scales.temperature(at.beta), 7),
                    show(at.beta_mu, 7), show(at.beta_mu / at.beta, 7),
                    show(before, 6) + (show(before, 6) == show(after, 6) ? "" : ", " + show(after, 6))});
-    csv.add_row({kind, at.phases[0], at.phases[1], scales.temperature(at.beta), at.beta, at.beta_mu,
-                 at.beta_mu / at.beta, before, after});
-    Json json = Json::object({{"kind", kind},
-                              {"phases", Json::list(at.phases)},
-                              {"beta", at.beta},
-                              {"beta_mu", at.beta_mu},
-                              {"density", Json::list(at.density)},
-                              {"after", at.after}});
+    Json json = members_json(at);
     set_unit_fields(at.beta, at.beta_mu, model, json);
     list.append(json);
   }
   if (!found.transitions.empty()) report.print("Transitions that it crosses:\n" + table.text());
   report.json.set("transitions", list);
-  report.add_file("crossings.csv", csv.text());
+  const auto derive = [&](const CrossedTransition& at) -> Cells {
+    return {{"from", at.phases[0]},
+            {"to", at.phases[1]},
+            {"temperature", scales.temperature(at.beta)},
+            {"mu", at.beta_mu / at.beta},
+            {"density_1", at.density[0]},
+            {"density_2", at.density[1]}};
+  };
+  report.add_file("crossings.csv", records_csv({"kind", "from", "to", "temperature", "beta", "beta_mu", "mu",
+                                                "density_1", "density_2"},
+                                               found.transitions, report, derive));
 }
 
 void run_scan(const Arguments& arguments, Report& report) {
@@ -188,7 +187,7 @@ const Registration kScanCommand([] {
                  "lfmt scan adsorbate --temperature 100:600:11 --density 0.25 --out out/scan",
                  model_options() + functional_options() + lists + search_options(),
                  run_scan,
-                 Question::kPhases};
+                 HelpTopic::kPhases};
 });
 
 }  // namespace

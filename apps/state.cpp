@@ -3,7 +3,7 @@
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -96,7 +96,7 @@ const Registration kStateCommand([] {
                   {"--eta", "E", "In place of --beta-mu: the density over the model's full_density"}} +
           search_options() + precision_options(),
       run_state,
-      Question::kPhases};
+      HelpTopic::kPhases};
 });
 
 }  // namespace

@@ -4,10 +4,11 @@
 #include <algorithm>
 
 #include "apps/profile_output.hpp"
+#include "apps/shared/members.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -18,7 +19,7 @@ double read_fluid_beta_mu(const Arguments& arguments, Theory& theory, double bet
   if (const auto beta_mu = read_beta_mu(arguments, beta, theory.model())) return *beta_mu;
   if (!arguments.has("--density")) throw InputError("--beta-mu, --mu or --density is required");
   const Equilibrium stable = theory.state_at_density(beta, *arguments.positive("--density"));
-  if (stable.states.size() != 1 || stable.states[0].phase.structure != "fluid") {
+  if (stable.states.size() != 1 || stable.states[0].phase.kind != PhaseKind::kFluid) {
     arguments.fail("--density",
                    "the stable state here is not one fluid; for a metastable fluid give --beta-mu");
   }
@@ -38,11 +39,8 @@ void report_direct_correlation(const FluidStructure& structure, int dimension, R
   std::vector<std::vector<std::string>> shown;
   for (const DirectCorrelation& pair : structure.direct_correlation) {
     const std::vector cell(pair.to.cell.begin(), pair.to.cell.begin() + dimension);
-    Json json = Json::object({{"from", pair.from},
-                              {"to", pair.to.basis},
-                              {"cell", cell},
-                              {"distance", pair.distance},
-                              {"c", pair.value}});
+    Json json = Json::object({{"to", pair.to.basis}, {"cell", cell}, {"c", pair.value}});
+    set_members<"to", "value", "particles">(pair, json);
     if (is_mixture) json.set("particles", Json::list(pair.particles));
     list.append(json);
     std::vector<CsvCell> row(cell.begin(), cell.end());
@@ -61,34 +59,34 @@ void report_direct_correlation(const FluidStructure& structure, int dimension, R
   report.add_file("direct-correlation.csv", csv.text());
 }
 
-void report_zone(const std::vector<Scattering>& zone, int dimension, Report& report) {
+void report_zone(const FluidStructure& structure, int dimension, Report& report) {
+  const std::vector<Scattering>& zone = structure.zone;
   const auto point_json = [&](const Scattering& point) {
     Json json = Json::object({{"q", vector_json(point.q, dimension)},
                               {"s", point.structure_factor},
                               {"c", point.direct_correlation}});
+    set_members<"q", "structure_factor", "direct_correlation", "partial_structure_factors">(point, json);
     if (!point.partial_structure_factors.empty()) json.set("partial_s", point.partial_structure_factors);
     return json;
   };
   report.json.set("s_zero", zone.empty() ? kUnknown : zone[0].structure_factor);
-  const Scattering* peak = zone.data();
+  const std::optional<Scattering>& peak = structure.peak;
   std::vector<std::string> columns = coordinate_columns(dimension, "q");
   columns.insert(columns.end(), {"s", "c"});
   Csv csv = report.csv(columns);
-  bool stable = !zone.empty();
+
   for (const Scattering& point : zone) {
-    stable = stable && !std::isnan(point.structure_factor);
-    if (point.structure_factor > peak->structure_factor * (1 + 1e-10)) peak = &point;
     std::vector<CsvCell> row(point.q.begin(), point.q.begin() + dimension);
     row.insert(row.end(), {point.structure_factor, point.direct_correlation});
     csv.add_row(row);
   }
-  report.json.set("peak", stable ? point_json(*peak) : Json());
+  report.json.set("peak", peak ? point_json(*peak) : Json());
   report.json.set("zone", Json::list(zone, point_json));
   if (zone.empty()) return;
   report.add_file("structure-factor.csv", csv.text());
   TextTable table;
   table.add_row({"S(0)", show(zone[0].structure_factor), ""});
-  if (stable) {
+  if (peak) {
     table.add_row(
         {"largest S in the zone", show(peak->structure_factor),
          fmt::format("at q = ({:.4f})", fmt::join(peak->q.begin(), peak->q.begin() + dimension, ", "))});
@@ -110,7 +108,7 @@ void run_structure(const Arguments& arguments, Report& report) {
 
   report.add_status(structure.status);
   report_conditions(beta, beta_mu, structure.fluid, model, report);
-  report_zone(structure.zone, model.lattice.dimension, report);
+  report_zone(structure, model.lattice.dimension, report);
   report_direct_correlation(structure, model.lattice.dimension, report);
   report.add_figures(figures(structure, model));
 }
@@ -124,7 +122,7 @@ const Registration kStructureCommand([] {
                  model_options() + functional_options() + temperature_options() +
                      chemical_potential_options() + own + search_options(),
                  run_structure,
-                 Question::kDetail};
+                 HelpTopic::kDetail};
 });
 
 }  // namespace

@@ -30,6 +30,16 @@ function(lfmt_sources variable folder)
   set(${variable} ${found} PARENT_SCOPE)
 endfunction()
 
+# Moves the sources that lie in the named folders from the list `from` to the list `variable`.
+function(lfmt_take_folders variable from)
+  list(JOIN ARGN "|" folders)
+  set(taken ${${from}})
+  list(FILTER taken INCLUDE REGEX "/(${folders})/[^/]*$")
+  list(REMOVE_ITEM ${from} ${taken})
+  set(${variable} ${taken} PARENT_SCOPE)
+  set(${from} ${${from}} PARENT_SCOPE)
+endfunction()
+
 function(lfmt_configure target)
   if(LFMT_JOIN_FOLDERS)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

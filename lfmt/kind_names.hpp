@@ -15,6 +15,15 @@ inline constexpr std::array kLineKindNames{"first", "continuous", "spinodal"};
 inline constexpr std::array kPointKindNames{"triple",      "congruent",    "critical",
                                             "tricritical", "critical-end", "multicritical"};
 
+/// The kind that has this word among `names`, if any has.
+template <class Kind, std::size_t Count>
+std::optional<Kind> kind_named(const std::array<const char*, Count>& names, const std::string& word) {
+  for (std::size_t n = 0; n < Count; ++n) {
+    if (word == names[n]) return static_cast<Kind>(n);
+  }
+  return std::nullopt;
+}
+
 inline std::string kind_name(TransitionKind kind) {
   return kTransitionKindNames.at(static_cast<std::size_t>(kind));
 }

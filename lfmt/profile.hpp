@@ -64,6 +64,8 @@ struct Profile {
   Status status;
   /// For mixtures and shapes: the parts of `density`, by the labels of ParticleDensity.
   std::map<std::string, std::vector<double>> partial_densities{};
+  double beta_tension = kUnknown;  ///< The excess of beta Omega per `wall_area`.
+  double adsorption_per_area = kUnknown;
 };
 
 Profile density_profile(Theory& theory, double beta, double beta_mu, const ProfileOptions& options);
@@ -90,6 +92,7 @@ struct Interface {
   std::vector<double> density;    ///< Of each of them.
   Status status;
   std::map<std::string, std::vector<double>> partial_densities{};  ///< As in Profile.
+  std::vector<double> heights{};                                   ///< Of `positions`, along the normal.
 };
 
 /// The planar interface of least tension between two coexisting phases.
@@ -124,6 +127,8 @@ struct FluidStructure {
   std::vector<Scattering> zone;                       ///< A grid over the first Brillouin zone, from q = 0.
   std::vector<Scattering> waves;                      ///< Those of the options.
   Status status;
+  std::optional<Scattering>
+      peak{};  ///< The largest structure factor of the zone, if the fluid is stable at all its waves.
 };
 
 /// The pair structure of the fluid, stable or metastable, from the functional's Hessian.

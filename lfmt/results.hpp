@@ -21,6 +21,14 @@ struct CavityClass {
   long weight_denominator = 1;     ///< Other than 1 only in a mean over orientations.
 };
 
+/// What a phase has lost of the lattice's symmetry.
+enum class PhaseKind {
+  kFluid,       ///< Nothing.
+  kNematic,     ///< Its particles prefer some orientations, but no places.
+  kOrdered,     ///< Anything else.
+  kCoexistence  ///< It stands for two phases, taken as one whole.
+};
+
 /// The structure of a phase, in its smallest cell.
 struct Phase {
   std::string name;       ///< The model's name for it, "modulated", or else `structure`.
@@ -28,6 +36,9 @@ struct Phase {
   int cell_sites = 0;
   std::array<Vector, 3> cell_vectors{};  ///< Cartesian.
   std::vector<Vector> positions;         ///< Cartesian, one per site of the cell.
+  PhaseKind kind = PhaseKind::kOrdered;  ///< Of `structure`.
+  bool modulated =
+      false;  ///< It gives way to order that no searched cell holds, and is only that order's parent.
 };
 
 /// Decimal values from a solution in multiple precision.

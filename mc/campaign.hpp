@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "lfmt/compare.hpp"
+#include "lfmt/kind_names.hpp"
 #include "mc/simulation.hpp"
 
 #pragma GCC visibility push(default)
@@ -17,7 +18,17 @@ struct Finding {
   std::vector<Estimate> densities;  ///< One for each phase.
   Estimate beta_u;                  ///< Of a state.
 
-  [[nodiscard]] bool has_one_density() const { return kind == "continuous" || kind == "congruent"; }
+  /// Its `kind`, if it is a transition; and if it is a special point.
+  [[nodiscard]] std::optional<TransitionKind> order() const {
+    return kind_named<TransitionKind>(kTransitionKindNames, kind);
+  }
+  [[nodiscard]] std::optional<PointKind> special() const {
+    return kind_named<PointKind>(kPointKindNames, kind);
+  }
+  [[nodiscard]] bool is_state() const { return !order() && !special(); }
+  [[nodiscard]] bool has_one_density() const {
+    return order() == TransitionKind::kContinuous || special() == PointKind::kCongruent;
+  }
 
   void transfer(auto& archive) { archive(kind, phases, beta, beta_mu, densities, beta_u); }
 };

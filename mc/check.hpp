@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lfmt/compare.hpp"
+#include "lfmt/kind_names.hpp"
 #include "lfmt/theory.hpp"
 #include "mc/simulation.hpp"
 
@@ -72,6 +73,11 @@ struct CheckedPoint {
   double theory_beta_mu = 0;
   Measured found{};                 ///< Its value is the temperature.
   std::optional<double> beta_mu{};  ///< Roughly, where that was found.
+
+  /// Its `kind`, unless it is only the top of a line.
+  [[nodiscard]] std::optional<PointKind> special() const {
+    return kind_named<PointKind>(kPointKindNames, kind);
+  }
 };
 
 struct Check {

@@ -40,6 +40,17 @@ if(TARGET test_apps)
   endif()
 endif()
 
+# Programs of earlier releases, which see only the public headers. Each must print what it printed then.
+lfmt_sources(sources releases)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  add_executable(release_${name} ${source})
+  lfmt_configure(release_${name})
+  target_link_libraries(release_${name} PRIVATE lfmt::mc)
+  add_test(NAME releases/${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/releases
+    COMMAND sh -c "'$<TARGET_FILE:release_${name}>' | diff ${name}.txt -")
+endforeach()
+
 # One executable, bench_NAME, for each file of bench/. The target `benchmarks` builds them all.
 add_custom_target(benchmarks)
 lfmt_sources(sources bench)

@@ -5,8 +5,8 @@
 #include <stdexcept>
 
 #include "lfmt/model.hpp"
-#include "support/choices.hpp"
-#include "support/words.hpp"
+#include "lfmt/options/choices.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::testing {
 

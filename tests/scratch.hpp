@@ -6,7 +6,7 @@
 #include <string>
 
 #include "lfmt/error.hpp"
-#include "support/files.hpp"
+#include "lfmt/system/files.hpp"
 
 namespace lfmt::testing {
 

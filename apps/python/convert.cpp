@@ -6,14 +6,10 @@
 
 namespace lfmt::python {
 
-PythonType::PythonType(std::string_view name, std::string_view members) {
-  const std::string plain(name.substr(name.rfind(':') + 1));
-  type_ = py::object(py::module_::import("lfmt._types").attr(plain.c_str())).release();
-  for (const py::handle word :
-       py::str(members.data(), members.size()).attr("replace")(",", " ").attr("split")()) {
-    const auto member = word.cast<std::string>();
-    members_.emplace_back(PyUnicode_InternFromString(member == "from" ? "from_" : member.c_str()));
-  }
+PythonType::PythonType(const char* name, std::span<const char* const> members)
+    : type_(py::object(py::module_::import("lfmt._records").attr(name)).release()) {
+  for (const char* member : members)
+    members_.emplace_back(PyUnicode_InternFromString(std::string_view(member) == "from" ? "from_" : member));
 }
 
 py::object PythonType::make(std::initializer_list<py::object> values) const {

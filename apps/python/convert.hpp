@@ -4,6 +4,8 @@
 
 #include <array>
 #include <filesystem>
+#include <generated/records.hpp>
+
 #include <initializer_list>
 #include <map>
 #include <optional>
@@ -23,7 +25,7 @@ namespace py = pybind11;
 /// The Python class of a struct or an enumeration, and the names of its members.
 class PythonType {
  public:
-  PythonType(std::string_view name, std::string_view members);
+  PythonType(const char* name, std::span<const char* const> members);
 
   [[nodiscard]] py::object make(std::initializer_list<py::object> values) const;
   [[nodiscard]] py::handle type() const { return type_; }
@@ -39,27 +41,6 @@ class PythonType {
   py::handle type_;  // These live as long as the process.
   std::vector<py::handle> members_;
 };
-
-template <class Value>
-struct Described;
-
-#define LFMT_KIND(Type)                         \
-  template <>                                   \
-  struct Described<Type> {                      \
-    static constexpr const char* kName = #Type; \
-    static constexpr const char* kMembers = ""; \
-  }
-
-#define LFMT_RECORD(Type, ...)                             \
-  template <>                                              \
-  struct Described<Type> {                                 \
-    static constexpr const char* kName = #Type;            \
-    static constexpr const char* kMembers = #__VA_ARGS__;  \
-    static auto visit(auto& record, const auto& visitor) { \
-      auto& [__VA_ARGS__] = record;                        \
-      return visitor(__VA_ARGS__);                         \
-    }                                                      \
-  }
 
 template <class Value>
 const PythonType& python_type() {
@@ -109,6 +90,8 @@ py::object to_python(const Value& value) {
                        std::is_same_v<Value, std::vector<std::array<double, 3>>>) {
     return array_of(value.empty() ? nullptr : value.front().data(), value.size(),
                     std::tuple_size_v<typename Value::value_type>);
+  } else if constexpr (kIsA<Value, std::pair>) {
+    return py::make_tuple(to_python(value.first), to_python(value.second));
   } else if constexpr (FixedArray<Value> || kIsA<Value, std::vector>) {
     std::conditional_t<FixedArray<Value>, py::tuple, py::list> items(value.size());
     for (std::size_t n = 0; n < value.size(); ++n) items[n] = to_python(value[n]);

@@ -1,8 +1,7 @@
 #include <chrono>
 #include <tuple>
 
-#include "apps/python/records.hpp"
-#include "lfmt/installation.hpp"
+#include "apps/python/convert.hpp"
 
 namespace lfmt::python {
 
@@ -114,9 +113,9 @@ void expose_theory(py::module_& module) {
   expose(
       module, "read_potential",
       +[](const std::filesystem::path& path, const Lattice& lattice, const Box& box) {
-        Potential potential;
-        potential.beta_v = read_potential(path, lattice, box, potential.warnings);
-        return potential;
+        std::vector<std::string> warnings;
+        const std::vector<double> beta_v = read_potential(path, lattice, box, warnings);
+        return std::pair(beta_v, warnings);
       });
   expose(module, "density_profile", density_profile);
   expose(module, "free_interface", free_interface);
@@ -129,7 +128,7 @@ void expose_simulation(py::module_& module) {
   expose(module, "flat", mc::flat);
   expose(module, "locate", mc::locate);
   expose(module, "gibbs_duhem", mc::gibbs_duhem);
-  expose(module, "strip", mc::strip);
+  expose(module, "strip", strip);
   expose(module, "check_state", mc::check_state);
   expose(module, "check_isotherm", mc::check_isotherm);
   expose(module, "check_diagram", mc::check_diagram);

@@ -4,12 +4,12 @@
 #include <vector>
 
 #include "apps/shared/report.hpp"
-#include "support/arguments.hpp"
+#include "lfmt/options/arguments.hpp"
 
 namespace lfmt::app {
 
 /// What a command answers. The help groups them by it.
-enum class Question { kPhases, kTrust, kDetail, kSimulation, kOther };
+enum class HelpTopic { kPhases, kTrust, kDetail, kSimulation, kOther };
 
 /// A subcommand. Each is one file of apps/, and every one also has --json, --out and --format:
 ///
@@ -28,7 +28,7 @@ struct Command {
   std::string example;
   Options options;
   void (*run)(const Arguments&, Report&) = nullptr;  ///< Null for a group, which only gives its help.
-  Question question = Question::kOther;
+  HelpTopic question = HelpTopic::kOther;
 };
 
 struct Registration {

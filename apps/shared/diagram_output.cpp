@@ -4,13 +4,32 @@
 
 #include "apps/shared/messages.hpp"
 #include "apps/shared/states.hpp"
-#include "lfmt/kind_names.hpp"
+#include "lfmt/options/choices.hpp"
 #include "lfmt/plot.hpp"
-#include "support/choices.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
+
+Cells point_cells(const LinePoint& point, const Scales& scales, Cells cells) {
+  cells.insert(cells.end(), {{"temperature", scales.temperature(point.beta)},
+                             {"kappa", scales.kappa(point.beta)},
+                             {"mu", point.beta_mu / point.beta}});
+  const std::vector<std::string>& species = scales.mixed_species();
+  for (const int side : {0, 1}) {
+    cells.emplace_back(fmt::format("density_{}", side + 1), point.density[side]);
+    if (scales.has_eta())
+      cells.emplace_back(fmt::format("eta_{}", side + 1), scales.packing(point.density[side]));
+    for (std::size_t n = 0; n < species.size(); ++n)
+      cells.emplace_back(fmt::format("density_{}_of_{}", side + 1, species[n]),
+                         point.species_densities[side][n]);
+  }
+  for (std::size_t n = 0; n < species.size(); ++n)
+    cells.emplace_back("beta_mu_of_" + species[n], point.species_beta_mu[n]);
+  if (const auto& step = point.uncertainty)
+    cells.insert(cells.end(), {{"beta_uncertainty", (*step)[0]}, {"beta_mu_uncertainty", (*step)[1]}});
+  return with_members(point, std::move(cells));
+}
 
 std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report& report) {
   std::vector<std::string> columns{"line",    "kind",      "stable",      "complete", "phase_1",
@@ -23,41 +42,19 @@ std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report
   if (diagram.ladder)
     columns.insert(columns.end(),
                    {"converged", "beta_uncertainty", "beta_mu_uncertainty", "cavities", "consistency"});
-  Csv csv = report.csv(columns);
+  std::vector<Cells> rows;
   int number = 0;
   for (const Line& line : diagram.lines) {
-    ++number;
-    for (const LinePoint& point : line.points) {
-      std::vector<CsvCell> cells{number,
-                                 kind_name(line.kind),
-                                 line.stable ? "true" : "false",
-                                 line.complete ? "true" : "false",
-                                 line.phases[0],
-                                 line.phases[1],
-                                 point.beta,
-                                 scales.temperature(point.beta),
-                                 scales.kappa(point.beta),
-                                 point.beta_mu,
-                                 point.beta_p,
-                                 point.density[0],
-                                 point.density[1]};
-      if (scales.has_eta())
-        cells.insert(cells.end(), {scales.packing(point.density[0]), scales.packing(point.density[1])});
-      for (std::size_t n = 0; n < scales.mixed_species().size(); ++n)
-        cells.insert(cells.end(), {point.species_beta_mu[n], point.species_densities[0][n],
-                                   point.species_densities[1][n]});
-      if (scales.has_unit()) cells.emplace_back(point.beta_mu / point.beta);
-      if (diagram.ladder) {
-        cells.emplace_back(!line.converged ? "" : *line.converged ? "true" : "false");
-        for (const int axis : {0, 1})
-          cells.push_back(point.uncertainty ? CsvCell((*point.uncertainty)[axis]) : CsvCell());
-        const FunctionalChoice& rung = functional_of(diagram, line);
-        cells.insert(cells.end(), {rung.recipe, consistency_text(rung.consistency)});
-      }
-      csv.add_row(cells);
+    Cells shared =
+        with_members(line, {{"line", ++number}, {"phase_1", line.phases[0]}, {"phase_2", line.phases[1]}});
+    if (diagram.ladder) {
+      const FunctionalChoice& rung = functional_of(diagram, line);
+      shared.insert(shared.end(),
+                    {{"cavities", rung.recipe}, {"consistency", consistency_text(rung.consistency)}});
     }
+    for (const LinePoint& point : line.points) rows.push_back(point_cells(point, scales, shared));
   }
-  return csv.text();
+  return cells_csv(columns, with_members(LinePoint(), with_members<"converged">(Line())), rows, report);
 }
 
 std::string points_csv(const Diagram& diagram, const Model& model, const Report& report) {

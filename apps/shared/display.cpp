@@ -4,7 +4,8 @@
 
 #include <cmath>
 
-#include "support/text_table.hpp"
+#include "apps/shared/members.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 
@@ -23,12 +24,7 @@ void report_outcome(const SearchSummary& search, const Status& status, Report& r
           ? fmt::format(" Ground states: cells of up to {} sites.", search.ground_cell_sites)
           : "");
   if (search.max_cell_sites > 0) report.print(text);  // Or else the search never began.
-  report.json.set("search", Json::object({{"max_cell_sites", search.max_cell_sites},
-                                          {"superlattices", search.superlattices},
-                                          {"patterns", search.patterns},
-                                          {"patterns_tried", search.patterns_tried},
-                                          {"probes", search.probes},
-                                          {"ground_cell_sites", search.ground_cell_sites}}));
+  report.json.set("search", json_of(search));
   report.add_status(status);
 }
 

@@ -5,8 +5,8 @@
 
 #include "apps/shared/report.hpp"
 #include "lfmt/model.hpp"
+#include "lfmt/options/scales.hpp"
 #include "lfmt/results.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt::app {
 

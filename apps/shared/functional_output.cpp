@@ -3,9 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "support/choices.hpp"
-#include "support/scales.hpp"
-#include "support/text_table.hpp"
+#include "apps/shared/members.hpp"
+#include "lfmt/options/choices.hpp"
+#include "lfmt/options/scales.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 
@@ -49,17 +50,15 @@ void report_parts(const Ladder& ladder, const Model& model, bool is_plane, Repor
 }
 
 Json rung_json(const Rung& rung) {
-  return Json::object({{"cavities", rung.cavities},
-                       {"consistency", consistency_json(rung.consistency)},
-                       {"work", rung.work},
-                       {"sound", rung.sound},
-                       {"outcome", rung.outcome}});
+  Json json = members_json(rung);
+  json.set("consistency", consistency_json(rung.consistency));
+  return json;
 }
 
 }  // namespace
 
 std::string functional_text(const FunctionalChoice& choice, const Model& model) {
-  if (choice.shapes.empty() && choice.recipe == "auto") return "cavities auto";
+  if (is_auto(choice)) return "cavities auto";
   return fmt::format("cavities {}, consistency {}{}", cavities_text(choice, model),
                      consistency_text(choice.consistency),
                      choice.mean_field_tails ? ", tails in mean field" : "");
@@ -88,9 +87,9 @@ void report_functional(const Arguments& arguments, const Theory& theory, const s
   report.print(table.text());
   report.json.set("rungs", Json::list(ladder->rungs, rung_json));
   report.json.set("parts", Json::list(ladder->parts, [&](const LadderPart& part) {
-                    return Json::object({{"functional", functional_json(part.functional, model)},
-                                         {"beta_min", part.beta_min},
-                                         {"beta_max", part.beta_max}});
+                    Json json = members_json<"functional">(part);
+                    json.set("functional", functional_json(part.functional, model));
+                    return json;
                   }));
   if (ladder->parts.size() > 1) report_parts(*ladder, model, arguments.has("--axes"), report);
 }

@@ -5,7 +5,7 @@
 #include "apps/shared/states.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/plot.hpp"
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -48,6 +48,7 @@ void report_transitions(const Isotherm& isotherm, const Model& model, Report& re
                    transition.beta_mu_uncertainty ? show(*transition.beta_mu_uncertainty, 2) : "?");
     table.add_row(cells);
     Json json = coexistence_json(kind, transition.states, model);
+    set_members<"states", "wave", "beta_mu_uncertainty", "converged">(transition, json);
     if (transition.wave) json.set("wave", vector_json(*transition.wave, model.lattice.dimension));
     if (isotherm.ladder) {
       json.set("beta_mu_uncertainty", transition.beta_mu_uncertainty);
@@ -55,8 +56,8 @@ void report_transitions(const Isotherm& isotherm, const Model& model, Report& re
     }
     transitions.append(json);
   }
-  report.json.set("beta_mu_min", isotherm.beta_mu_min);
-  report.json.set("beta_mu_max", isotherm.beta_mu_max);
+  set_members<"beta", "transitions", "states", "free_energies", "search", "status", "ladder">(isotherm,
+                                                                                              report.json);
   report.json.set("transitions", transitions);
 
   const std::string range =

@@ -7,9 +7,9 @@
 
 #include "apps/shared/messages.hpp"
 #include "apps/shared/species_options.hpp"
-#include "support/choices.hpp"
-#include "support/number.hpp"
-#include "support/words.hpp"
+#include "lfmt/options/choices.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {

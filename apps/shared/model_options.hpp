@@ -5,8 +5,8 @@
 #include "apps/shared/command.hpp"
 #include "apps/shared/functional_output.hpp"
 #include "lfmt/model.hpp"
+#include "lfmt/options/state_options.hpp"
 #include "lfmt/theory.hpp"
-#include "support/state_options.hpp"
 
 namespace lfmt::app {
 

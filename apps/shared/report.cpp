@@ -10,8 +10,8 @@
 #include "apps/shared/interruption.hpp"
 #include "apps/shared/messages.hpp"
 #include "lfmt/installation.hpp"
-#include "support/files.hpp"
-#include "support/words.hpp"
+#include "lfmt/system/files.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {

@@ -9,8 +9,8 @@
 #include "apps/shared/json.hpp"
 #include "lfmt/error.hpp"
 #include "lfmt/figure.hpp"
-#include "support/arguments.hpp"
-#include "support/csv.hpp"
+#include "lfmt/options/arguments.hpp"
+#include "lfmt/text/csv.hpp"
 
 namespace lfmt::app {
 

@@ -7,10 +7,10 @@
 
 #include "apps/shared/model_options.hpp"
 #include "lfmt/error.hpp"
-#include "support/decimal.hpp"
-#include "support/number.hpp"
-#include "support/state_options.hpp"
-#include "support/words.hpp"
+#include "lfmt/options/state_options.hpp"
+#include "lfmt/text/decimal.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "lfmt/model.hpp"
-#include "support/arguments.hpp"
+#include "lfmt/options/arguments.hpp"
 
 namespace lfmt::app {
 

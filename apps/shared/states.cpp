@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
+#include "lfmt/text/text_table.hpp"
 #include "lfmt/theory.hpp"
-#include "support/text_table.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -20,25 +20,12 @@ std::string joined(std::span<const State> states, const char* separator, const D
 
 std::string phase_name(const State& state) { return state.phase.name; }
 
-Json precise_json(const PreciseState& precise) {
-  return Json::object({{"beta", precise.beta},
-                       {"beta_mu", precise.beta_mu},
-                       {"beta_p", precise.beta_p},
-                       {"density", precise.density},
-                       {"sublattice_densities", precise.sublattice_densities},
-                       {"sublattice_vacancies", precise.sublattice_vacancies}});
-}
-
+/// Those that a mixture of two phases has too.
 void set_thermodynamic_fields(const State& state, const Model& model, Json& json) {
-  json.set("beta", state.beta);
-  json.set("beta_mu", state.beta_mu);
+  set_members<"phase", "compressibility", "thermal_expansion", "sublattice_densities", "sublattice_vacancies",
+              "precise", "species_densities", "species_beta_mu", "particles">(state, json);
   set_unit_fields(state.beta, state.beta_mu, model, json);
-  json.set("beta_p", state.beta_p);
-  json.set("density", state.density);
   if (model.full_density) json.set("eta", state.density / *model.full_density);
-  json.set("energy", state.energy);
-  json.set("entropy", state.entropy);
-  json.set("heat_capacity", state.heat_capacity);
   if (!model.species.empty()) {
     json.set("species_densities", species_json(state.species_densities, model));
     json.set("species_beta_mu", species_json(state.species_beta_mu, model));
@@ -68,6 +55,10 @@ Json vector_json(const Vector& vector, int dimension) {
   return std::vector(vector.begin(), vector.begin() + dimension);
 }
 
+Json vectors_json(std::span<const Vector> vectors, int dimension) {
+  return Json::list(vectors, [&](const Vector& vector) { return vector_json(vector, dimension); });
+}
+
 std::string wave_text(const Vector& wave, int dimension) {
   return fmt::format("({:.3f})", fmt::join(wave.begin(), wave.begin() + dimension, ", "));
 }
@@ -83,28 +74,30 @@ void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json
   json.set("mu", beta_mu / beta);
 }
 
+void set_phase_fields(const Phase& phase, int dimension, Json& json) {
+  json.set("phase", phase.name);
+  set_members<"name", "cell_vectors", "positions", "kind", "modulated">(phase, json);
+  json.set("cell_vectors", vectors_json(std::span(phase.cell_vectors).first(dimension), dimension));
+  json.set("positions", vectors_json(phase.positions, dimension));
+}
+
 void set_state_fields(const State& state, const Model& model, Json& json) {
   const int dimension = model.lattice.dimension;
-  const auto as_json = [&](const Vector& vector) { return vector_json(vector, dimension); };
-  json.set("phase", state.phase.name);
-  json.set("structure", state.phase.structure);
-  json.set("cell_sites", state.phase.cell_sites);
+  set_phase_fields(state.phase, dimension, json);
   set_thermodynamic_fields(state, model, json);
   json.set("compressibility", state.compressibility);
   json.set("thermal_expansion", state.thermal_expansion);
   if (!state.particles.empty()) {
     json.set("particles", Json::list(state.particles, [&](const ParticleDensity& particle) {
-               return Json::object({{"species", model.species[particle.species].name},
-                                    {"label", particle.label},
-                                    {"sites", Json::list(particle.sites, as_json)},
-                                    {"density", particle.density}});
+               Json place = members_json(particle);
+               place.set("species", model.species[particle.species].name);
+               place.set("sites", vectors_json(particle.sites, dimension));
+               return place;
              }));
   }
   json.set("sublattice_densities", state.sublattice_densities);
   json.set("sublattice_vacancies", state.sublattice_vacancies);
-  json.set("cell_vectors", Json::list(std::span(state.phase.cell_vectors).first(dimension), as_json));
-  json.set("positions", Json::list(state.phase.positions, as_json));
-  if (state.precise) json.set("precise", precise_json(*state.precise));
+  if (state.precise) json.set("precise", json_of(state.precise));
 }
 
 void set_equilibrium_fields(const Equilibrium& equilibrium, const Model& model, Json& json) {
@@ -230,6 +223,17 @@ std::string precise_text(std::span<const State> states) {
   return fmt::format("{} in multiple precision:\n{}", joined(states, "-", phase_name), table.text());
 }
 
+Cells derived_cells(const State& state, const Scales& scales) {
+  Cells cells{{"phase", state.phase.name},
+              {"cell_sites", state.phase.cell_sites},
+              {"temperature", scales.temperature(state.beta)},
+              {"mu", state.beta_mu / state.beta}};
+  if (scales.has_eta()) cells.emplace_back("eta", scales.packing(state.density));
+  for (std::size_t n = 0; n < scales.mixed_species().size(); ++n)
+    cells.emplace_back("density_of_" + scales.mixed_species()[n], state.species_densities.at(n));
+  return cells;
+}
+
 std::string states_csv(std::span<const State> states, const Scales& scales, const Report& report) {
   std::vector<std::string> columns{"phase",           "cell_sites",       "beta",   "beta_mu",
                                    "beta_p",          "density",          "energy", "entropy",
@@ -238,20 +242,8 @@ std::string states_csv(std::span<const State> states, const Scales& scales, cons
   columns.emplace_back("heat_capacity");
   for (const std::string& name : scales.mixed_species()) columns.push_back("density_of_" + name);
   if (scales.has_unit()) columns.insert(columns.end(), {"temperature", "mu"});
-  Csv csv = report.csv(columns);
-  for (const State& state : states) {
-    std::vector<CsvCell> cells{state.phase.name,      state.phase.cell_sites, state.beta,   state.beta_mu,
-                               state.beta_p,          state.density,          state.energy, state.entropy,
-                               state.compressibility, state.thermal_expansion};
-    if (scales.has_eta()) cells.emplace_back(scales.packing(state.density));
-    cells.emplace_back(state.heat_capacity);
-    if (!scales.mixed_species().empty())
-      cells.insert(cells.end(), state.species_densities.begin(), state.species_densities.end());
-    if (scales.has_unit())
-      cells.insert(cells.end(), {scales.temperature(state.beta), state.beta_mu / state.beta});
-    csv.add_row(cells);
-  }
-  return csv.text();
+  return records_csv(columns, states, report,
+                     [&](const State& state) { return derived_cells(state, scales); });
 }
 
 }  // namespace lfmt::app

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "apps/shared/display.hpp"
-#include "apps/shared/json.hpp"
+#include "apps/shared/members.hpp"
 #include "lfmt/compare.hpp"
 #include "lfmt/results.hpp"
 
@@ -14,12 +14,15 @@ namespace lfmt::app {
 /// The first `dimension` components.
 std::string wave_text(const Vector& wave, int dimension);
 Json vector_json(const Vector& vector, int dimension);
+Json vectors_json(std::span<const Vector> vectors, int dimension);
 
 /// One value for each species, by its name.
 Json species_json(const std::vector<double>& values, const Model& model);
 
 /// Sets "temperature" and "mu", in kelvin and the model's unit if it has one.
 void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json);
+
+void set_phase_fields(const Phase& phase, int dimension, Json& json);
 
 /// Sets the fields of one state in `json`.
 void set_state_fields(const State& state, const Model& model, Json& json);
@@ -45,6 +48,9 @@ std::string particles_text(std::span<const State> states);
 
 /// The values that --digits gave; empty without them.
 std::string precise_text(std::span<const State> states);
+
+/// The columns of a state that are none of its members.
+Cells derived_cells(const State& state, const Scales& scales);
 
 /// One row for each state.
 std::string states_csv(std::span<const State> states, const Scales& scales, const Report& report);

@@ -13,7 +13,7 @@
 #include "lfmt/cavities/cliques.hpp"
 #include "lfmt/symmetry/space_group.hpp"
 #include "lfmt/symmetry/superlattice.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

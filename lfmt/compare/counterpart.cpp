@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "lfmt/kind_names.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -21,7 +21,7 @@ std::string typed_name(std::string_view name) { return lower_case(ascii_name(nam
 bool lists_phases(std::string_view text, std::span<const State> states) {
   const Phase& phase = states.front().phase;
   std::vector<std::string> names{typed_name(phase.name), typed_name(phase.structure)};
-  if (phase.structure == "fluid") names.insert(names.end(), {"f", "gas", "liquid", "full"});
+  if (phase.kind == PhaseKind::kFluid) names.insert(names.end(), {"f", "gas", "liquid", "full"});
   return std::ranges::any_of(names, [&](const std::string& name) {
     if (text == name)
       return std::ranges::all_of(states, [&](const State& state) { return state.phase.name == phase.name; });

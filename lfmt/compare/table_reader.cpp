@@ -10,7 +10,7 @@
 #include "lfmt/io/table_line.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/model/energy.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 namespace internal {
@@ -88,10 +88,8 @@ class EntryReader {
  private:
   [[nodiscard]] std::string unused_columns() const {
     std::string text;
-    for (const std::string& warning : table_.warnings()) {
-      if (const std::size_t at = warning.find("the column"); at != std::string::npos)
-        text += "; " + warning.substr(at);
-    }
+    for (const std::string& heading : table_.unused_headings())
+      text += fmt::format("; the column '{}' is not used", heading);
     return text;
   }
 

@@ -8,8 +8,8 @@
 
 #include "lfmt/io/table_line.hpp"
 #include "lfmt/model/energy.hpp"
-#include "support/units.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/units.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 

@@ -6,7 +6,7 @@
 
 #include "lfmt/compare/table_file.hpp"
 #include "lfmt/kind_names.hpp"
-#include "support/csv.hpp"
+#include "lfmt/text/csv.hpp"
 
 namespace lfmt {
 namespace {

@@ -34,10 +34,10 @@ OrderParameter difference(Functionals& functionals, const Phases<double>& phases
   return order;
 }
 
-using Rung = std::pair<double, Boundary>;  // By the order parameter.
+using Approach = std::pair<double, Boundary>;  // By the order parameter.
 
 // The polynomial through the last few rungs, in Lagrange's form.
-Boundary extrapolated(const std::vector<Rung>& rungs, int used, double order) {
+Boundary extrapolated(const std::vector<Approach>& rungs, int used, double order) {
   Boundary result = rungs.back().second;
   const int first = std::max(0, count(rungs) - used);
   for (int phase = 0; phase < count(result.phases); ++phase) {
@@ -116,7 +116,7 @@ std::optional<VanishingPoint> vanishing_point(const Chart& chart, const Boundary
   constexpr int kDegree = 5;
   constexpr double kConverged = 20 * kResolution;  // In the chart, between two extrapolations.
 
-  std::vector<Rung> rungs{{order(start.phases), start}};
+  std::vector<Approach> rungs{{order(start.phases), start}};
   std::optional<VanishingPoint> best;
   double least_error = kConverged;
   Point previous = chart.at(start.state());

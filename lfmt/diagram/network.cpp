@@ -58,7 +58,7 @@ bool obeys_phase_rule(PhaseFinder& finder, const Chart& chart, const Vertex& ver
 
 }  // namespace
 
-Link link_of(PhaseFinder& finder, const Boundary& boundary, int side_below) {
+Succession link_of(PhaseFinder& finder, const Boundary& boundary, int side_below) {
   return {finder.names().structure_of(boundary.side(side_below)),
           finder.names().structure_of(boundary.side(1 - side_below))};
 }

@@ -17,8 +17,8 @@ struct Network {
 };
 
 /// The names of the phases of a boundary, below it in mu and above it.
-using Link = std::array<std::string, 2>;
-Link link_of(PhaseFinder& finder, const Boundary& boundary, int side_below);
+using Succession = std::array<std::string, 2>;
+Succession link_of(PhaseFinder& finder, const Boundary& boundary, int side_below);
 
 /// A special point, with the number of lines that end there.
 struct Vertex {

@@ -294,14 +294,14 @@ class Sweep {
   }
 
   bool forms_chain(double beta) {
-    const auto is_chain = [&](const std::vector<Link>& links) {
+    const auto is_chain = [&](const std::vector<Succession>& links) {
       std::string phase = phase_at_edge(beta, 0);
       for (const auto& [below, above] : links) {
         if (std::exchange(phase, above) != below) return false;
       }
       return phase == phase_at_edge(beta, 1);
     };
-    std::vector<Link> links;
+    std::vector<Succession> links;
     for (const Crossing& crossing : crossings_at(network_.traces, beta)) {
       if (crossing.beta_mu < beta_mu_max(beta))
         links.push_back(link_of(finder_, *crossing.named, crossing.nearest->boundary.side_below()));

@@ -111,8 +111,7 @@ Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<d
 
 void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states,
                     Equilibrium& result) {
-  if (problems.has(Cause::kModulated) && result.states.size() == 1)
-    result.states[0].phase.name = kModulatedName;
+  if (problems.has(Cause::kModulated) && result.states.size() == 1) mark_modulated(result.states[0].phase);
 
   solver.reporter.write(problems.all(), result.status);
   result.search = solver.finder.summary();

@@ -13,7 +13,7 @@
 #include "lfmt/error.hpp"
 #include "lfmt/functional/functional.hpp"
 #include "lfmt/numerics/time_limit.hpp"
-#include "support/choices.hpp"
+#include "lfmt/options/choices.hpp"
 
 namespace lfmt::internal {
 
@@ -38,7 +38,7 @@ class CandidateList {
 
   std::vector<Candidate> run(bool is_whole) {
     if (!is_affordable("maximal")) crystal_.model.functional.mean_field_tails = true;
-    add("maximal", true);
+    add("maximal", Family::kMaximal);
     const Lattice& lattice = crystal_.model.lattice;
     // On a chain the smallest cavities can be exact.
     if (!is_whole || lattice.dimension == 1) return std::move(list_);
@@ -49,7 +49,7 @@ class CandidateList {
       const std::string block =
           fmt::format("block:{}", fmt::join(sides.begin(), sides.begin() + lattice.dimension, "x"));
       if (sides[0] * sides[1] * sides[2] * crystal_.particle_types() > kMaxCavitySites) break;
-      if (!add(std::string(kMeanPrefix) + block)) add(block);
+      if (!add(std::string(kMeanPrefix) + block, Family::kBlock)) add(block, Family::kBlock);
     }
     const auto is_sixfold = [](const Operation& operation) {
       return operation.rotation[0][0] + operation.rotation[1][1] == 1;
@@ -63,6 +63,8 @@ class CandidateList {
   }
 
  private:
+  enum class Family { kMaximal, kCompact, kBlock };
+
   // Those that lie inside no other.
   std::vector<CavityOrbit> generators_of(const std::string& recipe) {
     crystal_.model.functional.recipe = recipe;
@@ -144,12 +146,12 @@ class CandidateList {
   }
 
   // False if the recipe cannot be used.
-  bool add(std::string recipe, bool is_first = false) {
+  bool add(std::string recipe, Family family = Family::kCompact) {
     checkpoint();
+    const bool is_first = family == Family::kMaximal;
     std::vector<CavityOrbit> generators = generators_of(recipe);
     if (!is_first && (generators.empty() || !is_affordable(generators.front()))) return true;
-    if (!is_first && recipe.find("block") != std::string::npos && has_loose_end(generators.front().sites))
-      return true;
+    if (family == Family::kBlock && has_loose_end(generators.front().sites)) return true;
     const bool is_mean = recipe.starts_with(kMeanPrefix);
     if (is_mean && generators.front().operations.size() == 1) return false;
     const auto is_needed = [&](const Interaction& left) {

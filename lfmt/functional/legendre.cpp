@@ -75,12 +75,12 @@ std::optional<double> CavityTransform::free_energy(double beta, const Column<dou
   return std::nullopt;
 }
 
-std::optional<FreeEnergy> free_energy(const Functional& functional, double beta,
-                                      const Column<double>& occupancies) {
+std::optional<CavityFreeEnergy> free_energy(const Functional& functional, double beta,
+                                            const Column<double>& occupancies) {
   const int variables = functional.variable_count;
   if ((occupancies.array() <= 0).any()) return std::nullopt;
-  FreeEnergy total{0, Column<double>::Zero(variables), Matrix<double>::Zero(variables, variables),
-                   Column<double>::Zero(functional.columns())};
+  CavityFreeEnergy total{0, Column<double>::Zero(variables), Matrix<double>::Zero(variables, variables),
+                         Column<double>::Zero(functional.columns())};
   for (const Term& term : functional.terms) {
     const int size = term.block->columns() - 1;
     Matrix<double> spread = Matrix<double>::Zero(size, variables);  // From variables to the block's columns.

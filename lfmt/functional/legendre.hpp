@@ -48,7 +48,7 @@ class CavityTransform {
 };
 
 /// beta F per site, and its derivatives by the functional's variables.
-struct FreeEnergy {
+struct CavityFreeEnergy {
   double value = 0;
   Column<double> gradient;
   Matrix<double> hessian;
@@ -56,7 +56,7 @@ struct FreeEnergy {
 };
 
 /// The sum of a(C) beta F_C. Nothing if the occupancies are impossible.
-std::optional<FreeEnergy> free_energy(const Functional& functional, double beta,
-                                      const Column<double>& occupancies);
+std::optional<CavityFreeEnergy> free_energy(const Functional& functional, double beta,
+                                            const Column<double>& occupancies);
 
 }  // namespace lfmt::internal

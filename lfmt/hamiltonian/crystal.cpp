@@ -10,7 +10,7 @@
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/symmetry/space_group.hpp"
 #include "lfmt/symmetry/standard_cell.hpp"
-#include "support/decimal.hpp"
+#include "lfmt/text/decimal.hpp"
 
 namespace lfmt::internal {
 

@@ -7,7 +7,7 @@
 #include "lfmt/error.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/symmetry/lattice_images.hpp"
-#include "support/decimal.hpp"
+#include "lfmt/text/decimal.hpp"
 
 namespace lfmt::internal {
 

@@ -22,18 +22,18 @@ Vector normal_part(const Lattice& lattice, int axis) {
 }
 
 // The widest gap between the heights of the sites, in fractions of an axis.
-struct Gap {
+struct Vacuum {
   double width = 0;
   std::vector<int> layers;  // Of the sites of cell 0, counted from that of the first.
 };
 
-Gap widest_gap(const Lattice& lattice, int axis) {
+Vacuum widest_gap(const Lattice& lattice, int axis) {
   std::vector<double> heights;
   heights.reserve(lattice.basis.size() + 1);
   for (const Vector& site : lattice.basis) heights.push_back(site[axis] - std::floor(site[axis]));
   std::sort(heights.begin(), heights.end());
   heights.push_back(heights.front() + 1);
-  Gap gap;
+  Vacuum gap;
   double middle = 0;
   for (int n = 1; n < count(heights); ++n) {
     if (heights[n] - heights[n - 1] <= gap.width) continue;
@@ -57,7 +57,7 @@ std::optional<int> vacuum_axis_of(const Hamiltonian& hamiltonian) {
   if (lattice.dimension != 3) return std::nullopt;
   std::vector<int> axes;
   for (int axis = 0; axis < 3; ++axis) {
-    const Gap gap = widest_gap(lattice, axis);
+    const Vacuum gap = widest_gap(lattice, axis);
     const auto stays_in_layer = [&](const Shape& particles) {
       const auto layer = [&](const Site& site) { return site.cell[axis] + gap.layers[site.basis]; };
       const int first = layer(hamiltonian.covered_by(particles.front()).front());

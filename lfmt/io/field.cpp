@@ -7,9 +7,9 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/io/text.hpp"
-#include "support/files.hpp"
-#include "support/number.hpp"
-#include "support/words.hpp"
+#include "lfmt/system/files.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -1,5 +1,5 @@
 #include "lfmt/installation.hpp"
-#include "support/system.hpp"
+#include "lfmt/system/system.hpp"
 
 #include <system_error>
 

@@ -11,8 +11,8 @@
 #include "lfmt/io/field.hpp"
 #include "lfmt/io/model_sections.hpp"
 #include "lfmt/model/validation.hpp"
-#include "support/number.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

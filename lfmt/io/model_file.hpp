@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "lfmt/model.hpp"
-#include "support/choices.hpp"
+#include "lfmt/options/choices.hpp"
 
 namespace lfmt::internal {
 

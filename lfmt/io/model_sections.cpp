@@ -12,9 +12,9 @@
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/model/validation.hpp"
-#include "support/number.hpp"
-#include "support/units.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/units.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -7,8 +7,8 @@
 #include "lfmt/io/field.hpp"
 #include "lfmt/io/model_file.hpp"
 #include "lfmt/model.hpp"
-#include "support/files.hpp"
-#include "support/words.hpp"
+#include "lfmt/system/files.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 namespace {

@@ -11,9 +11,9 @@
 #include "lfmt/io/table_line.hpp"
 #include "lfmt/io/table_markup.hpp"
 #include "lfmt/io/text.hpp"
-#include "support/csv.hpp"
-#include "support/files.hpp"
-#include "support/words.hpp"
+#include "lfmt/system/files.hpp"
+#include "lfmt/text/csv.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -113,6 +113,7 @@ void Table::name_columns(const std::vector<std::string>& headings, const std::ve
     if (const auto meant = nearest_word(heading, column_names(known))) {
       fail(header_line_, fmt::format("unknown column '{}'; did you mean '{}'?", heading, *meant));
     }
+    unused_.push_back(heading);
     warnings_.push_back(fmt::format("{}:{}: the column '{}' is not used", origin_, header_line_, heading));
   }
 }

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "support/number.hpp"
+#include "lfmt/text/number.hpp"
 
 namespace lfmt::internal {
 
@@ -39,6 +39,7 @@ class Table {
   [[nodiscard]] const std::string& origin() const { return origin_; }
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  [[nodiscard]] const std::vector<std::string>& unused_headings() const { return unused_; }
 
   [[nodiscard]] bool has(std::string_view column) const;
   void require(std::string_view column) const;
@@ -72,6 +73,7 @@ class Table {
   std::vector<std::string> units_;
   std::vector<Row> rows_;
   std::vector<std::string> warnings_;
+  std::vector<std::string> unused_;
 };
 
 }  // namespace lfmt::internal

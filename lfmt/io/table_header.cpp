@@ -9,7 +9,7 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/io/table_line.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -3,9 +3,9 @@
 #include <array>
 #include <utility>
 
-#include "support/csv.hpp"
-#include "support/units.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/csv.hpp"
+#include "lfmt/text/units.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "lfmt/error.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

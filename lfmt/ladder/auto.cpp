@@ -1,9 +1,8 @@
-#include "lfmt/ladder/auto.hpp"
-
 #include <fmt/format.h>
 
 #include "lfmt/ladder/isotherm_climb.hpp"
 #include "lfmt/ladder/stitching.hpp"
+#include "lfmt/options/choices.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -174,8 +173,22 @@ class AutoEngine : public Theory::Engine {
 
 }  // namespace
 
-std::unique_ptr<Theory::Engine> make_auto(const Model& model, const TheoryOptions& options) {
-  return std::make_unique<AutoEngine>(model, options);
+}  // namespace lfmt::internal
+
+namespace lfmt {
+
+// The one place that chooses between a fixed functional and the ladder.
+Theory::Theory(const Model& model, const TheoryOptions& options) {
+  // Bad cavities should show now. If the time runs out first, the next call tries again.
+  Status retried;
+  if (is_auto(model.functional)) {
+    engine_ = std::make_unique<internal::AutoEngine>(model, options);
+    engine_->run_timed(retried,
+                       [&] { internal::cell_limit(internal::Crystal(model), options.max_cell_sites); });
+  } else {
+    engine_ = std::make_unique<internal::OneFunctional>(model, options);
+    engine_->run_timed(retried, [&] { engine_->last_solver(0); });
+  }
 }
 
-}  // namespace lfmt::internal
+}  // namespace lfmt

@@ -7,9 +7,11 @@
 #include <cmath>
 #include <utility>
 
+#include "lfmt/cavities/shapes.hpp"
 #include "lfmt/compare/counterpart.hpp"
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/io/model_file.hpp"
+#include "lfmt/options/choices.hpp"
 
 namespace lfmt {
 namespace {
@@ -81,6 +83,23 @@ void run_comparison(Theory& theory, const LadderTask& task, double seconds, Ladd
 
 }  // namespace
 
+std::vector<std::string> cavity_ladder(const Model& model, int max_sites) {
+  const internal::Crystal crystal(model);
+  std::vector<std::string> recipes;
+  for (const auto& [sites, shape] :
+       internal::compact_shapes(crystal.model.lattice, std::min(max_sites, internal::kMaxCavitySites))) {
+    const internal::Shape particles = particles_on(crystal.hamiltonian, shape);
+    const std::vector<internal::Interaction> left =
+        uncovered_interactions(crystal, distinct_orbits(crystal, {particles}));
+    const auto is_tail = [&](const internal::Interaction& term) {
+      return model.functional.mean_field_tails && term.energy != kHard;
+    };
+    if (internal::count(particles) <= internal::kMaxCavitySites && std::ranges::all_of(left, is_tail))
+      recipes.push_back(fmt::format("compact:{}", sites));
+  }
+  return recipes;
+}
+
 std::vector<LadderStep> run_ladder(const Model& model, std::vector<LadderStep> rungs, const LadderTask& task,
                                    double seconds, TheoryOptions options) {
   check_task(task, seconds);
@@ -115,7 +134,7 @@ std::vector<LadderStep> run_ladder(const Model& model, std::vector<LadderStep> r
     } else {
       run_comparison(*theory, task, allowed, rung);
     }
-    if (changed.functional.recipe != "auto" || theory->chosen()) {
+    if (!is_auto(changed.functional) || theory->chosen()) {
       const CavityClass largest = theory->engine().cavities().front();
       rung.sites = static_cast<int>(largest.positions.size());
       rung.configurations = largest.configurations;

@@ -202,8 +202,8 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int pla
         });
     next.push_back(below.empty() ? nullptr : counterpart_in(*below.front().first, transition, isotherm));
     transition.converged = next.back() != nullptr;
-    const bool orders = (transition.states[0].phase.structure == "fluid") !=
-                        (transition.states[1].phase.structure == "fluid");
+    const bool orders = (transition.states[0].phase.kind == PhaseKind::kFluid) !=
+                        (transition.states[1].phase.kind == PhaseKind::kFluid);
     if (orders && transition.beta_mu_uncertainty)
       transition.beta_mu_uncertainty = std::max(usual_error(places), *transition.beta_mu_uncertainty);
   }
@@ -217,7 +217,8 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int pla
     if (own.states[0].phase.name == own.states[1].phase.name &&
         may_vanish(std::pow(jump(own), 2), std::pow(jump(*next[n]), 2), below.front().second))
       own.converged = false;
-    if (n + 1 == next.size() || next[n + 1] == nullptr || own.states[1].phase.structure == "fluid") continue;
+    if (n + 1 == next.size() || next[n + 1] == nullptr || own.states[1].phase.kind == PhaseKind::kFluid)
+      continue;
     Transition& after = isotherm.transitions[n + 1];
     const double range = after.states[0].beta_mu - own.states[0].beta_mu;
     if (may_vanish(range, next[n + 1]->states[0].beta_mu - next[n]->states[0].beta_mu, below.front().second))

@@ -7,7 +7,7 @@
 #include <numbers>
 #include <utility>
 
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 namespace {

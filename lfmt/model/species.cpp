@@ -4,7 +4,7 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/model.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "lfmt/error.hpp"
-#include "support/system.hpp"
+#include "lfmt/system/system.hpp"
 
 namespace lfmt::internal {
 

@@ -71,7 +71,7 @@ class Fillings {
     }
     terms.erase(-1);
     std::vector<double> table(size());
-    tabulate(std::vector<Term>(terms.begin(), terms.end()), count(strides_) - 1, 0, table.data());
+    tabulate(std::vector<CellTerm>(terms.begin(), terms.end()), count(strides_) - 1, 0, table.data());
     return table;
   }
 
@@ -85,7 +85,7 @@ class Fillings {
   }
 
  private:
-  using Term = std::pair<long, double>;  // The filling with just its particles, and its energy.
+  using CellTerm = std::pair<long, double>;  // The filling with just its particles, and its energy.
 
   [[nodiscard]] int digit_of(int type, int cell) const {
     return hamiltonian_.types[type].sites[0].basis * cells_ + cell;
@@ -109,7 +109,7 @@ class Fillings {
 
   // The table of the lowest `digits`, for terms whose numbers start at `first`. With a particle on the
   // highest of them, it is the table without, plus that of the terms which hold the particle.
-  void tabulate(std::span<const Term> terms, int digits, long first,  // NOLINT(misc-no-recursion)
+  void tabulate(std::span<const CellTerm> terms, int digits, long first,  // NOLINT(misc-no-recursion)
                 double* table) const {
     if (terms.empty() || terms.back().first == first) {
       std::fill_n(table, strides_[digits], terms.empty() ? 0 : terms.back().second);
@@ -117,7 +117,7 @@ class Fillings {
     }
     const long stride = strides_[digits - 1];
     for (long start = 0; start < strides_[digits]; start += stride) {
-      const auto end = std::ranges::lower_bound(terms, first + start + stride, {}, &Term::first);
+      const auto end = std::ranges::lower_bound(terms, first + start + stride, {}, &CellTerm::first);
       tabulate({terms.begin(), end}, digits - 1, first + start, table + start);
       if (start > 0) add_scaled(1.0, table, table + start, static_cast<int>(stride));
       terms = {end, terms.end()};

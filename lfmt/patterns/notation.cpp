@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "lfmt/symmetry/space_group.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

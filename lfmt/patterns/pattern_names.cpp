@@ -10,7 +10,7 @@
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/patterns/namesakes.hpp"
 #include "lfmt/patterns/notation.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 
@@ -26,10 +26,10 @@ std::string primes_of(int index) {
 }
 
 // A phase of a mixture or of shapes, and what its symmetry leaves of the fluid's.
-class Order {
+class BrokenSymmetry {
  public:
-  Order(const Crystal& crystal, const Superlattice& cell, const std::vector<SymmetryElement>& moves,
-        const std::vector<double>& densities)
+  BrokenSymmetry(const Crystal& crystal, const Superlattice& cell, const std::vector<SymmetryElement>& moves,
+                 const std::vector<double>& densities)
       : crystal_(crystal), cell_(cell), moves_(moves), by_type_(crystal.particle_types()) {
     for (int slot = 0; slot < count(densities); ++slot) by_type_[slot / cell.cells()] += densities[slot];
     for (const SymmetryElement& move : moves) {
@@ -41,7 +41,7 @@ class Order {
     const int shape = leading_shape();
     std::string space = spatial_name(shape);
     const auto is_namesake = [&](const Superlattice& cell, const Moves& moves) {
-      const Order other(crystal_, cell, moves, {});
+      const BrokenSymmetry other(crystal_, cell, moves, {});
       for (int type = 0; type < crystal_.particle_types() && shape >= 0; ++type) {
         if (other.can_lead(type, shape) && other.spatial_name(type) == space) return true;
       }
@@ -54,6 +54,11 @@ class Order {
     const int exchanges = count(crystal_.operations) / spatial;
     if (count(moves_) < exchanges * count(spatial_)) return space.empty() ? "demixed" : "demixed " + space;
     return space.empty() ? "fluid" : space + (alternates() ? " alternating" : "");
+  }
+
+  [[nodiscard]] bool is_nematic() const {
+    const int shape = leading_shape();
+    return cell_.cells() == 1 && shape >= 0 && !nematic_name(shape).empty();
   }
 
  private:
@@ -173,6 +178,12 @@ int symmetries_in(const Crystal& crystal, const Colouring& sites) {
   return count(stabiliser(crystal.operations, sites));
 }
 
+PhaseKind kind_of_phase(const Crystal& crystal, const Superlattice& cell, const Moves& moves) {
+  if (cell.cells() > 1) return PhaseKind::kOrdered;
+  if (moves.size() == crystal.operations.size()) return PhaseKind::kFluid;
+  return BrokenSymmetry(crystal, cell, moves, {}).is_nematic() ? PhaseKind::kNematic : PhaseKind::kOrdered;
+}
+
 std::string name_after_pattern(const Crystal& crystal, const PatternList& patterns, const Moves& moves,
                                const Colouring& filled) {
   const Colouring sublattices = orbits_of(crystal.operations, filled.cell, moves);
@@ -199,7 +210,7 @@ std::string name_after_pattern(const Crystal& crystal, const PatternList& patter
 std::string name_by_symmetry(const Crystal& crystal, const PatternList& patterns, const Superlattice& cell,
                              const std::vector<SymmetryElement>& moves,
                              const std::vector<double>& densities) {
-  return Order(crystal, cell, moves, densities).name(patterns);
+  return BrokenSymmetry(crystal, cell, moves, densities).name(patterns);
 }
 
 std::string name_of(const Crystal& crystal, const PatternList& patterns, const Pattern& pattern) {
@@ -208,7 +219,7 @@ std::string name_of(const Crystal& crystal, const PatternList& patterns, const P
   if (!crystal.hamiltonian.is_plain())
     return name_by_symmetry(crystal, patterns, filled.cell, moves,
                             {filled.colours.begin(), filled.colours.end()});
-  if (filled.cell.cells() == 1 && moves.size() == crystal.operations.size()) return "fluid";
+  if (kind_of_phase(crystal, filled.cell, moves) == PhaseKind::kFluid) return "fluid";
   return name_after_pattern(crystal, patterns, moves, filled);
 }
 

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "lfmt/patterns/patterns.hpp"
+#include "lfmt/results.hpp"
 #include "lfmt/symmetry/subgroups.hpp"
 
 namespace lfmt::internal {
@@ -15,6 +16,8 @@ using Sublattices = unsigned;
 Colouring filled_sites(Colouring sublattices, Sublattices filled);
 int particles_in(const Colouring& filled);
 int symmetries_in(const Crystal& crystal, const Colouring& sites);
+
+PhaseKind kind_of_phase(const Crystal& crystal, const Superlattice& cell, const Moves& moves);
 
 /// For one species on single sites: the name of a phase with these moves, after the pattern `filled`. It is
 /// the cell's notation, with "-n" if n > 1 sites are filled. If the pattern has more symmetry than the phase,

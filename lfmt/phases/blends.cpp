@@ -8,9 +8,9 @@
 namespace lfmt::internal {
 namespace {
 
-// Critical states keep up to 0.48 with cavities of 4 to 19 sites, since a strip's correlation length is then
-// about its width. Cold mixtures keep 0.86 and more, and 0.65 where they appear at a first-order line.
-// Where a phase turns into one gradually there is no gap, and a low value errs towards an incomplete result.
+// A pure phase keeps most at its critical point, where a strip's correlation length is about its width: then
+// about a half. A mixture keeps nearly all. Where a phase turns into one gradually there is no gap between
+// the two, and a value near the lower errs towards an incomplete result.
 constexpr double kBlendCorrelation = 0.6;
 
 // Added to p(a) and p(b). Cavities need not agree on rare configurations, and the chain says nothing of them.

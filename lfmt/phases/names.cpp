@@ -220,6 +220,7 @@ Phase PhaseNames::phase_of(const Branch& state) {
   const Model& model = functionals_->set().model();
   const std::string& structure = structure_of(state);
   Phase phase{structure, structure, functional.cell_sites, {}, {}};
+  phase.kind = kind_of_phase(functionals_->set().crystal, functional.cell(), functional.moves);
   for (const PhaseName& given : model.phase_names) {
     if (is_same_structure(given.structure, phase.structure)) phase.name = given.name;
   }

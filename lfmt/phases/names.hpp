@@ -15,6 +15,11 @@ namespace lfmt::internal {
 /// What stands for any order that no searched cell holds.
 inline constexpr const char* kModulatedName = "modulated";
 
+inline void mark_modulated(Phase& phase) {
+  phase.name = kModulatedName;
+  phase.modulated = true;
+}
+
 /// Names phases by what cannot change without a transition, so that a phase has one name all over its region,
 /// whatever was calculated before.
 ///

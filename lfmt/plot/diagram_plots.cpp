@@ -10,7 +10,7 @@
 #include "lfmt/plot/overlay.hpp"
 #include "lfmt/plot/planes.hpp"
 #include "lfmt/plot/region_samples.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

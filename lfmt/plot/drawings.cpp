@@ -9,7 +9,7 @@
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/symmetry/geometry.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "lfmt/installation.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/figure.hpp"
-#include "support/files.hpp"
-#include "support/system.hpp"
-#include "support/words.hpp"
+#include "lfmt/system/files.hpp"
+#include "lfmt/system/system.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 

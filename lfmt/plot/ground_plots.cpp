@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/plot/styles.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt {
 

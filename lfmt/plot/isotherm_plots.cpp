@@ -6,7 +6,7 @@
 #include "lfmt/plot.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
 #include "lfmt/plot/overlay.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "lfmt/compare.hpp"
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot/styles.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt::internal {
 

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <map>
 
+#include "lfmt/options/choices.hpp"
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/plot/styles.hpp"
-#include "support/choices.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt {
 

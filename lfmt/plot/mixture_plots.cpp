@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/region_labels.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt::internal {
 

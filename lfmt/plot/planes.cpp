@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "lfmt/model/energy.hpp"
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot/overlay.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <span>
 
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/plot/drawings.hpp"
 #include "lfmt/symmetry/geometry.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt {
 
@@ -32,16 +32,16 @@ std::map<std::string, double> parts_at(const PartialDensities& partial, std::siz
 /// The density of each site, and the mean of each layer, against the height along a unit vector.
 Figure layers_figure(const std::string& name, const std::vector<SiteDensity>& sites, const Vector& normal) {
   constexpr double kResolution = 1e6;
-  struct Layer {
+  struct SitesAtHeight {
     std::map<long, double> distinct;  // To the plot's resolution.
     double sum = 0;
     int sites = 0;
     std::map<std::string, double> parts;
   };
-  std::map<long, Layer> layers;
+  std::map<long, SitesAtHeight> layers;
   for (const SiteDensity& site : sites) {
     if (std::isnan(site.density)) continue;
-    Layer& layer = layers[std::lround(dot(site.position, normal) * kResolution)];
+    SitesAtHeight& layer = layers[std::lround(dot(site.position, normal) * kResolution)];
     layer.distinct.try_emplace(std::lround(site.density * 300), site.density);
     layer.sum += site.density;
     ++layer.sites;

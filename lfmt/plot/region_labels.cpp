@@ -7,7 +7,7 @@
 #include <numeric>
 #include <optional>
 
-#include "support/text_table.hpp"
+#include "lfmt/text/text_table.hpp"
 
 namespace lfmt::internal {
 namespace {

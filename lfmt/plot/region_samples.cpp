@@ -52,6 +52,13 @@ LinePoint interpolate(const LinePoint& a, const LinePoint& b, double beta) {
           {std::lerp(a.density[0], b.density[0], t), std::lerp(a.density[1], b.density[1], t)}};
 }
 
+// A fluid that the model has named keeps that name.
+static bool is_unnamed_fluid(const Diagram& diagram, const std::string& name) {
+  return std::ranges::any_of(diagram.phases, [&](const State& state) {
+    return state.phase.kind == PhaseKind::kFluid && state.phase.name == name && state.phase.structure == name;
+  });
+}
+
 std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPlane& plane) {
   const Range field{*plane.field.min, *plane.field.max};
   std::vector<RegionSample> samples;
@@ -74,9 +81,9 @@ std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPl
       from = plane.field_at(point, 1);
       phase = line->phases[1];
       if (plane.has_gaps && line->kind == LineKind::kFirst)
-        sample(
-            phase == line->phases[0] && phase == "fluid" ? "gas + liquid" : line->phases[0] + " + " + phase,
-            plane.field_at(point, 0), from, true);
+        sample(phase == line->phases[0] && is_unnamed_fluid(diagram, phase) ? "gas + liquid"
+                                                                            : line->phases[0] + " + " + phase,
+               plane.field_at(point, 0), from, true);
     }
     sample(phase, from, field.high, false);
   }

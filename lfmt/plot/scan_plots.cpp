@@ -2,11 +2,11 @@
 #include <cmath>
 #include <functional>
 
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/plot/styles.hpp"
+#include "lfmt/text/text_table.hpp"
 #include "lfmt/theory.hpp"
-#include "support/scales.hpp"
-#include "support/text_table.hpp"
 
 namespace lfmt {
 

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <numbers>
 
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/profiles/grid.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt::internal {
 namespace {

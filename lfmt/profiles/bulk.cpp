@@ -8,7 +8,7 @@
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/engine/solver.hpp"
 #include "lfmt/functional/candidates.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -125,7 +125,7 @@ BulkPhases coexisting_phases(Theory& theory, double beta) {
 bool is_called(const BulkPhase& phase, const std::string& name) {
   const std::string typed = lower_case(name);
   const Phase& own = phase.state.phase;
-  if (typed == "gas" || typed == "liquid" || typed == "fluid") return own.structure == "fluid";
+  if (typed == "gas" || typed == "liquid" || typed == "fluid") return own.kind == PhaseKind::kFluid;
   return typed == lower_case(own.name) || is_same_structure(name, own.name) ||
          is_same_structure(name, own.structure);
 }

@@ -15,7 +15,7 @@ namespace {
 constexpr int kFirstLayers = 24;
 constexpr int kMaxLayers = 20000;
 
-using PhasePair = std::array<const BulkPhase*, 2>;
+using BulkPair = std::array<const BulkPhase*, 2>;
 
 // The second term is the rounding of the bulk pressure, summed over the box.
 double tension_tolerance(double beta_tension, int layers) {
@@ -24,26 +24,26 @@ double tension_tolerance(double beta_tension, int layers) {
 
 bool is_same_tension(double a, double b) { return std::abs(a - b) < 1e-11; }
 
-std::string pair_name(const PhasePair& pair) {
+std::string pair_name(const BulkPair& pair) {
   return fmt::format("{}-{} at beta mu = {:.6g}", pair[0]->state.phase.name, pair[1]->state.phase.name,
                      pair[0]->state.beta_mu);
 }
 
-PhasePair chosen_pair(const BulkPhases& bulk, const InterfaceOptions& options, Status& status) {
-  const auto is_named = [&](const PhasePair& pair, int first) {
+BulkPair chosen_pair(const BulkPhases& bulk, const InterfaceOptions& options, Status& status) {
+  const auto is_named = [&](const BulkPair& pair, int first) {
     return !options.phases || (is_called(*pair[first], (*options.phases)[0]) &&
                                is_called(*pair[1 - first], (*options.phases)[1]));
   };
-  std::vector<PhasePair> matching;
+  std::vector<BulkPair> matching;
   std::vector<std::string> names;
   for (int n = 0; n < count(bulk.phases); n += 2) {
-    const PhasePair pair{&bulk.phases[n], &bulk.phases[n + 1]};
+    const BulkPair pair{&bulk.phases[n], &bulk.phases[n + 1]};
     if (is_named(pair, 0) || is_named(pair, 1)) matching.push_back(pair);
     names.push_back(pair_name(pair));
   }
   // T4,F asks for the re-entrant transition, if there is one.
   std::stable_partition(matching.begin(), matching.end(),
-                        [&](const PhasePair& pair) { return is_named(pair, 0); });
+                        [&](const BulkPair& pair) { return is_named(pair, 0); });
   const std::string all = fmt::format("the first-order transitions are {}", fmt::join(names, "; "));
   if (matching.empty()) {
     throw InputError(
@@ -59,7 +59,7 @@ PhasePair chosen_pair(const BulkPhases& bulk, const InterfaceOptions& options, S
 
 // One phase below the other, each in one orientation, in all the registries that are still in the running.
 struct Face {
-  PhasePair phases;
+  BulkPair phases;
   std::vector<Slab> slabs;  // The best is first.
   Status status;
 
@@ -67,7 +67,7 @@ struct Face {
 
   // Starts that failed, or that led to the same minimum as another, drop out.
   void solve(PhaseFinder& finder, int layers) {
-    Contest contest;
+    MinimumSearch contest;
     std::vector<Slab> kept;
     for (Slab& slab : slabs) {
       slab.solve(finder, phases, layers);
@@ -96,7 +96,7 @@ double mean_tension(const Faces& faces) {
 
 class InterfaceSearch {
  public:
-  InterfaceSearch(PhaseFinder& finder, const LatticePlanes& planes, const PhasePair& phases)
+  InterfaceSearch(PhaseFinder& finder, const LatticePlanes& planes, const BulkPair& phases)
       : finder_(finder),
         below_(domains_of(finder.functionals(), phases[0]->branch)),
         above_(domains_of(finder.functionals(), phases[1]->branch)) {
@@ -199,10 +199,11 @@ Interface free_interface(Theory& theory, double beta, const InterfaceOptions& op
           "no first-order transition was found at this beta, so there is no interface");
       return;
     }
-    const PhasePair phases = chosen_pair(bulk, options, result.status);
+    const BulkPair phases = chosen_pair(bulk, options, result.status);
     result.states = {phases[0]->state, phases[1]->state};
     InterfaceSearch(*bulk.finder, planes, phases).run(options.layers, result);
   });
+  for (const Vector& position : result.positions) result.heights.push_back(dot(position, result.normal));
   return result;
 }
 

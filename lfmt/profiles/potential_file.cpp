@@ -3,7 +3,7 @@
 #include "lfmt/io/table.hpp"
 #include "lfmt/profile.hpp"
 #include "lfmt/profiles/grid.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 namespace internal {

@@ -10,7 +10,7 @@
 #include "lfmt/engine/solver.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/relaxation.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 namespace internal {
@@ -70,7 +70,7 @@ class BoxProblem {
 
   // Excesses are over `phase`.
   [[nodiscard]] Profile solve(const BulkPhase& phase, const Branch& start) const {
-    Contest contest;
+    MinimumSearch contest;
     Profile best;
     for (const Domain& domain : fitting_domains(start)) {
       if (out_of_time() && !contest.status().complete()) break;
@@ -273,6 +273,8 @@ Profile density_profile(Theory& theory, double beta, double beta_mu, const Profi
     }
   });
   append_status(profile.status, status);
+  profile.beta_tension = profile.beta_omega_excess / profile.wall_area.value_or(kUnknown);
+  profile.adsorption_per_area = profile.adsorption / profile.wall_area.value_or(kUnknown);
   return profile;
 }
 

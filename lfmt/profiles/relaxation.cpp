@@ -199,7 +199,7 @@ double BulkEnd::weight(int depth, int member, int outward) const {
   return std::clamp(1 - (depth + outward * heights_[member] - margin_) / period_, 0.0, 1.0);
 }
 
-bool Contest::enter(const Relaxed& result, double beta_omega) {
+bool MinimumSearch::enter(const Relaxed& result, double beta_omega) {
   if (!result.status.complete()) {
     least_failed_ = result.density.empty() ? -kHard : std::min(least_failed_, beta_omega);
     append_status(failures_, result.status);
@@ -212,7 +212,7 @@ bool Contest::enter(const Relaxed& result, double beta_omega) {
   return true;
 }
 
-Status Contest::status() const {
+Status MinimumSearch::status() const {
   if (!has_winner()) return failures_;
   Status status = winner_;
   for (const std::string& problem : failures_.problems) {

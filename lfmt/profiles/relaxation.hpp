@@ -71,7 +71,7 @@ class BulkEnd {
 };
 
 /// Keeps the lowest of the results from several starts.
-class Contest {
+class MinimumSearch {
  public:
   /// Whether this result is the best so far.
   bool enter(const Relaxed& result, double beta_omega);

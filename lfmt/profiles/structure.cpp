@@ -236,6 +236,17 @@ void add_structure(PhaseFinder& finder, const Branch& fluid, int points, const s
 }  // namespace
 }  // namespace internal
 
+// Of peaks that symmetry makes equal, the first.
+static std::optional<Scattering> peak_of(const std::vector<Scattering>& zone) {
+  constexpr double kEqualBySymmetry = 1e-10;
+  std::optional<Scattering> peak;
+  for (const Scattering& point : zone) {
+    if (std::isnan(point.structure_factor)) return std::nullopt;
+    if (!peak || point.structure_factor > peak->structure_factor * (1 + kEqualBySymmetry)) peak = point;
+  }
+  return peak;
+}
+
 FluidStructure fluid_structure(Theory& theory, double beta, double beta_mu, const StructureOptions& options) {
   using namespace internal;
   const int dimension = dimension_of(theory.model());
@@ -262,6 +273,7 @@ FluidStructure fluid_structure(Theory& theory, double beta, double beta_mu, cons
     note_if_metastable(bulk, *fluid, result.status);
     add_structure(*bulk.finder, fluid->branch, points, options.waves, result);
   });
+  result.peak = peak_of(result.zone);
   return result;
 }
 

@@ -5,7 +5,7 @@
 #include "lfmt/kind_names.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -12,7 +12,7 @@ namespace lfmt::internal {
 
 State Reporter::state(const Branch& branch, bool is_modulated) {
   State result = describe(finder_->names(), branch);
-  if (is_modulated) result.phase.name = kModulatedName;
+  if (is_modulated) mark_modulated(result.phase);
   return result;
 }
 
@@ -54,6 +54,7 @@ State Reporter::state_at_onset(const Branch& parent, const Onset& onset) {
   const Phase ordered = finder_->names().phase_of(onset.ordered);
   result.phase.name = ordered.name;
   result.phase.structure = ordered.structure;
+  result.phase.kind = ordered.kind;
   result.compressibility = result.thermal_expansion = result.heat_capacity = NAN;
   for (const double offset : {1e-6, -1e-6}) {
     Branch inside = onset.embed(parent);
@@ -75,7 +76,7 @@ Transition Reporter::transition(const Boundary& boundary, Status& status) {
     result = {TransitionKind::kFirst, {both[0], both[1]}};
   }
   for (const int side : {0, 1}) {
-    if (boundary.modulated[side]) result.states[side].phase.name = kModulatedName;
+    if (boundary.modulated[side]) mark_modulated(result.states[side].phase);
   }
   if (boundary.has_wave())
     result.wave = primitive_fractions(*boundary.state().functional, boundary.onset->wave.value());

@@ -28,7 +28,7 @@ class CumulantTrend {
   }
 
   /// The zero of the trend, with each cumulant replaced by its tangent at `start`.
-  [[nodiscard]] Crossing zero_near(double start) const {
+  [[nodiscard]] CumulantCrossing zero_near(double start) const {
     const auto slope = [&](const Reweighting& run) { return run.binder_slope(start).mean; };
     const double rate = fit(slope).coefficients.back().mean;
     const double shift = -at(start) / rate;
@@ -36,7 +36,7 @@ class CumulantTrend {
     for (int replica = 0; replica < std::ssize(partial); ++replica)
       partial[replica] = at(start, replica) / rate;
 
-    Crossing crossing{jackknife(start + shift, partial), std::abs(shift) < runs_.back().reach()};
+    CumulantCrossing crossing{jackknife(start + shift, partial), std::abs(shift) < runs_.back().reach()};
     if (const int freedom = static_cast<int>(runs_.size()) - degree_ - 1; freedom > 0) {
       const auto tangent = [&](const Reweighting& run) { return run.binder(start) + shift * slope(run); };
       crossing.probability = chi_square_probability(fit(tangent).chi_square, freedom);
@@ -62,8 +62,8 @@ class CumulantTrend {
 
 }  // namespace
 
-Crossing common_crossing(std::span<const Reweighting> runs, std::span<const int> sizes, double centre,
-                         bool order_rises) {
+CumulantCrossing common_crossing(std::span<const Reweighting> runs, std::span<const int> sizes, double centre,
+                                 bool order_rises) {
   constexpr int kSteps = 16;
   const CumulantTrend trend(runs, sizes, centre, {});
   const bool ordered = trend.at(centre) > 0;
@@ -76,8 +76,8 @@ Crossing common_crossing(std::span<const Reweighting> runs, std::span<const int>
       minimum_of([&](double x) { return std::pow(trend.at(x), 2); }, low, low + std::abs(step)));
 }
 
-Crossing corrected_crossing(std::span<const Reweighting> runs, std::span<const int> sizes, double start,
-                            double omega) {
+CumulantCrossing corrected_crossing(std::span<const Reweighting> runs, std::span<const int> sizes,
+                                    double start, double omega) {
   return CumulantTrend(runs, sizes, start, omega).zero_near(start);
 }
 

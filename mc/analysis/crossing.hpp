@@ -6,7 +6,7 @@
 
 namespace lfmt::mc::internal {
 
-struct Crossing {
+struct CumulantCrossing {
   /// If none was found, the end of the reach of reweighting on the side where it should be.
   Estimate beta_mu;
   bool found = false;
@@ -15,12 +15,12 @@ struct Crossing {
 
 /// The point nearest to `centre` at which the Binder cumulants of two or more sizes have no trend with the
 /// size. `order_rises` says whether the ordered phase lies toward higher mu.
-Crossing common_crossing(std::span<const Reweighting> runs, std::span<const int> sizes, double centre,
-                         bool order_rises);
+CumulantCrossing common_crossing(std::span<const Reweighting> runs, std::span<const int> sizes, double centre,
+                                 bool order_rises);
 
 /// The same for three or more sizes, allowing for a correction to scaling: at the transition,
 /// U(L) = U* + c L^(-omega). `start` must be close already.
-Crossing corrected_crossing(std::span<const Reweighting> runs, std::span<const int> sizes, double start,
-                            double omega);
+CumulantCrossing corrected_crossing(std::span<const Reweighting> runs, std::span<const int> sizes,
+                                    double start, double omega);
 
 }  // namespace lfmt::mc::internal

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "mc/run/grand_canonical.hpp"
+#include "mc/analysis/record.hpp"
 
 namespace lfmt::mc::internal {
 

@@ -7,11 +7,11 @@
 
 #include "lfmt/installation.hpp"
 #include "lfmt/io/field.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/words.hpp"
 #include "mc/kernels/random.hpp"
 #include "mc/options.hpp"
-#include "support/number.hpp"
-#include "support/simulation_options.hpp"
-#include "support/words.hpp"
+#include "mc/settings/simulation_options.hpp"
 
 namespace lfmt::mc {
 namespace {

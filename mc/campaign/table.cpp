@@ -12,16 +12,14 @@ std::vector<TableEntry> table_entries(const Outcome& outcome, const Model& model
   };
   std::vector<TableEntry> entries;
   for (const Finding& finding : outcome.findings) {
-    if (finding.kind == "state") continue;
+    if (finding.is_state()) continue;
     TableEntry& entry =
         entries.emplace_back(TableEntry{.transition = fmt::to_string(fmt::join(finding.phases, "-")),
+                                        .order = finding.order(),
+                                        .point = finding.special(),
                                         .beta = value(finding.beta),
                                         .beta_mu = value(finding.beta_mu),
                                         .eta = model.full_density.has_value()});
-    if (finding.kind == "first") entry.order = TransitionKind::kFirst;
-    if (finding.kind == "continuous") entry.order = TransitionKind::kContinuous;
-    if (finding.kind == "congruent") entry.point = PointKind::kCongruent;
-    if (finding.kind == "triple") entry.point = PointKind::kTriple;
     for (std::size_t k = 0; k < finding.densities.size(); ++k) {
       (finding.has_one_density() ? entry.density : entry.phase_densities.at(k)) =
           value(finding.densities[k], model.full_density.value_or(1));

@@ -59,7 +59,7 @@ Outcome triple_point(Outcome& line, const Outcome& first, const Outcome& second)
     return no_triple_point("its two transitions must join the same phases at different temperatures");
   }
   const auto before = std::ranges::adjacent_find(line.findings, [&](const Finding& p, const Finding& q) {
-    return q.kind == "first" && (height_above(a, b, p) > 0) != (height_above(a, b, q) > 0);
+    return q.order() == TransitionKind::kFirst && (height_above(a, b, p) > 0) != (height_above(a, b, q) > 0);
   });
   if (before == line.findings.end()) return no_triple_point("the lines do not meet");
   const auto shared = std::ranges::find_first_of(before->phases, a.phases);

@@ -98,14 +98,13 @@ struct Asker {
   }
 
   Answer operator()(const TransitionQuestion& question) const {
-    if (std::ranges::count(question.phases, "modulated", &Expected::structure) > 0)
+    if (std::ranges::any_of(question.phases, &Expected::is_modulated))
       return {.evidence = "modulated order fits no cylinder or box"};
     return ask([&] { return strips->transition(question); }, [&] { return simulation.transition(question); },
                false);
   }
   Answer operator()(const StateQuestion& question) const {
-    if (question.phase.structure == "modulated")
-      return {.evidence = "modulated order fits no cylinder or box"};
+    if (question.phase.is_modulated) return {.evidence = "modulated order fits no cylinder or box"};
     return ask([&] { return strips->state(question); }, [&] { return simulation.state(question); }, true);
   }
   Answer operator()(const TopQuestion& question) const {

@@ -109,7 +109,7 @@ class Contest {
         system_(checker.model, parse_box(checker.model, options.cells), options.beta) {
     for (const int side : {0, 1})
       starts_[side] = system_.filled(parse_pattern(checker.model, options.phases[side]));
-    Configuration& both = starts_[2] = starts_[0];
+    Microstate& both = starts_[2] = starts_[0];
     std::fill(both.begin() + system_.places() / 2, both.end(), 0);
     for (int place = system_.places() / 2; place < system_.places(); ++place) {
       const Site particle = system_.particle(place);
@@ -153,7 +153,7 @@ class Contest {
   const SimulationChecker& checker_;
   const GibbsDuhemOptions& options_;
   System system_;
-  std::array<Configuration, 3> starts_;  // Each phase, and both.
+  std::array<Microstate, 3> starts_;  // Each phase, and both.
 };
 
 // A first-order transition lies between the limits to which each phase can be held.
@@ -288,7 +288,8 @@ Answer SimulationChecker::state(const StateQuestion& question) const {
   constexpr double kDisorderedPower = 0.72;
   constexpr int kMaxExtensions = 2;
   const Boxes boxes(*this, {question.phase, question.phase});
-  const Pattern pattern = parse_pattern(model, question.phase.is_fluid() ? "full" : question.phase.structure);
+  const PerfectPhase pattern =
+      parse_pattern(model, question.phase.is_fluid() ? "full" : question.phase.structure);
   std::vector<Run> runs;
   for (const int size : {boxes.sizes[0], boxes.sizes[2]}) {
     const System system(model, parse_box(model, boxes.cells(size)), question.beta);
@@ -301,8 +302,8 @@ Answer SimulationChecker::state(const StateQuestion& question) const {
                                        .ensemble = {system, question.beta_mu, {}},
                                        .equilibration = sweeps / 2,
                                        .sweeps = sweeps});
-      run.starts.assign(kReplicasOfState, system.filled(is_filled ? pattern : Pattern()));
-      if (const auto order = question.phase.is_fluid() ? std::nullopt : OrderParameter::of(system, pattern))
+      run.starts.assign(kReplicasOfState, system.filled(is_filled ? pattern : PerfectPhase()));
+      if (const auto order = question.phase.is_fluid() ? std::nullopt : SublatticeOrder::of(system, pattern))
         run.ensemble.orders.push_back(*order);
     }
   }

@@ -11,6 +11,12 @@
 
 namespace lfmt::mc::internal {
 
+using lfmt::internal::CylinderAverages;
+using lfmt::internal::CylinderState;
+using lfmt::internal::kRecentPlaces;
+using lfmt::internal::Mode;
+using lfmt::internal::step_across;
+
 namespace {
 
 // The scaled gap at a transition is 1/8 for the Ising, Ashkin-Teller and 4-state Potts classes, and 2/15 for
@@ -105,9 +111,7 @@ int period_of(const StripChecker& checker, const Expected& phase, bool is_frozen
 
 // A cylinder has other symmetries along its axis than around it, so it cannot show a choice between
 // directions.
-bool is_hidden(const Expected& phase) {
-  return phase.cell.cells() == 1 && phase.structure.find("nematic") != std::string::npos;
-}
+bool is_hidden(const Expected& phase) { return phase.kind == PhaseKind::kNematic && !phase.is_modulated; }
 
 // The waves of the order that a child has and its parent lacks.
 std::vector<double> turns_of(int period, int of_parent, bool is_parent_fluid) {
@@ -139,7 +143,7 @@ std::optional<TransitionKind> order_of(const std::vector<double>& gaps, const st
 Answer judged(const GapCrossings& search, const Widths& series,
               const std::array<double, 2>& allowed = kContinuousGaps) {
   Answer answer;
-  const std::vector<GapCrossings::Crossing>& crossings = search.crossings();
+  const std::vector<GapCrossings::Intersection>& crossings = search.crossings();
   if (crossings.empty()) {
     const bool is_absent = search.is_disordered_throughout() && search.least_gap() > kDisorderedGap;
     answer.verdict = is_absent ? Verdict::kAbsent : Verdict::kUndecided;

@@ -10,10 +10,10 @@
 #include "lfmt/kind_names.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
+#include "lfmt/text/number.hpp"
 #include "mc/check.hpp"
 #include "mc/check/agenda.hpp"
 #include "mc/run/session.hpp"
-#include "support/number.hpp"
 
 namespace lfmt::mc {
 
@@ -96,7 +96,7 @@ class Inquiry {
       const auto is_near = [&](const Transition& transition) {
         return std::abs(transition.states[0].beta_mu - state.beta_mu) < kNear;
       };
-      if (state.density < next || state.phase.structure != "fluid" ||
+      if (state.density < next || state.phase.kind != PhaseKind::kFluid ||
           std::ranges::any_of(isotherm.transitions, is_near))
         continue;
       question.beta_mus.push_back(state.beta_mu);
@@ -109,7 +109,8 @@ class Inquiry {
     const auto phase_named = [&](const std::string& name) {
       const auto found =
           std::ranges::find(diagram.phases, name, [](const State& state) { return state.phase.name; });
-      return found == diagram.phases.end() ? Expected{"modulated"} : expected(*found);
+      return found == diagram.phases.end() ? Expected{.structure = "modulated", .is_modulated = true}
+                                           : expected(*found);
     };
     std::vector<const LinePoint*> seen;
     for (const Line& line : diagram.lines) {
@@ -171,8 +172,8 @@ class Inquiry {
 
  private:
   static std::string phase_of_fluid(const Diagram& diagram) {
-    const auto found =
-        std::ranges::find(diagram.phases, "fluid", [](const State& state) { return state.phase.structure; });
+    const auto found = std::ranges::find(diagram.phases, PhaseKind::kFluid,
+                                         [](const State& state) { return state.phase.kind; });
     return found == diagram.phases.end() ? "" : found->phase.name;
   }
 
@@ -199,8 +200,8 @@ class Inquiry {
     for (int axis = 0; axis < lattice.dimension; ++axis)
       rows.push_back(
           lfmt::internal::nearest_cell(lfmt::internal::fractions(lattice, state.phase.cell_vectors[axis])));
-    return {state.phase.name == "modulated" ? state.phase.name : state.phase.structure,
-            Superlattice(lattice.dimension, rows), state.density};
+    return {state.phase.modulated ? state.phase.name : state.phase.structure,
+            Superlattice(lattice.dimension, rows), state.density, state.phase.kind, state.phase.modulated};
   }
 
   Measured measured(const Answer& answer, const std::string& what) {
@@ -237,9 +238,8 @@ class Inquiry {
 
   void write(const TopQuestion& /*question*/, std::size_t place, const Answer& answer) {
     CheckedPoint& point = result.points[place];
-    const std::string what =
-        fmt::format("the {} point of {}-{}", point.kind == "top" ? "highest" : point.kind, point.phases[0],
-                    point.phases[1]);
+    const std::string what = fmt::format("the {} point of {}-{}", point.special() ? point.kind : "highest",
+                                         point.phases[0], point.phases[1]);
     point.found = measured(answer, what);
     if (!point.found.value) return;
     const double temperature = model_.kelvin_per_unit.value_or(1) / answer.value.mean;
@@ -357,11 +357,15 @@ Check check_state(Theory& theory, double beta, double beta_mu, const CheckOption
     const Equilibrium equilibrium = theory.state(beta, beta_mu);
     inquiry.add_status(equilibrium.status);
     // Where the theory has no state, the density can still be measured.
-    State fluid{
-        .phase = {"fluid", "fluid", 1, lfmt::internal::Crystal(theory.model()).model.lattice.vectors, {}},
-        .beta = beta,
-        .beta_mu = beta_mu,
-        .density = NAN};
+    State fluid{.phase = {"fluid",
+                          "fluid",
+                          1,
+                          lfmt::internal::Crystal(theory.model()).model.lattice.vectors,
+                          {},
+                          PhaseKind::kFluid},
+                .beta = beta,
+                .beta_mu = beta_mu,
+                .density = NAN};
     inquiry.add_state(equilibrium.states.empty() ? fluid : equilibrium.states.front());
     return inquiry.finish(control);
   });
@@ -428,7 +432,7 @@ Check check_diagram(Theory& theory, const CheckOptions& options, const Control& 
     }
     if (diagram.points.size() >
         static_cast<std::size_t>(std::ranges::count_if(
-            inquiry.result.points, [](const CheckedPoint& point) { return point.kind != "top"; })))
+            inquiry.result.points, [](const CheckedPoint& point) { return point.special().has_value(); })))
       inquiry.result.status.notes.emplace_back(
           "of the special points, only the tops of lines and the critical ones are located, and in two "
           "dimensions the tricritical");
@@ -448,10 +452,10 @@ std::vector<TableEntry> table_entries(const Check& check, const Model& model) {
     }
   }
   for (const CheckedPoint& point : check.points) {
-    if (const std::optional<Estimate>& value = point.found.value; value && point.kind != "top") {
+    if (const std::optional<Estimate>& value = point.found.value; value && point.special()) {
       const double beta = model.kelvin_per_unit.value_or(1) / value->mean;
       entries.push_back({.transition = point.phases[0] + "-" + point.phases[1],
-                         .point = point.kind == "critical" ? PointKind::kCritical : PointKind::kTricritical,
+                         .point = point.special(),
                          .beta = {beta, beta * value->error / value->mean},
                          .note = name_of(point.found.method)});
     }

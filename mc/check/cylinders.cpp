@@ -6,6 +6,8 @@
 
 namespace lfmt::mc::internal {
 
+using lfmt::internal::CylinderRows;
+
 Cylinders::Cylinders(const Crystal& crystal)
     : crystal_(crystal), around_(Superlattice().shortest_vectors(crystal.model.lattice).front()) {}
 

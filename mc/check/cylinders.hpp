@@ -4,10 +4,15 @@
 #include <memory>
 #include <mutex>
 
+#include "lfmt/exact/cylinder.hpp"
 #include "mc/check/questions.hpp"
-#include "mc/strip/cylinder.hpp"
+#include "mc/system/torus.hpp"
 
 namespace lfmt::mc::internal {
+
+using lfmt::internal::Crystal;
+using lfmt::internal::Cylinder;
+using lfmt::internal::TransferMatrix;
 
 /// The transfer matrices of one model, which all questions share. Thread-safe.
 class Cylinders {

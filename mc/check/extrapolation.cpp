@@ -83,7 +83,7 @@ GapCrossings::GapCrossings(Gap gap, std::vector<int> widths, double start, doubl
     const double change = known > 1 ? crossings_[known - 1].at - crossings_[known - 2].at : 0;
     const double step =
         known > 1 ? std::max(std::abs(change) / 3, tolerance_) : first_step / (known > 0 ? 4 : 1);
-    const std::optional<Crossing> found =
+    const std::optional<Intersection> found =
         crossing(pair, known > 0 ? crossings_.back().at + change / 3 : start, step);
     if (found) {
       crossings_.push_back(*found);
@@ -93,21 +93,22 @@ GapCrossings::GapCrossings(Gap gap, std::vector<int> widths, double start, doubl
   }
 }
 
-GapCrossings::Sample GapCrossings::sample(int pair, double t) {
+GapCrossings::Evaluation GapCrossings::sample(int pair, double t) {
   const double wide = gap_(pair, t);
   const double narrow = gap_(pair - 1, t);
   least_gap_ = std::min(least_gap_, wide);
   return {t, wide < kNoGap ? -1 : std::log(wide / narrow), wide};
 }
 
-std::optional<std::array<GapCrossings::Sample, 2>> GapCrossings::bracket(int pair, double from, double step) {
+std::optional<std::array<GapCrossings::Evaluation, 2>> GapCrossings::bracket(int pair, double from,
+                                                                             double step) {
   constexpr double kLongestShare = 1.0 / 8;  // Of the ordered range, so that no step leaps over it.
   least_gap_ = kHard;
   is_disordered_ = false;
-  Sample last = sample(pair, from);
+  Evaluation last = sample(pair, from);
   const double end = last.growth > 0 ? far_ : back_;
   while (!std::isnan(last.growth) && last.t != end) {
-    const Sample next =
+    const Evaluation next =
         sample(pair, std::abs(end - last.t) <= step ? end : last.t + std::copysign(step, end - last.t));
     if (next.growth * last.growth <= 0) return std::array{last, next};
     last = next;
@@ -118,12 +119,12 @@ std::optional<std::array<GapCrossings::Sample, 2>> GapCrossings::bracket(int pai
 }
 
 // The rule of false position, with the Illinois correction.
-std::optional<GapCrossings::Crossing> GapCrossings::crossing(int pair, double from, double step) {
+std::optional<GapCrossings::Intersection> GapCrossings::crossing(int pair, double from, double step) {
   constexpr int kMaxSteps = 30;
-  const std::optional<std::array<Sample, 2>> ends = bracket(pair, from, step);
+  const std::optional<std::array<Evaluation, 2>> ends = bracket(pair, from, step);
   if (!ends) return std::nullopt;
   auto [kept, last] = *ends;
-  Sample before = kept;
+  Evaluation before = kept;
   for (int steps = 0; steps < kMaxSteps && !std::isnan(last.growth); ++steps) {
     const double share = last.growth / (last.growth - before.growth);
     const double secant = std::lerp(last.t, before.t, share);
@@ -131,11 +132,12 @@ std::optional<GapCrossings::Crossing> GapCrossings::crossing(int pair, double fr
     if (std::abs((secant - last.t) * (secant - before.t)) < 4 * tolerance_ * tolerance_) {
       const double slopes =
           (last.gap - before.gap) / (last.gap / std::exp(last.growth) - before.gap / std::exp(before.growth));
-      return Crossing{std::sqrt(widths_[pair] * widths_[pair - 1]), secant,
-                      std::lerp(last.gap, before.gap, share),
-                      std::log(slopes) / std::log(1.0 * widths_[pair] / widths_[pair - 1])};
+      return Intersection{std::sqrt(widths_[pair] * widths_[pair - 1]), secant,
+                          std::lerp(last.gap, before.gap, share),
+                          std::log(slopes) / std::log(1.0 * widths_[pair] / widths_[pair - 1])};
     }
-    const Sample next = sample(pair, std::lerp(last.t, kept.t, last.growth / (last.growth - kept.growth)));
+    const Evaluation next =
+        sample(pair, std::lerp(last.t, kept.t, last.growth / (last.growth - kept.growth)));
     if (next.growth * last.growth < 0) {
       kept = last;
     } else {

@@ -26,7 +26,7 @@ class GapCrossings {
   /// `far`.
   GapCrossings(Gap gap, std::vector<int> widths, double start, double back, double far, double first_step);
 
-  struct Crossing {
+  struct Intersection {
     double size = 0;
     double at = 0;
     double gap = 0;
@@ -34,28 +34,28 @@ class GapCrossings {
   };
 
   /// Of the widest pairs that all have one.
-  [[nodiscard]] const std::vector<Crossing>& crossings() const { return crossings_; }
+  [[nodiscard]] const std::vector<Intersection>& crossings() const { return crossings_; }
 
   /// If the widest pair has none: the least gap that it showed, and whether its gap grew everywhere.
   [[nodiscard]] double least_gap() const { return least_gap_; }
   [[nodiscard]] bool is_disordered_throughout() const { return is_disordered_; }
 
  private:
-  struct Sample {
+  struct Evaluation {
     double t = 0;
     double growth = 0;  // The logarithm of the ratio of the two gaps.
     double gap = 0;
   };
-  Sample sample(int pair, double t);
-  std::optional<std::array<Sample, 2>> bracket(int pair, double from, double step);
-  std::optional<Crossing> crossing(int pair, double from, double step);
+  Evaluation sample(int pair, double t);
+  std::optional<std::array<Evaluation, 2>> bracket(int pair, double from, double step);
+  std::optional<Intersection> crossing(int pair, double from, double step);
 
   Gap gap_;
   std::vector<int> widths_;
   double back_;
   double far_;
   double tolerance_;
-  std::vector<Crossing> crossings_;
+  std::vector<Intersection> crossings_;
   double least_gap_ = 0;
   bool is_disordered_ = false;
 };

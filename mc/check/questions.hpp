@@ -14,8 +14,10 @@ struct Expected {
   std::string structure = "fluid";
   Superlattice cell{};  ///< In the primitive lattice.
   double density = 0;
+  PhaseKind kind = PhaseKind::kFluid;
+  bool is_modulated = false;
 
-  [[nodiscard]] bool is_fluid() const { return structure == "fluid"; }
+  [[nodiscard]] bool is_fluid() const { return kind == PhaseKind::kFluid && !is_modulated; }
 };
 
 struct TransitionQuestion {

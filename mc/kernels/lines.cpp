@@ -72,7 +72,7 @@ std::vector<Lines> best_lines(const System& system, int type) {
 
 class LineSweeper : public Sweeper {
  public:
-  LineSweeper(const Ensemble& ensemble, Configuration start)
+  LineSweeper(const Ensemble& ensemble, Microstate start)
       : ensemble_(ensemble),
         table_(ensemble.system, false),
         occupied_(std::move(start)),
@@ -101,7 +101,7 @@ class LineSweeper : public Sweeper {
   }
 
   [[nodiscard]] std::vector<Tally> tally() const override { return {tally_of(ensemble_, table_, occupied_)}; }
-  [[nodiscard]] std::vector<Configuration> configurations() const override { return {occupied_}; }
+  [[nodiscard]] std::vector<Microstate> configurations() const override { return {occupied_}; }
 
  private:
   [[nodiscard]] std::span<const int> sites_of(int place) const {
@@ -153,7 +153,7 @@ class LineSweeper : public Sweeper {
 
   const Ensemble& ensemble_;
   NeighborTable table_;
-  Configuration occupied_;
+  Microstate occupied_;
   std::vector<std::uint8_t> covered_;      // By site.
   std::vector<std::vector<Lines>> lines_;  // For each type, the directions that take turns.
   std::vector<int> sites_;                 // Those that each place covers.
@@ -166,7 +166,7 @@ class LineSweeper : public Sweeper {
 
 }  // namespace
 
-std::unique_ptr<Sweeper> line_sweeper(const Ensemble& ensemble, Configuration start) {
+std::unique_ptr<Sweeper> line_sweeper(const Ensemble& ensemble, Microstate start) {
   return std::make_unique<LineSweeper>(ensemble, std::move(start));
 }
 

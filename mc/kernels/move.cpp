@@ -82,7 +82,7 @@ void tabulate(Move& move, const Alternatives& alternatives) {
 
 /// What the particles on the ends of a move interact with. Places are merged by their index in the box, so
 /// that a narrow box counts every bond.
-struct Surroundings {
+struct LocalCounts {
   std::set<int> blockers;
   std::set<std::set<int>> forbidden;
   std::map<std::set<int>, double> energies;
@@ -106,7 +106,7 @@ struct Surroundings {
 /// A particle on `ends[0]`, against none or against one on `ends[1]`.
 Move move_between(const System& system, const std::vector<Site>& ends, double field) {
   Move move{.sites = ends, .changed = count(ends), .field = field};
-  Surroundings near;
+  LocalCounts near;
   double sign = system.beta;
   for (const Site& end : ends) {
     move.field -= sign * system.own_energy(end.basis);

@@ -21,12 +21,12 @@ class NeighborTable {
 
   /// The energy of a particle in this place, which no pair may exclude: its own, and with all the others. It
   /// is kHard if it would complete a forbidden cluster.
-  [[nodiscard]] double energy(int place, const Configuration& occupied) const {
+  [[nodiscard]] double energy(int place, const Microstate& occupied) const {
     return sum(place, occupied, [](double energy, int /*particles*/) { return energy; });
   }
 
   /// Its share of the whole energy.
-  [[nodiscard]] double share(int place, const Configuration& occupied) const {
+  [[nodiscard]] double share(int place, const Microstate& occupied) const {
     return sum(place, occupied, [](double energy, int particles) { return energy / particles; });
   }
 
@@ -39,7 +39,7 @@ class NeighborTable {
   };
 
   template <class Part>
-  [[nodiscard]] double sum(int place, const Configuration& occupied, const Part& part_of) const {
+  [[nodiscard]] double sum(int place, const Microstate& occupied, const Part& part_of) const {
     const Kind& kind = kinds_[type(place)];
     const int* other = places_.data() + starts_[3 * place + 1];
     double total = kind.energy;

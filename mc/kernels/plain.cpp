@@ -10,7 +10,7 @@ namespace {
 
 class PlainSweeper : public Sweeper {
  public:
-  PlainSweeper(const Ensemble& ensemble, Configuration start)
+  PlainSweeper(const Ensemble& ensemble, Microstate start)
       : ensemble_(ensemble),
         table_(ensemble.system),
         occupied_(std::move(start)),
@@ -32,7 +32,7 @@ class PlainSweeper : public Sweeper {
 
   [[nodiscard]] std::vector<Tally> tally() const override { return {tally_of(ensemble_, table_, occupied_)}; }
 
-  [[nodiscard]] std::vector<Configuration> configurations() const override { return {occupied_}; }
+  [[nodiscard]] std::vector<Microstate> configurations() const override { return {occupied_}; }
 
  private:
   struct Known {
@@ -52,19 +52,19 @@ class PlainSweeper : public Sweeper {
 
   const Ensemble& ensemble_;
   NeighborTable table_;
-  Configuration occupied_;
+  Microstate occupied_;
   std::vector<std::array<Known, 256>> known_;  // By type.
 };
 
 }  // namespace
 
-std::unique_ptr<Sweeper> plain_sweeper(const Ensemble& ensemble, Configuration start) {
+std::unique_ptr<Sweeper> plain_sweeper(const Ensemble& ensemble, Microstate start) {
   return std::make_unique<PlainSweeper>(ensemble, std::move(start));
 }
 
-Tally tally_of(const Ensemble& ensemble, const NeighborTable& table, const Configuration& occupied) {
+Tally tally_of(const Ensemble& ensemble, const NeighborTable& table, const Microstate& occupied) {
   Tally sums{std::vector<int>(ensemble.system.types())};
-  for (const OrderParameter& order : ensemble.orders) sums.sublattices.emplace_back(order.sublattices());
+  for (const SublatticeOrder& order : ensemble.orders) sums.sublattices.emplace_back(order.sublattices());
   for (int place = 0; place < count(occupied); ++place) {
     if (occupied[place] == 0) continue;
     ++sums.particles[table.type(place)];

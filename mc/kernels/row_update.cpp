@@ -21,7 +21,7 @@ constexpr std::size_t kWidth = hn::MaxLanes(kBytes);
 
 /// Four vectors at a time share the cost of walking through the neighbours.
 constexpr std::size_t kUnroll = 4;
-using Block = std::array<Bytes, kUnroll>;
+using Batch = std::array<Bytes, kUnroll>;
 static_assert(kUnroll * kWidth <= kRowOverrun);
 
 /// Random::next in every lane of the streams.
@@ -71,11 +71,11 @@ HWY_INLINE void toggle(std::uint8_t* sites, Bytes change) {
 /// Adds the weights of the clusters that a particle would complete, and closes the lanes where one is
 /// forbidden.
 HWY_INLINE void add_clusters(const Move& move, const std::uint8_t* base, const std::uint32_t* partner,
-                             Block& level, Block& open) {
+                             Batch& level, Batch& open) {
   std::size_t term = move.neighbors;
   for (const int partners : move.clusters) {
     const bool blocks = term >= move.weights.size();
-    Block all;
+    Batch all;
     all.fill(hn::Set(kBytes, blocks ? 0xFF : move.weights[term++]));
     for (const std::uint32_t* last = partner + partners; partner != last; ++partner) {
 #pragma GCC unroll 4
@@ -107,8 +107,8 @@ HWY_INLINE void decide_by_bytes(const RowMemory memory, const Move& move, const 
 
   for (std::size_t start = 0; start < memory.lanes; start += kUnroll * kWidth) {
     std::uint8_t* base = memory.bytes + start;
-    Block open;
-    Block level;
+    Batch open;
+    Batch level;
     for (std::size_t v = 0; v < kUnroll; ++v) {
       open[v] = hn::LoadU(kBytes, memory.live + start + v * kWidth);
       level[v] = empty_level;

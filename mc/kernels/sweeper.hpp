@@ -19,7 +19,7 @@ inline double heat_bath(double field) { return 1 / (1 + std::exp(-field)); }
 struct Ensemble {
   System system;
   double beta_mu = 0;
-  std::vector<OrderParameter> orders;
+  std::vector<SublatticeOrder> orders;
 };
 
 struct Tally {
@@ -37,20 +37,20 @@ class Sweeper {
   virtual std::int64_t sweep(std::int64_t number, Streams& streams) = 0;
 
   [[nodiscard]] virtual std::vector<Tally> tally() const = 0;
-  [[nodiscard]] virtual std::vector<Configuration> configurations() const = 0;
+  [[nodiscard]] virtual std::vector<Microstate> configurations() const = 0;
 };
 
 /// One replica, one site at a time. It keeps a reference to the ensemble, as the tuned kernel does.
-std::unique_ptr<Sweeper> plain_sweeper(const Ensemble& ensemble, Configuration start);
+std::unique_ptr<Sweeper> plain_sweeper(const Ensemble& ensemble, Microstate start);
 
 /// One replica, a whole line of particles at a time, for particles that cover several sites.
-std::unique_ptr<Sweeper> line_sweeper(const Ensemble& ensemble, Configuration start);
+std::unique_ptr<Sweeper> line_sweeper(const Ensemble& ensemble, Microstate start);
 
 /// For those two.
-Tally tally_of(const Ensemble& ensemble, const NeighborTable& table, const Configuration& occupied);
+Tally tally_of(const Ensemble& ensemble, const NeighborTable& table, const Microstate& occupied);
 
 /// 1, 2, 4, 8 or 16 replicas, in vector registers.
-std::unique_ptr<Sweeper> tuned_sweeper(const Ensemble& ensemble, const std::vector<Configuration>& starts,
+std::unique_ptr<Sweeper> tuned_sweeper(const Ensemble& ensemble, const std::vector<Microstate>& starts,
                                        bool hopping);
 
 /// How many of the replicas each tuned kernel should take to fill its registers. It divides `replicas`.

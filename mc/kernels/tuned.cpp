@@ -23,13 +23,13 @@ struct Pass {
 /// rows.
 class TunedSweeper : public Sweeper {
  public:
-  TunedSweeper(const Ensemble& ensemble, const std::vector<Configuration>& starts, bool hopping)
+  TunedSweeper(const Ensemble& ensemble, const std::vector<Microstate>& starts, bool hopping)
       : system_(ensemble.system) {
     const Rows rows(system_);
     length_ = rows.length;
     row_count_ = system_.box.size() / length_;
     int masks = 0;
-    for (const OrderParameter& order : ensemble.orders) masks += order.cell().period(rows.step);
+    for (const SublatticeOrder& order : ensemble.orders) masks += order.cell().period(rows.step);
     allocate(static_cast<int>(starts.size()), system_.types() * row_count_ + masks);
     for_each_site(rows, [&](int site, std::uint32_t offset) {
       for (int r = 0; r < memory_.replicas; ++r) set(offset + r, starts[r][site] != 0);
@@ -41,7 +41,7 @@ class TunedSweeper : public Sweeper {
     }
     plan_counts(rows);
     std::uint32_t mask = system_.types() * row_count_ * memory_.stride;
-    for (const OrderParameter& order : ensemble.orders) plan_sublattices(rows, order, mask);
+    for (const SublatticeOrder& order : ensemble.orders) plan_sublattices(rows, order, mask);
   }
 
   std::int64_t sweep(std::int64_t number, Streams& streams) override {
@@ -75,8 +75,8 @@ class TunedSweeper : public Sweeper {
     return tallies;
   }
 
-  [[nodiscard]] std::vector<Configuration> configurations() const override {
-    std::vector<Configuration> result(memory_.replicas, Configuration(system_.places()));
+  [[nodiscard]] std::vector<Microstate> configurations() const override {
+    std::vector<Microstate> result(memory_.replicas, Microstate(system_.places()));
     for_each_site(Rows(system_), [&](int site, std::uint32_t offset) {
       for (int r = 0; r < memory_.replicas; ++r) result[r][site] = memory_.bytes[offset + r] & 1;
     });
@@ -166,7 +166,7 @@ class TunedSweeper : public Sweeper {
   }
 
   /// Along a row the sublattices repeat with a short period. One mask for each phase of it picks them out.
-  void plan_sublattices(const Rows& rows, const OrderParameter& order, std::uint32_t& mask) {
+  void plan_sublattices(const Rows& rows, const SublatticeOrder& order, std::uint32_t& mask) {
     auto& pairs = sublattices_.emplace_back(order.sublattices());
     const int period = order.cell().period(rows.step);
     for (int phase = 0; phase < period; ++phase, mask += memory_.stride) {
@@ -198,7 +198,7 @@ class TunedSweeper : public Sweeper {
 
 }  // namespace
 
-std::unique_ptr<Sweeper> tuned_sweeper(const Ensemble& ensemble, const std::vector<Configuration>& starts,
+std::unique_ptr<Sweeper> tuned_sweeper(const Ensemble& ensemble, const std::vector<Microstate>& starts,
                                        bool hopping) {
   return std::make_unique<TunedSweeper>(ensemble, starts, hopping);
 }

@@ -9,7 +9,7 @@ namespace lfmt::mc::internal {
 Walk Walk::empty(int sites) {
   std::vector<int> all(sites);
   std::iota(all.begin(), all.end(), 0);
-  return {Configuration(sites), std::vector<int>(sites), {{}, all}, {all, all}};
+  return {Microstate(sites), std::vector<int>(sites), {{}, all}, {all, all}};
 }
 
 int Walker::move(const std::vector<double>& log_weights) {
@@ -98,7 +98,7 @@ void Walker::remove(double log_gain) {
 /// the proposals differ by the factor g. (The paper prints both with the same arguments.) No other
 /// configuration jumps, so this is right even where the perfect ones are not the only ones with their N.
 void Walker::jump(double log_gain) {
-  const auto fill = [&](const Configuration& target) {
+  const auto fill = [&](const Microstate& target) {
     for (int site = 0; site < std::ssize(target); ++site) {
       if (target[site] != 0) place(site, table.energy(site, walk.occupied));
     }

@@ -32,7 +32,7 @@ struct SiteSet {
 struct Walk {
   static Walk empty(int sites);
 
-  Configuration occupied;
+  Microstate occupied;
   std::vector<int> exclusions;  ///< The particles on a site or excluding it.
   SiteSet particles;
   SiteSet free;  ///< The sites with no exclusions.
@@ -50,7 +50,7 @@ struct Walk {
 struct Walker {
   const NeighborTable& table;
   double beta;
-  const std::vector<Configuration>& perfect;  ///< The other end of cyclic jumps; empty for none.
+  const std::vector<Microstate>& perfect;  ///< The other end of cyclic jumps; empty for none.
   Walk& walk;
   Random& random;
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "mc/analysis/crossing.hpp"
+#include "mc/run/grand_canonical.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -71,7 +72,7 @@ class CrossingSearch {
     const auto repeat = [&](const char* stage, double share, int rounds) {
       for (int round = 1; round <= rounds; ++round) {
         last = run_all(fmt::format("{} {}", stage, round), rounded_point(beta_mu), share, last);
-        const Crossing crossing = common_crossing(last.sizes, sizes_, last.beta_mu, order_rises_);
+        const CumulantCrossing crossing = common_crossing(last.sizes, sizes_, last.beta_mu, order_rises_);
         beta_mu = crossing.beta_mu.mean;
         if (std::abs(beta_mu - last.beta_mu) < 0.7 * last.sizes.back().reach()) break;
       }
@@ -99,11 +100,11 @@ class CrossingSearch {
             .sweeps = sweeps,
             .readings = share < 1 ? 256 : std::clamp<std::int64_t>(boxes_.front().sweeps / 32, 512, 16384),
             .snapshots = true};
-    if (const auto order = OrderParameter::of(system, pattern_)) {
+    if (const auto order = SublatticeOrder::of(system, pattern_)) {
       run.ensemble.orders.push_back(*order);
     }
     run.starts.resize(kScalingReplicas / 2, system.filled(pattern_));
-    run.starts.resize(kScalingReplicas, Configuration(system.places()));
+    run.starts.resize(kScalingReplicas, Microstate(system.places()));
     return run;
   }
 
@@ -152,7 +153,7 @@ class CrossingSearch {
   int dimension_;
   std::vector<ScaledBox> boxes_;
   std::vector<int> sizes_;
-  Pattern pattern_;
+  PerfectPhase pattern_;
   std::uint64_t seed_;
   Session& session_;
   bool order_rises_ = true;

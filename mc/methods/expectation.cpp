@@ -1,6 +1,7 @@
 #include "mc/methods/expectation.hpp"
 
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/options/choices.hpp"
 #include "lfmt/theory.hpp"
 
 namespace lfmt::mc::internal {
@@ -8,7 +9,7 @@ namespace lfmt::mc::internal {
 std::optional<State> expected_state(Model model, double beta, double beta_mu) try {
   using lfmt::internal::TimeLimit;
   constexpr double kWorkOfGuess = 3e9;  // A second or two, which is little beside a simulation.
-  if (model.functional.recipe == "auto") model.functional = {};
+  if (is_auto(model.functional)) model.functional = {};
   model.functional.mean_field_tails = true;
   TimeLimit limit(kWorkOfGuess, "");
   const TimeLimit::Scope scope(&limit);

@@ -13,12 +13,12 @@ namespace internal {
 namespace {
 
 /// The distinct translations of a perfect phase.
-std::vector<Configuration> shifted_fillings(const System& system, const Pattern& pattern) {
-  std::vector<Configuration> fillings;
+std::vector<Microstate> shifted_fillings(const System& system, const PerfectPhase& pattern) {
+  std::vector<Microstate> fillings;
   for (int shift = 0; shift < pattern.cell.size(); ++shift) {
-    Pattern shifted = pattern;
+    PerfectPhase shifted = pattern;
     for (Site& site : shifted.occupied) site.cell = site.cell + pattern.cell.cell(shift);
-    Configuration filling = system.filled(shifted);
+    Microstate filling = system.filled(shifted);
     if (std::ranges::find(fillings, filling) == fillings.end()) fillings.push_back(std::move(filling));
   }
   return fillings;
@@ -40,11 +40,11 @@ void check_top(const FlatHistograms& histograms, double weight, double beta_mu, 
 
 }  // namespace
 
-FlatRun flat_run(const std::string& name, const System& system, const Pattern& pattern, bool cyclic) {
+FlatRun flat_run(const std::string& name, const System& system, const PerfectPhase& pattern, bool cyclic) {
   return {.name = name,
           .system = system,
           .top = static_cast<int>(std::ranges::count(system.filled(pattern), 1)),
-          .perfect = cyclic ? shifted_fillings(system, pattern) : std::vector<Configuration>()};
+          .perfect = cyclic ? shifted_fillings(system, pattern) : std::vector<Microstate>()};
 }
 
 FreeEnergy analyse(const FlatRun& run, const FlatHistograms& histograms, const std::vector<double>& beta_mus,
@@ -95,7 +95,7 @@ FreeEnergy flat(const Model& model, const FlatOptions& options, const std::vecto
   return internal::within_limits<FreeEnergy>(control, [&] {
     Session session(model, checked_settings(model, options), control);
     const System system(model, parse_box(model, options.cells), options.beta);
-    const Pattern pattern = parse_pattern(model, options.phase);
+    const PerfectPhase pattern = parse_pattern(model, options.phase);
     FlatRun run = flat_run("flat histogram", system, pattern, options.cyclic);
     if (options.max_density) run.top = static_cast<int>(*options.max_density * system.sites() + 1e-6);
     run.sweeps = options.sweeps;

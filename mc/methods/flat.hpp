@@ -9,7 +9,7 @@
 namespace lfmt::mc::internal {
 
 /// A run up to the filling of the phase, or with no top for the fluid.
-FlatRun flat_run(const std::string& name, const System& system, const Pattern& pattern, bool cyclic);
+FlatRun flat_run(const std::string& name, const System& system, const PerfectPhase& pattern, bool cyclic);
 
 /// Keeps the peaks that lie inside `window`.
 FreeEnergy analyse(const FlatRun& run, const FlatHistograms& histograms, const std::vector<double>& beta_mus,

@@ -50,7 +50,7 @@ std::optional<Estimate> settled_crossing(const CrossingRuns& runs, const LocateO
                                          int dimension, Status& status) {
   constexpr double kOmegaOfLogarithm = 0.02;  // Over any range of sizes, this power is linear in ln L.
   const std::vector<int>& sizes = options.sizes;
-  const Crossing plain = common_crossing(runs.sizes, sizes, runs.beta_mu, runs.order_rises);
+  const CumulantCrossing plain = common_crossing(runs.sizes, sizes, runs.beta_mu, runs.order_rises);
   const bool is_marginal =
       has_logarithms(dimension, options, measured_inverse_nu(runs, sizes, plain.beta_mu.mean).mean);
   const double likely_omega = is_marginal ? kOmegaOfLogarithm : 1;
@@ -59,10 +59,10 @@ std::optional<Estimate> settled_crossing(const CrossingRuns& runs, const LocateO
                               plain.beta_mu.mean, omega);
   };
   std::size_t first = 0;
-  Crossing crossing = from(first, likely_omega);
+  CumulantCrossing crossing = from(first, likely_omega);
   while (crossing.probability < kLeastProbability && first + 4 < sizes.size())
     crossing = from(++first, likely_omega);
-  const Crossing other = from(first, 0.5);
+  const CumulantCrossing other = from(first, 0.5);
   if (!plain.found || !crossing.found || !other.found) {
     status.problems.push_back(fmt::format(
         "the cumulants have no clear crossing near beta_mu = {}; run for longer, or use larger sizes",

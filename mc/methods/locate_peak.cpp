@@ -49,7 +49,7 @@ void extrapolate_peaks(const Model& model, const LocateOptions& options, const s
 }  // namespace
 
 Location locate_by_peak(const Model& model, const LocateOptions& options, Session& session) {
-  const Pattern pattern = parse_pattern(model, options.phase);
+  const PerfectPhase pattern = parse_pattern(model, options.phase);
   std::vector<FlatRun> runs;
   for (const ScaledBox& box : scaled_boxes(model, options)) {
     FlatRun& run =

@@ -50,9 +50,9 @@ PhasePair::PhasePair(const Model& model, const GibbsDuhemOptions& options, Sessi
     : model_(model), options_(options), session_(session), box_(parse_box(model, options.cells)) {
   const System system(model, box_, options.beta);
   for (int k = 0; k < 2; ++k) {
-    const Pattern pattern = parse_pattern(model, options.phases[k]);
+    const PerfectPhase pattern = parse_pattern(model, options.phases[k]);
     configurations_[k].assign(options.replicas, system.filled(pattern));
-    if (const auto order = OrderParameter::of(system, pattern)) orders_.push_back(*order);
+    if (const auto order = SublatticeOrder::of(system, pattern)) orders_.push_back(*order);
   }
 }
 

@@ -32,8 +32,8 @@ class PhasePair {
   const GibbsDuhemOptions& options_;
   Session& session_;
   Torus box_;
-  std::vector<OrderParameter> orders_;
-  std::array<std::vector<Configuration>, 2> configurations_;
+  std::vector<SublatticeOrder> orders_;
+  std::array<std::vector<Microstate>, 2> configurations_;
   int steps_ = 0;
 };
 

@@ -65,8 +65,7 @@ void add_species_densities(const Model& model, const Record& record, Sample& res
   result.density = series_mean(total).estimate;
 }
 
-void add_configuration(const internal::System& system, const internal::Configuration& occupied,
-                       Sample& result) {
+void add_configuration(const internal::System& system, const internal::Microstate& occupied, Sample& result) {
   const internal::Hamiltonian& hamiltonian = *system.hamiltonian;
   result.occupied.assign(system.sites(), false);
   for (int place = 0; place < system.places(); ++place) {
@@ -87,7 +86,7 @@ Sample sample_from_start(const Model& model, const SampleOptions& options, const
   using namespace internal;
   Session session(model, checked_settings(model, options), control);
   const System system(model, parse_box(model, options.cells), options.beta);
-  const Pattern pattern = parse_pattern(model, options.phase);
+  const PerfectPhase pattern = parse_pattern(model, options.phase);
   Sample result{.sites = system.sites()};
   if (!system.box.fits(pattern.cell)) {
     result.status.notes.push_back(misfit_message(system.box, pattern, model.lattice.dimension));
@@ -98,9 +97,9 @@ Sample sample_from_start(const Model& model, const SampleOptions& options, const
                          .equilibration = options.equilibration.value_or(options.sweeps / 4),
                          .sweeps = options.sweeps,
                          .kernel = options.kernel}};
-  const auto order = OrderParameter::of(system, pattern);
+  const auto order = SublatticeOrder::of(system, pattern);
   if (order) runs[0].ensemble.orders.push_back(*order);
-  runs[0].starts.assign(options.replicas, system.filled(options.start_empty ? Pattern() : pattern));
+  runs[0].starts.assign(options.replicas, system.filled(options.start_empty ? PerfectPhase() : pattern));
   const Record record = std::move(simulate(session, runs, options.seed).front());
   session.flush();
 
@@ -137,22 +136,22 @@ constexpr double kDisagreement = 6;
 void add_cautions(const Model& model, SampleOptions options, Control control, Sample& result) {
   using namespace internal;
   const std::optional<State> expected = expected_state(model, options.beta, options.beta_mu);
-  if (!expected || expected->phase.name == "modulated") return;
-  const bool is_fluid = expected->phase.structure == "fluid";
+  if (!expected || expected->phase.modulated) return;
+  const bool is_fluid = expected->phase.kind == PhaseKind::kFluid;
   const std::string start = !is_fluid                                 ? expected->phase.structure
                             : expected->density > result.density.mean ? "full"
                                                                       : "fluid";
   std::vector<std::string>& notes = result.status.notes;
   try {
     const Torus box = parse_box(model, options.cells);
-    const Pattern pattern = parse_pattern(model, start);
+    const PerfectPhase pattern = parse_pattern(model, start);
     if (!box.fits(pattern.cell)) {
       if (notes.empty())
         notes.push_back(fmt::format("the theory expects {} here, but {}", expected->phase.name,
                                     misfit_message(box, pattern, model.lattice.dimension)));
       return;
     }
-    const Pattern own = options.start_empty ? Pattern() : parse_pattern(model, options.phase);
+    const PerfectPhase own = options.start_empty ? PerfectPhase() : parse_pattern(model, options.phase);
     if (std::abs(expected->density - result.density.mean) <= kSuspectDensity * expected->density ||
         own.occupied == pattern.occupied)
       return;

@@ -33,8 +33,8 @@ void check_length(std::int64_t sweeps, int replicas, int least_replicas, const S
 }
 
 /// The phase, if it can exist in this system. `must_fit` refuses a box that would frustrate it.
-Pattern checked_phase(const Model& model, const System& system, const std::string& text, bool must_fit) {
-  Pattern pattern = parse_pattern(model, text);
+PerfectPhase checked_phase(const Model& model, const System& system, const std::string& text, bool must_fit) {
+  PerfectPhase pattern = parse_pattern(model, text);
   if (must_fit && !system.box.fits(pattern.cell)) {
     throw InputError(misfit_message(system.box, pattern, model.lattice.dimension));
   }
@@ -75,7 +75,7 @@ std::string checked_settings(const Model& model, const FlatOptions& options) {
   const System system(model, parse_box(model, options.cells), options.beta);
   check_length(options.sweeps, options.replicas, 2, system);
   check_one_activity(model);
-  const Pattern pattern = checked_phase(model, system, options.phase, options.cyclic);
+  const PerfectPhase pattern = checked_phase(model, system, options.phase, options.cyclic);
   if (options.max_density) check_range("max_density", *options.max_density, 1.0 / system.sites(), 1);
   if (options.cyclic && (pattern.occupied.empty() || options.max_density)) {
     throw InputError("cyclic sampling jumps to a perfect phase, so it needs a phase and no max_density");
@@ -103,8 +103,8 @@ std::string checked_settings(const Model& model, const LocateOptions& options) {
   for (const ScaledBox& box : scaled_boxes(model, options)) {
     check_length(options.sweeps, kScalingReplicas, 1, box.system);
     check_range("the number of sweeps of the largest size", static_cast<double>(box.sweeps), 1, kMaxSweeps);
-    const Pattern pattern = checked_phase(model, box.system, options.phase, true);
-    if (crossing && !OrderParameter::of(box.system, pattern)) {
+    const PerfectPhase pattern = checked_phase(model, box.system, options.phase, true);
+    if (crossing && !SublatticeOrder::of(box.system, pattern)) {
       throw InputError(fmt::format(
           "phase '{}' has no sublattice order, which the crossing estimator needs; name the ordered phase, "
           "or use the peak estimator",

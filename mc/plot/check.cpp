@@ -2,11 +2,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/isotherm_plots.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
 #include "mc/plot.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt::mc {
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "lfmt/options/scales.hpp"
 #include "lfmt/plot/styles.hpp"
 #include "mc/plot.hpp"
-#include "support/scales.hpp"
 
 namespace lfmt::mc {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "lfmt/installation.hpp"
+#include "lfmt/system/files.hpp"
 #include "mc/kernels/random.hpp"
 #include "mc/run/archive.hpp"
-#include "support/files.hpp"
 
 namespace lfmt::mc::internal {
 namespace {

@@ -13,8 +13,8 @@ namespace lfmt::mc::internal {
 struct FlatRun {
   std::string name;
   System system;
-  int top = 0;                         ///< The largest N, or 0 for as far as the walk gets.
-  std::vector<Configuration> perfect;  ///< The other end of cyclic jumps; empty for none.
+  int top = 0;                      ///< The largest N, or 0 for as far as the walk gets.
+  std::vector<Microstate> perfect;  ///< The other end of cyclic jumps; empty for none.
   std::int64_t sweeps = 1;
   int replicas = 2;
 };

@@ -21,7 +21,7 @@ class ReplicaChain {
     std::int64_t sweeps = 0;
     double updates = 0;
     Streams streams;
-    std::vector<Configuration> configurations;
+    std::vector<Microstate> configurations;
     std::vector<int> counts;  // The measurements that each reading is the mean of.
     std::vector<std::vector<Reading>> readings;
 

@@ -53,16 +53,16 @@ Torus cell_of_all_domains(const Lattice& lattice, const Torus& box, const Torus&
 
 }  // namespace
 
-std::optional<OrderParameter> OrderParameter::of(const System& system, const Pattern& pattern) {
+std::optional<SublatticeOrder> SublatticeOrder::of(const System& system, const PerfectPhase& pattern) {
   const Torus& box = system.box;
   if (!box.fits(pattern.cell)) return {};
-  OrderParameter order;
+  SublatticeOrder order;
   order.cell_ = cell_of_all_domains(system.lattice, box, pattern.cell);
   order.types_ = system.types();
 
   std::vector<int> perfect(order.sublattices());
   if (pattern.is_partly_filled) {
-    const Configuration filled = system.filled(pattern);
+    const Microstate filled = system.filled(pattern);
     for (int i = 0; i < system.places(); ++i) perfect[order.sublattice(system.particle(i))] += filled[i];
   } else {
     for (int i = 0; i < order.sublattices(); ++i)
@@ -84,7 +84,7 @@ std::optional<OrderParameter> OrderParameter::of(const System& system, const Pat
   return {};
 }
 
-double OrderParameter::squared(const std::vector<int>& particles) const {
+double SublatticeOrder::squared(const std::vector<int>& particles) const {
   double variance = 0;
   for (int group = 0; group < types_; ++group) {
     const auto for_each_member = [&](const auto& use) {

@@ -11,10 +11,10 @@ namespace lfmt::mc::internal {
 
 /// m^2 is the variance of the sublattice densities, over its value in the perfect phase. It is the same in
 /// every shifted or rotated domain.
-class OrderParameter {
+class SublatticeOrder {
  public:
   /// Empty if the phase breaks no symmetry of the sites, or the box does not fit it.
-  static std::optional<OrderParameter> of(const System& system, const Pattern& pattern);
+  static std::optional<SublatticeOrder> of(const System& system, const PerfectPhase& pattern);
 
   [[nodiscard]] const Torus& cell() const { return cell_; }
   [[nodiscard]] int sublattices() const { return cell_.size() * types_; }

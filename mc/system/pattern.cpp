@@ -11,8 +11,8 @@
 
 #include "lfmt/ground/ground_search.hpp"
 #include "lfmt/patterns/pattern_names.hpp"
-#include "support/number.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -122,13 +122,13 @@ InputError unknown_phase(const Model& model, const std::string& text) {
 }
 
 /// A supercell that is written out, in Wood's or the matrix notation or by its rows, perhaps with its sites.
-Pattern written_pattern(const Model& model, const Hamiltonian& hamiltonian, const std::string& text,
-                        const std::string& given) {
+PerfectPhase written_pattern(const Model& model, const Hamiltonian& hamiltonian, const std::string& text,
+                             const std::string& given) {
   const Lattice& lattice = model.lattice;
   const std::string structure = ascii_notation(given);
   const auto at = structure.find('@');
   const std::string cell = structure.substr(0, at);
-  Pattern pattern{text, Torus(), {}};
+  PerfectPhase pattern{text, Torus(), {}};
   if (cell.starts_with('(') && cell.ends_with(')') && cell.find('/') != std::string::npos) {
     pattern.cell = parse_box(lattice, matrix_rows(given.substr(0, given.find('@'))));
   } else if (cell.find('(') != std::string::npos) {
@@ -147,13 +147,13 @@ Pattern written_pattern(const Model& model, const Hamiltonian& hamiltonian, cons
 }
 
 /// The phase that the theory calls so, in the cell that the model is written in.
-std::optional<Pattern> named_pattern(const Model& model, const Crystal& crystal, const std::string& text,
-                                     const std::string& name) {
+std::optional<PerfectPhase> named_pattern(const Model& model, const Crystal& crystal, const std::string& text,
+                                          const std::string& name) {
   const lfmt::internal::GroundSearch search(model, std::nullopt);
   const lfmt::internal::PatternList& list = search.patterns();
   const lfmt::internal::Pattern* found = pattern_called(crystal, list, name);
   if (found == nullptr) return std::nullopt;
-  Pattern pattern = pattern_of(crystal, found->occupied);
+  PerfectPhase pattern = pattern_of(crystal, found->occupied);
   pattern.name = text;
   pattern.is_partly_filled = found->energy == kHard;
   return pattern;
@@ -171,20 +171,20 @@ std::vector<int> kinds_of(const Crystal& crystal) {
 
 }  // namespace
 
-bool Pattern::holds(const Site& site) const {
+bool PerfectPhase::holds(const Site& site) const {
   return std::ranges::any_of(occupied, [&](const Site& own) {
     return own.basis == site.basis && cell.index(site.cell - own.cell) == 0;
   });
 }
 
-Pattern pattern_of(const Crystal& crystal, const lfmt::internal::Colouring& occupied) {
+PerfectPhase pattern_of(const Crystal& crystal, const lfmt::internal::Colouring& occupied) {
   const int dimension = crystal.given.lattice.dimension;
   const Cell origin = crystal.from_given({}).cell;
   std::vector<Cell> periods;
   for (const Cell& cell : lfmt::internal::cells_between(dimension, 0, occupied.cell.cells())) {
     if (occupied.cell.index(crystal.from_given({cell, 0}).cell - origin) == 0) periods.push_back(cell);
   }
-  Pattern pattern{
+  PerfectPhase pattern{
       "", Torus(lfmt::internal::Superlattice(dimension, periods).rows()), {}, false, kinds_of(crystal)};
   for (int index = 0; index < pattern.cell.size(); ++index) {
     for (Site particle{pattern.cell.cell(index), 0}; particle.basis < count(crystal.given.types);
@@ -195,13 +195,13 @@ Pattern pattern_of(const Crystal& crystal, const lfmt::internal::Colouring& occu
   return pattern;
 }
 
-Pattern parse_pattern(const Model& model, const std::string& text) try {
+PerfectPhase parse_pattern(const Model& model, const std::string& text) try {
   std::string given = text;
   for (const PhaseName& phase : model.phase_names) {
     if (lower_case(phase.name) == lower_case(text)) given = phase.structure;
   }
   const std::string structure = ascii_notation(given);
-  Pattern pattern{text, Torus(), {}};
+  PerfectPhase pattern{text, Torus(), {}};
   if (structure == "fluid") return pattern;
   const Crystal crystal(model);
   const Hamiltonian& hamiltonian = crystal.given;
@@ -215,12 +215,12 @@ Pattern parse_pattern(const Model& model, const std::string& text) try {
   const bool is_listed = structure.find('@') != std::string::npos;
   const bool is_primitive = hamiltonian.is_plain() && hamiltonian.sites_per_cell() == crystal.basis_sites();
   if (!is_listed && !is_primitive) {
-    if (const std::optional<Pattern> named = named_pattern(model, crystal, text, given)) return *named;
+    if (const std::optional<PerfectPhase> named = named_pattern(model, crystal, text, given)) return *named;
   }
   try {
     pattern = written_pattern(model, hamiltonian, text, given);
   } catch (const InputError&) {
-    const std::optional<Pattern> named =
+    const std::optional<PerfectPhase> named =
         !is_listed && is_primitive ? named_pattern(model, crystal, text, given) : std::nullopt;
     if (!named) throw;
     return *named;
@@ -231,7 +231,7 @@ Pattern parse_pattern(const Model& model, const std::string& text) try {
   throw InputError(fmt::format("phase '{}': {}", text, error.what()));
 }
 
-std::string misfit_message(const Torus& box, const Pattern& pattern, int dimension) {
+std::string misfit_message(const Torus& box, const PerfectPhase& pattern, int dimension) {
   // Lengthen each side along its own direction, up to the next period of the phase.
   CellMatrix rows = box.rows();
   for (int i = 0; i < dimension; ++i) {

@@ -13,7 +13,7 @@ namespace lfmt::mc::internal {
 inline constexpr int kMaxPatternSites = 1024;
 
 /// A perfect phase: a supercell and its particles. The fluid has none.
-struct Pattern {
+struct PerfectPhase {
   std::string name;
   Torus cell;
   std::vector<Site> occupied;
@@ -26,12 +26,12 @@ struct Pattern {
 };
 
 /// A pattern of the primitive cell, in the cell that the model is written in.
-Pattern pattern_of(const lfmt::internal::Crystal& crystal, const lfmt::internal::Colouring& occupied);
+PerfectPhase pattern_of(const lfmt::internal::Crystal& crystal, const lfmt::internal::Colouring& occupied);
 
 /// Reads a phase, as mc/options.hpp describes it.
-Pattern parse_pattern(const Model& model, const std::string& text);
+PerfectPhase parse_pattern(const Model& model, const std::string& text);
 
 /// Says that the box does not fit the phase, and names a box that does.
-std::string misfit_message(const Torus& box, const Pattern& pattern, int dimension);
+std::string misfit_message(const Torus& box, const PerfectPhase& pattern, int dimension);
 
 }  // namespace lfmt::mc::internal

@@ -75,7 +75,7 @@ System::System(const Model& model, const Torus& cells, double inverse_temperatur
   }
 }
 
-void System::check_allowed(const Pattern& pattern) const {
+void System::check_allowed(const PerfectPhase& pattern) const {
   for (const Site& own : pattern.occupied) {
     if (!pattern.is_partly_filled &&
         is_forbidden(*this, own, [&](const Site& other) { return pattern.holds(other); }))
@@ -83,8 +83,8 @@ void System::check_allowed(const Pattern& pattern) const {
   }
 }
 
-Configuration System::filled(const Pattern& pattern) const {
-  Configuration occupied(places());
+Microstate System::filled(const PerfectPhase& pattern) const {
+  Microstate occupied(places());
   const auto is_present = [&](const Site& other) { return occupied[index(other)] != 0; };
   for (int i = 0; i < places(); ++i)
     occupied[i] = pattern.holds(particle(i)) && !is_forbidden(*this, particle(i), is_present) ? 1 : 0;

@@ -20,7 +20,7 @@ struct Neighbor {
 };
 
 /// 1 or 0 for each place of a particle, in the order of System::index.
-using Configuration = std::vector<std::uint8_t>;
+using Microstate = std::vector<std::uint8_t>;
 
 /// A model in a periodic box at one temperature. In a narrow box, two sites may be joined by several bonds;
 /// each of them counts.
@@ -49,10 +49,10 @@ struct System {
   }
 
   /// Throws InputError if particles of the phase exclude each other.
-  void check_allowed(const Pattern& pattern) const;
+  void check_allowed(const PerfectPhase& pattern) const;
 
   /// The perfect phase. Where the box does not fit it, particles that would overlap are left out.
-  [[nodiscard]] Configuration filled(const Pattern& pattern) const;
+  [[nodiscard]] Microstate filled(const PerfectPhase& pattern) const;
 
   std::shared_ptr<const Hamiltonian> hamiltonian;
   Lattice lattice;

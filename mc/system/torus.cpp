@@ -9,7 +9,7 @@
 #include <numeric>
 
 #include "lfmt/hamiltonian/hamiltonian.hpp"
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::mc::internal {
 namespace {

@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 
 #include <filesystem>
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 
 #include "tests/apps/command.hpp"
 

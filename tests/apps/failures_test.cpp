@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "support/words.hpp"
+#include "lfmt/text/words.hpp"
 #include "tests/apps/command.hpp"
 
 namespace lfmt::testing {

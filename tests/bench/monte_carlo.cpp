@@ -26,7 +26,7 @@ struct KernelCost {
 double heap_bytes() { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); }
 
 KernelCost cost_of(const Ensemble& ensemble, Kernel kernel, int replicas) {
-  const std::vector starts(replicas, Configuration(ensemble.system.places()));
+  const std::vector starts(replicas, Microstate(ensemble.system.places()));
   const double before = heap_bytes();
   const auto sweeper = kernel == Kernel::kPlain ? plain_sweeper(ensemble, starts.front())
                                                 : tuned_sweeper(ensemble, starts, kernel == Kernel::kHopping);

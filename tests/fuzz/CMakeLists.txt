@@ -1,7 +1,7 @@
 # libFuzzer targets, fuzz_NAME, for the readers.
 
 if(NOT CMAKE_UNITY_BUILD)  # That build is only linted.
-  foreach(layer lfmt_theory lfmt_support)
+  foreach(layer lfmt_theory lfmt_common)
     target_compile_options(${layer} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
 endif()

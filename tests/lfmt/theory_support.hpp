@@ -10,8 +10,8 @@
 
 #include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/io/model_file.hpp"
+#include "lfmt/text/words.hpp"
 #include "lfmt/theory.hpp"
-#include "support/words.hpp"
 #include "tests/reference.hpp"
 
 namespace lfmt::testing {

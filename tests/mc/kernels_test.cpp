@@ -27,18 +27,18 @@ Ensemble random_ensemble(Random& random) {
     if (i > 0) rows[i][0] = 2 * random.below(3);
   }
   Ensemble ensemble{System(model, Torus(rows), 1), 2 * random.uniform() - 1, {}};
-  ensemble.orders.push_back(OrderParameter::of(ensemble.system, parse_pattern(model, "2")).value());
+  ensemble.orders.push_back(SublatticeOrder::of(ensemble.system, parse_pattern(model, "2")).value());
   return ensemble;
 }
 
 std::unique_ptr<Sweeper> swept(const Ensemble& ensemble, int replicas) {
-  auto sweeper = tuned_sweeper(ensemble, std::vector(replicas, Configuration(ensemble.system.sites())), true);
+  auto sweeper = tuned_sweeper(ensemble, std::vector(replicas, Microstate(ensemble.system.sites())), true);
   Streams streams = Streams::from(Random::stream(7, "test"));
   for (int sweep = 0; sweep < 12; ++sweep) sweeper->sweep(sweep, streams);
   return sweeper;
 }
 
-bool has_overlap(const System& system, const Configuration& occupied) {
+bool has_overlap(const System& system, const Microstate& occupied) {
   for (int i = 0; i < system.sites(); ++i) {
     const Site site = system.particle(i);
     const auto taken = [&](const Site& offset) { return occupied[system.index(site.cell, offset)] != 0; };
@@ -54,7 +54,7 @@ TEST_CASE("on random models the tuned kernel keeps the hard cores, and counts as
     INFO(ensemble.system.lattice.name, " ", box_text(ensemble.system.box, ensemble.system.lattice.dimension));
     const auto sweeper = swept(ensemble, 1 << random.below(5));
     const std::vector<Tally> tallies = sweeper->tally();
-    const std::vector<Configuration> configurations = sweeper->configurations();
+    const std::vector<Microstate> configurations = sweeper->configurations();
     for (std::size_t r = 0; r < tallies.size(); ++r) {
       CHECK(!has_overlap(ensemble.system, configurations[r]));
       const Tally plain = plain_sweeper(ensemble, configurations[r])->tally().front();

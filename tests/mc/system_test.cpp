@@ -74,7 +74,7 @@ TEST_CASE("phases are read as the field writes them") {
                             {"fcc", "L1₂", 4, 1}}) {
     INFO(std::string(known.text));
     const Model model = free_gas(known.lattice);
-    const Pattern pattern = parse_pattern(model, known.text);
+    const PerfectPhase pattern = parse_pattern(model, known.text);
     CHECK(pattern.cell.size() == known.cells);
     const Torus around = Torus().scaled(11, model.lattice.dimension);
     double nearest = kHard;
@@ -105,7 +105,7 @@ TEST_CASE("the order parameter is 1 in every domain of a phase, and 0 for equal 
   const auto order_of = [](const char* lattice, const char* phase, const char* state) {
     const Model model = free_gas(lattice);
     const System system(model, parse_box(model.lattice, "12"), 1);
-    const Ensemble ensemble{system, 0, {OrderParameter::of(system, parse_pattern(model, phase)).value()}};
+    const Ensemble ensemble{system, 0, {SublatticeOrder::of(system, parse_pattern(model, phase)).value()}};
     const Tally tally = plain_sweeper(ensemble, system.filled(parse_pattern(model, state)))->tally().front();
     return ensemble.orders[0].squared(tally.sublattices[0]);
   };

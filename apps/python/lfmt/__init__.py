@@ -4,9 +4,11 @@ diagram = lfmt.Theory(lfmt.load_model("ramp")).diagram()
 diagram.plot()
 """
 
-from . import _core, mc
+from . import _core, _former_modules, mc  # noqa: F401
+from ._base import ANY_SPECIES, FULL_CONSISTENCY, HARD
+
 from ._core import InputError
-from ._figure import Axis, Dash, Disc, Figure, Layer, LayerKind, Marker, PlotPoint, Style
+from ._records import Axis, Dash, Disc, Figure, Layer, LayerKind, Marker, PlotPoint, Style
 from ._icet import from_icet, structure_energy
 from ._making import (
     box_energy,
@@ -22,10 +24,8 @@ from ._making import (
     shipped_models,
     species_index,
 )
-from ._model import (
-    ANY_SPECIES,
-    FULL_CONSISTENCY,
-    HARD,
+from ._records import (
+    
     Bond,
     Cluster,
     FunctionalChoice,
@@ -36,7 +36,7 @@ from ._model import (
     Species,
     Window,
 )
-from ._options import (
+from ._records import (
     Axes,
     Box,
     DiagramOptions,
@@ -47,9 +47,10 @@ from ._options import (
     StructureOptions,
     TheoryOptions,
 )
-from ._profiles import DirectCorrelation, FluidStructure, Interface, Profile, Scattering
-from ._result import IncompleteWarning, Result, Status
-from ._results import (
+from ._records import DirectCorrelation, FluidStructure, Interface, Profile, Scattering
+from ._methods import IncompleteWarning, Result
+from ._records import LadderPart, PhaseKind, Status
+from ._records import (
     CavityClass,
     CrossedTransition,
     Diagram,
@@ -75,7 +76,7 @@ from ._results import (
     Transition,
     TransitionKind,
 )
-from ._tables import (
+from ._records import (
     Comparison,
     ComparisonRow,
     Deviations,
@@ -141,7 +142,9 @@ __all__ = [
     "Isotherm",
     "IsothermOptions",
     "Ladder",
+    "LadderPart",
     "LadderStep",
+
     "LadderTask",
     "Lattice",
     "Layer",
@@ -153,7 +156,9 @@ __all__ = [
     "Model",
     "ParticleDensity",
     "Phase",
+    "PhaseKind",
     "PhaseName",
+
     "PlotPoint",
     "PointKind",
     "PotentialPlane",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Self
 
@@ -22,23 +24,35 @@ Row = dict[str, Any]
 #: Told what a long run is doing.
 Progress = Callable[[str], None]
 
+#: The energy of a pair that is excluded.
+HARD = math.inf
+#: The consistency order with no limit: the cluster variation method.
+FULL_CONSISTENCY = 2**31 - 1
+ANY_SPECIES = -1
+
 _MOST_ITEMS = 4
+
 _MOST_ROWS = 24
 
 
 class Kind(StrEnum):
     """An enumeration of the library. Each value equals its word in the command's JSON."""
 
+    @staticmethod
+    def _numbers() -> list[int]:
+        """The values in C++."""
+        raise NotImplementedError
+
     @classmethod
     def _of(cls, number: int) -> Self:
-        return list(cls)[number]
+        return list(cls)[cls._numbers().index(number)]
 
     @classmethod
     def _number(cls, word: str) -> int:
         words = [str(kind) for kind in cls]
         if word not in words:
             raise InputError(f"{word!r} is unknown; the choices are {', '.join(words)}")
-        return words.index(word)
+        return cls._numbers()[words.index(word)]
 
     def __repr__(self) -> str:
         return repr(str(self))
@@ -65,6 +79,11 @@ def _equal(a: object, b: object) -> bool:
 
 class Record:
     """A struct of the library."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Members that are newer than the pickle get their defaults."""
+        is_older = getattr(self, "__dataclass_fields__", {}).keys() - state.keys()
+        vars(self).update(vars(type(self)()) | state if is_older else state)
 
     def __eq__(self, other: object) -> bool:
         names = getattr(self, "__dataclass_fields__", ())
@@ -123,7 +142,9 @@ class Table(Record):
     """A record whose main list can be taken by columns, as in `isotherm["density"]`."""
 
     def _rows(self) -> list[Row]:
-        return [row_of(self)]
+        from ._rows import rows_of
+
+        return rows_of(self)
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """A number that a row lacks is NaN."""

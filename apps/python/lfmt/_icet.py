@@ -21,7 +21,7 @@ import numpy as np
 
 from . import _core
 from ._making import box_energy, model_from_text
-from ._model import Bond, Cluster, FunctionalChoice, Lattice, Model, Site, Species
+from ._records import Bond, Cluster, FunctionalChoice, Lattice, Model, Site, Species
 
 #: Its cell, its site in icet's primitive structure, and its symbol.
 _Particle = tuple[tuple[int, ...], int, str]

@@ -12,8 +12,8 @@ import numpy as np
 import tomli_w
 
 from . import _core
-from ._base import Cell
-from ._model import FULL_CONSISTENCY, Lattice, Model
+from ._base import FULL_CONSISTENCY, Cell
+from ._records import Lattice, Model
 from ._running import warn
 
 _SECTIONS = {

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from . import _core
 from ._base import Progress
-from ._result import IncompleteWarning, Result
+from ._methods import IncompleteWarning, Result
 
 Value = TypeVar("Value")
 AnyResult = TypeVar("AnyResult", bound=Result)

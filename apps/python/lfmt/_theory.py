@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._base import Array
-from ._figure import Figure
+from ._records import Figure
 from ._making import with_functional
-from ._model import FunctionalChoice, Lattice, Model, Site
-from ._options import (
+from ._records import FunctionalChoice, Lattice, Model, Site
+from ._records import (
     Box,
     DiagramOptions,
     InterfaceOptions,
@@ -24,14 +24,14 @@ from ._options import (
     StructureOptions,
     TheoryOptions,
 )
-from ._profiles import FluidStructure, Interface, Profile
-from ._results import CavityClass, Diagram, Equilibrium, GroundStates, Isotherm, State, StateScan
+from ._records import FluidStructure, Interface, Profile
+from ._records import CavityClass, Diagram, Equilibrium, GroundStates, Isotherm, State, StateScan
 from ._running import AnyResult, Value, finished, run, warn
-from ._tables import Comparison, LadderStep, LadderTask, SimulationTable, TableEntry
+from ._records import Comparison, LadderStep, LadderTask, SimulationTable, TableEntry
 
 
 class Theory:
-    """The density functional of one model. It remembers the phases that it has found.
+    """The density functional of one model. No answer depends on an earlier call.
 
     `cavities`, `consistency`, `tails` and `effort` override the model's functional, as the command's
     options do. Temperatures are given as beta; `model.beta(300)` is that of 300 K, if the model has a unit.
@@ -152,8 +152,10 @@ def scan(
     return theory._finished(result, "scan_figures", result, points, theory.model)
 
 
-def ground_states(model: Model, max_cell_sites: int | None = None) -> GroundStates:
-    result = _core.ground_states(model, max_cell_sites)
+def ground_states(model: Model, max_cell_sites: int | None = None, *, max_seconds: float | None = None, threads: int = 0) -> GroundStates:
+    channel = _core.Channel()
+    limits = {"max_seconds": max_seconds, "threads": threads, "progress": channel}
+    result = run(channel, None, _core.ground_states, model, max_cell_sites, limits)
     return finished(result, "ground_figures", result, model)
 
 
@@ -227,10 +229,10 @@ def box_sites(lattice: Lattice, box: Box) -> list[Site]:
 
 def read_potential(path: str | Path, lattice: Lattice, box: Box) -> Array:
     """Beta V for each site, from a table with the columns i (j, k, basis) and beta_v."""
-    potential = _core.read_potential(path, lattice, box)
-    for warning in potential.warnings:
+    beta_v, warnings = _core.read_potential(path, lattice, box)
+    for warning in warnings:
         warn(warning)
-    return potential.beta_v
+    return beta_v
 
 
 def density_profile(

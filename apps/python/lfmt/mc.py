@@ -1,7 +1,7 @@
 """Simulation, strips and checks, as the headers of mc/ describe them.
 
-Every function that takes long also has the keywords of `Control`: threads, checkpoint, checkpoint_seconds and
-progress.
+Every function that takes long also has the keywords of `Control`: threads, max_seconds, checkpoint,
+checkpoint_seconds and progress.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from typing import Any, Unpack
 
 from . import _core
 from ._base import Array
-from ._model import Model
-from ._options import (
+from ._records import Model
+from ._records import (
     CheckOptions,
     Control,
     Estimator,
@@ -25,7 +25,7 @@ from ._options import (
     StripOptions,
 )
 from ._running import Value, finished, run, warn
-from ._simulations import (
+from ._records import (
     BinderCurve,
     Check,
     CheckedPoint,
@@ -46,7 +46,7 @@ from ._simulations import (
     Strip,
     Verdict,
 )
-from ._tables import TableEntry
+from ._records import TableEntry
 from ._theory import Theory
 
 __all__ = [

@@ -13,7 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Circle
 
 from ._base import Array
-from ._figure import Figure, Layer, LayerKind
+from ._records import Figure, Layer, LayerKind
 
 _PALETTE = LinearSegmentedColormap.from_list("lfmt", ["#ffffff", "#9ecae1", "#3182bd", "#08306b"])
 _MARKERS = {

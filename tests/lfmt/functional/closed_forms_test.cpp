@@ -98,12 +98,12 @@ TEST_CASE("the gradient and the Hessian are those of the free energy") {
   Functionals functionals(testing::gas("kagome", {0.7, -0.4}));
   const Functional& free = functionals.periodic_in(Superlattice(2, {{2, 0, 0}, {0, 1, 0}}));
   const Column<double> densities = Column<double>::LinSpaced(free.variable_count, 0.2, 0.7);
-  const FreeEnergy centre = free_energy(free, 1.3, densities).value();
+  const CavityFreeEnergy centre = free_energy(free, 1.3, densities).value();
   constexpr double kStep = 1e-5;
   for (int n = 0; n < densities.size(); ++n) {
     const Column<double> step = kStep * Column<double>::Unit(densities.size(), n);
-    const FreeEnergy above = free_energy(free, 1.3, densities + step).value();
-    const FreeEnergy below = free_energy(free, 1.3, densities - step).value();
+    const CavityFreeEnergy above = free_energy(free, 1.3, densities + step).value();
+    const CavityFreeEnergy below = free_energy(free, 1.3, densities - step).value();
     CHECK_WITHIN(centre.gradient[n], (above.value - below.value) / (2 * kStep), 1e-8);
     CHECK((centre.hessian.col(n) - (above.gradient - below.gradient) / (2 * kStep)).cwiseAbs().maxCoeff() <
           1e-6);
@@ -116,7 +116,8 @@ TEST_CASE("NLopt finds the same minimum over sublattice densities, with no symme
   const Functional* free = &functionals.periodic_in(Superlattice(2, {{2, 0, 0}, {0, 2, 0}}));
   const auto grand_potential = [](unsigned /*size*/, const double* x, double* gradient, void* data) {
     const Eigen::Vector4d densities(x);
-    const FreeEnergy energy = free_energy(**static_cast<const Functional**>(data), 1.5, densities).value();
+    const CavityFreeEnergy energy =
+        free_energy(**static_cast<const Functional**>(data), 1.5, densities).value();
     if (gradient != nullptr) Eigen::Vector4d::Map(gradient) = energy.gradient.array() - 1.2 / 4;
     return energy.value - 1.2 * densities.mean();
   };

@@ -1,4 +1,4 @@
-#include "support/files.hpp"
+#include "lfmt/system/files.hpp"
 
 #include <doctest/doctest.h>
 

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "lfmt/model.hpp"
-#include "support/csv.hpp"
+#include "lfmt/text/csv.hpp"
 #include "tests/scratch.hpp"
 
 namespace lfmt::internal {

@@ -4,8 +4,8 @@
 #include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/parallel.hpp"
 #include "lfmt/numerics/time_limit.hpp"
-#include "support/decimal.hpp"
-#include "support/system.hpp"
+#include "lfmt/system/system.hpp"
+#include "lfmt/text/decimal.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -1,0 +1,150 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "lfmt/ground.hpp"
+#include "lfmt/ground/ground_search.hpp"
+#include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/namesakes.hpp"
+#include "lfmt/patterns/notation.hpp"
+#include "lfmt/patterns/pattern_names.hpp"
+
+namespace lfmt {
+
+namespace internal {
+namespace {
+
+// Relative to the energies. Patterns have sums of the model's own numbers.
+constexpr double kSameEnergy = 1e-10;
+
+State frozen_state(const Crystal& crystal, const PatternList& list, const Pattern& pattern) {
+  const Hamiltonian& hamiltonian = crystal.hamiltonian;
+  const Superlattice& cell = pattern.occupied.cell;
+  State state;
+  const std::string name = pattern.is_empty() ? "empty" : name_of(crystal, list, pattern);
+  state.phase = {
+      name, pattern.is_empty() ? "fluid" : name, pattern.cell_sites, crystal.model.lattice.vectors, {}};
+  state.phase.kind = kind_of_phase(crystal, cell, stabiliser(crystal.operations, pattern.occupied));
+  if (state.phase.kind == PhaseKind::kFluid && !pattern.is_empty()) {
+    // It has all the symmetry, but where the basis sites differ, it may leave some of them empty.
+    const bool is_densest = pattern.density == list.patterns[list.ground_states.back()].density;
+    state.phase.name =
+        is_densest ? "full" : notation_of(crystal, {cell, std::vector<int>(pattern.cell_sites)});
+  }
+  for (const PhaseName& given : crystal.model.phase_names) {
+    if (is_same_structure(given.structure, state.phase.name)) state.phase.name = given.name;
+  }
+  const std::vector<Cell> edges = cell.shortest_vectors(hamiltonian.lattice);
+  for (int axis = 0; axis < count(edges); ++axis)
+    state.phase.cell_vectors[axis] = cartesian(hamiltonian.lattice, edges[axis]);
+
+  state.beta = kHard;
+  state.beta_mu = state.beta_p = state.compressibility = state.thermal_expansion = state.entropy = NAN;
+  state.energy = pattern.energy + crystal.mu_origin * pattern.density;
+  state.species_densities.resize(crystal.model.species.size());
+  std::vector<double> covered(pattern.cell_sites);
+  for (int slot = 0; slot < count(pattern.occupied.colours); ++slot) {
+    if (pattern.occupied.colours[slot] == 0) continue;
+    const Site particle = cell.site(slot);
+    ParticleDensity shown{
+        hamiltonian.types[particle.basis].species, hamiltonian.label(particle.basis), {}, 1};
+    for (const Site& site : hamiltonian.covered_by(particle)) {
+      covered[cell.slot(site)] = 1;
+      shown.sites.push_back(hamiltonian.lattice.position(site));
+    }
+    if (!state.species_densities.empty()) state.species_densities[shown.species] += 1.0 / pattern.cell_sites;
+    if (!hamiltonian.is_plain()) state.particles.push_back(shown);
+  }
+  state.density = static_cast<double>(particles_in(pattern.occupied)) / pattern.cell_sites;
+  for (const double value : {1, 0}) {
+    for (int slot = 0; slot < pattern.cell_sites; ++slot) {
+      if (covered[slot] != value) continue;
+      state.phase.positions.push_back(hamiltonian.lattice.position(cell.site(slot)));
+      state.sublattice_densities.push_back(value);
+      state.sublattice_vacancies.push_back(1 - value);
+    }
+  }
+  return state;
+}
+
+void count_equals(const PatternList& list, const std::vector<double>& changes, double scale,
+                  std::vector<GroundState>& states) {
+  for (int n = 0; n < count(states); ++n) {
+    const Pattern& own = list.patterns[list.ground_states[n]];
+    const double next =
+        n + 1 < count(states) ? list.patterns[list.ground_states[n + 1]].density : own.density;
+    for (const Pattern& other : list.patterns) {
+      const double rise = other.density - own.density;
+      const double excess = other.energy - own.energy - (n < count(changes) ? changes[n] * rise : 0);
+      if (&other == &own || !(std::abs(excess) <= kSameEnergy * scale)) continue;
+      states[n].equals += std::abs(rise) < kSameEnergy ? 1 : 0;
+      states[n].equals_at_max += rise > kSameEnergy && other.density < next - kSameEnergy ? 1 : 0;
+    }
+  }
+}
+
+// Ground states of one symmetry are one phase to the theory, but here each has its own name.
+void tell_namesakes_apart(std::vector<GroundState>& states) {
+  std::map<std::string, int> seen;
+  for (GroundState& ground : states) ground.state.phase.name += numeral_of(seen[ground.state.phase.name]++);
+}
+
+void list_ground_states(const GroundSearch& search, GroundStates& result) {
+  const Crystal& crystal = search.crystal();
+  const PatternList& list = search.patterns();
+  const int limit = list.ground_cell_sites;
+  const std::vector<double> changes = list.ground_state_changes();
+  const double scale = crystal.energy_scale() > 0 ? crystal.energy_scale() : 1;
+  result.search = {
+      list.max_cell_sites, list.superlattices, count(list.patterns), count(list.patterns), 0, limit};
+  for (int n = 0; n < count(list.ground_states); ++n) {
+    result.states.push_back({frozen_state(crystal, list, list.patterns[list.ground_states[n]]),
+                             n > 0 ? changes[n - 1] + crystal.mu_origin : -kHard,
+                             n < count(changes) ? changes[n] + crystal.mu_origin : kHard});
+  }
+  tell_namesakes_apart(result.states);
+  count_equals(list, changes, scale, result.states);
+  std::set<std::array<float, 2>> seen;
+  for (const Pattern& pattern : list.patterns) {
+    const std::array point{pattern.density, pattern.energy + crystal.mu_origin * pattern.density};
+    if (pattern.energy != kHard &&
+        seen.insert({static_cast<float>(point[0]), static_cast<float>(point[1])}).second)
+      result.patterns.push_back(point);
+  }
+  if (changes.empty())
+    result.status.problems.push_back(
+        fmt::format("no particle fits in a periodic cell of up to {} sites; search larger cells", limit));
+  for (int n = 0; n < count(result.states); ++n) result.states[n].proved = search.is_proved(n);
+  if (!std::ranges::all_of(result.states, &GroundState::proved)) {
+    result.status.notes.push_back(
+        fmt::format("where a state is not proved, it is the best in cells of up to {} sites, and a larger "
+                    "cell may hold a better one",
+                    limit));
+  }
+  if (std::ranges::any_of(crystal.hamiltonian.species, [](const Species& species) {
+        return species.held || (species.beta_mu != 0 && species.beta_mu != -kHard);
+      }))
+    result.status.notes.emplace_back(
+        "at zero temperature a fixed beta mu means mu = 0 for a held species, and no difference for the "
+        "others; give a species an energy to shift its mu");
+}
+
+}  // namespace
+}  // namespace internal
+
+GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites,
+                           const TheoryOptions& options) {
+  using namespace internal;
+  GroundStates result;
+  run_limited(std::min(deadline_after(options.max_seconds, "max_seconds"),
+                       deadline_after(options.max_total_seconds, "max_total_seconds")),
+              options.threads, options.progress, result.status, [&] {
+                list_ground_states(
+                    GroundSearch(model, max_cell_sites ? max_cell_sites : options.max_cell_sites), result);
+              });
+  return result;
+}
+
+}  // namespace lfmt

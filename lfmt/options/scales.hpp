@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lfmt/model.hpp"
+
+namespace lfmt {
+
+/// How one model's temperatures and densities are shown: in kelvin if it has a unit, and as eta if it has
+/// one.
+class Scales {
+ public:
+  explicit Scales(const Model& model);
+
+  [[nodiscard]] bool athermal() const { return energy_ == 0; }
+  /// The largest finite energy, or 1 if there is none.
+  [[nodiscard]] double energy() const { return athermal() ? 1 : energy_; }
+  [[nodiscard]] double temperature(double beta) const { return kelvin_ / beta; }
+  [[nodiscard]] double beta(double temperature) const { return kelvin_ / temperature; }
+  [[nodiscard]] double kappa(double beta) const;
+  [[nodiscard]] std::string temperature_heading() const { return unit_.empty() ? "T" : "T/K"; }
+  /// "beta = 1 (T = 1)".
+  [[nodiscard]] std::string temperature_text(double beta, int digits = 8) const;
+
+  [[nodiscard]] bool has_unit() const { return !unit_.empty(); }
+  [[nodiscard]] std::string mu_heading() const { return has_unit() ? "mu/" + unit_ : "mu"; }
+  /// Whether mu itself is shown, in the model's unit, and not beta mu.
+  [[nodiscard]] bool shows_mu(double beta) const;
+  /// What to divide beta mu by, for the axis that `potential_label` names.
+  [[nodiscard]] double potential_divisor(double beta) const { return shows_mu(beta) ? beta : 1; }
+
+  [[nodiscard]] bool has_eta() const { return full_density_.has_value(); }
+  /// Eta if the model defines it, else the density itself.
+  [[nodiscard]] double packing(double density) const { return density / full_density_.value_or(1); }
+
+  /// The names of the species, if there are several.
+  [[nodiscard]] const std::vector<std::string>& mixed_species() const { return species_; }
+
+  // Labels of plots.
+  [[nodiscard]] std::string title(double beta, std::optional<double> beta_mu = std::nullopt) const;
+  [[nodiscard]] std::string potential_label(double beta) const;
+  [[nodiscard]] std::string temperature_label() const;
+  [[nodiscard]] std::string kappa_label() const;
+  [[nodiscard]] std::string mu_label() const;
+  [[nodiscard]] std::string packing_label() const;
+
+ private:
+  double energy_;
+  double kelvin_;
+  std::string unit_;
+  std::optional<double> full_density_;
+  std::vector<std::string> species_;
+  bool holds_species_ = false;
+};
+
+inline constexpr const char* kBetaMuLabel = "{/:Italic βμ}";
+
+inline constexpr const char* kBetaPLabel = "{/:Italic βp}";
+
+}  // namespace lfmt

@@ -1,0 +1,121 @@
+#include "lfmt/options/state_options.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfmt/error.hpp"
+#include "lfmt/text/number.hpp"
+#include "lfmt/text/units.hpp"
+#include "lfmt/text/words.hpp"
+
+namespace lfmt {
+
+namespace {
+
+std::pair<double, std::string> number_and_unit(const Arguments& arguments, const char* option,
+                                               const std::string& text, const Model& model) {
+  if (text.find(',') != std::string::npos)
+    arguments.fail(option, "give one number, with a decimal point and no comma");
+  if (const std::optional<double> plain = parse_number(text)) return {*plain, ""};
+  const std::size_t end = text.find_last_of("0123456789.") + 1;
+  const std::optional<double> value = parse_number(text.substr(0, end));
+  if (!value || !in_kelvin(0, text.substr(end)))
+    arguments.fail(option, "this is not a number, nor one with K, C, eV, meV or kJ/mol after it");
+  if (!model.kelvin_per_unit)
+    arguments.fail(option, "the model has no unit, so give a plain number; or set `unit` in a model file");
+  return {*value, text.substr(end)};
+}
+
+}  // namespace
+
+double typed_temperature(const Arguments& arguments, const char* option, const std::string& text,
+                         const Model& model) {
+  const auto [value, unit] = number_and_unit(arguments, option, text, model);
+  const double temperature = in_kelvin(value, unit).value_or(value);
+  if (temperature < 0) arguments.fail(option, "it must not be negative");
+  return std::abs(temperature);
+}
+
+double typed_energy(const Arguments& arguments, const char* option, const std::string& text,
+                    const Model& model) {
+  const auto [value, name] = number_and_unit(arguments, option, text, model);
+  if (!std::isfinite(value)) arguments.fail(option, "it must be finite");
+  if (name.empty()) return value;
+  const std::optional<EnergyUnit> unit = energy_unit(name);
+  if (!unit) arguments.fail(option, name + " is not a unit of energy");
+  return value * (unit->kelvin / model.kelvin_per_unit.value_or(1));
+}
+
+std::optional<double> beta_from_either(const Arguments& arguments, const char* beta, const char* temperature,
+                                       const Model& model) {
+  arguments.exclude(beta, temperature);
+  if (const auto text = arguments.text(temperature))
+    return model.kelvin_per_unit.value_or(1) / typed_temperature(arguments, temperature, *text, model);
+  return arguments.non_negative(beta);
+}
+
+std::optional<double> beta_mu_from_either(const Arguments& arguments, const char* beta_mu, const char* mu,
+                                          double beta, const Model& model) {
+  arguments.exclude(beta_mu, mu);
+  const std::optional<std::string> text = arguments.text(mu);
+  if (!text) return arguments.number(beta_mu);
+  const double value = beta * typed_energy(arguments, mu, *text, model);
+  if (!std::isfinite(value)) arguments.fail(mu, fmt::format("at zero temperature, give {}", beta_mu));
+  return value;
+}
+
+std::optional<double> read_beta_mu(const Arguments& arguments, double beta, const Model& model) {
+  arguments.exclude("--beta-mu", "--mu");
+  if (!species_values(arguments, "--beta-mu").empty()) return common_value(arguments, "--beta-mu");
+  if (!species_values(arguments, "--mu").empty()) return beta * common_value(arguments, "--mu");
+  return beta_mu_from_either(arguments, "--beta-mu", "--mu", beta, model);
+}
+
+Options temperature_options() {
+  return {{"--beta", "B", "1/kT, in the inverse of the model's energy unit; inf is allowed"},
+          {"--temperature", "T", "In place of --beta: kT, or kelvin if the model has a unit"}};
+}
+
+double read_beta(const Arguments& arguments, const Model& model) {
+  if (const auto beta = beta_from_either(arguments, "--beta", "--temperature", model)) return *beta;
+  if (energy_scale(model) == 0) return 1;
+  throw InputError("--beta or --temperature is required, because the model has finite energies");
+}
+
+Options chemical_potential_options() {
+  return {{"--beta-mu", "M", "The chemical potential over kT; for each species as in A=1,B=-2"},
+          {"--mu", "M", "In place of --beta-mu: the chemical potential in the model's energy unit"}};
+}
+
+std::vector<SpeciesValue> species_values(const Arguments& arguments, const char* option) {
+  std::vector<SpeciesValue> values;
+  const std::string typed = arguments.text(option).value_or("");
+  if (std::ranges::count(typed, '=') == 0) return values;
+  for (const std::string& entry : split(typed, ',')) {
+    const std::vector<std::string> parts = split(entry, '=');
+    const std::optional<double> value = parts.size() == 2 ? parse_number(parts[1]) : std::nullopt;
+    if (!value || *value == kHard)
+      arguments.fail(option, fmt::format("'{}' is not a species and a number, as in B=-2", entry));
+    if (std::ranges::count(values, parts[0], &SpeciesValue::name) > 0)
+      arguments.fail(option, parts[0] + " is given twice");
+    values.push_back({parts[0], *value});
+  }
+  return values;
+}
+
+double common_value(const Arguments& arguments, const char* option) {
+  for (const SpeciesValue& species : species_values(arguments, option)) {
+    if (species.value != -kHard) return species.value;
+  }
+  arguments.fail(option, "at least one species needs a finite value");
+}
+
+double required_beta_mu(const Arguments& arguments, double beta, const Model& model) {
+  const std::optional<double> beta_mu = read_beta_mu(arguments, beta, model);
+  if (!beta_mu) throw InputError("give --beta-mu or --mu");
+  return *beta_mu;
+}
+
+}  // namespace lfmt

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "lfmt/model.hpp"
+#include "lfmt/options/arguments.hpp"
+
+namespace lfmt {
+
+/// In kelvin if the model has a unit. It may carry a unit of its own, as in 300K or 27C.
+double typed_temperature(const Arguments& arguments, const char* option, const std::string& text,
+                         const Model& model);
+
+/// In the model's unit. It may carry a unit of its own, as in -20meV.
+double typed_energy(const Arguments& arguments, const char* option, const std::string& text,
+                    const Model& model);
+
+/// From an option that gives beta, or another that gives the temperature.
+std::optional<double> beta_from_either(const Arguments& arguments, const char* beta, const char* temperature,
+                                       const Model& model);
+
+/// From an option that gives beta mu, or another that gives mu.
+std::optional<double> beta_mu_from_either(const Arguments& arguments, const char* beta_mu, const char* mu,
+                                          double beta, const Model& model);
+
+/// --beta or --temperature.
+Options temperature_options();
+
+/// It may be infinite. If the model has only hard cores, it defaults to 1.
+double read_beta(const Arguments& arguments, const Model& model);
+
+/// --beta-mu or --mu.
+Options chemical_potential_options();
+
+std::optional<double> read_beta_mu(const Arguments& arguments, double beta, const Model& model);
+
+/// The chemical potential of one species, as it was typed.
+struct SpeciesValue {
+  std::string name;
+  double value = 0;
+};
+
+/// Reads "A=1,B=-2", in which -inf is allowed. Empty if the option is absent or names no species.
+std::vector<SpeciesValue> species_values(const Arguments& arguments, const char* option);
+
+/// The first of them that is finite, which the others are counted from.
+double common_value(const Arguments& arguments, const char* option);
+
+double required_beta_mu(const Arguments& arguments, double beta, const Model& model);
+
+}  // namespace lfmt

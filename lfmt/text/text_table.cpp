@@ -1,0 +1,46 @@
+#include "lfmt/text/text_table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace lfmt {
+
+std::size_t characters_in(const std::string& text) {
+  return std::ranges::count_if(text, [](unsigned char byte) { return (byte & 0xC0U) != 0x80U; });
+}
+
+std::string show(double value, int digits) {
+  return std::isnan(value) ? "-" : fmt::format("{:.{}g}", value + 0.0, digits);
+}
+
+std::string show_with_error(double value, double error) {
+  if (!std::isfinite(value) || !std::isfinite(error) || error <= 0) return show(value);
+  const int places = 1 - static_cast<int>(std::floor(std::log10(error)));
+  if (places < 1 || places > 12)
+    return fmt::format("{} ± {}", show(value, places < 1 ? 8 : 15), show(error, 2));
+  return fmt::format("{:.{}f}({:.0f})", value, places, error * std::pow(10.0, places));
+}
+
+TextTable::TextTable(const std::vector<std::string>& headings) {
+  if (!headings.empty()) rows_.push_back(headings);
+}
+
+std::string TextTable::text() const {
+  std::vector<std::size_t> widths;
+  for (const auto& row : rows_) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], characters_in(row[i]));
+  }
+  std::string text;
+  for (const auto& row : rows_) {
+    std::string line;
+    for (std::size_t i = 0; i < row.size(); ++i)
+      line.append(row[i]).append(widths[i] - characters_in(row[i]) + 2, ' ');
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+  }
+  return text;
+}
+
+}  // namespace lfmt

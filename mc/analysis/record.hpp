@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <vector>
+
+#include "mc/analysis/series.hpp"
+#include "mc/system/system.hpp"
+
+namespace lfmt::mc::internal {
+
+/// One measurement, or the mean of several in succession.
+struct Reading {
+  double density = 0;   ///< Of the species that follow the common mu.
+  double density2 = 0;  ///< Its square.
+  double energy = 0;
+  std::array<double, 2> order{};  ///< m, for the ensemble's order parameters.
+  double order2 = 0;              ///< m^2 and m^4, for the first.
+  double order4 = 0;
+};
+
+/// What the replicas of one run have measured.
+struct Record {
+  std::vector<std::vector<Reading>> readings;  ///< For each replica.
+  std::vector<Microstate> ends;
+  std::vector<Series> species;  ///< The density of each, if there are several.
+  double updates = 0;
+  double cpu_seconds = 0;
+
+  /// A member of Reading, or a function of it.
+  template <class Quantity>
+  [[nodiscard]] Series series(const Quantity& quantity) const {
+    Series result;
+    for (const auto& replica : readings) {
+      result.emplace_back();
+      for (const Reading& reading : replica) result.back().push_back(std::invoke(quantity, reading));
+    }
+    return result;
+  }
+};
+
+}  // namespace lfmt::mc::internal
