@@ -56,7 +56,11 @@ def _is_keywords(struct: Struct) -> bool:
 
 def _is_input(struct: Struct) -> bool:
     """Users fill these in, so any sequence will do for a list."""
-    return _is_keywords(struct) or struct.header == "lfmt/model.hpp" or struct.name in ("LadderTask", "SimulationTable")
+    return (
+        _is_keywords(struct)
+        or struct.header == "lfmt/model.hpp"
+        or struct.name in ("LadderTask", "SimulationTable")
+    )
 
 
 def _constant(enumerator: str) -> str:
@@ -89,7 +93,10 @@ def _type_and_zero(text: str, owner: Struct, known: Declarations) -> tuple[str, 
         case "vector" if inner in _ARRAYS and not _is_input(owner):
             return _ARRAYS[inner], "np.zeros(0, np.bool_)" if inner == "bool" else "np.zeros(0)"
         case "vector":
-            return f"{'Sequence' if _is_input(owner) else 'list'}[{_type_and_zero(inner, owner, known)[0]}]", "[]"
+            return (
+                f"{'Sequence' if _is_input(owner) else 'list'}[{_type_and_zero(inner, owner, known)[0]}]",
+                "[]",
+            )
     raise SystemExit(f"{owner.header}: {owner.name}: the type {text} has no counterpart in Python")
 
 
@@ -109,7 +116,12 @@ def _class(head: str, doc: str, lines: list[str]) -> str:
 
 def _enumeration(kind: Enumeration) -> str:
     lines = [f'{_constant(name)} = "{word_of(name)}"' for name in kind.numbers]
-    lines += ["", "@staticmethod", "def _numbers() -> list[int]:", f"    return {list(kind.numbers.values())}"]
+    lines += [
+        "",
+        "@staticmethod",
+        "def _numbers() -> list[int]:",
+        f"    return {list(kind.numbers.values())}",
+    ]
     return _class(f"class {kind.name}(Kind):\n", kind.doc, lines)
 
 

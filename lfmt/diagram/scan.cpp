@@ -96,6 +96,12 @@ class Prober {
     Effort between = options_.effort;
     between.large_patterns =
         options_.seeks_domes ? std::min(between.large_patterns, kPatternsBetweenTransitions) : 0;
+    // Order that sets in continuously may have a rival in a larger cell, made of waves that are just as soft.
+    // That has as much entropy, and may lead only while both are warm.
+    if (std::ranges::any_of(scan.transitions, [](const Boundary& at) { return at.onset.has_value(); })) {
+      between.large_patterns = kPatternsBetweenTransitions;
+      between.large_entropy = Effort().large_entropy;
+    }
     for (int n = 0; n < options_.extra_probes && finder_.revision() == revision; ++n) {
       const Branch* state = least_probed(scan);
       if (state == nullptr || ++extra_probes_ > 2 * options_.extra_probes) break;

@@ -120,7 +120,7 @@ void draw_particles(const State& state, const Lattice& cells, const std::vector<
       std::ranges::copy(skeleton_of(sites, cells.dimension, spacing, kGlyphSize * spacing),
                         std::back_inserter(path));
     }
-    const Style style{.legend = model.species[particle.species].name,
+    const Style style{.legend = model.species.at(particle.species).name,
                       .color = series_color(particle.species),
                       .size = 2.4 * std::sqrt(weight),
                       .filled = true};

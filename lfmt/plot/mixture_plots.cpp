@@ -24,13 +24,13 @@ void for_each_state(Diagram& diagram, const Change& change) {
 
 double held_density(const std::vector<double>& densities, const Model& model) {
   double sum = 0;
-  for (std::size_t n = 0; n < densities.size(); ++n) sum += model.species[n].held ? densities[n] : 0;
+  for (std::size_t n = 0; n < densities.size(); ++n) sum += model.species.at(n).held ? densities[n] : 0;
   return sum;
 }
 
 std::string species_label(const char* symbol, const Diagram& diagram, const Model& model, int axis) {
   return std::string(symbol) + " of " +
-         as_plain_text(model.species[diagram.plane.value().species[axis]].name);
+         as_plain_text(model.species.at(diagram.plane.value().species[axis]).name);
 }
 
 // About evenly spaced along the line.
@@ -70,7 +70,7 @@ Diagram without_held(Diagram diagram, const Model& model) {
 
 Diagram along_second_axis(Diagram diagram) {
   const PotentialPlane plane = diagram.plane.value();
-  const auto move = [&](auto& place) { place.beta = place.species_beta_mu[plane.species[1]]; };
+  const auto move = [&](auto& place) { place.beta = place.species_beta_mu.at(plane.species[1]); };
   for_each_state(diagram, move);
   for (Line& line : diagram.lines) std::ranges::for_each(line.points, move);
   for (Isotherm& isotherm : diagram.isotherms)
@@ -98,8 +98,8 @@ Figure densities_figure(const Diagram& diagram, const Model& model) {
   Range x{0, 0};
   Range y{0, 0};
   const auto place = [&](const std::vector<double>& densities) {
-    x.include(densities[species[0]]);
-    y.include(densities[species[1]]);
+    x.include(densities.at(species[0]));
+    y.include(densities.at(species[1]));
     return PlotPoint{densities[species[0]], densities[species[1]]};
   };
   std::vector<RegionSample> samples;

@@ -242,8 +242,12 @@ std::vector<Figure> figures(const Profile& profile, const ProfileOptions& option
 }
 
 std::vector<Figure> figures(const Interface& interface, const Model& model) {
+  const auto has_sublattices = [](const State& state) { return !state.sublattice_densities.empty(); };
+  if (!interface.positions.empty() && (interface.density.size() != interface.positions.size() ||
+                                       std::ranges::count_if(interface.states, has_sublattices) != 2))
+    throw InputError("interface: it must have its two states, and a density for each position");
   std::vector<Figure> all;
-  std::vector<double> heights;
+  std::vector<double> heights;  // Older pickles lack the interface's own.
   heights.reserve(interface.positions.size());
   for (const Vector& position : interface.positions) heights.push_back(dot(position, interface.normal));
   if (!heights.empty()) draw_interface(interface, heights, model.lattice, all);

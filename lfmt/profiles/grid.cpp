@@ -108,6 +108,8 @@ std::vector<Site> sites_of_cells(const Cell& cells, int members) {
 }
 
 Box checked_box(const Lattice& lattice, Box box) {
+  if (lattice.dimension < 1 || lattice.dimension > 3)
+    throw InputError(fmt::format("lattice: its dimension is {}, and must be 1, 2 or 3", lattice.dimension));
   std::fill(box.cells.begin() + lattice.dimension, box.cells.end(), 1);
   std::fill(box.ends.begin() + lattice.dimension, box.ends.end(), Ends::kPeriodic);
   const std::string size =

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lfmt/model/validation.hpp"
 #include "mc/analysis/reweighting.hpp"
 #include "mc/methods/expectation.hpp"
 #include "mc/options.hpp"
@@ -189,7 +190,8 @@ Sample sample(const Model& model, const SampleOptions& options, const Control& c
 }
 
 std::vector<Vector> site_positions(const Model& model, const std::string& cells) {
-  const internal::System system(model, internal::parse_box(model, cells), 0);
+  const Model checked = lfmt::internal::validated(model);
+  const internal::System system(checked, internal::parse_box(checked, cells), 0);
   std::vector<Vector> positions(system.sites());
   for (int i = 0; i < system.sites(); ++i) {
     const int basis = system.hamiltonian->sites_per_cell();

@@ -18,7 +18,9 @@ def results():
         "auto": lfmt.Theory(model, cavities="auto", effort=0.01).state(beta, -5),
         "scan": lfmt.scan(theory, temperatures=[100, 600], densities=0.3),
         "ground": lfmt.ground_states(model, 4),
-        "profile": lfmt.density_profile(theory, beta, -4, box=lfmt.Box((8, 2), ("wall", "periodic", "periodic"))),
+        "profile": lfmt.density_profile(
+            theory, beta, -4, box=lfmt.Box((8, 2), ("wall", "periodic", "periodic"))
+        ),
         "structure": lfmt.fluid_structure(theory, beta, -4, points=4),
         "strip": lfmt.strip(model, beta=beta, beta_mu=-2, width=6),
         "sample": lfmt.mc.sample(model, beta=beta, beta_mu=-4, cells="8", sweeps=2000),
@@ -29,4 +31,6 @@ def results():
 if __name__ == "__main__":
     kept = results()
     with gzip.open(sys.argv[1], "wb") as file:
-        pickle.dump((kept, lfmt.Theory(lfmt.model_from_shells("square", [1])), kept["diagram"].figures()), file)
+        pickle.dump(
+            (kept, lfmt.Theory(lfmt.model_from_shells("square", [1])), kept["diagram"].figures()), file
+        )

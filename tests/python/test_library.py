@@ -124,6 +124,19 @@ def test_bad_input_has_the_message_of_the_command():
         theory.diagram(window=lfmt.Window(beta_max="ten"))
 
 
+def test_arguments_that_do_not_fit_each_other_are_refused(results):
+    with pytest.raises(lfmt.InputError, match="give a beta"):
+        lfmt.run_ladder(lfmt.load_model("ramp"), [lfmt.LadderStep("maximal")], lfmt.LadderTask(), 10)
+    with pytest.raises(lfmt.InputError, match="its dimension is 99"):
+        lfmt.box_sites(lfmt.Lattice(dimension=99), lfmt.Box())
+    with pytest.raises(lfmt.InputError, match="dimension"):
+        lfmt.mc.site_positions(lfmt.Model(lattice=lfmt.Lattice(dimension=-1)), "4")
+    interface = pickle.loads(pickle.dumps(results["interface"]))
+    interface.states.pop()
+    with pytest.raises(lfmt.InputError, match="its two states"):
+        interface.figures()
+
+
 def test_an_incomplete_result_warns_and_keeps_its_reasons():
     with pytest.warns(lfmt.IncompleteWarning, match="time allowed") as caught:
         diagram = lfmt.Theory(lfmt.load_model("ramp-fine"), max_seconds=0.2).diagram()

@@ -20,7 +20,7 @@ def test_pickled_results_load_print_and_plot(stored):
         assert result.status.complete, name
         assert type(result).__name__ in repr(result)
         assert result.to_arrays(), name
-        assert result.figures() or name == "strip"
+        assert result.figures() or name in ("strip", "check")
     assert [state.phase.kind for state in results["diagram"].phases] == ["fluid", "ordered"]
     assert results["auto"].ladder.parts == []
     assert results["diagram"].figures() == figures
@@ -31,9 +31,15 @@ def test_a_program_gives_the_answers_that_it_gave(stored):
     old, new = stored[0], release_782fb6e.results()
     for name in ("state", "auto", "scan", "ground", "profile", "strip", "sample"):
         assert set(old[name].to_arrays()) <= set(new[name].to_arrays()), name
-        assert new[name]["density"] == pytest.approx(old[name]["density"], rel=1e-3 if name == "auto" else 1e-8), name
+        assert new[name]["density"] == pytest.approx(
+            old[name]["density"], rel=1e-3 if name == "auto" else 1e-8
+        ), name
     assert new["structure"]["structure_factor"] == pytest.approx(old["structure"]["structure_factor"])
-    assert new["check"].regions[0].found.verdict == old["check"].regions[0].found.verdict == lfmt.mc.Verdict.CONFIRMED
+    assert (
+        new["check"].regions[0].found.verdict
+        == old["check"].regions[0].found.verdict
+        == lfmt.mc.Verdict.CONFIRMED
+    )
     for name, features in (("isotherm", "transitions"), ("diagram", "points")):
         for now, before in zip(getattr(new[name], features), getattr(old[name], features), strict=True):
             assert now.kind == before.kind

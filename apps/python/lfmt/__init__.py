@@ -6,9 +6,7 @@ diagram.plot()
 
 from . import _core, _former_modules, mc  # noqa: F401
 from ._base import ANY_SPECIES, FULL_CONSISTENCY, HARD
-
 from ._core import InputError
-from ._records import Axis, Dash, Disc, Figure, Layer, LayerKind, Marker, PlotPoint, Style
 from ._icet import from_icet, structure_energy
 from ._making import (
     box_energy,
@@ -24,67 +22,75 @@ from ._making import (
     shipped_models,
     species_index,
 )
-from ._records import (
-    
-    Bond,
-    Cluster,
-    FunctionalChoice,
-    Lattice,
-    Model,
-    PhaseName,
-    Site,
-    Species,
-    Window,
-)
+from ._methods import IncompleteWarning, Result
 from ._records import (
     Axes,
+    Axis,
+    Bond,
     Box,
-    DiagramOptions,
-    Ends,
-    InterfaceOptions,
-    IsothermOptions,
-    ProfileOptions,
-    StructureOptions,
-    TheoryOptions,
-)
-from ._records import DirectCorrelation, FluidStructure, Interface, Profile, Scattering
-from ._methods import IncompleteWarning, Result
-from ._records import LadderPart, PhaseKind, Status
-from ._records import (
     CavityClass,
+    Cluster,
+    Comparison,
+    ComparisonRow,
     CrossedTransition,
+    Dash,
+    Deviations,
     Diagram,
+    DiagramOptions,
+    DirectCorrelation,
+    Disc,
+    Ends,
     Equilibrium,
+    Figure,
+    FluidStructure,
     FreeEnergyCurve,
+    FunctionalChoice,
     GroundState,
     GroundStates,
+    Interface,
+    InterfaceOptions,
     Isotherm,
+    IsothermOptions,
     Ladder,
+    LadderPart,
+    LadderStep,
+    LadderTask,
+    Lattice,
+    Layer,
+    LayerKind,
     Line,
     LineKind,
     LinePoint,
+    Marker,
+    Model,
     ParticleDensity,
     Phase,
+    PhaseKind,
+    PhaseName,
+    PlotPoint,
     PointKind,
     PotentialPlane,
     PreciseState,
+    Profile,
+    ProfileOptions,
     Rung,
+    Scattering,
     SearchSummary,
+    SimulationTable,
+    Site,
     SpecialPoint,
+    Species,
     State,
     StateScan,
-    Transition,
-    TransitionKind,
-)
-from ._records import (
-    Comparison,
-    ComparisonRow,
-    Deviations,
-    LadderStep,
-    LadderTask,
-    SimulationTable,
+    Status,
+    StructureOptions,
+    Style,
     TableEntry,
     TableValue,
+    TheoryOptions,
+    Transition,
+    TransitionKind,
+    Window,
 )
 from ._theory import (
     Theory,
@@ -144,7 +150,6 @@ __all__ = [
     "Ladder",
     "LadderPart",
     "LadderStep",
-
     "LadderTask",
     "Lattice",
     "Layer",
@@ -158,7 +163,6 @@ __all__ = [
     "Phase",
     "PhaseKind",
     "PhaseName",
-
     "PlotPoint",
     "PointKind",
     "PotentialPlane",

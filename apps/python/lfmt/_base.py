@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Self
 

@@ -1,12 +1,34 @@
 # The compiled module. Its functions take the arguments of their C++ namesakes, by position.
 
 from ._base import Array
-from ._records import Figure
-from ._records import FunctionalChoice, Lattice, Model, Site
-from ._records import FluidStructure, Interface, Profile
-from ._records import CavityClass, Diagram, Equilibrium, GroundStates, Isotherm, State, StateScan
-from ._records import Check, Coexistence, FreeEnergy, Location, Outcome, Sample, Strip
-from ._records import Comparison, LadderStep, SimulationTable, TableEntry
+from ._records import (
+    CavityClass,
+    Check,
+    Coexistence,
+    Comparison,
+    Diagram,
+    Equilibrium,
+    Figure,
+    FluidStructure,
+    FreeEnergy,
+    FunctionalChoice,
+    GroundStates,
+    Interface,
+    Isotherm,
+    LadderStep,
+    Lattice,
+    Location,
+    Model,
+    Outcome,
+    Profile,
+    Sample,
+    SimulationTable,
+    Site,
+    State,
+    StateScan,
+    Strip,
+    TableEntry,
+)
 
 class InputError(ValueError): ...
 class Theory: ...

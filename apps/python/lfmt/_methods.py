@@ -50,7 +50,9 @@ class PhaseMethods(Record):
 
         if "kind" not in state:
             signs = {"+": PhaseKind.COEXISTENCE, "fluid": PhaseKind.FLUID, "nematic": PhaseKind.NEMATIC}
-            kind = next((kind for sign, kind in signs.items() if sign in state["structure"]), PhaseKind.ORDERED)
+            kind = next(
+                (kind for sign, kind in signs.items() if sign in state["structure"]), PhaseKind.ORDERED
+            )
             state = state | {"kind": kind, "modulated": state["name"] == "modulated"}
         super().__setstate__(state)
 

@@ -19,7 +19,11 @@ def rows_of(result: Record) -> list[Row]:
             ]
         case records.GroundStates():
             return [
-                {"phase": found.state.phase.name, "density": found.state.density, "energy": found.state.energy}
+                {
+                    "phase": found.state.phase.name,
+                    "density": found.state.density,
+                    "energy": found.state.energy,
+                }
                 | row_of(found)
                 for found in result.states
             ]
@@ -76,7 +80,9 @@ def summary_of(result: Record) -> list[Row]:
         case records.Comparison():
             return [row_of(total) for total in result.deviations + result.point_deviations]
         case records.Check():
-            return [{key: value for key, value in row.items() if key != "evidence"} for row in rows_of(result)]
+            return [
+                {key: value for key, value in row.items() if key != "evidence"} for row in rows_of(result)
+            ]
     return rows_of(result)
 
 

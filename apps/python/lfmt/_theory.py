@@ -12,22 +12,37 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._base import Array
-from ._records import Figure
 from ._making import with_functional
-from ._records import FunctionalChoice, Lattice, Model, Site
 from ._records import (
     Box,
+    CavityClass,
+    Comparison,
+    Diagram,
     DiagramOptions,
+    Equilibrium,
+    Figure,
+    FluidStructure,
+    FunctionalChoice,
+    GroundStates,
+    Interface,
     InterfaceOptions,
+    Isotherm,
     IsothermOptions,
+    LadderStep,
+    LadderTask,
+    Lattice,
+    Model,
+    Profile,
     ProfileOptions,
+    SimulationTable,
+    Site,
+    State,
+    StateScan,
     StructureOptions,
+    TableEntry,
     TheoryOptions,
 )
-from ._records import FluidStructure, Interface, Profile
-from ._records import CavityClass, Diagram, Equilibrium, GroundStates, Isotherm, State, StateScan
 from ._running import AnyResult, Value, finished, run, warn
-from ._records import Comparison, LadderStep, LadderTask, SimulationTable, TableEntry
 
 
 class Theory:
@@ -152,7 +167,9 @@ def scan(
     return theory._finished(result, "scan_figures", result, points, theory.model)
 
 
-def ground_states(model: Model, max_cell_sites: int | None = None, *, max_seconds: float | None = None, threads: int = 0) -> GroundStates:
+def ground_states(
+    model: Model, max_cell_sites: int | None = None, *, max_seconds: float | None = None, threads: int = 0
+) -> GroundStates:
     channel = _core.Channel()
     limits = {"max_seconds": max_seconds, "threads": threads, "progress": channel}
     result = run(channel, None, _core.ground_states, model, max_cell_sites, limits)

@@ -12,19 +12,6 @@ from typing import Any, Unpack
 
 from . import _core
 from ._base import Array
-from ._records import Model
-from ._records import (
-    CheckOptions,
-    Control,
-    Estimator,
-    FlatOptions,
-    GibbsDuhemOptions,
-    Kernel,
-    LocateOptions,
-    SampleOptions,
-    StripOptions,
-)
-from ._running import Value, finished, run, warn
 from ._records import (
     BinderCurve,
     Check,
@@ -32,21 +19,32 @@ from ._records import (
     CheckedRegion,
     CheckedTransition,
     CheckMethod,
+    CheckOptions,
     Coexistence,
     CoexistencePoint,
+    Control,
     Estimate,
+    Estimator,
     Finding,
+    FlatOptions,
     FreeEnergy,
+    GibbsDuhemOptions,
+    Kernel,
+    LocateOptions,
     Location,
     Measured,
+    Model,
     Moments,
     Outcome,
     Sample,
+    SampleOptions,
     SizeFit,
     Strip,
+    StripOptions,
+    TableEntry,
     Verdict,
 )
-from ._records import TableEntry
+from ._running import Value, finished, run, warn
 from ._theory import Theory
 
 __all__ = [

@@ -37,6 +37,15 @@ TEST_CASE("a short first-order stretch of a continuous line is found from either
   }
 }
 
+TEST_CASE("a diagram has the phase with a larger cell that leads only while it is warm") {
+  Theory theory(gas("hcp", {0.11, 0.5}));
+  const State warm = stable_at(theory, 4.6, 3);
+  CHECK(warm.phase.cell_sites == 8);
+  const Diagram diagram = theory.diagram({.window = {.beta_max = 8.38}});
+  CHECK(std::ranges::any_of(diagram.phases,
+                            [&](const State& state) { return state.phase.name == warm.phase.name; }));
+}
+
 TEST_CASE("a window that ends just past a transition has it") {
   struct Row {
     Model model;
