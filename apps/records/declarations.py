@@ -17,7 +17,8 @@ _UNLISTED = {"Campaign", "Drawn", "FlatJob", "Job", "JobLabel", "LocateJob", "Tr
 _WORDS = {"kMonteCarlo": "mc"}
 
 _TYPE = re.compile(
-    r"^(?P<doc>(?:///.*\n)*)(?P<key>struct|class|enum class) (?P<name>\w+) \{(?P<body>[^\n]*(?=\};$)|(?s:.*?)^)\};$",
+    r"^(?P<doc>(?:///.*\n)*)(?P<key>struct|class|enum class) (?P<name>\w+) "
+    r"\{(?P<body>[^\n]*(?=\};$)|(?s:.*?)^)\};$",
     re.MULTILINE,
 )
 _MEMBER = re.compile(r"(?P<type>[\w:]+(?:<.*>)?) (?P<name>\w+)(?: = (?P<value>.+)|(?P<braces>\{.*\}))?;")

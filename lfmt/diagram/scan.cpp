@@ -86,8 +86,14 @@ class Prober {
           keep(finder_.probe_waves(phase, options_.effort), phase);
       }
     }
+    // The default range begins in a dilute gas. It ends in a full lattice, unless particles can pack in many
+    // ways.
+    const Hamiltonian& hamiltonian = finder_.set().hamiltonian();
+    const bool may_order_when_packed =
+        options_.seeks_domes && (hamiltonian.has_hard_cores() || !hamiltonian.is_plain());
     for (const int end : {0, 1}) {
-      if (!options_.probes_ends[end] || scan.states.empty() || finder_.revision() != revision) continue;
+      const bool is_probed = options_.probes_ends[end] || (end == 1 && may_order_when_packed);
+      if (!is_probed || scan.states.empty() || finder_.revision() != revision) continue;
       const Branch& state = (end == 0 ? scan.states.front() : scan.states.back()).branch;
       if (!is_new(state.beta_mu)) continue;
       const Ranking ranking = finder_.catalogue().rank(state.beta, state.beta_mu, {state});

@@ -113,7 +113,8 @@ class Sweep {
     check();
     const std::optional<Problem> problem = first_problem();
     if (!problem) sound_ = beta;
-    if (problem && !is_bracketed_) bracket_limit();
+    // This band may have mended the problem that was bracketed, and met a colder one.
+    if (problem && problem->beta > kLimitRatio * bracketed_) bracket_limit();
   }
 
   [[nodiscard]] double beta_mu_max(double beta) const {
@@ -339,7 +340,8 @@ class Sweep {
 
   // Narrows the gap between the last sound temperature and the first problem.
   void bracket_limit() {
-    is_bracketed_ = true;
+    bracketed_ = limit();
+
     // This finds the line around a region of modulated order that only a probe has met.
     if (const Problem first = first_problem().value();
         first.cause == Cause::kModulated && !cuts_.contains(first.beta) && first.beta * kLimitRatio < front_)
@@ -424,7 +426,7 @@ class Sweep {
   std::vector<Problem> unmended_;
   double front_ = 0;                  // How cold the lines have been followed.
   double sound_ = chart_.beta_min();  // How cold all has been checked, with no problem.
-  bool is_bracketed_ = false;
+  double bracketed_ = -1;             // The beta of the problem whose beginning was last closed in on.
 };
 
 }  // namespace

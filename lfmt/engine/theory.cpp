@@ -30,6 +30,9 @@ std::vector<CavityClass> Theory::cavities() const {
   return classes;
 }
 
+// A question changes the engine, so these are not const.
+// NOLINTBEGIN(readability-make-member-function-const)
+
 Equilibrium Theory::state(double beta, double beta_mu) {
   if (!(std::abs(beta_mu) <= internal::kLargestBetaMu)) {
     throw InputError(fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu,
@@ -63,6 +66,8 @@ Diagram Theory::diagram(const DiagramOptions& options) {
   engine().run_timed(result.status, [&] { engine().diagram(options, result); });
   return result;
 }
+
+// NOLINTEND(readability-make-member-function-const)
 
 std::string roughness(const Model& model) {
   const FunctionalChoice& choice = model.functional;

@@ -27,7 +27,7 @@ constexpr double kHeaviestRow = 560;
 constexpr double kNoise = 1e-2;
 // D is made anew when the weight of a row's particles may have changed by more than this, in its logarithm.
 constexpr double kOutdatedBalance = 8;
-constexpr double kTurn = 2 * std::numbers::pi;
+constexpr double kFullCircle = 2 * std::numbers::pi;
 
 }  // namespace
 
@@ -122,7 +122,7 @@ bool Cylinder::balance() {
 ComplexVector Cylinder::phases_of(int waves) const {
   ComplexVector phases;
   for (int turns = 0; turns < rows().width; ++turns) {
-    const std::complex<double> phase = std::polar(1.0, kTurn * waves * turns / rows().width);
+    const std::complex<double> phase = std::polar(1.0, kFullCircle * waves * turns / rows().width);
     phases.push_back(2 * waves % rows().width == 0 ? phase.real() : phase);
   }
   return phases;
@@ -201,7 +201,8 @@ std::optional<CylinderState> Cylinder::solve(double beta, double beta_mu, const 
   for (const int number : waves) {
     const std::complex<double> value = solvers.at(number).values().back();
     const double decay = std::max(0.0, std::log(eigenvalue_ / std::abs(value))) / rows().row_spacing;
-    state.modes.push_back({number, rows().circumference * decay / kTurn, std::arg(value) / kTurn});
+    state.modes.push_back(
+        {number, rows().circumference * decay / kFullCircle, std::arg(value) / kFullCircle});
   }
   return state;
 }

@@ -55,9 +55,9 @@ int Rungs::highest(double times) const { return next_below(count(candidates_), {
 int Rungs::next_below(int rung, const Trial& trial, double times) const {
   double most = times * effort_ * kWorkOfIsotherm;
   if (!trial.has_ended) most = std::min(most, kShareAfterOverrun * expected_work(rung));
-  while (--rung > 0 && expected_work(rung) > most) {
-  }
-  return rung;
+  int next = rung - 1;
+  while (next > 0 && expected_work(next) > most) --next;
+  return next;
 }
 
 Trial Rungs::attempt(int rung, double times, const std::function<void(OneFunctional&)>& work) const {
@@ -100,7 +100,7 @@ std::vector<Rung> Rungs::record(const Trials& trials, const std::vector<int>& ch
     const bool is_sound = trial.failure.empty();
     std::string outcome = is_sound ? "sound" : trial.failure;
     if (std::ranges::count(chosen, rung) > 0)
-      outcome = is_sound ? "chosen" : "chosen where it is sound; " + outcome;
+      outcome = is_sound ? "chosen" : "chosen where it is sound; " + trial.failure;
     rungs.push_back(
         {choice(rung).recipe, choice(rung).consistency, trial.spent / kWorkOfIsotherm, is_sound, outcome});
   }

@@ -14,7 +14,7 @@ namespace {
 // In units of kWorkOfIsotherm. A rung begins no further band of temperatures after the first, so where it
 // hands over does not depend on how cold the window ends. The second stops a band that would take far longer.
 constexpr double kWorkOfBands = 2;
-constexpr double kMostWork = 6;
+constexpr double kWorkOfDiagram = 6;
 
 constexpr const char* kHandedOver = "other cavities take over";
 
@@ -95,7 +95,7 @@ class Stitcher {
       std::optional<TracedDiagram>& traced = traced_.at(rung);
       bool has_work_left = true;
       Trial& trial = trials_.at(rung);
-      trial = rungs_.attempt(rung, kMostWork, [&](OneFunctional& functional) {
+      trial = rungs_.attempt(rung, kWorkOfDiagram, [&](OneFunctional& functional) {
         const auto may_go_on = [&, limit = TimeLimit::current()] {
           return has_work_left = rung == 0 || limit->spent() < kWorkOfBands * kWorkOfIsotherm *
                                                                    functional.model.functional.effort;
@@ -110,8 +110,8 @@ class Stitcher {
     };
     try {
       for_each_index(count(rungs), true, trace);
-    } catch (
-        const OutOfTime&) {  // NOLINT(bugprone-empty-catch): `run` reports it, with what has been traced.
+    } catch (const OutOfTime&) {
+      return;  // `run` reports it, with what has been traced.
     }
   }
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+
 #include <vector>
 
 #include "lfmt/numerics/kernels.hpp"
@@ -34,6 +36,11 @@ void sum_outer_products(const SparseRows<Real>& rows, const std::vector<Real>& e
     const auto entries = rows[row];
     const bool dense = kIsDouble<Real> && entries.size() > 4 + static_cast<std::size_t>(size) / 3;
     if (dense) batch.resize(2 * stride * kBatch);
+    // A sparse row is read once for several rows of the matrix.
+    constexpr int kTogether = 4;
+    std::array<Real*, kTogether> targets{};
+    std::array<Real, kTogether> weights{};
+    int waiting = 0;
     for (const Entry<Real>& entry : entries) {
       const Real weight = weight_of(row, entry);
       vector[entry.column] += weight * extra[row];
@@ -41,9 +48,21 @@ void sum_outer_products(const SparseRows<Real>& rows, const std::vector<Real>& e
         batch[2 * stride * batched + entry.column] = static_cast<double>(weight);
         batch[2 * stride * batched + size + entry.column] = static_cast<double>(entry.value);
       } else if (weight != 0) {
-        Real* const target = matrix + stride * entry.column;
-        for (const auto& [column, value] : entries) target[column] += weight * value;
+        targets[waiting] = matrix + stride * entry.column;
+        weights[waiting] = weight;
+        if (++waiting < kTogether) continue;
+        for (const Entry<Real>& other : entries) {
+          const int column = other.column;
+          const std::array<Real, kTogether> terms{weights[0] * other.value, weights[1] * other.value,
+                                                  weights[2] * other.value, weights[3] * other.value};
+#pragma GCC unroll 4
+          for (int n = 0; n < kTogether; ++n) targets[n][column] += terms[n];
+        }
+        waiting = 0;
       }
+    }
+    for (int n = 0; n < waiting; ++n) {
+      for (const auto& [column, value] : entries) targets[n][column] += weights[n] * value;
     }
     if (dense && ++batched == kBatch) flush();
   }

@@ -36,7 +36,7 @@ std::string end_text(PhaseFinder& finder, const Chart& chart, const TraceEnd& en
     case Ending::kAxis:
       break;
   }
-  return OutOfTime().what();
+  return "the time or the work allowed ran out";
 }
 
 std::string turn_text(const Node& node) {

@@ -46,6 +46,17 @@ TEST_CASE("a diagram has the phase with a larger cell that leads only while it i
                             [&](const State& state) { return state.phase.name == warm.phase.name; }));
 }
 
+TEST_CASE("an isotherm has the order that sets in only near close packing") {
+  Model trimers{.lattice = named_lattice("triangular")};
+  trimers.species = {{.name = "rod", .shape = {{{0, 0, 0}}, {{0, 1, 0}}, {{0, 2, 0}}}}};
+  Theory theory(trimers);
+  CHECK(stable_at(theory, 1, 10.2).phase.kind == PhaseKind::kNematic);
+  const Isotherm isotherm = theory.isotherm(1, {.curves = false});
+  REQUIRE(!isotherm.transitions.empty());
+  CHECK(isotherm.transitions[0].states[1].phase.kind == PhaseKind::kNematic);
+  CHECK(isotherm.transitions[0].states[1].beta_mu < 10.2);
+}
+
 TEST_CASE("a window that ends just past a transition has it") {
   struct Row {
     Model model;

@@ -21,8 +21,10 @@ TEST_CASE("the search of larger cells finds the ground states that listing every
     PatternList searched(crystal, crystal.basis_sites());
     add_larger_ground_states(crystal, searched);
     if (searched.ground_cell_sites < listed.max_cell_sites) continue;
-    for (double mu = -6; mu < 10; mu += 0.13)
+    for (int step = 0; step < 124; ++step) {
+      const double mu = -6 + 0.13 * step;
       CHECK(searched.ground_state_pressure(1, mu) > listed.ground_state_pressure(1, mu) - 1e-12);
+    }
   }
 }
 
