@@ -22,9 +22,17 @@ double Point::distance_to_segment(const Point& a, const Point& b) const {
   return (*this - (a + share * along)).norm();
 }
 
+// Relative to the largest energy. A smaller gap between patterns counts as a tie.
+constexpr double kSmallestGap = 1e-4;
+
+// The default window ends where beta times the smallest energy is this, so that only ground states are left.
+// Beta times the largest stays within the range, whose top keeps well below the limit on beta.
+constexpr double kColdExponent = 100;
+constexpr std::array kColdRange{1e3, 1e5};
+
 Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& window)
     : energy_(set.largest_energy > 0 ? set.largest_energy : 1),
-      smallest_energy_(std::min(set.smallest_energy, patterns.smallest_gap(1e-4 * energy_))),
+      smallest_energy_(std::min(set.smallest_energy, patterns.smallest_gap(kSmallestGap * energy_))),
       is_limited_{window.beta_mu_min.has_value(), window.beta_mu_max.has_value()} {
   std::vector<double> changes = patterns.ground_state_changes();
   if (changes.empty()) changes.push_back(0);
@@ -33,7 +41,9 @@ Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& wi
 
   const bool has_cores = set.hamiltonian().has_hard_cores();
   const double coldest =
-      smallest_energy_ > 0 ? std::clamp(100 * energy_ / smallest_energy_, 1e3, 1e5) / energy_ : 1;
+      smallest_energy_ > 0
+          ? std::clamp(kColdExponent * energy_ / smallest_energy_, kColdRange[0], kColdRange[1]) / energy_
+          : 1;
   edges_ = {{{-window.beta_min.value_or(0), 1, 0}, "the highest temperature"},
             {{window.beta_max.value_or(coldest), -1, 0}, "the lowest temperature"},
             {{kDiluteReach + patterns.bias_reach[0], -changes.front(), 1}, "the lowest mu"},

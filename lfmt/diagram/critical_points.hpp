@@ -19,7 +19,11 @@ struct Landau {
 
   /// Symmetry either forbids the term, or leaves it as large as the other. The limit is above what rounding
   /// and the fifth order add to its estimate.
-  [[nodiscard]] bool has_cubic_term() const { return std::abs(cubic) > 1e-7 + 1e-4 * std::abs(quartic); }
+  [[nodiscard]] bool has_cubic_term() const {
+    constexpr double kRounding = 1e-7;
+    constexpr double kShareOfQuartic = 1e-4;
+    return std::abs(cubic) > kRounding + kShareOfQuartic * std::abs(quartic);
+  }
 };
 std::optional<Landau> landau_expansion(const Boundary& boundary);
 

@@ -16,9 +16,21 @@ std::vector<Boundary> Junction::boundaries() const {
   return result;
 }
 
+// In the chart. Two solutions of one point agree to the first. Where phases merge, the equations are
+// singular, and they agree only to the second.
+constexpr double kSamePoint = 10 * kResolution;
+constexpr double kSameSingularPoint = 1000 * kResolution;
+
+// In occupancy. The last state of a line lies a step from its point, so it may differ by more than a faint
+// order.
+constexpr double kSamePhaseNearPoint = 3 * kFaintOrder;
+
+// Between the exponents 1, of an order with a cubic term, and 2, of one without (see VanishingPoint).
+constexpr double kTricriticalExponent = 1.5;
+
 bool Junction::is_halved(const Chart& chart) const {
   const std::optional<double> axis = chart.axis();
-  return axis && std::abs(state().beta_mu - state().beta * *axis) < 1000 * kResolution;
+  return axis && std::abs(state().beta_mu - state().beta * *axis) < kSameSingularPoint;
 }
 
 int Junction::least_lines(const Chart& chart) const {
@@ -36,9 +48,8 @@ int Junction::least_lines(const Chart& chart) const {
 }
 
 bool Junction::coincides_with(const Chart& chart, const Junction& other) const {
-  // Where phases merge, the equations are singular and the solutions differ more.
   const bool is_singular = phases.size() == 1 && other.phases.size() == 1;
-  const double tolerance = (is_singular ? 1000 : 10) * kResolution;
+  const double tolerance = is_singular ? kSameSingularPoint : kSamePoint;
   // Two critical points can lie closer than that, and differ plainly in density.
   if (is_singular && std::abs(state().density - other.state().density) > kFaintOrder) return false;
   return (chart.at(state()) - chart.at(other.state())).norm() < tolerance &&
@@ -48,7 +59,7 @@ bool Junction::coincides_with(const Chart& chart, const Junction& other) const {
 bool Junction::holds(Functionals& functionals, const Branch& state) const {
   return std::any_of(phases.begin(), phases.end(), [&](const Branch& phase) {
     return phase.functional->variable_count <= state.functional->variable_count &&
-           distance(functionals, phase, state).value_or(1) < 3 * kFaintOrder;
+           distance(functionals, phase, state).value_or(1) < kSamePhaseNearPoint;
   });
 }
 
@@ -230,7 +241,7 @@ std::optional<Junction> JunctionSolver::extrapolated(const Boundary& nearby, con
   // The line is analytic in m^2 if the order has no cubic term, and else only in m.
   const bool has_parent =
       nearby.side(0).functional == order.parent || nearby.side(1).functional == order.parent;
-  if (has_parent && point->exponent > 1.5) junction.kind = PointKind::kTricritical;
+  if (has_parent && point->exponent > kTricriticalExponent) junction.kind = PointKind::kTricritical;
   return checked(std::move(junction), nearby.state(), reach);
 }
 

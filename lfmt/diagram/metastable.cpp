@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "lfmt/diagram/stepping.hpp"
-#include "lfmt/numerics/parallel.hpp"
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
 
@@ -42,9 +41,14 @@ class IsothermWalk {
   double advance(double longest = 1) {
     if (++steps_ * longest > 1000 || here_.beta_mu < range_.beta_mu_min || here_.beta_mu > range_.beta_mu_max)
       return 0;
+    // A step that changes an occupancy by more, or turns by more than this cosine, has landed on another
+    // branch.
+    constexpr double kLongestChange = 0.04;
+    constexpr double kSharpestTurn = 0.9;
     for (stride_ = std::min(longest, 2 * stride_); stride_ > 1e-4; stride_ /= 2) {
       std::optional<Branch> next = ahead(stride_);
-      if (!next || aligned_distance(*next, here_) > 0.04 || tangent(*next, direction_).dot(direction_) < 0.9)
+      if (!next || aligned_distance(*next, here_) > kLongestChange ||
+          tangent(*next, direction_).dot(direction_) < kSharpestTurn)
         continue;
       if (with_full_symmetry(functionals_, *next, 0.01).functional != here_.functional) return 0;
       direction_ = tangent(*next, direction_);
@@ -149,9 +153,12 @@ std::vector<std::vector<Branch>> spinodals(PhaseFinder& finder, const Chart& cha
         if (!node.is_turn && state.beta < chart.frozen_beta()) {
           limit = gap == 0 ? state : spinodal_from(finder, chart, state, std::copysign(1.0, gap));
         }
-        // Where another instability comes first, the limit jumps.
-        const bool jumps =
-            limit && !curves.back().empty() && std::abs(limit->density - curves.back().back().density) > 0.05;
+        // Where another instability comes first, the limit jumps, by more than a smooth curve moves in a
+        // step.
+        constexpr double kJumpOfDensity = 0.05;
+
+        const bool jumps = limit && !curves.back().empty() &&
+                           std::abs(limit->density - curves.back().back().density) > kJumpOfDensity;
         if (!limit || jumps) curves.emplace_back();
         if (limit) curves.back().emplace_back(std::move(*limit)).frame.reset();
       }
@@ -162,8 +169,10 @@ std::vector<std::vector<Branch>> spinodals(PhaseFinder& finder, const Chart& cha
 }
 
 std::vector<Branch> whole_branch(Functionals& functionals, const Branch& start, const ScanOptions& range) {
-  // A narrow gap is drawn much enlarged.
-  const double stride = is_worth_a_thread(start.functional->cost) ? 0.5 : 0.15;
+  // A narrow gap is drawn much enlarged, so the steps are short, unless each costs more than so many
+  // operations.
+  constexpr double kCostOfFineCurve = 2e4;
+  const double stride = start.functional->cost > kCostOfFineCurve ? 0.5 : 0.15;
   std::vector<Branch> states{start};
   for (const double sign : {-1, 1}) {
     for (IsothermWalk walk(functionals, start, sign, range); walk.advance(stride) > 0;) {

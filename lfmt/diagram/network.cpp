@@ -4,6 +4,7 @@
 
 #include <map>
 #include "lfmt/functional/rounding.hpp"
+#include "lfmt/phases/first_guess.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -84,6 +85,12 @@ std::vector<Vertex> vertices_of(Functionals& functionals, const Chart& chart,
   return vertices;
 }
 
+// By the circle theorem a ferromagnet has no transition in a field, and independent sites have none at all.
+static bool is_forbidden(const PhaseFinder& finder, const Branch& typical, const Branch& hottest) {
+  return (finder.particle_hole() && finder.particle_hole()->forbids_transition_at(typical)) ||
+         (finder.set().hamiltonian().is_plain() && is_ideal_gas(finder.set(), hottest.beta));
+}
+
 std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart,
                                        const std::list<Trace>& traces) {
   std::vector<Problem> problems;
@@ -91,7 +98,7 @@ std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart,
     const Boundary& hottest = std::min_element(trace.nodes.begin(), trace.nodes.end(), is_hotter)->boundary;
     if (trace.seed.has_wave()) {
       problems.push_back(modulated_at(hottest.state(), {hottest.onset.value().wave.value(), 0}));
-    } else if (finder.particle_hole() && finder.particle_hole()->forbids_transition_at(trace.seed.state())) {
+    } else if (is_forbidden(finder, trace.seed.state(), hottest.state())) {
       problems.push_back(Problem::at(Cause::kForbiddenTransition, hottest.state()));
     }
     for (const TraceEnd& end : trace.ends) {

@@ -19,8 +19,8 @@ constexpr double kWeightOfSecond = 0.5;
 // faster.
 constexpr double kShareOnIsotherm = 0.83;
 
-// A feature may vanish if the extrapolation takes off more than this share of it. The rule is cautious by
-// about half, so a feature that does vanish loses more than all, and one of a frustrated model a third.
+// A feature may vanish if the extrapolation takes off more than this share of it. One that does vanish loses
+// all, and one that stays loses only the error of the theory, so the limit lies between.
 constexpr double kVanishingShare = 0.6;
 
 // `distance` gives that of a feature from its counterpart in a result, if there is one.

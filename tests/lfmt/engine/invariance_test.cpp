@@ -57,6 +57,14 @@ TEST_CASE("an isotherm has the order that sets in only near close packing") {
   CHECK(isotherm.transitions[0].states[1].beta_mu < 10.2);
 }
 
+TEST_CASE("a line that reaches the ideal gas is a failure of the functional") {
+  Model model = gas("bcc", {-0.190736, 0.053968, 0.00634});
+  model.functional = {"compact:9+compact:6+compact:8", {}, 2};
+  const Diagram diagram = Theory(model).diagram({.window = {.beta_max = 30}});
+  CHECK(diagram.complete_to_beta == 0);
+  check_contains(fmt::to_string(fmt::join(diagram.status.problems, "\n")), "it has a spurious phase");
+}
+
 TEST_CASE("a window that ends just past a transition has it") {
   struct Row {
     Model model;
