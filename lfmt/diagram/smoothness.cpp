@@ -50,7 +50,12 @@ bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermP
       distance(finder.functionals(), a, b).value_or(1) >
           std::max(kLongestOccupancyStep, 2 * options.resolution))
     return false;
-  if (rise < 2 * kSameOccupancy || low.is_at_onset || high.is_at_onset) return true;
+  if (low.is_at_onset || high.is_at_onset) return true;
+  // Faint order can reverse within a short step. Names differ only where that needs a transition.
+  if (a.functional == b.functional && finder.names().structure_of(a) != finder.names().structure_of(b) &&
+      !is_lost_in_rounding({a, b}))
+    return false;
+  if (rise < 2 * kSameOccupancy) return true;
 
   // A jump in density, however small, shows as a mean slope above the slopes at the ends, or as a steep end.
   // In a dilute gas the slope is the density, and may grow by any factor.

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <numeric>
 #include "lfmt/engine/solver.hpp"
 #include "lfmt/phases/relations.hpp"
@@ -40,6 +42,19 @@ void add_states_between(Solver& solver, const Scan& scan, const Branch& low, con
   add_states_between(solver, scan, state, high, left, states);
 }
 
+// The phase above each transition must be the one below the next. If not, one between them was not solved
+// for.
+void check_chain(Isotherm& result) {
+  for (int n = 1; n < count(result.transitions); ++n) {
+    const State& low = result.transitions[n - 1].states[1];
+    const State& high = result.transitions[n].states[0];
+    if (low.phase.name == high.phase.name) continue;
+    result.status.problems.push_back(
+        fmt::format("the solver could not locate where {} turns into {}, between beta mu = {:.6g} and {:.6g}",
+                    low.phase.name, high.phase.name, low.beta_mu, high.beta_mu));
+  }
+}
+
 }  // namespace
 
 ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<double> beta_mu_min,
@@ -75,6 +90,8 @@ void write_isotherm(Solver& solver, const ScanOptions& range, const Scan& scan, 
   if (is_late) allow_time_to_report();
   solver.reporter.write(range, scan, result);
   if (is_late) return;
+  if (result.status.complete()) check_chain(result);
+
   for (const StableState& state : scan.states) solver.finder.note_if_beatable(state.branch, result.status);
   if (!curves) return;
 

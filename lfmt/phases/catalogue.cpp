@@ -51,6 +51,26 @@ double highest_pressure(const Ranking& ranking) {
   return highest;
 }
 
+// Two phases may differ only by groups of several defects, which are too rare to show in the middle of their
+// plateau. True twins agree at every mu, so the two are led outwards until they melt or part.
+bool trails_elsewhere(const Branch& twin, const Branch& other) {
+  constexpr double kStep = 1.5;  // In beta mu.
+  constexpr int kSteps = 4;
+  for (const double step : {-kStep, kStep}) {
+    Attempt first{twin};
+    Attempt second{other};
+    for (int n = 0; n < kSteps; ++n) {
+      first = follow(first.branch, twin.beta, first.branch.beta_mu + step);
+      second = follow(second.branch, twin.beta, second.branch.beta_mu + step);
+      if (first.outcome != Descent::kMinimum || second.outcome != Descent::kMinimum ||
+          std::abs(first.branch.density - second.branch.density) > kSameOccupancy)
+        break;
+      if (is_clearly_above(second.branch, first.branch)) return true;
+    }
+  }
+  return false;
+}
+
 void remember(std::vector<Branch>& remembered, Branch state) {
   if (!remembered.empty()) remembered.back().frame.reset();  // Frames are large.
   if (remembered.size() == kMaxRemembered) remembered.erase(remembered.begin() + kMaxRemembered / 2);
@@ -355,6 +375,8 @@ bool Catalogue::wins_tie(const Branch& a, const Branch& b) const {
     if (is_clearly_above(first.branch, second.branch)) return true;
     if (is_clearly_above(second.branch, first.branch)) return false;
   }
+  if (is_simpler_twin(*functionals_, a, b)) return !trails_elsewhere(a, b);
+  if (is_simpler_twin(*functionals_, b, a)) return trails_elsewhere(b, a);
   return is_simpler(*a.functional, *b.functional);
 }
 
@@ -375,7 +397,9 @@ void Catalogue::put_stable_first(Ranking& ranking) const {
     if (std::count(ranking.continued.begin(), ranking.continued.end(), n) > 0) break;
   }
   for (int n = 0; n < count(ranking.minima) && best >= 0; ++n) {
-    if (is_simpler_twin(*functionals_, ranking.minima[n], ranking.minima[best])) best = n;
+    if (is_simpler_twin(*functionals_, ranking.minima[n], ranking.minima[best]) &&
+        !trails_elsewhere(ranking.minima[n], ranking.minima[best]))
+      best = n;
   }
   best = std::max(best, 0);
   std::swap(ranking.minima[0], ranking.minima[best]);

@@ -65,6 +65,19 @@ TEST_CASE("a line that reaches the ideal gas is a failure of the functional") {
   check_contains(fmt::to_string(fmt::join(diagram.status.problems, "\n")), "it has a spurious phase");
 }
 
+TEST_CASE("faint order that reverses has its transitions") {
+  Model model = gas("triangular", {-0.67, -0.28});
+  model.clusters = {{.sites = {{{0, 0, 0}}, {{1, 0, 0}}, {{0, -1, 0}}}, .energy = 0.25}};
+  const Isotherm isotherm = completed(Theory(model).isotherm(4.2188545, {.curves = false}));
+  REQUIRE(isotherm.transitions.size() == 6);
+  CHECK_WITHIN(isotherm.transitions[3].states[0].beta_mu, -3.180928, 1e-5);
+}
+
+TEST_CASE("a phase keeps its name where rounding hides its lead") {
+  Theory theory(gas("fcc", {0.05, 0.93}));
+  CHECK(stable_at(theory, 1.6666, 5.08).phase.name == stable_at(theory, 1.6666, 1).phase.name);
+}
+
 TEST_CASE("a window that ends just past a transition has it") {
   struct Row {
     Model model;
