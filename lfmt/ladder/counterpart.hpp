@@ -5,8 +5,8 @@
 
 namespace lfmt::internal {
 
-/// A match is ambiguous if a second feature is less than this many times as far from the same counterpart
-/// (the ratio test of Lowe, Int. J. Comput. Vis. 60, 91 (2004)). So where one feature has split in two,
+/// A match is ambiguous if a second feature is less than this many times as far from the same counterpart.
+/// So where one feature has split in two,
 /// neither half has a counterpart, and mirror images have the same verdict.
 inline constexpr double kAmbiguousMatch = 2;
 

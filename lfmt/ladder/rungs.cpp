@@ -7,8 +7,8 @@ namespace lfmt::internal {
 namespace {
 
 // The error of a transition is taken to fall as this power of the places in a cavity, and the estimate is
-// widened by the factor. Shifts of a critical point fall at least as the root of the size (Suzuki, J. Phys.
-// Soc. Jpn. 55, 4205 (1986)), and faster where the cavities agree on pairs.
+// widened by the factor. A critical point shifts as the width to the power -1/nu, which is the root of the
+// size for the Ising class, and faster where the cavities agree on pairs.
 constexpr double kConvergence = 0.8;
 constexpr double kCaution = 1.15;
 

@@ -28,8 +28,10 @@ int main() try {
   std::printf("strip: beta p %.9f, density %.7f\n", strip.beta_p, strip.density);
 
   lfmt::Theory squares(lfmt::model_from_shells(lfmt::named_lattice("square"), {lfmt::kHard}));
-  const lfmt::mc::Measured found = lfmt::mc::check_isotherm(squares, 1, {.effort = 0.05}).transitions.at(0).found;
-  std::printf("hard squares: %s at %.3f\n", lfmt::mc::name_of(found.verdict).c_str(), found.value.value().mean);
+  const lfmt::mc::Measured found =
+      lfmt::mc::check_isotherm(squares, 1, {.effort = 0.05}).transitions.at(0).found;
+  std::printf("hard squares: %s at %.3f\n", lfmt::mc::name_of(found.verdict).c_str(),
+              found.value.value().mean);
 } catch (const std::exception& error) {
   std::printf("%s\n", error.what());
   return 1;

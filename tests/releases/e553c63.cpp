@@ -13,13 +13,16 @@ int main() try {
     std::printf("cavity of %zu sites, weight %ld\n", cavity.positions.size(), cavity.weight);
 
   const lfmt::State state = theory.state(1, 6).states.at(0);
-  std::printf("%s = %s: density %.7f, beta p %.7f\n", state.phase.name.c_str(), state.phase.structure.c_str(), state.density, state.beta_p);
+  std::printf("%s = %s: density %.7f, beta p %.7f\n", state.phase.name.c_str(), state.phase.structure.c_str(),
+              state.density, state.beta_p);
   for (const lfmt::Transition& at : theory.isotherm(0.63, {std::nullopt, std::nullopt, false}).transitions)
-    std::printf("%s-%s at %.6f\n", at.states[0].phase.name.c_str(), at.states[1].phase.name.c_str(), at.states[0].beta_mu);
+    std::printf("%s-%s at %.6f\n", at.states[0].phase.name.c_str(), at.states[1].phase.name.c_str(),
+                at.states[0].beta_mu);
   const lfmt::Diagram diagram = theory.diagram();
   for (const lfmt::SpecialPoint& point : diagram.points)
     std::printf("point of kind %d at %.6f\n", static_cast<int>(point.kind), point.states.at(0).beta);
-  const lfmt::Comparison comparison = lfmt::compare(theory, {lfmt::read_simulation_table(ramp.tables.at(0), ramp)}, &diagram);
+  const lfmt::Comparison comparison =
+      lfmt::compare(theory, {lfmt::read_simulation_table(ramp.tables.at(0), ramp)}, &diagram);
   std::printf("mean deviation %.6f\n", comparison.deviations.at(0).mean);
   std::printf("tension %.6f\n", lfmt::free_interface(theory, 1).beta_tension);
 
