@@ -1,6 +1,7 @@
 #include "tests/survey/invariance.hpp"
 
 #include "tests/lfmt/theory_support.hpp"
+#include "tests/scratch.hpp"
 
 namespace lfmt::testing {
 
