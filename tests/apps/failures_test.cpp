@@ -48,7 +48,7 @@ TEST_CASE("every command that computes takes a limit on time and on threads") {
         "profile ramp --beta 1 --beta-mu 1 --cells 40x6 --wall -1", "interface ising --beta 3",
         "structure ramp --beta 1 --beta-mu 0", "ladder ramp --beta 1",
         "mc sample ramp --beta 1 --beta-mu 1 --cells 60x60", "mc flat ising --beta 2 --cells 12x12",
-        "mc locate ising --beta 2 --phase full --estimator peak --window=-4.5,-3.5 --sizes 8,12,16",
+        "mc locate ising --beta 2 --phase full --estimator peak --nu 1 --window=-4.5,-3.5 --sizes 8,12,16",
         "mc gibbs-duhem ramp --beta 5 --mu 12 --cells 24x24 --phase T3 --other-phase T4 --to-beta 2"}) {
     const Outcome outcome = Terminal().run(command + " --max-seconds 1e-6 --threads 1 --out out");
     INFO(command, ": ", outcome.err);
