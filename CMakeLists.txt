@@ -19,6 +19,9 @@ lfmt_take_folders(common_sources sources options system text)
 lfmt_add_layer(lfmt_solver ${solver_sources})
 lfmt_add_layer(lfmt_theory ${sources})
 lfmt_add_layer(lfmt_common ${common_sources})
+# Highway includes this file once for each instruction set, and its tiles stay in registers only with -O3.
+set_source_files_properties(lfmt/exact/panel.cpp PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 lfmt_optimise_lightly(lfmt_theory)
 lfmt_optimise_lightly(lfmt_common)
 set(lfmt_layers lfmt_solver lfmt_theory lfmt_common)

@@ -8,6 +8,7 @@
 #include "apps/shared/members.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
+#include "apps/true_model_output.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"
@@ -33,8 +34,8 @@ void set_measured(const mc::Measured& found, const std::string& name, Json& json
 
 void report_checked_transitions(const mc::Check& check, const Scales& scales, Report& report) {
   const std::string potential = scales.has_unit() ? scales.mu_heading() : "beta_mu";
-  TextTable table({"phases", scales.has_unit() ? "T/K" : "beta", "theory's " + potential, "true", "kind",
-                   "verdict", "method", "evidence"});
+  TextTable table(
+      {"phases", scales.has_unit() ? "T/K" : "beta", "theory's " + potential, "true", "kind", "verdict"});
   Json list = Json::list();
   for (const mc::CheckedTransition& at : check.transitions) {
     const double divisor = scales.potential_divisor(at.beta);
@@ -42,8 +43,7 @@ void report_checked_transitions(const mc::Check& check, const Scales& scales, Re
                    show(scales.has_unit() ? scales.temperature(at.beta) : at.beta, 6),
                    (scales.has_unit() && !scales.shows_mu(at.beta) ? "beta_mu = " : "") +
                        show(at.theory_beta_mu / divisor, 6),
-                   measured_text(at.found, divisor), measured_kind(at.found), name_of(at.found.verdict),
-                   name_of(at.found.method), at.found.evidence});
+                   measured_text(at.found, divisor), measured_kind(at.found), name_of(at.found.verdict)});
     Json json = members_json<"found">(at);
     json.set("temperature", scales.temperature(at.beta));
     json.set("kind", json_of(at.found.kind));
@@ -52,9 +52,8 @@ void report_checked_transitions(const mc::Check& check, const Scales& scales, Re
     list.append(json);
   }
   report.json.set("transitions", list);
-  report.print(check.transitions.empty()
-                   ? "The theory has no transition to check."
-                   : "Transitions, with one standard error in brackets:\n" + table.text());
+  report.print(check.transitions.empty() ? "The theory has no transition to check."
+                                         : "The theory's transitions:\n" + table.text());
 }
 
 void set_region_fields(const mc::CheckedRegion& region, const char* phase, const Model& model, Json& json) {
@@ -66,29 +65,26 @@ void set_region_fields(const mc::CheckedRegion& region, const char* phase, const
 }
 
 void print_regions(const mc::Check& check, const Scales& scales, Report& report) {
-  TextTable table({"phase", "at", "theory's density", "true", "verdict", "method", "evidence"});
+  TextTable table({"phase", "at", "theory's density", "true", "verdict"});
   for (const mc::CheckedRegion& at : check.regions)
     table.add_row({at.phase, scales.title(at.beta, at.beta_mu), show(at.theory_density, 6),
-                   measured_text(at.found), name_of(at.found.verdict), name_of(at.found.method),
-                   at.found.evidence});
-  if (!check.regions.empty()) report.print("Phases:\n" + table.text());
+                   measured_text(at.found), name_of(at.found.verdict)});
+  if (!check.regions.empty()) report.print("The theory's phases:\n" + table.text());
 }
 
 void report_checked_points(const mc::Check& check, const Scales& scales, Report& report) {
-  TextTable table({"phases", "point", "theory's " + scales.temperature_heading(), "true", "kind", "verdict",
-                   "method", "evidence"});
+  TextTable table({"phases", "point", "theory's " + scales.temperature_heading(), "true", "kind", "verdict"});
   Json list = Json::list();
   for (const mc::CheckedPoint& at : check.points) {
     table.add_row({at.phases[0] + "-" + at.phases[1], at.kind, show(at.theory_temperature, 6),
-                   measured_text(at.found), measured_kind(at.found), name_of(at.found.verdict),
-                   name_of(at.found.method), at.found.evidence});
+                   measured_text(at.found), measured_kind(at.found), name_of(at.found.verdict)});
     Json json = members_json<"found">(at);
     json.set("order", json_of(at.found.kind));
     set_measured(at.found, "temperature", json);
     list.append(json);
   }
   report.json.set("points", list);
-  if (!check.points.empty()) report.print("Points:\n" + table.text());
+  if (!check.points.empty()) report.print("The theory's points:\n" + table.text());
 }
 
 mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc::CheckOptions& options) {
@@ -108,6 +104,28 @@ mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc:
                   : check_isotherm(theory, beta, options, control);
 }
 
+std::optional<mc::CheckMethod> read_method(const Arguments& arguments) {
+  const std::optional<std::string> word =
+      arguments.choice("--method", {mc::kCheckMethodNames.begin(), mc::kCheckMethodNames.end()});
+  return word ? kind_named<mc::CheckMethod>(mc::kCheckMethodNames, *word) : std::nullopt;
+}
+
+// The measurement needs no particular functional, so default cavities that are too large do not stop it.
+Theory theory_for(const Arguments& arguments, Model model, Report& report) {
+  try {
+    return Theory(model, read_theory_options(arguments));
+  } catch (const InputError& refusal) {
+    if (arguments.has("--cavities") || !model.functional.shapes.empty() ||
+        model.functional.recipe != FunctionalChoice().recipe)
+      throw;
+    model.functional.recipe = "auto";
+    Theory theory(model, read_theory_options(arguments));
+    report.add_status({.notes = {fmt::format("the theory uses --cavities auto, since its default fails: {}",
+                                             refusal.what())}});
+    return theory;
+  }
+}
+
 void run_check(const Arguments& arguments, Report& report) {
   const Model model = read_theory_model(arguments, report);
   const Scales scales(model);
@@ -116,8 +134,9 @@ void run_check(const Arguments& arguments, Report& report) {
       .precision = arguments.positive("--precision"),
       .window = read_window(arguments, model),
       .seed = static_cast<std::uint64_t>(arguments.integer("--seed", 0, kLargestWhole).value_or(1)),
-      .use_mpi = arguments.has("--mpi")};
-  Theory theory(model, read_theory_options(arguments));
+      .use_mpi = arguments.has("--mpi"),
+      .method = read_method(arguments)};
+  Theory theory = theory_for(arguments, model, report);
   const mc::Check check = run_chosen_check(arguments, theory, options);
   if (!check.is_first_rank) std::quick_exit(kExitDone);
 
@@ -131,6 +150,7 @@ void run_check(const Arguments& arguments, Report& report) {
   report.json.set("seed", options.seed);
   report.add_provenance(
       fmt::format("check: effort {}, seed {}; errors are one standard error", options.effort, options.seed));
+  report_true_model(check, model, report);
   if (check.diagram || check.isotherm) report_checked_transitions(check, scales, report);
   print_regions(check, scales, report);
   if (check.diagram) {
@@ -147,7 +167,7 @@ void run_check(const Arguments& arguments, Report& report) {
     return;
   }
   report.json.set("missed", check.missed);
-  for (const std::string& order : check.missed) report.print("The theory misses order: " + order + ".");
+  for (const std::string& order : check.missed) report.print("The theory misses a phase: " + order + ".");
   if (!report.folder()) return;
   report.add_file("check.csv", simulation_table_text(table_entries(check, model), model, report.comments()));
   report.add_figures(figures(check, model));
@@ -159,6 +179,7 @@ const Registration kCheckCommand([] {
   const Options own{
       {"--precision", "E",
        "Spend more where the error is above this: in beta mu or the density, and relative in a temperature"},
+      {"--method", "M", "Force corners, strip or mc (the default is corners where they fit, and else mc)"},
       {"--seed", "S", "Picks the random numbers (default 1)"},
       {"--mpi", "", "Share the work among the ranks that mpirun started"}};
   return Command{"check",

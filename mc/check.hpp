@@ -8,14 +8,14 @@
 #include "lfmt/compare.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/theory.hpp"
+#include "mc/measured.hpp"
 #include "mc/simulation.hpp"
 
 #pragma GCC visibility push(default)
 namespace lfmt::mc {
 
-// The true model beside the theory. The theory says which phases to expect and roughly where; transfer
-// matrices on cylinders, or else Monte Carlo, then measure them and extrapolate in the size. Errors are one
-// standard error, and include the extrapolation's.
+// The true model beside the theory. The theory and the ground states say which phases to try. Corner transfer
+// matrices, or else Monte Carlo, then measure their free energies, and the theory is judged by the outcome.
 
 enum class Verdict {
   kConfirmed,
@@ -24,9 +24,8 @@ enum class Verdict {
   kAbsent,
   kUndecided,  ///< It makes the result incomplete, and has no measured value.
 };
-enum class CheckMethod { kStrip, kMonteCarlo };
 
-/// "confirmed", "other-order", "absent", "undecided"; "strip", "mc".
+/// "confirmed", "other-order", "absent", "undecided"; and one of kCheckMethodNames.
 std::string name_of(Verdict verdict);
 std::string name_of(CheckMethod method);
 
@@ -37,7 +36,9 @@ struct CheckOptions {
   std::optional<double> precision{};
   Window window{};  ///< Limits set here override the model's.
   std::uint64_t seed = 1;
-  bool use_mpi = false;  ///< Share the work among MPI ranks. Only the first gets a result.
+  bool use_mpi = false;  ///< Share the work among MPI ranks. Only the first should report the result.
+  /// By default, corners where their blocks are small enough, and else Monte Carlo.
+  std::optional<CheckMethod> method{};
 };
 
 /// What was measured of one feature.
@@ -46,7 +47,7 @@ struct Measured {
   CheckMethod method = CheckMethod::kStrip;
   std::optional<Estimate> value{};
   std::optional<TransitionKind> kind{};
-  std::string evidence{};  ///< The sizes, and what they showed.
+  std::string evidence{};  ///< What decided it.
 };
 
 struct CheckedTransition {
@@ -84,11 +85,12 @@ struct Check {
   std::vector<CheckedTransition> transitions;  ///< By rising beta, then mu.
   std::vector<CheckedRegion> regions;
   std::vector<CheckedPoint> points;
-  std::vector<std::string> missed;   ///< Order that was found where the theory has none.
+  std::vector<std::string> missed;   ///< Phases that were found on an isotherm where the theory lacks them.
   std::optional<Isotherm> isotherm;  ///< The theory's.
   std::optional<Diagram> diagram;
   bool is_first_rank = true;
   Status status;
+  TrueModel measured{};
 };
 
 /// With a checkpoint, `control` names a folder. Bad arguments throw InputError.
@@ -97,12 +99,15 @@ Check check_state(Theory& theory, double beta, double beta_mu, const CheckOption
 Check check_isotherm(Theory& theory, double beta, const CheckOptions& options = {},
                      const Control& control = {});
 
-/// The transitions on a few isotherms, and on those that the model's tables have; one state of every phase;
-/// and the critical points and the tops of the lines.
+/// Measures the whole true diagram. The theory is judged on a few isotherms, or those that the model's tables
+/// have; in one state of every phase; and at its critical points and the tops of its lines.
 Check check_diagram(Theory& theory, const CheckOptions& options = {}, const Control& control = {});
 
 /// The measured transitions and critical points, as `compare` takes them.
 std::vector<TableEntry> table_entries(const Check& check, const Model& model);
+
+/// The same for all the transitions and special points of the true model.
+std::vector<TableEntry> table_entries(const TrueModel& measured);
 
 }  // namespace lfmt::mc
 #pragma GCC visibility pop

@@ -14,7 +14,7 @@ std::vector<Figure> figures(const FreeEnergy& free_energy, const FlatOptions& op
 std::vector<Figure> figures(const Location& location, const LocateOptions& options, const Model& model);
 std::vector<Figure> figures(const Coexistence& line, const GibbsDuhemOptions& options, const Model& model);
 
-/// The measured points over the theory's lines. There is none for a single state.
+/// The true diagram or isotherm, over the theory's and alone. There is none for a single state.
 std::vector<Figure> figures(const Check& check, const Model& model);
 
 }  // namespace lfmt::mc

@@ -20,9 +20,15 @@ from typing import TypedDict
 import numpy as np
 
 from ._base import ANY_SPECIES, Array, Cell, Flags, Kind, Progress, Record, Table, Vector
-from ._methods import ModelMethods, PhaseMethods, Result, StatusMethods'''
+from ._methods import ModelMethods, PhaseMethods, Result, StatusMethods, TrueModelMethods'''
 
-_BASES = {"Line": "Table", "Model": "ModelMethods", "Phase": "PhaseMethods", "Status": "StatusMethods"}
+_BASES = {
+    "Line": "Table",
+    "Model": "ModelMethods",
+    "Phase": "PhaseMethods",
+    "Status": "StatusMethods",
+    "TrueModel": "TrueModelMethods",
+}
 
 #: What the package keeps in a class beside the library's members.
 _EXTRAS = {

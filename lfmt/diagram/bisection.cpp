@@ -296,6 +296,12 @@ std::optional<Bisection::StableBoundary> Bisection::coexistence(Phases<double> p
   }
   Assessment assessment = assess(*finder_, boundary);
   if (!assessment.is_stable()) return std::nullopt;
+  // Of twins that no cavity tells apart, the simpler stands for both, as it does in a state.
+  for (Branch& phase : boundary.phases) {
+    for (const Branch& twin : assessment.ranking.minima) {
+      if (is_simpler_twin(finder_->functionals(), twin, phase)) phase = twin;
+    }
+  }
   return StableBoundary{std::move(boundary), std::move(assessment)};
 }
 

@@ -6,15 +6,6 @@
 #include "lfmt/functional/rounding.hpp"
 
 namespace lfmt::internal {
-namespace {
-
-// How far, in beta mu, the window reaches past the first and the last change of ground state. Hard cores
-// order by entropy, which takes longer.
-constexpr double kDiluteReach = 8;
-constexpr double kDenseReach = 8;
-constexpr double kHardCoreReach = 16;
-
-}  // namespace
 
 double Point::distance_to_segment(const Point& a, const Point& b) const {
   const Point along = b - a;
@@ -39,16 +30,15 @@ Chart::Chart(const CavitySet& set, const PatternList& patterns, const Window& wi
   first_change_ = changes.front();
   height_ = std::max(height_, (changes.back() - changes.front()) / energy_);
 
-  const bool has_cores = set.hamiltonian().has_hard_cores();
+  const std::array reach = patterns.reach_past_changes(set.crystal);
   const double coldest =
       smallest_energy_ > 0
           ? std::clamp(kColdExponent * energy_ / smallest_energy_, kColdRange[0], kColdRange[1]) / energy_
           : 1;
   edges_ = {{{-window.beta_min.value_or(0), 1, 0}, "the highest temperature"},
             {{window.beta_max.value_or(coldest), -1, 0}, "the lowest temperature"},
-            {{kDiluteReach + patterns.bias_reach[0], -changes.front(), 1}, "the lowest mu"},
-            {{(has_cores ? kHardCoreReach : kDenseReach) + patterns.bias_reach[1], changes.back(), -1},
-             "the highest mu"}};
+            {{reach[0], -changes.front(), 1}, "the lowest mu"},
+            {{reach[1], changes.back(), -1}, "the highest mu"}};
   if (window.beta_mu_min) edges_[2].line = {-*window.beta_mu_min, set.crystal.mu_origin, 1};
   if (window.beta_mu_max) edges_[3].line = {*window.beta_mu_max, -set.crystal.mu_origin, -1};
   if (const std::optional<SecondAxis>& axis = set.crystal.plane.second_axis()) {

@@ -64,6 +64,9 @@ std::optional<double> hidden_dome(PhaseFinder& finder, const Scan& scan) {
 
 constexpr int kPatternsBetweenTransitions = 12;
 
+// A phase is probed more closely if one probe could pay for so many of its spectra.
+constexpr double kProbesOfCheapPhase = 10;
+
 // By convexity, a missing phase gains most at the transitions between the known ones, or at an end. Probes
 // between them find the orders that set in continuously.
 class Prober {
@@ -83,7 +86,7 @@ class Prober {
       keep(finder_.probe(rankings[n], options_.effort), rankings[n].best());
       for (const Branch& phase : transition.phases) {
         if (phase.functional != rankings[n].best().functional || phase.density != rankings[n].best().density)
-          keep(finder_.probe_waves(phase, options_.effort), phase);
+          keep(probe_other_side(rankings[n], phase), phase);
       }
     }
     // The default range begins in a dilute gas. It ends in a full lattice, unless particles can pack in many
@@ -124,6 +127,7 @@ class Prober {
     }
     for (int n = 1; n < count(borders) && options_.seeks_domes && finder_.revision() == revision; ++n)
       probe_middle(scan, borders[n - 1], borders[n]);
+    if (options_.seeks_domes) probe_defects(scan, revision);
   }
 
   // Those of the states that are still stable.
@@ -134,6 +138,44 @@ class Prober {
   }
 
  private:
+  // The functional may not tell this phase from a more symmetric twin, which only a pattern leads to.
+  std::optional<Problem> probe_other_side(const Ranking& ranking, const Branch& phase) {
+    if (!options_.seeks_domes || !is_cheap(phase)) return finder_.probe_waves(phase, options_.effort);
+    return finder_.probe({ranking.beta, ranking.beta_mu, {phase}}, options_.effort);
+  }
+
+  [[nodiscard]] bool is_cheap(const Branch& state) const {
+    return kProbesOfCheapPhase * Spectrum::cost(*state.functional) < options_.effort.operations;
+  }
+
+  // The defects of a solid can order while its density hardly changes, so no sample need fall there. Their
+  // number falls by a factor of e with each unit of beta mu away from a transition, and they soon are too
+  // few.
+  void probe_defects(const Scan& scan, int revision) {
+    constexpr double kStep = 0.5;
+    constexpr int kSteps = 6;
+    for (int n = 0; n < count(scan.transitions); ++n) {
+      const Boundary& transition = scan.transitions[n];
+      for (int side = 0; side < 2 && !transition.onset && !transition.borders_modulation(); ++side) {
+        const int next = n + 2 * side - 1;
+        const double end = next < 0                          ? options_.beta_mu_min
+                           : next == count(scan.transitions) ? options_.beta_mu_max
+                                                             : scan.transitions[next].state().beta_mu;
+        Attempt moved{transition.phases[side]};
+        if (moved.branch.functional == &finder_.functionals().fluid() || !is_cheap(moved.branch)) continue;
+        for (int step = 1; step <= kSteps && finder_.revision() == revision; ++step) {
+          const double beta_mu = transition.state().beta_mu + (2 * side - 1) * step * kStep;
+          if ((2 * side - 1) * (end - beta_mu) <= 0 || !is_new(beta_mu)) break;
+          moved = follow(moved.branch, options_.beta, beta_mu);
+          if (moved.outcome != Descent::kMinimum) break;
+          Effort quick = options_.effort;
+          quick.is_coarse = true;
+          keep(finder_.probe_waves(moved.branch, quick), moved.branch);
+        }
+      }
+    }
+  }
+
   // However narrow a phase is, it may be unstable in its middle.
   void probe_middle(const Scan& scan, double low, double high) {
     const auto offset = [&](const StableState& state) {

@@ -16,6 +16,12 @@ constexpr double kCongruentReach = 0.1;
 // Linear estimates over an interval are trusted to this factor.
 constexpr double kLinearSlack = 1.2;
 
+// As a share of the rise times the width. Where the slope only doubles, Hermite's rule is several times
+// better.
+constexpr double kHermiteSlack = 2e-3;
+// A jump in the middle of an interval passes that rule, but lifts the rise above the mean of the slopes.
+constexpr double kTrapeziumSlack = 0.02;
+
 // No occupancy changes by more between two samples, however coarse the resolution.
 constexpr double kLongestOccupancyStep = 0.08;
 
@@ -50,7 +56,9 @@ bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermP
       distance(finder.functionals(), a, b).value_or(1) >
           std::max(kLongestOccupancyStep, 2 * options.resolution))
     return false;
-  if (low.is_at_onset || high.is_at_onset) return true;
+  // The slopes at an onset are the parent's, so only a short step from it can be trusted.
+  if (low.is_at_onset || high.is_at_onset)
+    return distance(finder.functionals(), a, b).value_or(1) < kLongestOccupancyStep / 2;
   // Faint order can reverse within a short step. Names differ only where that needs a transition.
   if (a.functional == b.functional && finder.names().structure_of(a) != finder.names().structure_of(b) &&
       !is_lost_in_rounding({a, b}))
@@ -60,8 +68,16 @@ bool is_one_phase(PhaseFinder& finder, const IsothermPoint& low, const IsothermP
   // A jump in density, however small, shows as a mean slope above the slopes at the ends, or as a steep end.
   // In a dilute gas the slope is the density, and may grow by any factor.
   const auto [gentler, steeper] = std::minmax(a.density_slopes.by_beta_mu, b.density_slopes.by_beta_mu);
-  return rise < kLinearSlack * steeper * (b.beta_mu - a.beta_mu) &&
-         (steeper < 2 * gentler || steeper < 3 * b.density);
+  const double width = b.beta_mu - a.beta_mu;
+  if (!(rise < kLinearSlack * steeper * width)) return false;
+  if (steeper >= 2 * gentler) return steeper < 3 * b.density;
+  if (rise > (1 + kTrapeziumSlack) * width * (gentler + steeper) / 2) return false;
+  // A jump that is a small part of the rise still shows in the pressure, which Hermite's rule otherwise
+  // gives.
+  const double expected = width * (a.density + b.density) / 2 -
+                          width * width * (b.density_slopes.by_beta_mu - a.density_slopes.by_beta_mu) / 12;
+  return std::abs(b.pressure - a.pressure - expected) <
+         kHermiteSlack * rise * width + 4 * pressure_tolerance(b);
 }
 
 // Between two states of one phase, another leads most where it has the same density, since both pressures are

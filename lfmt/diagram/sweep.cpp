@@ -132,6 +132,15 @@ class Sweep {
     options.probes_known = is_thorough;
     if (is_thorough) options.probes_ends = chart_.is_limited();
     options.effort.is_coarse = !options.seeks_domes;
+    // Phases that live on their entropy are still there if the window ends before all is frozen. And where
+    // one with a
+    // large cell is stable, others are likely.
+    const auto is_large = [](const Functional* phase) {
+      return phase->cell_sites > kSmallCell && phase->cell().cells() > 1;
+    };
+    if (is_thorough && beta < kLastBandShare * chart_.frozen_beta() &&
+        (options.seeks_domes || std::ranges::any_of(finder_.catalogue().functionals(), is_large)))
+      options.effort = kIsothermEffort;
     options.stops_at_failure =
         !is_band_edge || options_.stops_at_problem || (beta > chart_.beta_min() && !first_problem());
     // A region in which something is wrong may be narrow, and most of all at its top.

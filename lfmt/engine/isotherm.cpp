@@ -7,7 +7,6 @@
 namespace lfmt::internal {
 namespace {
 
-constexpr Effort kIsothermEffort{48, 5e6};
 constexpr int kIsothermProbes = 8;
 constexpr double kIsothermResolution = 0.07;
 constexpr double kCurveResolution = 0.015;

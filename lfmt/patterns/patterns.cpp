@@ -148,6 +148,14 @@ std::vector<double> PatternList::ground_state_changes() const {
   return changes;
 }
 
+// Past these, the defects are too few to order. Hard cores order by entropy, which takes longer.
+std::array<double, 2> PatternList::reach_past_changes(const Crystal& crystal) const {
+  constexpr double kReach = 8;
+  constexpr double kHardCoreReach = 16;
+  return {kReach + bias_reach[0],
+          (crystal.hamiltonian.has_hard_cores() ? kHardCoreReach : kReach) + bias_reach[1]};
+}
+
 double PatternList::smallest_gap(double tolerance) const {
   const std::vector<double> changes = ground_state_changes();
   double smallest = HUGE_VAL;

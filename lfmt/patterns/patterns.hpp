@@ -65,6 +65,9 @@ struct PatternList {
   /// The values of mu at which one ground state gives way to the next.
   [[nodiscard]] std::vector<double> ground_state_changes() const;
 
+  /// How far, in beta mu, the default window reaches below the first of those changes and above the last.
+  [[nodiscard]] std::array<double, 2> reach_past_changes(const Crystal& crystal) const;
+
   /// The least distance in mu, above `tolerance`, from such a change to the next, or to where either ground
   /// state would gain or lose a particle. It can be far below all the model's energies.
   [[nodiscard]] double smallest_gap(double tolerance) const;

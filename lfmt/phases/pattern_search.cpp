@@ -18,6 +18,10 @@ constexpr double kCellHandicap = 0.003;
 // mean-field theory an antiferromagnet gains 0.19. Fading order shows as a soft mode.
 constexpr double kSolidEntropy = 0.3;
 
+// A thorough search that would cost less than this multiple of its budget is made whole. An isotherm then
+// tries the patterns that a state would.
+constexpr double kOverdraft = 6;
+
 }  // namespace
 
 std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells, const Effort& effort) const {
@@ -46,10 +50,15 @@ std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells, 
     ranked.resize(wanted);
   }
   std::vector<int> chosen;
-  double budget = effort.operations;
-  for (const auto& [key, n] : ranked) {
+  const auto cost_of = [&](int n) {
     const Pattern& pattern = patterns_->patterns[n];
-    const double cost = cost_of_cell(functionals_->set(), pattern.occupied.cell) / pattern.symmetry;
+    return cost_of_cell(functionals_->set(), pattern.occupied.cell) / pattern.symmetry;
+  };
+  double whole = 0;
+  for (const auto& [key, n] : ranked) whole += cost_of(n);
+  double budget = !effort.is_coarse && whole < kOverdraft * effort.operations ? HUGE_VAL : effort.operations;
+  for (const auto& [key, n] : ranked) {
+    const double cost = cost_of(n);
     (cost > budget ? log_->patterns_left_out : log_->patterns_tried).insert(n);
     if (cost > budget) continue;
     budget -= cost;

@@ -27,6 +27,9 @@ struct Effort {
   bool is_coarse = false;
 };
 
+/// For one isotherm on its own.
+inline constexpr Effort kIsothermEffort{48, 5e6};
+
 /// For one of many isotherms, each of which may find what the others miss. A phase with a large cell that is
 /// no ground state wins, if at all, where the others have little entropy.
 inline constexpr Effort kDiagramEffort{6, 3e6, 0.1, true};

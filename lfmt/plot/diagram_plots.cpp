@@ -17,24 +17,6 @@ namespace {
 
 constexpr const char* kDoubtfulColor = "#d55e00";
 
-/// One side of a line, cut off where it leaves the range of temperatures.
-Path project_line(const Line& line, int side, const DiagramPlane& plane) {
-  const double hottest = plane.thermal_is_vertical
-                             ? std::min(plane.beta_at(*plane.thermal.max), plane.beta_at(*plane.thermal.min))
-                             : 0;
-  Path path;
-  const auto add = [&](const LinePoint& point) {
-    path.push_back(plane.point(plane.thermal_at(point.beta), plane.field_at(point, side)));
-  };
-  for (std::size_t i = 0; i < line.points.size(); ++i) {
-    const LinePoint& point = line.points[i];
-    if (i > 0 && (point.beta < hottest) != (line.points[i - 1].beta < hottest))
-      add(interpolate(line.points[i - 1], point, hottest));
-    if (point.beta >= hottest) add(point);
-  }
-  return path;
-}
-
 void shade_gaps(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
   for (const Line& line : diagram.lines) {
     if (!line.stable || line.kind != LineKind::kFirst) continue;
@@ -153,6 +135,23 @@ void draw_simulations(const std::vector<SimulationTable>& tables, const std::vec
 }
 
 }  // namespace
+
+Path project_line(const Line& line, int side, const DiagramPlane& plane) {
+  const double hottest = plane.thermal_is_vertical
+                             ? std::min(plane.beta_at(*plane.thermal.max), plane.beta_at(*plane.thermal.min))
+                             : 0;
+  Path path;
+  const auto add = [&](const LinePoint& point) {
+    path.push_back(plane.point(plane.thermal_at(point.beta), plane.field_at(point, side)));
+  };
+  for (std::size_t i = 0; i < line.points.size(); ++i) {
+    const LinePoint& point = line.points[i];
+    if (i > 0 && (point.beta < hottest) != (line.points[i - 1].beta < hottest))
+      add(interpolate(line.points[i - 1], point, hottest));
+    if (point.beta >= hottest) add(point);
+  }
+  return path;
+}
 
 Style line_style(const Line& line) {
   constexpr const char* kGrey = "#808080";

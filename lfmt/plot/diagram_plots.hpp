@@ -12,6 +12,9 @@ namespace lfmt::internal {
 Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
                     const std::vector<SimulationTable>& tables, const std::vector<Style>& styles = {});
 
+/// One side of a line, cut off where it leaves the range of temperatures.
+Path project_line(const Line& line, int side, const DiagramPlane& plane);
+
 Style line_style(const Line& line);
 Style point_style(const SpecialPoint& point);
 

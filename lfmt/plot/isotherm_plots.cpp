@@ -184,6 +184,12 @@ Figure potential_figure(const Isotherm& isotherm, const Model& model,
                        &TableEntry::beta_mu, tables, styles);
 }
 
+Figure pressure_figure(const Isotherm& isotherm, const Model& model) {
+  const Scales scales(model);
+  return IsothermPlotter(without_held(isotherm, model), scales)
+      .against_density("pressure-density", kBetaPLabel, &State::beta_p, &TableEntry::beta_p, {});
+}
+
 }  // namespace lfmt::internal
 
 namespace lfmt {

@@ -12,4 +12,7 @@ namespace lfmt::internal {
 Figure potential_figure(const Isotherm& isotherm, const Model& model,
                         const std::vector<SimulationTable>& tables, const std::vector<Style>& styles);
 
+/// The pressure against the density.
+Figure pressure_figure(const Isotherm& isotherm, const Model& model);
+
 }  // namespace lfmt::internal

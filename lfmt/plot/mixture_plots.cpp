@@ -22,12 +22,6 @@ void for_each_state(Diagram& diagram, const Change& change) {
   for (Isotherm& isotherm : diagram.isotherms) for_each_state(isotherm, change);
 }
 
-double held_density(const std::vector<double>& densities, const Model& model) {
-  double sum = 0;
-  for (std::size_t n = 0; n < densities.size(); ++n) sum += model.species.at(n).held ? densities[n] : 0;
-  return sum;
-}
-
 std::string species_label(const char* symbol, const Diagram& diagram, const Model& model, int axis) {
   return std::string(symbol) + " of " +
          as_plain_text(model.species.at(diagram.plane.value().species[axis]).name);
@@ -50,6 +44,12 @@ Path tie_lines(const Path& first, const Path& second, double spacing) {
 }
 
 }  // namespace
+
+double held_density(const std::vector<double>& densities, const Model& model) {
+  double sum = 0;
+  for (std::size_t n = 0; n < densities.size(); ++n) sum += model.species.at(n).held ? densities[n] : 0;
+  return sum;
+}
 
 Isotherm without_held(Isotherm isotherm, const Model& model) {
   for_each_state(isotherm,

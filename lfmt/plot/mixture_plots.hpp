@@ -4,6 +4,9 @@
 
 namespace lfmt::internal {
 
+/// The sum of the densities of the species that are held.
+double held_density(const std::vector<double>& densities, const Model& model);
+
 /// With the held species left out of every density. What is left rises with mu, as the plots need.
 Isotherm without_held(Isotherm isotherm, const Model& model);
 Diagram without_held(Diagram diagram, const Model& model);

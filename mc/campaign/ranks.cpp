@@ -34,7 +34,7 @@ std::vector<std::string> Ranks::gather(const std::string& message) const {
   // A blocking wait would spin, and take a core from the ranks that are still at work.
   MPI_Request barrier = MPI_REQUEST_NULL;
   MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
-  for (int done = 0; done == 0; std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
+  for (int done = 0; done == 0; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
     MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
   }
   if (rank_ != 0) {
@@ -53,6 +53,18 @@ std::vector<std::string> Ranks::gather(const std::string& message) const {
   return messages;
 }
 
+std::vector<std::string> Ranks::exchange(const std::string& message) const {
+  std::vector<std::string> messages = gather(message);
+  if (!use_mpi_) return messages;
+  std::string all = pack(messages);
+  int size = static_cast<int>(all.size());
+  MPI_Bcast(&size, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  all.resize(size);
+  MPI_Bcast(all.data(), size, MPI_CHAR, 0, MPI_COMM_WORLD);
+  unpack(all, messages);
+  return messages;
+}
+
 #else
 
 Ranks::Ranks(bool use_mpi) : use_mpi_(use_mpi) {
@@ -64,6 +76,8 @@ Ranks::~Ranks() = default;
 std::vector<std::string> Ranks::gather(const std::string& message) const {
   return std::vector<std::string>(count_, message);
 }
+
+std::vector<std::string> Ranks::exchange(const std::string& message) const { return gather(message); }
 
 #endif
 

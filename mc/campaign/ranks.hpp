@@ -23,6 +23,9 @@ class Ranks {
   /// Rank 0 gets the message of every rank, and the others get nothing.
   [[nodiscard]] std::vector<std::string> gather(const std::string& message) const;
 
+  /// Every rank gets the message of every rank.
+  [[nodiscard]] std::vector<std::string> exchange(const std::string& message) const;
+
   /// Tasks are dealt out in turn: this rank has those numbered k count() + rank(), for k below this.
   [[nodiscard]] int share_of(std::size_t tasks) const {
     return (static_cast<int>(tasks) + count_ - 1 - rank_) / count_;

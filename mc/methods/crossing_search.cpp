@@ -16,9 +16,8 @@ double rounded_point(double beta_mu) { return std::round(beta_mu * 1e4) / 1e4; }
 
 class CrossingSearch {
  public:
-  CrossingSearch(const Model& model, const LocateOptions& options, Session& session, const SearchPath& path)
-      : path_(path),
-        dimension_(dimension_of(model)),
+  CrossingSearch(const Model& model, const LocateOptions& options, Session& session)
+      : dimension_(dimension_of(model)),
         boxes_(scaled_boxes(model, options)),
         sizes_(options.sizes),
         pattern_(parse_pattern(model, options.phase)),
@@ -46,7 +45,7 @@ class CrossingSearch {
                               fmt::format("scan {}.{}", round, k % kPoints + 1),
                               rounded_point(window[0] + k % kPoints * spacing), kScanShare));
       }
-      const std::vector<Record> records = simulate_along_path(runs);
+      const std::vector<Record> records = simulate(session_, runs, seed_);
       const auto order2 = [&](int k) {
         return series_mean(records[k].series(&Reading::order2)).estimate.mean;
       };
@@ -90,12 +89,11 @@ class CrossingSearch {
   /// Half the replicas start empty and half ordered, so that a run that is too short shows in its errors.
   [[nodiscard]] Run run_of(const ScaledBox& box, const std::string& stage, double beta_mu,
                            double share) const {
-    System system = box.system;
-    system.beta += path_.by_beta * beta_mu;
+    const System& system = box.system;
     const std::int64_t sweeps =
         std::max<std::int64_t>(16, std::llround(share * static_cast<double>(box.sweeps)));
     Run run{.name = fmt::format("{}, L = {}", stage, box.size),
-            .ensemble = {system, path_.by_beta_mu * beta_mu, {}},
+            .ensemble = {system, beta_mu, {}},
             .equilibration = sweeps / 2,
             .sweeps = sweeps,
             .readings = share < 1 ? 256 : std::clamp<std::int64_t>(boxes_.front().sweeps / 32, 512, 16384),
@@ -108,24 +106,6 @@ class CrossingSearch {
     return run;
   }
 
-  /// Reweighting takes a reading's density for what is conjugate to the parameter, so that is put in its
-  /// place.
-  std::vector<Record> simulate_along_path(const std::vector<Run>& runs) {
-    std::vector<Record> records = simulate(session_, runs, seed_);
-    for (Record& record : records) {
-      for (std::vector<Reading>& replica : record.readings)
-        for (Reading& reading : replica) {
-          if (path_.is_gas_liquid) {
-            reading.order2 = std::pow(2 * reading.density - 1, 2);
-            reading.order4 = reading.order2 * reading.order2;
-          }
-          if (path_.by_beta != 0)
-            reading.density = path_.by_beta_mu * reading.density - path_.by_beta * reading.energy;
-        }
-    }
-    return records;
-  }
-
   CrossingRuns run_all(const std::string& stage, double beta_mu, double share, const CrossingRuns& before) {
     std::vector<Run> runs;
     for (std::size_t k = 0; k < boxes_.size(); ++k) {
@@ -134,7 +114,7 @@ class CrossingSearch {
       run.starts = before.records[k].ends;
       run.equilibration = boxes_[k].sweeps / 32;
     }
-    CrossingRuns result{beta_mu, order_rises_, simulate_along_path(runs), {}};
+    CrossingRuns result{beta_mu, order_rises_, simulate(session_, runs, seed_), {}};
     result.sizes = reweightings(runs, result.records, beta_mu);
     return result;
   }
@@ -149,7 +129,6 @@ class CrossingSearch {
     return result;
   }
 
-  SearchPath path_;
   int dimension_;
   std::vector<ScaledBox> boxes_;
   std::vector<int> sizes_;
@@ -162,8 +141,8 @@ class CrossingSearch {
 }  // namespace
 
 std::optional<CrossingRuns> run_at_crossing(const Model& model, const LocateOptions& options,
-                                            Session& session, const SearchPath& path) {
-  CrossingSearch search(model, options, session, path);
+                                            Session& session) {
+  CrossingSearch search(model, options, session);
   const std::optional<double> rough = search.scan(options.window);
   if (!rough) return {};
   return search.close_in(*rough);

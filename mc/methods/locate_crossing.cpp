@@ -153,13 +153,6 @@ std::vector<BinderCurve> binder_curves(const CrossingRuns& runs, const std::vect
 
 }  // namespace
 
-PathCrossing crossing_of(const CrossingRuns& runs, const LocateOptions& options, int dimension,
-                         Status& status) {
-  check_run_lengths(runs, options.sizes, status);
-  const std::optional<Estimate> at = settled_crossing(runs, options, dimension, status);
-  return {at, at ? measured_inverse_nu(runs, options.sizes, at->mean) : Estimate()};
-}
-
 Location locate_by_crossing(const Model& model, const LocateOptions& options, Session& session) {
   Location result;
   const std::optional<CrossingRuns> runs = run_at_crossing(model, options, session);
@@ -172,9 +165,10 @@ Location locate_by_crossing(const Model& model, const LocateOptions& options, Se
 
   result.ordered_above = runs->order_rises;
   result.curves = binder_curves(*runs, options.sizes);
-  const PathCrossing crossing = crossing_of(*runs, options, dimension_of(model), result.status);
-  result.beta_mu = crossing.at;
-  if (crossing.at) add_densities(model, options, *runs, *crossing.at, crossing.inverse_nu, result);
+  check_run_lengths(*runs, options.sizes, result.status);
+  result.beta_mu = settled_crossing(*runs, options, dimension_of(model), result.status);
+  if (const std::optional<Estimate> at = result.beta_mu)
+    add_densities(model, options, *runs, *at, measured_inverse_nu(*runs, options.sizes, at->mean), result);
   return result;
 }
 

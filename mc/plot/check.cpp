@@ -7,6 +7,7 @@
 #include "lfmt/plot/isotherm_plots.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
 #include "mc/plot.hpp"
+#include "mc/plot/true_model.hpp"
 
 namespace lfmt::mc {
 
@@ -67,7 +68,9 @@ std::vector<Figure> figures(const Check& check, const Model& model) {
                .beta_mu = TableValue{at.mean, at.error},
                .density = density_near(isotherm, transition.theory_beta_mu)});
   }
-  if (check.isotherm) return {potential_figure(*check.isotherm, model, marks.tables, marks.styles)};
+  if (check.isotherm)
+    return internal::true_isotherm_figures(
+        check, model, potential_figure(*check.isotherm, model, marks.tables, marks.styles));
   if (!check.diagram) return {};
 
   const Scales scales(model);
@@ -87,6 +90,7 @@ std::vector<Figure> figures(const Check& check, const Model& model) {
     if (plane.name == "mu-kappa" || plane.name == "temperature-mu")
       all.insert(all.begin(), plane_figure(*check.diagram, plane, marks.tables, marks.styles));
   }
+  std::ranges::move(internal::true_diagram_figures(check, model), std::back_inserter(all));
   return all;
 }
 

@@ -36,7 +36,7 @@ void check_self_images(const Hamiltonian& hamiltonian, const Torus& box) {
 
 // Whether a hard core forbids a particle, given which others are present.
 template <class IsPresent>
-bool is_forbidden(const System& system, const Site& particle, const IsPresent& is_present) {
+bool is_excluded(const System& system, const Site& particle, const IsPresent& is_present) {
   const auto is_taken = [&](const Site& offset) { return is_present(offset + particle.cell); };
   return std::ranges::any_of(system.hard[particle.basis], is_taken) ||
          std::ranges::any_of(system.clusters[particle.basis], [&](const Interaction& cluster) {
@@ -47,13 +47,17 @@ bool is_forbidden(const System& system, const Site& particle, const IsPresent& i
 }  // namespace
 
 System::System(const Model& model, const Torus& cells, double inverse_temperature)
-    : hamiltonian(std::make_shared<Hamiltonian>(model)),
+    : System(std::make_shared<Hamiltonian>(model), cells, inverse_temperature) {}
+
+System::System(std::shared_ptr<const Hamiltonian> terms, const Torus& cells, double inverse_temperature)
+    : hamiltonian(std::move(terms)),
       lattice(hamiltonian->lattice),
       box(cells),
       beta(std::isinf(inverse_temperature) ? 0 : inverse_temperature),
       hard(types()),
       soft(types()),
-      clusters(types()) {
+      clusters(types()),
+      fields(types()) {
   check_temperature(*hamiltonian, inverse_temperature);
   check_self_images(*hamiltonian, box);
   if (const long all = static_cast<long>(box.size()) * std::max(types(), hamiltonian->sites_per_cell());
@@ -78,16 +82,19 @@ System::System(const Model& model, const Torus& cells, double inverse_temperatur
 void System::check_allowed(const PerfectPhase& pattern) const {
   for (const Site& own : pattern.occupied) {
     if (!pattern.is_partly_filled &&
-        is_forbidden(*this, own, [&](const Site& other) { return pattern.holds(other); }))
+        is_excluded(*this, own, [&](const Site& other) { return pattern.holds(other); }))
       throw InputError(fmt::format("the phase {} has particles that exclude each other", pattern.name));
   }
 }
 
+bool System::is_forbidden(int place, const Microstate& occupied) const {
+  return is_excluded(*this, particle(place), [&](const Site& other) { return occupied[index(other)] != 0; });
+}
+
 Microstate System::filled(const PerfectPhase& pattern) const {
   Microstate occupied(places());
-  const auto is_present = [&](const Site& other) { return occupied[index(other)] != 0; };
   for (int i = 0; i < places(); ++i)
-    occupied[i] = pattern.holds(particle(i)) && !is_forbidden(*this, particle(i), is_present) ? 1 : 0;
+    occupied[i] = pattern.holds(particle(i)) && !is_forbidden(i, occupied) ? 1 : 0;
   return occupied;
 }
 

@@ -27,6 +27,7 @@ using Microstate = std::vector<std::uint8_t>;
 struct System {
   /// Throws InputError if a site would interact with its own image, or beta is impossible.
   System(const Model& model, const Torus& cells, double inverse_temperature);
+  System(std::shared_ptr<const Hamiltonian> terms, const Torus& cells, double inverse_temperature);
 
   [[nodiscard]] int types() const { return count(hamiltonian->types); }
   [[nodiscard]] int sites() const { return box.size() * hamiltonian->sites_per_cell(); }
@@ -45,8 +46,11 @@ struct System {
   /// The beta mu of a type, where the common one is given.
   [[nodiscard]] double beta_mu_of(int type, double common) const {
     const Species& species = hamiltonian->species_of(type);
-    return (species.held ? 0 : common) + species.beta_mu;
+    return (species.held ? 0 : common) + species.beta_mu + fields[type];
   }
+
+  /// Whether a hard core forbids a particle at a place, given the others.
+  [[nodiscard]] bool is_forbidden(int place, const Microstate& occupied) const;
 
   /// Throws InputError if particles of the phase exclude each other.
   void check_allowed(const PerfectPhase& pattern) const;
@@ -61,6 +65,7 @@ struct System {
   std::vector<std::vector<Site>> hard;             ///< For each type, the particles that it excludes,
   std::vector<std::vector<Neighbor>> soft;         ///< those that it interacts with otherwise,
   std::vector<std::vector<Interaction>> clusters;  ///< and its partners in interactions of three or more.
+  std::vector<double> fields;                      ///< What is added to the beta mu of each type.
 };
 
 /// Throws InputError if a table of this size would pass the limit on memory.

@@ -10,6 +10,12 @@
 
 namespace lfmt::testing {
 
+#ifdef LFMT_MPIEXEC
+inline constexpr const char* kTwoRanks =
+    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 " LFMT_MPIEXEC
+    " --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -np 2";
+#endif
+
 struct Outcome {
   int status = -1;
   std::string out;

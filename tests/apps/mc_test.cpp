@@ -102,9 +102,7 @@ TEST_CASE("a campaign writes tables that compare reads, whatever the threads, ra
   check_same_tables(terminal, "one", "resumed");
 
 #ifdef LFMT_MPIEXEC
-  const char* two_ranks = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 " LFMT_MPIEXEC
-                          " --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -np 2";
-  CHECK(terminal.run("mc campaign jobs.toml --mpi --threads 1 --out ranks", two_ranks).status == 0);
+  CHECK(terminal.run("mc campaign jobs.toml --mpi --threads 1 --out ranks", kTwoRanks).status == 0);
   check_same_tables(terminal, "one", "ranks");
 #else
   check_contains(terminal.run("mc campaign jobs.toml --mpi").err, "built without MPI");

@@ -1,10 +1,7 @@
-// Times the theory. Each case runs in a process of its own, so that its peak memory can be told.
-// Usage: bench_theory [functional | everyday | auto | strip | check [SEED]]
+// Times the theory.
+// Usage: bench_theory [functional | everyday | auto | strip]
 
 #include <fmt/format.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <chrono>
 #include <cstdio>
@@ -17,33 +14,15 @@
 #include "lfmt/phases/first_guess.hpp"
 #include "lfmt/scan.hpp"
 #include "lfmt/theory.hpp"
-#include "mc/check.hpp"
 #include "mc/strip.hpp"
+#include "tests/bench/timing.hpp"
 #include "tests/reference.hpp"
 
 namespace {
 
 using lfmt::Model;
-
-double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
-
-// `work` returns a remark.
-void time_case(const std::string& name, const std::function<std::string()>& work) {
-  static_cast<void>(std::fflush(stdout));
-  if (const pid_t child = fork(); child != 0) {
-    waitpid(child, nullptr, 0);
-    return;
-  }
-  const auto start = std::chrono::steady_clock::now();
-  const std::string remark = work();
-  const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - start;
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  fmt::print("{:<34} {:7.2f} s CPU {:7.2f} s wall {:6.0f} MB  {}\n", name, cpu_seconds(), wall.count(),
-             static_cast<double>(usage.ru_maxrss) / 1024, remark);
-  static_cast<void>(std::fflush(stdout));
-  _exit(0);
-}
+using lfmt::testing::cpu_seconds;
+using lfmt::testing::time_case;
 
 Model with_cavities(const std::string& name, const std::string& recipe, int consistency) {
   Model model = lfmt::load_model(name);
@@ -139,20 +118,6 @@ std::string by_auto(const lfmt::testing::ReferenceRow& row) {
                      remark_on(diagram.status));
 }
 
-std::string by_check(const lfmt::testing::ReferenceRow& row, std::uint64_t seed) {
-  using namespace lfmt;
-  Theory theory(row.model());
-  // A window around the top leaves out the isotherms below it.
-  const mc::Measured found =
-      row.cells.at("quantity") == "beta_mu"
-          ? mc::check_isotherm(theory, row["beta"], {.seed = seed}).transitions.at(0).found
-          : mc::check_diagram(theory, {.window = {.beta_max = 1 / row["value"]}, .seed = seed})
-                .points.at(0)
-                .found;
-  return found.value ? beside_truth(found.value->mean, found.value->error, row)
-                     : name_of(found.verdict) + ": " + found.evidence;
-}
-
 void time_strips() {
   for (const int width : {10, 12, 14, 16, 18}) {
     time_case(fmt::format("strip, ramp, width {}", width), [&] {
@@ -171,7 +136,6 @@ int main(int argc, char** argv) try {
   for (const auto& row : lfmt::testing::reference_rows("classics.csv")) {
     const std::string name = fmt::format("{} {} {}", part, row.cells.at("lattice"), row.cells.at("shells"));
     if (part == "auto") time_case(name, [&] { return by_auto(row); });
-    if (part == "check") time_case(name, [&] { return by_check(row, argc > 2 ? std::stoul(argv[2]) : 1); });
   }
 } catch (const std::exception& error) {
   static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));

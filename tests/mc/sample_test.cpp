@@ -1,4 +1,5 @@
 #include "tests/mc/exact.hpp"
+#include "tests/reference.hpp"
 #include "tests/scratch.hpp"
 
 namespace lfmt::testing {
@@ -143,6 +144,20 @@ TEST_CASE("bad sampling options are refused with their cause") {
   check_contains(refusal({1, 0, "6x6", "fluid", false, 3}), "sweeps is 3");
   check_contains(refusal({1, 0, "100000x100000"}), "the limit");
   check_contains(refusal({.cells = "5000x5000", .replicas = 1000}), "GB");
+}
+
+TEST_CASE("a sample warns of a metastable state, and of a box that does not fit") {
+  const auto notes = [](const Model& model, const mc::SampleOptions& options) {
+    return mc::sample(model, options).status.notes;
+  };
+  check_contains(
+      notes(gas("square", {-1}), {.beta = 2.5, .beta_mu = -4.9, .cells = "32x32", .sweeps = 1000}).at(0),
+      "metastable");
+  CHECK(notes(gas("square", {-1}),
+              {.beta = 2.5, .beta_mu = -4.9, .cells = "32x32", .phase = "full", .sweeps = 1000})
+            .empty());
+  check_contains(notes(load_model("hard-hexagons"), {.beta_mu = 4, .cells = "10", .sweeps = 1000}).at(0),
+                 "does not fit");
 }
 
 }  // namespace

@@ -43,6 +43,17 @@ def results():
     }
 
 
+def test_the_true_model(results):
+    transition = results["check"].measured.transitions[0]
+    assert transition.kind == "continuous"
+    assert transition.method == "corners"
+    assert transition.beta_mu == pytest.approx(1.334015, abs=3 * transition.beta_mu_error)
+    ramp = lfmt.load_model("ramp")
+    assert lfmt.mc.table_entries(results["check"].measured, ramp)[0].beta_mu.value == transition.beta_mu
+    state = lfmt.check(lfmt.Theory(ramp), 1, 2, method="corners").measured
+    assert state.beta_p == pytest.approx(0.582394605, abs=1e-8)
+
+
 def test_the_triple_point_of_the_ramp(results):
     point = next(point for point in results["diagram"].points if point.kind == lfmt.PointKind.TRIPLE)
     assert point.states[0].beta == pytest.approx(0.675477, abs=1e-6)

@@ -57,6 +57,15 @@ class PhaseMethods(Record):
         super().__setstate__(state)
 
 
+class TrueModelMethods(Record):
+    def __getattr__(self, name: str) -> Any:
+        """The members of a single state are also those of the result, as in the command's JSON."""
+        state = self.__dict__.get("state")
+        if state is None or name.startswith("_"):
+            raise AttributeError(f"'TrueModel' object has no attribute {name!r}")
+        return getattr(state, name)
+
+
 class Result(Table):
     """What every result of a calculation can do."""
 

@@ -42,6 +42,14 @@ from ._records import (
     Strip,
     StripOptions,
     TableEntry,
+    TrueLine,
+    TrueLinePoint,
+    TrueModel,
+    TruePoint,
+    TruePointKind,
+    TrueState,
+    TrueTransition,
+    Undecided,
     Verdict,
 )
 from ._running import Value, finished, run, warn
@@ -68,6 +76,14 @@ __all__ = [
     "LocateOptions",
     "Location",
     "Measured",
+    "TrueLine",
+    "TrueLinePoint",
+    "TrueModel",
+    "TruePoint",
+    "TruePointKind",
+    "TrueState",
+    "TrueTransition",
+    "Undecided",
     "Moments",
     "Outcome",
     "Sample",
@@ -185,17 +201,17 @@ def _check(function: Callable[..., Check], theory: Theory, options: _Check, *arg
 
 
 def check_state(theory: Theory, beta: float, beta_mu: float, **options: Unpack[_Check]) -> Check:
-    """Whether the theory's phase is there, and the true density."""
+    """The true state, in `measured`, and whether the theory's phase is there."""
     return _check(_core.check_state, theory, options, beta, beta_mu)
 
 
 def check_isotherm(theory: Theory, beta: float, **options: Unpack[_Check]) -> Check:
-    """The true place and order of each of the theory's transitions."""
+    """The true isotherm, in `measured`, and a verdict on each of the theory's transitions."""
     return _check(_core.check_isotherm, theory, options, beta)
 
 
 def check_diagram(theory: Theory, **options: Unpack[_Check]) -> Check:
-    """The transitions on a few isotherms, one state of every phase, and the tops of the lines."""
+    """The true diagram, in `measured`, and verdicts on the theory's transitions, phases and points."""
     return _check(_core.check_diagram, theory, options)
 
 
@@ -214,8 +230,10 @@ def check(
     )
 
 
-def table_entries(result: Check | Outcome, model: Model) -> list[TableEntry]:
+def table_entries(result: Check | TrueModel | Outcome, model: Model) -> list[TableEntry]:
     """The measured transitions and points, as `compare` takes them."""
+    if isinstance(result, TrueModel):
+        return _core.true_entries(result)
     return (
         _core.check_entries(result, model)
         if isinstance(result, Check)

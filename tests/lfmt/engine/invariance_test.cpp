@@ -27,6 +27,15 @@ TEST_CASE("so they have with auto") {
   for (const int index : {1, 12, 23, 64}) check_invariance(index, 0.003);
 }
 
+TEST_CASE("an isotherm has the order of a solid's defects, and a small jump on a steep rise") {
+  Theory defects(stored_model("ordered-defects.toml"));
+  const std::string name = stable_at(defects, 4.9326, 14.2).phase.name;
+  CHECK(name != stable_at(defects, 4.9326, 10).phase.name);
+  CHECK(std::ranges::count(transitions_at(defects, 4.9326), name, [](const Transition& at) { return at.states[1].phase.name; }) == 1);
+  Theory steep(stored_model("small-jump.toml"));
+  CHECK_WITHIN(transitions_at(steep, 9.6706678).at(2).states[0].beta_mu, -7.194811, 1e-5);
+}
+
 TEST_CASE("a short first-order stretch of a continuous line is found from either end") {
   Model model = gas("square", {0.47, 0.33});
   model.clusters = {{.sites = {{{0, 0, 0}}, {{0, 1, 0}}, {{-1, 0, 0}}}, .energy = 0.315}};

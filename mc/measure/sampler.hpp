@@ -1,0 +1,78 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "mc/measure/method.hpp"
+#include "mc/measure/twisted_box.hpp"
+#include "mc/measure/workshop.hpp"
+
+namespace lfmt::mc::internal {
+
+/// One run from the start of a phase.
+struct Experiment {
+  Occupation start;
+  Conditions conditions;
+  int level = 0;
+  /// A particle that differs from `pattern`, in the cell of `start`, costs this much in the logarithm of the
+  /// weight.
+  double pinning = 0;
+  Occupation pattern{};
+  bool looks_for_waves = true;
+};
+
+struct ExperimentResult {
+  std::vector<double> densities;  ///< In the cell of the start.
+  Estimate density;               ///< Of the species that follow mu.
+  Estimate total_density;
+  Estimate energy;
+  Estimate slope;  ///< Of the pressure, along the direction that was asked for.
+  bool drifts = false;
+  bool is_resolved = false;  ///< Whether its correlations die out within the run.
+  /// The strongest wave that the cell does not hold, as a multiple of what counts as order,
+  double other_order = 0;
+  double wave_length = 0;  ///< and the rough correlation length that this implies.
+
+  void transfer(auto& archive) {
+    archive(densities, density, total_density, energy, slope, drifts, is_resolved, other_order, wave_length);
+  }
+};
+
+/// The rates at which beta, beta mu and the pinning change along a path of integration.
+struct PathRates {
+  Conditions conditions{};
+  double pinning = 0;
+};
+
+/// Runs the kernels for the measurements of one model. Thread-safe.
+class Sampler {
+ public:
+  static constexpr int kLevels = 5;
+
+  Sampler(const Crystal& crystal, Workshop& workshop, std::uint64_t seed, double effort)
+      : crystal_(crystal), workshop_(workshop), seed_(seed), effort_(effort) {}
+
+  [[nodiscard]] const Crystal& crystal() const { return crystal_; }
+
+  std::vector<ExperimentResult> run(const std::vector<std::pair<Experiment, PathRates>>& experiments);
+
+  /// From a perfect start, a time of 4^n sweeps reaches about 2^n sites.
+  std::array<Decay, 2> decays(const Ordering& ordering, const std::array<Conditions, 2>& conditions,
+                              int stage);
+
+ private:
+  const TwistedBox& box_of(const Superlattice& cell, double sites);
+  ExperimentResult run_one(const Experiment& experiment, const PathRates& rates, const std::string& name);
+  std::vector<double> relax(const Ordering& ordering, const Conditions& conditions, int stage, double sites,
+                            const std::string& name);
+  void pulse(const Conditions& conditions);
+
+  const Crystal& crystal_;
+  Workshop& workshop_;
+  std::uint64_t seed_;
+  double effort_;
+  std::mutex mutex_;
+  std::map<std::pair<Superlattice, double>, TwistedBox> boxes_;
+};
+
+}  // namespace lfmt::mc::internal

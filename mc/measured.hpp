@@ -1,0 +1,107 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lfmt/results.hpp"
+
+// The true model's own phases, whatever the theory has or lacks. Each error is one standard error, or for a
+// method without noise an estimate with the same meaning. Quantities are per site.
+#pragma GCC visibility push(default)
+namespace lfmt::mc {
+
+enum class CheckMethod { kStrip, kMonteCarlo, kCorners };
+inline constexpr std::array kCheckMethodNames{"strip", "mc", "corners"};
+
+struct TrueState {
+  std::string phase;
+  int cell_sites = 0;
+  double beta = 0;
+  double beta_mu = 0;
+  double beta_p = 0;
+  double beta_p_error = 0;
+  double density = 0;
+  double density_error = 0;
+  double energy = 0;
+  double energy_error = 0;
+  std::vector<double> species_densities;  ///< In the order of the model's; empty if it lists none.
+  /// From corner transfer matrices, in the unit of the lattice vectors.
+  std::optional<double> correlation_length;
+  std::optional<double> correlation_length_error;
+  CheckMethod method = CheckMethod::kCorners;
+};
+
+/// Its pairs have the phase at lower mu first.
+struct TrueTransition {
+  std::optional<TransitionKind> kind;  ///< Empty if the place is known, and the order is not.
+  std::array<std::string, 2> phases;
+  std::array<int, 2> cell_sites{};
+  double beta = 0;
+  double beta_mu = 0;
+  double beta_mu_error = 0;
+  double beta_p = 0;
+  std::array<double, 2> density{};
+  std::array<double, 2> density_error{};
+  CheckMethod method = CheckMethod::kCorners;
+  std::string evidence;  ///< What decided its order.
+};
+
+struct TrueLinePoint {
+  double beta = 0;
+  double beta_error = 0;  ///< Zero but at the ends of a line.
+  double beta_mu = 0;
+  double beta_mu_error = 0;
+  double beta_p = 0;
+  std::array<double, 2> density{};
+  std::array<double, 2> density_error{};
+};
+
+struct TrueLine {
+  std::optional<TransitionKind> kind;  ///< As in TrueTransition.
+  std::array<std::string, 2> phases;
+  std::array<int, 2> cell_sites{};
+  std::vector<TrueLinePoint> points;  ///< By rising beta.
+};
+
+/// Those of PointKind, and the highest point of a dome of continuous transitions.
+enum class TruePointKind { kTriple, kCongruent, kCritical, kTricritical, kCriticalEnd, kMulticritical, kTop };
+
+struct TruePoint {
+  TruePointKind kind = TruePointKind::kTriple;
+  std::vector<std::string> phases;  ///< By rising mu.
+  std::vector<double> density;      ///< Of each phase.
+  double beta = 0;
+  double temperature = 0;  ///< In kelvin if the model has a unit.
+  double temperature_error = 0;
+  double beta_mu = 0;
+  double beta_mu_error = 0;
+  double beta_p = 0;
+};
+
+/// A part of the plane that could not be settled.
+struct Undecided {
+  double beta_min = 0;
+  double beta_max = 0;
+  double beta_mu_min = 0;
+  double beta_mu_max = 0;
+  std::string reason;
+};
+
+/// A state has `state`, an isotherm `transitions` and `equation_of_state`, and a diagram `lines` and
+/// `points`.
+struct TrueModel {
+  std::optional<TrueState> state;
+  std::vector<TrueTransition>
+      transitions;  ///< By rising beta, then mu. A diagram has those of its isotherms.
+  std::vector<TrueState> equation_of_state;  ///< By rising mu. It leaves out states too near a transition.
+  std::vector<TrueLine> lines;
+  std::vector<TruePoint> points;
+  std::vector<Undecided> undecided;  ///< Any entry makes the result incomplete.
+  double beta_min = 0;               ///< The temperatures that were measured.
+  double beta_max = 0;
+};
+
+}  // namespace lfmt::mc
+#pragma GCC visibility pop

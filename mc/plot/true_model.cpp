@@ -1,0 +1,184 @@
+#include "mc/plot/true_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lfmt/options/scales.hpp"
+#include "lfmt/plot.hpp"
+#include "lfmt/plot/diagram_plots.hpp"
+#include "lfmt/plot/isotherm_plots.hpp"
+#include "lfmt/plot/mixture_plots.hpp"
+
+namespace lfmt::mc::internal {
+namespace {
+
+using namespace lfmt::internal;
+
+constexpr const char* kTrueColor = "#000000";
+constexpr const char* kTheoryColor = "#56b4e9";
+constexpr const char* kUndecidedColor = "#fdeee3";
+
+State state_of(const std::string& phase, double beta, double beta_mu, double beta_p, double density) {
+  return {.phase = {phase, phase}, .beta = beta, .beta_mu = beta_mu, .beta_p = beta_p, .density = density};
+}
+
+Line line_of(const TrueLine& own) {
+  Line line{own.kind == TransitionKind::kFirst ? LineKind::kFirst : LineKind::kContinuous, true, true,
+            own.phases, own.cell_sites};
+  for (const TrueLinePoint& point : own.points)
+    line.points.push_back({point.beta, point.beta_mu, point.beta_p, point.density});
+  return line;
+}
+
+// The lines of known order, and the special points that the theory has a kind for.
+Diagram diagram_of(const TrueModel& measured, const Diagram& theory) {
+  Diagram diagram{
+      .beta_min = measured.beta_min, .beta_max = measured.beta_max, .complete_to_beta = measured.beta_max};
+  for (const TrueLine& line : measured.lines) diagram.lines.push_back(line_of(line));
+  for (const TruePoint& own : measured.points) {
+    if (own.kind == TruePointKind::kTop) continue;
+    SpecialPoint& point = diagram.points.emplace_back(SpecialPoint{static_cast<PointKind>(own.kind), {}});
+    for (std::size_t n = 0; n < own.phases.size(); ++n)
+      point.states.push_back(state_of(own.phases[n], own.beta, own.beta_mu, own.beta_p, own.density[n]));
+  }
+  // They give the name of the fluid, and the density of close packing.
+  std::ranges::copy_if(theory.phases, std::back_inserter(diagram.phases),
+                       [](const State& state) { return state.phase.kind == PhaseKind::kFluid; });
+  for (const Isotherm& isotherm : theory.isotherms) {
+    if (!isotherm.states.empty())
+      diagram.isotherms.push_back({.transitions = {Transition()}, .states = {isotherm.states.back()}});
+  }
+  return diagram;
+}
+
+// A range of mu is no rectangle against density or pressure, so there all of its temperatures are shaded.
+void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figure& figure) {
+  Path outlines;
+  for (const Undecided& open : measured.undecided) {
+    const auto corner = [&](double beta, bool is_high) {
+      const double thermal = std::clamp(plane.thermal_at(beta), *plane.thermal.min, *plane.thermal.max);
+      const double field = plane.field_at(
+          {plane.beta_at(thermal), is_high ? open.beta_mu_max : open.beta_mu_min, NAN, {NAN, NAN}}, 0);
+      return plane.point(thermal, std::isnan(field) ? *(is_high ? plane.field.max : plane.field.min)
+                                                    : std::clamp(field, *plane.field.min, *plane.field.max));
+    };
+    outlines.insert(outlines.end(), {corner(open.beta_min, false), corner(open.beta_min, true),
+                                     corner(open.beta_max, true), corner(open.beta_max, false), kBreak});
+  }
+  if (outlines.empty()) return;
+  figure.region(outlines, {.legend = "undecided", .color = kUndecidedColor});
+  std::ranges::rotate(figure.layers, figure.layers.end() - 1);
+}
+
+Figure true_plane(const TrueModel& measured, const Diagram& diagram, const DiagramPlane& plane,
+                  const std::vector<SimulationTable>& tables) {
+  Figure figure = plane_figure(diagram, plane, tables);
+  for (const TrueLine& own : measured.lines) {
+    if (own.kind) continue;
+    const Path path = project_line(line_of(own), 0, plane);
+    const auto is_same = [](const PlotPoint& a, const PlotPoint& b) { return a.x == b.x && a.y == b.y; };
+    for (Layer& layer : figure.layers) {
+      if (layer.kind == LayerKind::kLine && std::ranges::equal(layer.points, path, is_same))
+        layer.style = {.legend = "order open", .dash = Dash::kDotted};
+    }
+  }
+  for (const TruePoint& point : measured.points) {
+    if (point.kind != TruePointKind::kTop) continue;
+    const LinePoint fields{point.beta, point.beta_mu, point.beta_p, {point.density[0], point.density[0]}};
+    figure.markers({plane.point(plane.thermal_at(point.beta), plane.field_at(fields, 0))},
+                   {.legend = "top", .size = 0.9, .filled = true});
+  }
+  shade_undecided(measured, plane, figure);
+  return figure;
+}
+
+// The theory's lines go above the shading and below all else.
+void add_theory(const Diagram& theory, const DiagramPlane& plane, Figure& figure) {
+  const std::ptrdiff_t own = std::ssize(figure.layers);
+  for (const Line& line : theory.lines) {
+    for (int side = 0; line.stable && side < (plane.has_gaps && line.kind == LineKind::kFirst ? 2 : 1);
+         ++side)
+      figure.line(project_line(line, side, plane),
+                  {.legend = line.kind == LineKind::kFirst ? "theory, first order" : "theory, continuous",
+                   .color = kTheoryColor,
+                   .dash = line.kind == LineKind::kFirst ? Dash::kSolid : Dash::kDashed});
+  }
+  const auto first = std::ranges::find_if(
+      figure.layers, [](const Layer& layer) { return layer.kind != LayerKind::kRegion; });
+  std::rotate(std::min(first, figure.layers.begin() + own), figure.layers.begin() + own, figure.layers.end());
+}
+
+// The true densities count every species, so the axes and the theory's densities must too.
+Model with_none_held(Model model) {
+  for (Species& species : model.species) species.held = false;
+  return model;
+}
+
+void add_true_states(const TrueModel& measured, const Model& model, bool against_pressure, Figure& figure) {
+  const Scales scales(model);
+  const double divisor = against_pressure ? 1 : scales.potential_divisor(measured.beta_min);
+  Path states;
+  for (const TrueState& state : measured.equation_of_state)
+    states.push_back({scales.packing(state.density - held_density(state.species_densities, model)),
+                      (against_pressure ? state.beta_p : state.beta_mu) / divisor});
+  figure.markers(states, {.legend = "true states", .color = kTrueColor, .size = 0.4, .filled = true});
+  for (const TrueTransition& at : measured.transitions) {
+    if (std::ranges::any_of(model.species, &Species::held)) break;
+    const double field = (against_pressure ? at.beta_p : at.beta_mu) / divisor;
+    const Path ends{{scales.packing(at.density[0]), field}, {scales.packing(at.density[1]), field}};
+    figure.line(ends, {.color = kTrueColor, .size = 1.5});
+    figure.markers(ends, {.legend = "true transition", .color = kTrueColor, .marker = Marker::kTriangle});
+  }
+}
+
+}  // namespace
+
+std::vector<Figure> true_diagram_figures(const Check& check, const Model& model) {
+  if (!(check.measured.beta_max > check.measured.beta_min)) return {};
+  const Model shown = with_none_held(model);
+  std::vector<SimulationTable> tables;
+  tables.reserve(model.tables.size());
+  for (const std::filesystem::path& path : model.tables) tables.push_back(read_simulation_table(path, model));
+  const Diagram& theory = check.diagram.value();
+  const Diagram truth = diagram_of(check.measured, theory);
+  Diagram both = truth;
+  std::ranges::copy(theory.lines, std::back_inserter(both.lines));
+  std::vector<Figure> all;
+  for (const DiagramPlane& plane : planes_of(both, shown, tables)) {
+    add_theory(theory, plane, all.emplace_back(true_plane(check.measured, truth, plane, tables)));
+    all.back().name = "true-and-theory-" + plane.name;
+  }
+  for (const DiagramPlane& plane : planes_of(truth, shown, tables))
+    all.emplace_back(true_plane(check.measured, truth, plane, tables)).name = "true-" + plane.name;
+  return all;
+}
+
+std::vector<Figure> true_isotherm_figures(const Check& check, const Model& model, Figure potential) {
+  const TrueModel& measured = check.measured;
+  std::vector all{std::move(potential), pressure_figure(check.isotherm.value(), model)};
+  for (const int n : {0, 1}) add_true_states(measured, model, n == 1, all[n]);
+  if (measured.equation_of_state.empty()) return all;
+  Isotherm truth{.beta = measured.beta_min};
+  for (const TrueState& own : measured.equation_of_state)
+    truth.states.push_back(state_of(own.phase, own.beta, own.beta_mu, own.beta_p, own.density));
+  for (const TrueTransition& own : measured.transitions) {
+    const auto side = [&](int n) {
+      return state_of(own.phases[n], own.beta, own.beta_mu, own.beta_p, own.density[n]);
+    };
+    truth.transitions.push_back({own.kind.value_or(TransitionKind::kContinuous), {side(0), side(1)}});
+  }
+  const Model shown = with_none_held(model);
+  for (Figure figure : {potential_figure(truth, shown, {}, {}), pressure_figure(truth, shown)}) {
+    figure.name = "true-" + figure.name;
+    for (Layer& layer : figure.layers) {
+      const bool has_open_order =
+          std::ranges::any_of(measured.transitions, [](const TrueTransition& own) { return !own.kind; });
+      if (has_open_order && layer.kind == LayerKind::kMarkers && layer.style.marker == Marker::kDiamond)
+        layer.style.legend = "transition with no known jump";
+    }
+    all.push_back(std::move(figure));
+  }
+  return all;
+}
+
+}  // namespace lfmt::mc::internal

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "mc/measure/method.hpp"
+
+namespace lfmt::mc::internal {
+
+/// Why a part of a result is missing.
+enum class Doubt {
+  kUnsettled,   ///< No phase settles there.
+  kNotLocated,  ///< The phases on either side differ, and no transition between them was found.
+  kTied,
+  kTooCold,
+  kStrips,
+  kNotJoined,  ///< The lines on two isotherms cannot be joined.
+  kOutOfTime
+};
+
+struct OpenRange {
+  std::array<double, 2> beta_mu{};
+  Doubt doubt = Doubt::kUnsettled;
+  std::string detail{};
+
+  void transfer(auto& archive) { archive(beta_mu, doubt, detail); }
+};
+
+/// What has been measured on one isotherm. A single state is a cut of no length.
+struct Cut {
+  double beta = 0;
+  std::array<double, 2> range{};
+  std::vector<Border> borders{};      ///< By rising mu.
+  std::vector<Observation> states{};  ///< Stable, by rising mu.
+  std::vector<OpenRange> open{};
+
+  void transfer(auto& archive) { archive(beta, range, borders, states, open); }
+};
+
+}  // namespace lfmt::mc::internal
