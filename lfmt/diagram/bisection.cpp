@@ -207,9 +207,28 @@ bool Bisection::pass_tie(const Ranking& between, const IsothermPoint& low, Isoth
   IsothermPoint below = plain_point(first, between.minima);
   resolve(low, below);
   emit(below);
+  restate_as(second);
   ++points_;
   resolve(plain_point(second, between.minima), high);
   return true;
+}
+
+// A twin that has turned up late also stands for what has been emitted of its phase.
+void Bisection::restate_as(const Branch& twin) {
+  Attempt carried{twin};
+  const auto replaces = [&](Branch& state) {
+    carried = follow(carried.branch, state.beta, state.beta_mu);
+    const bool is_twin =
+        carried.outcome == Descent::kMinimum && stands_for(finder_->functionals(), carried.branch, state);
+    if (is_twin) (state = carried.branch).frame.reset();
+    return is_twin;
+  };
+  if (!stands_for(finder_->functionals(), twin, scan_->states.back().branch)) return;
+  for (auto state = scan_->states.rbegin(); state != scan_->states.rend() && replaces(state->branch);)
+    ++state;
+  carried = {twin};
+  if (!scan_->transitions.empty() && !scan_->transitions.back().onset)
+    replaces(scan_->transitions.back().phases[1]);
 }
 
 // Emits all from `low` up to a transition, and returns the point just above it.
@@ -296,12 +315,6 @@ std::optional<Bisection::StableBoundary> Bisection::coexistence(Phases<double> p
   }
   Assessment assessment = assess(*finder_, boundary);
   if (!assessment.is_stable()) return std::nullopt;
-  // Of twins that no cavity tells apart, the simpler stands for both, as it does in a state.
-  for (Branch& phase : boundary.phases) {
-    for (const Branch& twin : assessment.ranking.minima) {
-      if (is_simpler_twin(finder_->functionals(), twin, phase)) phase = twin;
-    }
-  }
   return StableBoundary{std::move(boundary), std::move(assessment)};
 }
 

@@ -72,6 +72,7 @@ class Bisection {
   std::optional<StableBoundary> onset(const IsothermPoint& low, const IsothermPoint& high);
   [[nodiscard]] bool lies_between(const Boundary& boundary, const IsothermPoint& low,
                                   const IsothermPoint& high) const;
+  void restate_as(const Branch& twin);
   bool pass_tie(const Ranking& between, const IsothermPoint& low, IsothermPoint& high);
 
   PhaseFinder* finder_;

@@ -380,6 +380,10 @@ bool Catalogue::wins_tie(const Branch& a, const Branch& b) const {
   return is_simpler(*a.functional, *b.functional);
 }
 
+bool stands_for(Functionals& functionals, const Branch& twin, const Branch& other) {
+  return is_simpler_twin(functionals, twin, other) && !trails_elsewhere(twin, other);
+}
+
 void Catalogue::put_stable_first(Ranking& ranking) const {
   if (ranking.empty()) return;
   const double highest = highest_pressure(ranking);
@@ -397,9 +401,7 @@ void Catalogue::put_stable_first(Ranking& ranking) const {
     if (std::count(ranking.continued.begin(), ranking.continued.end(), n) > 0) break;
   }
   for (int n = 0; n < count(ranking.minima) && best >= 0; ++n) {
-    if (is_simpler_twin(*functionals_, ranking.minima[n], ranking.minima[best]) &&
-        !trails_elsewhere(ranking.minima[n], ranking.minima[best]))
-      best = n;
+    if (stands_for(*functionals_, ranking.minima[n], ranking.minima[best])) best = n;
   }
   best = std::max(best, 0);
   std::swap(ranking.minima[0], ranking.minima[best]);

@@ -27,6 +27,10 @@ struct Ranking {
   [[nodiscard]] bool beats(const Branch& branch) const;
 };
 
+/// Whether no cavity tells two phases apart, at any mu, and the first is the simpler. It is then the one
+/// reported.
+bool stands_for(Functionals& functionals, const Branch& twin, const Branch& other);
+
 /// Which of the known phases a ranking minimises.
 struct Selection {
   double low = 0;  ///< The range of the densities of their patterns.

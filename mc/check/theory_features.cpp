@@ -15,10 +15,13 @@ namespace {
 using lfmt::internal::count;
 
 // As shares of the theory's highest temperature, which is often a fifth too high: the isotherms on which it
-// is judged, and those that are added for the lines. The last is the coldest, unless the window says
-// otherwise.
+// is judged, and those that are added for the lines. Colder than these, most lines only run on to their
+// ground states, and those of frustrated models take most of the work. Special points draw the limit down to
+// the last share.
 constexpr std::array kJudgedTemperatures{0.72, 0.6, 0.48, 0.36, 0.25};
 constexpr std::array kOtherTemperatures{1.02, 0.85, 0.17, 0.1};
+// Of the temperature of a special point: an isotherm is measured there.
+constexpr double kBelowPoint = 0.9;
 // Where lines reach infinite temperature, these are judged instead: beta times the largest energy.
 constexpr std::array kJudgedBetas{0.0, 0.25, 0.5, 1.0, 2.0, 4.0};
 // Beta times the largest energy. A line that passes this goes on to infinite temperature.
@@ -99,8 +102,12 @@ DiagramPlan plan_of(const Diagram& diagram, const Model& model, const Window& wi
     return parse_number(fmt::format("{:.3g}", hottest / share)).value();
   };
   const std::array range{window.beta_min.value_or(0), window.beta_max.value_or(kHard)};
-  const double coldest =
-      window.beta_max.value_or(std::max(at_share(kOtherTemperatures.back()), 2 * range[0]));
+  double least_share = kJudgedTemperatures.back();
+  for (const SpecialPoint& point : diagram.points)
+    least_share = std::min(least_share, kBelowPoint * hottest / point.states.at(0).beta);
+  const double usual = std::max(at_share(std::max(least_share, kOtherTemperatures.back())),
+                                is_endless ? kJudgedBetas.back() / energy : 0);
+  const double coldest = window.beta_max.value_or(std::max(usual, 2 * range[0]));
 
   DiagramPlan plan{betas_of_tables(model, range, status), {}};
   if (plan.judged.empty()) {
@@ -124,7 +131,8 @@ DiagramPlan plan_of(const Diagram& diagram, const Model& model, const Window& wi
   for (const double share : kOtherTemperatures) add(at_share(share));
   for (const double share : kJudgedTemperatures) add(at_share(share));
   // A phase that the theory has only between two special points might lie between two isotherms.
-  for (const SpecialPoint& point : diagram.points) add(at_share(0.9 * hottest / point.states.at(0).beta));
+  for (const SpecialPoint& point : diagram.points)
+    add(at_share(kBelowPoint * hottest / point.states.at(0).beta));
   if (is_endless) {
     for (const double share : {4.0, 2.0, 1.35}) add(at_share(share));
   }

@@ -161,6 +161,7 @@ EventPlace bracketed(const Stack& stack, const Event& event, const Glimpse& near
                                  (inside[inside.size() - 2] - inside[1]) / 2);
   for (const std::size_t n : {std::size_t{1}, inside.size() - 1}) {
     if (inside[n] - inside[n - 1] > finest) place.wanted.push_back(std::midpoint(inside[n - 1], inside[n]));
+    if (inside.size() == 2) break;
   }
   return place;
 }

@@ -31,9 +31,16 @@ TEST_CASE("an isotherm has the order of a solid's defects, and a small jump on a
   Theory defects(stored_model("ordered-defects.toml"));
   const std::string name = stable_at(defects, 4.9326, 14.2).phase.name;
   CHECK(name != stable_at(defects, 4.9326, 10).phase.name);
-  CHECK(std::ranges::count(transitions_at(defects, 4.9326), name, [](const Transition& at) { return at.states[1].phase.name; }) == 1);
+  CHECK(std::ranges::count(transitions_at(defects, 4.9326), name,
+                           [](const Transition& at) { return at.states[1].phase.name; }) == 1);
   Theory steep(stored_model("small-jump.toml"));
   CHECK_WITHIN(transitions_at(steep, 9.6706678).at(2).states[0].beta_mu, -7.194811, 1e-5);
+}
+
+TEST_CASE("of twins that no cavity tells apart, an isotherm has the one that a state has") {
+  Theory theory(stored_model("twins.toml"));
+  CHECK(transitions_at(theory, 8.2478876).back().states[1].phase.name ==
+        stable_at(theory, 8.2478876, 27.6).phase.name);
 }
 
 TEST_CASE("a short first-order stretch of a continuous line is found from either end") {
