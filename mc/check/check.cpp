@@ -15,8 +15,9 @@ namespace lfmt::mc {
 namespace internal {
 namespace {
 
-// The theory only suggests phases, so it may spend no more than this, at the usual effort: some ten seconds.
-constexpr double kOperationsOfTheory = 3e10;
+// The default functional only suggests phases, so it may spend no more than this at the usual effort: a few
+// seconds. One that was chosen is to be judged, and gets all that it needs.
+constexpr double kOperationsOfTheory = 6e9;
 
 CheckOptions checked(CheckOptions options, const Model& model) {
   if (!(options.effort > 0 && options.effort < 1e9))
@@ -129,7 +130,10 @@ class Inquiry {
   Result ask(const std::function<Result()>& question) {
     Result answer;
     workshop_.limited([&] {
-      lfmt::internal::TimeLimit work(kOperationsOfTheory * std::max(1.0, options_.effort), "");
+      const bool is_default =
+          model_.functional.shapes.empty() && model_.functional.recipe == FunctionalChoice().recipe;
+      lfmt::internal::TimeLimit work(
+          is_default ? kOperationsOfTheory * std::max(1.0, options_.effort) : kHard, "");
       const lfmt::internal::TimeLimit::Scope scope(&work);
       answer = question();
     });

@@ -136,7 +136,8 @@ Occupation nearest_pattern(const Crystal& crystal, const Arrangement& arrangemen
 
 Occupation starting_occupation(const Crystal& crystal, const Arrangement& arrangement) {
   Occupation start = nearest_pattern(crystal, arrangement);
-  if (Arrangement(crystal, start).has_symmetry_of(arrangement)) return start;
+  if (arrangement.domains(crystal) > 1 && Arrangement(crystal, start).has_symmetry_of(arrangement))
+    return start;
   start = arrangement.occupation;
   const double small = order_tolerance(start);
   for (double& density : start.densities) density = density < small ? 0 : density > 1 - small ? 1 : density;

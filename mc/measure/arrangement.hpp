@@ -55,9 +55,9 @@ double separation(const Crystal& crystal, const Arrangement& a, const Arrangemen
 /// A periodic configuration that no hard core forbids, with the particles that the phase favours.
 Occupation nearest_pattern(const Crystal& crystal, const Arrangement& arrangement);
 
-/// What a calculation of this phase starts from: that pattern if it has the phase's symmetry, and else the
-/// densities without the small ones. Defects that are put in at random would melt a phase that is only just
-/// stable.
+/// What a calculation of this phase starts from. An ordered one starts from that pattern if it has the
+/// phase's symmetry, since defects that are put in at random would melt a phase that is only just stable. Any
+/// other starts from its densities without the small ones, so that a thin liquid does not start as a gas.
 Occupation starting_occupation(const Crystal& crystal, const Arrangement& arrangement);
 
 /// The order that one phase has and another lacks.

@@ -148,11 +148,11 @@ class StripMethod : public Method {
       series[1].push_back(crossing.at);
     }
     const GapCrossings::Intersection& last = search.crossings().back();
+    if (last.gap < kContinuousGaps[0] || last.gap > kContinuousGaps[1])
+      return "the scaled gap fits no universality class at these widths";
     border.at = extrapolated(series[0], series[1], kPowersOfCrossings[0], kPowersOfCrossings[1]);
     border.kind.reset();
-    if (last.gap > kContinuousGaps[0] && last.gap < kContinuousGaps[1] &&
-        last.exponent < traits.steepest_continuous)
-      border.kind = TransitionKind::kContinuous;
+    if (last.exponent < traits.steepest_continuous) border.kind = TransitionKind::kContinuous;
     border.evidence = fmt::format("the gaps of widths up to {} cross with x = {:.3f} and 1/nu = {:.2f}",
                                   widths.back(), last.gap, last.exponent);
     return {};

@@ -63,7 +63,7 @@ std::optional<EqualPressures> equal_pressures(Method& method, const Crystal& cry
     double step = persists[0] ? reach : -reach;
     if (persists[0] && persists[1]) {
       const double jump = found[1].density.mean - found[0].density.mean;
-      if (separation(crystal, found[0].arrangement, found[1].arrangement) < kSamePhase ||
+      if (are_alike(crystal, found[0], found[1]) ||
           !(jump > 2 * std::hypot(found[0].density.error, found[1].density.error)) ||
           !method.find_pressure(found[0]) || !method.find_pressure(found[1]))
         return std::nullopt;
@@ -107,6 +107,13 @@ void move_to(const Estimate& beta_mu, const Observation& other, Observation& sta
 }
 
 }  // namespace
+
+bool are_alike(const Crystal& crystal, const Observation& a, const Observation& b, double most) {
+  constexpr double kErrorsOfNoise = 4;
+  const double noise = kErrorsOfNoise * std::hypot(a.total_density.error, b.total_density.error);
+  return separation(crystal, a.arrangement, b.arrangement) <
+         most + noise / order_tolerance(a.arrangement.occupation);
+}
 
 bool continues(const Crystal& crystal, const Observation& found, const Observation& own,
                const Observation& other) {

@@ -7,6 +7,10 @@ namespace lfmt::mc::internal {
 /// Two observations under the same conditions are of one phase if their separation is below this.
 inline constexpr double kSamePhase = 1;
 
+/// Whether two states have one symmetry, and differ by less than this separation or by no more than their
+/// noise.
+bool are_alike(const Crystal& crystal, const Observation& a, const Observation& b, double most = kSamePhase);
+
 /// Whether `found` is the phase `own`, and not `other`.
 bool continues(const Crystal& crystal, const Observation& found, const Observation& own,
                const Observation& other);

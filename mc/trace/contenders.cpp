@@ -75,8 +75,8 @@ bool Contenders::offer(Method& method, std::span<const Observation> starts) {
       found = image_of(*crystal_, found, conditions_.beta == 0 ? 0 : conditions_.beta_mu / conditions_.beta);
     if (!found.is_settled) {
       unsettled_.push_back(std::move(found));
-    } else if (const auto known =
-                   std::ranges::find_if(settled_, is_alike(found.arrangement), &Observation::arrangement);
+    } else if (const auto known = std::ranges::find_if(
+                   settled_, [&](const Observation& other) { return are_alike(*crystal_, found, other); });
                known == settled_.end()) {
       settled_.push_back(std::move(found));
     } else if (found.memory && !known->memory) {

@@ -120,9 +120,10 @@ std::vector<IsothermSearch::Span> IsothermSearch::spans() const {
 
 // Beside a continuous transition an order rises steeply, and the search's level does not resolve it.
 bool IsothermSearch::is_smooth(const Span& span) const {
-  const double apart = separation(crystal_, span.phases[0].arrangement, span.phases[1].arrangement);
-  return apart < kSmoothSeparation ||
-         (apart < kHard && is_critical(span.ends[0], 0.5) && is_critical(span.ends[1], 0.5));
+  const auto& [low, high] = span.phases;
+  return are_alike(crystal_, low, high, kSmoothSeparation) ||
+         (low.arrangement.has_symmetry_of(high.arrangement) && is_critical(span.ends[0], 0.5) &&
+          is_critical(span.ends[1], 0.5));
 }
 
 bool IsothermSearch::is_critical(double beta_mu, double share) const {

@@ -46,13 +46,11 @@ void restate(Method& method, Cut& cut) {
 void add_image(Method& method, const Crystal& crystal, double axis, Cut& cut) {
   const Cut half = cut;
   if (!half.states.empty() && half.states.back().conditions.beta_mu == half.range[1] &&
-      separation(crystal, half.states.back().arrangement,
-                 image_of(crystal, half.states.back(), axis).arrangement) > kSamePhase) {
+      !are_alike(crystal, half.states.back(), image_of(crystal, half.states.back(), axis))) {
     cut.states.pop_back();
     const std::optional<Observation> low = refined_state(
         method, half.states.back(), std::min(half.states.back().level + 2, method.traits.last_level));
-    if (low &&
-        separation(crystal, low->arrangement, image_of(crystal, *low, axis).arrangement) > kSamePhase) {
+    if (low && !are_alike(crystal, *low, image_of(crystal, *low, axis))) {
       cut.borders.push_back({{*low, image_of(crystal, *low, axis)},
                              {half.range[1], 0},
                              TransitionKind::kFirst,

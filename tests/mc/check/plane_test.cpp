@@ -97,6 +97,16 @@ TEST_CASE("the pressure along a true isotherm is the integral of its density") {
   }
 }
 
+TEST_CASE("a liquid that fills less than half of the sites coexists with its gas") {
+  Theory theory(survey::random_isotherm(2, 17, 2).model);
+  const mc::TrueTransition boiling =
+      completed(mc::check_isotherm(theory, 4.83, {.window = {.beta_mu_max = -5}})).measured.transitions.at(0);
+  CHECK(boiling.kind == TransitionKind::kFirst);
+  CHECK(boiling.phases[0] == boiling.phases[1]);
+  CHECK(boiling.density[0] < 0.01);
+  CHECK_WITHIN(boiling.density[1], 0.44, 0.03);
+}
+
 TEST_CASE("phases that only the theory has are absent") {
   const auto verdict = [](const Model& model, double beta, double beta_mu) {
     Theory theory(model);
