@@ -135,8 +135,10 @@ void expose_simulation(py::module_& module) {
   expose(
       module, "check_entries",
       +[](const mc::Check& check, const Model& model) { return table_entries(check, model); });
-  expose(module, "true_entries", +[](const mc::TrueModel& measured) { return table_entries(measured); });
-expose(module, "outcome_entries",
+  expose(
+      module, "true_entries", +[](const mc::TrueModel& measured) { return table_entries(measured); });
+  expose(
+      module, "outcome_entries",
       +[](const mc::Outcome& outcome, const Model& model) { return table_entries(outcome, model); });
   expose(
       module, "run_campaign", +[](const std::filesystem::path& path, const mc::Control& control) {
