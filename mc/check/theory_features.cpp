@@ -22,6 +22,8 @@ constexpr std::array kJudgedTemperatures{0.72, 0.6, 0.48, 0.36, 0.25};
 constexpr std::array kOtherTemperatures{1.02, 0.85, 0.17, 0.1};
 // Of the temperature of a special point: an isotherm is measured there.
 constexpr double kBelowPoint = 0.9;
+// The diagram reaches this share of it, since a small cavity can put a tricritical point a half too high.
+constexpr double kFarBelowPoint = 0.5;
 // Where lines reach infinite temperature, these are judged instead: beta times the largest energy.
 constexpr std::array kJudgedBetas{0.0, 0.25, 0.5, 1.0, 2.0, 4.0};
 // Beta times the largest energy. A line that passes this goes on to infinite temperature.
@@ -104,7 +106,7 @@ DiagramPlan plan_of(const Diagram& diagram, const Model& model, const Window& wi
   const std::array range{window.beta_min.value_or(0), window.beta_max.value_or(kHard)};
   double least_share = kJudgedTemperatures.back();
   for (const SpecialPoint& point : diagram.points)
-    least_share = std::min(least_share, kBelowPoint * hottest / point.states.at(0).beta);
+    least_share = std::min(least_share, kFarBelowPoint * hottest / point.states.at(0).beta);
   const double usual = std::max(at_share(std::max(least_share, kOtherTemperatures.back())),
                                 is_endless ? kJudgedBetas.back() / energy : 0);
   const double coldest = window.beta_max.value_or(std::max(usual, 2 * range[0]));

@@ -269,8 +269,8 @@ Measured Verdicts::judged(const CheckedPoint& point, std::optional<double>& beta
   }
   if (!found.value && !measured.undecided.empty())
     return {.method = method_, .evidence = "a part of the true diagram is undecided"};
-  if (!found.value && measured.beta_max < kHard && options_.window.beta_max)
-    found.evidence += " in the window";
+  if (!found.value && measured.beta_max < kHard)
+    found.evidence += fmt::format(" up to beta = {:.6g}, where it ends", measured.beta_max);
   return found;
 }
 

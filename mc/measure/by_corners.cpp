@@ -155,8 +155,8 @@ class CornerMethod : public Method {
                                    int level) override {
     std::vector<Observation> observations(starts.size());
     workshop_.limited([&] {
-      lfmt::internal::for_each_index(
-          count(starts), true, [&](int n) { observations[n] = observe_one(starts[n], conditions, level); });
+      lfmt::internal::for_each_index(count(starts), true,
+                                     [&](int n) { observations[n] = settle(starts[n], conditions, level); });
     });
     return observations;
   }
@@ -240,6 +240,16 @@ class CornerMethod : public Method {
       if (approach.swings()) return Progress::kLost;
     }
     return approach.last_change() < kCreep ? Progress::kCreeping : Progress::kLost;
+  }
+
+  // An edge of even densities can set a cold fluid swinging, where an empty or a full edge does not.
+  [[nodiscard]] Observation settle(const Observation& start, const Conditions& conditions, int level) const {
+    Observation first = observe_one(start, conditions, level);
+    if (first.is_settled || start.memory || start.arrangement.domains(crystal_) > 1) return first;
+    const Occupation pattern = nearest_pattern(crystal_, start.arrangement);
+    if (pattern.densities == starting_occupation(crystal_, start.arrangement).densities) return first;
+    Observation second = observe_one({Arrangement(crystal_, pattern)}, conditions, level);
+    return second.is_settled ? second : first;
   }
 
   [[nodiscard]] Observation observe_one(const Observation& start, const Conditions& conditions,

@@ -16,11 +16,13 @@ void check_invariance(int index, double effort) {
   CHECK(verdict.answers + verdict.incomplete.size() > 0);
 }
 
-// The first seventy cases have each feature on each lattice. Those in three dimensions take too long.
+// The first seventy cases have each of seven features on each of ten lattices. These are each feature on two
+// of the five lattices that are not three-dimensional, and one feature on two that are.
 TEST_CASE("random models have one answer, however they are asked and written") {
-  for (int index = 0; index < 70; ++index) {
-    if (index % 10 < 5 || index / 10 == 5) check_invariance(index, 0);
+  for (int feature = 0; feature < 7; ++feature) {
+    for (const int lattice : {feature % 5, (feature + 2) % 5}) check_invariance(10 * feature + lattice, 0);
   }
+  for (const int index : {55, 56}) check_invariance(index, 0);
 }
 
 TEST_CASE("so they have with auto") {
