@@ -114,6 +114,7 @@ class DiagramJudge {
   void judge(Line& line, const Border& border) {
     // A rung that fails just where the line begins says nothing of it.
     std::vector<double> places;
+    places.reserve(line.points.size());
     for (const LinePoint& point : line.points) places.push_back(along_sweep(diagram_, point));
     const auto [hottest, coldest] = std::ranges::minmax(places);
     if (const Below<Diagram> below = below_at_(std::min(coldest, hottest + std::abs(hottest) + 1e-9));

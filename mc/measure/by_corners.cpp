@@ -58,7 +58,7 @@ class Approach {
     ratio_ = ratio;
     sizes_.push_back(
         last_.empty() ? kHard : std::abs(std::ranges::max(change, {}, [](double x) { return std::abs(x); })));
-    last_ = densities;
+    last_ = std::move(densities);
     change_ = std::move(change);
   }
 
@@ -329,7 +329,8 @@ class CornerMethod : public Method {
     for (int doubling = skipped, steps = 0; doubling <= stage; ++doubling) {
       for (; steps < first << (doubling - skipped); ++steps) {
         lfmt::internal::checkpoint();
-        if ((operations -= corners.operations()) < 0 || !corners.step(cutoff)) return {};
+        operations -= corners.operations();
+        if (operations < 0 || !corners.step(cutoff)) return {};
       }
       const Occupation occupation = corners.occupation();
       const double order = ordering.of(occupation);

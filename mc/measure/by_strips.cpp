@@ -24,7 +24,7 @@ constexpr std::array kPowersOfCrossings{1.5, 3.5};
 constexpr std::array kPowersOfStates{2.0, 10.0};
 // A continuous rise of the density narrows as the width to the power -1/nu, and a jump faster than this.
 constexpr double kNarrowingOfJump = 2;
-constexpr double kNarrowestRise = 2e-4;  // In beta mu. None is resolved more finely.
+constexpr double kFinestRise = 2e-4;  // In beta mu. None is resolved more finely.
 
 constexpr const char* kTooFewWidths = "too few cylinders fit its cell";
 constexpr const char* kNoEigenvalues = "the eigenvalues of a cylinder were not found";
@@ -177,12 +177,10 @@ class StripMethod : public Method {
         const double wanted = std::lerp(border.sides[0].density.mean, border.sides[1].density.mean, share);
         // The slope of the pressure is sound even where two eigenvalues tie.
         const auto excess = [&](double at) {
-          return (pressure(at + kNarrowestRise / 4) - pressure(at - kNarrowestRise / 4)) /
-                     (kNarrowestRise / 2) -
+          return (pressure(at + kFinestRise / 4) - pressure(at - kFinestRise / 4)) / (kFinestRise / 2) -
                  wanted;
         };
-        return lfmt::internal::root_between(excess, border.at.mean - 1, border.at.mean + 1,
-                                            kNarrowestRise / 20)
+        return lfmt::internal::root_between(excess, border.at.mean - 1, border.at.mean + 1, kFinestRise / 20)
             .value_or(NAN);
       };
       places.push_back(place(0.5));
@@ -195,7 +193,7 @@ class StripMethod : public Method {
     border.at = extrapolated(widths, places, kPowersOfStates[0], kPowersOfStates[1]);
     border.at.error = std::hypot(border.at.error, spans.back() / 2);
     border.kind.reset();
-    if (narrowing > kNarrowingOfJump || spans.back() < kNarrowestRise) border.kind = TransitionKind::kFirst;
+    if (narrowing > kNarrowingOfJump || spans.back() < kFinestRise) border.kind = TransitionKind::kFirst;
     border.evidence = fmt::format("at width {} the density makes half of its rise within {:.2g} in beta mu",
                                   widths.back(), spans.back());
     return {};

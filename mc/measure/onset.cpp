@@ -79,11 +79,10 @@ class OnsetSearch {
     std::array known = limits_;
     for (int tries = 0; tries < kMostTries; ++tries) {
       const std::array places{centre_ - reach_, centre_ + reach_};
-      const DecayPair pair{places,
-                           method_.decays(ordering_, {route_.at(places[0]), route_.at(places[1])}, stage),
-                           method_.critical_exponent(ordering_)};
-      if ((is_exhausted_ = pair.decays[0].exponents.empty() || pair.decays[1].exponents.empty()))
-        return std::nullopt;
+      DecayPair pair{places, method_.decays(ordering_, {route_.at(places[0]), route_.at(places[1])}, stage),
+                     method_.critical_exponent(ordering_)};
+      is_exhausted_ = pair.decays[0].exponents.empty() || pair.decays[1].exponents.empty();
+      if (is_exhausted_) return std::nullopt;
       const std::array excess{pair.excess(0, stage), pair.excess(1, stage)};
       if (pair.has(stage) && std::abs(excess[0]) < kLinearRange && std::abs(excess[1]) < kLinearRange) {
         centre_ = inside(pair.root(stage).mean, known);

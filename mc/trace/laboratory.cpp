@@ -61,13 +61,15 @@ void add_image(Method& method, const Crystal& crystal, double axis, Cut& cut) {
     }
   }
   const auto mirrored = [&](double beta_mu) { return 2 * half.range[1] - beta_mu; };
-  for (auto state = half.states.rbegin(); state != half.states.rend(); ++state) {
-    if (state->conditions.beta_mu < half.range[1]) cut.states.push_back(image_of(crystal, *state, axis));
+  for (int n = count(half.states) - 1; n >= 0; --n) {
+    const Observation& state = half.states[n];
+    if (state.conditions.beta_mu < half.range[1]) cut.states.push_back(image_of(crystal, state, axis));
   }
-  for (auto border = half.borders.rbegin(); border != half.borders.rend(); ++border) {
-    Border& image = cut.borders.emplace_back(*border);
+  for (int n = count(half.borders) - 1; n >= 0; --n) {
+    const Border& border = half.borders[n];
+    Border& image = cut.borders.emplace_back(border);
     image.at.mean = mirrored(image.at.mean);
-    image.sides = {image_of(crystal, border->sides[1], axis), image_of(crystal, border->sides[0], axis)};
+    image.sides = {image_of(crystal, border.sides[1], axis), image_of(crystal, border.sides[0], axis)};
   }
   for (const OpenRange& open : half.open) {
     if (open.beta_mu[1] < half.range[1])
@@ -209,7 +211,7 @@ void Laboratory::measure_state(Method& method, const Conditions& conditions, Cut
                                             : Doubt::kStrips,
                           failure});
   cold.cool(found, cut.range);
-  cut = found;
+  cut = std::move(found);
 }
 
 void Laboratory::measure_cut(Method& method, const CutRequest& request, bool with_curve, Cut& cut) const {
