@@ -196,6 +196,7 @@ void Verdicts::judge(const State& theory, const Cut& cut) {
 // another.
 void Verdicts::judge(const Isotherm& theory, const Cut& cut) {
   std::vector<TrueTransition> truths;
+  truths.reserve(cut.borders.size());
   for (const Border& border : cut.borders) truths.push_back(true_transition(cut.beta, border));
   const std::vector<Transition>& all = theory.transitions;
   const auto distance = [](const Transition& own, const TrueTransition& truth) {
