@@ -140,7 +140,7 @@ def test_arguments_that_do_not_fit_each_other_are_refused(results):
         lfmt.run_ladder(lfmt.load_model("ramp"), [lfmt.LadderStep("maximal")], lfmt.LadderTask(), 10)
     with pytest.raises(lfmt.InputError, match="its dimension is 99"):
         lfmt.box_sites(lfmt.Lattice(dimension=99), lfmt.Box())
-    with pytest.raises(lfmt.InputError, match="dimension"):
+    with pytest.raises(lfmt.InputError, match="1, 2 or 3 vectors, not -1"):
         lfmt.mc.site_positions(lfmt.Model(lattice=lfmt.Lattice(dimension=-1)), "4")
     interface = pickle.loads(pickle.dumps(results["interface"]))
     interface.states.pop()
