@@ -151,6 +151,11 @@ class StripMethod : public Method {
     if (last.gap < kContinuousGaps[0] || last.gap > kContinuousGaps[1])
       return "the scaled gap fits no universality class at these widths";
     border.at = extrapolated(series[0], series[1], kPowersOfCrossings[0], kPowersOfCrossings[1]);
+    // Crossings that turn back have two corrections that cancel, and the slower one has yet to show its size.
+    if (!std::ranges::is_sorted(series[1]) && !std::ranges::is_sorted(series[1], std::greater())) {
+      const auto [least, most] = std::ranges::minmax(series[1]);
+      border.at.error = std::max(border.at.error, most - least);
+    }
     border.kind.reset();
     if (last.exponent < traits.steepest_continuous) border.kind = TransitionKind::kContinuous;
     border.evidence = fmt::format("the gaps of widths up to {} cross with x = {:.3f} and 1/nu = {:.2f}",

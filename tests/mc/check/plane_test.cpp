@@ -168,6 +168,18 @@ TEST_CASE("strips and simulation agree with corners") {
   }
 }
 
+TEST_CASE("the error of strips covers crossings that turn back") {
+  const survey::RandomIsotherm drawn = survey::random_isotherm(2, 172, 3);
+  Theory theory(drawn.model);
+  const mc::CheckOptions options{
+      .effort = 0.1, .window = {.beta_mu_min = 12.1, .beta_mu_max = 12.6}, .method = CheckMethod::kStrip};
+  const mc::TrueTransition melting =
+      mc::check_isotherm(theory, drawn.beta, options).measured.transitions.at(0);
+  // Corners give this with an error of 0.0013.
+  CHECK_WITHIN(melting.beta_mu, 12.3302, 2 * melting.beta_mu_error);
+  CHECK(melting.beta_mu_error < 0.05);
+}
+
 TEST_CASE("a method that cannot take a model refuses it at once") {
   Theory solid(gas("sc", {1}));
   check_contains(refusal_of([&] { mc::check_isotherm(solid, 1, {.method = CheckMethod::kStrip}); }),
