@@ -26,6 +26,18 @@ constexpr std::array kPowersOfStates{2.0, 10.0};
 constexpr double kNarrowingOfJump = 2;
 constexpr double kFinestRise = 2e-4;  // In beta mu. None is resolved more finely.
 
+// Crossings that slow down faster than any allowed power have turned back, or are about to. Two corrections
+// cancel there, and the slower one has yet to show its size.
+bool turn_back(const std::vector<double>& widths, const std::vector<double>& places) {
+  const auto fall = [&](int n) {
+    return std::pow(widths[n - 1], -kPowersOfCrossings[1]) - std::pow(widths[n], -kPowersOfCrossings[1]);
+  };
+  for (int n = 2; n < count(places); ++n) {
+    if ((places[n] - places[n - 1]) / (places[n - 1] - places[n - 2]) < fall(n) / fall(n - 1)) return true;
+  }
+  return false;
+}
+
 constexpr const char* kTooFewWidths = "too few cylinders fit its cell";
 constexpr const char* kNoEigenvalues = "the eigenvalues of a cylinder were not found";
 
@@ -151,8 +163,7 @@ class StripMethod : public Method {
     if (last.gap < kContinuousGaps[0] || last.gap > kContinuousGaps[1])
       return "the scaled gap fits no universality class at these widths";
     border.at = extrapolated(series[0], series[1], kPowersOfCrossings[0], kPowersOfCrossings[1]);
-    // Crossings that turn back have two corrections that cancel, and the slower one has yet to show its size.
-    if (!std::ranges::is_sorted(series[1]) && !std::ranges::is_sorted(series[1], std::greater())) {
+    if (turn_back(series[0], series[1])) {
       const auto [least, most] = std::ranges::minmax(series[1]);
       border.at.error = std::max(border.at.error, most - least);
     }
