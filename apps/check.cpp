@@ -90,7 +90,7 @@ void report_checked_points(const mc::Check& check, const Scales& scales, Report&
 mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc::CheckOptions& options) {
   const Model& model = theory.model();
   const mc::Control control = read_control(arguments);
-  const bool is_state = arguments.has("--beta-mu") || arguments.has("--mu");
+  const bool is_state = std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); });
   if (!is_state && !arguments.has("--beta") && !arguments.has("--temperature"))
     return check_diagram(theory, options, control);
   for (const Option& limit :
@@ -147,6 +147,9 @@ void run_check(const Arguments& arguments, Report& report) {
                                        : std::nullopt,
                       report);
   report.add_status(check.status);
+  Status ranges;
+  note_range_of_reservoirs(model, check.measured.beta_min, check.measured.beta_max, ranges);
+  report.add_status(ranges);
   report.json.set("seed", options.seed);
   report.add_provenance(
       fmt::format("check: effort {}, seed {}; errors are one standard error", options.effort, options.seed));

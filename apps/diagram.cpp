@@ -20,7 +20,7 @@ Json line_point_json(const LinePoint& point, const Model& model) {
     json.set("uncertainty", Json::object({{"beta", (*point.uncertainty)[0]},
                                           {"beta_mu", (*point.uncertainty)[1]},
                                           {"density", Json::list(point.density_uncertainty)}}));
-  set_unit_fields(point.beta, point.beta_mu, model, json);
+  set_unit_fields(point.beta, point.beta_mu, model, json, point.species_beta_mu);
   if (point.wave) json.set("wave", vector_json(*point.wave, model.lattice.dimension));
   if (!model.species.empty()) {
     json.set("species_beta_mu", species_json(point.species_beta_mu, model));
@@ -98,6 +98,7 @@ std::string lines_text(const Coordinates& coordinates) {
   headings.insert(headings.end(), {coordinates.mu_heading(), "end"});
   const bool shows_mu = coordinates.scales.has_unit();
   if (shows_mu) headings.insert(headings.end() - 1, {coordinates.scales.mu_heading()});
+  std::ranges::copy(reading_heading(coordinates.scales), std::inserter(headings, headings.end() - 1));
   TextTable table(headings);
   for (const Line& line : diagram.lines) {
     if (line.points.empty()) continue;
@@ -111,6 +112,7 @@ std::string lines_text(const Coordinates& coordinates) {
       row.insert(row.begin(), {phases, what, side});
       row.insert(row.end(), {show(point.beta_mu), end});
       if (shows_mu) row.insert(row.end() - 1, show(point.beta_mu / point.beta, 6));
+ std::ranges::copy(reading_cell(point.beta, point.beta_mu, coordinates.scales, point.species_beta_mu), std::inserter(row, row.end() - 1));
       table.add_row(row);
     };
     add(spinodal ? line.phases[0] : line.phases[0] + "-" + line.phases[1], kind, "from", line.points.front(),

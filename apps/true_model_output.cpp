@@ -7,6 +7,7 @@
 #include "lfmt/options/scales.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"
+#include "apps/shared/states.hpp"
 
 namespace lfmt::app {
 
@@ -21,8 +22,44 @@ std::string densities_text(const mc::TrueTransition& at) {
   return at.density[0] == at.density[1] ? text(0) : text(0) + " to " + text(1);
 }
 
-void print_state(const mc::TrueState& state, Report& report) {
-  TextTable table({"phase", "beta_p", "density", "energy", "correlation length", "method"});
+// The voltage or the gas pressure, with the error that follows from that of beta mu. Empty with no reservoir.
+std::vector<std::string> measured_reading(double beta, double beta_mu, double error, const Scales& scales) {
+  const std::optional<Supply>& supply = scales.supply();
+  if (!supply) return {};
+  const double value = supply->reading(beta, beta_mu);
+  return {show_with_error(value, std::abs(supply->reading(beta, beta_mu + error) - value))};
+}
+
+std::vector<std::string> joined_cells(std::vector<std::string> cells, const std::vector<std::string>& more) {
+  cells.insert(cells.end(), more.begin(), more.end());
+  return cells;
+}
+
+// Records that lie at one beta and beta mu, with the user's units beside their members.
+template <class Records>
+Json placed_json(const Records& records, const Model& model) {
+  return Json::list(records, [&](const auto& record) {
+    Json json = Json::object();
+    set_unit_fields(record.beta, record.beta_mu, model, json);
+    set_members(record, json);
+    return json;
+  });
+}
+
+std::string states_csv(const mc::TrueModel& measured, const Scales& scales, const Report& report) {
+  Cells members = with_members(mc::TrueState());
+  std::vector<Cells> rows;
+  for (const mc::TrueState& state : measured.equation_of_state) {
+    Cells cells = unit_cells(state.beta, state.beta_mu, scales);
+    for (const auto& [element, share] : scales.composition(state.density, state.species_densities)) cells.emplace_back("x_" + element, share);
+    if (rows.empty()) std::ranges::copy(cells, std::back_inserter(members));
+    rows.push_back(with_members(state, cells));
+  }
+  return cells_csv({}, members, rows, report);
+}
+
+void print_state(const mc::TrueState& state, const Scales& scales, Report& report) {
+  TextTable table({"phase", "beta_p", scales.density_heading(), "energy", "correlation length", "method"});
   table.add_row({state.phase, show_with_error(state.beta_p, state.beta_p_error),
                  show_with_error(state.density, state.density_error),
                  show_with_error(state.energy, state.energy_error),
@@ -35,12 +72,11 @@ void print_state(const mc::TrueState& state, Report& report) {
 
 void print_transitions(const mc::TrueModel& measured, const Scales& scales, Report& report) {
   const double divisor = scales.potential_divisor(measured.beta_min);
-  TextTable table({"phases", "kind", scales.shows_mu(measured.beta_min) ? scales.mu_heading() : "beta_mu",
-                   "density", "method"});
+  TextTable table(joined_cells({"phases", "kind", scales.shows_mu(measured.beta_min) ? scales.mu_heading() : "beta_mu", scales.density_heading(), "method"}, reading_heading(scales)));
   for (const mc::TrueTransition& at : measured.transitions)
-    table.add_row({phases_text(at.phases), order_text(at.kind),
+    table.add_row(joined_cells({phases_text(at.phases), order_text(at.kind),
                    show_with_error(at.beta_mu / divisor, at.beta_mu_error / divisor), densities_text(at),
-                   name_of(at.method)});
+                   name_of(at.method)}, measured_reading(at.beta, at.beta_mu, at.beta_mu_error, scales)));
   if (!measured.transitions.empty()) {
     report.print("The true transitions, with one standard error in brackets:\n" + table.text());
   } else if (measured.undecided.empty()) {
@@ -58,12 +94,12 @@ void print_diagram(const mc::TrueModel& measured, const Scales& scales, Report& 
   report.print(fmt::format("The true lines, down to {} = {}:\n{}", temperature,
                            show(scales.temperature(measured.beta_max), 5),
                            measured.lines.empty() ? "none was found" : lines.text()));
-  TextTable points({"point", "phases", temperature, "beta_mu", "density"});
+  TextTable points(joined_cells({"point", "phases", temperature, "beta_mu", scales.density_heading()}, reading_heading(scales)));
   for (const mc::TruePoint& point : measured.points)
-    points.add_row({word_of(point.kind), phases_text(point.phases),
+    points.add_row(joined_cells({word_of(point.kind), phases_text(point.phases),
                     show_with_error(point.temperature, point.temperature_error),
                     show_with_error(point.beta_mu, point.beta_mu_error),
-                    fmt::format("{:.4f}", fmt::join(point.density, ", "))});
+                    fmt::format("{:.4f}", fmt::join(point.density, ", "))}, measured_reading(point.beta, point.beta_mu, point.beta_mu_error, scales)));
   if (!measured.points.empty())
     report.print("The true points, with one standard error in brackets:\n" + points.text());
 }
@@ -72,20 +108,17 @@ std::string lines_csv(const mc::TrueModel& measured, const Scales& scales, const
   std::vector<Cells> rows;
   for (std::size_t n = 0; n < measured.lines.size(); ++n) {
     const mc::TrueLine& line = measured.lines[n];
-    for (const mc::TrueLinePoint& point : line.points)
-      rows.push_back(with_members(point, {{"line", n + 1},
-                                          {"kind", order_text(line.kind)},
-                                          {"phase_1", line.phases[0]},
-                                          {"phase_2", line.phases[1]},
-                                          {"temperature", scales.temperature(point.beta)},
-                                          {"density_1", point.density[0]},
-                                          {"density_1_error", point.density_error[0]},
-                                          {"density_2", point.density[1]},
-                                          {"density_2_error", point.density_error[1]}}));
+    for (const mc::TrueLinePoint& point : line.points) {
+      Cells cells = unit_cells(point.beta, point.beta_mu, scales);
+      cells.insert(cells.end(), {{"line", n + 1}, {"kind", order_text(line.kind)}, {"phase_1", line.phases[0]}, {"phase_2", line.phases[1]},
+                                          {"density_1", point.density[0]}, {"density_1_error", point.density_error[0]},
+                                          {"density_2", point.density[1]}, {"density_2_error", point.density_error[1]}});
+      rows.push_back(with_members(point, cells));
+    }
   }
-  return cells_csv({"line", "kind", "phase_1", "phase_2", "temperature", "density_1", "density_1_error",
-                    "density_2", "density_2_error"},
-                   with_members(mc::TrueLinePoint()), rows, report);
+  Cells members = with_members(mc::TrueLinePoint());
+  std::ranges::copy(unit_cells(1, 0, scales), std::back_inserter(members));
+  return cells_csv({"line", "kind", "phase_1", "phase_2", "temperature", "density_1", "density_1_error", "density_2", "density_2_error"}, members, rows, report);
 }
 
 }  // namespace
@@ -96,15 +129,25 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
   const bool has_lines = check.diagram && !check.isotherm;
   Json json = Json::object();
   if (has_lines) {
-    set_members<"state", "equation_of_state">(measured, json);
+    set_members<"state", "equation_of_state", "transitions", "lines", "points">(measured, json);
+    json.set("transitions", placed_json(measured.transitions, model));
+    json.set("lines", Json::list(measured.lines, [&](const mc::TrueLine& line) {
+      Json own = members_json<"points">(line);
+      own.set("points", placed_json(line.points, model));
+      return own;
+    }));
+    json.set("points", placed_json(measured.points, model));
     print_diagram(measured, scales, report);
   } else if (check.isotherm) {
-    set_members<"state", "beta_min", "beta_max">(measured, json);
+    set_members<"state", "beta_min", "beta_max", "transitions", "equation_of_state">(measured, json);
+    json.set("transitions", placed_json(measured.transitions, model));
+    json.set("equation_of_state", placed_json(measured.equation_of_state, model));
     print_transitions(measured, scales, report);
   } else {
     if (measured.state) {
       set_members(*measured.state, json);
-      print_state(*measured.state, report);
+      set_unit_fields(measured.state->beta, measured.state->beta_mu, model, json);
+ print_state(*measured.state, scales, report);
     }
     json.set("undecided", json_of(measured.undecided));
   }
@@ -114,7 +157,7 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
                   simulation_table_text(table_entries(measured), model, report.comments()));
   report.add_file(
       has_lines ? "true-lines.csv" : "true-states.csv",
-      has_lines ? lines_csv(measured, scales, report) : records_csv({}, measured.equation_of_state, report));
+      has_lines ? lines_csv(measured, scales, report) : states_csv(measured, scales, report));
 }
 
 }  // namespace lfmt::app

@@ -34,11 +34,21 @@ struct Site {
   friend auto operator<=>(const Site&, const Site&) = default;
 };
 
+/// An atom that never changes. It counts for the symmetry, the names of phases and the drawings.
+struct HostAtom {
+  std::string element;
+  Vector position{};  ///< In fractions of the lattice vectors.
+};
+
 struct Lattice {
   std::string name;  ///< "triangular", ...; empty if it was given by its vectors.
   int dimension = 0;
   std::array<Vector, 3> vectors{};  ///< Cartesian. Those past the dimension are zero.
   std::vector<Vector> basis;        ///< In fractions of the vectors; at least one site.
+  /// One for each basis site, or none. No symmetry maps sites of different types onto each other.
+  std::vector<std::string> site_types{};
+  std::vector<HostAtom> host{};
+  std::string empty{};  ///< In an alloy: the element on a site that holds no particle.
 
   /// Cartesian position.
   [[nodiscard]] Vector position(const Site& site) const;
@@ -52,6 +62,20 @@ struct Bond {
   std::array<int, 2> species{kAnySpecies, kAnySpecies};  ///< On `from` and on `to`.
 };
 
+/// What the particles are exchanged with. It has either a `charge` or `atoms`:
+///   an electrode has the voltage (mu_0 - mu) / charge, with the energies in eV;
+///   a gas has the pressure exp(atoms (mu - mu_0) / kT) bar.
+struct Reservoir {
+  std::optional<double> charge;  ///< Of one ion, in elementary charges.
+  std::optional<double> atoms;   ///< The particles that one molecule gives.
+  double mu_0 = 0;               ///< Of a particle, at 0 V or at 1 bar.
+  /// In place of `mu_0`: pairs of a temperature and a mu, by rising temperature, joined by straight lines.
+  std::vector<std::array<double, 2>> mu_0_table{};
+  /// In the model's own reservoir: the species that enter together, as an ion does with its electron. Its mu
+  /// is the sum of theirs. With none it is the common mu.
+  std::vector<int> species{};
+};
+
 /// A kind of particle. No two particles cover the same site.
 struct Species {
   std::string name;
@@ -61,6 +85,7 @@ struct Species {
   /// Its beta mu is the common one plus this, or if it is `held`, this alone. Minus infinity removes it.
   double beta_mu = 0;
   bool held = false;
+  std::optional<Reservoir> reservoir{};
 };
 
 /// Sites that have an energy when all of them are covered, unless by one and the same particle.
@@ -69,6 +94,9 @@ struct Cluster {
   double energy = 0;           ///< kHard forbids it.
   std::vector<int> species{};  ///< One for each site; empty for any.
   bool symmetric = true;       ///< Repeated by the lattice's symmetry, and not only by its translations.
+  /// One number for each site, or none. Sites with one number must be covered by one particle, and sites with
+  /// different numbers by different ones. If all are the same, the energy is that particle's.
+  std::vector<int> particles{};
 };
 
 /// Which functional to build.
@@ -119,6 +147,7 @@ struct Model {
 
   std::vector<Species> species{};  ///< With none, there is one species, which covers one site.
   std::vector<Cluster> clusters{};
+  std::optional<Reservoir> reservoir{};
 };
 
 /// A built-in lattice: chain, square, triangular, honeycomb, kagome, sc, bcc, fcc, hcp or diamond.

@@ -106,6 +106,11 @@ struct State {
   std::vector<double> species_beta_mu{};
   /// For mixtures and shapes. A sublattice density is then the chance that the site is covered.
   std::vector<ParticleDensity> particles{};
+  std::optional<double> voltage{};  ///< With an electrode as a reservoir.
+  /// The charges that a site gives up for each volt. Other species keep their mu, or their densities if those
+  /// were given. In a state of coexisting phases it is that of the whole, which is infinite on a plateau of the voltage.
+  std::optional<double> dq_dv{};
+  std::optional<double> gas_pressure{};  ///< In bar, of the first reservoir that is a gas.
 };
 
 /// How far the search for phases went.
@@ -119,7 +124,7 @@ struct SearchSummary {
   int ground_cell_sites = 0;
 };
 
-/// The stable state: one phase, or two if the density lies inside a gap.
+/// The stable state: one phase, or several that coexist if the density or the composition lies inside a gap.
 struct Equilibrium {
   std::vector<State> states;      ///< Empty if none was found; `status` says why.
   std::vector<double> fractions;  ///< Of the sites, one per state.

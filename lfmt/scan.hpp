@@ -10,12 +10,19 @@
 #pragma GCC visibility push(default)
 namespace lfmt {
 
-/// Every temperature is combined with every value of one of the other three lists.
+/// Every temperature is combined with every value of one of the other lists.
 struct ScanPoints {
   std::vector<double> betas;
   std::vector<double> beta_mus{};
   std::vector<double> mus{};  ///< In the model's energy unit.
   std::vector<double> densities{};
+  std::vector<double> voltages{};  ///< These two need a reservoir.
+  std::vector<double> gas_pressures{};
+  /// Each entry of these four has a value for each species. A held species keeps its beta mu.
+  std::vector<std::vector<double>> species_densities{};
+  std::vector<std::vector<double>> species_beta_mus{};
+  std::vector<std::vector<double>> species_mus{};
+  std::vector<std::vector<double>> species_gas_pressures{};
 };
 
 /// A change of phase between two neighbouring states of a scan.
@@ -28,21 +35,24 @@ struct CrossedTransition {
   double beta_mu = 0;
   std::array<double, 2> density{};
   int after = 0;  ///< The index of the last state before it.
+  /// In a scan that gives each species its own values: theirs at the transition.
+  std::vector<double> species_beta_mu{};
+  std::array<std::vector<double>, 2> species_densities{};
 };
 
 struct StateScan {
   /// By temperature, and at each by the other list, in the order given. Each has its own status.
   std::vector<Equilibrium> states;
-  /// Along the other list if that has several values, and else along the temperatures. A phase that lies
-  /// wholly between two neighbours of one and the same phase is missed.
+  /// Along the other list if that has several values, and else along the temperatures. Along the temperatures, a phase that lies wholly between two neighbours of one and the same phase is missed.
   std::vector<CrossedTransition> transitions;
   SearchSummary search;
   Status status;
   std::optional<Ladder> ladder{};
 };
 
-/// The stable states at many points. Each is continued from the last, and new phases are searched for at
-/// intervals and at every change of phase. Bad arguments throw InputError.
+/// The stable states at many points. At one temperature they are read off the whole isotherm. Otherwise each is
+/// continued from the last, and new phases are searched for at intervals and at every change of phase. Bad
+/// arguments throw InputError.
 StateScan scan(Theory& theory, const ScanPoints& points);
 
 }  // namespace lfmt

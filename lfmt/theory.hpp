@@ -67,6 +67,9 @@ class Theory {
   /// `beta` may be infinite here, in `state_at_density` and in `isotherm` if every pair repels.
   Equilibrium state(double beta, double beta_mu);
   Equilibrium state_at_density(double beta, double density);
+  /// With the density of each species, in the model's order. As many phases as there are species, and one
+  /// more, may coexist. A species that is held keeps its beta mu instead, and its entry is not read.
+  Equilibrium state_at_composition(double beta, const std::vector<double>& densities);
   Isotherm isotherm(double beta, const IsothermOptions& options = {});
   Diagram diagram(const DiagramOptions& options = {});
 
@@ -88,7 +91,7 @@ std::vector<std::string> cavity_ladder(const Model& model, int max_sites);
 /// How rough the results may be, if the model has the default functional; else empty.
 std::string roughness(const Model& model);
 
-/// Two phases that coexist as one whole, by the lever rule: their names joined by "+", and the quantities per
+/// Phases that coexist as one whole, by the lever rule: their names joined by "+", and the quantities per
 /// site. One phase is returned as it is.
 State overall_state(const Equilibrium& equilibrium);
 

@@ -12,9 +12,8 @@ namespace lfmt::app {
 namespace {
 
 Cells point_cells(const LinePoint& point, const Scales& scales, Cells cells) {
-  cells.insert(cells.end(), {{"temperature", scales.temperature(point.beta)},
-                             {"kappa", scales.kappa(point.beta)},
-                             {"mu", point.beta_mu / point.beta}});
+  std::ranges::copy(unit_cells(point.beta, point.beta_mu, scales, point.species_beta_mu), std::back_inserter(cells));
+  cells.emplace_back("kappa", scales.kappa(point.beta));
   const std::vector<std::string>& species = scales.mixed_species();
   for (const int side : {0, 1}) {
     cells.emplace_back(fmt::format("density_{}", side + 1), point.density[side]);
@@ -42,6 +41,7 @@ std::string lines_csv(const Diagram& diagram, const Scales& scales, const Report
   if (diagram.ladder)
     columns.insert(columns.end(),
                    {"converged", "beta_uncertainty", "beta_mu_uncertainty", "cavities", "consistency"});
+  std::ranges::copy(reading_columns(scales), std::back_inserter(columns));
   std::vector<Cells> rows;
   int number = 0;
   for (const Line& line : diagram.lines) {

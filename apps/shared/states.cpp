@@ -23,12 +23,18 @@ std::string phase_name(const State& state) { return state.phase.name; }
 /// Those that a mixture of two phases has too.
 void set_thermodynamic_fields(const State& state, const Model& model, Json& json) {
   set_members<"phase", "compressibility", "thermal_expansion", "sublattice_densities", "sublattice_vacancies",
-              "precise", "species_densities", "species_beta_mu", "particles">(state, json);
-  set_unit_fields(state.beta, state.beta_mu, model, json);
+              "precise", "species_densities", "species_beta_mu", "particles", "voltage", "dq_dv", "gas_pressure">(state, json);
+  set_unit_fields(state.beta, state.beta_mu, model, json, state.species_beta_mu);
+  if (state.dq_dv) json.set("dq_dv", *state.dq_dv);
+  if (!model.lattice.empty.empty()) {
+    Json shares = Json::object();
+    for (const auto& [element, share] : Scales(model).composition(state.density, state.species_densities)) shares.set(element, share);
+    json.set("composition", shares);
+  }
   if (model.full_density) json.set("eta", state.density / *model.full_density);
   if (!model.species.empty()) {
     json.set("species_densities", species_json(state.species_densities, model));
-    json.set("species_beta_mu", species_json(state.species_beta_mu, model));
+    for (const char* key : {"species_beta_mu", "species_beta_mus"}) json.set(key, species_json(state.species_beta_mu, model));
   }
 }
 
@@ -69,9 +75,40 @@ Json species_json(const std::vector<double>& values, const Model& model) {
   return json;
 }
 
-void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json) {
+void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json, const std::vector<double>& species_beta_mu) {
   json.set("temperature", model.kelvin_per_unit.value_or(1) / beta);
   json.set("mu", beta_mu / beta);
+  if (Supply::all_of(model).empty()) return;
+  for (const auto& [key, value] : Scales(model).readings(beta, beta_mu, species_beta_mu)) json.set(key, value);
+}
+
+Cells unit_cells(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu) {
+  Cells cells{{"temperature", scales.temperature(beta)}, {"mu", beta_mu / beta}};
+  for (const auto& [key, value] : scales.readings(beta, beta_mu, species_beta_mu)) cells.emplace_back(key, value);
+  return cells;
+}
+
+std::vector<std::string> reading_columns(const Scales& scales) {
+  std::vector<std::string> columns;
+  for (const auto& [key, value] : scales.readings(1, 0)) columns.push_back(key);
+  return columns;
+}
+
+std::vector<std::string> user_columns(const Scales& scales) {
+  std::vector<std::string> columns = reading_columns(scales);
+  if (std::ranges::count(columns, "voltage") > 0) columns.emplace_back("dq_dv");
+  for (const auto& [element, share] : scales.composition(0, {})) columns.push_back("x_" + element);
+  return columns;
+}
+
+std::vector<std::string> reading_heading(const Scales& scales) {
+  if (const auto& supply = scales.supply()) return {supply->heading()};
+  return {};
+}
+
+std::vector<std::string> reading_cell(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu) {
+  if (const auto& supply = scales.supply()) return {show(supply->reading(beta, beta_mu, species_beta_mu), 6)};
+  return {};
 }
 
 void set_phase_fields(const Phase& phase, int dimension, Json& json) {
@@ -124,7 +161,7 @@ Json coexistence_json(const std::string& kind, std::span<const State> states, co
        {"phases", Json::list(states, phase_name)},
        {"cell_sites", Json::list(states, [](const State& state) { return state.phase.cell_sites; })},
        {"density", Json::list(states, &State::density)}});
-  set_unit_fields(any.beta, any.beta_mu, model, json);
+  set_unit_fields(any.beta, any.beta_mu, model, json, any.species_beta_mu);
   if (scales.has_eta())
     json.set("eta", Json::list(states, [&](const State& state) { return scales.packing(state.density); }));
   if (!model.species.empty()) {
@@ -138,7 +175,8 @@ Json coexistence_json(const std::string& kind, std::span<const State> states, co
 }
 
 std::vector<std::string> coexistence_headings(const Scales& scales) {
-  std::vector<std::string> headings{"phases", "beta_mu", "beta_p", "density"};
+  std::vector<std::string> headings{"phases", "beta_mu", "beta_p", scales.density_heading()};
+  std::ranges::copy(reading_heading(scales), std::inserter(headings, headings.begin() + 2));
   if (scales.has_unit()) headings.insert(headings.begin() + 2, scales.mu_heading());
   if (scales.has_eta()) headings.emplace_back("eta");
   for (const std::string& name : scales.mixed_species()) headings.push_back("of " + name);
@@ -149,8 +187,9 @@ std::vector<std::string> coexistence_cells(std::span<const State> states, const 
   std::vector<std::string> cells{
       joined(states, "-", phase_name), show(states.front().beta_mu, 9), show(states.front().beta_p, 9),
       joined(states, ", ", [](const State& state) { return show(state.density, 6); })};
-  if (scales.has_unit())
-    cells.insert(cells.begin() + 2, show(states.front().beta_mu / states.front().beta, 7));
+  const State& any = states.front();
+  std::ranges::copy(reading_cell(any.beta, any.beta_mu, scales, any.species_beta_mu), std::inserter(cells, cells.begin() + 2));
+  if (scales.has_unit()) cells.insert(cells.begin() + 2, show(states.front().beta_mu / states.front().beta, 7));
   if (scales.has_eta()) {
     cells.push_back(
         joined(states, ", ", [&](const State& state) { return show(scales.packing(state.density), 6); }));
@@ -223,15 +262,19 @@ std::string precise_text(std::span<const State> states) {
   return fmt::format("{} in multiple precision:\n{}", joined(states, "-", phase_name), table.text());
 }
 
-Cells derived_cells(const State& state, const Scales& scales) {
-  Cells cells{{"phase", state.phase.name},
-              {"cell_sites", state.phase.cell_sites},
-              {"temperature", scales.temperature(state.beta)},
-              {"mu", state.beta_mu / state.beta}};
+Cells state_members() { return with_members<"voltage", "dq_dv", "gas_pressure">(State()); }
+
+Cells state_cells(const State& state, const Scales& scales, Cells first) {
+  Cells cells = std::move(first);
+  cells.insert(cells.end(), {{"phase", state.phase.name}, {"cell_sites", state.phase.cell_sites}});
+  std::ranges::copy(unit_cells(state.beta, state.beta_mu, scales, state.species_beta_mu), std::back_inserter(cells));
   if (scales.has_eta()) cells.emplace_back("eta", scales.packing(state.density));
-  for (std::size_t n = 0; n < scales.mixed_species().size(); ++n)
+  for (std::size_t n = 0; n < scales.mixed_species().size(); ++n) {
     cells.emplace_back("density_of_" + scales.mixed_species()[n], state.species_densities.at(n));
-  return cells;
+    cells.emplace_back("beta_mu_of_" + scales.mixed_species()[n], state.species_beta_mu.at(n));
+  }
+  for (const auto& [element, share] : scales.composition(state.density, state.species_densities)) cells.emplace_back("x_" + element, share);
+  return with_members(state, std::move(cells));
 }
 
 std::string states_csv(std::span<const State> states, const Scales& scales, const Report& report) {
@@ -242,8 +285,12 @@ std::string states_csv(std::span<const State> states, const Scales& scales, cons
   columns.emplace_back("heat_capacity");
   for (const std::string& name : scales.mixed_species()) columns.push_back("density_of_" + name);
   if (scales.has_unit()) columns.insert(columns.end(), {"temperature", "mu"});
-  return records_csv(columns, states, report,
-                     [&](const State& state) { return derived_cells(state, scales); });
+  for (const std::string& name : scales.mixed_species()) columns.push_back("beta_mu_of_" + name);
+  std::ranges::copy(user_columns(scales), std::back_inserter(columns));
+  std::vector<Cells> rows;
+  rows.reserve(states.size());
+  for (const State& state : states) rows.push_back(state_cells(state, scales));
+  return cells_csv(columns, state_members(), rows, report);
 }
 
 }  // namespace lfmt::app

@@ -19,15 +19,30 @@ Json vectors_json(std::span<const Vector> vectors, int dimension);
 /// One value for each species, by its name.
 Json species_json(const std::vector<double>& values, const Model& model);
 
-/// Sets "temperature" and "mu", in kelvin and the model's unit if it has one.
-void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json);
+/// Sets "temperature" and "mu", in kelvin and the model's unit if it has one, and the readings of its reservoirs.
+void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json, const std::vector<double>& species_beta_mu = {});
+
+/// The same as cells of a CSV file, and the names of those that the reservoirs add.
+Cells unit_cells(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu = {});
+std::vector<std::string> reading_columns(const Scales& scales);
+
+/// Those of an alloy's composition and an electrode's dQ/dV, after the readings.
+std::vector<std::string> user_columns(const Scales& scales);
+
+/// For a printed table: the heading of the reading that stands for mu, and its cell. Empty with no reservoir.
+std::vector<std::string> reading_heading(const Scales& scales);
+std::vector<std::string> reading_cell(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu = {});
+
+/// A state's members, less those that only a reservoir gives, after the cells that are derived from it.
+Cells state_cells(const State& state, const Scales& scales, Cells first = {});
+Cells state_members();
 
 void set_phase_fields(const Phase& phase, int dimension, Json& json);
 
 /// Sets the fields of one state in `json`.
 void set_state_fields(const State& state, const Model& model, Json& json);
 Json state_json(const State& state, const Model& model);
-/// The same for one phase, or for two with each in `coexisting`.
+/// The same for one phase, or for several with each in `coexisting`.
 void set_equilibrium_fields(const Equilibrium& equilibrium, const Model& model, Json& json);
 
 /// Of a transition or a special point: what its states share, and a list for what they do not.
@@ -48,9 +63,6 @@ std::string particles_text(std::span<const State> states);
 
 /// The values that --digits gave; empty without them.
 std::string precise_text(std::span<const State> states);
-
-/// The columns of a state that are none of its members.
-Cells derived_cells(const State& state, const Scales& scales);
 
 /// One row for each state.
 std::string states_csv(std::span<const State> states, const Scales& scales, const Report& report);

@@ -76,22 +76,6 @@ Scan scan_across(PhaseFinder& finder, double beta, double density) {
   return scan;
 }
 
-// The one or two states that hold a density, with the phases that the catalogue has.
-Phases<double> states_holding(PhaseFinder& finder, const Scan& scan, double density) {
-  for (const Boundary& transition : scan.transitions) {
-    if (!transition.onset && density_excess(transition.phases[0], density) <= 0 &&
-        density_excess(transition.phases[1], density) >= 0)
-      return transition.phases;
-  }
-  for (int n = 1; n < count(scan.states); ++n) {
-    if (density_excess(scan.states[n].branch, density) < 0) continue;
-    const std::optional<Branch> state =
-        state_between(finder.functionals(), scan.states[n - 1].branch, scan.states[n].branch, density);
-    return state ? Phases<double>{*state} : Phases<double>{};
-  }
-  return {};
-}
-
 // Probes a ranking, and returns what is wrong with its stable states. A failure at another mu does not count.
 Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<double>& stable) {
   Problems problems;
@@ -109,6 +93,23 @@ Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<d
   return problems;
 }
 
+}  // namespace
+
+Phases<double> states_holding(PhaseFinder& finder, const Scan& scan, double density) {
+  for (const Boundary& transition : scan.transitions) {
+    if (!transition.onset && density_excess(transition.phases[0], density) <= 0 &&
+        density_excess(transition.phases[1], density) >= 0)
+      return transition.phases;
+  }
+  for (int n = 1; n < count(scan.states); ++n) {
+    if (density_excess(scan.states[n].branch, density) < 0) continue;
+    const std::optional<Branch> state =
+        state_between(finder.functionals(), scan.states[n - 1].branch, scan.states[n].branch, density);
+    return state ? Phases<double>{*state} : Phases<double>{};
+  }
+  return {};
+}
+
 void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states,
                     Equilibrium& result) {
   if (problems.has(Cause::kModulated) && result.states.size() == 1) mark_modulated(result.states[0].phase);
@@ -118,7 +119,20 @@ void write_problems(Solver& solver, const Problems& problems, const Phases<doubl
   for (const Branch& state : states) solver.finder.note_if_beatable(state, result.status);
 }
 
-}  // namespace
+void examine(Solver& solver, const Phases<double>& states, Equilibrium& result) {
+  PhaseFinder& finder = solver.finder;
+  const Ranking ranking = finder.catalogue().rank(states[0].beta, states[0].beta_mu, states);
+  Problems problems = problems_of(finder, ranking, states);
+  if (ranking.beats(states[0])) problems.add(Problem::at(Cause::kUnsolvedTransition, states[0]));
+  write_problems(solver, problems, states, result);
+}
+
+void write_state(Solver& solver, const Branch& state, double beta_mu, Equilibrium& result) {
+  result.states = solver.reporter.states({state}, Constraint::kBetaAndMu, beta_mu, result.status);
+  result.states[0].beta_mu = beta_mu;
+  result.fractions = {1};
+  result.heat_capacity = result.states[0].heat_capacity;
+}
 
 // Counting vacancies on the nearly full sites keeps the digits on a plateau.
 double density_excess(const Branch& state, double wanted) {
@@ -155,6 +169,9 @@ void write_states(Solver& solver, const Phases<double>& states, double density, 
   const double above = density_excess(states[1], density);
   result.states = solver.reporter.states(states, Constraint::kCoexistence, 0, result.status);
   result.fractions = {above / (above - below), below / (below - above)};
+  for (State& state : result.states) {
+    if (state.dq_dv) state.dq_dv = kHard;
+  }
   for (const int n : {0, 1})
     result.heat_capacity += result.fractions[n] *
                             (result.states[n].heat_capacity + latent_heat_capacity(states[n], states[1 - n]));
@@ -196,10 +213,8 @@ Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibri
   if (!ranking.empty()) {
     const Branch& best = ranking.best();
     if (const std::optional<Problem> flaw = finder.flaw_of(best)) problems.add(*flaw);
-    result.states = solver.reporter.states(stable(), Constraint::kBetaAndMu, beta_mu, result.status);
-    result.states[0].beta_mu = beta_mu;
-    result.heat_capacity = result.states[0].heat_capacity;
-    if (const std::optional<Problem> problem = rounding_problem(best, false)) problems.add(*problem);
+    write_state(solver, best, beta_mu, result);
+if (const std::optional<Problem> problem = rounding_problem(best, false)) problems.add(*problem);
   }
   for (int n = 1; n < count(ranking.minima); ++n) {
     if (ranking.beats(ranking.minima[n])) continue;

@@ -10,6 +10,7 @@ namespace {
 void restore_beta(double beta, State& state) {
   if (beta != kHard) return;
   state.beta = beta;
+  state.voltage = state.dq_dv = state.gas_pressure = std::nullopt;
   if (state.precise) state.precise->beta = "inf";
 }
 

@@ -4,38 +4,49 @@
 
 #include <algorithm>
 
-#include "lfmt/engine/engine.hpp"
+#include "lfmt/engine/mixture.hpp"
+#include "lfmt/options/scan_axis.hpp"
+#include "lfmt/options/supply.hpp"
 
 namespace lfmt {
 
 namespace {
 
+using internal::MixturePoint;
 using internal::ScanPoint;
 
 constexpr double kMaxScanPoints = 1e6;
 
-std::vector<std::vector<ScanPoint>> paths_of(const ScanPoints& points) {
-  const std::array lists{&points.beta_mus, &points.mus, &points.densities};
-  const auto is_given = [](const std::vector<double>* list) { return !list->empty(); };
-  if (points.betas.empty() || std::ranges::count_if(lists, is_given) != 1)
-    throw InputError("scan: give temperatures, and one list of beta mu, of mu or of densities");
-  const auto* given = std::ranges::find_if(lists, is_given);
-  const std::vector<double>& values = **given;
-  if (static_cast<double>(points.betas.size()) * static_cast<double>(values.size()) > kMaxScanPoints)
-    throw InputError(fmt::format("scan: {} times {} states are more than the limit of {:.0f}",
-                                 points.betas.size(), values.size(), kMaxScanPoints));
-  std::vector<std::vector<ScanPoint>> paths;
-  for (const double beta : points.betas) {
-    if (paths.empty() || values.size() > 1) paths.emplace_back();
-    for (const double value : values) {
-      const ScanPoint& point = paths.back().emplace_back(
-          ScanPoint{static_cast<ScanPoint::Fixed>(given - lists.begin()), beta, value});
-      if (!(std::abs(point.beta_mu()) <= internal::kLargestBetaMu))
-        throw InputError(fmt::format("scan: {} at beta = {} is not a number of magnitude at most {:g}",
-                                     point.beta_mu(), beta, internal::kLargestBetaMu));
-      if (beta == kHard && points.betas.size() > 1)
-        throw InputError("scan: zero temperature has a solver of its own, so scan it alone");
-    }
+ScanPoint point_of(const ScanAxis& axis, const std::optional<Supply>& supply, double beta, double value) {
+  using Fixed = ScanPoint::Fixed;
+  const ScanPoint point = supply ? ScanPoint{Fixed::kReading, beta, supply->is_electrode() ? value : std::log(value), &*supply}
+                                 : ScanPoint{axis.quantity == Scanned::kDensity ? Fixed::kDensity
+                                             : axis.quantity == Scanned::kMu    ? Fixed::kMu : Fixed::kBetaMu, beta, value};
+  if (!(std::abs(point.beta_mu()) <= internal::kLargestBetaMu))
+    throw InputError(fmt::format("scan: {} at beta = {} is not a number of magnitude at most {:g}", point.beta_mu(), beta, internal::kLargestBetaMu));
+  return point;
+}
+
+MixturePoint point_of(const ScanAxis& axis, const Model& model, double beta, std::vector<double> values) {
+  for (int n = 0; n < std::ssize(values); ++n) {
+    if (model.species[n].held) continue;
+    if (axis.quantity == Scanned::kMu) values[n] *= beta;
+    if (axis.quantity == Scanned::kGasPressure)
+      values[n] = values[n] == 0 ? -kHard : Supply::gas_of(model, n).own_beta_mu(beta, values[n]);
+  }
+  return {axis.quantity == Scanned::kDensity, beta, values};
+}
+
+// One for each temperature, or one along them all if there is only one other value.
+template <class MakePoint>
+auto paths_of(const std::vector<double>& betas, const ScanAxis& axis, const MakePoint& make_point) {
+  if (static_cast<double>(betas.size()) * static_cast<double>(axis.rows.size()) > kMaxScanPoints)
+    throw InputError(fmt::format("scan: {} times {} states are more than the limit of {:.0f}", betas.size(), axis.rows.size(), kMaxScanPoints));
+  std::vector<std::vector<decltype(make_point(0.0, axis.rows.front()))>> paths;
+  for (const double beta : betas) {
+    if (beta == kHard && betas.size() > 1) throw InputError("scan: zero temperature has a solver of its own, so scan it alone");
+    if (paths.empty() || axis.rows.size() > 1) paths.emplace_back();
+    for (const std::vector<double>& row : axis.rows) paths.back().push_back(make_point(beta, row));
   }
   return paths;
 }
@@ -59,10 +70,24 @@ void sum_up(StateScan& result) {
 }  // namespace
 
 StateScan scan(Theory& theory, const ScanPoints& points) {
-  const std::vector<std::vector<ScanPoint>> paths = paths_of(points);
+  Theory::Engine& engine = theory.engine();
+  const Model& model = engine.model;
+  const ScanAxis axis(points, model);
   StateScan result;
-  theory.engine().run_timed(result.status, [&] { theory.engine().scan(paths, result); });
+  if (axis.is_by_species) {
+    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) { return point_of(axis, model, beta, row); });
+    engine.run_timed(result.status, [&] {
+      for (const std::vector<MixturePoint>& path : paths) internal::Mixture(engine).add_path(path, result);
+    });
+  } else {
+    std::optional<Supply> supply;
+    if (axis.quantity == Scanned::kVoltage || axis.quantity == Scanned::kGasPressure)
+      supply = Supply::required(model, axis.quantity == Scanned::kVoltage);
+    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) { return point_of(axis, supply, beta, row.front()); });
+    engine.run_timed(result.status, [&] { engine.scan(paths, result); });
+  }
   sum_up(result);
+  note_range_of_reservoirs(model, std::ranges::min(points.betas), std::ranges::max(points.betas), result.status);
   return result;
 }
 

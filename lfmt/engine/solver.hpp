@@ -51,6 +51,18 @@ struct SolverAt {
 Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result);
 Phases<double> find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result);
 
+/// Reports one state, at the beta mu that was asked for.
+void write_state(Solver& solver, const Branch& state, double beta_mu, Equilibrium& result);
+
+/// Reports what is wrong with the stable `states`, and how far the search went.
+void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states, Equilibrium& result);
+
+/// Probes for a phase that beats `states`, which lie at one place, and reports what is wrong with them.
+void examine(Solver& solver, const Phases<double>& states, Equilibrium& result);
+
+/// The one or two states of an isotherm that hold a density; none if it has a gap there.
+Phases<double> states_holding(PhaseFinder& finder, const Scan& scan, double density);
+
 /// Reports states that hold a density together: one, or two by the lever rule.
 void write_states(Solver& solver, const Phases<double>& states, double density, Equilibrium& result);
 

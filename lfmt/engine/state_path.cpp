@@ -1,10 +1,13 @@
 #include "lfmt/engine/state_path.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numeric>
 
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
+#include "lfmt/patterns/notation.hpp"
 
 namespace lfmt::internal {
 
@@ -191,7 +194,7 @@ class PathWalker {
                        std::vector<CrossedTransition>& found) {
     if (!is_sound(from) || !is_sound(to) || is_unbroken(from, to)) return;
     const ScanPoint middle{to.point.fixed, std::midpoint(from.point.beta, to.point.beta),
-                           std::midpoint(from.point.value, to.point.value)};
+                           std::midpoint(from.point.value, to.point.value), to.point.supply};
     if (depth > 0) {
       std::optional<Phases<double>> phases = continued(from.phases, middle);
       if (!phases) phases = continued(to.phases, middle);
@@ -233,12 +236,8 @@ class PathWalker {
     if (state.point.fixed == ScanPoint::Fixed::kDensity) {
       write_states(solver_, state.phases, state.point.value, result);
     } else {
-      result.states =
-          solver_.reporter.states(state.phases, Constraint::kBetaAndMu, state.point.beta_mu(), result.status);
-      result.states[0].beta_mu = state.point.beta_mu();
-      result.fractions = {1};
-      result.heat_capacity = result.states[0].heat_capacity;
-    }
+      write_state(solver_, state.phases[0], state.point.beta_mu(), result);
+}
     for (const Branch& phase : state.phases) finder_.note_if_beatable(phase, result.status);
     return result;
   }
@@ -247,10 +246,67 @@ class PathWalker {
   PhaseFinder& finder_;
 };
 
+double closest_packing(const PatternList& list) { return list.patterns[list.ground_states.back()].density; }
+
+// Only a lattice that one species fills is sure to have a single configuration.
+Equilibrium packed_lattice(Solver& solver, const ScanPoint& point) {
+  const CavitySet& set = solver.finder.set();
+  if (!set.hamiltonian().is_plain() || point.value != 1) {
+    return {.status = {{fmt::format("{:.6g} is the closest packing, where mu and the pressure are infinite and the entropy is unknown; ask for a little less", point.value)}}};
+  }
+  Equilibrium result = empty_lattice(set.model(), point.beta);
+  State& state = result.states.front();
+  const PatternList& list = solver.finder.patterns();
+  state.energy = list.patterns[list.ground_states.back()].energy + set.crystal.mu_origin;
+  state.density = 1;
+  state.beta_mu = state.beta_p = kHard;
+  state.compressibility = state.thermal_expansion = 0;
+  std::swap(state.sublattice_densities, state.sublattice_vacancies);
+  if (!state.species_densities.empty()) {
+    const int species = set.hamiltonian().types.front().species;
+    state.species_densities[species] = 1;
+    state.species_beta_mu[species] = kHard;
+  }
+  add_readings(set.model(), state);
+  return result;
+}
+
 }  // namespace
 
+bool is_limit(const Solver& solver, const ScanPoint& point) {
+  return point.fixed == ScanPoint::Fixed::kDensity && (point.value == 0 || point.value == closest_packing(solver.finder.patterns())) &&
+         std::ranges::none_of(solver.finder.set().hamiltonian().species, &Species::held);
+}
+
+Equilibrium empty_lattice(const Model& model, double beta) {
+  const Lattice& lattice = model.lattice;
+  State state{.phase = {"fluid", "fluid", count(lattice.basis), lattice.vectors, {}, PhaseKind::kFluid},
+              .beta = beta, .beta_mu = -kHard, .compressibility = kHard, .thermal_expansion = 1};
+  for (const PhaseName& given : model.phase_names) {
+    if (is_same_structure(given.structure, "fluid")) state.phase.name = given.name;
+  }
+  for (int basis = 0; basis < count(lattice.basis); ++basis) state.phase.positions.push_back(lattice.position({{}, basis}));
+  state.sublattice_densities.assign(lattice.basis.size(), 0);
+  state.sublattice_vacancies.assign(lattice.basis.size(), 1);
+  state.species_densities.assign(model.species.size(), 0);
+  state.species_beta_mu.assign(model.species.size(), -kHard);
+  add_readings(model, state);
+  if (state.voltage) state.dq_dv = 0;
+  return {{state}, {1}};
+}
+
 void add_path(Solver& solver, const std::vector<ScanPoint>& points, StateScan& result) {
-  PathWalker(solver).run(points, result);
+  const auto at_limit = [&](const ScanPoint& point) { return is_limit(solver, point); };
+  for (auto first = points.begin(); first != points.end();) {
+    if (at_limit(*first)) {
+      result.states.push_back(first->value == 0 ? empty_lattice(solver.finder.set().model(), first->beta) : packed_lattice(solver, *first));
+      ++first;
+      continue;
+    }
+    const std::vector<ScanPoint> stretch(first, std::find_if(first, points.end(), at_limit));
+    if (!add_isothermal_path(solver, stretch, result)) PathWalker(solver).run(stretch, result);
+    first += count(stretch);
+  }
 }
 
 }  // namespace lfmt::internal

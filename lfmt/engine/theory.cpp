@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lfmt/engine/one_functional.hpp"
+#include "lfmt/engine/mixture.hpp"
 
 namespace lfmt {
 
@@ -42,6 +43,7 @@ Equilibrium Theory::state(double beta, double beta_mu) {
   engine().run_timed(result.status, [&] {
     engine().state({internal::ScanPoint::Fixed::kBetaMu, beta, beta_mu}, result);
   });
+  note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
 
@@ -50,12 +52,22 @@ Equilibrium Theory::state_at_density(double beta, double density) {
   engine().run_timed(result.status, [&] {
     engine().state({internal::ScanPoint::Fixed::kDensity, beta, density}, result);
   });
+  note_range_of_reservoirs(model(), beta, beta, result.status);
+  return result;
+}
+
+Equilibrium Theory::state_at_composition(double beta, const std::vector<double>& densities) {
+  if (model().species.size() < 2 && densities.size() == 1) return state_at_density(beta, densities.front());
+  Equilibrium result;
+  engine().run_timed(result.status, [&] { internal::Mixture(engine()).state({true, beta, densities}, result); });
+  note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
 
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
   Isotherm result{.beta = beta};
   engine().run_timed(result.status, [&] { engine().isotherm(beta, options, result); });
+  note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
 
@@ -64,6 +76,7 @@ Diagram Theory::diagram(const DiagramOptions& options) {
     throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
   Diagram result = internal::empty_diagram(model(), options);
   engine().run_timed(result.status, [&] { engine().diagram(options, result); });
+  note_range_of_reservoirs(model(), result.beta_min, result.beta_max, result.status);
   return result;
 }
 
@@ -80,31 +93,30 @@ std::string roughness(const Model& model) {
 
 State overall_state(const Equilibrium& equilibrium) {
   if (equilibrium.states.size() < 2) return equilibrium.states.empty() ? State() : equilibrium.states.front();
-  if (equilibrium.states.size() > 2 || equilibrium.fractions.size() != 2 ||
-      equilibrium.states[0].species_densities.size() != equilibrium.states[1].species_densities.size())
-    throw InputError(
-        "equilibrium: it must have at most two states, of the same species, and a fraction for each");
   const State& first = equilibrium.states[0];
-  const State& second = equilibrium.states[1];
-  const auto mean = [&](double a, double b) {
-    return equilibrium.fractions.at(0) * a + equilibrium.fractions.at(1) * b;
-  };
-  State whole{.phase = {.name = first.phase.name + "+" + second.phase.name,
-                        .structure = first.phase.structure + "+" + second.phase.structure,
-                        .kind = PhaseKind::kCoexistence},
+  const auto has_other_species = [&](const State& state) { return state.species_densities.size() != first.species_densities.size(); };
+  if (equilibrium.fractions.size() != equilibrium.states.size() || std::ranges::any_of(equilibrium.states, has_other_species))
+    throw InputError("equilibrium: its states must be of the same species, with a fraction for each");
+  State whole{.phase = {.kind = PhaseKind::kCoexistence},
               .beta = first.beta,
               .beta_mu = first.beta_mu,
               .beta_p = first.beta_p,
-              .density = mean(first.density, second.density),
-              .energy = mean(first.energy, second.energy),
-              .entropy = mean(first.entropy, second.entropy),
               .compressibility = kHard,
               .thermal_expansion = NAN,
               .heat_capacity = equilibrium.heat_capacity,
-              .species_densities = first.species_densities,
-              .species_beta_mu = first.species_beta_mu};
-  std::ranges::transform(first.species_densities, second.species_densities, whole.species_densities.begin(),
-                         mean);
+              .species_densities = std::vector<double>(first.species_densities.size()),
+              .species_beta_mu = first.species_beta_mu,
+              .voltage = first.voltage,
+              .dq_dv = first.dq_dv,
+              .gas_pressure = first.gas_pressure};
+  for (std::size_t n = 0; n < equilibrium.states.size(); ++n) {
+    const State& state = equilibrium.states[n];
+    const double share = equilibrium.fractions[n];
+    whole.phase.name += (n > 0 ? "+" : "") + state.phase.name;
+    whole.phase.structure += (n > 0 ? "+" : "") + state.phase.structure;
+    for (const auto member : {&State::density, &State::energy, &State::entropy}) whole.*member += share * state.*member;
+    for (std::size_t k = 0; k < state.species_densities.size(); ++k) whole.species_densities[k] += share * state.species_densities[k];
+  }
   return whole;
 }
 

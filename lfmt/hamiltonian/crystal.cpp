@@ -1,8 +1,11 @@
 #include "lfmt/hamiltonian/crystal.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "lfmt/hamiltonian/layers.hpp"
 #include "lfmt/model/lattice.hpp"
@@ -85,28 +88,50 @@ Lattice primitive_lattice(const Hamiltonian& hamiltonian) {
 }
 
 Hamiltonian in_primitive_cell(const Hamiltonian& given) {
-  const Hamiltonian layer =
+  Hamiltonian layer =
       given.vacuum_axis ? in_cell(given, single_layer(given.lattice, *given.vacuum_axis)) : given;
+  layer.lattice = without_host(layer.lattice);
   const Lattice primitive = primitive_lattice(layer);
   return primitive.vectors == layer.lattice.vectors ? layer : in_cell(layer, primitive);
 }
 
-// Those among species of equal weight, shape and number of orientations. The identity is first.
-std::vector<std::vector<int>> species_permutations(const Hamiltonian& hamiltonian, const Plane& plane) {
-  const std::vector<int> identity = unpermuted(hamiltonian);
-  std::vector<std::vector<std::pair<std::size_t, double>>> marks(identity.size());
-  for (const ParticleType& type : hamiltonian.types)
-    marks[type.species].emplace_back(type.sites.size(), type.energy);
+// What a symmetry must keep of a species: its own weight, shapes and energies, and those of its interactions.
+auto marks_of_species(const Hamiltonian& hamiltonian) {
+  std::vector<std::vector<std::tuple<std::size_t, std::size_t, double>>> marks(hamiltonian.species.size());
+  for (int n = 0; n < count(hamiltonian.types); ++n) {
+    const ParticleType& type = hamiltonian.types[n];
+    marks[type.species].emplace_back(type.sites.size(), 0, type.energy);
+    for (const Interaction& term : hamiltonian.around(n))
+      marks[type.species].emplace_back(type.sites.size(), term.particles.size(), term.energy);
+  }
   for (auto& mark : marks) std::sort(mark.begin(), mark.end());
+  return marks;
+}
+
+// Those among species of equal weight and equal marks, in lexical order, so the identity is first.
+std::vector<std::vector<int>> species_permutations(const Hamiltonian& hamiltonian, const Plane& plane,
+                                                   const std::string& origin) {
+  constexpr std::size_t kMostPermutations = 40320;  // Those of eight species.
+  const auto marks = marks_of_species(hamiltonian);
   const auto are_alike = [&](int a, int b) {
     return a == b ||
            (!marks[a].empty() && marks[a] == marks[b] && plane.of_species(a) == plane.of_species(b));
   };
-  std::vector<std::vector<int>> permutations;
-  std::vector<int> permutation = identity;
-  do {
-    if (std::ranges::equal(identity, permutation, are_alike)) permutations.push_back(permutation);
-  } while (std::next_permutation(permutation.begin(), permutation.end()));
+  std::vector<std::vector<int>> permutations(1);
+  for (int from = 0; from < count(marks); ++from) {
+    for (const std::vector<int>& start : std::exchange(permutations, {})) {
+      for (int to = 0; to < count(marks); ++to) {
+        if (!are_alike(from, to) || std::ranges::count(start, to) > 0) continue;
+        permutations.emplace_back(start).push_back(to);
+      }
+    }
+    if (permutations.size() > kMostPermutations) {
+      throw InputError(
+          fmt::format("{}: species: so many are alike in every energy that they can be exchanged in more "
+                      "than {} ways; join them into one, whose beta_mu is the logarithm of their number",
+                      origin, kMostPermutations));
+    }
+  }
   return permutations;
 }
 
@@ -118,6 +143,7 @@ Crystal::Crystal(const Model& given_model, const std::optional<SecondAxis>& axis
       plane(given.species, axis),
       hamiltonian(in_primitive_cell(given)) {
   model.lattice = hamiltonian.lattice;
+  model.lattice.empty = given.lattice.empty;
   for (Shape& shape : model.functional.shapes) shape = same_sites(given.lattice, shape, model.lattice);
 
   if (!axis) {
@@ -133,7 +159,7 @@ Crystal::Crystal(const Model& given_model, const std::optional<SecondAxis>& axis
   std::vector<Operation> on_sites = site_operations(model.lattice);
   std::stable_partition(on_sites.begin(), on_sites.end(),
                         [](const Operation& operation) { return operation.rotation == kIdentity; });
-  for (const std::vector<int>& species : species_permutations(hamiltonian, plane)) {
+  for (const std::vector<int>& species : species_permutations(hamiltonian, plane, model.origin)) {
     for (const Operation& action : on_sites) {
       if (auto operation = as_symmetry(hamiltonian, action, species)) {
         operations.push_back(std::move(*operation));
@@ -141,6 +167,7 @@ Crystal::Crystal(const Model& given_model, const std::optional<SecondAxis>& axis
       }
     }
   }
+  if (model.lattice.dimension == 3) hosts = hosts_of(given.lattice, model.lattice, site_actions);
 }
 
 Amounts Crystal::amounts_of(int type) const {

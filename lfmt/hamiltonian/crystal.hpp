@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lfmt/hamiltonian/hamiltonian.hpp"
+#include "lfmt/hamiltonian/hosts.hpp"
 #include "lfmt/hamiltonian/plane.hpp"
 
 namespace lfmt::internal {
@@ -21,6 +22,9 @@ struct Crystal {
   /// On particles: those that keep every weight, and may exchange species. The identity is first.
   std::vector<Operation> operations;
   std::vector<Operation> site_actions;  ///< The same, on sites.
+  /// In three dimensions, for the names of phases. All else follows the symmetry of the energies, which is at
+  /// least the host's, so `model.lattice` is bare.
+  std::vector<Host> hosts;
 
   explicit Crystal(const Model& given_model, const std::optional<SecondAxis>& axis = std::nullopt);
 

@@ -110,11 +110,15 @@ class Expander {
   }
 
   // The occupancy of a site is the sum of those of the particles that cover it. This multiplies the sums out.
-  void add_term(const Cluster& term, const Shape& chosen = {}, int next = 0) {
+  // `chosen` has the particle on each of the first sites.
+  void add_term(const Cluster& term, const Shape& chosen = {}) {
     if (term.energy == 0) return;
+    const int next = count(chosen);
     if (next == count(term.sites)) {
-      if (chosen.size() > 1) add(chosen, term.energy);
-      if (term.sites.size() == 1) own_[chosen.front().basis].push_back(term.energy);
+      Shape distinct;
+      std::ranges::copy_if(chosen, std::back_inserter(distinct), [&](const Site& particle) { return std::ranges::count(distinct, particle) == 0; });
+      if (distinct.size() > 1) add(distinct, term.energy);
+      if (distinct.size() == 1 && (next == 1 || !term.particles.empty())) own_[chosen.front().basis].push_back(term.energy);
       return;
     }
     checkpoint_at(++coverings_);
@@ -126,10 +130,13 @@ class Expander {
     }
     const int wanted = term.species.empty() ? kAnySpecies : term.species[next];
     for (const Site& particle : result_.covering(term.sites[next])) {
-      if (wanted != kAnySpecies && result_.types[particle.basis].species != wanted) continue;
+      bool fits = wanted == kAnySpecies || result_.types[particle.basis].species == wanted;
+      for (int n = 0; n < next && !term.particles.empty(); ++n)
+        fits = fits && (chosen[n] == particle) == (term.particles[n] == term.particles[next]);
+      if (!fits) continue;
       Shape more = chosen;
-      if (std::ranges::count(chosen, particle) == 0) more.push_back(particle);
-      add_term(term, more, next + 1);
+      more.push_back(particle);
+      add_term(term, more);
     }
   }
 
@@ -138,6 +145,14 @@ class Expander {
     Shape sites = cluster.sites;
     for (int n = 0; n < count(cluster.species) && count(species_) > 1; ++n)
       sites[n].basis += count(model_.lattice.basis) * (cluster.species[n] - kAnySpecies);
+    // So does its particle, which is known by the rank of its first site.
+    for (int n = 0; n < count(cluster.particles); ++n) {
+      Site first = cluster.sites[n];
+      for (int other = 0; other < count(sites); ++other)
+        first = cluster.particles[other] == cluster.particles[n] ? std::min(first, cluster.sites[other]) : first;
+      const auto rank = std::ranges::count_if(cluster.sites, [&](const Site& site) { return site <= first; });
+      sites[n].basis += count(model_.lattice.basis) * (count(species_) + 1) * static_cast<int>(rank);
+    }
     return sites;
   }
 
@@ -161,13 +176,13 @@ class Expander {
       add_image(cluster);
       if (!cluster.symmetric) continue;
       for (const Shape& image : symmetry().images_of(cluster.sites, LatticeImages::Kind::kOfCell))
-        add_image({image, cluster.energy, cluster.species});
+        add_image({image, cluster.energy, cluster.species, true, cluster.particles});
     }
     // A file may list those that its cell does not relate, each with its own energy.
     for (const Cluster& cluster : model_.clusters) {
       if (!cluster.symmetric) continue;
       for (const Shape& sites : symmetry().images_of(cluster.sites, LatticeImages::Kind::kBeyondCell)) {
-        const Cluster image{sites, cluster.energy, cluster.species};
+        const Cluster image{sites, cluster.energy, cluster.species, true, cluster.particles};
         if (const int known = images.types(); images.insert(decorated(image)).basis == known) add_term(image);
       }
     }

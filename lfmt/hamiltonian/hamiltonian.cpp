@@ -9,6 +9,7 @@
 
 #include "lfmt/hamiltonian/expansion.hpp"
 #include "lfmt/hamiltonian/layers.hpp"
+#include "lfmt/model/lattice.hpp"
 #include "lfmt/model/validation.hpp"
 
 namespace lfmt::internal {
@@ -19,6 +20,11 @@ Hamiltonian expanded_in_layers(Model model) {
   Hamiltonian stack = expanded(model);
   const std::optional<int> axis = vacuum_axis_of(stack);
   if (!axis) return stack;
+  if (!model.lattice.host.empty()) {  // It may fill the gaps, so only the given crystal's symmetry counts.
+    stack.lattice = upright(without_host(model.lattice), *axis);
+    stack.vacuum_axis = axis;
+    return stack;
+  }
   // A slanted stacking hides symmetries of the layer, which make more images of shapes and clusters.
   model.lattice = upright(model.lattice, *axis);
   Hamiltonian layers = expanded(model);

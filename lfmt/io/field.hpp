@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "lfmt/error.hpp"
+
 namespace lfmt::internal {
 
 inline constexpr std::size_t kMaxTomlBytes = std::size_t{1} << 20;
@@ -57,5 +59,15 @@ class Field {
   std::vector<Field> children_;
   bool hides_decimal_comma_ = false;
 };
+
+/// Runs `step`, and puts the field's place before any complaint of its own.
+template <class Step>
+auto blaming(const Field& field, const Step& step) {
+  try {
+    return step();
+  } catch (const InputError& error) {
+    field.fail(error.what());
+  }
+}
 
 }  // namespace lfmt::internal

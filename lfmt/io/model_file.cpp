@@ -10,6 +10,7 @@
 #include "lfmt/installation.hpp"
 #include "lfmt/io/field.hpp"
 #include "lfmt/io/model_sections.hpp"
+#include "lfmt/io/reservoir_section.hpp"
 #include "lfmt/model/validation.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/words.hpp"
@@ -119,7 +120,7 @@ Model parse_model(std::string_view bytes, const std::filesystem::path& path) {
     version->fail(fmt::format("this lfmt reads version {}", kModelFormatVersion));
   }
   file.allow_only({"format_version", "name", "description", "source", "full_density", "tables", "lattice",
-                   "species", "interactions", "functional", "phases", "window"});
+                   "species", "interactions", "functional", "phases", "window", "reservoir"});
 
   Model model = read_lattice_gas(file);
   model.warnings.insert(model.warnings.begin(), warnings.begin(), warnings.end());
@@ -138,6 +139,7 @@ Model parse_model(std::string_view bytes, const std::filesystem::path& path) {
   if (const Field* section = file.find("functional")) read_functional(*section, model);
   if (const Field* section = file.find("phases")) read_phase_names(*section, model);
   if (const Field* section = file.find("window")) read_window(*section, model);
+  if (const Field* section = file.find("reservoir")) model.reservoir = read_reservoir(*section, &model);
   // What is wrong with the whole, such as a cluster that is the image of another, shows only in the
   // Hamiltonian.
   if (!model.species.empty() || !model.clusters.empty()) static_cast<void>(Hamiltonian(model));

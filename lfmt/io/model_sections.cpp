@@ -9,6 +9,7 @@
 #include <set>
 #include <utility>
 
+#include "lfmt/io/reservoir_section.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/model/validation.hpp"
@@ -21,16 +22,6 @@ namespace {
 
 constexpr std::size_t kMaxBonds = 20000;
 
-/// Runs `step`, and puts the field's place before any complaint of its own.
-template <class Step>
-auto blaming(const Field& field, const Step& step) {
-  try {
-    return step();
-  } catch (const InputError& error) {
-    field.fail(error.what());
-  }
-}
-
 Vector read_vector(const Field& field, int dimension) {
   if (std::ssize(field.items()) != dimension) {
     field.fail(fmt::format("has {} components, but a lattice of {} vectors needs {}", field.items().size(),
@@ -41,10 +32,10 @@ Vector read_vector(const Field& field, int dimension) {
   return vector;
 }
 
-Lattice read_lattice(const Field& section) {
-  section.allow_only({"type", "vectors", "basis"});
+Lattice read_sites_of_cell(const Field& section) {
   if (const Field* type = section.find("type")) {
-    if (section.entries().size() > 1) section.fail("give either 'type', or 'vectors' and 'basis'");
+    if (section.find("vectors") != nullptr || section.find("basis") != nullptr)
+      section.fail("give either 'type', or 'vectors' and 'basis'");
     const std::string& name = type->text();
     return blaming(*type, [&] { return named_lattice(name); });
   }
@@ -62,6 +53,31 @@ Lattice read_lattice(const Field& section) {
   } else {
     lattice.basis.emplace_back();
   }
+  return lattice;
+}
+
+std::string read_label(const Field& field, const std::string& text) {
+  if (text.empty() || text != on_one_line(text))
+    field.fail("must be a name on one line, with no blanks around it");
+  return text;
+}
+
+Lattice read_lattice(const Field& section) {
+  section.allow_only({"type", "vectors", "basis", "site_types", "host", "empty"});
+  Lattice lattice = read_sites_of_cell(section);
+  if (const Field* types = section.find("site_types")) {
+    if (types->items().size() != lattice.basis.size())
+      types->fail(fmt::format("has {} entries, but the basis has {} sites", types->items().size(),
+                              lattice.basis.size()));
+    for (const Field& type : types->items()) lattice.site_types.push_back(read_label(type, type.text()));
+  }
+  if (const Field* host = section.find("host")) {
+    for (const Field& element : host->entries()) {
+      for (const Field& place : element.items())
+        lattice.host.push_back({read_label(element, element.key()), read_vector(place, lattice.dimension)});
+    }
+  }
+  if (const Field* empty = section.find("empty")) lattice.empty = read_label(*empty, empty->text());
   blaming(section, [&] { check_lattice(lattice); });
   return lattice;
 }
@@ -111,11 +127,24 @@ double read_own_energy(const Field& field) {
   return field.number();
 }
 
+// The index of a basis site, or the name of a site type.
+std::vector<int> read_sites_of_species(const Field& field, const Lattice& lattice) {
+  std::vector<int> sites;
+  for (int n = 0; n < std::ssize(lattice.site_types) && field.is_text(); ++n) {
+    if (lattice.site_types[n] == field.text()) sites.push_back(n);
+  }
+  if (!sites.empty()) return sites;
+  if (field.is_text() && !lattice.site_types.empty() && !parse_number(field.text()))
+    field.fail(fmt::format("unknown site type '{}'; {}", field.text(),
+                           suggestion(field.text(), lattice.site_types)));
+  return {read_basis_index(&field, lattice)};
+}
+
 void read_species(const Field& list, Model& model) {
   if (list.items().size() > kMaxSpecies)
     list.fail(fmt::format("there are more than the limit of {}", kMaxSpecies));
   for (const Field& field : list.items()) {
-    field.allow_only({"name", "sites", "energy", "shape", "beta_mu", "held"});
+    field.allow_only({"name", "sites", "energy", "shape", "beta_mu", "held", "reservoir"});
     const Field& name = field.at("name");
     Species species{name.text()};
     if (const std::string flaw = flaw_of_species_name(species.name); !flaw.empty()) name.fail(flaw);
@@ -124,7 +153,7 @@ void read_species(const Field& list, Model& model) {
     if (const Field* sites = field.find("sites")) {
       if (sites->items().empty()) sites->fail("must list at least one basis site");
       for (const Field& site : sites->items())
-        species.sites.push_back(read_basis_index(&site, model.lattice));
+        std::ranges::copy(read_sites_of_species(site, model.lattice), std::back_inserter(species.sites));
     }
     if (const Field* energy = field.find("energy")) species.energy = read_own_energy(*energy);
     if (const Field* shape = field.find("shape")) {
@@ -134,6 +163,8 @@ void read_species(const Field& list, Model& model) {
     }
     if (const Field* beta_mu = field.find("beta_mu")) species.beta_mu = beta_mu->number();
     if (const Field* held = field.find("held")) species.held = held->boolean();
+    if (const Field* reservoir = field.find("reservoir"))
+      species.reservoir = read_reservoir(*reservoir, nullptr);
     model.species.push_back(std::move(species));
   }
 }
@@ -216,11 +247,14 @@ void add_bonds(const Field& list, Model& model) {
 
 void add_clusters(const Field& list, Model& model) {
   for (const Field& field : list.items()) {
-    field.allow_only({"sites", "energy", "species", "symmetric"});
+    field.allow_only({"sites", "energy", "species", "symmetric", "particles"});
     Cluster cluster{read_sites(field.at("sites"), model.lattice, "cluster")};
     cluster.energy = checked_pair_energy(read_pair_energy(field.at("energy")), field.place(), model.warnings);
     cluster.species = read_species_list(field.find("species"), model, cluster.sites.size());
     if (const Field* symmetric = field.find("symmetric")) cluster.symmetric = symmetric->boolean();
+    if (const Field* particles = field.find("particles")) {
+ for (const Field& number : particles->items()) cluster.particles.push_back(static_cast<int>(number.integer(0, kMaxShapeSites)));
+}
     model.clusters.push_back(std::move(cluster));
   }
 }

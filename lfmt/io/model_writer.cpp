@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <algorithm>
+#include <map>
 
 #include "lfmt/model.hpp"
 #include "lfmt/model/validation.hpp"
+#include "lfmt/io/model_file.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 
@@ -30,7 +33,7 @@ std::string toml_list(const Items& items, const Text& text, bool by_lines = fals
 
 class ModelWriter {
  public:
-  explicit ModelWriter(const Model& model) : model_(internal::validated(model)) {}
+  ModelWriter(const Model& model, std::vector<std::string> remarks) : model_(internal::validated(model)), remarks_(std::move(remarks)) {}
 
   std::string run() {
     add("format_version", "1");
@@ -46,6 +49,7 @@ class ModelWriter {
     add_lattice();
     for (const Species& species : model_.species) add_species(species);
     add_interactions();
+    add_reservoir(model_.reservoir, "reservoir");
     add_functional();
     if (!model_.phase_names.empty()) text_ += "\n[phases]\n";
     for (const PhaseName& phase : model_.phase_names)
@@ -101,6 +105,24 @@ class ModelWriter {
         toml_list(std::vector(lattice.vectors.begin(), lattice.vectors.begin() + lattice.dimension),
                   vector_text));
     add("basis", toml_list(lattice.basis, vector_text));
+    if (!lattice.site_types.empty()) add("site_types", toml_list(lattice.site_types, toml_string));
+    if (!lattice.empty.empty()) add("empty", toml_string(lattice.empty));
+    std::map<std::string, std::vector<Vector>> host;
+    for (const HostAtom& atom : lattice.host) host[atom.element].push_back(atom.position);
+    for (const auto& [element, places] : host)
+      add("host." + toml_string(element), toml_list(places, vector_text));
+  }
+
+  void add_reservoir(const std::optional<Reservoir>& reservoir, const char* section) {
+    if (!reservoir) return;
+    text_ += fmt::format("\n[{}]\n", section);
+    add_number("charge", reservoir->charge);
+    add_number("atoms", reservoir->atoms);
+    add("mu_0", reservoir->mu_0_table.empty() ? fmt::to_string(reservoir->mu_0)
+                                              : fmt::format("{}", reservoir->mu_0_table));
+    if (&reservoir == &model_.reservoir && !reservoir->species.empty())
+      add("species",
+          toml_list(reservoir->species, [&](int n) { return toml_string(model_.species[n].name); }));
   }
 
   void add_species(const Species& species) {
@@ -111,23 +133,26 @@ class ModelWriter {
     if (!species.shape.empty()) add("shape", sites_text(species.shape));
     if (species.beta_mu != 0) add_number("beta_mu", species.beta_mu);
     if (species.held) add("held", "true");
+    add_reservoir(species.reservoir, "species.reservoir");
   }
 
   void add_interactions() {
     text_ += "\n[interactions]\n";
     if (!model_.energy_unit.empty()) add("unit", toml_string(model_.energy_unit));
-    add("site_energies", fmt::format("[{}]", fmt::join(model_.site_energies, ", ")));
+    if (std::ranges::count(model_.site_energies, 0) < std::ssize(model_.site_energies)) add("site_energies", fmt::format("[{}]", fmt::join(model_.site_energies, ", ")));
     const auto bond_text = [&](const Bond& bond) {
       return fmt::format("{{from = {}, to = {}, cell = [{}], energy = {}{}}}", bond.from, bond.to.basis,
                          components(bond.to.cell), energy_text(bond.energy), species_text(bond.species));
     };
     if (!model_.bonds.empty()) add("bonds", toml_list(model_.bonds, bond_text, true));
     const auto cluster_text = [&](const Cluster& cluster) {
-      return fmt::format("{{sites = {}, energy = {}{}{}}}", sites_text(cluster.sites),
-                         energy_text(cluster.energy), species_text(cluster.species),
-                         cluster.symmetric ? "" : ", symmetric = false");
-    };
-    if (!model_.clusters.empty()) add("clusters", toml_list(model_.clusters, cluster_text, true));
+      return fmt::format("{{sites = {}, energy = {}{}{}{}}}", sites_text(cluster.sites), energy_text(cluster.energy), species_text(cluster.species),
+  cluster.particles.empty() ? "" : fmt::format(", particles = {}", cluster.particles), cluster.symmetric ? "" : ", symmetric = false"); };
+    if (model_.clusters.empty()) return;
+    text_ += "clusters = [\n";
+    for (std::size_t n = 0; n < model_.clusters.size(); ++n)
+      text_ += fmt::format("  {},{}\n", cluster_text(model_.clusters[n]), n < remarks_.size() ? "  # " + on_one_line(remarks_[n]) : "");
+    text_ += "]\n";
   }
 
   void add_functional() {
@@ -136,18 +161,21 @@ class ModelWriter {
     add("cavities", choice.shapes.empty()
                         ? toml_string(choice.recipe)
                         : toml_list(choice.shapes, [&](const auto& shape) { return sites_text(shape); }));
-    add("consistency",
+    if (choice.consistency != 1) add("consistency",
         choice.consistency == kFullConsistency ? "\"full\"" : fmt::to_string(choice.consistency));
     if (choice.mean_field_tails) add("tails", "\"mean-field\"");
     if (choice.effort != 1) add_number("effort", choice.effort);
   }
 
   Model model_;
+  std::vector<std::string> remarks_;
   std::string text_;
 };
 
 }  // namespace
 
-std::string model_text(const Model& model) { return ModelWriter(model).run(); }
+std::string model_text(const Model& model) { return ModelWriter(model, {}).run(); }
+
+std::string internal::model_text_with(const Model& model, const std::vector<std::string>& remarks) { return ModelWriter(model, remarks).run(); }
 
 }  // namespace lfmt

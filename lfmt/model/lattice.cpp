@@ -1,9 +1,11 @@
 #include "lfmt/model/lattice.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <utility>
 
@@ -73,8 +75,41 @@ void check_vectors(const Lattice& lattice) {
   }
 }
 
-void check_basis(const Lattice& lattice) {
+bool is_same_place(const Vector& a, const Vector& b) {
   constexpr double kSamePosition = 1e-4;
+  return std::ranges::equal(
+      a, b, [](double x, double y) { return std::abs(std::remainder(x - y, 1.0)) < kSamePosition; });
+}
+
+void check_host(const Lattice& lattice) {
+  if (!lattice.site_types.empty() && lattice.site_types.size() != lattice.basis.size()) {
+    throw InputError(fmt::format("site_types has {} entries, but the basis has {} sites",
+                                 lattice.site_types.size(), lattice.basis.size()));
+  }
+  if (lattice.host.size() > internal::kMaxHostAtoms)
+    throw InputError(
+        fmt::format("the host has {} atoms; the limit is {}", lattice.host.size(), internal::kMaxHostAtoms));
+  // On a surface a site may lie above an atom, and an atom above another.
+  const bool may_overlap = lattice.dimension < 3;
+  for (auto atom = lattice.host.begin(); atom != lattice.host.end(); ++atom) {
+    const Vector& at = atom->position;
+    const auto fail = [&](const char* cause) {
+      throw InputError(fmt::format("the host atom {} at ({}) {}", atom->element,
+                                   fmt::join(at.begin(), at.begin() + lattice.dimension, ", "), cause));
+    };
+    if (!std::ranges::all_of(at, [](double x) { return std::abs(x) <= internal::kMaxCellIndex; }))
+      fail("is too far from the origin; give it in fractions of the lattice vectors");
+    if (!may_overlap &&
+        std::ranges::any_of(lattice.basis, [&](const Vector& site) { return is_same_place(site, at); }))
+      fail("lies on a basis site");
+    if (std::any_of(lattice.host.begin(), atom, [&](const HostAtom& other) {
+          return is_same_place(other.position, at) && (!may_overlap || other.element == atom->element);
+        }))
+      fail("lies on another host atom");
+  }
+}
+
+void check_basis(const Lattice& lattice) {
   const auto& basis = lattice.basis;
   if (basis.empty() || basis.size() > internal::kMaxBasisSites) {
     throw InputError(
@@ -88,10 +123,7 @@ void check_basis(const Lattice& lattice) {
                       a, internal::kMaxCellIndex));
     }
     for (std::size_t b = 0; b < a; ++b) {
-      const auto same = [](double x, double y) {
-        return std::abs(std::remainder(x - y, 1.0)) < kSamePosition;
-      };
-      if (std::ranges::equal(basis[a], basis[b], same)) {
+      if (is_same_place(basis[a], basis[b])) {
         throw InputError(fmt::format("basis sites {} and {} are the same site of the lattice", b, a));
       }
     }
@@ -123,6 +155,27 @@ namespace internal {
 void check_lattice(const Lattice& lattice) {
   check_vectors(lattice);
   check_basis(lattice);
+  check_host(lattice);
+}
+
+bool is_bare(const Lattice& lattice) { return lattice.site_types.empty() && lattice.host.empty(); }
+
+Lattice without_host(Lattice lattice) {
+  lattice.site_types.clear();
+  lattice.host.clear();
+  return lattice;
+}
+
+std::vector<int> kinds_of_atoms(const Lattice& lattice) {
+  std::map<std::pair<bool, std::string>, int> numbers;
+  std::vector<int> kinds;
+  const auto add = [&](bool is_site, const std::string& name) {
+    kinds.push_back(numbers.try_emplace({is_site, name}, static_cast<int>(numbers.size())).first->second);
+  };
+  for (std::size_t n = 0; n < lattice.basis.size(); ++n)
+    add(true, lattice.site_types.empty() ? "" : lattice.site_types[n]);
+  for (const HostAtom& atom : lattice.host) add(false, atom.element);
+  return kinds;
 }
 
 double distance(const Lattice& lattice, const Site& a, const Site& b) {

@@ -7,12 +7,21 @@
 namespace lfmt::internal {
 
 inline constexpr int kMaxBasisSites = 64;
+inline constexpr int kMaxHostAtoms = 512;
 
 /// The largest cell index in a bond or a cavity, and the largest coordinate of a basis site.
 inline constexpr int kMaxCellIndex = 100;
 
 /// Throws InputError unless the vectors span the dimension and the basis sites are distinct.
 void check_lattice(const Lattice& lattice);
+
+/// Whether it has no host and no site types.
+bool is_bare(const Lattice& lattice);
+Lattice without_host(Lattice lattice);
+
+/// A number for each basis site and then for each host atom. It is the same for sites of one type, and for
+/// atoms of one element.
+std::vector<int> kinds_of_atoms(const Lattice& lattice);
 
 /// The Cartesian distance between two sites.
 double distance(const Lattice& lattice, const Site& a, const Site& b);

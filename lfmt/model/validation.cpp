@@ -10,6 +10,7 @@
 #include "lfmt/error.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/lattice.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 
@@ -23,6 +24,8 @@ class Validator {
     check_geometry();
     check_site_energies();
     check_species();
+    check_reservoirs();
+    name_disordered_alloy();
     for (std::size_t n = 0; n < model_.bonds.size(); ++n) check_bond(model_.bonds[n], item("bonds", n));
     for (std::size_t n = 0; n < model_.clusters.size(); ++n)
       check_cluster(model_.clusters[n], item("clusters", n));
@@ -47,6 +50,7 @@ class Validator {
     for (int axis = std::max(0, lattice.dimension); axis < 3; ++axis) {
       lattice.vectors[axis] = {};
       for (Vector& site : lattice.basis) site[axis] = 0;
+      for (HostAtom& atom : lattice.host) atom.position[axis] = 0;
     }
     try {
       check_lattice(lattice);
@@ -113,6 +117,30 @@ class Validator {
       fail("species", "all are held or removed, so none is left to follow the chemical potential");
   }
 
+  void check_reservoirs() const {
+    int electrodes = 0;
+    const auto check = [&](const std::optional<Reservoir>& reservoir, const std::string& field) {
+      if (!reservoir) return;
+      if (const std::string flaw = flaw_of_reservoir(*reservoir); !flaw.empty()) fail(field, flaw);
+      for (const int species : reservoir->species) {
+        if (species < 0 || species >= std::ssize(model_.species))
+          fail(field + ".species", fmt::format("the model has no species {}", species));
+      }
+      if (reservoir->charge && ++electrodes > 1) fail(field, "a model has one voltage, so one electrode");
+    };
+    check(model_.reservoir, "reservoir");
+    for (std::size_t n = 0; n < model_.species.size(); ++n)
+      check(model_.species[n].reservoir, item("species", n) + ".reservoir");
+  }
+
+  void name_disordered_alloy() {
+    const auto is_taken = [](const PhaseName& phase) {
+      return lower_case(phase.structure) == "fluid" || phase.name == "disordered";
+    };
+    if (!model_.lattice.empty.empty() && std::ranges::none_of(model_.phase_names, is_taken))
+      model_.phase_names.push_back({"disordered", "fluid"});
+  }
+
   void check_species_index(int species, const std::string& field) const {
     const int last = std::max(0, static_cast<int>(model_.species.size()) - 1);
     if (species < kAnySpecies || species > last)
@@ -146,6 +174,10 @@ class Validator {
     }
     for (const int species : cluster.species) check_species_index(species, field + ".species");
     cluster.energy = checked_pair_energy(cluster.energy, model_.origin + ": " + field, model_.warnings);
+    if (!cluster.particles.empty() && cluster.particles.size() != cluster.sites.size())
+      fail(field + ".particles", fmt::format("has {} entries, but the cluster has {} sites", cluster.particles.size(), cluster.sites.size()));
+    if (std::set(cluster.particles.begin(), cluster.particles.end()).size() == 1 && cluster.energy == kHard)
+      fail(field, "forbids a single particle; limit the species' sites instead");
     if (cluster.sites.size() == 1 && cluster.energy == kHard)
       fail(field, "forbids a single site; leave that out of the basis, or of the species' sites");
   }
@@ -155,6 +187,25 @@ class Validator {
 };
 
 }  // namespace
+
+std::string flaw_of_reservoir(const Reservoir& reservoir) {
+  if (reservoir.charge.has_value() == reservoir.atoms.has_value())
+    return "give either 'charge', for an electrode, or 'atoms', for a gas";
+  if (reservoir.charge && !std::isnormal(*reservoir.charge)) return "'charge' must be finite, and not zero";
+  if (reservoir.atoms && !(std::isnormal(*reservoir.atoms) && *reservoir.atoms > 0))
+    return "'atoms' must be a positive number";
+  if (!std::isfinite(reservoir.mu_0)) return "'mu_0' must be finite";
+  if (reservoir.mu_0_table.size() == 1) return "a table of 'mu_0' needs at least two temperatures";
+  double last = -1;
+  for (const auto& [temperature, mu] : reservoir.mu_0_table) {
+    if (!(temperature >= 0 && temperature > last) || !std::isfinite(temperature + mu))
+      return "the temperatures of 'mu_0' must rise from 0 or more, and all its numbers must be finite";
+    last = temperature;
+  }
+  if (std::set(reservoir.species.begin(), reservoir.species.end()).size() < reservoir.species.size())
+    return "'species' lists one twice";
+  return "";
+}
 
 std::string flaw_of_species_name(const std::string& name) {
   constexpr std::size_t kLongestName = 40;

@@ -67,6 +67,12 @@ std::optional<std::string> Arguments::choice(std::string_view name,
   return typed;
 }
 
+Arguments Arguments::without(const std::string& name) const {
+  Arguments copy = *this;
+  copy.values_.erase(name);
+  return copy;
+}
+
 Arguments Arguments::renamed(const std::string& from, const std::string& to) const {
   Values values = values_;
   if (const auto moved = values.extract(from)) {

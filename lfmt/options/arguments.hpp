@@ -42,6 +42,8 @@ class Arguments {
   /// A copy in which the option has this one value.
   [[nodiscard]] Arguments with(const std::string& name, const std::string& value) const;
 
+  [[nodiscard]] Arguments without(const std::string& name) const;
+
   /// A copy in which the values of `from` stand before those of `to`.
   [[nodiscard]] Arguments renamed(const std::string& from, const std::string& to) const;
 

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <algorithm>
 
 #include "lfmt/text/text_table.hpp"
 #include "lfmt/text/words.hpp"
+
 
 namespace lfmt {
 
@@ -13,8 +15,12 @@ Scales::Scales(const Model& model)
     : energy_(energy_scale(model)),
       kelvin_(model.kelvin_per_unit.value_or(1)),
       unit_(model.energy_unit),
-      full_density_(model.full_density) {
+      full_density_(model.full_density),
+      empty_(model.lattice.empty),
+      supplies_(Supply::all_of(model)),
+      supply_(Supply::of(model)) {
   for (const Species& species : model.species) {
+    names_.push_back(species.name);
     if (model.species.size() > 1) species_.push_back(species.name);
     holds_species_ = holds_species_ || species.held;
   }
@@ -28,6 +34,37 @@ std::string Scales::temperature_text(double beta, int digits) const {
     return fmt::format("beta = {} (T = {})", show(beta, digits), show(temperature(beta), digits));
   return fmt::format("T = {} K (beta = {} per {})", show(temperature(beta), digits), show(beta, digits),
                      unit_);
+}
+
+std::vector<std::pair<std::string, double>> Scales::readings(double beta, double beta_mu, const std::vector<double>& species_beta_mu) const {
+  std::vector<std::pair<std::string, double>> all;
+  const bool has_several_gases = std::ranges::count(supplies_, false, &Supply::is_electrode) > 1;
+  for (const Supply& supply : supplies_) {
+    const double value = beta > 0 && std::isfinite(beta) ? supply.reading(beta, beta_mu, species_beta_mu) : NAN;
+    if (std::ranges::count(all, supply.key(), &std::pair<std::string, double>::first) == 0) all.emplace_back(supply.key(), value);
+    if (has_several_gases && !supply.is_electrode() && supply.species().size() == 1)
+      all.emplace_back("gas_pressure_of_" + names_[supply.species().front()], value);
+  }
+  return all;
+}
+
+std::vector<std::pair<std::string, double>> Scales::composition(double density, const std::vector<double>& species_densities) const {
+  if (empty_.empty()) return {};
+  std::vector<std::pair<std::string, double>> shares{{empty_, 1 - density}};
+  for (std::size_t n = 0; n < names_.size(); ++n)
+    shares.emplace_back(names_[n], names_.size() == 1 ? density : n < species_densities.size() ? species_densities[n] : NAN);
+  return shares;
+}
+
+std::string Scales::density_heading() const {
+  if (!empty_.empty()) return names_.size() == 1 ? fmt::format("x({})", names_.front()) : fmt::format("1-x({})", empty_);
+  if (supply_ && !supply_->is_electrode()) return "coverage";
+  return supply_ && names_.size() == 1 ? fmt::format("x({})", names_.front()) : "density";
+}
+
+std::string Scales::species_label(std::size_t species) const {
+  const char* symbol = !empty_.empty() ? "x" : supply_ && !supply_->is_electrode() ? "θ" : "ρ";
+  return fmt::format("{{/:Italic {}}} of {}", symbol, as_plain_text(species_.at(species)));
 }
 
 std::string Scales::temperature_label() const {
@@ -44,7 +81,12 @@ std::string Scales::mu_label() const {
 }
 
 std::string Scales::packing_label() const {
-  return std::string(has_eta() ? "{/:Italic η}" : "{/:Italic ρ}") +
+  const std::string heading = density_heading();
+  const std::string own = heading == "coverage" ? "coverage {/:Italic θ} (per site)"
+                          : heading == "density" ? "{/:Italic ρ}"
+                          : names_.size() == 1   ? "{/:Italic x} of " + as_plain_text(names_.front())
+                                                 : "1 − {/:Italic x} of " + as_plain_text(empty_);
+  return (has_eta() ? "{/:Italic η}" : own) +
          (holds_species_ ? " without the held species" : "");
 }
 
@@ -55,6 +97,10 @@ std::string Scales::title(double beta, std::optional<double> beta_mu) const {
   if (!beta_mu) return thermal;
   std::string chemical = shows_mu(beta) ? fmt::format("μ = {} {}", show(*beta_mu / beta, 5), unit_)
                                         : "βμ = " + show(*beta_mu, 5);
+  if (supply_ && beta > 0 && std::isfinite(beta)) {
+    const std::string reading = show(supply_->reading(beta, *beta_mu), 5);
+    chemical = supply_->is_electrode() ? reading + " V" : reading + " bar";
+  }
   return thermal.empty() ? chemical : thermal + ", " + chemical;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lfmt/model.hpp"
+#include "lfmt/options/supply.hpp"
 
 namespace lfmt {
 
@@ -38,6 +39,16 @@ class Scales {
   /// The names of the species, if there are several.
   [[nodiscard]] const std::vector<std::string>& mixed_species() const { return species_; }
 
+  /// The reservoir whose reading stands for the common mu, if there is one.
+  [[nodiscard]] const std::optional<Supply>& supply() const { return supply_; }
+  /// The voltage and the gas pressures, by their keys in results. With several gases, each has its own key too.
+  [[nodiscard]] std::vector<std::pair<std::string, double>> readings(double beta, double beta_mu, const std::vector<double>& species_beta_mu = {}) const;
+
+  /// Of an alloy: the share of the sites that each element has, the empty one first. Otherwise empty.
+  [[nodiscard]] std::vector<std::pair<std::string, double>> composition(double density, const std::vector<double>& species_densities) const;
+  /// "density", "coverage", or in a binary alloy or an electrode "x(Pd)".
+  [[nodiscard]] std::string density_heading() const;
+
   // Labels of plots.
   [[nodiscard]] std::string title(double beta, std::optional<double> beta_mu = std::nullopt) const;
   [[nodiscard]] std::string potential_label(double beta) const;
@@ -45,6 +56,8 @@ class Scales {
   [[nodiscard]] std::string kappa_label() const;
   [[nodiscard]] std::string mu_label() const;
   [[nodiscard]] std::string packing_label() const;
+  /// For the density of one of `mixed_species`.
+  [[nodiscard]] std::string species_label(std::size_t species) const;
 
  private:
   double energy_;
@@ -53,6 +66,10 @@ class Scales {
   std::optional<double> full_density_;
   std::vector<std::string> species_;
   bool holds_species_ = false;
+  std::vector<std::string> names_;  // Of all species, even if there is one.
+  std::string empty_;
+  std::vector<Supply> supplies_;
+  std::optional<Supply> supply_;
 };
 
 inline constexpr const char* kBetaMuLabel = "{/:Italic βμ}";

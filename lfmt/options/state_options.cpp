@@ -9,6 +9,7 @@
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/units.hpp"
 #include "lfmt/text/words.hpp"
+#include "lfmt/options/supply.hpp"
 
 namespace lfmt {
 
@@ -66,10 +67,26 @@ std::optional<double> beta_mu_from_either(const Arguments& arguments, const char
   return value;
 }
 
+std::optional<double> beta_mu_from_reading(const Arguments& arguments, const std::string& option, double beta, const Model& model) {
+  const std::optional<double> value = arguments.number(option);
+  if (!value) return std::nullopt;
+  try {
+    return Supply::required(model, option.starts_with("--voltage")).common_beta_mu(beta, *value);
+  } catch (const InputError& error) {
+    arguments.fail(option, error.what());
+  }
+}
+
 std::optional<double> read_beta_mu(const Arguments& arguments, double beta, const Model& model) {
-  arguments.exclude("--beta-mu", "--mu");
-  if (!species_values(arguments, "--beta-mu").empty()) return common_value(arguments, "--beta-mu");
-  if (!species_values(arguments, "--mu").empty()) return beta * common_value(arguments, "--mu");
+  for (const auto* option = kPotentialOptions.begin(); option != kPotentialOptions.end(); ++option)
+    std::for_each(kPotentialOptions.begin(), option, [&](const char* other) { arguments.exclude(other, *option); });
+  for (const char* option : {"--beta-mu", "--mu", "--pressure"}) {
+    if (!species_values(arguments, option).empty())
+      return (option == std::string_view("--mu") ? beta : 1) * common_value(arguments, option, model);
+  }
+  for (const char* option : {"--voltage", "--pressure"}) {
+    if (arguments.has(option)) return beta_mu_from_reading(arguments, option, beta, model);
+  }
   return beta_mu_from_either(arguments, "--beta-mu", "--mu", beta, model);
 }
 
@@ -86,7 +103,9 @@ double read_beta(const Arguments& arguments, const Model& model) {
 
 Options chemical_potential_options() {
   return {{"--beta-mu", "M", "The chemical potential over kT; for each species as in A=1,B=-2"},
-          {"--mu", "M", "In place of --beta-mu: the chemical potential in the model's energy unit"}};
+          {"--mu", "M", "In place of --beta-mu: the chemical potential in the model's energy unit"},
+          {"--voltage", "V", "In place of --beta-mu, if the model's reservoir is an electrode"},
+          {"--pressure", "P", "In place of --beta-mu, if it is a gas: in bar; for each species as in A=1e-6,B=1e-9"}};
 }
 
 std::vector<SpeciesValue> species_values(const Arguments& arguments, const char* option) {
@@ -105,8 +124,22 @@ std::vector<SpeciesValue> species_values(const Arguments& arguments, const char*
   return values;
 }
 
-double common_value(const Arguments& arguments, const char* option) {
-  for (const SpeciesValue& species : species_values(arguments, option)) {
+std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const char* option, const Model& model) {
+  std::vector<SpeciesValue> values = species_values(arguments, option);
+  if (values.empty() || option != std::string_view("--pressure")) return values;
+  const double beta = read_beta(arguments, model);
+  for (auto& [name, value] : values) {
+    try {
+      value = value == 0 ? -kHard : Supply::gas_of(model, species_index(model, name)).own_beta_mu(beta, value);
+    } catch (const InputError& error) {
+      arguments.fail(option, error.what());
+    }
+  }
+  return values;
+}
+
+double common_value(const Arguments& arguments, const char* option, const Model& model) {
+  for (const SpeciesValue& species : species_potentials(arguments, option, model)) {
     if (species.value != -kHard) return species.value;
   }
   arguments.fail(option, "at least one species needs a finite value");

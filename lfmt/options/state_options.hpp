@@ -27,8 +27,12 @@ Options temperature_options();
 /// It may be infinite. If the model has only hard cores, it defaults to 1.
 double read_beta(const Arguments& arguments, const Model& model);
 
-/// --beta-mu or --mu.
+/// The ways to give a chemical potential, and the same as options.
+inline constexpr std::array kPotentialOptions{"--beta-mu", "--mu", "--voltage", "--pressure"};
 Options chemical_potential_options();
+
+/// From an option that gives a voltage or a gas pressure, whichever its name begins with.
+std::optional<double> beta_mu_from_reading(const Arguments& arguments, const std::string& option, double beta, const Model& model);
 
 std::optional<double> read_beta_mu(const Arguments& arguments, double beta, const Model& model);
 
@@ -41,8 +45,11 @@ struct SpeciesValue {
 /// Reads "A=1,B=-2", in which -inf is allowed. Empty if the option is absent or names no species.
 std::vector<SpeciesValue> species_values(const Arguments& arguments, const char* option);
 
-/// The first of them that is finite, which the others are counted from.
-double common_value(const Arguments& arguments, const char* option);
+/// The same, but that gas pressures are turned into values of beta mu.
+std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const char* option, const Model& model);
+
+/// The first of those that is finite, which the others are counted from.
+double common_value(const Arguments& arguments, const char* option, const Model& model);
 
 double required_beta_mu(const Arguments& arguments, double beta, const Model& model);
 

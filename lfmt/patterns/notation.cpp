@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <numbers>
 #include <optional>
+#include <set>
 #include <string_view>
 
+#include "lfmt/model/lattice.hpp"
 #include "lfmt/symmetry/space_group.hpp"
 #include "lfmt/text/words.hpp"
 
@@ -110,23 +112,49 @@ std::string wood_name(const Crystal& crystal, const Superlattice& cell) {
   return fmt::format("({0}×{0})R{1:.3g}°", square_root(cell.cells()), degrees);
 }
 
-std::string crystal_name(const Lattice& lattice, const Colouring& sites, bool has_mirror) {
-  const Superlattice& cell = sites.cell;
+// The space group of coloured sites in a host, and the sites in its primitive cell.
+std::pair<SpaceGroup, int> group_in_host(const Lattice& lattice, const Host& host, const Colouring& sites) {
+  const Superlattice cell = common_cell(sites.cell, host.cell);
   Lattice crystal{"", 3, {}, {}};
   for (int axis = 0; axis < 3; ++axis) crystal.vectors[axis] = cartesian(lattice, cell.rows()[axis]);
-  for (int slot = 0; slot < count(sites.colours); ++slot) {
-    const Site site = cell.site(slot);
-    Vector fractions = cell.fractions(site.cell);
-    for (int axis = 0; axis < 3; ++axis)
-      fractions = fractions + lattice.basis[site.basis][axis] * cell.fractions(kIdentity[axis]);
-    crystal.basis.push_back(fractions);
+  std::vector<int> kinds;
+  for (const Host::Atom& atom : host.atoms) {
+    const Vector position = cartesian(lattice, atom.position);
+    for (int n = 0; n < cell.cells(); ++n) {
+      if (host.cell.index(cell.cell(n)) != 0) continue;
+      crystal.basis.push_back(fractions(crystal, position + cartesian(lattice, cell.cell(n))));
+      const int colour = atom.is_site ? sites.at(site_at(lattice, position).value() + cell.cell(n)) : 0;
+      kinds.push_back(atom.kind + colour * count(host.atoms));
+    }
   }
-  std::string group = space_group_symbol(crystal, sites.colours);
+  const SpaceGroup group = space_group_of(crystal, kinds);
+  return {group, cell.cells() * count(lattice.basis) / group.copies};
+}
+
+// Where the energies cannot tell the ways in which a pattern may lie in the host, the most symmetric names
+// it.
+std::pair<std::string, int> group_of(const Crystal& crystal, const Colouring& sites) {
+  const Lattice& lattice = crystal.model.lattice;
+  if (crystal.hosts.empty()) {
+    Host bare;
+    for (const Vector& site : lattice.basis) bare.atoms.push_back({site, 0, true});
+    return {group_in_host(lattice, bare, sites).first.symbol, count(sites.colours)};
+  }
+  std::set<std::tuple<int, int, std::string>> groups;
+  for (const Host& host : crystal.hosts) {
+    const auto [group, size] = group_in_host(lattice, host, sites);
+    groups.emplace(size, -group.rotations, group.symbol);
+  }
+  return {std::get<2>(*groups.begin()), std::get<0>(*groups.begin())};
+}
+
+std::string crystal_name(const Crystal& crystal, const Colouring& sites, bool has_mirror) {
+  auto [group, size] = group_of(crystal, sites);
   for (const auto& [left, right] : kEnantiomorphs) group = has_mirror && group == right ? left : group;
-  std::string name = fmt::format("{}({})", group, sites.colours.size());
+  std::string name = fmt::format("{}({})", group, size);
   for (const Strukturbericht& known : kStrukturbericht) {
     if (known.generic_name == name &&
-        known.lattice == space_group_symbol(lattice, std::vector<int>(lattice.basis.size())))
+        known.lattice == group_of(crystal, {Superlattice(), std::vector<int>(crystal.basis_sites())}).first)
       return std::string(known.symbol);
   }
   int screw = 0;
@@ -148,8 +176,7 @@ bool is_same_structure(const std::string& a, const std::string& b) {
 std::string notation_of(const Crystal& crystal, const Colouring& sites) {
   const auto is_improper = [](const Operation& operation) { return determinant(operation.rotation) < 0; };
   const int dimension = crystal.model.lattice.dimension;
-  return dimension == 3   ? crystal_name(crystal.model.lattice, sites,
-                                         std::ranges::any_of(crystal.operations, is_improper))
+  return dimension == 3   ? crystal_name(crystal, sites, std::ranges::any_of(crystal.operations, is_improper))
          : dimension == 2 ? wood_name(crystal, sites.cell)
                           : fmt::format("p({})", sites.cell.cells());
 }

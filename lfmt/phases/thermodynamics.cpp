@@ -4,6 +4,8 @@
 #include "lfmt/functional/newton_system.hpp"
 #include "lfmt/numerics/graded_basis.hpp"
 #include "lfmt/phases/relations.hpp"
+#include "lfmt/functional/shifted_phase.hpp"
+#include "lfmt/options/supply.hpp"
 
 namespace lfmt::internal {
 
@@ -83,7 +85,26 @@ std::vector<ParticleDensity> particles_of(const Functional& functional, const Su
   return particles;
 }
 
+// Species that enter together share a change of their summed beta mu equally.
+double response_to_supply(const Branch& branch, const Supply& supply) {
+  const Crystal& crystal = branch.functional->set->crystal;
+  if (crystal.plane.second_axis()) return NAN;
+  if (supply.species().empty() || crystal.hamiltonian.species.size() == 1) return branch.density_slopes.by_beta_mu;
+  if (crystal.exchanges_species(count(crystal.operations) - 1)) return NAN;
+  Column<double> direction = Column<double>::Zero(count(crystal.hamiltonian.species));
+  for (const int species : supply.species()) direction[species] = 1.0 / count(supply.species());
+  return direction.dot(ShiftedPhase(branch).response_to(direction));
+}
+
 }  // namespace
+
+void add_readings(const Model& model, State& state) {
+  state.voltage = state.gas_pressure = std::nullopt;
+  for (const Supply& supply : Supply::all_of(model)) {
+    std::optional<double>& reading = supply.is_electrode() ? state.voltage : state.gas_pressure;
+    if (!reading) reading = supply.reading(state.beta, state.beta_mu, state.species_beta_mu);
+  }
+}
 
 double entropy_of(const Branch& branch) {
   return branch.functional->set->reach.bias > 0 ? Sums<double>(branch).entropy : branch.entropy();
@@ -158,6 +179,9 @@ void describe_response(const Branch& branch, State& state) {
   const bool has_slopes = branch.field_slopes.by_beta.size() > 0 && !set.crystal.plane.second_axis();
   const Cooling cooling = has_slopes ? cooling_of(branch) : Cooling{NAN, {}, NAN};
   state.heat_capacity = has_slopes ? heat_capacity_of(branch, cooling) : NAN;
+  for (const Supply& supply : Supply::all_of(set.model())) {
+    if (supply.is_electrode()) state.dq_dv = supply.dq_dv(branch.beta, response_to_supply(branch, supply));
+  }
   if (std::ranges::any_of(set.hamiltonian().species, &Species::held)) {  // Compressing would not hold them.
     state.compressibility = state.thermal_expansion = NAN;
     return;
@@ -196,6 +220,7 @@ State describe(PhaseNames& names, const Branch& branch) {
     state.sublattice_vacancies.push_back(empty);
   }
   if (!functional.set->hamiltonian().is_plain()) state.particles = particles_of(functional, sums);
+  add_readings(functional.set->model(), state);
   describe_response(branch, state);
   return state;
 }

@@ -91,7 +91,10 @@ struct Cooling {
 
 Cooling cooling_of(Branch branch);
 
-/// Fills in the compressibility, the thermal expansion and the heat capacity.
+/// Fills in the voltage and the gas pressure, from the values of beta mu.
+void add_readings(const Model& model, State& state);
+
+/// Fills in the compressibility, the thermal expansion, the heat capacity and dQ/dV.
 void describe_response(const Branch& branch, State& state);
 
 /// The public description of a stationary state.

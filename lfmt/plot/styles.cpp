@@ -31,13 +31,4 @@ Marker series_marker(std::size_t index) {
   return kMarkers[index % kMarkers.size()];
 }
 
-std::string as_plain_text(const std::string& text) {
-  std::string escaped;
-  for (const char letter : text) {
-    if (std::string_view("\\^_@&~{}").find(letter) != std::string_view::npos) escaped += '\\';
-    escaped += letter;
-  }
-  return escaped;
-}
-
 }  // namespace lfmt::internal

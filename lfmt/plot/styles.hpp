@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lfmt/figure.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 
@@ -19,8 +20,5 @@ struct Range {
 std::string series_color(std::size_t index);
 
 Marker series_marker(std::size_t index);
-
-/// A user's text as a part of an axis label, with gnuplot's markup escaped.
-std::string as_plain_text(const std::string& text);
 
 }  // namespace lfmt::internal

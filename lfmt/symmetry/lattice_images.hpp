@@ -4,8 +4,8 @@
 
 namespace lfmt::internal {
 
-/// The images of sets of sites under the symmetry of a bare lattice. A cell that is not primitive may lack
-/// some of that symmetry, as one of two by one squares lacks the quarter turn.
+/// The images of sets of sites under the symmetry of a lattice and its host. A cell that is not primitive may
+/// lack some of that symmetry, as one of two by one squares lacks the quarter turn.
 class LatticeImages {
  public:
   explicit LatticeImages(const Lattice& lattice);

@@ -77,11 +77,20 @@ double position_tolerance(const Lattice& lattice) {
 }
 
 std::vector<Isometry> lattice_isometries(const Lattice& lattice) {
-  return analyse_crystal(lattice, std::vector<int>(lattice.basis.size(), 1)).isometries;
+  Lattice all = lattice;
+  for (const HostAtom& atom : lattice.host) all.basis.push_back(atom.position);
+  const std::vector<int> kinds = kinds_of_atoms(lattice);
+  // Under a surface, each element gets a depth of its own, so that it may lie below a site.
+  for (int n = count(lattice.basis); n < count(kinds) && lattice.vectors[2] == Vector{}; ++n)
+    all.basis[n][2] = 0.4 * kinds[n] / count(kinds);
+  return analyse_crystal(all, kinds).isometries;
 }
 
-std::string space_group_symbol(const Lattice& lattice, const std::vector<int>& species) {
-  return analyse_crystal(lattice, species).symbol;
+SpaceGroup space_group_of(const Lattice& lattice, const std::vector<int>& species) {
+  const Analysis analysis = analyse_crystal(lattice, species);
+  const int copies =
+      static_cast<int>(std::ranges::count(analysis.isometries, kIdentity, &Isometry::rotation));
+  return {analysis.symbol, copies, count(analysis.isometries) / copies};
 }
 
 std::optional<Site> site_at(const Lattice& lattice, const Vector& position) {

@@ -1,6 +1,7 @@
 #include "lfmt/symmetry/standard_cell.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/symmetry/space_group.hpp"
@@ -106,12 +107,21 @@ Lattice standard_cell(const Lattice& given, const std::vector<Vector>& translati
   cell = with_best_vectors(cell, given);
   if (copies == 1 && !has_more_merit(merits_of(cell, given), merits_of(given, given), 2)) return given;
 
-  for (const Vector& site : given.basis) {
-    const Vector position = cartesian(given, site);
+  for (int n = 0; n < count(given.basis); ++n) {
+    const Vector position = cartesian(given, given.basis[n]);
     if (site_at(cell, position)) continue;
     Vector folded = fractions(cell, position);
     for (int axis = 0; axis < given.dimension; ++axis) folded[axis] -= std::floor(folded[axis] + kSameShape);
     cell.basis.push_back(folded);
+    if (!given.site_types.empty()) cell.site_types.push_back(given.site_types[n]);
+  }
+  std::map<std::string, Lattice> by_element;
+  for (const HostAtom& atom : given.host) {
+    Lattice& known =
+        by_element.try_emplace(atom.element, Lattice{"", cell.dimension, cell.vectors, {}}).first->second;
+    const Vector position = cartesian(given, atom.position);
+    if (site_at(known, position)) continue;
+    cell.host.push_back({atom.element, known.basis.emplace_back(fractions(cell, position))});
   }
   fold_basis(cell);
   return cell;

@@ -19,6 +19,9 @@ std::string lower_case(std::string_view text);
 /// The name of a phase as it would be typed: "(√3×√3)R30°" gives "(r3xr3)R30", and "L1₂" gives "L12".
 std::string ascii_name(std::string_view name);
 
+/// A user's text as a part of an axis label, with gnuplot's markup escaped.
+std::string as_plain_text(const std::string& text);
+
 /// The trimmed pieces between separators, empty ones included.
 std::vector<std::string> split(std::string_view text, char separator);
 

@@ -1,5 +1,4 @@
 #include "mc/run/grand_canonical.hpp"
-#include "lfmt/model/validation.hpp"
 
 #include <fmt/format.h>
 
@@ -79,7 +78,7 @@ class ReplicaChain {
     for (std::size_t r = 0; r < tallies.size(); ++r) {
       Reading& reading = state.readings[r][slot];
       const Hamiltonian& hamiltonian = *run_.ensemble.system.hamiltonian;
-      std::array<int, lfmt::internal::kMaxSpecies> by_species{};
+      std::vector<int> by_species(hamiltonian.species.size());
       int particles = 0;
       for (int type = 0; type < count(hamiltonian.types); ++type) {
         by_species[hamiltonian.types[type].species] += tallies[r].particles[type];

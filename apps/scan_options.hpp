@@ -1,0 +1,15 @@
+#pragma once
+
+#include "lfmt/options/arguments.hpp"
+#include "lfmt/scan.hpp"
+
+namespace lfmt::app {
+
+Options scan_options();
+
+/// The arguments less any list that gives each species its own values, which is no part of the model.
+Arguments without_species_lists(const Arguments& arguments);
+
+ScanPoints read_scan_points(const Arguments& arguments, const Model& model);
+
+}  // namespace lfmt::app

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "lfmt/engine/engine.hpp"
+#include "lfmt/engine/phase_pool.hpp"
+
+namespace lfmt::internal {
+
+/// A temperature, and for every species its density or its beta mu. Those of held species are not read.
+struct MixturePoint {
+  bool is_composition = true;
+  double beta = 0;
+  std::vector<double> values;
+};
+
+/// States of a mixture in which each species has its own density or mu. A Theory knows one set of differences
+/// between the values of mu. So a pool of phases finds those values, and a Theory made for them confirms the
+/// phases, or finds a better one for the pool.
+class Mixture {
+ public:
+  explicit Mixture(const Theory::Engine& engine) : engine_(engine) {}
+
+  /// Throws InputError if the point is impossible.
+  void state(const MixturePoint& point, Equilibrium& result);
+
+  /// Appends the states along one line of points, and the transitions between them.
+  void add_path(const std::vector<MixturePoint>& points, StateScan& result);
+
+ private:
+  struct Inquiry {
+    std::shared_ptr<Theory> theory;
+    Equilibrium answer{};
+    bool has_news = false;  ///< Whether the pool has changed.
+  };
+  struct Sample {
+    MixturePoint point;
+    PhasePool::Balance balance;
+  };
+
+  void prepare(const MixturePoint& point);
+  [[nodiscard]] Column<double> free_values(const MixturePoint& point) const;
+  [[nodiscard]] Column<double> first_guess(const MixturePoint& point) const;
+  [[nodiscard]] Model model_at(const Column<double>& beta_mus, bool tells_species_apart) const;
+  Inquiry inquire(double beta, const Column<double>& beta_mus, bool tells_species_apart);
+  void at_composition(const MixturePoint& point, Equilibrium& result);
+  void write(const MixturePoint& point, const PhasePool::Balance& balance, Inquiry& inquiry, Equilibrium& result);
+  void add_responses(const MixturePoint& point, const PhasePool::Balance& balance, Equilibrium& result) const;
+  Sample sample(const MixturePoint& point, const Column<double>& start);
+  void bisect(const Sample& from, const Sample& to, int depth, std::vector<std::array<Sample, 2>>& found);
+  void add_transitions(const Sample& from, const Sample& to, int after, StateScan& result);
+
+  const Theory::Engine& engine_;
+  PhasePool pool_{{}};
+  std::string functional_;  // That of the pool, where "auto" chooses it.
+  Column<double> last_;     // The values of beta mu of the last state; empty if there is none.
+};
+
+}  // namespace lfmt::internal

@@ -1,0 +1,119 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "lfmt/engine/mixture.hpp"
+#include "lfmt/engine/one_functional.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+constexpr int kMixtureBisections = 22;  // They locate a transition to 2e-7 of a step.
+// Between neighbours of one name, a change in some density that is larger may hide a jump,
+constexpr double kChangeThatMayJump = 0.01;
+// and one that is larger after all the bisections is one.
+constexpr double kLeastMixtureJump = 1e-3;
+
+double largest_change(const PhasePool::Balance& from, const PhasePool::Balance& to) {
+  double change = 0;
+  for (int n = 0; n < std::min(count(from.phases), count(to.phases)); ++n) {
+    const PhasePool::Member& before = from.phases[n];
+    const double energy = before.phase.original().set->largest_energy;
+    change = std::max({change, (before.densities - to.phases[n].densities).cwiseAbs().maxCoeff(),
+                       energy > 0 ? std::abs(before.energy() - to.phases[n].energy()) / before.phase.original().set->reach.energy : 0});
+  }
+  return change;
+}
+
+}  // namespace
+
+Mixture::Sample Mixture::sample(const MixturePoint& point, const Column<double>& start) {
+  return {point, point.is_composition ? pool_.at_composition(point.beta, free_values(point), start)
+                                      : pool_.at_potentials(point.beta, free_values(point))};
+}
+
+void Mixture::bisect(const Sample& from, const Sample& to, int depth,  // NOLINT(misc-no-recursion)
+                     std::vector<std::array<Sample, 2>>& found) {
+  const bool has_one_name = from.balance.name() == to.balance.name();
+  const double change = largest_change(from.balance, to.balance);
+  if (has_one_name && change < (depth == 0 ? kLeastMixtureJump : kChangeThatMayJump)) return;
+  if (depth > 0) {
+    MixturePoint point = from.point;
+    point.beta = std::midpoint(point.beta, to.point.beta);
+    for (const int n : pool_.free_species()) point.values[n] = std::midpoint(point.values[n], to.point.values[n]);
+    const Sample middle = sample(point, (from.balance.beta_mus + to.balance.beta_mus) / 2);
+    if (!middle.balance.phases.empty()) {
+      bisect(from, middle, depth - 1, found);
+      return bisect(middle, to, depth - 1, found);
+    }
+    // Only within rounding of a continuous transition is there no balance.
+    if (depth > kMixtureBisections / 2) return found.push_back({from, middle});
+  }
+  found.push_back({from, to});
+}
+
+void Mixture::add_transitions(const Sample& from, const Sample& to, int after, StateScan& result) {
+  std::vector<std::array<Sample, 2>> found;
+  if (from.balance.phases.empty() || to.balance.phases.empty()) {
+    found.push_back({from, {}});
+  } else {
+    bisect(from, to, kMixtureBisections, found);
+  }
+  for (const auto& [before, behind] : found) {
+    if (behind.balance.phases.empty()) {
+      result.status.problems.push_back(
+          fmt::format("the solver could not follow the phases from state {} to the next, so a transition may be missing", after + 1));
+      continue;
+    }
+    const bool is_smooth = before.balance.phases.size() == behind.balance.phases.size() &&
+                           largest_change(before.balance, behind.balance) < kLeastMixtureJump;
+    CrossedTransition transition{is_smooth ? TransitionKind::kContinuous : TransitionKind::kFirst,
+                                 {before.balance.name(), behind.balance.name()},
+                                 before.point.beta, before.balance.beta_mus[0], {}, after};
+    for (const Species& species : engine_.model.species) transition.species_beta_mu.push_back(species.held ? species.beta_mu : -kHard);
+    for (int n = 0; n < count(pool_.free_species()); ++n) transition.species_beta_mu[pool_.free_species()[n]] = before.balance.beta_mus[n];
+    for (const int side : {0, 1}) {
+      const PhasePool::Balance& balance = (side == 0 ? before : behind).balance;
+      Column<double> densities = Column<double>::Zero(count(engine_.model.species));
+      for (int n = 0; n < count(balance.phases); ++n) densities += balance.fractions[n] * balance.phases[n].phase.densities();
+      transition.density[side] = densities.sum();
+      transition.species_densities[side].assign(densities.begin(), densities.end());
+    }
+    result.transitions.push_back(std::move(transition));
+  }
+}
+
+void Mixture::add_path(const std::vector<MixturePoint>& points, StateScan& result) {
+  Column<double> before;
+  for (int n = 0; n < count(points); ++n) {
+    report_progress(fmt::format("state {} of {}", n + 1, points.size()));
+    const MixturePoint& point = points[n];
+    const std::pair known(pool_.free_species(), functional_);
+    Equilibrium found;
+    if (point.is_composition && std::ranges::count(point.values, 0) == count(point.values) &&
+        std::ranges::none_of(engine_.model.species, &Species::held)) {
+      found = empty_lattice(engine_.model, point.beta);
+    } else {
+      state(point, found);
+    }
+    const bool is_sound = found.status.complete() && last_.size() > 0;
+    if (is_sound && before.size() > 0) {
+      if (known == std::pair(pool_.free_species(), functional_)) {
+        add_transitions(sample(points[n - 1], before), sample(point, last_), count(result.states) - 1, result);
+      } else if (overall_state(found).phase.name != overall_state(result.states.back()).phase.name) {
+        result.status.notes.push_back(fmt::format(
+            "the change of phase after state {} is not located, since the species or the cavities change there too", result.states.size()));
+      }
+    }
+    before = is_sound ? last_ : Column<double>();
+    if (found.ladder) {
+      if (!result.ladder) result.ladder = Ladder{{}, found.ladder->rungs};
+      add_part({found.ladder->chosen, point.beta, point.beta}, *result.ladder);
+    }
+    result.search = found.search;
+    result.states.push_back(std::move(found));
+  }
+}
+
+}  // namespace lfmt::internal
