@@ -90,7 +90,8 @@ void report_checked_points(const mc::Check& check, const Scales& scales, Report&
 mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc::CheckOptions& options) {
   const Model& model = theory.model();
   const mc::Control control = read_control(arguments);
-  const bool is_state = std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); });
+  const bool is_state =
+      std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); });
   if (!is_state && !arguments.has("--beta") && !arguments.has("--temperature"))
     return check_diagram(theory, options, control);
   for (const Option& limit :

@@ -112,7 +112,8 @@ std::string lines_text(const Coordinates& coordinates) {
       row.insert(row.begin(), {phases, what, side});
       row.insert(row.end(), {show(point.beta_mu), end});
       if (shows_mu) row.insert(row.end() - 1, show(point.beta_mu / point.beta, 6));
- std::ranges::copy(reading_cell(point.beta, point.beta_mu, coordinates.scales, point.species_beta_mu), std::inserter(row, row.end() - 1));
+      std::ranges::copy(reading_cell(point.beta, point.beta_mu, coordinates.scales, point.species_beta_mu),
+                        std::inserter(row, row.end() - 1));
       table.add_row(row);
     };
     add(spinodal ? line.phases[0] : line.phases[0] + "-" + line.phases[1], kind, "from", line.points.front(),

@@ -12,9 +12,10 @@ Json equation_of_state_json(const State& state, const Model& model) {
                             {"beta_p", state.beta_p},
                             {"density", state.density}});
   if (model.kelvin_per_unit) json.set("mu", state.beta_mu / state.beta);
-  for (const auto& [key, value] : {std::pair("voltage", state.voltage), {"dq_dv", state.dq_dv}, {"gas_pressure", state.gas_pressure}}) {
- if (value) json.set(key, *value);
- }
+  for (const auto& [key, value] :
+       {std::pair("voltage", state.voltage), {"dq_dv", state.dq_dv}, {"gas_pressure", state.gas_pressure}}) {
+    if (value) json.set(key, *value);
+  }
   if (!model.species.empty()) json.set("species_densities", species_json(state.species_densities, model));
   return json;
 }

@@ -2,20 +2,19 @@
 
 #include <cmath>
 
-
 #include "apps/shared/command.hpp"
 #include "apps/shared/display.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/kind_names.hpp"
+#include "lfmt/options/scan_axis.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/scan.hpp"
-#include "lfmt/options/scan_axis.hpp"
 
-#include "lfmt/text/text_table.hpp"
-#include "lfmt/text/words.hpp"
 #include "apps/scan_options.hpp"
 #include "lfmt/text/number.hpp"
+#include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 
@@ -25,11 +24,21 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
   const Scales scales(model);
   const std::string unit = scales.has_unit() ? "/" + model.energy_unit : "";
   // The heading of each printed column, and its name in the CSV file.
-  std::vector<std::pair<std::string, std::string>> shown{{"beta_mu", "beta_mu"}, {scales.mu_heading(), "mu"}, {"beta_p", "beta_p"},
-      {scales.density_heading(), "density"}, {"energy" + unit, "energy"}, {"entropy", "entropy"}, {"heat capacity", "heat_capacity"}};
-  for (const std::string& name : scales.mixed_species()) shown.emplace_back("of " + name, "density_of_" + name);
+  std::vector<std::pair<std::string, std::string>> shown{{"beta_mu", "beta_mu"},
+                                                         {scales.mu_heading(), "mu"},
+                                                         {"beta_p", "beta_p"},
+                                                         {scales.density_heading(), "density"},
+                                                         {"energy" + unit, "energy"},
+                                                         {"entropy", "entropy"},
+                                                         {"heat capacity", "heat_capacity"}};
+  for (const std::string& name : scales.mixed_species())
+    shown.emplace_back("of " + name, "density_of_" + name);
   for (const std::string& column : user_columns(scales)) {
-    if (!column.starts_with("x_")) shown.emplace_back(column == "voltage" ? "V/volt" : column == "dq_dv" ? "dQ/dV" : replace_all(column, "gas_pressure", "p/bar"), column);
+    if (!column.starts_with("x_"))
+      shown.emplace_back(column == "voltage" ? "V/volt"
+                         : column == "dq_dv" ? "dQ/dV"
+                                             : replace_all(column, "gas_pressure", "p/bar"),
+                         column);
   }
   std::vector<std::string> headings{scales.temperature_heading(), "phase"};
   std::vector<std::string> columns{"temperature", "beta", "phase", "complete"};
@@ -47,7 +56,8 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
     Cells& cells = rows.emplace_back(Cells{{"temperature", scales.temperature(beta)}, {"beta", beta}});
     add_cell("complete", at.status.complete(), cells);
     if (!at.states.empty()) cells = state_cells(whole, scales, cells);
-    std::vector<std::string> row{show(scales.temperature(beta), 6), whole.phase.name + (at.status.complete() ? "" : " INCOMPLETE")};
+    std::vector<std::string> row{show(scales.temperature(beta), 6),
+                                 whole.phase.name + (at.status.complete() ? "" : " INCOMPLETE")};
     for (const auto& column : shown) {
       const auto cell = std::ranges::find(cells, column.second, &Cells::value_type::first);
       row.push_back(show(cell == cells.end() ? NAN : parse_number(cell->second.encoded).value_or(NAN), 6));
@@ -63,42 +73,63 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
 
 void tabulate_crossings(const StateScan& found, const Model& model, Report& report) {
   const Scales scales(model);
-  std::vector<std::string> headings{"kind", "from", "to", scales.temperature_heading(), "beta_mu", scales.mu_heading(), scales.density_heading()};
+  std::vector<std::string> headings{"kind",
+                                    "from",
+                                    "to",
+                                    scales.temperature_heading(),
+                                    "beta_mu",
+                                    scales.mu_heading(),
+                                    scales.density_heading()};
   std::ranges::copy(reading_heading(scales), std::back_inserter(headings));
   const bool is_by_species = !found.transitions.empty() && !found.transitions.front().species_beta_mu.empty();
-  for (std::size_t n = 0; n < model.species.size() && is_by_species; ++n) headings.push_back("of " + model.species[n].name);
+  for (std::size_t n = 0; n < model.species.size() && is_by_species; ++n)
+    headings.push_back("of " + model.species[n].name);
   const auto change_text = [](double before, double after) {
     return show(before, 6) + (show(before, 5) == show(after, 5) ? "" : ", " + show(after, 6));
   };
   TextTable table(headings);
   Json list = Json::list();
   for (const CrossedTransition& at : found.transitions) {
-    std::vector<std::string> row{kind_name(at.kind), at.phases[0], at.phases[1], show(scales.temperature(at.beta), 7),
-                   show(at.beta_mu, 7), show(at.beta_mu / at.beta, 7), change_text(at.density[0], at.density[1])};
+    std::vector<std::string> row{kind_name(at.kind),
+                                 at.phases[0],
+                                 at.phases[1],
+                                 show(scales.temperature(at.beta), 7),
+                                 show(at.beta_mu, 7),
+                                 show(at.beta_mu / at.beta, 7),
+                                 change_text(at.density[0], at.density[1])};
     std::ranges::copy(reading_cell(at.beta, at.beta_mu, scales, at.species_beta_mu), std::back_inserter(row));
-    for (std::size_t n = 0; n < at.species_beta_mu.size(); ++n) row.push_back(change_text(at.species_densities[0][n], at.species_densities[1][n]));
+    for (std::size_t n = 0; n < at.species_beta_mu.size(); ++n)
+      row.push_back(change_text(at.species_densities[0][n], at.species_densities[1][n]));
     table.add_row(row);
     Json json = members_json<"species_beta_mu", "species_densities">(at);
     set_unit_fields(at.beta, at.beta_mu, model, json, at.species_beta_mu);
     if (is_by_species) {
       json.set("species_beta_mu", species_json(at.species_beta_mu, model));
-      json.set("species_densities", Json::list(at.species_densities, [&](const auto& side) { return species_json(side, model); }));
+      json.set("species_densities",
+               Json::list(at.species_densities, [&](const auto& side) { return species_json(side, model); }));
     }
     list.append(json);
   }
   if (!found.transitions.empty()) report.print("Transitions that it crosses:\n" + table.text());
   report.json.set("transitions", list);
-  std::vector<std::string> columns{"kind", "from", "to", "temperature", "beta", "beta_mu", "mu", "density_1", "density_2"};
+  std::vector<std::string> columns{"kind",    "from", "to",        "temperature", "beta",
+                                   "beta_mu", "mu",   "density_1", "density_2"};
   std::ranges::copy(reading_columns(scales), std::back_inserter(columns));
   for (std::size_t n = 0; n < model.species.size() && is_by_species; ++n) {
-    for (const char* start : {"beta_mu_of_", "density_1_of_", "density_2_of_"}) columns.push_back(start + model.species[n].name);
+    for (const char* start : {"beta_mu_of_", "density_1_of_", "density_2_of_"})
+      columns.push_back(start + model.species[n].name);
   }
   const auto derive = [&](const CrossedTransition& at) {
     Cells cells = unit_cells(at.beta, at.beta_mu, scales, at.species_beta_mu);
-    cells.insert(cells.end(), {{"from", at.phases[0]}, {"to", at.phases[1]}, {"density_1", at.density[0]}, {"density_2", at.density[1]}});
+    cells.insert(cells.end(), {{"from", at.phases[0]},
+                               {"to", at.phases[1]},
+                               {"density_1", at.density[0]},
+                               {"density_2", at.density[1]}});
     for (std::size_t n = 0; n < at.species_beta_mu.size(); ++n) {
       const std::string& name = model.species[n].name;
-      cells.insert(cells.end(), {{"beta_mu_of_" + name, at.species_beta_mu[n]}, {"density_1_of_" + name, at.species_densities[0][n]}, {"density_2_of_" + name, at.species_densities[1][n]}});
+      cells.insert(cells.end(), {{"beta_mu_of_" + name, at.species_beta_mu[n]},
+                                 {"density_1_of_" + name, at.species_densities[0][n]},
+                                 {"density_2_of_" + name, at.species_densities[1][n]}});
     }
     return cells;
   };

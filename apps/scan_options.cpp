@@ -40,7 +40,8 @@ struct ListReader {
     const std::vector<std::string> parts = split(item, ':');
     const double first = value_of(parts[0]);
     if (parts.size() == 1) return {first};
-    const auto count = parts.size() == 3 ? whole_number(parse_number(parts[2]).value_or(0), 2, kMost) : std::nullopt;
+    const auto count =
+        parts.size() == 3 ? whole_number(parse_number(parts[2]).value_or(0), 2, kMost) : std::nullopt;
     if (!count) arguments.fail(option, "write a range as A:B:N, with N from 2 to a million");
     const double last = value_of(parts[1]);
     if (!std::isfinite(last - first)) arguments.fail(option, "both ends of a range must be finite");
@@ -48,7 +49,8 @@ struct ListReader {
     const auto steps = static_cast<double>(*count - 1);
     for (long n = 0; n + 1 < *count; ++n) {
       const auto step = static_cast<double>(n);
-      values[n] = is("--pressure") ? first * std::pow(last / first, step / steps) : first + (last - first) * step / steps;
+      values[n] = is("--pressure") ? first * std::pow(last / first, step / steps)
+                                   : first + (last - first) * step / steps;
     }
     return values;
   }
@@ -56,7 +58,8 @@ struct ListReader {
   [[nodiscard]] std::vector<double> list() const {
     std::vector<double> values;
     for (const std::string& typed : arguments.list(option)) {
-      for (const std::string& item : split(typed, ',')) std::ranges::copy(range(item), std::back_inserter(values));
+      for (const std::string& item : split(typed, ','))
+        std::ranges::copy(range(item), std::back_inserter(values));
     }
     return values;
   }
@@ -67,9 +70,12 @@ struct ListReader {
     std::size_t length = 1;
     for (const std::string& entry : split(arguments.text(option).value_or(""), ',')) {
       const std::vector<std::string> parts = split(entry, '=');
-      if (parts.size() != 2) arguments.fail(option, fmt::format("'{}' is not a species and a number or a range, as in B=0:1:5", entry));
+      if (parts.size() != 2)
+        arguments.fail(option,
+                       fmt::format("'{}' is not a species and a number or a range, as in B=0:1:5", entry));
       const std::size_t own = ranges.emplace_back(parts[0], range(parts[1])).second.size();
-      if (own > 1 && length > 1 && own != length) arguments.fail(option, "the ranges advance together, so they need one length");
+      if (own > 1 && length > 1 && own != length)
+        arguments.fail(option, "the ranges advance together, so they need one length");
       length = std::max(length, own);
     }
     std::vector<std::vector<double>> rows(length);
@@ -93,26 +99,31 @@ bool has_fixed_differences(const Arguments& arguments, const char* option) {
     return arguments.text(name).value_or("").find_first_of(marks) == std::string::npos;
   };
   return is_single(option, ":") && option != std::string_view("--density") &&
-         (option == std::string_view("--beta-mu") || (is_single("--beta", ",:") && is_single("--temperature", ",:")));
+         (option == std::string_view("--beta-mu") ||
+          (is_single("--beta", ",:") && is_single("--temperature", ",:")));
 }
 
 }  // namespace
 
 Options scan_options() {
-  return {{"--temperature", "LIST", "kT, or kelvin if the model has a unit. A list is 1,2,5, or A:B:N for N values from A to B"},
+  return {{"--temperature", "LIST",
+           "kT, or kelvin if the model has a unit. A list is 1,2,5, or A:B:N for N values from A to B"},
           {"--beta", "LIST", "In place of --temperature"},
-          {"--density", "LIST", "Particles per site; phases may coexist. For each species as in A=0.1:0.4:4,B=0.2"},
+          {"--density", "LIST",
+           "Particles per site; phases may coexist. For each species as in A=0.1:0.4:4,B=0.2"},
           {"--eta", "LIST", "In place of --density: the density over the model's full_density"},
           {"--mu", "LIST", "In place of --density: the chemical potential in the model's energy unit"},
           {"--beta-mu", "LIST", "In place of --density: the chemical potential over kT"},
           {"--voltage", "LIST", "In place of --density, for an electrode"},
-          {"--pressure", "LIST", "In place of --density: that of the gas, in bar. A range rises by equal factors"}};
+          {"--pressure", "LIST",
+           "In place of --density: that of the gas, in bar. A range rises by equal factors"}};
 }
 
 Arguments without_species_lists(const Arguments& arguments) {
   Arguments rest = arguments;
   for (const char* option : {"--beta-mu", "--mu", "--pressure"}) {
-    if (names_species(arguments, option) && !has_fixed_differences(arguments, option)) rest = rest.without(option);
+    if (names_species(arguments, option) && !has_fixed_differences(arguments, option))
+      rest = rest.without(option);
   }
   return rest;
 }
@@ -126,19 +137,25 @@ ScanPoints read_scan_points(const Arguments& arguments, const Model& model) {
 
   const auto is_given = [&](const char* option) { return arguments.has(option); };
   if (std::ranges::count_if(kScannedOptions, is_given) != 1)
-    throw InputError("give one of --beta-mu, --mu, --density and --eta, or with a reservoir --voltage or --pressure");
+    throw InputError(
+        "give one of --beta-mu, --mu, --density and --eta, or with a reservoir --voltage or --pressure");
   const ListReader reader{arguments, model, *std::ranges::find_if(kScannedOptions, is_given)};
   if (reader.is("--eta")) {
     if (!model.full_density) arguments.fail("--eta", "the model has no full_density; use --density");
     for (const double eta : reader.list()) points.densities.push_back(eta * *model.full_density);
   } else if (!names_species(arguments, reader.option) || reader.is("--voltage")) {
-    (reader.is("--beta-mu") ? points.beta_mus : reader.is("--mu") ? points.mus : reader.is("--density") ? points.densities
-     : reader.is("--voltage") ? points.voltages : points.gas_pressures) = reader.list();
+    (reader.is("--beta-mu")   ? points.beta_mus
+     : reader.is("--mu")      ? points.mus
+     : reader.is("--density") ? points.densities
+     : reader.is("--voltage") ? points.voltages
+                              : points.gas_pressures) = reader.list();
   } else if (has_fixed_differences(arguments, reader.option)) {
     points.beta_mus = {read_beta_mu(arguments, points.betas.front(), model).value()};
   } else {
-    (reader.is("--beta-mu") ? points.species_beta_mus : reader.is("--mu") ? points.species_mus
-     : reader.is("--density") ? points.species_densities : points.species_gas_pressures) = reader.by_species();
+    (reader.is("--beta-mu")   ? points.species_beta_mus
+     : reader.is("--mu")      ? points.species_mus
+     : reader.is("--density") ? points.species_densities
+                              : points.species_gas_pressures) = reader.by_species();
   }
   return points;
 }

@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
 #include "apps/shared/model_options.hpp"
+#include "apps/shared/species_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/text/text_table.hpp"
-#include "apps/shared/species_options.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
@@ -34,14 +34,19 @@ std::string equilibrium_text(const Equilibrium& equilibrium, const Model& model)
   const Scales scales(model);
   const State& any = states[0];
   for (const auto& reading : scales.readings(any.beta, any.beta_mu, any.species_beta_mu))
-    add(reading.first == "voltage" ? "voltage (V)" : replace_all(reading.first, "_", " ") + " (bar)", [&](std::size_t /*i*/) { return show(reading.second, 10); });
-  if (any.dq_dv) add("dQ/dV (charges a site and volt)", [&](std::size_t i) { return show(states[i].dq_dv.value_or(NAN), 7); });
+    add(reading.first == "voltage" ? "voltage (V)" : replace_all(reading.first, "_", " ") + " (bar)",
+        [&](std::size_t /*i*/) { return show(reading.second, 10); });
+  if (any.dq_dv)
+    add("dQ/dV (charges a site and volt)",
+        [&](std::size_t i) { return show(states[i].dq_dv.value_or(NAN), 7); });
   for (std::size_t n = 0; n < scales.mixed_species().size(); ++n)
-    add("beta_mu of " + model.species[n].name, [&](std::size_t i) { return show(states[i].species_beta_mu[n], 10); });
+    add("beta_mu of " + model.species[n].name,
+        [&](std::size_t i) { return show(states[i].species_beta_mu[n], 10); });
   add_number(scales.density_heading(), &State::density);
   if (model.full_density) add_number("eta", &State::density, *model.full_density);
   for (std::size_t n = 0; n < model.species.size() && model.species.size() > 1; ++n)
-    add(fmt::format(fmt::runtime(model.lattice.empty.empty() ? "density of {}" : "x({})"), model.species[n].name),
+    add(fmt::format(fmt::runtime(model.lattice.empty.empty() ? "density of {}" : "x({})"),
+                    model.species[n].name),
         [&](std::size_t i) { return show(states[i].species_densities[n], 10); });
   add_number(
       model.energy_unit.empty() ? "energy per site" : fmt::format("energy per site ({})", model.energy_unit),
@@ -65,10 +70,15 @@ Equilibrium solve_state(const Arguments& arguments, const Model& model, double b
     if (!model.full_density) arguments.fail("--eta", "the model has no full_density; use --density");
     density = *eta * *model.full_density;
   }
-  if (!beta_mu && !density) throw InputError("give one of --beta-mu, --mu, --density and --eta, or with a reservoir --voltage or --pressure");
+  if (!beta_mu && !density)
+    throw InputError(
+        "give one of --beta-mu, --mu, --density and --eta, or with a reservoir --voltage or --pressure");
   Theory theory(model, read_theory_options(arguments));
-  Equilibrium equilibrium = beta_mu ? theory.state(beta, *beta_mu) : composition.empty() ? theory.state_at_density(beta, *density)
- : theory.state_at_composition(beta, value_for_each_species(arguments, "--density", composition, model));
+  Equilibrium equilibrium =
+      beta_mu               ? theory.state(beta, *beta_mu)
+      : composition.empty() ? theory.state_at_density(beta, *density)
+                            : theory.state_at_composition(
+                                  beta, value_for_each_species(arguments, "--density", composition, model));
   report_functional(arguments, theory, equilibrium.ladder, report);
   return equilibrium;
 }
@@ -82,7 +92,10 @@ void run_state(const Arguments& arguments, Report& report) {
 
   report_temperature(beta, scales, report);
   if (!states.empty()) {
-    report.print(fmt::format("{} at {}:\n{}", states.size() > 2 ? fmt::format("{} phases coexist", states.size()) : states.size() > 1 ? "Two phases coexist" : "The stable state",
+    report.print(fmt::format("{} at {}:\n{}",
+                             states.size() > 2   ? fmt::format("{} phases coexist", states.size())
+                             : states.size() > 1 ? "Two phases coexist"
+                                                 : "The stable state",
                              scales.temperature_text(beta), equilibrium_text(equilibrium, model)));
     if (states.size() > 1)
       report.print(fmt::format("With the latent heat, the heat capacity per site is {} k.",
@@ -103,7 +116,8 @@ const Registration kStateCommand([] {
       "Find the stable state at one temperature and chemical potential or density",
       "lfmt state ramp --beta 1 --beta-mu 5",
       model_options() + functional_options() + temperature_options() + chemical_potential_options() +
-          Options{{"--density", "R", "In place of --beta-mu: particles per site; for each species as in A=0.2,B=0.3"},
+          Options{{"--density", "R",
+                   "In place of --beta-mu: particles per site; for each species as in A=0.2,B=0.3"},
                   {"--eta", "E", "In place of --beta-mu: the density over the model's full_density"}} +
           search_options() + precision_options(),
       run_state,

@@ -4,10 +4,10 @@
 #include <fmt/ranges.h>
 
 #include "apps/shared/members.hpp"
+#include "apps/shared/states.hpp"
 #include "lfmt/options/scales.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"
-#include "apps/shared/states.hpp"
 
 namespace lfmt::app {
 
@@ -51,7 +51,8 @@ std::string states_csv(const mc::TrueModel& measured, const Scales& scales, cons
   std::vector<Cells> rows;
   for (const mc::TrueState& state : measured.equation_of_state) {
     Cells cells = unit_cells(state.beta, state.beta_mu, scales);
-    for (const auto& [element, share] : scales.composition(state.density, state.species_densities)) cells.emplace_back("x_" + element, share);
+    for (const auto& [element, share] : scales.composition(state.density, state.species_densities))
+      cells.emplace_back("x_" + element, share);
     if (rows.empty()) std::ranges::copy(cells, std::back_inserter(members));
     rows.push_back(with_members(state, cells));
   }
@@ -72,11 +73,15 @@ void print_state(const mc::TrueState& state, const Scales& scales, Report& repor
 
 void print_transitions(const mc::TrueModel& measured, const Scales& scales, Report& report) {
   const double divisor = scales.potential_divisor(measured.beta_min);
-  TextTable table(joined_cells({"phases", "kind", scales.shows_mu(measured.beta_min) ? scales.mu_heading() : "beta_mu", scales.density_heading(), "method"}, reading_heading(scales)));
+  TextTable table(
+      joined_cells({"phases", "kind", scales.shows_mu(measured.beta_min) ? scales.mu_heading() : "beta_mu",
+                    scales.density_heading(), "method"},
+                   reading_heading(scales)));
   for (const mc::TrueTransition& at : measured.transitions)
     table.add_row(joined_cells({phases_text(at.phases), order_text(at.kind),
-                   show_with_error(at.beta_mu / divisor, at.beta_mu_error / divisor), densities_text(at),
-                   name_of(at.method)}, measured_reading(at.beta, at.beta_mu, at.beta_mu_error, scales)));
+                                show_with_error(at.beta_mu / divisor, at.beta_mu_error / divisor),
+                                densities_text(at), name_of(at.method)},
+                               measured_reading(at.beta, at.beta_mu, at.beta_mu_error, scales)));
   if (!measured.transitions.empty()) {
     report.print("The true transitions, with one standard error in brackets:\n" + table.text());
   } else if (measured.undecided.empty()) {
@@ -94,12 +99,14 @@ void print_diagram(const mc::TrueModel& measured, const Scales& scales, Report& 
   report.print(fmt::format("The true lines, down to {} = {}:\n{}", temperature,
                            show(scales.temperature(measured.beta_max), 5),
                            measured.lines.empty() ? "none was found" : lines.text()));
-  TextTable points(joined_cells({"point", "phases", temperature, "beta_mu", scales.density_heading()}, reading_heading(scales)));
+  TextTable points(joined_cells({"point", "phases", temperature, "beta_mu", scales.density_heading()},
+                                reading_heading(scales)));
   for (const mc::TruePoint& point : measured.points)
     points.add_row(joined_cells({word_of(point.kind), phases_text(point.phases),
-                    show_with_error(point.temperature, point.temperature_error),
-                    show_with_error(point.beta_mu, point.beta_mu_error),
-                    fmt::format("{:.4f}", fmt::join(point.density, ", "))}, measured_reading(point.beta, point.beta_mu, point.beta_mu_error, scales)));
+                                 show_with_error(point.temperature, point.temperature_error),
+                                 show_with_error(point.beta_mu, point.beta_mu_error),
+                                 fmt::format("{:.4f}", fmt::join(point.density, ", "))},
+                                measured_reading(point.beta, point.beta_mu, point.beta_mu_error, scales)));
   if (!measured.points.empty())
     report.print("The true points, with one standard error in brackets:\n" + points.text());
 }
@@ -110,15 +117,22 @@ std::string lines_csv(const mc::TrueModel& measured, const Scales& scales, const
     const mc::TrueLine& line = measured.lines[n];
     for (const mc::TrueLinePoint& point : line.points) {
       Cells cells = unit_cells(point.beta, point.beta_mu, scales);
-      cells.insert(cells.end(), {{"line", n + 1}, {"kind", order_text(line.kind)}, {"phase_1", line.phases[0]}, {"phase_2", line.phases[1]},
-                                          {"density_1", point.density[0]}, {"density_1_error", point.density_error[0]},
-                                          {"density_2", point.density[1]}, {"density_2_error", point.density_error[1]}});
+      cells.insert(cells.end(), {{"line", n + 1},
+                                 {"kind", order_text(line.kind)},
+                                 {"phase_1", line.phases[0]},
+                                 {"phase_2", line.phases[1]},
+                                 {"density_1", point.density[0]},
+                                 {"density_1_error", point.density_error[0]},
+                                 {"density_2", point.density[1]},
+                                 {"density_2_error", point.density_error[1]}});
       rows.push_back(with_members(point, cells));
     }
   }
   Cells members = with_members(mc::TrueLinePoint());
   std::ranges::copy(unit_cells(1, 0, scales), std::back_inserter(members));
-  return cells_csv({"line", "kind", "phase_1", "phase_2", "temperature", "density_1", "density_1_error", "density_2", "density_2_error"}, members, rows, report);
+  return cells_csv({"line", "kind", "phase_1", "phase_2", "temperature", "density_1", "density_1_error",
+                    "density_2", "density_2_error"},
+                   members, rows, report);
 }
 
 }  // namespace
@@ -132,10 +146,10 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
     set_members<"state", "equation_of_state", "transitions", "lines", "points">(measured, json);
     json.set("transitions", placed_json(measured.transitions, model));
     json.set("lines", Json::list(measured.lines, [&](const mc::TrueLine& line) {
-      Json own = members_json<"points">(line);
-      own.set("points", placed_json(line.points, model));
-      return own;
-    }));
+               Json own = members_json<"points">(line);
+               own.set("points", placed_json(line.points, model));
+               return own;
+             }));
     json.set("points", placed_json(measured.points, model));
     print_diagram(measured, scales, report);
   } else if (check.isotherm) {
@@ -147,7 +161,7 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
     if (measured.state) {
       set_members(*measured.state, json);
       set_unit_fields(measured.state->beta, measured.state->beta_mu, model, json);
- print_state(*measured.state, scales, report);
+      print_state(*measured.state, scales, report);
     }
     json.set("undecided", json_of(measured.undecided));
   }
@@ -155,9 +169,8 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
   if (!report.folder() || !(check.diagram || check.isotherm)) return;
   report.add_file("true-transitions.csv",
                   simulation_table_text(table_entries(measured), model, report.comments()));
-  report.add_file(
-      has_lines ? "true-lines.csv" : "true-states.csv",
-      has_lines ? lines_csv(measured, scales, report) : states_csv(measured, scales, report));
+  report.add_file(has_lines ? "true-lines.csv" : "true-states.csv",
+                  has_lines ? lines_csv(measured, scales, report) : states_csv(measured, scales, report));
 }
 
 }  // namespace lfmt::app

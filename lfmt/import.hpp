@@ -12,7 +12,8 @@ namespace lfmt {
 struct ImportOptions {
   std::vector<std::string> species{};  ///< Keep only these; empty for all.
   std::vector<std::string> sites{};    ///< Of Zacros: keep only the sites of these types; empty for all.
-  /// Of ATAT: on each site, the first of these that it allows counts as empty; else a vacancy, else its first.
+  /// Of ATAT: on each site, the first of these that it allows counts as empty; else a vacancy, else its
+  /// first.
   std::vector<std::string> empty{};
 };
 
@@ -24,10 +25,11 @@ struct ImportedModel {
   double energy_offset = 0;
 };
 
-// Each takes the folder that holds the files, or one of them. What a model cannot represent throws InputError,
-// with the file, the line and the cause.
+// Each takes the folder that holds the files, or one of them. What a model cannot represent throws
+// InputError, with the file, the line and the cause.
 
-/// Reads lattice_input.dat and energetics_input.dat, and the species of simulation_input.dat if that is there.
+/// Reads lattice_input.dat and energetics_input.dat, and the species of simulation_input.dat if that is
+/// there.
 ImportedModel import_zacros(const std::filesystem::path& folder, const ImportOptions& options = {});
 
 /// Reads lat.in, clusters.out and eci.out.

@@ -108,7 +108,8 @@ struct State {
   std::vector<ParticleDensity> particles{};
   std::optional<double> voltage{};  ///< With an electrode as a reservoir.
   /// The charges that a site gives up for each volt. Other species keep their mu, or their densities if those
-  /// were given. In a state of coexisting phases it is that of the whole, which is infinite on a plateau of the voltage.
+  /// were given. In a state of coexisting phases it is that of the whole, which is infinite on a plateau of
+  /// the voltage.
   std::optional<double> dq_dv{};
   std::optional<double> gas_pressure{};  ///< In bar, of the first reservoir that is a gas.
 };

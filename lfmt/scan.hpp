@@ -43,15 +43,16 @@ struct CrossedTransition {
 struct StateScan {
   /// By temperature, and at each by the other list, in the order given. Each has its own status.
   std::vector<Equilibrium> states;
-  /// Along the other list if that has several values, and else along the temperatures. Along the temperatures, a phase that lies wholly between two neighbours of one and the same phase is missed.
+  /// Along the other list if that has several values, and else along the temperatures. Along the
+  /// temperatures, a phase that lies wholly between two neighbours of one and the same phase is missed.
   std::vector<CrossedTransition> transitions;
   SearchSummary search;
   Status status;
   std::optional<Ladder> ladder{};
 };
 
-/// The stable states at many points. At one temperature they are read off the whole isotherm. Otherwise each is
-/// continued from the last, and new phases are searched for at intervals and at every change of phase. Bad
+/// The stable states at many points. At one temperature they are read off the whole isotherm. Otherwise each
+/// is continued from the last, and new phases are searched for at intervals and at every change of phase. Bad
 /// arguments throw InputError.
 StateScan scan(Theory& theory, const ScanPoints& points);
 

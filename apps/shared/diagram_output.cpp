@@ -12,7 +12,8 @@ namespace lfmt::app {
 namespace {
 
 Cells point_cells(const LinePoint& point, const Scales& scales, Cells cells) {
-  std::ranges::copy(unit_cells(point.beta, point.beta_mu, scales, point.species_beta_mu), std::back_inserter(cells));
+  std::ranges::copy(unit_cells(point.beta, point.beta_mu, scales, point.species_beta_mu),
+                    std::back_inserter(cells));
   cells.emplace_back("kappa", scales.kappa(point.beta));
   const std::vector<std::string>& species = scales.mixed_species();
   for (const int side : {0, 1}) {

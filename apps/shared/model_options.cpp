@@ -5,13 +5,13 @@
 
 #include <cmath>
 
+#include "apps/shared/members.hpp"
 #include "apps/shared/messages.hpp"
 #include "apps/shared/species_options.hpp"
 #include "lfmt/options/choices.hpp"
+#include "lfmt/options/supply.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/words.hpp"
-#include "lfmt/options/supply.hpp"
-#include "apps/shared/members.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -59,32 +59,32 @@ Json whole_model_json(const Model& model) {
   };
   const auto kind_json = [&](const Species& species) {
     Json json = Json::object({{"name", species.name},
-                         {"sites", species.sites},
-                         {"energy", species.energy},
-                         {"shape", Json::list(species.shape, site_json)},
-                         {"beta_mu", species.beta_mu},
-                         {"held", species.held}});
+                              {"sites", species.sites},
+                              {"energy", species.energy},
+                              {"shape", Json::list(species.shape, site_json)},
+                              {"beta_mu", species.beta_mu},
+                              {"held", species.held}});
     if (species.reservoir) json.set("reservoir", json_of(species.reservoir));
     return json;
   };
   const auto cluster_json = [&](const Cluster& cluster) {
     Json json = Json::object({{"sites", Json::list(cluster.sites, site_json)},
-                         {"energy", energy_json(cluster.energy)},
-                         {"species", Json::list(cluster.species, name_json)},
-                         {"symmetric", cluster.symmetric}});
- if (!cluster.particles.empty()) json.set("particles", cluster.particles);
- return json;
+                              {"energy", energy_json(cluster.energy)},
+                              {"species", Json::list(cluster.species, name_json)},
+                              {"symmetric", cluster.symmetric}});
+    if (!cluster.particles.empty()) json.set("particles", cluster.particles);
+    return json;
   };
   const std::vector vectors(lattice.vectors.begin(), lattice.vectors.begin() + lattice.dimension);
   Json json = Json::object({{"name", model.name},
-                       {"vectors", Json::list(vectors, components)},
-                       {"basis", Json::list(lattice.basis, components)},
-                       {"bonds", Json::list(model.bonds, bond_json)},
-                       {"site_energies", model.site_energies},
-                       {"species", Json::list(model.species, kind_json)},
-                       {"clusters", Json::list(model.clusters, cluster_json)},
-                       {"unit", model.energy_unit.empty() ? Json() : Json(model.energy_unit)},
-                       {"warnings", model.warnings}});
+                            {"vectors", Json::list(vectors, components)},
+                            {"basis", Json::list(lattice.basis, components)},
+                            {"bonds", Json::list(model.bonds, bond_json)},
+                            {"site_energies", model.site_energies},
+                            {"species", Json::list(model.species, kind_json)},
+                            {"clusters", Json::list(model.clusters, cluster_json)},
+                            {"unit", model.energy_unit.empty() ? Json() : Json(model.energy_unit)},
+                            {"warnings", model.warnings}});
   if (!lattice.site_types.empty()) json.set("site_types", lattice.site_types);
   if (!lattice.host.empty()) json.set("host", json_of(lattice.host));
   if (!lattice.empty.empty()) json.set("empty", lattice.empty);
@@ -185,12 +185,13 @@ Window read_window(const Arguments& arguments, const Model& model) {
   const double beta =
       arguments.has("--mu-min") || arguments.has("--mu-max") ? read_beta(arguments, model) : 1;
   Window window{beta_from_either(arguments, "--beta-min", "--temperature-max", model),
-                      beta_from_either(arguments, "--beta-max", "--temperature-min", model),
-                      beta_mu_from_either(arguments, "--beta-mu-min", "--mu-min", beta, model),
-                      beta_mu_from_either(arguments, "--beta-mu-max", "--mu-max", beta, model)};
+                beta_from_either(arguments, "--beta-max", "--temperature-min", model),
+                beta_mu_from_either(arguments, "--beta-mu-min", "--mu-min", beta, model),
+                beta_mu_from_either(arguments, "--beta-mu-max", "--mu-max", beta, model)};
   for (const std::string option : {"--voltage-min", "--voltage-max", "--pressure-min", "--pressure-max"}) {
     if (!arguments.has(option)) continue;
-    const std::optional<double> beta_mu = beta_mu_from_reading(arguments, option, read_beta(arguments, model), model);
+    const std::optional<double> beta_mu =
+        beta_mu_from_reading(arguments, option, read_beta(arguments, model), model);
     const bool falls = Supply::required(model, option.starts_with("--voltage")).charge() > 0;
     std::optional<double>& limit = option.ends_with("min") == falls ? window.beta_mu_max : window.beta_mu_min;
     if (limit) arguments.fail(option, "another option sets the same limit");

@@ -37,7 +37,7 @@ void set_chemical_potentials(const Arguments& arguments, Model& model) {
     species.held = value != -kHard;
   }
   for (const char* option : {"--beta-mu", "--mu", "--pressure"}) {
- const std::vector<SpeciesValue> values = species_potentials(arguments, option, model);
+    const std::vector<SpeciesValue> values = species_potentials(arguments, option, model);
     if (values.empty()) continue;
     const double factor = option == std::string_view("--mu") ? read_beta(arguments, model) : 1;
     if (factor == kHard) arguments.fail(option, "at zero temperature, give --beta-mu");
@@ -46,30 +46,37 @@ void set_chemical_potentials(const Arguments& arguments, Model& model) {
         arguments.fail(option, name + " is held as well");
       Species& species = species_named(arguments, option, name, model);
       species.held = false;
-      species.beta_mu =
-          value == -kHard ? value : factor * decimal_difference(value, common_value(arguments, option, model));
+      species.beta_mu = value == -kHard
+                            ? value
+                            : factor * decimal_difference(value, common_value(arguments, option, model));
     }
     for (const Species& species : model.species) {
       if (!species.held && species.beta_mu != -kHard &&
           std::ranges::count(values, species.name, &SpeciesValue::name) == 0)
-        arguments.fail(option, fmt::format("give a value for {} too; {} leaves it out", species.name, option == std::string_view("--pressure") ? "0" : "-inf"));
+        arguments.fail(option, fmt::format("give a value for {} too; {} leaves it out", species.name,
+                                           option == std::string_view("--pressure") ? "0" : "-inf"));
     }
   }
 }
 
-std::vector<double> value_for_each_species(const Arguments& arguments, const char* option, const std::vector<SpeciesValue>& values, const Model& model) {
+std::vector<double> value_for_each_species(const Arguments& arguments, const char* option,
+                                           const std::vector<SpeciesValue>& values, const Model& model) {
   const bool is_amount = option == std::string_view("--density") || option == std::string_view("--pressure");
   Model named = model;
   for (const SpeciesValue& given : values) {
-    if (species_named(arguments, option, given.name, named).held) arguments.fail(option, given.name + " is held as well");
+    if (species_named(arguments, option, given.name, named).held)
+      arguments.fail(option, given.name + " is held as well");
   }
   std::vector<double> all;
   for (const Species& species : model.species) {
     const auto times = std::ranges::count(values, species.name, &SpeciesValue::name);
     if (times > 1) arguments.fail(option, species.name + " is given twice");
     if (times == 0 && !species.held && species.beta_mu != -kHard)
-      arguments.fail(option, fmt::format("give a value for {} too; {} leaves it out", species.name, is_amount ? "0" : "-inf"));
-    all.push_back(times == 1 ? std::ranges::find(values, species.name, &SpeciesValue::name)->value : is_amount ? 0 : -kHard);
+      arguments.fail(option, fmt::format("give a value for {} too; {} leaves it out", species.name,
+                                         is_amount ? "0" : "-inf"));
+    all.push_back(times == 1  ? std::ranges::find(values, species.name, &SpeciesValue::name)->value
+                  : is_amount ? 0
+                              : -kHard);
   }
   return all;
 }

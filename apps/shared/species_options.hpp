@@ -17,6 +17,7 @@ void set_chemical_potentials(const Arguments& arguments, Model& model);
 std::string chemical_potentials_text(const Model& model);
 
 /// In the order of the model's species. Each that is neither held nor removed must have a value.
-std::vector<double> value_for_each_species(const Arguments& arguments, const char* option, const std::vector<SpeciesValue>& values, const Model& model);
+std::vector<double> value_for_each_species(const Arguments& arguments, const char* option,
+                                           const std::vector<SpeciesValue>& values, const Model& model);
 
 }  // namespace lfmt::app

@@ -23,18 +23,21 @@ std::string phase_name(const State& state) { return state.phase.name; }
 /// Those that a mixture of two phases has too.
 void set_thermodynamic_fields(const State& state, const Model& model, Json& json) {
   set_members<"phase", "compressibility", "thermal_expansion", "sublattice_densities", "sublattice_vacancies",
-              "precise", "species_densities", "species_beta_mu", "particles", "voltage", "dq_dv", "gas_pressure">(state, json);
+              "precise", "species_densities", "species_beta_mu", "particles", "voltage", "dq_dv",
+              "gas_pressure">(state, json);
   set_unit_fields(state.beta, state.beta_mu, model, json, state.species_beta_mu);
   if (state.dq_dv) json.set("dq_dv", *state.dq_dv);
   if (!model.lattice.empty.empty()) {
     Json shares = Json::object();
-    for (const auto& [element, share] : Scales(model).composition(state.density, state.species_densities)) shares.set(element, share);
+    for (const auto& [element, share] : Scales(model).composition(state.density, state.species_densities))
+      shares.set(element, share);
     json.set("composition", shares);
   }
   if (model.full_density) json.set("eta", state.density / *model.full_density);
   if (!model.species.empty()) {
     json.set("species_densities", species_json(state.species_densities, model));
-    for (const char* key : {"species_beta_mu", "species_beta_mus"}) json.set(key, species_json(state.species_beta_mu, model));
+    for (const char* key : {"species_beta_mu", "species_beta_mus"})
+      json.set(key, species_json(state.species_beta_mu, model));
   }
 }
 
@@ -75,16 +78,20 @@ Json species_json(const std::vector<double>& values, const Model& model) {
   return json;
 }
 
-void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json, const std::vector<double>& species_beta_mu) {
+void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json,
+                     const std::vector<double>& species_beta_mu) {
   json.set("temperature", model.kelvin_per_unit.value_or(1) / beta);
   json.set("mu", beta_mu / beta);
   if (Supply::all_of(model).empty()) return;
-  for (const auto& [key, value] : Scales(model).readings(beta, beta_mu, species_beta_mu)) json.set(key, value);
+  for (const auto& [key, value] : Scales(model).readings(beta, beta_mu, species_beta_mu))
+    json.set(key, value);
 }
 
-Cells unit_cells(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu) {
+Cells unit_cells(double beta, double beta_mu, const Scales& scales,
+                 const std::vector<double>& species_beta_mu) {
   Cells cells{{"temperature", scales.temperature(beta)}, {"mu", beta_mu / beta}};
-  for (const auto& [key, value] : scales.readings(beta, beta_mu, species_beta_mu)) cells.emplace_back(key, value);
+  for (const auto& [key, value] : scales.readings(beta, beta_mu, species_beta_mu))
+    cells.emplace_back(key, value);
   return cells;
 }
 
@@ -106,7 +113,8 @@ std::vector<std::string> reading_heading(const Scales& scales) {
   return {};
 }
 
-std::vector<std::string> reading_cell(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu) {
+std::vector<std::string> reading_cell(double beta, double beta_mu, const Scales& scales,
+                                      const std::vector<double>& species_beta_mu) {
   if (const auto& supply = scales.supply()) return {show(supply->reading(beta, beta_mu, species_beta_mu), 6)};
   return {};
 }
@@ -188,8 +196,10 @@ std::vector<std::string> coexistence_cells(std::span<const State> states, const 
       joined(states, "-", phase_name), show(states.front().beta_mu, 9), show(states.front().beta_p, 9),
       joined(states, ", ", [](const State& state) { return show(state.density, 6); })};
   const State& any = states.front();
-  std::ranges::copy(reading_cell(any.beta, any.beta_mu, scales, any.species_beta_mu), std::inserter(cells, cells.begin() + 2));
-  if (scales.has_unit()) cells.insert(cells.begin() + 2, show(states.front().beta_mu / states.front().beta, 7));
+  std::ranges::copy(reading_cell(any.beta, any.beta_mu, scales, any.species_beta_mu),
+                    std::inserter(cells, cells.begin() + 2));
+  if (scales.has_unit())
+    cells.insert(cells.begin() + 2, show(states.front().beta_mu / states.front().beta, 7));
   if (scales.has_eta()) {
     cells.push_back(
         joined(states, ", ", [&](const State& state) { return show(scales.packing(state.density), 6); }));
@@ -267,13 +277,15 @@ Cells state_members() { return with_members<"voltage", "dq_dv", "gas_pressure">(
 Cells state_cells(const State& state, const Scales& scales, Cells first) {
   Cells cells = std::move(first);
   cells.insert(cells.end(), {{"phase", state.phase.name}, {"cell_sites", state.phase.cell_sites}});
-  std::ranges::copy(unit_cells(state.beta, state.beta_mu, scales, state.species_beta_mu), std::back_inserter(cells));
+  std::ranges::copy(unit_cells(state.beta, state.beta_mu, scales, state.species_beta_mu),
+                    std::back_inserter(cells));
   if (scales.has_eta()) cells.emplace_back("eta", scales.packing(state.density));
   for (std::size_t n = 0; n < scales.mixed_species().size(); ++n) {
     cells.emplace_back("density_of_" + scales.mixed_species()[n], state.species_densities.at(n));
     cells.emplace_back("beta_mu_of_" + scales.mixed_species()[n], state.species_beta_mu.at(n));
   }
-  for (const auto& [element, share] : scales.composition(state.density, state.species_densities)) cells.emplace_back("x_" + element, share);
+  for (const auto& [element, share] : scales.composition(state.density, state.species_densities))
+    cells.emplace_back("x_" + element, share);
   return with_members(state, std::move(cells));
 }
 

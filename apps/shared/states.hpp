@@ -19,11 +19,14 @@ Json vectors_json(std::span<const Vector> vectors, int dimension);
 /// One value for each species, by its name.
 Json species_json(const std::vector<double>& values, const Model& model);
 
-/// Sets "temperature" and "mu", in kelvin and the model's unit if it has one, and the readings of its reservoirs.
-void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json, const std::vector<double>& species_beta_mu = {});
+/// Sets "temperature" and "mu", in kelvin and the model's unit if it has one, and the readings of its
+/// reservoirs.
+void set_unit_fields(double beta, double beta_mu, const Model& model, Json& json,
+                     const std::vector<double>& species_beta_mu = {});
 
 /// The same as cells of a CSV file, and the names of those that the reservoirs add.
-Cells unit_cells(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu = {});
+Cells unit_cells(double beta, double beta_mu, const Scales& scales,
+                 const std::vector<double>& species_beta_mu = {});
 std::vector<std::string> reading_columns(const Scales& scales);
 
 /// Those of an alloy's composition and an electrode's dQ/dV, after the readings.
@@ -31,7 +34,8 @@ std::vector<std::string> user_columns(const Scales& scales);
 
 /// For a printed table: the heading of the reading that stands for mu, and its cell. Empty with no reservoir.
 std::vector<std::string> reading_heading(const Scales& scales);
-std::vector<std::string> reading_cell(double beta, double beta_mu, const Scales& scales, const std::vector<double>& species_beta_mu = {});
+std::vector<std::string> reading_cell(double beta, double beta_mu, const Scales& scales,
+                                      const std::vector<double>& species_beta_mu = {});
 
 /// A state's members, less those that only a reservoir gives, after the cells that are derived from it.
 Cells state_cells(const State& state, const Scales& scales, Cells first = {});

@@ -214,7 +214,7 @@ Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibri
     const Branch& best = ranking.best();
     if (const std::optional<Problem> flaw = finder.flaw_of(best)) problems.add(*flaw);
     write_state(solver, best, beta_mu, result);
-if (const std::optional<Problem> problem = rounding_problem(best, false)) problems.add(*problem);
+    if (const std::optional<Problem> problem = rounding_problem(best, false)) problems.add(*problem);
   }
   for (int n = 1; n < count(ranking.minima); ++n) {
     if (ranking.beats(ranking.minima[n])) continue;

@@ -16,7 +16,8 @@ namespace {
 
 // Each round but the last brings the pool a phase, or "auto" another functional.
 constexpr int kMostInquiries = 12;
-// Added to the beta mu of each further species, so that no symmetry exchanges them. It moves no printed digit.
+// Added to the beta mu of each further species, so that no symmetry exchanges them. It moves no printed
+// digit.
 constexpr double kSplitOfSpecies = 1e-11;
 // Where d(beta mu) / d ln(density) is larger, the errors of a composition leave mu with under four digits.
 constexpr double kStiffestComposition = 1e7;
@@ -32,7 +33,8 @@ std::string composition_text(const Model& model, const std::vector<int>& species
 void check_room(const Model& model, const std::vector<int>& species, const MixturePoint& point) {
   const auto sites_of = [&](int n) {
     std::set<int> sites(model.species[n].sites.begin(), model.species[n].sites.end());
-    for (int basis = 0; basis < count(model.lattice.basis) && model.species[n].sites.empty(); ++basis) sites.insert(basis);
+    for (int basis = 0; basis < count(model.lattice.basis) && model.species[n].sites.empty(); ++basis)
+      sites.insert(basis);
     return sites;
   };
   for (const int host : species) {
@@ -43,10 +45,11 @@ void check_room(const Model& model, const std::vector<int>& species, const Mixtu
     }
     const double room = 1.0 * count(sites_of(host)) / count(model.lattice.basis);
     if (covered < room * (1 - std::numeric_limits<double>::epsilon() * count(species))) continue;
-    throw InputError(fmt::format(
-        "density: {} covers {:.6g} of all sites with particles that have room on {:.6g}, where mu is infinite; leave "
-        "some empty, or if none ever is, let one species be the empty site",
-        composition_text(model, species, point), covered, room));
+    throw InputError(
+        fmt::format("density: {} covers {:.6g} of all sites with particles that have room on {:.6g}, where "
+                    "mu is infinite; leave "
+                    "some empty, or if none ever is, let one species be the empty site",
+                    composition_text(model, species, point), covered, room));
   }
 }
 
@@ -56,7 +59,8 @@ void Mixture::prepare(const MixturePoint& point) {
   const Model& model = engine_.model;
   const char* field = point.is_composition ? "densities" : "beta_mus";
   if (point.values.size() != model.species.size())
-    throw InputError(fmt::format("{}: there are {}, but the model has {} species", field, point.values.size(), model.species.size()));
+    throw InputError(fmt::format("{}: there are {}, but the model has {} species", field, point.values.size(),
+                                 model.species.size()));
   if (!std::isfinite(point.beta))
     throw InputError("beta: a value for each species needs a temperature above zero");
   if (engine_.options.digits && point.is_composition)
@@ -84,7 +88,8 @@ Column<double> Mixture::free_values(const MixturePoint& point) const {
 Column<double> Mixture::first_guess(const MixturePoint& point) const {
   const Hamiltonian hamiltonian(model_at(0 * free_values(point), false));
   std::vector<double> places(point.values.size());
-  for (const ParticleType& type : hamiltonian.types) places[type.species] += 1.0 / hamiltonian.sites_per_cell();
+  for (const ParticleType& type : hamiltonian.types)
+    places[type.species] += 1.0 / hamiltonian.sites_per_cell();
   const auto occupancy = [&](int type) {
     const int species = hamiltonian.types[type].species;
     return hamiltonian.species[species].held ? 0 : point.values[species] / places[species];
@@ -109,7 +114,8 @@ Model Mixture::model_at(const Column<double>& beta_mus, bool tells_species_apart
   std::set<double> taken;
   for (int n = 0; n < beta_mus.size(); ++n) {
     double offset = beta_mus[n] - beta_mus[0];
-    while (tells_species_apart && !taken.insert(offset).second) offset += kSplitOfSpecies * (1 + std::abs(offset));
+    while (tells_species_apart && !taken.insert(offset).second)
+      offset += kSplitOfSpecies * (1 + std::abs(offset));
     model.species[pool_.free_species()[n]].beta_mu = offset;
   }
   return model;
@@ -117,7 +123,8 @@ Model Mixture::model_at(const Column<double>& beta_mus, bool tells_species_apart
 
 Mixture::Inquiry Mixture::inquire(double beta, const Column<double>& beta_mus, bool tells_species_apart) {
   // The limits of the call that this serves hold here too.
-  const TheoryOptions options{.max_cell_sites = engine_.options.max_cell_sites, .digits = engine_.options.digits};
+  const TheoryOptions options{.max_cell_sites = engine_.options.max_cell_sites,
+                              .digits = engine_.options.digits};
   Inquiry inquiry{std::make_shared<Theory>(model_at(beta_mus, tells_species_apart), options)};
   inquiry.answer = inquiry.theory->state(beta, beta_mus[0]);
   checkpoint();
@@ -128,12 +135,15 @@ Mixture::Inquiry Mixture::inquire(double beta, const Column<double>& beta_mus, b
     if (!tells_species_apart) inquiry.has_news = inquire(beta, beta_mus, true).has_news;
     return inquiry;
   }
-  if (const std::string functional = options_text(crystal.model.functional); std::exchange(functional_, functional) != functional)
+  if (const std::string functional = options_text(crystal.model.functional);
+      std::exchange(functional_, functional) != functional)
     pool_ = PhasePool(pool_.free_species());
   const Ranking ranking = lead_in(solver, beta, solver.finder.set().own_beta_mu(beta, beta_mus[0])).ranking;
   for (const Branch& minimum : ranking.minima) {
     Branch settled = minimum;
-    if (minimise(settled) != Descent::kMinimum || (&minimum != &ranking.best() && solver.finder.flaw_of(settled))) continue;
+    if (minimise(settled) != Descent::kMinimum ||
+        (&minimum != &ranking.best() && solver.finder.flaw_of(settled)))
+      continue;
     const bool is_new = pool_.add(settled, solver.finder.names().phase_of(settled).name, inquiry.theory);
     inquiry.has_news = inquiry.has_news || (is_new && &minimum == &ranking.best());
   }
@@ -167,11 +177,13 @@ void Mixture::at_composition(const MixturePoint& point, Equilibrium& result) {
   result.ladder = inquiry.answer.ladder;
   result.status = inquiry.answer.status;
   result.status.problems.push_back(fmt::format(
-      "no state with the densities {} was found; they may be denser than any packing in cells of up to {} sites",
+      "no state with the densities {} was found; they may be denser than any packing in cells of up to {} "
+      "sites",
       composition_text(engine_.model, pool_.free_species(), point), result.search.ground_cell_sites));
 }
 
-void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance, Inquiry& inquiry, Equilibrium& result) {
+void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance, Inquiry& inquiry,
+                    Equilibrium& result) {
   Solver& solver = inquiry.theory->engine().last_solver(point.beta).solver;
   Functionals& functionals = solver.finder.functionals();
   result = inquiry.answer;
@@ -179,10 +191,13 @@ void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance
   for (const PhasePool::Member& member : balance.phases) {
     // The same symmetry has the same tables in every model of this mixture.
     const Branch& shifted = member.phase.state();
-    Branch state{functionals.with_symmetry_of(shifted.functional->variables).functional, shifted.beta, shifted.beta_mu, shifted.fields};
-    if (state.functional->variable_of_column != shifted.functional->variable_of_column || !make_stationary(state)) {
+    Branch state{functionals.with_symmetry_of(shifted.functional->variables).functional, shifted.beta,
+                 shifted.beta_mu, shifted.fields};
+    if (state.functional->variable_of_column != shifted.functional->variable_of_column ||
+        !make_stationary(state)) {
       result.states.clear();
-      result.status.problems.push_back("the solver could not repeat the phase " + member.name + " at this composition");
+      result.status.problems.push_back("the solver could not repeat the phase " + member.name +
+                                       " at this composition");
       return;
     }
     states.push_back(with_full_symmetry(functionals, state));
@@ -198,12 +213,14 @@ void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance
   add_responses(point, balance, result);
 }
 
-void Mixture::add_responses(const MixturePoint& point, const PhasePool::Balance& balance, Equilibrium& result) const {
+void Mixture::add_responses(const MixturePoint& point, const PhasePool::Balance& balance,
+                            Equilibrium& result) const {
   constexpr double kStepInLogBeta = 1e-4;  // The central difference then has about seven digits.
   std::array<double, 2> energies{};
   for (const int side : {0, 1}) {
     const double factor = 1 + (2 * side - 1) * kStepInLogBeta;
-    const PhasePool::Balance near = PhasePool(pool_).at_composition(factor * point.beta, free_values(point), balance.beta_mus);
+    const PhasePool::Balance near =
+        PhasePool(pool_).at_composition(factor * point.beta, free_values(point), balance.beta_mus);
     energies[side] = near.name() == balance.name() ? near.energy() : NAN;
   }
   result.heat_capacity = point.beta * (energies[0] - energies[1]) / (2 * kStepInLogBeta);
@@ -217,8 +234,10 @@ void Mixture::add_responses(const MixturePoint& point, const PhasePool::Balance&
     const Column<double> along = free_values(direction);
     const double stiffness = along.dot(balance.stiffness * along);
     // Among so many phases, mu does not change at all.
-    const bool is_flat = count(balance.phases) > along.size() || std::abs(stiffness) < 1 / kStiffestComposition;
-    for (State& state : result.states) state.dq_dv = along.isZero() ? NAN : is_flat ? kHard : supply.dq_dv(point.beta, 1 / stiffness);
+    const bool is_flat =
+        count(balance.phases) > along.size() || std::abs(stiffness) < 1 / kStiffestComposition;
+    for (State& state : result.states)
+      state.dq_dv = along.isZero() ? NAN : is_flat ? kHard : supply.dq_dv(point.beta, 1 / stiffness);
   }
 }
 

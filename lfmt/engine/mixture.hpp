@@ -42,7 +42,8 @@ class Mixture {
   [[nodiscard]] Model model_at(const Column<double>& beta_mus, bool tells_species_apart) const;
   Inquiry inquire(double beta, const Column<double>& beta_mus, bool tells_species_apart);
   void at_composition(const MixturePoint& point, Equilibrium& result);
-  void write(const MixturePoint& point, const PhasePool::Balance& balance, Inquiry& inquiry, Equilibrium& result);
+  void write(const MixturePoint& point, const PhasePool::Balance& balance, Inquiry& inquiry,
+             Equilibrium& result);
   void add_responses(const MixturePoint& point, const PhasePool::Balance& balance, Equilibrium& result) const;
   Sample sample(const MixturePoint& point, const Column<double>& start);
   void bisect(const Sample& from, const Sample& to, int depth, std::vector<std::array<Sample, 2>>& found);

@@ -21,7 +21,9 @@ double largest_change(const PhasePool::Balance& from, const PhasePool::Balance& 
     const PhasePool::Member& before = from.phases[n];
     const double energy = before.phase.original().set->largest_energy;
     change = std::max({change, (before.densities - to.phases[n].densities).cwiseAbs().maxCoeff(),
-                       energy > 0 ? std::abs(before.energy() - to.phases[n].energy()) / before.phase.original().set->reach.energy : 0});
+                       energy > 0 ? std::abs(before.energy() - to.phases[n].energy()) /
+                                        before.phase.original().set->reach.energy
+                                  : 0});
   }
   return change;
 }
@@ -41,7 +43,8 @@ void Mixture::bisect(const Sample& from, const Sample& to, int depth,  // NOLINT
   if (depth > 0) {
     MixturePoint point = from.point;
     point.beta = std::midpoint(point.beta, to.point.beta);
-    for (const int n : pool_.free_species()) point.values[n] = std::midpoint(point.values[n], to.point.values[n]);
+    for (const int n : pool_.free_species())
+      point.values[n] = std::midpoint(point.values[n], to.point.values[n]);
     const Sample middle = sample(point, (from.balance.beta_mus + to.balance.beta_mus) / 2);
     if (!middle.balance.phases.empty()) {
       bisect(from, middle, depth - 1, found);
@@ -62,21 +65,28 @@ void Mixture::add_transitions(const Sample& from, const Sample& to, int after, S
   }
   for (const auto& [before, behind] : found) {
     if (behind.balance.phases.empty()) {
-      result.status.problems.push_back(
-          fmt::format("the solver could not follow the phases from state {} to the next, so a transition may be missing", after + 1));
+      result.status.problems.push_back(fmt::format(
+          "the solver could not follow the phases from state {} to the next, so a transition may be missing",
+          after + 1));
       continue;
     }
     const bool is_smooth = before.balance.phases.size() == behind.balance.phases.size() &&
                            largest_change(before.balance, behind.balance) < kLeastMixtureJump;
     CrossedTransition transition{is_smooth ? TransitionKind::kContinuous : TransitionKind::kFirst,
                                  {before.balance.name(), behind.balance.name()},
-                                 before.point.beta, before.balance.beta_mus[0], {}, after};
-    for (const Species& species : engine_.model.species) transition.species_beta_mu.push_back(species.held ? species.beta_mu : -kHard);
-    for (int n = 0; n < count(pool_.free_species()); ++n) transition.species_beta_mu[pool_.free_species()[n]] = before.balance.beta_mus[n];
+                                 before.point.beta,
+                                 before.balance.beta_mus[0],
+                                 {},
+                                 after};
+    for (const Species& species : engine_.model.species)
+      transition.species_beta_mu.push_back(species.held ? species.beta_mu : -kHard);
+    for (int n = 0; n < count(pool_.free_species()); ++n)
+      transition.species_beta_mu[pool_.free_species()[n]] = before.balance.beta_mus[n];
     for (const int side : {0, 1}) {
       const PhasePool::Balance& balance = (side == 0 ? before : behind).balance;
       Column<double> densities = Column<double>::Zero(count(engine_.model.species));
-      for (int n = 0; n < count(balance.phases); ++n) densities += balance.fractions[n] * balance.phases[n].phase.densities();
+      for (int n = 0; n < count(balance.phases); ++n)
+        densities += balance.fractions[n] * balance.phases[n].phase.densities();
       transition.density[side] = densities.sum();
       transition.species_densities[side].assign(densities.begin(), densities.end());
     }
@@ -100,10 +110,13 @@ void Mixture::add_path(const std::vector<MixturePoint>& points, StateScan& resul
     const bool is_sound = found.status.complete() && last_.size() > 0;
     if (is_sound && before.size() > 0) {
       if (known == std::pair(pool_.free_species(), functional_)) {
-        add_transitions(sample(points[n - 1], before), sample(point, last_), count(result.states) - 1, result);
+        add_transitions(sample(points[n - 1], before), sample(point, last_), count(result.states) - 1,
+                        result);
       } else if (overall_state(found).phase.name != overall_state(result.states.back()).phase.name) {
-        result.status.notes.push_back(fmt::format(
-            "the change of phase after state {} is not located, since the species or the cavities change there too", result.states.size()));
+        result.status.notes.push_back(
+            fmt::format("the change of phase after state {} is not located, since the species or the "
+                        "cavities change there too",
+                        result.states.size()));
       }
     }
     before = is_sound ? last_ : Column<double>();

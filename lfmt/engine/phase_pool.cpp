@@ -21,8 +21,8 @@ constexpr double kFirstReach = 2;
 constexpr double kLongestReach = 32;
 constexpr int kMostPoolSteps = 120;
 constexpr int kMostHalvings = 12;
-// A step may lead as high as any of so many places before it. Along a line of coexistence, Newton's steps rise
-// before they fall (Maratos' effect).
+// A step may lead as high as any of so many places before it. Along a line of coexistence, Newton's steps
+// rise before they fall (Maratos' effect).
 constexpr std::size_t kRememberedHeights = 3;
 
 bool has_same_densities(const PhasePool::Member& a, const PhasePool::Member& b) {
@@ -31,8 +31,8 @@ bool has_same_densities(const PhasePool::Member& a, const PhasePool::Member& b) 
 
 bool is_same_minimum(const PhasePool::Member& a, const PhasePool::Member& b) {
   const double pressure = a.phase.state().pressure;
-  return has_same_densities(a, b) &&
-         std::abs(pressure - b.phase.state().pressure) <= kSameDensities * kSameDensities * (1 + std::abs(pressure));
+  return has_same_densities(a, b) && std::abs(pressure - b.phase.state().pressure) <=
+                                         kSameDensities * kSameDensities * (1 + std::abs(pressure));
 }
 
 }  // namespace
@@ -70,13 +70,16 @@ PhasePool::Member PhasePool::placed(Member member) const {
   return member;
 }
 
-std::optional<PhasePool::Member> PhasePool::moved(const Member& member, double beta, const Column<double>& beta_mus) const {
+std::optional<PhasePool::Member> PhasePool::moved(const Member& member, double beta,
+                                                  const Column<double>& beta_mus) const {
   if (member.phase.state().beta == beta && member.beta_mus == beta_mus) return placed(member);
   const CavitySet& set = *member.phase.original().set;
   const std::vector<Species>& species = set.hamiltonian().species;
   Column<double> shifts = Column<double>::Zero(count(species));
-  for (int n = 0; n < count(free_); ++n) shifts[free_[n]] = beta_mus[n] - beta_mus[0] - species[free_[n]].beta_mu;
-  const std::optional<ShiftedPhase> phase = member.phase.moved(beta, set.own_beta_mu(beta, beta_mus[0]), shifts);
+  for (int n = 0; n < count(free_); ++n)
+    shifts[free_[n]] = beta_mus[n] - beta_mus[0] - species[free_[n]].beta_mu;
+  const std::optional<ShiftedPhase> phase =
+      member.phase.moved(beta, set.own_beta_mu(beta, beta_mus[0]), shifts);
   if (!phase) return std::nullopt;
   return placed({*phase, member.name, member.owner, beta_mus});
 }
@@ -106,7 +109,9 @@ void PhasePool::move_to(double beta, const Column<double>& beta_mus) {
     return std::pair(one.member.phase.original().variable_count, !one.is_retraceable);
   });
   for (Arrival& arrival : arrivals) {
-    const auto is_same = [&](const Member& other) { return other.is_present && is_same_minimum(other, arrival.member); };
+    const auto is_same = [&](const Member& other) {
+      return other.is_present && is_same_minimum(other, arrival.member);
+    };
     if (std::ranges::any_of(members_, is_same)) continue;
     if (arrival.is_retraceable) {
       members_[arrival.from] = std::move(arrival.member);
@@ -120,7 +125,8 @@ bool PhasePool::add(const Branch& minimum, const std::string& name, std::shared_
   const CavitySet& set = *minimum.functional->set;
   Member member = placed({ShiftedPhase(minimum), name, std::move(owner), Column<double>(count(free_))});
   for (int n = 0; n < count(free_); ++n)
-    member.beta_mus[n] = set.given_beta_mu(minimum.beta, minimum.beta_mu) + set.hamiltonian().species[free_[n]].beta_mu;
+    member.beta_mus[n] =
+        set.given_beta_mu(minimum.beta, minimum.beta_mu) + set.hamiltonian().species[free_[n]].beta_mu;
   for (Member& known : members_) {
     if (known.phase.original().variable_count < minimum.functional->variable_count) continue;
     const std::optional<Member> there = moved(known, minimum.beta, member.beta_mus);
@@ -148,7 +154,8 @@ Matrix<double> PhasePool::susceptibility_of(const Member& member) const {
   return result.allFinite() ? result : Matrix<double>(member.densities.asDiagonal());
 }
 
-Minimax PhasePool::planes_at(double beta, const Column<double>& densities, const Column<double>& beta_mus) const {
+Minimax PhasePool::planes_at(double beta, const Column<double>& densities,
+                             const Column<double>& beta_mus) const {
   Minimax planes{Column<double>(count(members_)), Matrix<double>(count(free_), count(members_)), {}};
   for (int n = 0; n < count(members_); ++n) {
     planes.heights[n] = members_[n].pressure_at(beta, beta_mus);
@@ -160,9 +167,10 @@ Minimax PhasePool::planes_at(double beta, const Column<double>& densities, const
   return planes;
 }
 
-// The curvature is that of the phases that were active in the last step. Where it vanishes, as on a plateau, the
-// step is kept to about `reach`.
-Minimax::Solution PhasePool::step_of(Minimax& planes, std::vector<int> active, std::vector<double> weights, double reach) const {
+// The curvature is that of the phases that were active in the last step. Where it vanishes, as on a plateau,
+// the step is kept to about `reach`.
+Minimax::Solution PhasePool::step_of(Minimax& planes, std::vector<int> active, std::vector<double> weights,
+                                     double reach) const {
   planes.curvature.setZero(count(free_), count(free_));
   Column<double> excess = Column<double>::Zero(count(free_));
   Column<double> scale = excess;
@@ -177,20 +185,26 @@ Minimax::Solution PhasePool::step_of(Minimax& planes, std::vector<int> active, s
   return solution;
 }
 
-PhasePool::Balance PhasePool::balance_of(Minimax planes, const Minimax::Solution& solution, const Column<double>& beta_mus) const {
+PhasePool::Balance PhasePool::balance_of(Minimax planes, const Minimax::Solution& solution,
+                                         const Column<double>& beta_mus) const {
   Balance balance{beta_mus, {}, {}, Matrix<double>(count(free_), count(free_))};
   std::vector<int> order = solution.active;
-  std::ranges::sort(order, {}, [&](int n) { return std::pair(static_cast<float>(members_[n].densities.sum()), -members_[n].densities[0]); });
+  std::ranges::sort(order, {}, [&](int n) {
+    return std::pair(static_cast<float>(members_[n].densities.sum()), -members_[n].densities[0]);
+  });
   for (const int n : order) {
     balance.phases.push_back(members_[n]);
-    balance.fractions.push_back(solution.weights[std::ranges::find(solution.active, n) - solution.active.begin()]);
+    balance.fractions.push_back(
+        solution.weights[std::ranges::find(solution.active, n) - solution.active.begin()]);
   }
   for (int n = 0; n < count(free_); ++n)
-    balance.stiffness.col(n) = planes.on(order, Column<double>::Unit(count(free_), n)).step - planes.on(order, 0 * beta_mus).step;
+    balance.stiffness.col(n) =
+        planes.on(order, Column<double>::Unit(count(free_), n)).step - planes.on(order, 0 * beta_mus).step;
   return balance;
 }
 
-PhasePool::Balance PhasePool::at_composition(double beta, const Column<double>& densities, Column<double> beta_mus) {
+PhasePool::Balance PhasePool::at_composition(double beta, const Column<double>& densities,
+                                             Column<double> beta_mus) {
   move_to(beta, beta_mus);
   if (members_.empty()) return {beta_mus};
   Minimax planes = planes_at(beta, densities, beta_mus);
@@ -202,13 +216,15 @@ PhasePool::Balance PhasePool::at_composition(double beta, const Column<double>& 
     const std::vector<int> before = solution.active;
     solution = step_of(planes, solution.active, solution.weights, reach);
     if (!solution.step.allFinite()) break;
-    const double noise = kPressureNoise * (1 + planes.heights.cwiseAbs().maxCoeff() + densities.dot(beta_mus.cwiseAbs()));
+    const double noise =
+        kPressureNoise * (1 + planes.heights.cwiseAbs().maxCoeff() + densities.dot(beta_mus.cwiseAbs()));
     Column<double> excess = Column<double>::Zero(count(free_));
     bool is_balanced = std::ranges::is_permutation(before, solution.active);
     for (int n = 0; n < count(solution.active); ++n) {
       const int member = solution.active[n];
       excess += solution.weights[n] * planes.slopes.col(member);
-      is_balanced = is_balanced && members_[member].is_present && planes.heights[member] >= planes.heights.maxCoeff() - 10 * noise;
+      is_balanced = is_balanced && members_[member].is_present &&
+                    planes.heights[member] >= planes.heights.maxCoeff() - 10 * noise;
     }
     if (is_balanced && (excess.array().abs() <= kCompositionMet * densities.array()).all())
       return balance_of(planes, solution, beta_mus);
@@ -218,7 +234,9 @@ PhasePool::Balance PhasePool::at_composition(double beta, const Column<double>& 
     for (;; trial = (beta_mus + trial) / 2, ++halvings) {
       move_to(beta, trial);
       planes = planes_at(beta, densities, trial);
-      if (planes.heights.maxCoeff() - densities.dot(trial) <= std::ranges::max(heights) + noise || halvings == kMostHalvings) break;
+      if (planes.heights.maxCoeff() - densities.dot(trial) <= std::ranges::max(heights) + noise ||
+          halvings == kMostHalvings)
+        break;
     }
     reach = halvings == 0 ? std::min(2 * reach, kLongestReach) : kFirstReach;
     beta_mus = trial;

@@ -10,7 +10,8 @@
 namespace lfmt::internal {
 
 /// Phases of a mixture, each of which can be followed to any temperature and any beta mu of the free species.
-/// It finds the stable ones among them, and searches for no others. Columns have one entry for each free species.
+/// It finds the stable ones among them, and searches for no others. Columns have one entry for each free
+/// species.
 class PhasePool {
  public:
   struct Member {
@@ -60,11 +61,15 @@ class PhasePool {
 
  private:
   [[nodiscard]] Member placed(Member member) const;
-  [[nodiscard]] std::optional<Member> moved(const Member& member, double beta, const Column<double>& beta_mus) const;
+  [[nodiscard]] std::optional<Member> moved(const Member& member, double beta,
+                                            const Column<double>& beta_mus) const;
   [[nodiscard]] Matrix<double> susceptibility_of(const Member& member) const;
-  [[nodiscard]] Minimax planes_at(double beta, const Column<double>& densities, const Column<double>& beta_mus) const;
-  Minimax::Solution step_of(Minimax& planes, std::vector<int> active, std::vector<double> weights, double reach) const;
-  [[nodiscard]] Balance balance_of(Minimax planes, const Minimax::Solution& solution, const Column<double>& beta_mus) const;
+  [[nodiscard]] Minimax planes_at(double beta, const Column<double>& densities,
+                                  const Column<double>& beta_mus) const;
+  Minimax::Solution step_of(Minimax& planes, std::vector<int> active, std::vector<double> weights,
+                            double reach) const;
+  [[nodiscard]] Balance balance_of(Minimax planes, const Minimax::Solution& solution,
+                                   const Column<double>& beta_mus) const;
 
   std::vector<int> free_;
   std::vector<Member> members_;

@@ -13,7 +13,8 @@ double beta_mu_at_pressure(const Model& model, double beta, double bar) {
   return Supply::required(internal::validated(model), false).common_beta_mu(beta, bar);
 }
 
-std::vector<double> reservoir_readings(const Model& model, const std::vector<double>& betas, const std::vector<double>& beta_mus) {
+std::vector<double> reservoir_readings(const Model& model, const std::vector<double>& betas,
+                                       const std::vector<double>& beta_mus) {
   const std::optional<Supply> supply = Supply::of(internal::validated(model));
   if (!supply) throw InputError(model.origin + ": reservoir: none follows the common mu");
   if (betas.size() != beta_mus.size()) throw InputError("beta_mus: give one for each beta");

@@ -19,11 +19,15 @@ constexpr double kMaxScanPoints = 1e6;
 
 ScanPoint point_of(const ScanAxis& axis, const std::optional<Supply>& supply, double beta, double value) {
   using Fixed = ScanPoint::Fixed;
-  const ScanPoint point = supply ? ScanPoint{Fixed::kReading, beta, supply->is_electrode() ? value : std::log(value), &*supply}
-                                 : ScanPoint{axis.quantity == Scanned::kDensity ? Fixed::kDensity
-                                             : axis.quantity == Scanned::kMu    ? Fixed::kMu : Fixed::kBetaMu, beta, value};
+  const ScanPoint point =
+      supply ? ScanPoint{Fixed::kReading, beta, supply->is_electrode() ? value : std::log(value), &*supply}
+             : ScanPoint{axis.quantity == Scanned::kDensity ? Fixed::kDensity
+                         : axis.quantity == Scanned::kMu    ? Fixed::kMu
+                                                            : Fixed::kBetaMu,
+                         beta, value};
   if (!(std::abs(point.beta_mu()) <= internal::kLargestBetaMu))
-    throw InputError(fmt::format("scan: {} at beta = {} is not a number of magnitude at most {:g}", point.beta_mu(), beta, internal::kLargestBetaMu));
+    throw InputError(fmt::format("scan: {} at beta = {} is not a number of magnitude at most {:g}",
+                                 point.beta_mu(), beta, internal::kLargestBetaMu));
   return point;
 }
 
@@ -41,10 +45,12 @@ MixturePoint point_of(const ScanAxis& axis, const Model& model, double beta, std
 template <class MakePoint>
 auto paths_of(const std::vector<double>& betas, const ScanAxis& axis, const MakePoint& make_point) {
   if (static_cast<double>(betas.size()) * static_cast<double>(axis.rows.size()) > kMaxScanPoints)
-    throw InputError(fmt::format("scan: {} times {} states are more than the limit of {:.0f}", betas.size(), axis.rows.size(), kMaxScanPoints));
+    throw InputError(fmt::format("scan: {} times {} states are more than the limit of {:.0f}", betas.size(),
+                                 axis.rows.size(), kMaxScanPoints));
   std::vector<std::vector<decltype(make_point(0.0, axis.rows.front()))>> paths;
   for (const double beta : betas) {
-    if (beta == kHard && betas.size() > 1) throw InputError("scan: zero temperature has a solver of its own, so scan it alone");
+    if (beta == kHard && betas.size() > 1)
+      throw InputError("scan: zero temperature has a solver of its own, so scan it alone");
     if (paths.empty() || axis.rows.size() > 1) paths.emplace_back();
     for (const std::vector<double>& row : axis.rows) paths.back().push_back(make_point(beta, row));
   }
@@ -75,7 +81,9 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
   const ScanAxis axis(points, model);
   StateScan result;
   if (axis.is_by_species) {
-    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) { return point_of(axis, model, beta, row); });
+    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) {
+      return point_of(axis, model, beta, row);
+    });
     engine.run_timed(result.status, [&] {
       for (const std::vector<MixturePoint>& path : paths) internal::Mixture(engine).add_path(path, result);
     });
@@ -83,11 +91,14 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
     std::optional<Supply> supply;
     if (axis.quantity == Scanned::kVoltage || axis.quantity == Scanned::kGasPressure)
       supply = Supply::required(model, axis.quantity == Scanned::kVoltage);
-    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) { return point_of(axis, supply, beta, row.front()); });
+    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) {
+      return point_of(axis, supply, beta, row.front());
+    });
     engine.run_timed(result.status, [&] { engine.scan(paths, result); });
   }
   sum_up(result);
-  note_range_of_reservoirs(model, std::ranges::min(points.betas), std::ranges::max(points.betas), result.status);
+  note_range_of_reservoirs(model, std::ranges::min(points.betas), std::ranges::max(points.betas),
+                           result.status);
   return result;
 }
 

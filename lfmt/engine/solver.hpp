@@ -55,7 +55,8 @@ Phases<double> find_state_at_density(Solver& solver, double beta, double density
 void write_state(Solver& solver, const Branch& state, double beta_mu, Equilibrium& result);
 
 /// Reports what is wrong with the stable `states`, and how far the search went.
-void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states, Equilibrium& result);
+void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states,
+                    Equilibrium& result);
 
 /// Probes for a phase that beats `states`, which lie at one place, and reports what is wrong with them.
 void examine(Solver& solver, const Phases<double>& states, Equilibrium& result);

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/patterns/notation.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
-#include "lfmt/patterns/notation.hpp"
 
 namespace lfmt::internal {
 
@@ -237,7 +237,7 @@ class PathWalker {
       write_states(solver_, state.phases, state.point.value, result);
     } else {
       write_state(solver_, state.phases[0], state.point.beta_mu(), result);
-}
+    }
     for (const Branch& phase : state.phases) finder_.note_if_beatable(phase, result.status);
     return result;
   }
@@ -252,7 +252,9 @@ double closest_packing(const PatternList& list) { return list.patterns[list.grou
 Equilibrium packed_lattice(Solver& solver, const ScanPoint& point) {
   const CavitySet& set = solver.finder.set();
   if (!set.hamiltonian().is_plain() || point.value != 1) {
-    return {.status = {{fmt::format("{:.6g} is the closest packing, where mu and the pressure are infinite and the entropy is unknown; ask for a little less", point.value)}}};
+    return {.status = {{fmt::format("{:.6g} is the closest packing, where mu and the pressure are infinite "
+                                    "and the entropy is unknown; ask for a little less",
+                                    point.value)}}};
   }
   Equilibrium result = empty_lattice(set.model(), point.beta);
   State& state = result.states.front();
@@ -274,18 +276,23 @@ Equilibrium packed_lattice(Solver& solver, const ScanPoint& point) {
 }  // namespace
 
 bool is_limit(const Solver& solver, const ScanPoint& point) {
-  return point.fixed == ScanPoint::Fixed::kDensity && (point.value == 0 || point.value == closest_packing(solver.finder.patterns())) &&
+  return point.fixed == ScanPoint::Fixed::kDensity &&
+         (point.value == 0 || point.value == closest_packing(solver.finder.patterns())) &&
          std::ranges::none_of(solver.finder.set().hamiltonian().species, &Species::held);
 }
 
 Equilibrium empty_lattice(const Model& model, double beta) {
   const Lattice& lattice = model.lattice;
   State state{.phase = {"fluid", "fluid", count(lattice.basis), lattice.vectors, {}, PhaseKind::kFluid},
-              .beta = beta, .beta_mu = -kHard, .compressibility = kHard, .thermal_expansion = 1};
+              .beta = beta,
+              .beta_mu = -kHard,
+              .compressibility = kHard,
+              .thermal_expansion = 1};
   for (const PhaseName& given : model.phase_names) {
     if (is_same_structure(given.structure, "fluid")) state.phase.name = given.name;
   }
-  for (int basis = 0; basis < count(lattice.basis); ++basis) state.phase.positions.push_back(lattice.position({{}, basis}));
+  for (int basis = 0; basis < count(lattice.basis); ++basis)
+    state.phase.positions.push_back(lattice.position({{}, basis}));
   state.sublattice_densities.assign(lattice.basis.size(), 0);
   state.sublattice_vacancies.assign(lattice.basis.size(), 1);
   state.species_densities.assign(model.species.size(), 0);
@@ -299,7 +306,8 @@ void add_path(Solver& solver, const std::vector<ScanPoint>& points, StateScan& r
   const auto at_limit = [&](const ScanPoint& point) { return is_limit(solver, point); };
   for (auto first = points.begin(); first != points.end();) {
     if (at_limit(*first)) {
-      result.states.push_back(first->value == 0 ? empty_lattice(solver.finder.set().model(), first->beta) : packed_lattice(solver, *first));
+      result.states.push_back(first->value == 0 ? empty_lattice(solver.finder.set().model(), first->beta)
+                                                : packed_lattice(solver, *first));
       ++first;
       continue;
     }

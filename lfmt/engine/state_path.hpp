@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "lfmt/engine/solver.hpp"
-#include "lfmt/scan.hpp"
 #include "lfmt/options/supply.hpp"
+#include "lfmt/scan.hpp"
 
 namespace lfmt::internal {
 
@@ -17,7 +17,8 @@ struct ScanPoint {
   const Supply* supply = nullptr;
 
   [[nodiscard]] double beta_mu() const {
-    if (fixed == Fixed::kReading) return supply->common_beta_mu(beta, supply->is_electrode() ? value : std::exp(value));
+    if (fixed == Fixed::kReading)
+      return supply->common_beta_mu(beta, supply->is_electrode() ? value : std::exp(value));
     return fixed == Fixed::kMu ? beta * value : value;
   }
 };
@@ -31,8 +32,8 @@ Equilibrium empty_lattice(const Model& model, double beta);
 /// Appends the states along one line of points, and the transitions between them.
 void add_path(Solver& solver, const std::vector<ScanPoint>& points, StateScan& result);
 
-/// The same, read off the isotherm. It adds nothing, and returns false, unless all points have one temperature
-/// and the solver has mastered that isotherm.
+/// The same, read off the isotherm. It adds nothing, and returns false, unless all points have one
+/// temperature and the solver has mastered that isotherm.
 bool add_isothermal_path(Solver& solver, const std::vector<ScanPoint>& points, StateScan& result);
 
 }  // namespace lfmt::internal

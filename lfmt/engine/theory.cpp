@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "lfmt/engine/one_functional.hpp"
 #include "lfmt/engine/mixture.hpp"
+#include "lfmt/engine/one_functional.hpp"
 
 namespace lfmt {
 
@@ -59,7 +59,9 @@ Equilibrium Theory::state_at_density(double beta, double density) {
 Equilibrium Theory::state_at_composition(double beta, const std::vector<double>& densities) {
   if (model().species.size() < 2 && densities.size() == 1) return state_at_density(beta, densities.front());
   Equilibrium result;
-  engine().run_timed(result.status, [&] { internal::Mixture(engine()).state({true, beta, densities}, result); });
+  engine().run_timed(result.status, [&] {
+    internal::Mixture(engine()).state({true, beta, densities}, result);
+  });
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
@@ -94,8 +96,11 @@ std::string roughness(const Model& model) {
 State overall_state(const Equilibrium& equilibrium) {
   if (equilibrium.states.size() < 2) return equilibrium.states.empty() ? State() : equilibrium.states.front();
   const State& first = equilibrium.states[0];
-  const auto has_other_species = [&](const State& state) { return state.species_densities.size() != first.species_densities.size(); };
-  if (equilibrium.fractions.size() != equilibrium.states.size() || std::ranges::any_of(equilibrium.states, has_other_species))
+  const auto has_other_species = [&](const State& state) {
+    return state.species_densities.size() != first.species_densities.size();
+  };
+  if (equilibrium.fractions.size() != equilibrium.states.size() ||
+      std::ranges::any_of(equilibrium.states, has_other_species))
     throw InputError("equilibrium: its states must be of the same species, with a fraction for each");
   State whole{.phase = {.kind = PhaseKind::kCoexistence},
               .beta = first.beta,
@@ -114,8 +119,10 @@ State overall_state(const Equilibrium& equilibrium) {
     const double share = equilibrium.fractions[n];
     whole.phase.name += (n > 0 ? "+" : "") + state.phase.name;
     whole.phase.structure += (n > 0 ? "+" : "") + state.phase.structure;
-    for (const auto member : {&State::density, &State::energy, &State::entropy}) whole.*member += share * state.*member;
-    for (std::size_t k = 0; k < state.species_densities.size(); ++k) whole.species_densities[k] += share * state.species_densities[k];
+    for (const auto member : {&State::density, &State::energy, &State::entropy})
+      whole.*member += share * state.*member;
+    for (std::size_t k = 0; k < state.species_densities.size(); ++k)
+      whole.species_densities[k] += share * state.species_densities[k];
   }
   return whole;
 }

@@ -29,7 +29,8 @@ ShiftedPhase ShiftedPhase::with_shifts(const Column<double>& shifts) const {
   return result;
 }
 
-std::optional<ShiftedPhase> ShiftedPhase::moved(double beta, double beta_mu, const Column<double>& shifts) const {
+std::optional<ShiftedPhase> ShiftedPhase::moved(double beta, double beta_mu,
+                                                const Column<double>& shifts) const {
   // In beta mu. A longer stride can throw a cold phase out of its basin.
   constexpr double kLongestStride = 2;
   constexpr double kMostStrides = 32;

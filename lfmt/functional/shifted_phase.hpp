@@ -8,14 +8,15 @@
 
 namespace lfmt::internal {
 
-/// A minimum of a mixture's functional, in which each species may have another beta mu than the model gives it.
-/// No symmetry of the functional may exchange species that are shifted differently.
+/// A minimum of a mixture's functional, in which each species may have another beta mu than the model gives
+/// it. No symmetry of the functional may exchange species that are shifted differently.
 class ShiftedPhase {
  public:
   explicit ShiftedPhase(Branch minimum);
 
   /// The minimum that this one leads to, where `shifts` are added to the beta mu of the species.
-  [[nodiscard]] std::optional<ShiftedPhase> moved(double beta, double beta_mu, const Column<double>& shifts) const;
+  [[nodiscard]] std::optional<ShiftedPhase> moved(double beta, double beta_mu,
+                                                  const Column<double>& shifts) const;
 
   [[nodiscard]] const Branch& state() const { return state_; }
   /// The functional that it was made from.

@@ -116,9 +116,11 @@ class Expander {
     const int next = count(chosen);
     if (next == count(term.sites)) {
       Shape distinct;
-      std::ranges::copy_if(chosen, std::back_inserter(distinct), [&](const Site& particle) { return std::ranges::count(distinct, particle) == 0; });
+      std::ranges::copy_if(chosen, std::back_inserter(distinct),
+                           [&](const Site& particle) { return std::ranges::count(distinct, particle) == 0; });
       if (distinct.size() > 1) add(distinct, term.energy);
-      if (distinct.size() == 1 && (next == 1 || !term.particles.empty())) own_[chosen.front().basis].push_back(term.energy);
+      if (distinct.size() == 1 && (next == 1 || !term.particles.empty()))
+        own_[chosen.front().basis].push_back(term.energy);
       return;
     }
     checkpoint_at(++coverings_);
@@ -149,7 +151,8 @@ class Expander {
     for (int n = 0; n < count(cluster.particles); ++n) {
       Site first = cluster.sites[n];
       for (int other = 0; other < count(sites); ++other)
-        first = cluster.particles[other] == cluster.particles[n] ? std::min(first, cluster.sites[other]) : first;
+        first =
+            cluster.particles[other] == cluster.particles[n] ? std::min(first, cluster.sites[other]) : first;
       const auto rank = std::ranges::count_if(cluster.sites, [&](const Site& site) { return site <= first; });
       sites[n].basis += count(model_.lattice.basis) * (count(species_) + 1) * static_cast<int>(rank);
     }

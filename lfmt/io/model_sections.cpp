@@ -253,8 +253,9 @@ void add_clusters(const Field& list, Model& model) {
     cluster.species = read_species_list(field.find("species"), model, cluster.sites.size());
     if (const Field* symmetric = field.find("symmetric")) cluster.symmetric = symmetric->boolean();
     if (const Field* particles = field.find("particles")) {
- for (const Field& number : particles->items()) cluster.particles.push_back(static_cast<int>(number.integer(0, kMaxShapeSites)));
-}
+      for (const Field& number : particles->items())
+        cluster.particles.push_back(static_cast<int>(number.integer(0, kMaxShapeSites)));
+    }
     model.clusters.push_back(std::move(cluster));
   }
 }

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include "lfmt/io/model_file.hpp"
 #include "lfmt/model.hpp"
 #include "lfmt/model/validation.hpp"
-#include "lfmt/io/model_file.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt {
@@ -33,7 +33,8 @@ std::string toml_list(const Items& items, const Text& text, bool by_lines = fals
 
 class ModelWriter {
  public:
-  ModelWriter(const Model& model, std::vector<std::string> remarks) : model_(internal::validated(model)), remarks_(std::move(remarks)) {}
+  ModelWriter(const Model& model, std::vector<std::string> remarks)
+      : model_(internal::validated(model)), remarks_(std::move(remarks)) {}
 
   std::string run() {
     add("format_version", "1");
@@ -139,19 +140,24 @@ class ModelWriter {
   void add_interactions() {
     text_ += "\n[interactions]\n";
     if (!model_.energy_unit.empty()) add("unit", toml_string(model_.energy_unit));
-    if (std::ranges::count(model_.site_energies, 0) < std::ssize(model_.site_energies)) add("site_energies", fmt::format("[{}]", fmt::join(model_.site_energies, ", ")));
+    if (std::ranges::count(model_.site_energies, 0) < std::ssize(model_.site_energies))
+      add("site_energies", fmt::format("[{}]", fmt::join(model_.site_energies, ", ")));
     const auto bond_text = [&](const Bond& bond) {
       return fmt::format("{{from = {}, to = {}, cell = [{}], energy = {}{}}}", bond.from, bond.to.basis,
                          components(bond.to.cell), energy_text(bond.energy), species_text(bond.species));
     };
     if (!model_.bonds.empty()) add("bonds", toml_list(model_.bonds, bond_text, true));
     const auto cluster_text = [&](const Cluster& cluster) {
-      return fmt::format("{{sites = {}, energy = {}{}{}{}}}", sites_text(cluster.sites), energy_text(cluster.energy), species_text(cluster.species),
-  cluster.particles.empty() ? "" : fmt::format(", particles = {}", cluster.particles), cluster.symmetric ? "" : ", symmetric = false"); };
+      return fmt::format("{{sites = {}, energy = {}{}{}{}}}", sites_text(cluster.sites),
+                         energy_text(cluster.energy), species_text(cluster.species),
+                         cluster.particles.empty() ? "" : fmt::format(", particles = {}", cluster.particles),
+                         cluster.symmetric ? "" : ", symmetric = false");
+    };
     if (model_.clusters.empty()) return;
     text_ += "clusters = [\n";
     for (std::size_t n = 0; n < model_.clusters.size(); ++n)
-      text_ += fmt::format("  {},{}\n", cluster_text(model_.clusters[n]), n < remarks_.size() ? "  # " + on_one_line(remarks_[n]) : "");
+      text_ += fmt::format("  {},{}\n", cluster_text(model_.clusters[n]),
+                           n < remarks_.size() ? "  # " + on_one_line(remarks_[n]) : "");
     text_ += "]\n";
   }
 
@@ -161,8 +167,9 @@ class ModelWriter {
     add("cavities", choice.shapes.empty()
                         ? toml_string(choice.recipe)
                         : toml_list(choice.shapes, [&](const auto& shape) { return sites_text(shape); }));
-    if (choice.consistency != 1) add("consistency",
-        choice.consistency == kFullConsistency ? "\"full\"" : fmt::to_string(choice.consistency));
+    if (choice.consistency != 1)
+      add("consistency",
+          choice.consistency == kFullConsistency ? "\"full\"" : fmt::to_string(choice.consistency));
     if (choice.mean_field_tails) add("tails", "\"mean-field\"");
     if (choice.effort != 1) add_number("effort", choice.effort);
   }
@@ -176,6 +183,8 @@ class ModelWriter {
 
 std::string model_text(const Model& model) { return ModelWriter(model, {}).run(); }
 
-std::string internal::model_text_with(const Model& model, const std::vector<std::string>& remarks) { return ModelWriter(model, remarks).run(); }
+std::string internal::model_text_with(const Model& model, const std::vector<std::string>& remarks) {
+  return ModelWriter(model, remarks).run();
+}
 
 }  // namespace lfmt

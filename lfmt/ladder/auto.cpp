@@ -58,7 +58,8 @@ class ScanClimb {
     for (std::size_t n = own; n < part.states.size(); ++n) {
       Equilibrium& found = result_.states.emplace_back(std::move(part.states[n]));
       int rung = first;
-      if (!found.status.complete() && timing.complete() && !is_limit(rungs_[first].last_solver(path[n].beta).solver, path[n])) {
+      if (!found.status.complete() && timing.complete() &&
+          !is_limit(rungs_[first].last_solver(path[n].beta).solver, path[n])) {
         const auto ask = [&](OneFunctional& one, Equilibrium& other) { one.state(path[n], other); };
         rung = climb_at(path[n].beta).answer<Equilibrium>(ask, found = {});
       }

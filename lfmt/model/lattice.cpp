@@ -111,10 +111,6 @@ void check_host(const Lattice& lattice) {
 
 void check_basis(const Lattice& lattice) {
   const auto& basis = lattice.basis;
-  if (basis.empty() || basis.size() > internal::kMaxBasisSites) {
-    throw InputError(
-        fmt::format("a basis has 1 to {} sites, not {}", internal::kMaxBasisSites, basis.size()));
-  }
   for (std::size_t a = 0; a < basis.size(); ++a) {
     if (!std::ranges::all_of(basis[a], [](double x) { return std::abs(x) <= internal::kMaxCellIndex; })) {
       throw InputError(
@@ -152,9 +148,15 @@ Lattice named_lattice(std::string_view name) {
 
 namespace internal {
 
-void check_lattice(const Lattice& lattice) {
+void check_geometry(const Lattice& lattice) {
   check_vectors(lattice);
   check_basis(lattice);
+}
+
+void check_lattice(const Lattice& lattice) {
+  if (lattice.basis.empty() || lattice.basis.size() > kMaxBasisSites)
+    throw InputError(fmt::format("a basis has 1 to {} sites, not {}", kMaxBasisSites, lattice.basis.size()));
+  check_geometry(lattice);
   check_host(lattice);
 }
 

@@ -13,6 +13,9 @@ inline constexpr int kMaxHostAtoms = 512;
 inline constexpr int kMaxCellIndex = 100;
 
 /// Throws InputError unless the vectors span the dimension and the basis sites are distinct.
+void check_geometry(const Lattice& lattice);
+
+/// The same, and the basis, the site types and the host must be within the limits of a model.
 void check_lattice(const Lattice& lattice);
 
 /// Whether it has no host and no site types.

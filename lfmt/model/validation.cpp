@@ -175,7 +175,8 @@ class Validator {
     for (const int species : cluster.species) check_species_index(species, field + ".species");
     cluster.energy = checked_pair_energy(cluster.energy, model_.origin + ": " + field, model_.warnings);
     if (!cluster.particles.empty() && cluster.particles.size() != cluster.sites.size())
-      fail(field + ".particles", fmt::format("has {} entries, but the cluster has {} sites", cluster.particles.size(), cluster.sites.size()));
+      fail(field + ".particles", fmt::format("has {} entries, but the cluster has {} sites",
+                                             cluster.particles.size(), cluster.sites.size()));
     if (std::set(cluster.particles.begin(), cluster.particles.end()).size() == 1 && cluster.energy == kHard)
       fail(field, "forbids a single particle; limit the species' sites instead");
     if (cluster.sites.size() == 1 && cluster.energy == kHard)

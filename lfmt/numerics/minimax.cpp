@@ -21,11 +21,14 @@ Minimax::Solution Minimax::on(const std::vector<int>& active, const Column<doubl
     sides[n] = heights[active.front()] - heights[active[n - size]];
   }
   solve_in_place(matrix.data(), static_cast<int>(last + 1), sides.data(), 1);
-  return {sides.head(size), active, {sides.data() + size, sides.data() + last}, sides[last] + heights[active.front()]};
+  return {sides.head(size),
+          active,
+          {sides.data() + size, sides.data() + last},
+          sides[last] + heights[active.front()]};
 }
 
-// Each round takes in the plane that lies highest above the last solution, with the best subset of the others.
-// The value rises every time, so no set comes twice.
+// Each round takes in the plane that lies highest above the last solution, with the best subset of the
+// others. The value rises every time, so no set comes twice.
 Minimax::Solution Minimax::solve() const {
   const Column<double> no_pull = Column<double>::Zero(curvature.rows());
   const auto value = [&](const Solution& one) { return one.level + one.step.dot(curvature * one.step) / 2; };
@@ -44,7 +47,8 @@ Minimax::Solution Minimax::solve() const {
       }
       if (std::ssize(active) > curvature.rows() + 1) continue;
       Solution trial = on(active, no_pull);
-      if (!std::ranges::all_of(trial.weights, [](double weight) { return weight > 0; }) || !(value(trial) > value(best)))
+      if (!std::ranges::all_of(trial.weights, [](double weight) { return weight > 0; }) ||
+          !(value(trial) > value(best)))
         continue;
       best = std::move(trial);
       has_risen = true;

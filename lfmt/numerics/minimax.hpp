@@ -8,8 +8,8 @@ namespace lfmt::internal {
 
 /// The least over x of
 ///   max over k of (heights[k] + slopes.col(k) . x) + x . curvature x / 2,
-/// which is one step towards the minimum of the largest of several smooth functions (Han, Math. Program. 20, 1
-/// (1981)). The curvature must be positive definite.
+/// which is one step towards the minimum of the largest of several smooth functions (Han, Math. Program. 20,
+/// 1 (1981)). The curvature must be positive definite.
 struct Minimax {
   Column<double> heights;
   Matrix<double> slopes;

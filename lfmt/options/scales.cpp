@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
 #include <algorithm>
+#include <cmath>
 
 #include "lfmt/text/text_table.hpp"
 #include "lfmt/text/words.hpp"
-
 
 namespace lfmt {
 
@@ -36,28 +35,35 @@ std::string Scales::temperature_text(double beta, int digits) const {
                      unit_);
 }
 
-std::vector<std::pair<std::string, double>> Scales::readings(double beta, double beta_mu, const std::vector<double>& species_beta_mu) const {
+std::vector<std::pair<std::string, double>> Scales::readings(
+    double beta, double beta_mu, const std::vector<double>& species_beta_mu) const {
   std::vector<std::pair<std::string, double>> all;
   const bool has_several_gases = std::ranges::count(supplies_, false, &Supply::is_electrode) > 1;
   for (const Supply& supply : supplies_) {
-    const double value = beta > 0 && std::isfinite(beta) ? supply.reading(beta, beta_mu, species_beta_mu) : NAN;
-    if (std::ranges::count(all, supply.key(), &std::pair<std::string, double>::first) == 0) all.emplace_back(supply.key(), value);
+    const double value =
+        beta > 0 && std::isfinite(beta) ? supply.reading(beta, beta_mu, species_beta_mu) : NAN;
+    if (std::ranges::count(all, supply.key(), &std::pair<std::string, double>::first) == 0)
+      all.emplace_back(supply.key(), value);
     if (has_several_gases && !supply.is_electrode() && supply.species().size() == 1)
       all.emplace_back("gas_pressure_of_" + names_[supply.species().front()], value);
   }
   return all;
 }
 
-std::vector<std::pair<std::string, double>> Scales::composition(double density, const std::vector<double>& species_densities) const {
+std::vector<std::pair<std::string, double>> Scales::composition(
+    double density, const std::vector<double>& species_densities) const {
   if (empty_.empty()) return {};
   std::vector<std::pair<std::string, double>> shares{{empty_, 1 - density}};
   for (std::size_t n = 0; n < names_.size(); ++n)
-    shares.emplace_back(names_[n], names_.size() == 1 ? density : n < species_densities.size() ? species_densities[n] : NAN);
+    shares.emplace_back(names_[n], names_.size() == 1             ? density
+                                   : n < species_densities.size() ? species_densities[n]
+                                                                  : NAN);
   return shares;
 }
 
 std::string Scales::density_heading() const {
-  if (!empty_.empty()) return names_.size() == 1 ? fmt::format("x({})", names_.front()) : fmt::format("1-x({})", empty_);
+  if (!empty_.empty())
+    return names_.size() == 1 ? fmt::format("x({})", names_.front()) : fmt::format("1-x({})", empty_);
   if (supply_ && !supply_->is_electrode()) return "coverage";
   return supply_ && names_.size() == 1 ? fmt::format("x({})", names_.front()) : "density";
 }
@@ -82,12 +88,11 @@ std::string Scales::mu_label() const {
 
 std::string Scales::packing_label() const {
   const std::string heading = density_heading();
-  const std::string own = heading == "coverage" ? "coverage {/:Italic θ} (per site)"
+  const std::string own = heading == "coverage"  ? "coverage {/:Italic θ} (per site)"
                           : heading == "density" ? "{/:Italic ρ}"
                           : names_.size() == 1   ? "{/:Italic x} of " + as_plain_text(names_.front())
                                                  : "1 − {/:Italic x} of " + as_plain_text(empty_);
-  return (has_eta() ? "{/:Italic η}" : own) +
-         (holds_species_ ? " without the held species" : "");
+  return (has_eta() ? "{/:Italic η}" : own) + (holds_species_ ? " without the held species" : "");
 }
 
 std::string Scales::title(double beta, std::optional<double> beta_mu) const {

@@ -41,11 +41,14 @@ class Scales {
 
   /// The reservoir whose reading stands for the common mu, if there is one.
   [[nodiscard]] const std::optional<Supply>& supply() const { return supply_; }
-  /// The voltage and the gas pressures, by their keys in results. With several gases, each has its own key too.
-  [[nodiscard]] std::vector<std::pair<std::string, double>> readings(double beta, double beta_mu, const std::vector<double>& species_beta_mu = {}) const;
+  /// The voltage and the gas pressures, by their keys in results. With several gases, each has its own key
+  /// too.
+  [[nodiscard]] std::vector<std::pair<std::string, double>> readings(
+      double beta, double beta_mu, const std::vector<double>& species_beta_mu = {}) const;
 
   /// Of an alloy: the share of the sites that each element has, the empty one first. Otherwise empty.
-  [[nodiscard]] std::vector<std::pair<std::string, double>> composition(double density, const std::vector<double>& species_densities) const;
+  [[nodiscard]] std::vector<std::pair<std::string, double>> composition(
+      double density, const std::vector<double>& species_densities) const;
   /// "density", "coverage", or in a binary alloy or an electrode "x(Pd)".
   [[nodiscard]] std::string density_heading() const;
 

@@ -6,15 +6,20 @@ namespace lfmt {
 
 ScanAxis::ScanAxis(const ScanPoints& points, const Model& model) {
   int lists = 0;
-  for (const auto& [kind, list] : {std::pair(Scanned::kBetaMu, &points.beta_mus), {Scanned::kMu, &points.mus}, {Scanned::kDensity, &points.densities},
-                                   {Scanned::kVoltage, &points.voltages}, {Scanned::kGasPressure, &points.gas_pressures}}) {
+  for (const auto& [kind, list] : {std::pair(Scanned::kBetaMu, &points.beta_mus),
+                                   {Scanned::kMu, &points.mus},
+                                   {Scanned::kDensity, &points.densities},
+                                   {Scanned::kVoltage, &points.voltages},
+                                   {Scanned::kGasPressure, &points.gas_pressures}}) {
     if (list->empty()) continue;
     ++lists;
     quantity = kind;
     for (const double value : *list) rows.push_back({value});
   }
-  for (const auto& [kind, list] : {std::pair(Scanned::kBetaMu, &points.species_beta_mus), {Scanned::kMu, &points.species_mus},
-                                   {Scanned::kDensity, &points.species_densities}, {Scanned::kGasPressure, &points.species_gas_pressures}}) {
+  for (const auto& [kind, list] : {std::pair(Scanned::kBetaMu, &points.species_beta_mus),
+                                   {Scanned::kMu, &points.species_mus},
+                                   {Scanned::kDensity, &points.species_densities},
+                                   {Scanned::kGasPressure, &points.species_gas_pressures}}) {
     if (list->empty()) continue;
     ++lists;
     quantity = kind;
@@ -22,11 +27,13 @@ ScanAxis::ScanAxis(const ScanPoints& points, const Model& model) {
     is_by_species = model.species.size() > 1;
     for (const std::vector<double>& row : rows) {
       if (row.size() != model.species.size() || row.empty())
-        throw InputError(fmt::format("scan: an entry has {} values, but the model lists {} species", row.size(), model.species.size()));
+        throw InputError(fmt::format("scan: an entry has {} values, but the model lists {} species",
+                                     row.size(), model.species.size()));
     }
   }
   if (points.betas.empty() || lists != 1)
-    throw InputError("scan: give temperatures, and one list of beta mu, of mu, of densities, of voltages or of pressures");
+    throw InputError(
+        "scan: give temperatures, and one list of beta mu, of mu, of densities, of voltages or of pressures");
 }
 
 }  // namespace lfmt

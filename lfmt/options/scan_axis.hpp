@@ -14,7 +14,7 @@ struct ScanAxis {
   ScanAxis(const ScanPoints& points, const Model& model);
 
   Scanned quantity = Scanned::kBetaMu;
-  bool is_by_species = false;             ///< Whether the model has several species, and a row a value for each.
+  bool is_by_species = false;  ///< Whether the model has several species, and a row a value for each.
   std::vector<std::vector<double>> rows;  ///< Or else each has one value.
 };
 

@@ -6,10 +6,10 @@
 #include <cmath>
 
 #include "lfmt/error.hpp"
+#include "lfmt/options/supply.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/units.hpp"
 #include "lfmt/text/words.hpp"
-#include "lfmt/options/supply.hpp"
 
 namespace lfmt {
 
@@ -67,7 +67,8 @@ std::optional<double> beta_mu_from_either(const Arguments& arguments, const char
   return value;
 }
 
-std::optional<double> beta_mu_from_reading(const Arguments& arguments, const std::string& option, double beta, const Model& model) {
+std::optional<double> beta_mu_from_reading(const Arguments& arguments, const std::string& option, double beta,
+                                           const Model& model) {
   const std::optional<double> value = arguments.number(option);
   if (!value) return std::nullopt;
   try {
@@ -79,7 +80,8 @@ std::optional<double> beta_mu_from_reading(const Arguments& arguments, const std
 
 std::optional<double> read_beta_mu(const Arguments& arguments, double beta, const Model& model) {
   for (const auto* option = kPotentialOptions.begin(); option != kPotentialOptions.end(); ++option)
-    std::for_each(kPotentialOptions.begin(), option, [&](const char* other) { arguments.exclude(other, *option); });
+    std::for_each(kPotentialOptions.begin(), option,
+                  [&](const char* other) { arguments.exclude(other, *option); });
   for (const char* option : {"--beta-mu", "--mu", "--pressure"}) {
     if (!species_values(arguments, option).empty())
       return (option == std::string_view("--mu") ? beta : 1) * common_value(arguments, option, model);
@@ -105,7 +107,8 @@ Options chemical_potential_options() {
   return {{"--beta-mu", "M", "The chemical potential over kT; for each species as in A=1,B=-2"},
           {"--mu", "M", "In place of --beta-mu: the chemical potential in the model's energy unit"},
           {"--voltage", "V", "In place of --beta-mu, if the model's reservoir is an electrode"},
-          {"--pressure", "P", "In place of --beta-mu, if it is a gas: in bar; for each species as in A=1e-6,B=1e-9"}};
+          {"--pressure", "P",
+           "In place of --beta-mu, if it is a gas: in bar; for each species as in A=1e-6,B=1e-9"}};
 }
 
 std::vector<SpeciesValue> species_values(const Arguments& arguments, const char* option) {
@@ -124,13 +127,15 @@ std::vector<SpeciesValue> species_values(const Arguments& arguments, const char*
   return values;
 }
 
-std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const char* option, const Model& model) {
+std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const char* option,
+                                             const Model& model) {
   std::vector<SpeciesValue> values = species_values(arguments, option);
   if (values.empty() || option != std::string_view("--pressure")) return values;
   const double beta = read_beta(arguments, model);
   for (auto& [name, value] : values) {
     try {
-      value = value == 0 ? -kHard : Supply::gas_of(model, species_index(model, name)).own_beta_mu(beta, value);
+      value =
+          value == 0 ? -kHard : Supply::gas_of(model, species_index(model, name)).own_beta_mu(beta, value);
     } catch (const InputError& error) {
       arguments.fail(option, error.what());
     }

@@ -32,7 +32,8 @@ inline constexpr std::array kPotentialOptions{"--beta-mu", "--mu", "--voltage", 
 Options chemical_potential_options();
 
 /// From an option that gives a voltage or a gas pressure, whichever its name begins with.
-std::optional<double> beta_mu_from_reading(const Arguments& arguments, const std::string& option, double beta, const Model& model);
+std::optional<double> beta_mu_from_reading(const Arguments& arguments, const std::string& option, double beta,
+                                           const Model& model);
 
 std::optional<double> read_beta_mu(const Arguments& arguments, double beta, const Model& model);
 
@@ -46,7 +47,8 @@ struct SpeciesValue {
 std::vector<SpeciesValue> species_values(const Arguments& arguments, const char* option);
 
 /// The same, but that gas pressures are turned into values of beta mu.
-std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const char* option, const Model& model);
+std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const char* option,
+                                             const Model& model);
 
 /// The first of those that is finite, which the others are counted from.
 double common_value(const Arguments& arguments, const char* option, const Model& model);

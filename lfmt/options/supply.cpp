@@ -42,17 +42,20 @@ std::optional<Supply> Supply::of(const Model& model) {
 
 Supply Supply::required(const Model& model, bool electrode) {
   for (const Supply& supply : all_of(model)) {
-    if (supply.is_electrode() == electrode && supply.followers_ > 0 && std::isfinite(supply.offset_)) return supply;
+    if (supply.is_electrode() == electrode && supply.followers_ > 0 && std::isfinite(supply.offset_))
+      return supply;
   }
-  throw InputError(fmt::format("{}: a {} needs a [reservoir] with `{}`, for species that are not held", model.origin,
-                               electrode ? "voltage" : "gas pressure", electrode ? "charge" : "atoms"));
+  throw InputError(fmt::format("{}: a {} needs a [reservoir] with `{}`, for species that are not held",
+                               model.origin, electrode ? "voltage" : "gas pressure",
+                               electrode ? "charge" : "atoms"));
 }
 
 Supply Supply::gas_of(const Model& model, int species) {
   for (const Supply& supply : all_of(model)) {
     if (!supply.is_electrode() && supply.species() == std::vector{species}) return supply;
   }
-  throw InputError(fmt::format("{}: a gas pressure for {} needs that species' own `reservoir`, with `atoms`", model.origin, model.species.at(species).name));
+  throw InputError(fmt::format("{}: a gas pressure for {} needs that species' own `reservoir`, with `atoms`",
+                               model.origin, model.species.at(species).name));
 }
 
 // Linear between the rows of the table, and beyond its ends.
@@ -83,8 +86,10 @@ double Supply::reading(double beta, double beta_mu, const std::vector<double>& s
 }
 
 double Supply::own_beta_mu(double beta, double value) const {
-  if (!(beta > 0 && std::isfinite(beta))) throw InputError("a voltage or a gas pressure needs a finite temperature above zero");
-  if (!is_electrode() && !(value > 0)) throw InputError(fmt::format("gas pressure: {} is not above 0", value));
+  if (!(beta > 0 && std::isfinite(beta)))
+    throw InputError("a voltage or a gas pressure needs a finite temperature above zero");
+  if (!is_electrode() && !(value > 0))
+    throw InputError(fmt::format("gas pressure: {} is not above 0", value));
   if (is_electrode()) return beta * (mu_0(beta) - charge() * value / electron_volts_);
   return beta * mu_0(beta) + std::log(value) / reservoir_.atoms.value_or(1);
 }

@@ -2,10 +2,10 @@
 
 #include "lfmt/functional/mean_field.hpp"
 #include "lfmt/functional/newton_system.hpp"
-#include "lfmt/numerics/graded_basis.hpp"
-#include "lfmt/phases/relations.hpp"
 #include "lfmt/functional/shifted_phase.hpp"
+#include "lfmt/numerics/graded_basis.hpp"
 #include "lfmt/options/supply.hpp"
+#include "lfmt/phases/relations.hpp"
 
 namespace lfmt::internal {
 
@@ -89,7 +89,8 @@ std::vector<ParticleDensity> particles_of(const Functional& functional, const Su
 double response_to_supply(const Branch& branch, const Supply& supply) {
   const Crystal& crystal = branch.functional->set->crystal;
   if (crystal.plane.second_axis()) return NAN;
-  if (supply.species().empty() || crystal.hamiltonian.species.size() == 1) return branch.density_slopes.by_beta_mu;
+  if (supply.species().empty() || crystal.hamiltonian.species.size() == 1)
+    return branch.density_slopes.by_beta_mu;
   if (crystal.exchanges_species(count(crystal.operations) - 1)) return NAN;
   Column<double> direction = Column<double>::Zero(count(crystal.hamiltonian.species));
   for (const int species : supply.species()) direction[species] = 1.0 / count(supply.species());

@@ -5,12 +5,16 @@
 #include <map>
 #include <set>
 
+#include "mc/kernels/rows.hpp"
 #include "mc/kernels/sweeper.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
 
 constexpr int kTopLevel = 255;
+// An undecided lane walks through all the sites of its move. Where that takes more than so many steps for 256
+// lanes, counting is faster.
+constexpr int kMostUndecidedSteps = 800;
 
 /// The indices of energies of which at most one counts at a time, as of different species on the same sites.
 using Alternatives = std::vector<std::vector<int>>;
@@ -84,24 +88,60 @@ void tabulate(Move& move, const Alternatives& alternatives) {
 /// that a narrow box counts every bond.
 struct LocalCounts {
   std::set<int> blockers;
-  std::set<std::set<int>> forbidden;
-  std::map<std::set<int>, double> energies;
+  std::set<std::vector<int>> forbidden;
+  std::map<std::vector<int>, double> energies;
 
   void add(const System& system, const Site& end, double factor) {
     for (const Site& offset : system.hard[end.basis]) blockers.insert(system.index(end.cell, offset));
     for (const Neighbor& n : system.soft[end.basis])
       energies[{system.index(end.cell, n.site)}] += factor * n.energy;
     for (const Interaction& cluster : system.clusters[end.basis]) {
-      std::set<int> places;
-      for (const Site& offset : cluster.particles) places.insert(system.index(end.cell, offset));
+      std::vector<int> places;
+      places.reserve(cluster.particles.size());
+      for (const Site& offset : cluster.particles) places.push_back(system.index(end.cell, offset));
+      std::sort(places.begin(), places.end());
+      places.erase(std::unique(places.begin(), places.end()), places.end());
       if (cluster.energy == kHard) {
         forbidden.insert(places);
       } else {
-        energies[places] += factor * cluster.energy;
+        energies[std::move(places)] += factor * cluster.energy;
       }
     }
   }
 };
+
+using Terms = std::vector<CountedTerms::Term>;
+
+Move with_counted_terms(const System& system, Move move, const Terms& terms) {
+  std::vector<int> places;
+  move.counted.emplace(terms, move.field, places);
+  move.neighbors = count(places) - move.counted->partners;
+  for (const int place : places) move.sites.push_back(system.particle(place));
+  return move;
+}
+
+Move with_rounded_terms(const System& system, Move move, const Terms& terms) {
+  Alternatives alternatives;
+  std::map<std::multiset<int>, int> by_sites;
+  for (const bool is_pair : {true, false}) {
+    for (const auto& [places, energy] : terms) {
+      if ((places.size() == 1 && energy != kHard) != is_pair) continue;
+      for (const int place : places) move.sites.push_back(system.particle(place));
+      if (!is_pair) move.clusters.push_back(count(places));
+      if (energy == kHard) continue;
+      std::multiset<int> sites;
+      for (const int place : places)
+        sites.insert(system.site_index(system.hamiltonian->covered_by(system.particle(place)).front()));
+      const int group = by_sites.try_emplace(sites, count(alternatives)).first->second;
+      alternatives.resize(std::max(count(alternatives), group + 1));
+      alternatives[group].push_back(count(move.energies));
+      move.energies.push_back(energy);
+    }
+    if (is_pair) move.neighbors = count(move.energies);
+  }
+  tabulate(move, alternatives);
+  return move;
+}
 
 /// A particle on `ends[0]`, against none or against one on `ends[1]`.
 Move move_between(const System& system, const std::vector<Site>& ends, double field) {
@@ -118,39 +158,23 @@ Move move_between(const System& system, const std::vector<Site>& ends, double fi
     empty.insert(system.index(end));
     near.blockers.erase(system.index(end));
   }
-  const auto can_count = [&](const std::set<int>& places) {
-    return std::ranges::find_first_of(places, empty) == places.end();
-  };
-  const auto append = [&](const std::set<int>& places) {
-    for (const int place : places) move.sites.push_back(system.particle(place));
+  const auto can_count = [&](const std::vector<int>& places) {
+    return std::ranges::none_of(places, [&](int place) { return empty.contains(place); });
   };
   move.blockers = count(near.blockers);
-  append(near.blockers);
-
-  Alternatives alternatives;
-  std::map<std::multiset<int>, int> by_sites;
-  for (const bool is_pair : {true, false}) {
-    for (const auto& [places, energy] : near.energies) {
-      if (energy == 0 || (places.size() == 1) != is_pair || !can_count(places)) continue;
-      std::multiset<int> sites;
-      for (const int place : places)
-        sites.insert(system.site_index(system.hamiltonian->covered_by(system.particle(place)).front()));
-      const int group = by_sites.try_emplace(sites, count(alternatives)).first->second;
-      alternatives.resize(std::max(count(alternatives), group + 1));
-      alternatives[group].push_back(count(move.energies));
-      move.energies.push_back(energy);
-      append(places);
-      if (!is_pair) move.clusters.push_back(count(places));
-    }
-    if (is_pair) move.neighbors = count(move.energies);
+  for (const int place : near.blockers) move.sites.push_back(system.particle(place));
+  Terms terms;
+  for (const auto& [places, energy] : near.energies) {
+    if (energy != 0 && can_count(places)) terms.emplace_back(places, energy);
   }
-  for (const std::set<int>& places : near.forbidden) {
-    if (!can_count(places)) continue;
-    append(places);
-    move.clusters.push_back(count(places));
+  for (const std::vector<int>& places : near.forbidden) {
+    if (can_count(places)) terms.emplace_back(places, kHard);
   }
-  tabulate(move, alternatives);
-  return move;
+  if (!has_many_terms(system)) {
+    Move rounded = with_rounded_terms(system, move, terms);
+    if ((rounded.slack + 1) * count(rounded.sites) <= kMostUndecidedSteps) return rounded;
+  }
+  return with_counted_terms(system, std::move(move), terms);
 }
 
 }  // namespace

@@ -2,8 +2,10 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
+#include "mc/kernels/counted.hpp"
 #include "mc/system/system.hpp"
 
 namespace lfmt::mc::internal {
@@ -32,6 +34,10 @@ struct Move {
   int levels = 1;
   std::uint8_t slack = 0;
   alignas(16) std::array<std::uint8_t, 256> bounds{};
+
+  /// In place of all from `energies` on but `neighbors`, where rounding to a byte would leave too much
+  /// undecided.
+  std::optional<CountedTerms> counted{};
 };
 
 /// One for each type of particle.

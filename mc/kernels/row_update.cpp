@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "mc/kernels/counted_update.hpp"
 #include "mc/kernels/sweeper.hpp"
 
 // Arrays of vectors need vectors of a fixed size, and SSSE3 would only lengthen the build.
@@ -179,12 +180,14 @@ void update_all(const RowMemory& memory, const Move& move, std::span<const std::
   for (std::size_t start = 0; start < offsets.size(); start += move.sites.size()) {
     const std::uint32_t* row = &offsets[start];
     fill_random(streams, memory.random, memory.lanes);
-    if (move.changed == 1) {
+    if (move.counted) {
+      decide_by_counts(memory, move, row, streams.scalar);
+    } else if (move.changed == 1) {
       decide_by_bytes<1>(memory, move, row);
     } else {
       decide_by_bytes<2>(memory, move, row);
     }
-    decide_rest(memory, move, row, streams.scalar);
+    if (!move.counted) decide_rest(memory, move, row, streams.scalar);
     for (int k = 0; k < move.changed; ++k) mirror(memory, row[k]);
   }
 }

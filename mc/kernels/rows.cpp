@@ -6,20 +6,30 @@
 namespace lfmt::mc::internal {
 namespace {
 
-/// Marks the translations that map one site of a neighbourhood onto another.
-std::vector<bool> conflicting_steps(const System& system) {
+/// A particle of this type in cell 0, and all that it interacts with.
+std::vector<Site> neighbourhood(const System& system, int type) {
+  std::vector<Site> near = system.hard[type];
+  near.push_back({{}, type});
+  for (const Neighbor& neighbor : system.soft[type]) near.push_back(neighbor.site);
+  for (const Interaction& cluster : system.clusters[type])
+    near.insert(near.end(), cluster.particles.begin(), cluster.particles.end());
+  std::sort(near.begin(), near.end());
+  near.erase(std::unique(near.begin(), near.end()), near.end());
+  return near;
+}
+
+/// Marks the translations that map one site of a neighbourhood onto another. If they `may_share`, the first
+/// is one that a move changes: the particle's own, or one that it excludes.
+std::vector<bool> conflicting_steps(const System& system, bool may_share) {
   std::vector<bool> conflicts(system.box.size());
-  for (int basis = 0; basis < system.types(); ++basis) {
-    std::vector<Site> near = system.hard[basis];
-    near.push_back({{}, basis});
-    for (const Neighbor& neighbor : system.soft[basis]) near.push_back(neighbor.site);
-    for (const Interaction& cluster : system.clusters[basis])
-      near.insert(near.end(), cluster.particles.begin(), cluster.particles.end());
-    std::sort(near.begin(), near.end());
-    near.erase(std::unique(near.begin(), near.end()), near.end());
-    for (const Site& a : near) {
+  for (int type = 0; type < system.types(); ++type) {
+    const std::vector<Site> near = neighbourhood(system, type);
+    std::vector<Site> changed = system.hard[type];
+    changed.push_back({{}, type});
+    for (const Site& a : may_share ? changed : near) {
       for (const Site& b : near) {
-        if (a.basis == b.basis) conflicts[system.box.index(a.cell - b.cell)] = true;
+        if (a.basis == b.basis)
+          conflicts[system.box.index(a.cell - b.cell)] = conflicts[system.box.index(b.cell - a.cell)] = true;
       }
     }
   }
@@ -27,11 +37,11 @@ std::vector<bool> conflicting_steps(const System& system) {
 }
 
 /// Among short translations, the one with the longest orbit that is free of conflicts, and that length.
-std::pair<Cell, int> longest_orbit(const System& system) {
+std::pair<Cell, int> longest_orbit(const System& system, bool may_share) {
   constexpr int kAmpleLength = 1 << 14;
   const int dimension = system.lattice.dimension;
   const Torus candidates = Torus().scaled(std::array{256, 16, 7}[dimension - 1], dimension);
-  const std::vector<bool> conflicts = conflicting_steps(system);
+  const std::vector<bool> conflicts = conflicting_steps(system, may_share);
   const Torus& box = system.box;
   std::pair<Cell, int> best{{}, 1};
   for (int k = 1; k < candidates.size() && best.second < kAmpleLength; ++k) {
@@ -47,7 +57,7 @@ std::pair<Cell, int> longest_orbit(const System& system) {
 }  // namespace
 
 Rows::Rows(const System& system) : places(system.box.size(), -1) {
-  std::tie(step, length) = longest_orbit(system);
+  std::tie(step, length) = longest_orbit(system, has_many_terms(system));
   const Torus& box = system.box;
   cells.reserve(box.size());
   for (int first = 0; first < box.size(); ++first) {
@@ -58,6 +68,19 @@ Rows::Rows(const System& system) : places(system.box.size(), -1) {
   }
 }
 
-int row_length(const System& system) { return longest_orbit(system).second; }
+bool has_many_terms(const System& system) {
+  // Even with no rounding error, one lane in 256 is undecided. With more partners, those lanes take the most
+  // time.
+  constexpr int kMostPartnersToRound = 200;
+  for (int type = 0; type < system.types(); ++type) {
+    int partners = count(system.soft[type]);
+    for (const Interaction& cluster : system.clusters[type]) partners += count(cluster.particles);
+    if (partners > kMostPartnersToRound) return true;
+  }
+  return false;
+}
+
+int row_length(const System& system) { return longest_orbit(system, has_many_terms(system)).second; }
+int row_length_apart(const System& system) { return longest_orbit(system, false).second; }
 
 }  // namespace lfmt::mc::internal

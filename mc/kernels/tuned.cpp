@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "mc/kernels/counted_update.hpp"
 #include "mc/kernels/move.hpp"
 #include "mc/kernels/row_update.hpp"
 #include "mc/kernels/rows.hpp"
@@ -132,37 +133,51 @@ class TunedSweeper : public Sweeper {
 
   Pass pass_of(const Rows& rows, Move move) {
     reserve(sizeof(std::uint32_t) * static_cast<double>(row_count_ * move.sites.size()));
-    Pass pass{std::move(move), {}};
-    pass.offsets.reserve(row_count_ * pass.move.sites.size());
-    for (int row = 0; row < row_count_; ++row) {
-      for (const Site& site : pass.move.sites) pass.offsets.push_back(offset_of(rows, row, site));
+    if (const std::size_t room = move.counted ? room_for_counts(*move.counted) : 0; room > room_) {
+      counts_ = hwy::AllocateAligned<std::uint8_t>(room_ = room);
+      if (!counts_) throw std::bad_alloc();
+      memory_.counts = counts_.get();
     }
-    return pass;
+    std::vector<std::uint32_t> offsets = offsets_of(rows, move.sites);
+    return {std::move(move), std::move(offsets)};
+  }
+
+  /// For one row after another, those of all the sites.
+  [[nodiscard]] std::vector<std::uint32_t> offsets_of(const Rows& rows, std::span<const Site> sites) {
+    std::vector<std::uint32_t> offsets(row_count_ * sites.size());
+    for (std::size_t n = 0; n < sites.size(); ++n) {
+      std::vector<std::uint32_t>& own = first_offsets_[system_.box.index(sites[n].cell)];
+      for (int row = count(own); row < row_count_; ++row)
+        own.push_back(offset_of(rows, row, {sites[n].cell, 0}));
+      for (int row = 0; row < row_count_; ++row)
+        offsets[row * sites.size() + n] = own[row] + sites[n].basis * memory_.stride;
+    }
+    return offsets;
   }
 
   void plan_counts(const Rows& rows) {
-    particles_.assign(system_.types(), {1});
-    for (int row = 0; row < row_count_; ++row) {
-      for (int type = 0; type < system_.types(); ++type) {
-        const Site here{{}, type};
-        const std::uint32_t own = offset_of(rows, row, here);
-        particles_[type].offsets.push_back(own);
-        // The first of an interaction's particles counts it.
-        const auto add = [&](double energy, std::span<const Site> partners) {
-          if (energy == 0 || energy == kHard ||
-              std::ranges::any_of(partners, [&](const Site& other) { return other < here; }))
-            return;
-          const int size = 1 + count(partners);
-          reserve(static_cast<double>(sizeof(std::uint32_t)) * size);
-          RowGroups& groups = energies_.try_emplace({energy, size}, RowGroups{size}).first->second;
-          groups.offsets.push_back(own);
-          for (const Site& other : partners) groups.offsets.push_back(offset_of(rows, row, other));
-        };
-        add(system_.own_energy(type), {});
-        for (const Neighbor& other : system_.soft[type]) add(other.energy, {&other.site, 1});
-        for (const Interaction& cluster : system_.clusters[type]) add(cluster.energy, cluster.particles);
-      }
+    std::map<std::pair<double, int>, std::vector<Site>> terms;
+    for (int type = 0; type < system_.types(); ++type) {
+      const Site here{{}, type};
+      particles_.push_back({1, offsets_of(rows, {&here, 1})});
+      // The first of an interaction's particles counts it.
+      const auto add = [&](double energy, std::span<const Site> partners) {
+        if (energy == 0 || energy == kHard ||
+            std::ranges::any_of(partners, [&](const Site& other) { return other < here; }))
+          return;
+        std::vector<Site>& sites = terms[{energy, 1 + count(partners)}];
+        sites.push_back(here);
+        sites.insert(sites.end(), partners.begin(), partners.end());
+      };
+      add(system_.own_energy(type), {});
+      for (const Neighbor& other : system_.soft[type]) add(other.energy, {&other.site, 1});
+      for (const Interaction& cluster : system_.clusters[type]) add(cluster.energy, cluster.particles);
     }
+    for (const auto& [key, sites] : terms) {
+      reserve(sizeof(std::uint32_t) * static_cast<double>(row_count_ * sites.size()));
+      energies_.try_emplace(key, RowGroups{key.second, offsets_of(rows, sites)});
+    }
+    first_offsets_.clear();
   }
 
   /// Along a row the sublattices repeat with a short period. One mask for each phase of it picks them out.
@@ -188,6 +203,9 @@ class TunedSweeper : public Sweeper {
   int row_count_ = 1;
   double reserved_ = 0;
   hwy::AlignedFreeUniquePtr<std::uint8_t[]> storage_;
+  hwy::AlignedFreeUniquePtr<std::uint8_t[]> counts_;
+  std::size_t room_ = 0;                                     // Of those.
+  std::map<int, std::vector<std::uint32_t>> first_offsets_;  // During the set-up: of type 0, by cell and row.
   RowMemory memory_;
   std::vector<Pass> flips_;
   std::vector<Pass> hops_;
@@ -205,7 +223,8 @@ std::unique_ptr<Sweeper> tuned_sweeper(const Ensemble& ensemble, const std::vect
 
 int replicas_per_sweeper(const System& system, int replicas) {
   constexpr int kAmpleLanes = 900;
-  const int length = row_length(system);
+  // Checkpoints know the replicas by these groups, so this must not follow a change of the rows.
+  const int length = row_length_apart(system);
   int count = 1;
   while (count < kMaxInterleaved && count * length < kAmpleLanes && replicas % (2 * count) == 0) count *= 2;
   return count;

@@ -31,8 +31,8 @@ std::uint64_t fingerprint(Model model) {
     if (model.species.size() > 1) packer(bond.species);
   }
   for (Cluster& cluster : model.clusters) {
- if (!cluster.particles.empty()) packer(cluster.particles);
- }
+    if (!cluster.particles.empty()) packer(cluster.particles);
+  }
   for (std::string& type : model.lattice.site_types) packer(type);
   for (HostAtom& atom : model.lattice.host) packer(atom.element, atom.position);
   return hash_bytes(packer.text);
