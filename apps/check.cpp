@@ -139,7 +139,7 @@ void run_check(const Arguments& arguments, Report& report) {
       .method = read_method(arguments)};
   Theory theory = theory_for(arguments, model, report);
   const mc::Check check = run_chosen_check(arguments, theory, options);
-  if (!check.is_first_rank) std::quick_exit(kExitDone);
+  if (!check.is_first_rank) std::exit(kExitDone);  // NOLINT(concurrency-mt-unsafe)
 
   if (theory.chosen())
     report_functional(arguments, theory,

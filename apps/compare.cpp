@@ -42,7 +42,11 @@ void print_comparison(const std::string& title, const std::vector<ComparisonRow>
                                          : row.quantity + " of " + row.phase,
                      show(row.reference / divisor, 6), row.error ? show(*row.error / divisor, 2) : "-",
                      row.theory ? show(*row.theory / divisor, 6) : "-",
-                     row.deviation ? fmt::format("{:+.2f}%", 100 * *row.deviation) : "-", row.remark});
+                     !row.deviation ? "-"
+                     : row.quantity == "beta_mu" && std::abs(row.reference) < 1
+                         ? fmt::format("{:+.4f} kT", *row.deviation)
+                         : fmt::format("{:+.2f}%", 100 * *row.deviation),
+                     row.remark});
     }
     const auto percent = [&](double value) {
       return sum.compared > 0 ? fmt::format("{:.2f}%", 100 * value) : "-";

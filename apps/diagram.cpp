@@ -6,6 +6,7 @@
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/kind_names.hpp"
+#include "lfmt/options/captions.hpp"
 #include "lfmt/text/text_table.hpp"
 #include "lfmt/text/words.hpp"
 
@@ -39,13 +40,15 @@ Json line_json(const Line& line, const Diagram& diagram, const Model& model) {
   return json;
 }
 
-std::string stable_phases_text(const Diagram& diagram) {
+std::string stable_phases_text(const Diagram& diagram, const Model& model) {
   std::vector<std::string> names;
   for (const State& state : diagram.phases) {
     const Phase& phase = state.phase;
     names.push_back(phase.name == phase.structure || phase.modulated
                         ? phase.name
                         : fmt::format("{} = {}", phase.name, phase.structure));
+    if (const std::string caption = caption_of(phase.name, phase.cell_sites, model); caption != phase.name)
+      names.back() += " = " + caption;
   }
   return names.empty() ? "" : fmt::format("Phases: {}", fmt::join(names, ", "));
 }
@@ -157,8 +160,15 @@ void print_special_points(const Coordinates& coordinates, Report& report) {
     own = coordinates.cells(any.beta, any.species_beta_mu);
     own.insert(own.begin(), kind_name(point.kind) + (point.solved ? "" : ", only closed in on") +
                                 (point.converged.value_or(true) ? "" : ", DOUBTFUL"));
-    if (diagram.ladder && !diagram.plane)
-      own.push_back(point.temperature_uncertainty ? show(*point.temperature_uncertainty, 2) : "?");
+    if (point.converged == false)
+      report.add_provenance(doubt_text(kind_name(point.kind) + " point", point.states));
+    if (diagram.ladder && !diagram.plane) {
+      const double temperature = scales.temperature(any.beta);
+      const double doubt = point.temperature_uncertainty.value_or(temperature);
+      const bool is_known = doubt < (1 - 1e-9) * temperature;
+      own.back() = is_known ? show_rounded(temperature, doubt) : show(temperature, 3);
+      own.push_back(is_known ? show_rounded(doubt, doubt) : "?");
+    }
     if (!diagram.plane) own.push_back(show(scales.kappa(any.beta)));
     cells.insert(cells.begin() + 1, own.begin(), own.end());
     table.add_row(cells);
@@ -219,7 +229,7 @@ void run_diagram(const Arguments& arguments, Report& report) {
                     }
                     return json;
                   }));
-  report.print(stable_phases_text(diagram));
+  report.print(stable_phases_text(diagram, model));
   report.add_status(diagram.status);
   if (diagram.athermal) {
     const Isotherm isotherm = theory.isotherm(

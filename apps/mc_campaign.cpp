@@ -94,7 +94,8 @@ void run_mc_campaign(const Arguments& arguments, Report& report) {
   for (const std::string& warning : campaign.warnings) warn(warning);
   const std::vector<Outcome> outcomes =
       run_campaign(campaign, read_control(arguments), arguments.has("--mpi"));
-  if (outcomes.empty()) std::quick_exit(kExitDone);  // Only the first rank has anything to say.
+  // Only the first rank has anything to say.
+  if (outcomes.empty()) std::exit(kExitDone);  // NOLINT(concurrency-mt-unsafe)
 
   const std::string file = campaign.file.filename().string();
   report_jobs(campaign, outcomes, file, report);

@@ -56,8 +56,10 @@ struct ComparisonRow {
   std::optional<double> error;  ///< As the table gives it.
   std::optional<double> standard_error;
   std::optional<double> theory;
-  std::optional<double> deviation;  ///< (theory - reference) / |reference|, unless the reference is zero.
-  std::string remark;               ///< Why there is no theory, or how it differs in kind.
+  /// (theory - reference) / |reference|, unless the reference is zero. For a beta mu between -1 and 1 it is
+  /// the plain difference.
+  std::optional<double> deviation;
+  std::string remark;  ///< Why there is no theory, or how it differs in kind.
 };
 
 /// The magnitudes of the relative deviations of one quantity.

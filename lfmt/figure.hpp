@@ -40,6 +40,7 @@ struct Style {
   Dash dash = Dash::kSolid;
   Marker marker = Marker::kCircle;
   bool filled = false;  ///< Of a marker.
+  double opacity = 1;   ///< Of a region.
 };
 
 struct Axis {

@@ -1,7 +1,7 @@
+#include "apps/python/convert.hpp"  // Python.h must come first.
+
 #include <chrono>
 #include <tuple>
-
-#include "apps/python/convert.hpp"
 
 namespace lfmt::python {
 
@@ -10,42 +10,115 @@ namespace {
 // For the benchmark. The GIL guards it.
 std::chrono::duration<double> time_in_library{};
 
+constexpr const char* kTheoryCapsule = "lfmt.theory";
+constexpr const char* kFunctionCapsule = "lfmt.function";
+
+PyObject* input_error = nullptr;  // The class, which lives as long as the process.
+
 /// One argument, converted; a Theory is passed on as it is.
 template <class Value>
 struct Argument {
-  explicit Argument(py::handle given) { from_python(given, value); }
+  explicit Argument(const Object& given) { from_python(given, value); }
   Value value{};
 };
 
 template <>
 struct Argument<Theory> {
-  explicit Argument(py::handle given) : value(given.cast<Theory&>()) {}
+  explicit Argument(const Object& given) : value(inside<Theory>(given, kTheoryCapsule)) {}
   Theory& value;
 };
 
+class WithoutGil {
+ public:
+  WithoutGil() = default;
+  WithoutGil(const WithoutGil&) = delete;
+  WithoutGil& operator=(const WithoutGil&) = delete;
+  ~WithoutGil() { PyEval_RestoreThread(state_); }
+
+ private:
+  PyThreadState* state_ = PyEval_SaveThread();
+};
+
+/// Runs `work`, and turns what it throws into Python's exception and a null result.
+PyObject* guarded(const std::function<Object()>& work) {
+  const auto raise = [](PyObject* type, const std::exception& error) {
+    PyErr_SetObject(type, to_python(std::string(error.what())).get());
+  };
+  try {
+    return work().release();
+  } catch (const PythonError&) {
+    return nullptr;
+  } catch (const InputError& error) {
+    raise(input_error, error);
+  } catch (const WrongType& error) {
+    raise(PyExc_TypeError, error);
+  } catch (const std::bad_alloc& error) {
+    raise(PyExc_MemoryError, error);
+  } catch (const std::out_of_range& error) {
+    raise(PyExc_IndexError, error);
+  } catch (const std::exception& error) {
+    raise(PyExc_RuntimeError, error);
+  }
+  return nullptr;
+}
+
+struct Function {
+  PyMethodDef method;
+  std::size_t arguments;
+  std::function<Object(const std::vector<Object>&)> call;
+};
+
+void define(const Object& module, const char* name, std::size_t arguments,
+            std::function<Object(const std::vector<Object>&)> call) {
+  const auto entry = [](PyObject* self, PyObject* tuple) {
+    return guarded([&] {
+      const Function& function = inside<Function>(Object::borrowed(self), kFunctionCapsule);
+      const std::vector<Object> given = items_of(Object::borrowed(tuple));
+      if (given.size() != function.arguments) throw WrongType("the number of arguments is wrong");
+      return function.call(given);
+    });
+  };
+  const Object self = capsule_of(Function{{name, entry, METH_VARARGS, nullptr}, arguments, std::move(call)},
+                                 kFunctionCapsule);
+  const Object function(
+      PyCFunction_NewEx(&inside<Function>(self, kFunctionCapsule).method, self.get(), nullptr));
+  checked(PyModule_AddObjectRef(module.get(), name, function.get()));
+}
+
 /// Makes a function of the library one of the module's. It runs without the GIL.
 template <class Result, class... Parameters>
-void expose(py::module_& module, const char* name, Result (*function)(Parameters...)) {
-  const auto call = [function]<std::size_t... Index>(const py::args& given,
-                                                     std::index_sequence<Index...> /*places*/)
-                        ->py::object {
-    if (given.size() != sizeof...(Index)) throw py::type_error("the number of arguments is wrong");
-    std::tuple<Argument<std::remove_cvref_t<Parameters>>...> arguments{py::handle(given[Index])...};
-    std::optional<py::gil_scoped_release> release(std::in_place);
+void expose(const Object& module, const char* name, Result (*function)(Parameters...)) {
+  const auto call = [function]<std::size_t... Index>(const std::vector<Object>& given,
+                                                     std::index_sequence<Index...> /*places*/) {
+    std::tuple<Argument<std::remove_cvref_t<Parameters>>...> arguments{given[Index]...};
+    std::optional<WithoutGil> released(std::in_place);
     const auto start = std::chrono::steady_clock::now();
     Result result = function(std::get<Index>(arguments).value...);
     const auto end = std::chrono::steady_clock::now();
-    release.reset();
+    released.reset();
     time_in_library += end - start;
     if constexpr (std::is_same_v<Result, Theory>) {
-      return py::cast(std::move(result));
+      return capsule_of(std::move(result), kTheoryCapsule);
     } else {
       return to_python(result);
     }
   };
-  module.def(name, std::function<py::object(const py::args&)>([call](const py::args& given) {
-               return call(given, std::index_sequence_for<Parameters...>());
-             }));
+  define(module, name, sizeof...(Parameters), [call](const std::vector<Object>& given) {
+    return call(given, std::index_sequence_for<Parameters...>());
+  });
+}
+
+void expose_channels(const Object& module) {
+  using Given = const std::vector<Object>&;
+  define(module, "new_channel", 0,
+         [](Given) { return capsule_of(std::make_shared<Channel>(), kChannelCapsule); });
+  define(module, "take_message", 1,
+         [](Given given) { return to_python(channel_of(given[0]).take_message()); });
+  define(module, "set_stopped", 2, [](Given given) {
+    channel_of(given[0]).is_stopped = truth_of(given[1]);
+    return Object::borrowed(Py_None);
+  });
+  define(module, "seconds_in_library", 0, [](Given) { return to_python(time_in_library.count()); });
 }
 
 using Tables = std::vector<SimulationTable>;
@@ -55,7 +128,7 @@ std::vector<Figure> figures_of(const Parameters&... parameters) {
   return figures(parameters...);
 }
 
-void expose_models(py::module_& module) {
+void expose_models(const Object& module) {
   expose(
       module, "version", +[] { return std::string(program_version()); });
   expose(
@@ -68,6 +141,12 @@ void expose_models(py::module_& module) {
       module, "model_from_text",
       +[](const std::string& text, const std::string& origin) { return model_from_text(text, origin); });
   expose(module, "model_text", model_text);
+  expose(module, "import_zacros", import_zacros);
+  expose(module, "import_atat", import_atat);
+  expose(module, "beta_mu_at_voltage", beta_mu_at_voltage);
+  expose(module, "beta_mu_at_pressure", beta_mu_at_pressure);
+  expose(module, "reading_name", reading_name);
+  expose(module, "reservoir_readings", reservoir_readings);
   expose(
       module, "species_index",
       +[](const Model& model, const std::string& name) { return species_index(model, name); });
@@ -80,7 +159,7 @@ void expose_models(py::module_& module) {
   expose(module, "simulation_table_text", simulation_table_text);
 }
 
-void expose_theory(py::module_& module) {
+void expose_theory(const Object& module) {
   expose(
       module, "make_theory",
       +[](const Model& model, const TheoryOptions& options) { return Theory(model, options); });
@@ -101,6 +180,10 @@ void expose_theory(py::module_& module) {
   expose(
       module, "diagram",
       +[](Theory& theory, const DiagramOptions& options) { return theory.diagram(options); });
+  expose(
+      module, "state_at_composition", +[](Theory& theory, double beta, const std::vector<double>& densities) {
+        return theory.state_at_composition(beta, densities);
+      });
   expose(module, "overall_state", overall_state);
   expose(module, "scan", scan);
   expose(module, "ground_states", ground_states);
@@ -122,7 +205,7 @@ void expose_theory(py::module_& module) {
   expose(module, "fluid_structure", fluid_structure);
 }
 
-void expose_simulation(py::module_& module) {
+void expose_simulation(const Object& module) {
   expose(module, "sample", mc::sample);
   expose(module, "site_positions", mc::site_positions);
   expose(module, "flat", mc::flat);
@@ -151,7 +234,7 @@ void expose_simulation(py::module_& module) {
       });
 }
 
-void expose_plots(py::module_& module) {
+void expose_plots(const Object& module) {
   expose(module, "plotted_waves", plotted_waves);
   expose(module, "state_figures", figures_of<std::vector<State>, Model>);
   expose(module, "isotherm_figures", figures_of<Isotherm, Model, Tables>);
@@ -170,20 +253,22 @@ void expose_plots(py::module_& module) {
   expose(module, "check_figures", figures_of<mc::Check, Model>);
 }
 
-}  // namespace
-
-PYBIND11_MODULE(_core, module) {
-  py::register_exception<InputError>(module, "InputError", PyExc_ValueError);
-  const py::class_<Theory> theory(module, "Theory");
-  py::class_<Channel, std::shared_ptr<Channel>>(module, "Channel")
-      .def(py::init())
-      .def("take_message", [](Channel& channel) { return to_python(channel.take_message()); })
-      .def("set_stopped", [](Channel& channel, bool is_stopped) { channel.is_stopped = is_stopped; });
-  module.def("seconds_in_library", [] { return time_in_library.count(); });
+Object make_module() {
+  static PyModuleDef definition{PyModuleDef_HEAD_INIT, "lfmt._core", nullptr, -1};
+  Object module(PyModule_Create(&definition));
+  input_error = Object(PyErr_NewException("lfmt._core.InputError", PyExc_ValueError, nullptr)).release();
+  checked(PyModule_AddObjectRef(module.get(), "InputError", input_error));
+  expose_channels(module);
   expose_models(module);
   expose_theory(module);
   expose_simulation(module);
   expose_plots(module);
+  return module;
 }
 
+}  // namespace
+
 }  // namespace lfmt::python
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming): Python looks for this name.
+PyMODINIT_FUNC PyInit__core() { return lfmt::python::guarded(lfmt::python::make_module); }

@@ -20,20 +20,22 @@ from typing import TypedDict
 import numpy as np
 
 from ._base import ANY_SPECIES, Array, Cell, Flags, Kind, Progress, Record, Table, Vector
-from ._methods import ModelMethods, PhaseMethods, Result, StatusMethods, TrueModelMethods'''
+from ._methods import ModelMethods, PhaseMethods, Result, StateMethods, StatusMethods, TrueModelMethods'''
 
 _BASES = {
     "Line": "Table",
     "Model": "ModelMethods",
     "Phase": "PhaseMethods",
+    "State": "StateMethods",
     "Status": "StatusMethods",
+    "TrueLine": "Table",
     "TrueModel": "TrueModelMethods",
 }
 
 #: What the package keeps in a class beside the library's members.
 _EXTRAS = {
     "Model": [
-        "#: The energy per site of the empty lattice, which `from_icet` sets. It enters no result.",
+        "#: The energy per site of the empty lattice, which an import sets. It enters no result.",
         "energy_offset: float = 0",
     ],
     "StateScan": [

@@ -45,8 +45,17 @@ void report_transitions(const Isotherm& isotherm, const Model& model, Report& re
     cells.insert(cells.begin(), kind + (transition.converged.value_or(true) ? "" : ", DOUBTFUL"));
     if (isotherm.ladder)
       cells.insert(cells.begin() + 3,
-                   transition.beta_mu_uncertainty ? show(*transition.beta_mu_uncertainty, 2) : "?");
+                   transition.beta_mu_uncertainty
+                       ? show_rounded(*transition.beta_mu_uncertainty, *transition.beta_mu_uncertainty)
+                       : "?");
+    if (const std::optional<double>& doubt = transition.beta_mu_uncertainty) {
+      const State& any = transition.states[0];
+      cells[2] = show_rounded(any.beta_mu, *doubt);
+      if (scales.has_unit()) cells[4] = show_rounded(any.beta_mu / any.beta, *doubt / any.beta);
+    }
     table.add_row(cells);
+    if (transition.converged == false)
+      report.add_provenance(doubt_text(kind + " transition", transition.states));
     Json json = coexistence_json(kind, transition.states, model);
     set_members<"states", "wave", "beta_mu_uncertainty", "converged">(transition, json);
     if (transition.wave) json.set("wave", vector_json(*transition.wave, model.lattice.dimension));

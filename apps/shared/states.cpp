@@ -210,6 +210,12 @@ std::vector<std::string> coexistence_cells(std::span<const State> states, const 
   return cells;
 }
 
+std::string doubt_text(const std::string& what, std::span<const State> states) {
+  return fmt::format(
+      "DOUBTFUL: the {} of {} at beta = {} and beta_mu = {} has not converged as the cavities grow", what,
+      joined(states, "-", phase_name), show(states.front().beta, 6), show(states.front().beta_mu, 6));
+}
+
 TableEntry table_entry(std::span<const State> states) {
   const State& any = states.front();
   TableEntry entry{.transition = joined(states, "-", phase_name),

@@ -56,6 +56,9 @@ Json coexistence_json(const std::string& kind, std::span<const State> states, co
 std::vector<std::string> coexistence_headings(const Scales& scales);
 std::vector<std::string> coexistence_cells(std::span<const State> states, const Scales& scales);
 
+/// The comment by which every CSV file marks a doubtful transition or point.
+std::string doubt_text(const std::string& what, std::span<const State> states);
+
 /// The entry that `lfmt compare` would read for these states, less its kind.
 TableEntry table_entry(std::span<const State> states);
 

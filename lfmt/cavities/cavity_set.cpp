@@ -7,6 +7,7 @@
 #include <bit>
 #include <set>
 
+#include "lfmt/cavities/cliques.hpp"
 #include "lfmt/cavities/shapes.hpp"
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/numerics/memory.hpp"
@@ -42,9 +43,10 @@ void check_particle_sizes(const Crystal& crystal) {
 
 void check_size(const Crystal& crystal, const Shape& shape) {
   const char* places = crystal.hamiltonian.is_plain() ? "sites" : "places for particles";
-  const char* advice = crystal.model.functional.mean_field_tails
-                           ? ""
-                           : "; with smaller cavities, --tails mean-field takes in what does not fit";
+  const std::string advice =
+      crystal.model.functional.mean_field_tails
+          ? ""
+          : std::string(kAdviceOnSize) + ", or name smaller cavities with --tails mean-field";
   if (count(shape) > kMaxCavitySites) {
     refuse_cavities(
         crystal, fmt::format("a cavity has {0} {1} and up to 2^{0} configurations; the limit is {2} {1}{3}",
@@ -153,12 +155,29 @@ void measure_energies(CavitySet& set) {
     std::tie(set.smallest_energy, set.largest_energy) = std::pair(*sizes.begin(), *sizes.rbegin());
 }
 
+// The intersections of so many large cliques would take hours to list, and their tables tens of gigabytes.
+void check_sizes(const Crystal& crystal, const std::vector<CavityOrbit>& generators) {
+  constexpr double kMostConfigurationsOfCell = 1e7;
+  double total = 0;
+  for (const CavityOrbit& generator : generators) {
+    check_size(crystal, generator.sites);
+    total += count(generator.operations) * estimate_configurations(crystal.hamiltonian, generator.sites);
+  }
+  if (generators.size() > 1 && total > kMostConfigurationsOfCell) {
+    refuse_cavities(
+        crystal,
+        fmt::format(
+            "the {} kinds of largest cavity have {:.2g} configurations in a cell; the limit is {:.0e}{}",
+            generators.size(), total, kMostConfigurationsOfCell, kAdviceOnSize));
+  }
+}
+
 void find_orbits(CavitySet& set) {
   const Crystal& crystal = set.crystal;
   const FunctionalChoice& choice = crystal.model.functional;
   const std::vector<Shape> shapes = checked_generators(crystal);
   const std::vector<CavityOrbit> generators = distinct_orbits(crystal, shapes);
-  for (const CavityOrbit& generator : generators) check_size(crystal, generator.sites);
+  check_sizes(crystal, generators);
   set.tails = uncovered_interactions(crystal, generators);
   for (const Interaction& tail : set.tails) {
     if (tail.energy == kHard || !choice.mean_field_tails) refuse_interaction(crystal, tail);
@@ -172,6 +191,28 @@ void find_orbits(CavitySet& set) {
 }
 
 }  // namespace
+
+void check_cavities(const Model& model) {
+  const Crystal crystal(model);
+  check_sizes(crystal, distinct_orbits(crystal, checked_generators(crystal)));
+}
+
+double CavitySet::variance_of_tails() const {
+  Motifs known;
+  std::vector<double> couplings;
+  for (const Interaction& tail : tails) {
+    for (Mask some = 1; some < Mask{1} << tail.particles.size(); ++some) {
+      if (std::popcount(some) < 2) continue;
+      const int group = known.insert(subset(tail.particles, some)).basis;
+      couplings.resize(known.types());
+      couplings[group] += std::copysign(strength_of(tail), tail.energy);
+    }
+  }
+  double sum = 0;
+  for (int group = 0; group < known.types(); ++group)
+    sum += count(known.shape(group)) * std::pow(couplings[group], 2);
+  return sum / crystal.particle_types();
+}
 
 CavitySet::CavitySet(const Model& model, const std::optional<SecondAxis>& axis)
     : crystal(model, axis), energies(crystal.hamiltonian) {

@@ -45,6 +45,11 @@ struct CavitySet {
   /// Throws InputError if a cavity is too large, for lfmt or for the memory, or an interaction lies in none.
   explicit CavitySet(const Model& model, const std::optional<SecondAxis>& axis = std::nullopt);
 
+  /// The sum of the squared couplings of spins that the tails give one particle. Times beta squared, it is
+  /// the share by which mean field puts a critical temperature too high (Onsager's reaction field, J. Am.
+  /// Chem. Soc. 58, 1486 (1936)).
+  [[nodiscard]] double variance_of_tails() const;
+
   /// The same cavities for the limit of zero temperature, in which every repulsion is a hard core.
   [[nodiscard]] Model frozen_model(Model given) const;
 
@@ -58,5 +63,8 @@ struct CavitySet {
   [[nodiscard]] const Hamiltonian& hamiltonian() const { return crystal.hamiltonian; }
   [[nodiscard]] int group_types() const { return count(group_actions.front().images); }
 };
+
+/// Throws what CavitySet would for cavities that are too large, but sooner.
+void check_cavities(const Model& model);
 
 }  // namespace lfmt::internal

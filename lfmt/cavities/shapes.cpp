@@ -174,7 +174,7 @@ std::vector<Shape> shapes_of_recipe(const Crystal& crystal, std::string_view rec
     if (recipe.starts_with(':') || recipe.starts_with(' ')) recipe.remove_prefix(1);
     return true;
   };
-  if (recipe == "maximal") return {};
+  if (recipe == "maximal" || recipe == "strong") return {};
   if (starts("block")) return {block_shape(crystal, recipe)};
   if (starts("star")) return star_shapes(lattice, recipe_number(recipe));
   if (starts("hex")) return {roundest_hexagon(lattice, recipe_number(recipe))};
@@ -184,7 +184,8 @@ std::vector<Shape> shapes_of_recipe(const Crystal& crystal, std::string_view rec
     return {cut_rhombus(lattice, last, last, 0, last)};
   }
   throw InputError(
-      "expected auto, maximal, block:AxB, star:N, compact:N, hexN or triangle:N, or several joined by +");
+      "expected auto, maximal, strong, block:AxB, star:N, compact:N, hexN or triangle:N, or several joined "
+      "by +");
 }
 
 // Calls `use` with each part of the model's recipe, and says which part a complaint is about.
@@ -224,6 +225,7 @@ std::vector<Shape> generating_shapes(const Crystal& crystal) {
   if (!crystal.model.functional.shapes.empty()) return shapes;
   for_each_recipe(crystal.model, [&](const std::string& recipe) {
     if (recipe == "maximal") std::ranges::move(maximal_cliques(crystal), std::back_inserter(shapes));
+    if (recipe == "strong") std::ranges::move(strong_cliques(crystal), std::back_inserter(shapes));
   });
   return shapes;
 }

@@ -37,7 +37,9 @@ void add_comparison_rows(const std::string& origin, const TableEntry& entry,
       row.standard_error = *value.error / (std::numbers::sqrt2 * boost::math::erf_inv(*entry.confidence));
     }
     if (!states.empty()) row.theory = theory;
-    if (!states.empty() && value.value != 0) row.deviation = (theory - value.value) / std::abs(value.value);
+    // The zero of mu is a convention, so near it the difference counts in kT.
+    const double scale = std::max(std::abs(value.value), row.quantity == "beta_mu" ? 1.0 : 0.0);
+    if (!states.empty() && scale != 0) row.deviation = (theory - value.value) / scale;
     return rows.emplace_back(row);
   };
   // A critical point is one state, however many phases the table names.

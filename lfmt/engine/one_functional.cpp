@@ -77,6 +77,7 @@ OneFunctional::OneFunctional(Model given, TheoryOptions given_options, std::shar
 SolverAt OneFunctional::last_solver(double beta) {
   if (!solver_) {
     report_progress("cavities and patterns");
+    if (!is_rung_) check_cavities(model);  // The search for ground states may take seconds.
     solver_ = std::make_shared<Solver>(model, ground_->of(model, false), options.digits, is_rung_);
     report_progress("the search for phases");
   }

@@ -13,6 +13,11 @@ double beta_mu_at_pressure(const Model& model, double beta, double bar) {
   return Supply::required(internal::validated(model), false).common_beta_mu(beta, bar);
 }
 
+std::string reading_name(const Model& model) {
+  const std::optional<Supply> supply = Supply::of(internal::validated(model));
+  return supply ? supply->key() : "";
+}
+
 std::vector<double> reservoir_readings(const Model& model, const std::vector<double>& betas,
                                        const std::vector<double>& beta_mus) {
   const std::optional<Supply> supply = Supply::of(internal::validated(model));

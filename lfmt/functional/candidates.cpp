@@ -7,6 +7,7 @@
 #include <bit>
 #include <set>
 
+#include "lfmt/cavities/cliques.hpp"
 #include "lfmt/cavities/closure.hpp"
 #include "lfmt/cavities/configurations.hpp"
 #include "lfmt/cavities/shapes.hpp"
@@ -38,12 +39,14 @@ class CandidateList {
 
   std::vector<Candidate> run(bool is_whole) {
     if (!is_affordable("maximal")) crystal_.model.functional.mean_field_tails = true;
+    if (crystal_.model.functional.mean_field_tails) least_strong_ = least_strength(crystal_);
     add("maximal", Family::kMaximal);
     const Lattice& lattice = crystal_.model.lattice;
     // On a chain the smallest cavities can be exact.
     if (!is_whole || lattice.dimension == 1) return std::move(list_);
 
     add_compact_shapes();
+    if (least_strong_ < kHard) add("maximal");  // With the strong terms, which the first rung may lack.
     for (Cell sides{1, 1, 1}; sides[0] <= kLongestBlock;) {
       ++*std::min_element(sides.begin(), sides.begin() + lattice.dimension);
       const std::string block =
@@ -164,6 +167,13 @@ class CandidateList {
       generators = generators_of(recipe += "+maximal");
     }
 
+    const auto is_strong = [&](const Interaction& left) { return strength_of(left) >= least_strong_; };
+    if (!is_first && least_strong_ < kHard &&
+        std::ranges::any_of(uncovered_interactions(crystal_, is_mean ? oriented : generators), is_strong)) {
+      if (is_mean) return false;
+      generators = generators_of(recipe += "+strong");
+    }
+
     std::set<Shape> shapes;
     for (const CavityOrbit& orbit : generators) {
       Motifs images;
@@ -194,6 +204,7 @@ class CandidateList {
 
   Crystal crystal_;
   double most_configurations_;
+  double least_strong_ = kHard;  // With tails, only the first rung leaves them a term of this strength.
   std::set<std::set<Shape>> seen_;
   std::vector<Candidate> list_;
 };

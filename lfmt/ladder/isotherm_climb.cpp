@@ -66,6 +66,7 @@ void IsothermClimb::add_uncertainties(int top, Isotherm& result) {
     below.emplace_back(&isotherms_.at(rung), factor);
   Isotherm whole = isotherms_.at(top);
   internal::add_uncertainties(whole, below, rungs_->places(top));
+  if (!whole.transitions.empty()) add_uncertainty_of_tails(whole, rungs_->variance_of_tails(top));
   for (Transition& transition : result.transitions) {
     const auto same = std::ranges::find_if(whole.transitions, [&](const Transition& other) {
       return std::abs(other.states[0].beta_mu - transition.states[0].beta_mu) < kSameTransition;

@@ -50,6 +50,12 @@ double Rungs::expected_work(int rung) const {
   return kStepsOfIsotherm * sites * candidates_[rung].work();
 }
 
+double Rungs::variance_of_tails(int rung) const {
+  return choice(rung).mean_field_tails
+             ? functionals_[rung]->last_solver(0).solver.finder.set().variance_of_tails()
+             : 0;
+}
+
 int Rungs::highest(double times) const { return next_below(count(candidates_), {.has_ended = true}, times); }
 
 int Rungs::next_below(int rung, const Trial& trial, double times) const {

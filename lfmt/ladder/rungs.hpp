@@ -42,6 +42,7 @@ class Rungs {
   [[nodiscard]] OneFunctional& operator[](int rung) const { return *functionals_[rung]; }
   [[nodiscard]] const FunctionalChoice& choice(int rung) const { return candidates_[rung].choice; }
   [[nodiscard]] int places(int rung) const { return candidates_[rung].places; }
+  [[nodiscard]] double variance_of_tails(int rung) const;
   [[nodiscard]] const Crystal& crystal() const { return ground_->crystal(); }
 
   /// The highest whose isotherm is expected to take no more than so many times the usual work.

@@ -174,6 +174,8 @@ class Stitcher {
       return below;
     };
     add_uncertainties(diagram, below_at, rungs_.crystal());
+    if (!diagram.plane)
+      add_uncertainty_of_tails(diagram, rungs_.variance_of_tails(part.rung), rungs_.crystal());
     lacks_judges_ = lacks_judges_ || below_at(part.reach).empty();
     return diagram;
   }

@@ -227,6 +227,43 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int pla
   }
 }
 
+void add_uncertainty_of_tails(Isotherm& isotherm, double variance) {
+  // The reaction field acts on a spin, whose flip is two units.
+  const double shift = variance > 0 ? 2 * isotherm.beta * isotherm.beta * variance : 0;
+  for (Transition& transition : isotherm.transitions) {
+    if (std::optional<double>& own = transition.beta_mu_uncertainty) own = std::hypot(*own, shift);
+  }
+}
+
+void add_uncertainty_of_tails(Diagram& diagram, double variance, const Crystal& crystal) {
+  if (variance == 0 || diagram.plane) return;
+  const auto share_at = [&](double beta) { return std::min(1.0, beta * beta * variance); };
+  for (SpecialPoint& point : diagram.points) {
+    const double temperature = crystal.model.kelvin_per_unit.value_or(1) / point.states.at(0).beta;
+    if (std::optional<double>& own = point.temperature_uncertainty)
+      own = std::min(temperature, std::hypot(*own, share_at(point.states.at(0).beta) * temperature));
+  }
+  const DiagramMetric metric(diagram, crystal);
+  for (Line& line : diagram.lines) {
+    for (LinePoint& point : line.points) {
+      if (!point.uncertainty) continue;
+      constexpr double kStep = 1e-6;
+      const auto way = [&](double beta, double beta_mu) {
+        return 1 / kStep *
+               (metric.place(LinePoint{point.beta + kStep * beta, point.beta_mu + kStep * beta_mu}) -
+                metric.place(point));
+      };
+      auto& [along_beta, along_mu] = *point.uncertainty;
+      const Point own = way(along_beta, along_mu);
+      if (!(own.norm() > 0)) continue;
+      const Point cooling = share_at(point.beta) * way(point.beta, point.beta_mu);
+      const double factor = std::hypot(1.0, cooling.dot(own) / own.dot(own));
+      along_beta *= factor;
+      along_mu *= factor;
+    }
+  }
+}
+
 void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
                        const Crystal& crystal) {
   DiagramJudge(diagram, below_at, crystal).run();

@@ -18,6 +18,11 @@ using Below = std::vector<std::pair<const Result*, double>>;
 /// to be known better than such cavities usually have it.
 void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int places);
 
+/// Widens those by what the tails may add, which no comparison of rungs shows. `variance` is
+/// CavitySet::variance_of_tails.
+void add_uncertainty_of_tails(Isotherm& isotherm, double variance);
+void add_uncertainty_of_tails(Diagram& diagram, double variance, const Crystal& crystal);
+
 /// `below_at` gives the rungs that are sound as far as a place of the sweep (see along_sweep).
 void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
                        const Crystal& crystal);

@@ -15,6 +15,20 @@ std::vector<double> interaction_energies(const Model& model) {
   return energies;
 }
 
+double interaction_scale(const Model& model) {
+  double scale = 0;
+  const auto include = [&](double energy) {
+    scale = std::max(scale, energy == kHard ? 0 : std::abs(energy));
+  };
+  for (const Bond& bond : model.bonds) include(bond.energy);
+  for (const Cluster& cluster : model.clusters) {
+    const auto& own = cluster.particles;
+    if (cluster.sites.size() > 1 && (own.empty() || std::ranges::count(own, own.front()) < std::ssize(own)))
+      include(cluster.energy);
+  }
+  return scale > 0 ? scale : energy_scale(model);
+}
+
 double checked_pair_energy(double energy, const std::string& what, std::vector<std::string>& warnings) {
   if (std::isnan(energy) || energy <= -kHardThreshold) {
     throw InputError(fmt::format("{} has the energy {}; it must be \"hard\" or a number above {:g}", what,

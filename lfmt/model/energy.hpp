@@ -16,4 +16,7 @@ double checked_pair_energy(double energy, const std::string& what, std::vector<s
 /// The energy of every bond and cluster.
 std::vector<double> interaction_energies(const Model& model);
 
+/// The largest finite magnitude among the terms of several particles; if there is none, `energy_scale`.
+double interaction_scale(const Model& model);
+
 }  // namespace lfmt::internal

@@ -25,6 +25,12 @@ Scales::Scales(const Model& model)
   }
 }
 
+Scales Scales::with_energy(double energy) const {
+  Scales copy = *this;
+  copy.energy_ = energy;
+  return copy;
+}
+
 double Scales::kappa(double beta) const { return std::exp(-beta * energy()); }
 
 std::string Scales::temperature_text(double beta, int digits) const {

@@ -15,6 +15,9 @@ class Scales {
  public:
   explicit Scales(const Model& model);
 
+  /// The same, but that kappa and `energy` go by this energy.
+  [[nodiscard]] Scales with_energy(double energy) const;
+
   [[nodiscard]] bool athermal() const { return energy_ == 0; }
   /// The largest finite energy, or 1 if there is none.
   [[nodiscard]] double energy() const { return athermal() ? 1 : energy_; }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "lfmt/text/units.hpp"
 
@@ -83,6 +84,12 @@ double Supply::reading(double beta, double beta_mu, const std::vector<double>& s
   double own = 0;
   for (const int n : species()) own += species_beta_mu.at(n);
   return reading_of_own(beta, own);
+}
+
+double Supply::plotted(double beta, double beta_mu) const {
+  if (is_electrode()) return reading(beta, beta_mu);
+  return reservoir_.atoms.value_or(1) * (followers_ * beta_mu + offset_ - beta * mu_0(beta)) /
+         std::numbers::ln10;
 }
 
 double Supply::own_beta_mu(double beta, double value) const {

@@ -35,6 +35,10 @@ class Supply {
   /// The same, but that the values for the species count, unless there are none.
   [[nodiscard]] double reading(double beta, double beta_mu, const std::vector<double>& species_beta_mu) const;
 
+  /// The first as an axis has it: the voltage, or the decimal logarithm of the pressure, which cannot
+  /// overflow.
+  [[nodiscard]] double plotted(double beta, double beta_mu) const;
+
   /// The inverse of the first: the common beta mu.
   [[nodiscard]] double common_beta_mu(double beta, double value) const;
   /// The sum of the beta mu of its own species.

@@ -137,12 +137,14 @@ std::vector<Wave> distinct_waves(const Functional& phase, int max_denominator) {
 
 Spectrum::Spectrum(Functionals& functionals, const Branch& branch)
     : functional_(branch.functional),
-      beta_(functional_->set->crystal.plane.true_beta(branch.beta)),
+
       variables_(count(functional_->variables.colours)) {
   if (!functional_->tails.empty()) {
     const Sums<double> sums(branch);
-    for (int slot = 0; slot < functional_->cell_places; ++slot)
-      densities_.push_back(sums.densities[functional_->variables.colours[slot]]);
+    std::vector<double> densities(functional_->cell_places);
+    for (int slot = 0; slot < count(densities); ++slot)
+      densities[slot] = sums.densities[functional_->variables.colours[slot]];
+    add_tail_couplings(functional_->set->crystal.plane.true_beta(branch.beta), densities);
   }
   for (const Term& term : functional_->terms) terms_.push_back(stiffness_of(functionals, branch, term));
   for (const int term : functional_->term_of_cavity) {
@@ -200,27 +202,35 @@ GradedBasis<T> Spectrum::frame_at(const Vector& fractions) const {
 }
 
 // By the densities of the cell's places, in the unit of the weights.
-Matrix<Complex> Spectrum::tail_hessian(const Vector& fractions) const {
+void Spectrum::add_tail_couplings(double beta, const std::vector<double>& densities) {
   const Superlattice& cell = functional_->cell();
-  Matrix<Complex> hessian = Matrix<Complex>::Zero(count(densities_), count(densities_));
+  const auto copy_of = [&](const Site& site) { return site.cell - cell.cell(cell.index(site.cell)); };
+  Shape copies;  // Of the cell, with the slot in each.
   for (const Interaction& tail : functional_->set->tails) {
     const int order = count(tail.particles);
-    const double strength = beta_ * tail.energy * static_cast<double>(functional_->set->denominator);
+    const double strength = beta * tail.energy * static_cast<double>(functional_->set->denominator);
     for (int index = 0; index < cell.cells(); ++index) {
-      const auto particle = [&](int n) { return tail.particles[n] + cell.cell(index); };
-      const auto density = [&](int n) { return densities_[cell.slot(particle(n))]; };
+      copies.clear();
+      for (const Site& particle : tail.particles)
+        copies.push_back({copy_of(particle + cell.cell(index)), cell.slot(particle + cell.cell(index))});
+      const auto density = [&](int n) { return densities[copies[n].basis]; };
       for (int a = 0; a < order; ++a) {
         for (int b = 0; b < a; ++b) {
-          const Complex entry = strength * product_without<double>(order, density, a, b) *
-                                phase_factor(cell, fractions, particle(b).cell) *
-                                std::conj(phase_factor(cell, fractions, particle(a).cell));
-          hessian(cell.slot(particle(a)), cell.slot(particle(b))) += entry;
-          hessian(cell.slot(particle(b)), cell.slot(particle(a))) += std::conj(entry);
+          Matrix<double>& couplings = tail_couplings_[copies[b].cell - copies[a].cell];
+          if (couplings.size() == 0) couplings.setZero(count(densities), count(densities));
+          couplings(copies[a].basis, copies[b].basis) +=
+              strength * product_without<double>(order, density, a, b);
         }
       }
     }
   }
-  return hessian;
+}
+
+Matrix<Complex> Spectrum::tail_hessian(const Vector& fractions) const {
+  Matrix<Complex> half = Matrix<Complex>::Zero(functional_->cell_places, functional_->cell_places);
+  for (const auto& [shift, couplings] : tail_couplings_)
+    half += phase_factor(functional_->cell(), fractions, shift) * couplings;
+  return half + half.adjoint();
 }
 
 // The quadratic forms of the cavities with positive and with negative weights.
@@ -272,10 +282,10 @@ double Spectrum::margin_in(const Vector& fractions, double ceiling, bool with_ra
   }
   const auto [added, subtracted] = forms_of(waves, n);
   Matrix<T> hessian = added - subtracted;
-  if (!densities_.empty()) {
-    Matrix<T> amplitudes(count(densities_), n);  // Of each place's density, for each free variable.
+  if (!tail_couplings_.empty()) {
+    Matrix<T> amplitudes(functional_->cell_places, n);  // Of each place's density, for each free variable.
     for (int i = 0; i < variables_; ++i) {
-      for (int slot = 0; slot < count(densities_) && places[i] >= 0; ++slot)
+      for (int slot = 0; slot < functional_->cell_places && places[i] >= 0; ++slot)
         amplitudes(slot, places[i]) = frame.inverse(i, slot) * exp_or_zero(log_sizes_[frame.chosen[i]] / 2);
     }
     const Matrix<T> response = Matrix<T>(tail_hessian(fractions).unaryExpr(&as<T>)).lazyProduct(amplitudes);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <vector>
 
 #include "lfmt/functional/branch.hpp"
@@ -70,11 +71,13 @@ class Spectrum {
   template <class T>
   [[nodiscard]] double margin_in(const Vector& fractions, double ceiling, bool with_rarest) const;
 
+  void add_tail_couplings(double beta, const std::vector<double>& densities);
   [[nodiscard]] Matrix<std::complex<double>> tail_hessian(const Vector& fractions) const;
 
   const Functional* functional_;
-  double beta_;                    // Of the tails.
-  std::vector<double> densities_;  // By slot; empty if there are no tails.
+  // The second derivatives of the tails between the slots of two copies of the cell, by the shift between
+  // those.
+  std::map<Cell, Matrix<double>> tail_couplings_;
   int variables_;
   std::vector<Stiffness> terms_;
   std::vector<double> log_sizes_;  // Of every y of every cavity in the cell.

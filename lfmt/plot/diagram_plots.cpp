@@ -3,19 +3,21 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 #include "lfmt/kind_names.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/bands.hpp"
+#include "lfmt/plot/captioned.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
 #include "lfmt/plot/overlay.hpp"
 #include "lfmt/plot/planes.hpp"
 #include "lfmt/plot/region_samples.hpp"
+#include "lfmt/text/text_table.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 namespace {
-
-constexpr const char* kDoubtfulColor = "#d55e00";
 
 void shade_gaps(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
   for (const Line& line : diagram.lines) {
@@ -23,38 +25,7 @@ void shade_gaps(const Diagram& diagram, const DiagramPlane& plane, Figure& figur
     Path outline = project_line(line, 0, plane);
     const Path other = project_line(line, 1, plane);
     outline.insert(outline.end(), other.rbegin(), other.rend());
-    figure.region(outline, {.color = "#e2e2e2"});
-  }
-}
-
-void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
-  constexpr double kLargestShare = 0.5;  // Of beta, so that the band stays at a finite temperature.
-  for (const Line& line : diagram.lines) {
-    for (int side = 0; side < (plane.has_gaps && line.kind == LineKind::kFirst ? 2 : 1); ++side) {
-      const auto edge = [&](LinePoint point, double sign) {
-        const auto [along_beta, along_mu] = point.uncertainty.value();
-        const double share = diagram.plane || along_beta == 0
-                                 ? sign
-                                 : sign * std::min(1.0, kLargestShare * point.beta / std::abs(along_beta));
-        point.beta += share * along_beta;
-        point.beta_mu += share * along_mu;
-        point.density[side] += share * point.density_uncertainty[side];
-        point.beta_p += share * along_mu * std::midpoint(point.density[0], point.density[1]);
-        return plane.point(plane.thermal_at(point.beta), plane.field_at(point, side));
-      };
-      Path pieces;
-      for (std::size_t n = 1; n < line.points.size(); ++n) {
-        const LinePoint& from = line.points[n - 1];
-        const LinePoint& to = line.points[n];
-        if (!from.uncertainty || !to.uncertainty) continue;
-        const auto& [a, b] = std::pair(*from.uncertainty, *to.uncertainty);
-        const double turn =
-            a[0] * b[0] + a[1] * b[1] + from.density_uncertainty[side] * to.density_uncertainty[side] < 0 ? -1
-                                                                                                          : 1;
-        pieces.insert(pieces.end(), {edge(from, 1), edge(to, turn), edge(to, -turn), edge(from, -1), kBreak});
-      }
-      figure.region(pieces, {.legend = "uncertainty", .color = "#c6dbef"});
-    }
+    figure.region(outline, {.legend = "two phases", .opacity = 0.12});
   }
 }
 
@@ -102,7 +73,7 @@ std::vector<Path> draw_lines(const Diagram& diagram, const DiagramPlane& plane, 
 }
 
 void draw_special_points(const Diagram& diagram, const DiagramPlane& plane, Figure& figure,
-                         std::vector<Path>& boundaries) {
+                         std::vector<Path>& boundaries, Path& clutter) {
   for (const SpecialPoint& point : diagram.points) {
     Path places;
     for (const State& state : point.states) {
@@ -114,6 +85,7 @@ void draw_special_points(const Diagram& diagram, const DiagramPlane& plane, Figu
       boundaries.push_back(places);
     }
     figure.markers(places, point_style(point));
+    clutter.insert(clutter.end(), places.begin(), places.end());
   }
 }
 
@@ -137,7 +109,7 @@ void draw_simulations(const std::vector<SimulationTable>& tables, const std::vec
 }  // namespace
 
 Path project_line(const Line& line, int side, const DiagramPlane& plane) {
-  const double hottest = plane.thermal_is_vertical
+  const double hottest = plane.thermal_is_vertical || std::isinf(plane.thermal_at(0))
                              ? std::min(plane.beta_at(*plane.thermal.max), plane.beta_at(*plane.thermal.min))
                              : 0;
   Path path;
@@ -168,12 +140,27 @@ Style line_style(const Line& line) {
 
 Style point_style(const SpecialPoint& point) {
   const bool is_doubtful = !point.converged.value_or(true);
-  return {.legend = replace_all(kind_name(point.kind), "-", " ") +
-                    (point.solved ? " point" : " point, unsolved") + (is_doubtful ? ", doubtful" : ""),
+  return {.legend = replace_all(kind_name(point.kind), "-", " ") + (is_doubtful    ? ", doubtful"
+                                                                    : point.solved ? " point"
+                                                                                   : ", unsolved"),
           .color = is_doubtful ? kDoubtfulColor : "#000000",
           .size = 0.9,
           .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
           .filled = point.solved && !is_doubtful};
+}
+
+void make_room_for_key(Figure& figure) {
+  constexpr double kHeightOfPlot = 3.8;  // In inches.
+  constexpr double kHeightOfRow = 0.14;
+  constexpr std::size_t kLettersOfColumn = 23;  // With a longer entry, gnuplot sets one column and not two.
+  std::set<std::string> entries;
+  std::size_t longest = 0;
+  for (const Layer& layer : figure.layers) {
+    if (!layer.style.legend.empty() && !layer.points.empty()) entries.insert(layer.style.legend);
+    longest = std::max(longest, characters_in(layer.style.legend));
+  }
+  const std::size_t rows = longest > kLettersOfColumn ? entries.size() : (entries.size() + 1) / 2;
+  figure.height = kHeightOfPlot + kHeightOfRow * static_cast<double>(rows);
 }
 
 Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
@@ -181,19 +168,20 @@ Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
   Figure figure = plane.thermal_is_vertical ? Figure(plane.name, plane.field, plane.thermal)
                                             : Figure(plane.name, plane.thermal, plane.field);
   figure.legend_place = "tmargin center horizontal";
-  figure.height = 4.25;
+
   const Path limit = shade_incomplete_part(diagram, plane, figure);
-  if (plane.has_gaps) shade_gaps(diagram, plane, figure);
   shade_uncertainties(diagram, plane, figure);
+  if (plane.has_gaps) shade_gaps(diagram, plane, figure);
   draw_changes_of_rung(diagram, plane, figure);
   Path clutter;
   for (int n = 0; n <= 40 && !limit.empty(); ++n)
     clutter.push_back(
         {std::lerp(limit[0].x, limit[1].x, n / 40.0), std::lerp(limit[0].y, limit[1].y, n / 40.0)});
   std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);
-  draw_special_points(diagram, plane, figure, boundaries);
+  draw_special_points(diagram, plane, figure, boundaries, clutter);
   draw_simulations(tables, styles, plane, figure, clutter);
   label_regions(figure, sample_regions(diagram, plane), boundaries, clutter);
+  make_room_for_key(figure);
   return figure;
 }
 
@@ -212,9 +200,9 @@ std::vector<Figure> figures(const Diagram& diagram, const Model& model,
     all = {plane_figure(along_second_axis(diagram), potential_plane(diagram, model), {}),
            densities_figure(diagram, model)};
   } else {
-    const Diagram shown = without_held(diagram, model);
+    const Diagram shown = captioned(without_held(diagram, model), model);
     for (const DiagramPlane& plane : planes_of(shown, model, tables))
-      all.push_back(plane_figure(shown, plane, tables));
+      unmirror(plane, all.emplace_back(plane_figure(shown, plane, tables)));
   }
   std::ranges::move(figures(diagram.phases, model), std::back_inserter(all));
   return all;

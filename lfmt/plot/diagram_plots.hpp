@@ -8,9 +8,12 @@
 
 namespace lfmt::internal {
 
-/// `styles` are as in `overlays`.
+/// `styles` are as in `overlays`. The caller adds what it likes, and then calls `unmirror`.
 Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
                     const std::vector<SimulationTable>& tables, const std::vector<Style>& styles = {});
+
+/// Sets the height, so that a long key above the frame does not flatten it.
+void make_room_for_key(Figure& figure);
 
 /// One side of a line, cut off where it leaves the range of temperatures.
 Path project_line(const Line& line, int side, const DiagramPlane& plane);

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "lfmt/model/lattice.hpp"
+#include "lfmt/options/captions.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/symmetry/geometry.hpp"
 #include "lfmt/text/words.hpp"
@@ -97,6 +99,30 @@ State laid_flat(State state) {
   std::ranges::for_each(state.phase.positions, flatten);
   for (ParticleDensity& particle : state.particles) std::ranges::for_each(particle.sites, flatten);
   return state;
+}
+
+/// The atoms of the host that lie in the drawing, whose origin is the first site of the phase.
+void draw_host(const Model& model, const Vector& origin, const Lattice& outline, Figure& figure) {
+  constexpr int kReachOfHost = 8;
+  Lattice host = model.lattice;
+  host.basis.clear();
+  for (const HostAtom& atom : model.lattice.host) host.basis.push_back(atom.position);
+  std::map<std::string, Path> by_element;
+  for (const Site& site : sites_near(host, host.dimension == 3 ? kReachOfHost : 4 * kReachOfHost)) {
+    const Vector position = host.position(site) - origin;
+    const PlotPoint point = on_page(position, host.dimension);
+    const PlotPoint share = share_of_frame(figure, point);
+    const auto is_outside = [](double x) { return std::abs(x - 0.5) > 0.501; };
+    if (is_outside(share.x) || is_outside(share.y) ||
+        (host.dimension == 3 && std::ranges::any_of(fractions(outline, position), is_outside)))
+      continue;
+    by_element[model.lattice.host[site.basis].element].push_back(point);
+  }
+  std::size_t series = 1;
+  for (const auto& [element, points] : by_element)
+    figure.markers(points,
+                   {.legend = element, .color = "#606060", .size = 0.7, .marker = series_marker(series++)});
+  figure.legend_place = "bmargin center horizontal";
 }
 
 /// Each particle in the colour of its species, as heavy as it is likely, wherever its first site is drawn.
@@ -211,8 +237,10 @@ Figure draw_phase(const std::string& name, const State& given, const Model& mode
 
   Figure figure = drawing_around(name, discs);
   const Phase& phase = state.phase;
-  figure.title =
-      phase.name == phase.structure ? phase.name : fmt::format("{}: {}", phase.name, phase.structure);
+  if (!model.lattice.host.empty() && dimension == model.lattice.dimension)
+    draw_host(model, phase.positions.front(), outline, figure);
+  figure.title = phase.name == phase.structure ? caption_of(phase.name, phase.cell_sites, model)
+                                               : fmt::format("{}: {}", phase.name, phase.structure);
   figure.line(cell_edges(outline), {.color = state.particles.empty() ? series_color(1) : "#909090"});
   if (state.particles.empty()) {
     figure.color = {"occupancy", 0, 1};

@@ -100,7 +100,9 @@ DataBlock block_of(const Layer& layer) {
               style.legend};
     case LayerKind::kRegion:
       return {"x y", path_rows(layer.points),
-              fmt::format("using 1:2 with filledcurves closed lc rgb {0} fc rgb {0} fs solid border", color),
+              fmt::format("using 1:2 with filledcurves closed lc rgb {0} fc rgb {0} fs {1}", color,
+                          style.opacity < 1 ? fmt::format("transparent solid {:g} noborder", style.opacity)
+                                            : "solid border"),
               style.legend};
     case LayerKind::kDiscs:
       return {"x y radius value", disc_rows(layer.discs),

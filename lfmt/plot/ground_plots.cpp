@@ -1,14 +1,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfmt/options/captions.hpp"
 #include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/diagram_plots.hpp"
+#include "lfmt/plot/region_labels.hpp"
 #include "lfmt/plot/styles.hpp"
 
 namespace lfmt {
 
 std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   using namespace internal;
+  constexpr std::size_t kFewPatterns = 50;  // Labels keep clear of so many, and may cover more.
   if (ground.states.empty()) return {};
   const Scales scales(model);
   // Less the chord between the two ends, as is usual: the hull is otherwise hard to tell from a line.
@@ -44,16 +48,13 @@ std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   figure.markers(corners[0], {.legend = "proved", .color = series_color(0), .filled = true});
   figure.markers(corners[1],
                  {.legend = "best of the search", .color = series_color(1), .marker = Marker::kSquare});
-  const bool is_crowded = hull.size() > 5;
-  for (std::size_t n = 0; n < hull.size(); ++n) {
-    const double outwards = n == 0 || n + 1 == hull.size() ? 0 : 0.14 * (hull[n].x - width / 2);
-    figure.label(states[n].phase.name,
-                 {hull[n].x + outwards, hull[n].y - (n == 0 || n + 1 == hull.size() ? -0.11
-                                                     : is_crowded && n % 2 == 0     ? 0.19
-                                                                                    : 0.11) *
-                                                        depth},
-                 {.size = is_crowded ? 0.6 : 0.75});
-  }
+  std::vector<RegionSample> names;
+  for (std::size_t n = 0; n < hull.size(); ++n)
+    names.push_back({caption_of(states[n].phase.name, states[n].phase.cell_sites, model), hull[n]});
+  others.insert(others.end(), hull.begin(), hull.end());
+  std::erase_if(others, [&](const PlotPoint& point) { return point.y > range.high + 0.5 * depth; });
+  label_regions(figure, names, {hull}, others.size() < kFewPatterns ? others : hull);
+  make_room_for_key(figure);
   std::vector<Figure> all = figures(states, model);
   all.insert(all.begin(), figure);
   return all;

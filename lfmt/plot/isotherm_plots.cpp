@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/captioned.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
 #include "lfmt/plot/overlay.hpp"
+#include "lfmt/plot/reservoir_plots.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
@@ -158,12 +160,20 @@ class IsothermPlotter {
                         const char* tie) const {
     for (const Transition& transition : isotherm_.transitions) {
       const Path ends{place(transition.states[0]), place(transition.states[1])};
+      const bool is_doubtful = transition.converged == false;
+      const std::string color = is_doubtful ? kDoubtfulColor : "#000000";
+      const std::string doubt = is_doubtful ? ", doubtful" : "";
       if (transition.kind == TransitionKind::kFirst) {
-        figure.line(ends, {.legend = tie, .size = 0.7, .dash = Dash::kDashed});
-        figure.markers(ends, {.size = 0.6, .filled = true});
+        figure.line(ends, {.legend = tie + doubt,
+                           .color = color,
+                           .size = 0.7,
+                           .dash = is_doubtful ? Dash::kDotted : Dash::kDashed});
+        figure.markers(ends, {.color = color, .size = 0.6, .filled = !is_doubtful});
       } else {
-        figure.markers({ends[0]},
-                       {.legend = "continuous transition", .marker = Marker::kDiamond, .filled = true});
+        figure.markers({ends[0]}, {.legend = "continuous transition" + doubt,
+                                   .color = color,
+                                   .marker = Marker::kDiamond,
+                                   .filled = !is_doubtful});
       }
     }
   }
@@ -179,14 +189,14 @@ class IsothermPlotter {
 Figure potential_figure(const Isotherm& isotherm, const Model& model,
                         const std::vector<SimulationTable>& tables, const std::vector<Style>& styles) {
   const Scales scales(model);
-  return IsothermPlotter(without_held(isotherm, model), scales)
+  return IsothermPlotter(captioned(without_held(isotherm, model), model), scales)
       .against_density("mu-density", scales.potential_label(isotherm.beta), &State::beta_mu,
                        &TableEntry::beta_mu, tables, styles);
 }
 
 Figure pressure_figure(const Isotherm& isotherm, const Model& model) {
   const Scales scales(model);
-  return IsothermPlotter(without_held(isotherm, model), scales)
+  return IsothermPlotter(captioned(without_held(isotherm, model), model), scales)
       .against_density("pressure-density", kBetaPLabel, &State::beta_p, &TableEntry::beta_p, {});
 }
 
@@ -198,13 +208,20 @@ std::vector<Figure> figures(const Isotherm& isotherm, const Model& model,
                             const std::vector<SimulationTable>& tables) {
   using namespace internal;
   const Scales scales(model);
-  const Isotherm shown = without_held(isotherm, model);
+  const Isotherm shown = captioned(without_held(isotherm, model), model);
   IsothermPlotter plotter(shown, scales);
   std::vector<Figure> all{
       potential_figure(isotherm, model, tables, {}),
       plotter.against_density("pressure-density", kBetaPLabel, &State::beta_p, &TableEntry::beta_p, tables),
-      plotter.free_energy()};
-  if (!isotherm.transitions.empty()) all.push_back(plotter.free_energy_detail());
+  };
+  if (!isotherm.free_energies.empty()) all.push_back(plotter.free_energy());
+  if (!isotherm.free_energies.empty() && !isotherm.transitions.empty())
+    all.push_back(plotter.free_energy_detail());
+  if (const std::optional<Supply>& supply = scales.supply();
+      supply && isotherm.beta > 0 && isotherm.beta < kHard) {
+    all.insert(all.begin(), with_reading(all.front(), *supply, isotherm.beta, scales));
+    if (supply->is_electrode()) all.insert(all.begin() + 1, capacity_figure(isotherm, *supply, scales));
+  }
   std::ranges::move(figures(typical_states(isotherm.states), model), std::back_inserter(all));
   return all;
 }

@@ -6,6 +6,7 @@
 #include "lfmt/model/energy.hpp"
 #include "lfmt/options/scales.hpp"
 #include "lfmt/plot/overlay.hpp"
+#include "lfmt/plot/reservoir_plots.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -124,6 +125,60 @@ DiagramPlane mu_plane(const Diagram& diagram, const Scales& scales,
   return plane;
 }
 
+DiagramPlane reservoir_plane(const Diagram& diagram, const Scales& scales, const Supply& supply,
+                             const std::vector<SimulationTable>& tables) {
+  // Decimal logarithms of pressures in bar. No experiment lies far outside them, while cold lines run on for
+  // ever.
+  constexpr double kLowestPressure = -25;
+  constexpr double kHighestPressure = 10;
+  DiagramPlane plane = temperature_plane(
+      supply.is_electrode() ? "temperature-voltage" : "pressure-temperature", diagram, scales, tables);
+  plane.is_mirrored = supply.charge() > 0;
+  plane.thermal_is_vertical = supply.is_electrode();
+  const auto field = [supply, sign = plane.is_mirrored ? -1 : 1](double beta, double beta_mu) {
+    return sign * supply.plotted(beta, beta_mu);
+  };
+  plane.field_at = [field](const LinePoint& point, int /*side*/) { return field(point.beta, point.beta_mu); };
+  plane.simulated_fields = [field](const TableEntry& entry) {
+    if (!entry.beta_mu) return std::vector<TableValue>{};
+    const double value = field(entry.beta.value, entry.beta_mu->value);
+    return std::vector<TableValue>{
+        {value, field(entry.beta.value, entry.beta_mu->value + entry.beta_mu->error.value_or(0)) - value}};
+  };
+  const double hottest = plane.beta_at(*plane.thermal.max);
+  Range range = field_range(plane, diagram, tables, [&](double beta, double) { return beta >= hottest; });
+  if (!supply.is_electrode() && range.low < kHighestPressure && range.high > kLowestPressure)
+    range = {std::max(range.low, kLowestPressure), std::min(range.high, kHighestPressure)};
+  if (range.span() < 0) range.include(field(hottest, 0));
+  const double least = std::abs(field(hottest, 1) - field(hottest, 0));  // What one kT makes.
+  const double margin = std::max(0.12 * range.span(), least);
+  plane.field = {reading_label(supply), range.low - margin, range.high + margin};
+  return plane;
+}
+
+// Widens the axes until every special point lies inside, and every entry of the tables.
+void take_in(const Diagram& diagram, const std::vector<SimulationTable>& tables, DiagramPlane& plane) {
+  const auto widen = [](Axis& axis, double value) {
+    const double margin = 0.04 * (*axis.max - *axis.min);
+    if (value < *axis.min && std::isfinite(value)) axis.min = value - margin;
+    if (value > *axis.max && std::isfinite(value)) axis.max = value + margin;
+  };
+  for (const SpecialPoint& point : diagram.points) {
+    for (const State& state : point.states) {
+      const double thermal = plane.thermal_at(state.beta);
+      if (thermal >= *plane.thermal.min && thermal <= *plane.thermal.max)
+        widen(plane.field,
+              plane.field_at({state.beta, state.beta_mu, state.beta_p, {state.density, state.density}}, 0));
+    }
+  }
+  for (const SimulationTable& table : tables) {
+    for (const TableEntry& entry : table.entries) {
+      widen(plane.thermal, plane.thermal_at(entry.beta.value));
+      for (const TableValue& field : plane.simulated_fields(entry)) widen(plane.field, field.value);
+    }
+  }
+}
+
 DiagramPlane kappa_plane(const std::string& name, const char* label, double LinePoint::*field,
                          std::optional<TableValue> TableEntry::*simulated, const Diagram& diagram,
                          const Scales& scales, const std::vector<SimulationTable>& tables) {
@@ -167,9 +222,18 @@ PlotPoint DiagramPlane::point(double thermal_value, double field_value, double t
   return {thermal_value, field_value, thermal_error, field_error};
 }
 
+void unmirror(const DiagramPlane& plane, Figure& figure) {
+  if (!plane.is_mirrored) return;
+  figure.x = {figure.x.label, -*plane.field.max, -*plane.field.min};
+  for (Layer& layer : figure.layers) {
+    for (PlotPoint& point : layer.points) point.x = -point.x;
+  }
+}
+
 std::vector<DiagramPlane> planes_of(const Diagram& diagram, const Model& model,
-                                    const std::vector<SimulationTable>& tables) {
-  const Scales scales(model);
+                                    const std::vector<SimulationTable>& tables, bool shows_all) {
+  // The energy of a site only shifts mu, so it must not set the scale of temperatures.
+  const Scales scales = Scales(model).with_energy(interaction_scale(model));
   std::vector<DiagramPlane> planes{density_plane(diagram, scales, tables),
                                    kappa_plane("pressure-kappa", kBetaPLabel, &LinePoint::beta_p,
                                                &TableEntry::beta_p, diagram, scales, tables),
@@ -179,6 +243,12 @@ std::vector<DiagramPlane> planes_of(const Diagram& diagram, const Model& model,
   const bool attracts = std::ranges::any_of(energies, [](double energy) { return energy < 0; });
   const bool has_core = std::ranges::count(energies, kHard) > 0;
   if (attracts || !has_core || model.kelvin_per_unit) planes.push_back(mu_plane(diagram, scales, tables));
+  if (const std::optional<Supply>& supply = scales.supply())
+    planes.push_back(reservoir_plane(diagram, scales, *supply, tables));
+  for (DiagramPlane& plane : planes) {
+    plane.kelvin = scales.temperature(1);
+    take_in(diagram, shows_all ? tables : std::vector<SimulationTable>(), plane);
+  }
   return planes;
 }
 

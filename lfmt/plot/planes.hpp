@@ -16,7 +16,9 @@ struct DiagramPlane {
   Axis thermal;
   Axis field;
   bool thermal_is_vertical = true;
-  bool has_gaps = false;  ///< The field is a density, so that it differs between coexisting phases.
+  bool has_gaps = false;     ///< The field is a density, so that it differs between coexisting phases.
+  bool is_mirrored = false;  ///< The field is minus what is shown, as for a voltage, which falls as mu rises.
+  double kelvin = 1;         ///< The temperature at beta = 1.
 
   std::function<double(double beta)> thermal_at;
   std::function<double(double thermal)> beta_at;
@@ -27,8 +29,12 @@ struct DiagramPlane {
                                 double field_error = 0) const;
 };
 
-/// The planes that suit the model, with limits that show every feature of the diagram.
+/// Turns a figure that was drawn in a mirrored plane the right way round.
+void unmirror(const DiagramPlane& plane, Figure& figure);
+
+/// The planes that suit the model, with limits that show every feature of the diagram. A few very hot entries
+/// of the tables may be left out, unless it `shows_all`.
 std::vector<DiagramPlane> planes_of(const Diagram& diagram, const Model& model,
-                                    const std::vector<SimulationTable>& tables);
+                                    const std::vector<SimulationTable>& tables, bool shows_all = false);
 
 }  // namespace lfmt::internal

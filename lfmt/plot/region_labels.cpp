@@ -16,16 +16,20 @@ namespace {
 constexpr double kLetterWidth = 0.024;
 constexpr double kLetterHeight = 0.06;
 constexpr double kSmallSize = 0.75;
-constexpr double kLeastRoom = -0.005;  // With more, a smaller font fits.
+
 constexpr double kLinkLength =
     0.12;  // Samples of one name that see each other within this are of one region.
 constexpr int kSamplesForRepeat = 12;  // A region with fewer is labelled only if its name would be missing.
 constexpr double kObstacleSpacing = 0.008;
+// A name that needs a longer leader goes to the key, and a number takes its place.
+constexpr double kLongestLeader = 0.08;
+constexpr double kLongestLeaderOfNumber = 0.2;
 
 using Segment = std::array<PlotPoint, 2>;
 
 struct Placement {
   const RegionSample* sample = nullptr;
+  std::string text;
   PlotPoint centre;
   PlotPoint half_size;
   bool upright = false;  ///< Turned to read upwards.
@@ -52,15 +56,15 @@ double gap_between(Placement a, const Placement& b) {
   return gap_to(a, b.centre);
 }
 
-Placement place_label(const RegionSample& sample, PlotPoint centre, bool upright, bool small,
-                      const Path& obstacles) {
-  constexpr double kAspect = 1.3;
+Placement place_label(const RegionSample& sample, const std::string& text, PlotPoint centre, bool upright,
+                      bool small, const Path& obstacles) {
   const double size = small ? kSmallSize : 1;
-  const double length = size * kLetterWidth * static_cast<double>(characters_in(sample.name)) / 2;
+  const double length = size * kLetterWidth * static_cast<double>(characters_in(text)) / 2;
   const double height = size * kLetterHeight / 2;
-  Placement label{&sample, centre,
-                  upright ? PlotPoint{height / kAspect, length * kAspect} : PlotPoint{length, height},
-                  upright, small};
+  Placement label{
+      &sample, text,
+      centre,  upright ? PlotPoint{height / kFrameAspect, length * kFrameAspect} : PlotPoint{length, height},
+      upright, small};
   label.room = std::min(std::min(centre.x, 1 - centre.x) - label.half_size.x,
                         std::min(centre.y, 1 - centre.y) - label.half_size.y);
   for (const PlotPoint& obstacle : obstacles) label.room = std::min(label.room, gap_to(label, obstacle));
@@ -70,7 +74,7 @@ Placement place_label(const RegionSample& sample, PlotPoint centre, bool upright
 /// Level labels that fit come first, the roomiest leading; then turned ones; then those that touch a line.
 bool is_better_placed(const Placement& a, const Placement& b) {
   const auto rank = [](const Placement& label) {
-    return std::pair(label.room > 0.005 && !label.upright, label.room);
+    return std::tuple(label.room > 0.005 && !label.upright, label.room >= 0 && !label.small, label.room);
   };
   return rank(a) > rank(b);
 }
@@ -103,61 +107,115 @@ bool is_wanted(const Placement& label, int samples_of_region, const std::vector<
   const bool is_repeat = std::ranges::any_of(
       placed, [&](const Placement& other) { return other.sample->name == label.sample->name; });
   if ((is_repeat || label.sample->optional) && samples_of_region < kSamplesForRepeat) return false;
-  if (label.sample->optional && label.room < 0 && (is_repeat || samples_of_region < 3 * kSamplesForRepeat))
-    return false;
+  if (label.sample->optional && label.room < 0) return false;
   // A label that does not fit is moved later.
-  return label.room < kLeastRoom ||
+  return label.room < 0 ||
          std::ranges::all_of(placed, [&](const Placement& other) { return gap_between(label, other) > 0; });
 }
 
-/// The free place nearest to a label that does not fit its own region, of those whose leader crosses the
-/// fewest lines.
-std::optional<Placement> set_aside(const Placement& label, const std::vector<Placement>& placed,
-                                   const Path& obstacles, const std::vector<Segment>& segments) {
-  constexpr int kGrid = 40;
-  constexpr double kCostOfCrossing = 0.15;
-  const auto cost = [&](const Placement& place) {
-    const auto crossed = std::ranges::count_if(segments, [&](const Segment& segment) {
-      return segments_cross({place.centre, label.centre}, segment);
-    });
-    return gap_to(place, label.centre) + kCostOfCrossing * static_cast<double>(crossed);
-  };
-  std::optional<Placement> best;
-  for (int n = 0; n < kGrid * kGrid; ++n) {
-    const int row = n / kGrid;
-    const PlotPoint centre{(n % kGrid + 0.5) / kGrid, (row + 0.5) / kGrid};
-    const Placement trial = place_label(*label.sample, centre, false, true, obstacles);
-    const auto is_clear = [&](const Placement& other) { return gap_between(trial, other) > 0; };
-    if (trial.room > 0 && std::ranges::all_of(placed, is_clear) && (!best || cost(trial) < cost(*best))) {
-      best = trial;
-    }
-  }
-  return best;
-}
+/// Writes labels beside the regions that are too small for them.
+class Sideline {
+ public:
+  Sideline(Figure& figure, std::vector<Placement>& placed, const Path& obstacles,
+           const std::vector<Segment>& segments)
+      : figure_(figure), placed_(placed), obstacles_(obstacles), segments_(segments) {}
 
-/// The label, with a line from its edge to its region.
-void draw_aside(Figure& figure, const Placement& label, const PlotPoint& region) {
-  const auto in_plot = [&](double x, double y) {
-    return PlotPoint{std::lerp(*figure.x.min, *figure.x.max, x), std::lerp(*figure.y.min, *figure.y.max, y)};
-  };
-  const PlotPoint way{region.x - label.centre.x, region.y - label.centre.y};
-  const double inside =
-      1 / std::max(std::abs(way.x) / label.half_size.x, std::abs(way.y) / label.half_size.y);
-  figure.line(
-      {in_plot(label.centre.x + inside * way.x, label.centre.y + inside * way.y), label.sample->point},
-      {.color = "#707070", .size = 0.4});
-  figure.label(label.sample->name, in_plot(label.centre.x, label.centre.y), {.size = kSmallSize});
-}
+  void add(const Placement& label) {
+    const std::string& name = label.sample->name;
+    const bool is_known = std::ranges::count(keyed_, name) > 0;
+    if (!is_known && try_beside(label, name, kLongestLeader)) return;
+    if (!is_known) keyed_.push_back(name);
+    const std::string number = std::to_string(1 + std::ranges::find(keyed_, name) - keyed_.begin());
+    const Placement inside = place_label(*label.sample, number, label.centre, false, true, obstacles_);
+    const bool fits = inside.room > 0 && is_clear(inside);
+    if (fits) write(inside);
+    const bool is_marked = fits || try_beside(label, number, kLongestLeaderOfNumber);
+    if (!is_known)
+      figure_.markers({label.sample->point},
+                      {.legend = is_marked ? number + ": " + name : "too small to mark: " + name,
+                       .color = "#ffffff",
+                       .size = 0});
+  }
+
+ private:
+  static bool is_crossed(const Placement& label, const Segment& leader) {
+    constexpr int kProbes = 24;
+    for (int n = 0; n <= kProbes; ++n) {
+      const double share = 1.0 * n / kProbes;
+      if (gap_to(label, {std::lerp(leader[0].x, leader[1].x, share),
+                         std::lerp(leader[0].y, leader[1].y, share)}) < 0)
+        return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool is_clear(const Placement& label) const {
+    return std::ranges::all_of(placed_,
+                               [&](const Placement& other) { return gap_between(label, other) > 0; }) &&
+           std::ranges::none_of(leaders_, [&](const Segment& leader) { return is_crossed(label, leader); });
+  }
+
+  // From the edge of the label.
+  static Segment leader_of(const Placement& label, const PlotPoint& region) {
+    const PlotPoint way{region.x - label.centre.x, region.y - label.centre.y};
+    const double inside =
+        1 / std::max({1.0, std::abs(way.x) / label.half_size.x, std::abs(way.y) / label.half_size.y});
+    return {PlotPoint{label.centre.x + inside * way.x, label.centre.y + inside * way.y}, region};
+  }
+
+  // At the nearest free place, of those whose leader crosses the fewest lines, and no label or other leader.
+  bool try_beside(const Placement& label, const std::string& text, double longest) {
+    constexpr int kGrid = 50;
+    constexpr double kCostOfCrossing = 0.03;
+    std::optional<Placement> best;
+    double least = HUGE_VAL;
+    for (int n = 0; n < kGrid * kGrid; ++n) {
+      const int row = n / kGrid;
+      const PlotPoint centre{(n % kGrid + 0.5) / kGrid, (row + 0.5) / kGrid};
+      const Segment leader =
+          leader_of(place_label(*label.sample, text, centre, false, true, {}), label.centre);
+      const double length = std::hypot(leader[1].x - leader[0].x, leader[1].y - leader[0].y);
+      if (length > std::min(longest, least)) continue;
+      const Placement trial = place_label(*label.sample, text, centre, false, true, obstacles_);
+      const auto crosses = [&](const Segment& other) { return segments_cross(leader, other); };
+      if (trial.room <= 0 || !is_clear(trial) || std::ranges::any_of(leaders_, crosses) ||
+          std::ranges::any_of(placed_, [&](const Placement& other) { return is_crossed(other, leader); }))
+        continue;
+      if (const double cost =
+              length + kCostOfCrossing * static_cast<double>(std::ranges::count_if(segments_, crosses));
+          cost < least) {
+        least = cost;
+        best = trial;
+      }
+    }
+    if (!best) return false;
+    const Segment& leader = leaders_.emplace_back(leader_of(*best, label.centre));
+    figure_.line({place_in_frame(figure_, leader[0]), label.sample->point},
+                 {.color = kLeaderColor, .size = 0.4});
+    write(*best);
+    return true;
+  }
+
+  void write(const Placement& label) {
+    figure_.label(label.text, place_in_frame(figure_, label.centre), {.size = kSmallSize});
+    placed_.push_back(label);
+  }
+
+  Figure& figure_;
+  std::vector<Placement>& placed_;
+  const Path& obstacles_;
+  const std::vector<Segment>& segments_;
+  std::vector<Segment> leaders_;
+  std::vector<std::string> keyed_;
+};
 
 }  // namespace
 
 void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
                    const std::vector<Path>& boundaries, const Path& clutter) {
   const auto in_frame = [&](const PlotPoint& point) {
-    const auto along = [](const Axis& axis, double value) {
-      return std::clamp((value - *axis.min) / (*axis.max - *axis.min), -10.0, 10.0);
-    };
-    return PlotPoint{along(figure.x, point.x), along(figure.y, point.y)};
+    const PlotPoint share = share_of_frame(figure, point);
+    return PlotPoint{std::clamp(share.x, -10.0, 10.0), std::clamp(share.y, -10.0, 10.0)};
   };
   Path obstacles;
   const auto add_obstacle = [&](const PlotPoint& point) {
@@ -183,9 +241,12 @@ void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
   Path places;
   for (const RegionSample& sample : samples) {
     places.push_back(in_frame(sample.point));
-    candidates.push_back(place_label(sample, places.back(), false, sample.optional, obstacles));
-    if (characters_in(sample.name) > 2)
-      candidates.push_back(place_label(sample, places.back(), true, sample.optional, obstacles));
+    for (const bool upright : {false, true}) {
+      if (upright && characters_in(sample.name) <= 2) continue;
+      Placement label = place_label(sample, sample.name, places.back(), upright, sample.optional, obstacles);
+      if (label.room < 0) label = place_label(sample, sample.name, places.back(), upright, true, obstacles);
+      candidates.push_back(label);
+    }
   }
   std::ranges::stable_sort(candidates, is_better_placed);
   const std::vector<std::size_t> regions = regions_of(samples, places, segments);
@@ -193,20 +254,19 @@ void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
   for (const std::size_t region : regions) ++unlabelled[region];
 
   std::vector<Placement> placed;
+  Sideline sideline(figure, placed, obstacles, segments);
   for (const Placement& label : candidates) {
     const auto region = unlabelled.find(regions[label.sample - samples.data()]);
     if (region == unlabelled.end() || !is_wanted(label, region->second, placed)) continue;
     unlabelled.erase(region);
-    const auto aside = label.room < kLeastRoom ? set_aside(label, placed, obstacles, segments) : std::nullopt;
-    placed.push_back(aside.value_or(label));
-    if (aside) {
-      draw_aside(figure, *aside, label.centre);
+    if (label.room < 0) {
+      sideline.add(label);
       continue;
     }
-    const bool small = label.sample->optional || label.room < 0;
+    placed.push_back(label);
     const Style style{.color = label.sample->optional ? "#505050" : "#000000",
-                      .size = small ? kSmallSize : 1};
-    figure.label(label.sample->name, label.sample->point, style, label.upright ? 90 : 0);
+                      .size = label.small ? kSmallSize : 1};
+    figure.label(label.text, label.sample->point, style, label.upright ? 90 : 0);
   }
 }
 

@@ -14,7 +14,10 @@ struct RegionSample {
   bool optional = false;  ///< The region goes without a label if there is no room for one.
 };
 
-/// Labels each region at the sample with the most room around it, or beside it with a leader.
+inline constexpr const char* kLeaderColor = "#707070";
+
+/// Labels each region at the sample with the most room around it, or beside it with a short leader. A name
+/// that finds no such place goes to the key, under a number.
 /// The figure's axes must have both their limits.
 void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
                    const std::vector<Path>& boundaries, const Path& clutter);

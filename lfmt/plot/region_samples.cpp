@@ -82,6 +82,7 @@ std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPl
       phase = line->phases[1];
       if (plane.has_gaps && line->kind == LineKind::kFirst)
         sample(phase == line->phases[0] && is_unnamed_fluid(diagram, phase) ? "gas + liquid"
+               : phase == line->phases[0]                                   ? "two " + phase + " phases"
                                                                             : line->phases[0] + " + " + phase,
                plane.field_at(point, 0), from, true);
     }

@@ -3,7 +3,9 @@
 #include <functional>
 
 #include "lfmt/options/scales.hpp"
+#include "lfmt/options/scan_axis.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/reservoir_plots.hpp"
 #include "lfmt/plot/styles.hpp"
 #include "lfmt/text/text_table.hpp"
 #include "lfmt/theory.hpp"
@@ -14,53 +16,66 @@ namespace {
 
 using namespace internal;
 
-using Quantity = std::function<double(const Equilibrium&)>;
+/// Of the whole state. It gives NaN for a state that holds only what a transition records, unless that is
+/// enough.
+using Quantity = std::function<double(const State&)>;
 
-/// By the lever rule.
-template <class Get>
-Quantity mean_of(Get get, double unit = 1) {
-  return [=](const Equilibrium& equilibrium) { return std::invoke(get, overall_state(equilibrium)) / unit; };
+// What is known on one side of a transition.
+State state_at(const CrossedTransition& transition, int side, const Scales& scales) {
+  State state{.beta = transition.beta,
+              .beta_mu = transition.beta_mu,
+              .density = transition.density[side],
+              .energy = NAN,
+              .entropy = NAN,
+              .heat_capacity = NAN,
+              .species_densities = transition.species_densities[side],
+              .species_beta_mu = transition.species_beta_mu};
+  state.species_densities.resize(scales.mixed_species().size(), NAN);
+  return state;
 }
 
 /// Each path of a scan is one curve, against the variable that changes along it.
 class ScanPlotter {
  public:
   ScanPlotter(const StateScan& scan, const ScanPoints& points, const Model& model)
-      : scan_(scan),
-        points_(points),
-        scales_(model),
-        values_(!points.densities.empty() ? points.densities
-                : !points.mus.empty()     ? points.mus
-                                          : points.beta_mus) {}
+      : scan_(scan), betas_(points.betas), scales_(model), axis_(points, model) {
+    if (scan.states.size() > axis_.rows.size() * betas_.size())
+      throw InputError("the scan was not made at these points");
+    while (axis_.is_by_species && species_ + 1 < model.species.size() &&
+           axis_.rows.front()[species_] == axis_.rows.back()[species_])
+      ++species_;
+    if (axis_.quantity == Scanned::kVoltage || axis_.quantity == Scanned::kGasPressure)
+      supply_ = axis_.is_by_species && !along_temperature()
+                    ? Supply::gas_of(model, static_cast<int>(species_))
+                    : scales_.supply();
+  }
+
+  [[nodiscard]] bool is_at_density() const { return axis_.quantity == Scanned::kDensity; }
 
   [[nodiscard]] Figure plot(const std::string& name, const std::string& label,
                             const Quantity& quantity) const {
-    Figure figure(name,
-                  {along_temperature()          ? scales_.temperature_label()
-                   : !points_.densities.empty() ? scales_.packing_label()
-                   : !points_.mus.empty()       ? scales_.mu_label()
-                                                : kBetaMuLabel},
-                  {label});
+    Figure figure(name, {axis_label()}, {label});
     figure.legend_place = "tmargin center horizontal";
-    const std::size_t length = along_temperature() ? points_.betas.size() : values_.size();
+    const std::size_t length = along_temperature() ? betas_.size() : axis_.rows.size();
     const bool is_single = scan_.states.size() <= length;
     Range range;
     for (std::size_t first = 0; first < scan_.states.size(); first += length) {
       Path path;
+      Path samples;
       for (std::size_t n = first; n < std::min(first + length, scan_.states.size()); ++n) {
         const Equilibrium& state = scan_.states[n];
-        if (n > first && is_jump(n - 1)) path.push_back(kBreak);
-        path.push_back(state.status.complete() && !state.states.empty()
-                           ? PlotPoint{place(points_.betas[n / values_.size()], values_[n % values_.size()]),
-                                       quantity(state)}
-                           : kBreak);
+        const State whole = overall_state(state);
+        const bool is_sound = state.status.complete() && !state.states.empty();
+        path.push_back(samples.emplace_back(is_sound ? PlotPoint{place(whole), quantity(whole)} : kBreak));
         if (std::isfinite(path.back().x)) range.include(path.back().y);
+        add_steps(n, quantity, path);
       }
-      const Style style{.legend = is_single ? "" : scales_.title(points_.betas[first / length]),
+      const Style style{.legend = is_single ? "" : scales_.title(betas_[first / length]),
                         .color = series_color(first / length),
                         .filled = true};
       figure.line(path, style);
-      if (length <= kMostMarkers) figure.markers(path, {.color = style.color, .size = 0.5, .filled = true});
+      if (length <= kMostMarkers)
+        figure.markers(samples, {.color = style.color, .size = 0.5, .filled = true});
     }
     range = range.padded(0.06);
     figure.y.min = range.low;
@@ -72,27 +87,53 @@ class ScanPlotter {
  private:
   static constexpr std::size_t kMostMarkers = 40;
 
-  [[nodiscard]] bool along_temperature() const { return values_.size() == 1; }
+  [[nodiscard]] bool along_temperature() const { return axis_.rows.size() == 1; }
 
-  [[nodiscard]] double place(double beta, double value) const {
-    return along_temperature()         ? scales_.temperature(beta)
-           : points_.densities.empty() ? value
-                                       : scales_.packing(value);
+  [[nodiscard]] std::string axis_label() const {
+    if (along_temperature()) return scales_.temperature_label();
+    if (is_at_density())
+      return axis_.is_by_species ? scales_.species_label(species_) : scales_.packing_label();
+    return (supply_                          ? reading_label(*supply_)
+            : axis_.quantity == Scanned::kMu ? scales_.mu_label()
+                                             : kBetaMuLabel) +
+           (axis_.is_by_species ? " of " + as_plain_text(scales_.mixed_species()[species_]) : "");
   }
 
-  [[nodiscard]] bool is_jump(std::size_t after) const {
-    return points_.densities.empty() &&
-           std::ranges::any_of(scan_.transitions, [&](const CrossedTransition& transition) {
-             return transition.after == static_cast<int>(after) && transition.kind == TransitionKind::kFirst;
-           });
+  [[nodiscard]] double place(const State& state) const {
+    if (along_temperature()) return scales_.temperature(state.beta);
+    if (is_at_density())
+      return axis_.is_by_species ? state.species_densities.at(species_) : scales_.packing(state.density);
+    if (supply_)
+      return plotted_reading(*supply_, supply_->reading(state.beta, state.beta_mu, state.species_beta_mu));
+    return (axis_.is_by_species ? state.species_beta_mu.at(species_) : state.beta_mu) /
+           (axis_.quantity == Scanned::kMu ? state.beta : 1);
+  }
+
+  // A quantity that is known on both sides of a transition goes through both. Any other is broken where it
+  // may jump.
+  void add_steps(std::size_t after, const Quantity& quantity, Path& path) const {
+    for (const CrossedTransition& transition : scan_.transitions) {
+      for (int side = 0; side < 2 && transition.after == static_cast<int>(after); ++side) {
+        const State there = state_at(transition, side, scales_);
+        if (const double value = quantity(there); !std::isnan(value)) {
+          path.push_back({place(there), value});
+        } else if (!is_at_density() && transition.kind == TransitionKind::kFirst) {
+          path.push_back(kBreak);
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] std::string fixed_text() const {
+    std::string text = std::array{"βμ = ", "μ = ", "density ", "voltage ", "gas pressure "}.at(
+        static_cast<std::size_t>(axis_.quantity));
+    for (const double& value : axis_.rows.front())
+      text += (&value == axis_.rows.front().data() ? "" : ", ") + show(value, 5);
+    return text;
   }
 
   void annotate(Figure& figure) const {
-    const std::string fixed = !points_.densities.empty() ? "density "
-                              : !points_.mus.empty()     ? "μ = "
-                                                         : "βμ = ";
-    figure.title =
-        along_temperature() ? fixed + show(values_.front(), 5) : scales_.title(points_.betas.front());
+    figure.title = along_temperature() ? fixed_text() : scales_.title(betas_.front());
     figure.legend_place = "top right";
     const double top = figure.y.max.value_or(1);  // The legend gets room above it.
     if (!scan_.transitions.empty())
@@ -100,52 +141,64 @@ class ScanPlotter {
                                1 + 0.08 * static_cast<double>(scan_.transitions.size()));
     std::size_t series = 1;
     for (const CrossedTransition& transition : scan_.transitions) {
-      const double x =
-          place(transition.beta, !points_.densities.empty()
-                                     ? transition.density[0]
-                                     : transition.beta_mu / (points_.mus.empty() ? 1 : transition.beta));
+      const double x = place(state_at(transition, 0, scales_));
       figure.line({{x, figure.y.min.value_or(0)}, {x, top}},
                   {.legend = transition.phases[0] + " → " + transition.phases[1],
                    .color = series_color(series++),
                    .size = 0.6,
                    .dash = Dash::kDashed});
+      std::ranges::rotate(figure.layers,
+                          figure.layers.end() - 1);  // Below the curve, which may step along it.
     }
+    std::reverse(figure.layers.begin(), figure.layers.begin() + std::ssize(scan_.transitions));
   }
 
   const StateScan& scan_;
-  const ScanPoints& points_;
+  const std::vector<double>& betas_;
   Scales scales_;
-  const std::vector<double>& values_;
+  ScanAxis axis_;
+  std::size_t species_ = 0;  // The first whose value changes.
+  std::optional<Supply> supply_;
 };
 
 }  // namespace
 
 std::vector<Figure> figures(const StateScan& scan, const ScanPoints& points, const Model& model) {
-  const std::size_t values = points.densities.size() + points.mus.size() + points.beta_mus.size();
-  if (values == 0 || scan.states.size() > values * points.betas.size())
-    throw InputError("the scan was not made at these points");
   const Scales scales(model);
   const ScanPlotter plotter(scan, points, model);
   const bool shows_mu = std::ranges::all_of(points.betas, [&](double beta) { return scales.shows_mu(beta); });
   const std::string unit = scales.has_unit() ? " (" + model.energy_unit + ")" : "";
+  const bool holds_species = std::ranges::any_of(model.species, &Species::held);
   std::vector<Figure> all{
-      points.densities.empty()
-          ? plotter.plot("density", scales.has_eta() ? "{/:Italic η}" : "{/:Italic ρ}",
-                         mean_of(&State::density, 1 / scales.packing(1)))
-          : plotter.plot(
-                "chemical-potential", shows_mu ? scales.mu_label() : kBetaMuLabel,
-                mean_of([=](const State& state) { return state.beta_mu / (shows_mu ? state.beta : 1); })),
-      plotter.plot("entropy", "entropy per site / {/:Italic k}", mean_of(&State::entropy))};
+      plotter.is_at_density()
+          ? plotter.plot("chemical-potential", shows_mu ? scales.mu_label() : kBetaMuLabel,
+                         [=](const State& state) { return state.beta_mu / (shows_mu ? state.beta : 1); })
+          : plotter.plot("density", holds_species ? "{/:Italic ρ}" : scales.packing_label(),
+                         [&](const State& state) { return scales.packing(state.density); }),
+      plotter.plot("entropy", "entropy per site / {/:Italic k}", &State::entropy)};
+  for (const Supply& supply : Supply::all_of(model)) {
+    if (plotter.is_at_density() &&
+        std::ranges::count(all, supply.is_electrode() ? "voltage" : "gas-pressure", &Figure::name) == 0) {
+      all.insert(all.begin(),
+                 plotter.plot(supply.is_electrode() ? "voltage" : "gas-pressure", reading_label(supply),
+                              [&](const State& state) {
+                                return plotted_reading(
+                                    supply, supply.reading(state.beta, state.beta_mu, state.species_beta_mu));
+                              }));
+    }
+    if (supply.is_electrode())
+      all.push_back(
+          plotter.plot("dq-dv", kDqDvLabel, [](const State& state) { return state.dq_dv.value_or(NAN); }));
+  }
   if (!scales.athermal()) {
-    all.push_back(plotter.plot("energy", "energy per site" + unit, mean_of(&State::energy)));
+    all.push_back(plotter.plot("energy", "energy per site" + unit, &State::energy));
     all.push_back(
-        plotter.plot("heat-capacity", "heat capacity per site / {/:Italic k}", &Equilibrium::heat_capacity));
+        plotter.plot("heat-capacity", "heat capacity per site / {/:Italic k}", &State::heat_capacity));
   }
   for (std::size_t n = 0; n < scales.mixed_species().size(); ++n) {
-    const std::string& name = scales.mixed_species()[n];
-    all.push_back(plotter.plot("density-" + std::to_string(n + 1) + "-" + name,
-                               "{/:Italic ρ} of " + as_plain_text(name),
-                               mean_of([=](const State& state) { return state.species_densities.at(n); })));
+    all.push_back(plotter.plot("density-" + std::to_string(n + 1) + "-" + scales.mixed_species()[n],
+                               scales.species_label(n),
+                               [=](const State& state) { return state.species_densities.at(n); }));
   }
   return all;
 }

@@ -19,6 +19,18 @@ Range Range::padded(double fraction) const {
   return {low - margin, high + margin};
 }
 
+PlotPoint share_of_frame(const Figure& figure, const PlotPoint& point) {
+  const auto along = [](const Axis& axis, double value) {
+    return (value - axis.min.value()) / (axis.max.value() - axis.min.value());
+  };
+  return {along(figure.x, point.x), along(figure.y, point.y)};
+}
+
+PlotPoint place_in_frame(const Figure& figure, const PlotPoint& share) {
+  return {std::lerp(figure.x.min.value(), figure.x.max.value(), share.x),
+          std::lerp(figure.y.min.value(), figure.y.max.value(), share.y)};
+}
+
 std::string series_color(std::size_t index) {
   // The palette of Okabe and Ito.
   constexpr std::array kColors{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};

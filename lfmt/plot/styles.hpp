@@ -16,6 +16,15 @@ struct Range {
   [[nodiscard]] Range padded(double fraction) const;
 };
 
+/// The usual width of a plot's frame, over its height.
+inline constexpr double kFrameAspect = 1.3;
+
+/// Between a figure's own units and fractions of its frame. Its axes must have both their limits.
+PlotPoint share_of_frame(const Figure& figure, const PlotPoint& point);
+PlotPoint place_in_frame(const Figure& figure, const PlotPoint& share);
+
+inline constexpr const char* kDoubtfulColor = "#d55e00";
+
 /// Colours that colour-blind readers can tell apart, and markers, in a cycle.
 std::string series_color(std::size_t index);
 

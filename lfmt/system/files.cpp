@@ -33,14 +33,28 @@ using OpenFile = std::unique_ptr<std::FILE, CloseFile>;
 
 constexpr std::string_view kStagingPrefix = ".lfmt-";
 
+// ".lfmt-", the name of this machine as a number, and "-".
+std::string own_prefix() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return fmt::format("{}{:08x}-", kStagingPrefix, std::hash<std::string_view>()(name.data()) & 0xFFFFFFFFU);
+}
+
 /// A live run locks its folder, just after making it. So one that is free and not brand-new was left by a
-/// killed run.
+/// killed run. On a shared file system the lock may show only on its own machine, so the folder of another is
+/// removed only when no run could still be using it.
 void remove_abandoned(const fs::path& destination) {
+  constexpr std::chrono::hours kAgeOfForeign{24 * 7};
+  constexpr std::size_t kRandomLetters = 6;
+  const std::string own = own_prefix();
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(destination, ignored)) {
     const std::string name = entry.path().filename().string();
-    if (!name.starts_with(kStagingPrefix) || name.size() != kStagingPrefix.size() + 6 ||
-        fs::file_time_type::clock::now() - entry.last_write_time(ignored) < std::chrono::seconds(1))
+    const bool is_staging =
+        name.starts_with(kStagingPrefix) &&
+        (name.size() == own.size() + kRandomLetters || name.size() == kStagingPrefix.size() + kRandomLetters);
+    if (!is_staging || fs::file_time_type::clock::now() - entry.last_write_time(ignored) <
+                           (name.starts_with(own) ? std::chrono::seconds(1) : kAgeOfForeign))
       continue;
     const int folder = open(entry.path().c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
     if (folder < 0) continue;
@@ -87,7 +101,7 @@ Staging::Staging(const fs::path& destination) : destination_(destination) {
   fs::create_directories(destination, error);
   if (error) fail_on_file(destination, "create the folder", error);
   remove_abandoned(destination);
-  std::string pattern = (destination / kStagingPrefix).string() + "XXXXXX";
+  std::string pattern = (destination / own_prefix()).string() + "XXXXXX";
   if (mkdtemp(pattern.data()) == nullptr) fail_on_file(destination, "write in the folder");
   folder_ = pattern;
   lock_ = open(pattern.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -7,10 +7,17 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#ifdef __APPLE__
+#include <crt_externs.h>
+#define environ (*_NSGetEnviron())  // A shared library has no other way to it there.
+#endif
+
 #include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <fstream>
+
+#include "lfmt/text/words.hpp"
 
 namespace lfmt {
 
@@ -23,9 +30,26 @@ double available_memory() {
     if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
       bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
   }
-  // Linux's control groups. A file that is missing, or says "max", sets no limit.
-  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
+  std::ifstream membership("/proc/self/cgroup");
+  return std::min(bytes, limit_of_control_groups(membership, "/sys/fs/cgroup"));
+}
+
+double limit_of_control_groups(std::istream& membership, const std::filesystem::path& mount) {
+  double bytes = HUGE_VAL;
+  // A line is "number:controllers:path", and version 2 names no controllers.
+  for (std::string line; std::getline(membership, line);) {
+    const std::vector<std::string> parts = split(line, ':');
+    if (parts.size() < 3 || !(parts[1].empty() || std::ranges::count(split(parts[1], ','), "memory") > 0))
+      continue;
+    std::filesystem::path folder = parts[1].empty() ? mount : mount / "memory";
+    for (const std::filesystem::path& step :
+         std::filesystem::path(line.substr(line.find(':', line.find(':') + 1) + 1))) {
+      folder /= step.relative_path();
+      // A file that is missing, or says "max", sets no limit.
+      if (double limit = 0;
+          std::ifstream(folder / (parts[1].empty() ? "memory.max" : "memory.limit_in_bytes")) >> limit)
+        bytes = std::min(bytes, limit);
+    }
   }
   return bytes;
 }

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <sstream>
 #include <string>
 
 #include "lfmt/model.hpp"
@@ -15,9 +16,19 @@ namespace {
 /// Exactly what std::from_chars takes, but for NaN.
 std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
+#ifndef __cpp_lib_to_chars  // Apple's library cannot read a double with from_chars.
+  const std::string lower = lower_case(text.substr(text.starts_with('-') ? 1 : 0));
+  if (lower == "inf" || lower == "infinity") return text.starts_with('-') ? -kHard : kHard;
+  std::istringstream stream{std::string(text)};
+  stream.imbue(std::locale::classic());
+  if (lower.find_first_of("0123456789.") != 0 ||
+      lower.find_first_not_of("0123456789.e+-") != std::string::npos || !(stream >> value) || !stream.eof())
+    return std::nullopt;
+#else
   const char* end = std::to_address(text.end());
   const auto [stop, error] = std::from_chars(std::to_address(text.begin()), end, value);
   if (error != std::errc{} || stop != end || std::isnan(value)) return std::nullopt;
+#endif
   return value;
 }
 

@@ -15,11 +15,28 @@ std::string show(double value, int digits) {
   return std::isnan(value) ? "-" : fmt::format("{:.{}g}", value + 0.0, digits);
 }
 
+namespace {
+
+constexpr int kMostPlaces = 12;
+
+// The decimal place of an error's second digit.
+int places_of(double error) { return 1 - static_cast<int>(std::floor(std::log10(error))); }
+
+}  // namespace
+
+std::string show_rounded(double value, double error) {
+  if (!std::isfinite(value) || !std::isfinite(error) || error <= 0 ||
+      std::abs(places_of(error)) > kMostPlaces)
+    return show(value);
+  const double unit = std::pow(10.0, -places_of(error));
+  return fmt::format("{:.{}f}", unit * std::round(value / unit) + 0.0, std::max(0, places_of(error)));
+}
+
 std::string show_with_error(double value, double error) {
   if (!std::isfinite(value) || !std::isfinite(error) || error <= 0) return show(value);
-  const int places = 1 - static_cast<int>(std::floor(std::log10(error)));
-  if (places < 1 || places > 12)
-    return fmt::format("{} ± {}", show(value, places < 1 ? 8 : 15), show(error, 2));
+  const int places = places_of(error);
+  if (places > kMostPlaces) return fmt::format("{} ± {}", show(value, 15), show(error, 2));
+  if (places < 1) return fmt::format("{} ± {}", show_rounded(value, error), show_rounded(error, error));
   return fmt::format("{:.{}f}({:.0f})", value, places, error * std::pow(10.0, places));
 }
 

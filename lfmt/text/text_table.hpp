@@ -14,6 +14,9 @@ std::string show(double value, int digits = 8);
 /// A value with its error in units of the last place, as in 2.4061(12).
 std::string show_with_error(double value, double error);
 
+/// To the place of the error's second digit, with no exponent.
+std::string show_rounded(double value, double error);
+
 /// Columns that line up. With no headings it is a plain list of names and values.
 class TextTable {
  public:

@@ -6,6 +6,7 @@
 #include <mpi.h>
 
 #include <chrono>
+#include <cstdlib>
 #include <exception>
 #include <thread>
 #endif
@@ -14,41 +15,76 @@ namespace lfmt::mc::internal {
 
 #ifdef LFMT_MPI
 
+namespace {
+
+bool has_left_early = false;
+
+// After an error the other ranks would wait for ever. Leaving without MPI_Finalize makes mpirun stop them.
+void finalise() {
+  int has_ended = 0;
+  MPI_Finalized(&has_ended);
+  if (has_ended == 0 && !has_left_early) MPI_Finalize();
+}
+
+// MPI can be started once in a process. A program that has started it keeps charge of it, and otherwise it
+// lasts until the process ends. Our messages go through a copy of the world, where they cannot meet the
+// program's own.
+MPI_Comm world() {
+  static MPI_Comm own = [] {
+    int has_begun = 0;
+    MPI_Initialized(&has_begun);
+    if (int provided = 0; has_begun == 0) {
+      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+      static_cast<void>(std::atexit(finalise));
+    }
+    MPI_Comm copy = MPI_COMM_NULL;
+    MPI_Comm_dup(MPI_COMM_WORLD, &copy);
+    return copy;
+  }();
+  return own;
+}
+
+}  // namespace
+
 // MPI's default handler ends the whole run on any error, so no call here returns one.
 Ranks::Ranks(bool use_mpi) : use_mpi_(use_mpi) {
   if (!use_mpi_) return;
+  int has_ended = 0;
+  MPI_Finalized(&has_ended);
+  if (has_ended != 0) throw InputError("mpi: the program has already called MPI_Finalize");
+  MPI_Comm_rank(world(), &rank_);
+  MPI_Comm_size(world(), &count_);
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  if (provided < MPI_THREAD_FUNNELED) throw InputError("this MPI library does not allow threads");
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-  MPI_Comm_size(MPI_COMM_WORLD, &count_);
+  int is_main = 0;
+  MPI_Query_thread(&provided);
+  MPI_Is_thread_main(&is_main);
+  if (const int needed = is_main != 0 ? MPI_THREAD_FUNNELED : MPI_THREAD_SERIALIZED; provided < needed)
+    throw InputError(
+        "mpi: lfmt uses threads, so start MPI by MPI_Init_thread with MPI_THREAD_SERIALIZED or more");
 }
 
-// After an error the other ranks would wait for ever. Leaving without MPI_Finalize makes mpirun stop them.
-Ranks::~Ranks() {
-  if (use_mpi_ && std::uncaught_exceptions() == 0) MPI_Finalize();
-}
+Ranks::~Ranks() { has_left_early = has_left_early || (use_mpi_ && std::uncaught_exceptions() > 0); }
 
 std::vector<std::string> Ranks::gather(const std::string& message) const {
   if (!use_mpi_) return {message};
   // A blocking wait would spin, and take a core from the ranks that are still at work.
   MPI_Request barrier = MPI_REQUEST_NULL;
-  MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
+  MPI_Ibarrier(world(), &barrier);
   for (int done = 0; done == 0; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
     MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
   }
   if (rank_ != 0) {
-    MPI_Send(message.data(), static_cast<int>(message.size()), MPI_CHAR, 0, 0, MPI_COMM_WORLD);
+    MPI_Send(message.data(), static_cast<int>(message.size()), MPI_CHAR, 0, 0, world());
     return {};
   }
   std::vector<std::string> messages{message};
   for (int other = 1; other < count_; ++other) {
     MPI_Status status;
     int size = 0;
-    MPI_Probe(other, 0, MPI_COMM_WORLD, &status);
+    MPI_Probe(other, 0, world(), &status);
     MPI_Get_count(&status, MPI_CHAR, &size);
     std::string& received = messages.emplace_back(size, '\0');
-    MPI_Recv(received.data(), size, MPI_CHAR, other, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Recv(received.data(), size, MPI_CHAR, other, 0, world(), MPI_STATUS_IGNORE);
   }
   return messages;
 }
@@ -58,9 +94,9 @@ std::vector<std::string> Ranks::exchange(const std::string& message) const {
   if (!use_mpi_) return messages;
   std::string all = pack(messages);
   int size = static_cast<int>(all.size());
-  MPI_Bcast(&size, 1, MPI_INT, 0, MPI_COMM_WORLD);
+  MPI_Bcast(&size, 1, MPI_INT, 0, world());
   all.resize(size);
-  MPI_Bcast(all.data(), size, MPI_CHAR, 0, MPI_COMM_WORLD);
+  MPI_Bcast(all.data(), size, MPI_CHAR, 0, world());
   unpack(all, messages);
   return messages;
 }

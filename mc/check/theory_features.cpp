@@ -78,7 +78,9 @@ std::vector<CheckedPoint> tops_of(const Diagram& diagram, const Model& model) {
         line.kind == LineKind::kFirst && (kind == PointKind::kCritical || kind == PointKind::kTricritical);
     const bool is_top = !kind || is_end || kind == PointKind::kCongruent ||
                         (kind == PointKind::kMulticritical && std::ranges::any_of(line.phases, is_fluid));
-    if (!is_top || top.beta <= diagram.beta_min * (1 + 1e-9) + kInfinitelyHot / energy_scale(model) ||
+    if (!is_top ||
+        top.beta <=
+            diagram.beta_min * (1 + 1e-9) + kInfinitelyHot / lfmt::internal::interaction_scale(model) ||
         std::ranges::any_of(seen,
                             [&](const LinePoint* other) { return is_here(other->beta, other->beta_mu); }))
       continue;
@@ -90,7 +92,7 @@ std::vector<CheckedPoint> tops_of(const Diagram& diagram, const Model& model) {
 }
 
 DiagramPlan plan_of(const Diagram& diagram, const Model& model, const Window& window, Status& status) {
-  const double energy = energy_scale(model);
+  const double energy = lfmt::internal::interaction_scale(model);
   double hottest = kHard;
   bool is_endless = false;
   for (const Line& line : diagram.lines) {
@@ -149,7 +151,7 @@ std::map<std::string, std::array<double, 2>> middles_of(const std::vector<Isothe
   std::map<std::string, double> widths;
   for (const Isotherm& isotherm : isotherms) {
     const std::vector<Transition>& all = isotherm.transitions;
-    const double cold = isotherm.beta * energy_scale(model);
+    const double cold = isotherm.beta * lfmt::internal::interaction_scale(model);
     for (int n = 0; n <= count(all) && !all.empty(); ++n) {
       const double low = n > 0 ? all[n - 1].states[0].beta_mu : all[0].states[0].beta_mu - kOpenWidth;
       const double high = n < count(all) ? all[n].states[0].beta_mu : low + kOpenWidth;

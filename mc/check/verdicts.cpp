@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "mc/check/theory_features.hpp"
+#include "mc/measure/sampler.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -28,6 +29,8 @@ std::string reason_of(const OpenRange& open, CheckMethod method) {
       return "strips cannot measure it, since " + open.detail;
     case Doubt::kNotJoined:
       return "several lines end or meet there, too closely to be told apart";
+    case Doubt::kOutOfWork:
+      return OutOfWork().what();
     case Doubt::kOutOfTime:
       break;
   }

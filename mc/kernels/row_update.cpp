@@ -192,28 +192,45 @@ void update_all(const RowMemory& memory, const Move& move, std::span<const std::
   }
 }
 
+/// Adds the lanes that are occupied in all rows of a group to `totals`, for so many vectors from `start` on.
+template <std::size_t kVectors, class Totals>
+HWY_INLINE void count_lanes(const RowMemory& memory, std::span<const std::uint32_t> rows, std::size_t size,
+                            std::size_t start, Totals& totals) {
+  const std::uint8_t* base = memory.bytes + start;
+  std::array<Bytes, kVectors> sum;
+  sum.fill(hn::Zero(kBytes));
+  for (std::size_t group = 0; group < rows.size(); group += size) {
+    std::array<Bytes, kVectors> all;
+    for (std::size_t v = 0; v < kVectors; ++v) all[v] = hn::LoadU(kBytes, base + rows[group] + v * kWidth);
+    for (std::size_t n = 1; n < size; ++n) {
+      for (std::size_t v = 0; v < kVectors; ++v)
+        all[v] = hn::And(all[v], hn::LoadU(kBytes, base + rows[group + n] + v * kWidth));
+    }
+    for (std::size_t v = 0; v < kVectors; ++v) sum[v] = hn::Sub(sum[v], all[v]);
+  }
+  for (std::size_t v = 0; v < kVectors; ++v, start += kWidth) {
+    std::array<std::uint8_t, kWidth> sums{};
+    hn::StoreU(hn::And(sum[v], hn::LoadU(kBytes, memory.live + start)), kBytes, sums.data());
+    for (std::size_t lane = 0; lane < kWidth; ++lane) totals[start % totals.size() + lane] += sums[lane];
+  }
+}
+
 void count_all(const RowMemory& memory, const RowGroups& groups, int* counts) {
   const std::span<const std::uint32_t> rows = groups.offsets;
   const std::size_t size = groups.size;
   const std::size_t most = 255 * size;  // A byte counts no further.
-  const std::size_t last_replica = memory.replicas - 1;
+  std::array<int, std::max<std::size_t>(kWidth, kMaxInterleaved)> totals{};
   for (std::size_t first = 0; first < rows.size(); first += most) {
     const auto batch = rows.subspan(first, std::min(most, rows.size() - first));
-    std::array<int, std::max<std::size_t>(kWidth, kMaxInterleaved)> totals{};
-    for (std::size_t start = 0; start < memory.lanes; start += kWidth) {
-      const std::uint8_t* base = memory.bytes + start;
-      Bytes sum = hn::Zero(kBytes);
-      for (std::size_t group = 0; group < batch.size(); group += size) {
-        Bytes all = hn::LoadU(kBytes, base + batch[group]);
-        for (std::size_t n = 1; n < size; ++n) all = hn::And(all, hn::LoadU(kBytes, base + batch[group + n]));
-        sum = hn::Sub(sum, all);
-      }
-      std::array<std::uint8_t, kWidth> sums{};
-      hn::StoreU(hn::And(sum, hn::LoadU(kBytes, memory.live + start)), kBytes, sums.data());
-      for (std::size_t lane = 0; lane < kWidth; ++lane) totals[start % totals.size() + lane] += sums[lane];
-    }
-    for (std::size_t lane = 0; lane < totals.size(); ++lane) counts[lane & last_replica] += totals[lane];
+    std::size_t start = 0;
+    for (; start + (kUnroll - 1) * kWidth < memory.lanes; start += kUnroll * kWidth)
+      count_lanes<kUnroll>(memory, batch, size, start, totals);
+    for (; start + kWidth < memory.lanes; start += 2 * kWidth)
+      count_lanes<2>(memory, batch, size, start, totals);
+    if (start < memory.lanes) count_lanes<1>(memory, batch, size, start, totals);
   }
+  for (std::size_t lane = 0; lane < totals.size(); ++lane)
+    counts[lane & (memory.replicas - 1)] += totals[lane];
 }
 
 const char* target_name() { return hwy::TargetName(HWY_TARGET); }

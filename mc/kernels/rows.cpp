@@ -8,13 +8,16 @@ namespace {
 
 /// A particle of this type in cell 0, and all that it interacts with.
 std::vector<Site> neighbourhood(const System& system, int type) {
-  std::vector<Site> near = system.hard[type];
-  near.push_back({{}, type});
-  for (const Neighbor& neighbor : system.soft[type]) near.push_back(neighbor.site);
-  for (const Interaction& cluster : system.clusters[type])
-    near.insert(near.end(), cluster.particles.begin(), cluster.particles.end());
-  std::sort(near.begin(), near.end());
-  near.erase(std::unique(near.begin(), near.end()), near.end());
+  std::vector<Site> near;
+  std::vector<bool> is_known(system.places());
+  const auto add = [&](const Site& site) {
+    if (!is_known[system.index(site)]) near.push_back(site);
+    is_known[system.index(site)] = true;
+  };
+  add({{}, type});
+  std::ranges::for_each(system.hard[type], add);
+  std::ranges::for_each(system.soft[type], add, &Neighbor::site);
+  for (const Interaction& cluster : system.clusters[type]) std::ranges::for_each(cluster.particles, add);
   return near;
 }
 

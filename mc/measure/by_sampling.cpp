@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lfmt/patterns/patterns.hpp"
 #include "mc/measure/quadrature.hpp"
 
 namespace lfmt::mc::internal {
@@ -44,7 +45,8 @@ class SamplingMethod : public Method {
   SamplingMethod(Sampler& sampler, const Demand& demand)
       : Method({.name = CheckMethod::kMonteCarlo,
                 .last_level = demand.effort > 1 ? 4 : 3,
-                .enough_level = (demand.is_one_of_many ? 2 : 3) + (demand.effort > 1 ? 1 : 0),
+                .enough_level =
+                    (demand.is_one_of_many || sampler.is_costly() ? 2 : 3) + (demand.effort > 1 ? 1 : 0),
                 .curve_level = kSearchLevel,
                 .first_stage = 3,
                 .last_stage = demand.is_one_of_many ? 4 : 5,
@@ -59,13 +61,21 @@ class SamplingMethod : public Method {
   std::vector<Observation> observe(std::span<const Observation> starts, const Conditions& conditions,
                                    int level) override {
     std::vector<std::pair<Experiment, PathRates>> experiments;
-    for (const Observation& start : starts)
-      experiments.emplace_back(
-          Experiment{starting_occupation(crystal_, start.arrangement), conditions, level}, PathRates());
+    std::vector<std::size_t> places;  // Of each start's experiment.
+    for (const Occupation& start : what_is_left_of(starts, conditions, level)) {
+      const auto same = std::ranges::find_if(experiments, [&](const auto& other) {
+        return other.first.start.cell == start.cell && other.first.start.densities == start.densities;
+      });
+      places.push_back(same - experiments.begin());
+      if (same == experiments.end())
+        experiments.emplace_back(Experiment{start, conditions, level}, PathRates());
+    }
+    const std::vector<ExperimentResult> results = sampler_.run(experiments);
     std::vector<Observation> observations;
-    for (const ExperimentResult& result : sampler_.run(experiments)) {
+    for (const std::size_t place : places) {
+      const ExperimentResult& result = results[place];
       observations.push_back(
-          {.arrangement = {crystal_, {experiments[observations.size()].first.start.cell, result.densities}},
+          {.arrangement = {crystal_, {experiments[place].first.start.cell, result.densities}},
            .conditions = conditions,
            .level = level,
            .is_settled = result.is_resolved && result.other_order < 1,
@@ -110,6 +120,32 @@ class SamplingMethod : public Method {
 
  private:
   using Path = std::function<std::pair<Experiment, PathRates>(double)>;
+
+  // Most starts with a large cell are ground states that melt at once. A glimpse shows it, and one run of the
+  // fluid then serves them all.
+  std::vector<Occupation> what_is_left_of(std::span<const Observation> starts, const Conditions& conditions,
+                                          int level) {
+    constexpr double kStepOfDensities = 0.1;
+    std::vector<Occupation> all;
+    std::vector<Occupation> large;
+    std::vector<int> places;
+    for (const Observation& start : starts) {
+      all.push_back(starting_occupation(crystal_, start.arrangement));
+      if (level > kSearchLevel || all.back().cell.cells() == 1 ||
+          start.arrangement.cell_sites(crystal_) <= lfmt::internal::kSmallCell)
+        continue;
+      large.push_back(all.back());
+      places.push_back(count(all) - 1);
+    }
+    const std::vector<std::vector<double>> seen = sampler_.glimpses(large, conditions);
+    for (int n = 0; n < count(large); ++n) {
+      const Arrangement left(crystal_, {large[n].cell, seen[n]});
+      if (left.domains(crystal_) > 1) continue;
+      for (double& density : (all[places[n]] = left.occupation).densities)
+        density = kStepOfDensities * std::round(density / kStepOfDensities);
+    }
+    return all;
+  }
 
   // A phase that turns on the way spoils the integral. A fluid is watched for order. An ordered one is
   // started afresh at each place, so it can only melt, and that is harmless only where it can do so without a

@@ -21,6 +21,9 @@ constexpr int kReplicas = 4;
 constexpr int kReadings = 96;
 // A run that has not settled goes on, each time for twice as long.
 constexpr int kMostExtensions = 2;
+// Where an update takes twenty times as long as with a few pairs, a run starts so many doublings shorter.
+constexpr double kWorkOfCostlyUpdate = 1.5e-8;
+constexpr int kDoublingsSaved = 2;
 // A wave with this share of the variance has a correlation length near a third of the search's box. The
 // largest of the waves of pure noise has a few times the mean share.
 constexpr double kShareOfOrder = 0.035;
@@ -48,6 +51,8 @@ class Replicas {
       for (const auto& kernel : kernels_) kernel->sweep(sweeps_, streams_);
     }
   }
+
+  [[nodiscard]] double sweeps() const { return static_cast<double>(sweeps_); }
 
   template <class Item>
   std::vector<Item> collect(std::vector<Item> (Sweeper::*member)() const) const {
@@ -93,12 +98,81 @@ bool is_negligible(const Series& series, double scale) {
   return std::ranges::max(means) - std::ranges::min(means) < kNegligibleSpread * scale;
 }
 
+std::vector<double> mean_densities(const std::vector<std::vector<Tally>>& readings, double cells) {
+  std::vector<double> densities(readings.front().front().particles.size());
+  for (const std::vector<Tally>& tallies : readings) {
+    for (const Tally& tally : tallies) {
+      for (int type = 0; type < count(densities); ++type)
+        densities[type] += tally.particles[type] / (count(readings) * cells * kReplicas);
+    }
+  }
+  return densities;
+}
+
 std::string name_of(const Occupation& occupation, const Conditions& conditions) {
   return fmt::format("{} {:.2f} at {:.7f} {:.7f}", occupation.cell.rows(),
                      fmt::join(occupation.densities, " "), conditions.beta, conditions.beta_mu);
 }
 
 }  // namespace
+
+Sampler::Sampler(const Crystal& crystal, Workshop& workshop, std::uint64_t seed, double effort,
+                 double allowance)
+    : crystal_(crystal), workshop_(workshop), seed_(seed), effort_(effort), allowance_(allowance) {
+  // In seconds, from the benchmark of the kernels. Hops double the updates, and a line of rods costs far
+  // more.
+  constexpr double kWorkOfPlace = 7e-10;
+  constexpr double kWorkOfPartner = 2.5e-11;
+  constexpr double kFactorOfShapes = 10;
+  const Hamiltonian& hamiltonian = crystal.hamiltonian;
+  work_of_update_ = kWorkOfPlace * crystal.particle_types();
+  for (const Interaction& term : hamiltonian.interactions())
+    work_of_update_ += kWorkOfPartner * count(term.particles) * (count(term.particles) - 1);
+  work_of_update_ *= (hamiltonian.has_shapes()       ? kFactorOfShapes
+                      : hamiltonian.has_hard_cores() ? 2
+                                                     : 1) /
+                     crystal.basis_sites();
+}
+
+bool Sampler::is_costly() const { return work_of_update_ > kWorkOfCostlyUpdate; }
+
+double Sampler::work_of(double sites, double sweeps) const {
+  return work_of_update_ * kReplicas * sites * sweeps;
+}
+
+void Sampler::require_allowance() const {
+  if (spent_ > allowance_) throw OutOfWork();
+}
+
+std::vector<std::vector<double>> Sampler::glimpses(const std::vector<Occupation>& starts,
+                                                   const Conditions& conditions) {
+  // An order that is gone after the first number of sweeps has no barrier to hold it.
+  constexpr int kSweepsToMelt = 12;
+  constexpr int kReadingsOfGlimpse = 24;
+  constexpr double kSitesOfGlimpse = 512;
+  constexpr double kSweepsOfSetUp = 60;  // What making the kernels costs.
+  require_allowance();
+  std::vector<std::string> names;
+  names.reserve(starts.size());
+  for (const Occupation& start : starts) {
+    names.push_back(name_of(start, conditions) + ", a glimpse");
+    spent_ += work_of(box_of(start.cell, kSitesOfGlimpse).sites(),
+                      kSweepsOfSetUp + kSweepsToMelt + kReadingsOfGlimpse);
+  }
+  return workshop_.all<std::vector<double>>(names, [&](int n) {
+    pulse(conditions);
+    const TwistedBox& box = box_of(starts[n].cell, kSitesOfGlimpse);
+    const Ensemble ensemble{box.system(conditions.beta), conditions.beta_mu, {}};
+    Replicas replicas(ensemble, box, starts[n], Random::stream(seed_, names[n]));
+    replicas.sweep(kSweepsToMelt);
+    std::vector<std::vector<Tally>> readings(kReadingsOfGlimpse);
+    for (std::vector<Tally>& tallies : readings) {
+      replicas.sweep(1);
+      tallies = replicas.collect(&Sweeper::tally);
+    }
+    return mean_densities(readings, box.cells());
+  });
+}
 
 const TwistedBox& Sampler::box_of(const Superlattice& cell, double sites) {
   const std::scoped_lock lock(mutex_);
@@ -118,8 +192,11 @@ std::vector<ExperimentResult> Sampler::run(const std::vector<std::pair<Experimen
                                 name_of(one.start, one.conditions), one.level, one.pinning,
                                 one.pattern.densities, rates.conditions.beta, rates.conditions.beta_mu,
                                 rates.pinning, one.looks_for_waves));
-  return workshop_.all<ExperimentResult>(
+  require_allowance();
+  std::vector<ExperimentResult> results = workshop_.all<ExperimentResult>(
       names, [&](int n) { return run_one(experiments[n].first, experiments[n].second, names[n]); });
+  for (const ExperimentResult& result : results) spent_ += result.work;
+  return results;
 }
 
 ExperimentResult Sampler::run_one(const Experiment& experiment, const PathRates& rates,
@@ -152,10 +229,13 @@ ExperimentResult Sampler::run_one(const Experiment& experiment, const PathRates&
                         (experiment.level > kSearchLevel ? effort_ : std::max(1.0, std::sqrt(effort_)));
   int interval =
       std::max(static_cast<int>(kSweeps[kSearchLevel]), static_cast<int>(std::min(sweeps, 1e8))) / kReadings;
+  const int saved = is_costly() ? kDoublingsSaved : 0;
+  interval >>= saved;
   replicas.sweep(interval * kReadings / 4);
   ExperimentResult result;
   std::vector<std::vector<Tally>> readings(kReadings);
-  for (int extension = 0; extension <= kMostExtensions && !result.is_resolved; ++extension, interval *= 2) {
+  for (int extension = 0; extension <= kMostExtensions + saved && !result.is_resolved;
+       ++extension, interval *= 2) {
     for (std::vector<Tally>& tallies : readings) {
       replicas.sweep(interval);
       tallies = replicas.collect(&Sweeper::tally);
@@ -180,12 +260,8 @@ ExperimentResult Sampler::run_one(const Experiment& experiment, const PathRates&
   result.total_density = series_mean(total.series(readings, sites)).estimate;
   result.energy = series_mean(energy.series(readings, sites)).estimate;
   result.slope = series_mean(slope.series(readings, sites)).estimate;
-  result.densities.resize(types);
-  for (const std::vector<Tally>& tallies : readings) {
-    for (int n = 0; n < kReplicas * types; ++n)
-      result.densities[n % types] +=
-          tallies[n / types].particles[n % types] / (1.0 * kReadings * kReplicas * box.cells());
-  }
+  result.densities = mean_densities(readings, box.cells());
+  result.work = work_of(sites, replicas.sweeps());
   return result;
 }
 
@@ -236,6 +312,8 @@ std::array<Decay, 2> Sampler::decays(const Ordering& ordering, const std::array<
   for (int n = 0; n < 2 * boxes; ++n)
     names[n] = fmt::format("{}, order {:.2f}, stage {}, box {}", name_of(ordering.start, conditions[n % 2]),
                            fmt::join(ordering.weights, " "), stage, n / 2);
+  require_allowance();
+  spent_ += work_of(2 * boxes * sites, std::pow(4, stage));
   // Both sides use the same random numbers, which takes some of the noise out of their difference.
   const std::vector<std::vector<double>> runs = workshop_.all<std::vector<double>>(names, [&](int n) {
     return relax(ordering, conditions[n % 2], stage, sites, names[n - n % 2] + names[n | 1]);

@@ -54,10 +54,16 @@ Hamiltonian in_supercell(const Hamiltonian& primitive, const Superlattice& cell)
   return result;
 }
 
-// A box spans the longest interaction several times, or a particle would feel its own images.
+// A box spans an interaction several times, or a particle would feel its own images. For one that is weak
+// beside the strongest, it is enough that no two particles meet twice.
 Cell sides_of(const Hamiltonian& hamiltonian, double sites) {
   constexpr int kSpans = 3;
+  constexpr int kSpansOfWeak = 2;
+  constexpr double kWeakShare = 0.1;
   const Lattice& lattice = hamiltonian.lattice;
+  double strongest = 0;
+  for (const Interaction& term : hamiltonian.interactions())
+    strongest = std::max(strongest, term.energy == kHard ? 0 : std::abs(term.energy));
   double volume = sites / hamiltonian.sites_per_cell();
   for (int axis = 0; axis < lattice.dimension; ++axis)
     volume *= lfmt::internal::length(lattice.vectors[axis]);
@@ -66,10 +72,19 @@ Cell sides_of(const Hamiltonian& hamiltonian, double sites) {
     sides[axis] = static_cast<int>(std::lround(std::pow(volume, 1.0 / lattice.dimension) /
                                                lfmt::internal::length(lattice.vectors[axis])));
     sides[axis] = std::max(sides[axis], kSpans);
-    for (const Interaction& interaction : hamiltonian.interactions()) {
+  }
+  for (const Interaction& term : hamiltonian.interactions()) {
+    std::vector<Vector> places;
+    for (const Site& particle : term.particles)
+      places.push_back(fractions(lattice, hamiltonian.position(particle)));
+    for (int axis = 0; axis < lattice.dimension; ++axis) {
       const auto [first, last] =
-          std::ranges::minmax(interaction.particles, {}, [&](const Site& site) { return site.cell[axis]; });
-      sides[axis] = std::max(sides[axis], kSpans * (last.cell[axis] - first.cell[axis]));
+          std::ranges::minmax(places, {}, [&](const Vector& place) { return place[axis]; });
+      const double span = last[axis] - first[axis];
+      const bool is_weak = std::abs(term.energy) < kWeakShare * strongest;
+      sides[axis] =
+          std::max(sides[axis],
+                   static_cast<int>(std::ceil(is_weak ? kSpansOfWeak * span + 1e-6 : kSpans * span - 1e-6)));
     }
   }
   return sides;
@@ -109,24 +124,29 @@ void transform_along(int axis, const CellMatrix& rows, Amplitudes& values, std::
 
 TwistedBox::TwistedBox(const Crystal& crystal, const Superlattice& cell, double sites)
     : hamiltonian_(std::make_shared<Hamiltonian>(in_supercell(crystal.hamiltonian, cell))) {
+  // With many terms, few twists leave a long row.
   constexpr int kTwistsTried = 12;
+  constexpr int kTwistsWithManyTerms = 100;
   constexpr int kLongRow = 96;
   const Cell sides = sides_of(*hamiltonian_, sites);
+  System trial(hamiltonian_, Torus(CellMatrix{{{sides[0], 0, 0}, {0, sides[1], 0}, {0, 0, sides[2]}}}), 0);
   const bool is_solid = hamiltonian_->lattice.dimension == 3;
   Random random = Random::stream(0, "twists");
   // Rods are refilled along whole lines, which a twist would join.
-  for (int tried = 0, longest = 0;
-       tried < (hamiltonian_->has_shapes() ? 1 : kTwistsTried) && longest < kLongRow; ++tried) {
+  const int twists = hamiltonian_->has_shapes() ? 1
+                     : has_many_terms(trial)    ? kTwistsWithManyTerms
+                                                : kTwistsTried;
+  for (int tried = 0, longest = 0; tried < twists && longest < kLongRow; ++tried) {
     const auto shift = [&](int axis, bool is_used) {
       return tried > 0 && is_used ? random.below(sides[axis]) : 0;
     };
-    const Torus torus(CellMatrix{{{sides[0], 0, 0},
+    trial.box = Torus(CellMatrix{{{sides[0], 0, 0},
                                   {shift(0, true), sides[1], 0},
                                   {shift(0, is_solid), shift(1, is_solid), sides[2]}}});
-    const int length = row_length(System(hamiltonian_, torus, 0));
+    const int length = row_length(trial);
     if (length <= longest) continue;
     longest = length;
-    torus_ = torus;
+    torus_ = trial.box;
   }
 }
 

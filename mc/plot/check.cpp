@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "lfmt/options/scales.hpp"
+#include "lfmt/plot/captioned.hpp"
 #include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/isotherm_plots.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
@@ -19,7 +20,7 @@ using namespace lfmt::internal;
 /// has it.
 class Marks {
  public:
-  std::vector<SimulationTable> tables{5};
+  std::vector<SimulationTable> tables{6};
   std::vector<Style> styles{{.legend = "checked, continuous", .color = series_color(0)},
                             {.legend = "checked, first order", .color = series_color(0), .filled = true},
                             {.legend = "checked top",
@@ -32,12 +33,18 @@ class Marks {
                              .size = 1.2,
                              .marker = Marker::kInvertedTriangle,
                              .filled = true},
-                            {.legend = "undecided", .color = "#808080", .marker = Marker::kSquare}};
+                            {.legend = "undecided", .color = "#808080", .marker = Marker::kSquare},
+                            {.legend = "checked (tri)critical point",
+                             .color = series_color(2),
+                             .size = 1.2,
+                             .marker = Marker::kPentagon,
+                             .filled = true}};
 
-  void add(const Measured& found, bool is_top, const TableEntry& entry) {
+  /// `point` is the kind of a checked point, and empty for a transition.
+  void add(const Measured& found, const std::string& point, const TableEntry& entry) {
     const int kind = found.verdict == Verdict::kAbsent      ? 3
                      : !found.value                         ? 4
-                     : is_top                               ? 2
+                     : !point.empty()                       ? (point == "top" ? 2 : 5)
                      : found.kind == TransitionKind::kFirst ? 1
                                                             : 0;
     tables[kind].entries.push_back(entry);
@@ -63,7 +70,7 @@ std::vector<Figure> figures(const Check& check, const Model& model) {
       check.isotherm ? std::optional(without_held(*check.isotherm, model)) : std::nullopt;
   for (const CheckedTransition& transition : check.transitions) {
     const Estimate at = transition.found.value.value_or(Estimate{transition.theory_beta_mu});
-    marks.add(transition.found, false,
+    marks.add(transition.found, "",
               {.beta = {transition.beta},
                .beta_mu = TableValue{at.mean, at.error},
                .density = density_near(isotherm, transition.theory_beta_mu)});
@@ -77,18 +84,19 @@ std::vector<Figure> figures(const Check& check, const Model& model) {
   for (const CheckedPoint& point : check.points) {
     const Estimate at = point.found.value.value_or(Estimate{point.theory_temperature});
     const double beta = scales.beta(at.mean);
-    marks.add(point.found, true,
+    marks.add(point.found, point.kind,
               {.beta = {beta, beta * at.error / at.mean},
                .beta_mu = TableValue{point.beta_mu.value_or(point.theory_beta_mu)}});
   }
   for (const CheckedRegion& region : check.regions) {
     if (region.found.verdict == Verdict::kAbsent)
-      marks.add(region.found, false, {.beta = {region.beta}, .beta_mu = TableValue{region.beta_mu}});
+      marks.add(region.found, "", {.beta = {region.beta}, .beta_mu = TableValue{region.beta_mu}});
   }
   std::vector<Figure> all;
-  for (const DiagramPlane& plane : planes_of(*check.diagram, model, marks.tables)) {
+  const Diagram shown = captioned(*check.diagram, model);
+  for (const DiagramPlane& plane : planes_of(shown, model, marks.tables, true)) {
     if (plane.name == "mu-kappa" || plane.name == "temperature-mu")
-      all.insert(all.begin(), plane_figure(*check.diagram, plane, marks.tables, marks.styles));
+      all.insert(all.begin(), plane_figure(shown, plane, marks.tables, marks.styles));
   }
   std::ranges::move(internal::true_diagram_figures(check, model), std::back_inserter(all));
   return all;

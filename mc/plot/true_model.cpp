@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/captioned.hpp"
 #include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/isotherm_plots.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
+#include "lfmt/plot/reservoir_plots.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -37,7 +41,8 @@ Diagram diagram_of(const TrueModel& measured, const Diagram& theory) {
   for (const TrueLine& line : measured.lines) diagram.lines.push_back(line_of(line));
   for (const TruePoint& own : measured.points) {
     if (own.kind == TruePointKind::kTop) continue;
-    SpecialPoint& point = diagram.points.emplace_back(SpecialPoint{static_cast<PointKind>(own.kind), {}});
+    SpecialPoint& point = diagram.points.emplace_back(
+        SpecialPoint{static_cast<PointKind>(own.kind), {}, true, own.temperature_error});
     for (std::size_t n = 0; n < own.phases.size(); ++n)
       point.states.push_back(state_of(own.phases[n], own.beta, own.beta_mu, own.beta_p, own.density[n]));
   }
@@ -85,7 +90,10 @@ Figure true_plane(const TrueModel& measured, const Diagram& diagram, const Diagr
   for (const TruePoint& point : measured.points) {
     if (point.kind != TruePointKind::kTop) continue;
     const LinePoint fields{point.beta, point.beta_mu, point.beta_p, {point.density[0], point.density[0]}};
-    figure.markers({plane.point(plane.thermal_at(point.beta), plane.field_at(fields, 0))},
+    figure.markers({plane.point(plane.thermal_at(point.beta), plane.field_at(fields, 0),
+                                std::abs(plane.thermal_at(point.beta /
+                                                          (1 + point.temperature_error / point.temperature)) -
+                                         plane.thermal_at(point.beta)))},
                    {.legend = "top", .size = 0.9, .filled = true});
   }
   shade_undecided(measured, plane, figure);
@@ -131,6 +139,26 @@ void add_true_states(const TrueModel& measured, const Model& model, bool against
   }
 }
 
+// States half-way between those of one phase, with the slope between them as dQ/dV.
+Isotherm with_capacities(Isotherm isotherm, const Supply& supply) {
+  const std::vector<State> states = std::exchange(isotherm.states, {});
+  for (std::size_t n = 1; n < states.size(); ++n) {
+    const State& low = states[n - 1];
+    const State& high = states[n];
+    const auto lies_between = [&](const Transition& any) {
+      return any.states[0].beta_mu > low.beta_mu && any.states[0].beta_mu < high.beta_mu;
+    };
+    if (std::ranges::any_of(isotherm.transitions, lies_between)) continue;
+    State& middle = isotherm.states.emplace_back(State{.beta_mu = std::midpoint(low.beta_mu, high.beta_mu)});
+    const double ions =
+        (high.density - low.density) / static_cast<double>(std::max<std::size_t>(1, supply.species().size()));
+    middle.dq_dv =
+        std::abs(supply.charge() * ions /
+                 (supply.reading(isotherm.beta, high.beta_mu) - supply.reading(isotherm.beta, low.beta_mu)));
+  }
+  return isotherm;
+}
+
 }  // namespace
 
 std::vector<Figure> true_diagram_figures(const Check& check, const Model& model) {
@@ -140,16 +168,21 @@ std::vector<Figure> true_diagram_figures(const Check& check, const Model& model)
   tables.reserve(model.tables.size());
   for (const std::filesystem::path& path : model.tables) tables.push_back(read_simulation_table(path, model));
   const Diagram& theory = check.diagram.value();
-  const Diagram truth = diagram_of(check.measured, theory);
+  const Diagram truth = captioned(diagram_of(check.measured, theory), model);
   Diagram both = truth;
   std::ranges::copy(theory.lines, std::back_inserter(both.lines));
   std::vector<Figure> all;
   for (const DiagramPlane& plane : planes_of(both, shown, tables)) {
     add_theory(theory, plane, all.emplace_back(true_plane(check.measured, truth, plane, tables)));
     all.back().name = "true-and-theory-" + plane.name;
+    make_room_for_key(all.back());
+    unmirror(plane, all.back());
   }
-  for (const DiagramPlane& plane : planes_of(truth, shown, tables))
+  for (const DiagramPlane& plane : planes_of(truth, shown, tables)) {
     all.emplace_back(true_plane(check.measured, truth, plane, tables)).name = "true-" + plane.name;
+    make_room_for_key(all.back());
+    unmirror(plane, all.back());
+  }
   return all;
 }
 
@@ -157,10 +190,19 @@ std::vector<Figure> true_isotherm_figures(const Check& check, const Model& model
   const TrueModel& measured = check.measured;
   std::vector all{std::move(potential), pressure_figure(check.isotherm.value(), model)};
   for (const int n : {0, 1}) add_true_states(measured, model, n == 1, all[n]);
+  const Scales scales(model);
+  const auto add_reading = [&](const Figure& against_mu, const std::string& prefix) {
+    const std::optional<Supply>& supply = scales.supply();
+    if (!supply || !(measured.beta_min > 0 && measured.beta_min < kHard)) return;
+    all.push_back(with_reading(against_mu, *supply, measured.beta_min, scales));
+    all.back().name.insert(0, prefix);
+  };
+  add_reading(all.front(), "");
   if (measured.equation_of_state.empty()) return all;
   Isotherm truth{.beta = measured.beta_min};
   for (const TrueState& own : measured.equation_of_state)
-    truth.states.push_back(state_of(own.phase, own.beta, own.beta_mu, own.beta_p, own.density));
+    truth.states.emplace_back(state_of(own.phase, own.beta, own.beta_mu, own.beta_p, own.density))
+        .phase.cell_sites = own.cell_sites;
   for (const TrueTransition& own : measured.transitions) {
     const auto side = [&](int n) {
       return state_of(own.phases[n], own.beta, own.beta_mu, own.beta_p, own.density[n]);
@@ -178,6 +220,9 @@ std::vector<Figure> true_isotherm_figures(const Check& check, const Model& model
     }
     all.push_back(std::move(figure));
   }
+  add_reading(all[all.size() - 2], "true-");
+  if (const std::optional<Supply>& supply = scales.supply(); supply && supply->is_electrode())
+    all.emplace_back(capacity_figure(with_capacities(truth, *supply), *supply, scales)).name = "true-dq-dv";
   return all;
 }
 

@@ -1,4 +1,5 @@
 #include "mc/system/system.hpp"
+#include "lfmt/numerics/memory.hpp"
 
 #include <fmt/format.h>
 
@@ -101,7 +102,11 @@ Microstate System::filled(const PerfectPhase& pattern) const {
 void check_memory(double bytes, const System& system) {
   constexpr double kGigabyte = 1e9;
   constexpr double kLimit = 2 * kGigabyte;
-  if (bytes <= kLimit) return;
+  if (bytes <= kLimit) {
+    lfmt::internal::require_memory(bytes, "the box " + box_text(system.box, system.lattice.dimension),
+                                   "use a smaller one");
+    return;
+  }
   throw InputError(fmt::format("the box {} would need {:.1f} GB; the limit is {:g} GB",
                                box_text(system.box, system.lattice.dimension), bytes / kGigabyte,
                                kLimit / kGigabyte));

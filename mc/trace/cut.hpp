@@ -15,7 +15,8 @@ enum class Doubt {
   kTooCold,
   kStrips,
   kNotJoined,  ///< The lines on two isotherms cannot be joined.
-  kOutOfTime
+  kOutOfTime,
+  kOutOfWork
 };
 
 struct OpenRange {
@@ -33,8 +34,9 @@ struct Cut {
   std::vector<Border> borders{};      ///< By rising mu.
   std::vector<Observation> states{};  ///< Stable, by rising mu.
   std::vector<OpenRange> open{};
+  double work = 0;  ///< Of its sampling, as Sampler::spent counts it.
 
-  void transfer(auto& archive) { archive(beta, range, borders, states, open); }
+  void transfer(auto& archive) { archive(beta, range, borders, states, open, work); }
 };
 
 }  // namespace lfmt::mc::internal

@@ -26,6 +26,14 @@ constexpr double kMargin = 0.5;
 constexpr int kStatesOfCurve = 32;
 constexpr int kMostRefinements = 3;
 
+// The sampling that a diagram may take at the usual effort, as Sampler::spent counts it. Without a limit, the
+// cold isotherms of a frustrated model would go on for hours, and the easy part would never be drawn. Each
+// round keeps back the shares of so many isotherms for later ones, and begins only if a share is worth
+// having.
+constexpr double kWorkOfTrueDiagram = 1000;
+constexpr int kSharesKeptBack = 4;
+constexpr double kLeastShare = 10;
+
 double worst_error(const Cut& cut) {
   double worst = cut.range[0] == cut.range[1] && !cut.states.empty() ? cut.states[0].total_density.error : 0;
   for (const Border& border : cut.borders) worst = std::max(worst, border.at.error);
@@ -114,8 +122,8 @@ void clip(const std::array<double, 2>& range, Cut& cut) {
 }  // namespace
 
 struct Laboratory::Instrument {
-  Instrument(Laboratory& owner, const Demand& demand)
-      : sampler(owner.crystal_, owner.workshop_, owner.options_.seed, demand.effort) {
+  Instrument(Laboratory& owner, const Demand& demand, double allowance)
+      : sampler(owner.crystal_, owner.workshop_, owner.options_.seed, demand.effort, allowance) {
     method = owner.has_blocks_ && owner.method_ != CheckMethod::kMonteCarlo
                  ? corner_method(owner.crystal_, owner.tilings_, owner.workshop_, demand)
                  : sampling_method(sampler, demand);
@@ -159,14 +167,22 @@ std::array<double, 2> Laboratory::whole_range(double beta) const {
 }
 
 std::vector<Cut> Laboratory::run(const std::string& stage, const std::vector<std::string>& names,
-                                 bool are_of_diagram, std::vector<Cut> unfinished, const Work& work) {
+                                 bool are_of_diagram, std::vector<Cut> unfinished, const Work& work,
+                                 double allowance) {
   workshop_.begin_stage(stage, count(names));
   const std::vector<std::optional<Cut>> done = workshop_.try_all<Cut>(names, [&](int n) {
     const Cut blank = unfinished[n];
     Demand demand{options_.effort, are_of_diagram};
     for (int refinements = 0;; ++refinements, demand.effort *= 4) {
-      const Instrument instrument(*this, demand);
-      work(*instrument.method, n, unfinished[n]);
+      const Instrument instrument(*this, demand, allowance * demand.effort / options_.effort);
+      try {
+        work(*instrument.method, n, unfinished[n]);
+      } catch (const OutOfWork&) {  // What it has found so far is only a guide.
+        unfinished[n].states.clear();
+        unfinished[n].open = {{blank.range, Doubt::kOutOfWork}};
+        refinements = kMostRefinements;
+      }
+      unfinished[n].work = instrument.sampler.spent() * options_.effort / demand.effort;
       if (!options_.precision || worst_error(unfinished[n]) <= *options_.precision ||
           refinements == kMostRefinements)
         break;
@@ -179,6 +195,7 @@ std::vector<Cut> Laboratory::run(const std::string& stage, const std::vector<std
     Cut& cut = unfinished[n];
     if (done[n]) {
       cut = *done[n];
+      spent_ += cut.work;
       continue;
     }
     // Ranks must agree on a diagram's cuts, and only one has this part.
@@ -238,6 +255,10 @@ void Laboratory::measure_cut(Method& method, const CutRequest& request, bool wit
   };
   try {
     search.run(hints, with_curve && patterns.ground_states.size() > 1 ? densest / kStatesOfCurve : 1);
+  } catch (const OutOfWork&) {
+    Cut part = search.result();
+    finish(part);
+    throw;
   } catch (const lfmt::internal::OutOfTime&) {
     Cut part = search.result();
     if (method_ != CheckMethod::kStrip) finish(part);
@@ -278,8 +299,10 @@ std::vector<Cut> Laboratory::states(const std::vector<Conditions>& conditions) {
     names.push_back(fmt::format("state {:.12g} {:.12g}, seeds {}", beta, beta_mu, book_.fingerprint()));
     blank.push_back({beta, {beta_mu, beta_mu}});
   }
-  return run("states", names, false, blank,
-             [&](Method& method, int n, Cut& cut) { measure_state(method, conditions[n], cut); });
+  return run(
+      "states", names, false, blank,
+      [&](Method& method, int n, Cut& cut) { measure_state(method, conditions[n], cut); },
+      spent_ > 0 ? std::max(kLeastShare, share_of_work(count(names))) : kHard);
 }
 
 Cut Laboratory::isotherm(const CutRequest& request) {
@@ -295,6 +318,12 @@ Cut Laboratory::isotherm(const CutRequest& request) {
       .front();
 }
 
+double Laboratory::share_of_work(int cuts) const {
+  return (kWorkOfTrueDiagram * std::max(1.0, options_.effort) - spent_) / (cuts + kSharesKeptBack);
+}
+
+bool Laboratory::can_afford(int cuts) const { return share_of_work(cuts) >= kLeastShare; }
+
 std::vector<Cut> Laboratory::cuts(const std::string& stage, const std::vector<CutRequest>& requests) {
   std::vector<std::string> names;
   std::vector<Cut> blank;
@@ -302,8 +331,10 @@ std::vector<Cut> Laboratory::cuts(const std::string& stage, const std::vector<Cu
     names.push_back(name_of(request));
     blank.push_back({request.beta, whole_range(request.beta)});
   }
-  return run(stage, names, true, blank,
-             [&](Method& method, int n, Cut& cut) { measure_cut(method, requests[n], false, cut); });
+  return run(
+      stage, names, true, blank,
+      [&](Method& method, int n, Cut& cut) { measure_cut(method, requests[n], false, cut); },
+      share_of_work(count(requests)));
 }
 
 std::vector<std::optional<Border>> Laboratory::onsets(const std::vector<OnsetRequest>& requests) {
@@ -330,7 +361,8 @@ std::vector<std::optional<Border>> Laboratory::onsets(const std::vector<OnsetReq
       cut.borders.push_back(border_without_jump({}, onset->at, onset->density));
   };
   std::vector<std::optional<Border>> found;
-  for (const Cut& cut : run("ends of lines", names, false, std::vector<Cut>(names.size()), work))
+  for (const Cut& cut : run("ends of lines", names, false, std::vector<Cut>(names.size()), work,
+                            std::max(kLeastShare, share_of_work(count(requests)))))
     found.push_back(cut.borders.empty() ? std::nullopt : std::optional(cut.borders.front()));
   return found;
 }

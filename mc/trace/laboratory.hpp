@@ -48,7 +48,10 @@ class Laboratory {
   std::vector<Cut> states(const std::vector<Conditions>& conditions);
   /// With its equation of state.
   Cut isotherm(const CutRequest& request);
-  /// The isotherms of a diagram.
+  /// Whether the work that a diagram may take is enough for so many more isotherms.
+  [[nodiscard]] bool can_afford(int cuts) const;
+  /// The isotherms of a diagram. Each gets a share of the work that is left, and is left open if that is too
+  /// little.
   std::vector<Cut> cuts(const std::string& stage, const std::vector<CutRequest>& requests);
   /// Those that are found and continuous. `at` is the parameter of the route.
   std::vector<std::optional<Border>> onsets(const std::vector<OnsetRequest>& requests);
@@ -58,7 +61,8 @@ class Laboratory {
   using Work = std::function<void(Method&, int, Cut&)>;
 
   std::vector<Cut> run(const std::string& stage, const std::vector<std::string>& names, bool are_of_diagram,
-                       std::vector<Cut> unfinished, const Work& work);
+                       std::vector<Cut> unfinished, const Work& work, double allowance = kHard);
+  [[nodiscard]] double share_of_work(int cuts) const;
   void measure_state(Method& method, const Conditions& conditions, Cut& cut) const;
   void measure_cut(Method& method, const CutRequest& request, bool with_curve, Cut& cut) const;
   [[nodiscard]] std::string name_of(const CutRequest& request) const;
@@ -72,6 +76,7 @@ class Laboratory {
   bool has_blocks_ = false;
   CheckMethod method_ = CheckMethod::kCorners;
   std::optional<double> axis_;
+  double spent_ = 0;
 };
 
 }  // namespace lfmt::mc::internal

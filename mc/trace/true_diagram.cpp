@@ -35,6 +35,9 @@ class DiagramTracer {
       };
       if (std::ranges::any_of(cuts_, is_late)) return;
       requests = wanted();
+      // The hottest come first, since they are the easiest, and hold the tops of the phases.
+      if (!laboratory_.can_afford(count(requests))) std::ranges::sort(requests, {}, &CutRequest::beta);
+      while (!requests.empty() && !laboratory_.can_afford(count(requests))) requests.pop_back();
     }
   }
 

@@ -92,9 +92,14 @@ TEST_CASE("SIGTERM saves the checkpoint, and what a killed run left is removed")
       "1000",
       "timeout 1.5");
   CHECK(std::filesystem::exists(terminal.path() / "run"));
-  REQUIRE(terminal.run("models --out o", "mkdir -p o/.lfmt-killed && touch -d yesterday o/.lfmt-killed &&")
+  // Another machine of a cluster may be using the younger one.
+  REQUIRE(terminal
+              .run("models --out o",
+                   "mkdir -p o/.lfmt-killed o/.lfmt-00000000-living && touch -t 200001010000 o/.lfmt-killed "
+                   "&& touch -d yesterday o/.lfmt-00000000-living &&")
               .status == 0);
   CHECK_FALSE(std::filesystem::exists(terminal.path() / "o/.lfmt-killed"));
+  CHECK(std::filesystem::exists(terminal.path() / "o/.lfmt-00000000-living"));
 }
 
 }  // namespace

@@ -11,6 +11,7 @@
 #include "mc/kernels/sweeper.hpp"
 #include "mc/options.hpp"
 #include "mc/simulation.hpp"
+#include "tests/survey/large_fit.hpp"
 
 namespace {
 
@@ -94,6 +95,8 @@ void compare_models(const Model& ramp) {
                 {sites = [[0, 0], [1, 0], [0, 1]], energy = -0.171, species = ["A", "B", "B"]},
                 {sites = [[0, 0], [1, 0], [0, 1]], energy = 0.059, species = ["B", "A", "B"]}])");
   compare_kernels("two, trios", mixture, "168", 0.5);
+  lfmt::survey::Dice dice(1, 0);
+  compare_kernels("large fit", lfmt::survey::large_fit("fcc", 19, 6, dice), "16", 0);
   fmt::print("\n");
 }
 

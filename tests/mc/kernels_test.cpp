@@ -4,10 +4,12 @@
 #include <algorithm>
 #include <set>
 
+#include "mc/kernels/move.hpp"
 #include "mc/kernels/row_update.hpp"
 #include "mc/kernels/rows.hpp"
 #include "mc/kernels/sweeper.hpp"
 #include "tests/mc/exact.hpp"
+#include "tests/survey/large_fit.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -93,6 +95,36 @@ TEST_CASE("with long rows, the kernels agree on a model whose energies have no c
   for (const auto quantity : {&Sample::density, &Sample::beta_u}) {
     const double error = std::hypot((tuned.*quantity).error, (plain.*quantity).error);
     testing::check_agrees({(tuned.*quantity).mean, error}, (plain.*quantity).mean, 5e-4);
+  }
+}
+
+TEST_CASE(
+    "moves with many terms are counted by orbit, on every instruction set, and sample as the plain kernel") {
+  for (int index = 0; index < 4; ++index) {
+    survey::Dice dice(4, index);
+    Model model = survey::large_fit(index % 2 == 0 ? "triangular" : "kagome", 7, 5, dice);
+    if (index == 2) model.clusters.front().energy = kHard;
+    if (index == 3) model.species = {{"A"}, {.name = "B", .energy = 0.3}};
+    INFO("case ", index);
+    const Ensemble ensemble{System(model, parse_box(model, "12x12"), 0.7), -0.5, {}};
+    REQUIRE(flip_moves(ensemble.system, 0).front().counted);
+    const auto best = swept(ensemble, 1 << index);
+    CHECK(best->tally().back().energy ==
+          doctest::Approx(plain_sweeper(ensemble, best->configurations().back())->tally().front().energy));
+    for (std::int64_t rest = hwy::SupportedTargets(); rest != 0; rest &= rest - 1) {
+      hwy::SetSupportedTargetsForTest(rest);
+      CHECK(swept(ensemble, 1 << index)->configurations() == best->configurations());
+    }
+    hwy::SetSupportedTargetsForTest(0);
+
+    SampleOptions options{0.7, -0.5, "12x12", "fluid", false, index == 3 ? 300 : 2000};
+    const Sample counted = sample(model, options);
+    options.kernel = Kernel::kPlain;
+    const Sample plain = sample(model, options);
+    for (const auto quantity : {&Sample::density, &Sample::beta_u}) {
+      const double error = std::hypot((counted.*quantity).error, (plain.*quantity).error);
+      testing::check_agrees({(counted.*quantity).mean, error}, (plain.*quantity).mean, 3e-3);
+    }
   }
 }
 

@@ -27,8 +27,8 @@ struct Case {
 /// Every 60 cases hold each lattice with one to three shells at orders 1 and full. The energies are uniform
 /// between -1 and 1, in hundredths, and one first shell in four is hard.
 inline Case random_case(int index, unsigned seed) {
-  constexpr std::array kLattices{"chain", "square", "triangular", "honeycomb", "kagome",
-                                 "sc",    "bcc",    "fcc",        "hcp",       "diamond"};
+  constexpr std::array kKinds{"chain", "square", "triangular", "honeycomb", "kagome",
+                              "sc",    "bcc",    "fcc",        "hcp",       "diamond"};
   std::seed_seq sequence{seed, static_cast<unsigned>(index)};
   std::mt19937 random(sequence);
   const int shell_count = 1 + index / 10 % 3;
@@ -42,8 +42,8 @@ inline Case random_case(int index, unsigned seed) {
   std::vector<std::string> words;
   words.reserve(shells.size());
   for (const double energy : shells) words.push_back(energy == kHard ? "hard" : fmt::format("{}", energy));
-  Case result{model_from_shells(named_lattice(kLattices[index % 10]), shells),
-              fmt::format("--lattice {} --shells={} --consistency {}", kLattices[index % 10],
+  Case result{model_from_shells(named_lattice(kKinds[index % 10]), shells),
+              fmt::format("--lattice {} --shells={} --consistency {}", kKinds[index % 10],
                           fmt::join(words, ","), is_full ? "full" : "1"),
               shell_count};
   result.model.functional.consistency = is_full ? kFullConsistency : 1;

@@ -8,6 +8,7 @@ from . import _core, _former_modules, mc  # noqa: F401
 from ._base import ANY_SPECIES, FULL_CONSISTENCY, HARD
 from ._core import InputError
 from ._icet import from_icet, structure_energy
+from ._importing import from_atat, from_zacros
 from ._making import (
     box_energy,
     dimension_of,
@@ -47,6 +48,7 @@ from ._records import (
     FunctionalChoice,
     GroundState,
     GroundStates,
+    HostAtom,
     Interface,
     InterfaceOptions,
     Isotherm,
@@ -73,6 +75,7 @@ from ._records import (
     PreciseState,
     Profile,
     ProfileOptions,
+    Reservoir,
     Rung,
     Scattering,
     SearchSummary,
@@ -141,6 +144,7 @@ __all__ = [
     "GroundState",
     "GroundStates",
     "HARD",
+    "HostAtom",
     "IncompleteWarning",
     "InputError",
     "Interface",
@@ -169,6 +173,7 @@ __all__ = [
     "PreciseState",
     "Profile",
     "ProfileOptions",
+    "Reservoir",
     "Result",
     "Rung",
     "Scattering",
@@ -200,7 +205,9 @@ __all__ = [
     "energy_scale",
     "fluid_structure",
     "free_interface",
+    "from_atat",
     "from_icet",
+    "from_zacros",
     "ground_states",
     "ladder_figures",
     "load_model",

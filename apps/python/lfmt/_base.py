@@ -15,6 +15,8 @@ from ._core import InputError
 if TYPE_CHECKING:
     import pandas
 
+    from ._records import Model
+
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Cell = tuple[int, ...]
@@ -105,9 +107,18 @@ def row_of(record: Record) -> Row:
         if kind == "Estimate":
             row |= {name: value.mean, f"{name}_error": value.error}
         elif kind == "Phase":
-            row[name] = value.name
+            row |= {name: value.name, "cell_sites": value.cell_sites}
         elif name == "phases":
-            row[name] = "-".join(value)
+            row |= {name: "-".join(value)} | {f"phase_{n + 1}": part for n, part in enumerate(value)}
+        elif name == "uncertainty" and value is not None:
+            row |= {"beta_uncertainty": value[0], "beta_mu_uncertainty": value[1]}
+        elif name == "density_error" and isinstance(value, tuple):
+            row |= {f"density_{n + 1}_error": part for n, part in enumerate(value)}
+        elif name == "species_beta_mu":
+            row |= {f"species_beta_mu_{n}": part for n, part in enumerate(value)}
+        elif name == "species_densities" and isinstance(value, tuple):
+            for side, densities in enumerate(value):
+                row |= {f"density_{side + 1}_of_species_{n}": part for n, part in enumerate(densities)}
         elif name in ("density", "q") and isinstance(value, tuple) and isinstance(value[0], float):
             row |= {f"{name}_{n + 1}": part for n, part in enumerate(value)}
         elif name == "species_densities" and isinstance(value, np.ndarray):
@@ -140,10 +151,14 @@ def text_table(rows: list[Row]) -> str:
 class Table(Record):
     """A record whose main list can be taken by columns, as in `isotherm["density"]`."""
 
+    #: The model of a result, from which its temperatures and other columns follow.
+    _model: Model | None = None
+
     def _rows(self) -> list[Row]:
+        from ._columns import with_derived_columns
         from ._rows import rows_of
 
-        return rows_of(self)
+        return with_derived_columns(rows_of(self), self._model) if self._model else rows_of(self)
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """A number that a row lacks is NaN."""

@@ -21,7 +21,7 @@ import numpy as np
 
 from . import _core
 from ._making import box_energy, model_from_text
-from ._records import Bond, Cluster, FunctionalChoice, Lattice, Model, Site, Species
+from ._records import Bond, Cluster, FunctionalChoice, HostAtom, Lattice, Model, Site, Species
 
 #: Its cell, its site in icet's primitive structure, and its symbol.
 _Particle = tuple[tuple[int, ...], int, str]
@@ -138,13 +138,14 @@ def from_icet(
     empty: str | Sequence[str] | None = None,
     unit: str = "eV",
     name: str = "cluster expansion",
+    alloy: bool = False,
 ) -> Model:
     """The lattice gas of an `icet.ClusterExpansion` that predicts an energy per site, in `unit`.
 
     On each sublattice one symbol is the empty site: the first of `empty` that it allows, else the vacancy
-    X, else its own first. The others become species, whose mu is counted from it. Inactive sites are left
-    out, and the cavities are "auto". The total energy of a structure is the model's, plus `energy_offset`
-    for each active site.
+    X, else its own first. The others become species, whose mu is counted from it. Inactive sites become
+    the host, and the cavities are "auto". The total energy of a structure is the model's, plus `energy_offset`
+    for each active site. With `alloy`, results name the empty element too, and call the fluid "disordered".
     """
     space = cluster_expansion.get_cluster_space_copy()
     primitive, allowed = space.primitive_structure, space.chemical_symbols
@@ -166,6 +167,15 @@ def from_icet(
             Species(s, [basis_of[n] for n in active if s in allowed[n] and s != empties[n]]) for s in names
         ],
     )
+    model.lattice.host = [
+        HostAtom(symbols[0], tuple(fractions[n])) for n, symbols in enumerate(allowed) if n not in basis_of
+    ]
+    types = ["/".join(sorted(allowed[n])) for n in active]
+    model.lattice.site_types = types if len(set(types)) > 1 else []
+    if alloy:
+        if len(elements := {empties[n] for n in active}) > 1:
+            raise _core.InputError(f"alloy: one element must be empty on every site, and not {sorted(elements)}")
+        model.lattice.empty = empties[active[0]]
     if unit:
         typed = model_from_text(
             f'[lattice]\ntype = "chain"\n[interactions]\nshells = [1]\nunit = {unit!r}', "unit"

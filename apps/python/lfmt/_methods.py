@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._base import Record, Table, text_table
+from ._base import Array, Record, Table, text_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,16 @@ class PhaseMethods(Record):
         super().__setstate__(state)
 
 
-class TrueModelMethods(Record):
+class StateMethods(Record):
+    species_beta_mu: Array
+
+    @property
+    def species_beta_mus(self) -> Array:
+        """The same as `species_beta_mu`, under its name in the command's JSON."""
+        return self.species_beta_mu
+
+
+class TrueModelMethods(Table):
     def __getattr__(self, name: str) -> Any:
         """The members of a single state are also those of the result, as in the command's JSON."""
         state = self.__dict__.get("state")
@@ -73,10 +82,21 @@ class Result(Table):
     #: The name of the function that makes its figures, and that function's arguments.
     _plotted: tuple[Any, ...] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle has its model only among the arguments of its plots."""
+        models = (given for given in state.get("_plotted", ()) if isinstance(given, ModelMethods))
+        super().__setstate__({"_model": next(models, None)} | state)
+
     def __repr__(self) -> str:
         from ._rows import summary_of
 
-        rows = summary_of(self)
+        rows = [
+            {name: value for name, value in row.items() if not name.startswith(("phase_", "species_beta_mu"))}
+            for row in summary_of(self)
+        ]
+        for row in rows:
+            if self._model and self._model.kelvin_per_unit and "beta" in row:
+                row.setdefault("temperature", self._model.temperature(row["beta"]))
         lines = [type(self).__name__, text_table(rows) if rows else "(nothing to list)"]
         if ladder := getattr(self, "ladder", None):
             lines.append(f"Chosen: {ladder.chosen}")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from statistics import fmean
+
 from . import _records as records
-from ._base import Record, Row, row_of
+from ._base import FULL_CONSISTENCY, Record, Row, row_of
 
 
 def rows_of(result: Record) -> list[Row]:
@@ -11,7 +13,17 @@ def rows_of(result: Record) -> list[Row]:
         case records.Equilibrium(states=states, fractions=shares):
             return [row_of(state) | {"fraction": share} for state, share in zip(states, shares, strict=True)]
         case records.Diagram(lines=lines):
-            return [{"line": n} | row_of(line) | row for n, line in enumerate(lines) for row in rows_of(line)]
+            return [
+                {"line": n} | row_of(line) | _rung_of(result, line) | row
+                for n, line in enumerate(lines)
+                for row in rows_of(line)
+            ]
+        case records.TrueModel(lines=[_, *_] as true_lines):
+            return [
+                {"line": n} | row_of(line) | {"kind": line.kind or "open"} | row_of(point)
+                for n, line in enumerate(true_lines)
+                for point in line.points
+            ]
         case records.StateScan():
             return [
                 (row_of(whole) if at.states else {}) | {"complete": at.status.complete}
@@ -21,6 +33,7 @@ def rows_of(result: Record) -> list[Row]:
             return [
                 {
                     "phase": found.state.phase.name,
+                    "cell_sites": found.state.phase.cell_sites,
                     "density": found.state.density,
                     "energy": found.state.energy,
                 }
@@ -44,11 +57,24 @@ def rows_of(result: Record) -> list[Row]:
     return [row_of(item) for item in _items_of(result)]
 
 
+def _rung_of(diagram: records.Diagram, line: records.Line) -> Row:
+    """The functional that "auto" has used for a line."""
+    if not diagram.ladder or not line.points:
+        return {}
+    second = diagram.plane.species[1] if diagram.plane else None
+    place = fmean(point.beta if second is None else point.species_beta_mu[second] for point in line.points)
+    rung = next((part.functional for part in diagram.ladder.parts if place <= part.beta_max), diagram.ladder.chosen)
+    order = "full" if rung.consistency == FULL_CONSISTENCY else str(rung.consistency)
+    return {"cavities": rung.recipe, "consistency": order}
+
+
 def _items_of(result: Record) -> list[Record]:
     match result:
         case records.Isotherm():
             return [*result.states]
-        case records.Line() | records.Coexistence():
+        case records.TrueModel():
+            return [result.state] if result.state else [*result.equation_of_state]
+        case records.Line() | records.TrueLine() | records.Coexistence():
             return [*result.points]
         case records.Comparison():
             return [*result.rows, *result.point_rows]

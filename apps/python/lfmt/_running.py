@@ -14,12 +14,20 @@ from typing import Any, TypeVar
 from . import _core
 from ._base import Progress
 from ._methods import IncompleteWarning, Result
+from ._records import Model
 
 Value = TypeVar("Value")
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 _POLL_SECONDS = 0.2
 _QUIET_SECONDS = 2
+
+
+class Channel:
+    """Carries a calculation's progress to the thread that waits for it, and a request to stop back."""
+
+    def __init__(self) -> None:
+        self.capsule = _core.new_channel()
 
 
 def _printer() -> Progress:
@@ -38,7 +46,7 @@ def _printer() -> Progress:
 
 
 def run(
-    channel: _core.Channel, progress: Progress | None, function: Callable[..., Value], *arguments: Any
+    channel: Channel, progress: Progress | None, function: Callable[..., Value], *arguments: Any
 ) -> Value:
     """The call gets a thread of its own, since Python handles signals only in its main one."""
     outcome: Future[Value] = Future()
@@ -50,15 +58,15 @@ def run(
             outcome.set_exception(error)
 
     show = progress or _printer()
-    channel.set_stopped(False)
+    _core.set_stopped(channel, False)
     thread = threading.Thread(target=work)
     try:
         thread.start()
         while not wait([outcome], _POLL_SECONDS).done:
-            if message := channel.take_message():
+            if message := _core.take_message(channel):
                 show(message)
     finally:
-        channel.set_stopped(True)
+        _core.set_stopped(channel, True)
         while not outcome.done() and thread.ident is not None:  # The library must let go of its arguments.
             try:
                 thread.join()
@@ -75,8 +83,13 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def finished(result: AnyResult, *plotted: Any) -> AnyResult:
+def finished(result: AnyResult, *plotted: Any, model: Model | None = None) -> AnyResult:
+    """`plotted` is the name of the function that makes its figures, and that function's arguments."""
     result._plotted = plotted
+    result._model = model or next((given for given in plotted if isinstance(given, Model)), None)
+    measured = getattr(result, "measured", None)
+    for part in [*getattr(result, "lines", ()), *([measured, *measured.lines] if measured else ())]:
+        part._model = result._model
     if not result.status.complete:
         warn("the result is incomplete: " + "; ".join(result.status.problems), IncompleteWarning)
     return result

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -42,14 +44,44 @@ from ._records import (
     TableEntry,
     TheoryOptions,
 )
-from ._running import AnyResult, Value, finished, run, warn
+from ._running import AnyResult, Channel, Value, finished, run, warn
+from ._units import (
+    Conditions,
+    Limits,
+    Temperature,
+    TemperatureLimits,
+    for_each_species,
+    in_library_units,
+    taken,
+    with_window,
+)
+
+#: One value, or one for each species by its name.
+BySpecies = float | Mapping[str, float]
+Values = ArrayLike | Mapping[str, ArrayLike]
+
+
+class _Isotherm(IsothermOptions, Temperature, Limits, total=False): ...
+
+
+class _Diagram(DiagramOptions, Temperature, TemperatureLimits, total=False): ...
+
+
+class _Profile(ProfileOptions, Conditions, total=False): ...
+
+
+class _Interface(InterfaceOptions, Temperature, total=False): ...
+
+
+class _Structure(StructureOptions, Conditions, total=False): ...
 
 
 class Theory:
     """The density functional of one model. No answer depends on an earlier call.
 
     `cavities`, `consistency`, `tails` and `effort` override the model's functional, as the command's
-    options do. Temperatures are given as beta; `model.beta(300)` is that of 300 K, if the model has a unit.
+    options do. Wherever a call takes `beta`, it takes `temperature` instead, in kelvin if the model has a unit.
+    Wherever it takes `beta_mu`, it takes `mu`, or with a reservoir `voltage` or `pressure`.
     """
 
     def __init__(
@@ -66,7 +98,7 @@ class Theory:
         self._roughness = "" if cavities else _core.roughness(self.model)
         self._options = options
         self._progress = options.pop("progress", None)
-        self._channel = _core.Channel()
+        self._channel = Channel()
         self._lock = threading.Lock()
         self._engine = run(
             self._channel,
@@ -90,7 +122,14 @@ class Theory:
     def _finished(self, result: AnyResult, *plotted: Any) -> AnyResult:
         if self._roughness:
             result.status.notes.append(self._roughness.replace("--cavities auto", 'cavities="auto"'))
-        return finished(result, *plotted)
+        return finished(result, *plotted, model=self.model)
+
+    def _note_kelvin(self, beta: float | None, result: AnyResult) -> AnyResult:
+        """A whole number that is given as beta was probably meant as a temperature."""
+        if isinstance(beta, int) and beta > 0 and self.model.kelvin_per_unit:
+            kelvin = self.model.temperature(beta)
+            result.status.notes.append(f"beta = {beta} is {kelvin:.4g} K; for {beta} K, give temperature={beta}")
+        return result
 
     def cavities(self) -> list[CavityClass]:
         """Largest first."""
@@ -100,24 +139,55 @@ class Theory:
         """With "auto": the functional that gave the last result."""
         return self._ask(_core.chosen)
 
-    def state(self, beta: float, beta_mu: float) -> Equilibrium:
-        result = self._ask(_core.state, beta, beta_mu)
-        return self._finished(result, "state_figures", result.states, self.model)
+    def state(
+        self,
+        beta: float | None = None,
+        beta_mu: BySpecies | None = None,
+        *,
+        temperature: float | None = None,
+        mu: BySpecies | None = None,
+        voltage: float | None = None,
+        pressure: BySpecies | None = None,
+        density: BySpecies | None = None,
+    ) -> Equilibrium:
+        """At one of `beta_mu`, `mu`, `voltage`, `pressure` and `density`."""
+        own_beta = taken(in_library_units(self.model, {}, beta=beta, temperature=temperature), "beta")
+        given = {"beta_mu": beta_mu, "mu": mu, "voltage": voltage, "pressure": pressure, "density": density}
+        given = {name: value for name, value in given.items() if value is not None}
+        if len(given) != 1:
+            raise TypeError("give one of beta_mu, mu, voltage, pressure and density")
+        ((name, value),) = given.items()
+        if isinstance(density, Mapping):
+            result = self._ask(_core.state_at_composition, own_beta, for_each_species(self.model, density, 0))
+        elif density is not None:
+            result = self._ask(_core.state_at_density, own_beta, density)
+        elif isinstance(value, Mapping):
+            whole = self._ask(_core.scan, {"betas": [own_beta]} | _scanned(self.model, f"{name}s", value))
+            result = whole.states[0] if whole.states else Equilibrium(status=whole.status)
+        else:
+            own = in_library_units(self.model, given, beta=own_beta)
+            result = self._ask(_core.state, own_beta, own["beta_mu"])
+        return self._finished(self._note_kelvin(beta, result), "state_figures", result.states, self.model)
 
-    def state_at_density(self, beta: float, density: float) -> Equilibrium:
-        result = self._ask(_core.state_at_density, beta, density)
-        return self._finished(result, "state_figures", result.states, self.model)
+    def state_at_density(
+        self, beta: float | None = None, density: BySpecies | None = None, *, temperature: float | None = None
+    ) -> Equilibrium:
+        return self.state(beta, temperature=temperature, density=density)
 
-    def isotherm(self, beta: float, **options: Unpack[IsothermOptions]) -> Isotherm:
-        result = self._ask(_core.isotherm, beta, options)
-        return self._finished(result, "isotherm_figures", result, self.model, [])
+    def isotherm(self, beta: float | None = None, **options: Unpack[_Isotherm]) -> Isotherm:
+        own = in_library_units(self.model, options, beta=beta)
+        result = self._ask(_core.isotherm, taken(own, "beta"), own)
+        return self._finished(self._note_kelvin(beta, result), "isotherm_figures", result, self.model, [])
 
-    def diagram(self, **options: Unpack[DiagramOptions]) -> Diagram:
-        """Its plots show the model's tables too."""
+    def diagram(self, **options: Unpack[_Diagram]) -> Diagram:
+        """Its plots show the model's tables too. `temperature` is that of the `axes`."""
         tables = _TablesOf(self.model)
-        result = self._ask(_core.diagram, options)
+        own = with_window(in_library_units(self.model, options))
+        if "beta" in own and own.get("axes"):
+            own["axes"] = dataclasses.replace(own["axes"], beta=own.pop("beta"))
+        result = self._ask(_core.diagram, own)
         if result.athermal and result.status.complete:
-            window = options.get("window")
+            window = own.get("window")
             isotherm = self._ask(
                 _core.isotherm,
                 1,
@@ -145,8 +215,17 @@ class _TablesOf:
 
 
 def overall_state(equilibrium: Equilibrium) -> State:
-    """Two phases that coexist as one whole, by the lever rule. One phase is returned as it is."""
+    """Phases that coexist as one whole, by the lever rule. One phase is returned as it is."""
     return equilibrium.states[0] if len(equilibrium.states) == 1 else _core.overall_state(equilibrium)
+
+
+def _scanned(model: Model, name: str, values: Values) -> dict[str, Any]:
+    """One list of ScanPoints. The lists of several species advance together."""
+    name = "gas_pressures" if name == "pressures" else name
+    if not isinstance(values, Mapping):
+        return {name: np.ravel(values).tolist()}
+    columns = for_each_species(model, values, -math.inf if name.endswith("mus") else 0)
+    return {f"species_{name}": np.transpose(np.broadcast_arrays(*map(np.ravel, columns))).tolist()}
 
 
 def scan(
@@ -154,13 +233,20 @@ def scan(
     *,
     betas: ArrayLike = (),
     temperatures: ArrayLike = (),
-    beta_mus: ArrayLike = (),
-    mus: ArrayLike = (),
-    densities: ArrayLike = (),
+    beta_mus: Values = (),
+    mus: Values = (),
+    densities: Values = (),
+    voltages: ArrayLike = (),
+    pressures: Values = (),
 ) -> StateScan:
-    """The stable states at every temperature, combined with every value of one of the other three lists."""
+    """The stable states at every temperature, combined with every value of one of the other lists.
+
+    A dictionary gives each species its own values, as in `densities={"A": [0.1, 0.2], "B": 0.3}`.
+    """
     given = {"betas": betas, "beta_mus": beta_mus, "mus": mus, "densities": densities}
-    points = {name: np.ravel(values).tolist() for name, values in given.items()}
+    points: dict[str, Any] = {}
+    for name, values in (given | {"voltages": voltages, "pressures": pressures}).items():
+        points |= _scanned(theory.model, name, values)
     points["betas"] += [theory.model.beta(temperature) for temperature in np.ravel(temperatures).tolist()]
     result = theory._ask(_core.scan, points)
     result.overall = [overall_state(equilibrium) for equilibrium in result.states]
@@ -170,7 +256,7 @@ def scan(
 def ground_states(
     model: Model, max_cell_sites: int | None = None, *, max_seconds: float | None = None, threads: int = 0
 ) -> GroundStates:
-    channel = _core.Channel()
+    channel = Channel()
     limits = {"max_seconds": max_seconds, "threads": threads, "progress": channel}
     result = run(channel, None, _core.ground_states, model, max_cell_sites, limits)
     return finished(result, "ground_figures", result, model)
@@ -213,10 +299,14 @@ def run_ladder(
     rungs: Sequence[LadderStep],
     task: LadderTask,
     seconds: float,
+    *,
+    temperature: float | None = None,
     **options: Unpack[TheoryOptions],
 ) -> list[LadderStep]:
     """Repeats a transition, or the comparison with tables, with each functional."""
-    channel = _core.Channel()
+    if temperature is not None:
+        task = dataclasses.replace(task, beta=model.beta(temperature))
+    channel = Channel()
     return run(
         channel,
         options.get("progress"),
@@ -253,21 +343,24 @@ def read_potential(path: str | Path, lattice: Lattice, box: Box) -> Array:
 
 
 def density_profile(
-    theory: Theory, beta: float, beta_mu: float, **options: Unpack[ProfileOptions]
+    theory: Theory, beta: float | None = None, beta_mu: float | None = None, **options: Unpack[_Profile]
 ) -> Profile:
-    result = theory._ask(_core.density_profile, beta, beta_mu, options)
-    return theory._finished(result, "profile_figures", result, options, theory.model)
+    own = in_library_units(theory.model, options, beta=beta, beta_mu=beta_mu)
+    result = theory._ask(_core.density_profile, taken(own, "beta"), taken(own, "beta_mu"), own)
+    return theory._finished(result, "profile_figures", result, own, theory.model)
 
 
-def free_interface(theory: Theory, beta: float, **options: Unpack[InterfaceOptions]) -> Interface:
-    result = theory._ask(_core.free_interface, beta, options)
+def free_interface(theory: Theory, beta: float | None = None, **options: Unpack[_Interface]) -> Interface:
+    own = in_library_units(theory.model, options, beta=beta)
+    result = theory._ask(_core.free_interface, taken(own, "beta"), own)
     return theory._finished(result, "interface_figures", result, theory.model)
 
 
 def fluid_structure(
-    theory: Theory, beta: float, beta_mu: float, **options: Unpack[StructureOptions]
+    theory: Theory, beta: float | None = None, beta_mu: float | None = None, **options: Unpack[_Structure]
 ) -> FluidStructure:
     """It has plots unless `waves` are given."""
-    plotted = {} if "waves" in options else {"waves": _core.plotted_waves(theory.model)}
-    result = theory._ask(_core.fluid_structure, beta, beta_mu, {**options, **plotted})
+    own = in_library_units(theory.model, options, beta=beta, beta_mu=beta_mu)
+    plotted = {} if "waves" in own else {"waves": _core.plotted_waves(theory.model)}
+    result = theory._ask(_core.fluid_structure, taken(own, "beta"), taken(own, "beta_mu"), own | plotted)
     return theory._finished(result, *(("structure_figures", result, theory.model) if plotted else ()))

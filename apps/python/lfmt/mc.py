@@ -1,7 +1,7 @@
 """Simulation, strips and checks, as the headers of mc/ describe them.
 
 Every function that takes long also has the keywords of `Control`: threads, max_seconds, checkpoint,
-checkpoint_seconds and progress.
+checkpoint_seconds and progress. Each takes `temperature` in place of `beta`, and `mu` in place of `beta_mu`.
 """
 
 from __future__ import annotations
@@ -52,8 +52,9 @@ from ._records import (
     Undecided,
     Verdict,
 )
-from ._running import Value, finished, run, warn
+from ._running import Channel, Value, finished, run, warn
 from ._theory import Theory
+from ._units import Conditions, Limits, Temperature, TemperatureLimits, in_library_units, taken, with_window
 
 __all__ = [
     "BinderCurve",
@@ -107,42 +108,47 @@ __all__ = [
 ]
 
 
-class _Sample(SampleOptions, Control, total=False): ...
+class _Sample(SampleOptions, Control, Conditions, total=False): ...
 
 
-class _Flat(FlatOptions, Control, total=False): ...
+class _Flat(FlatOptions, Control, Temperature, total=False): ...
 
 
-class _Locate(LocateOptions, Control, total=False): ...
+class _Locate(LocateOptions, Control, Temperature, total=False): ...
 
 
-class _GibbsDuhem(GibbsDuhemOptions, Control, total=False): ...
+class _GibbsDuhem(GibbsDuhemOptions, Control, Conditions, total=False):
+    to_temperature: float
 
 
-class _Check(CheckOptions, Control, total=False): ...
+class _Strip(StripOptions, Conditions, total=False): ...
+
+
+class _Check(CheckOptions, Control, Conditions, Limits, TemperatureLimits, total=False): ...
 
 
 def _own(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if name not in Control.__annotations__}
 
 
-def _control(keywords: Mapping[str, Any], channel: _core.Channel) -> dict[str, Any]:
+def _control(keywords: Mapping[str, Any], channel: Channel) -> dict[str, Any]:
     return {name: keywords[name] for name in Control.__annotations__ if name in keywords} | {
         "progress": channel
     }
 
 
 def _simulate(function: Callable[..., Value], keywords: Mapping[str, Any], *arguments: Any) -> Value:
-    channel = _core.Channel()
+    channel = Channel()
     return run(channel, keywords.get("progress"), function, *arguments, _control(keywords, channel))
 
 
 def sample(model: Model, **options: Unpack[_Sample]) -> Sample:
     """Grand-canonical sampling. It warns if the box does not fit, or the state may be metastable."""
-    result = _simulate(_core.sample, options, model, _own(options))
+    own = in_library_units(model, _own(options))
+    result = _simulate(_core.sample, options, model, own)
     for note in result.status.notes:
         warn(note)
-    return finished(result, "sample_figures", result, _own(options), model)
+    return finished(result, "sample_figures", result, own, model)
 
 
 def site_positions(model: Model, cells: str) -> Array:
@@ -150,22 +156,25 @@ def site_positions(model: Model, cells: str) -> Array:
     return _core.site_positions(model, cells)
 
 
-def flat(model: Model, beta_mus: Sequence[float] = (), **options: Unpack[_Flat]) -> FreeEnergy:
-    """Flat-histogram sampling in N, reweighted to each of `beta_mus`."""
-    result = _simulate(_core.flat, options, model, _own(options), beta_mus)
-    return finished(result, "flat_figures", result, _own(options), model)
+def flat(model: Model, beta_mus: Sequence[float] = (), *, mus: Sequence[float] = (), **options: Unpack[_Flat]) -> FreeEnergy:
+    """Flat-histogram sampling in N, reweighted to each of `beta_mus` and `mus`."""
+    own = in_library_units(model, _own(options))
+    result = _simulate(_core.flat, options, model, own, [*beta_mus, *(own.get("beta", 1) * mu for mu in mus)])
+    return finished(result, "flat_figures", result, own, model)
 
 
 def locate(model: Model, **options: Unpack[_Locate]) -> Location:
     """A transition of the infinite lattice, by finite-size scaling."""
-    result = _simulate(_core.locate, options, model, _own(options))
-    return finished(result, "locate_figures", result, _own(options), model)
+    own = in_library_units(model, _own(options))
+    result = _simulate(_core.locate, options, model, own)
+    return finished(result, "locate_figures", result, own, model)
 
 
 def gibbs_duhem(model: Model, **options: Unpack[_GibbsDuhem]) -> Coexistence:
     """Follows a first-order line."""
-    result = _simulate(_core.gibbs_duhem, options, model, _own(options))
-    return finished(result, "coexistence_figures", result, _own(options), model)
+    own = in_library_units(model, _own(options))
+    result = _simulate(_core.gibbs_duhem, options, model, own)
+    return finished(result, "coexistence_figures", result, own, model)
 
 
 def run_campaign(name_or_path: str | Path, **control: Unpack[Control]) -> dict[str, Outcome]:
@@ -178,56 +187,59 @@ def run_campaign(name_or_path: str | Path, **control: Unpack[Control]) -> dict[s
     }
 
 
-def strip(model: Model, **options: Unpack[StripOptions]) -> Strip:
+def strip(model: Model, **options: Unpack[_Strip]) -> Strip:
     """The exact state of an endless cylinder."""
-    channel = _core.Channel()
+    channel = Channel()
     return finished(
-        run(channel, options.get("progress"), _core.strip, model, {**options, "progress": channel})
+        run(channel, options.get("progress"), _core.strip, model, in_library_units(model, options, progress=channel)), model=model
     )
 
 
-def _check(function: Callable[..., Check], theory: Theory, options: _Check, *arguments: float) -> Check:
+def _check(
+    function: Callable[..., Check], theory: Theory, keywords: dict[str, Any], *arguments: float
+) -> Check:
     with theory._lock:
         result = run(
             theory._channel,
-            options.get("progress", theory._progress),
+            keywords.get("progress", theory._progress),
             function,
             theory._engine,
             *arguments,
-            _own(options),
-            _control(options, theory._channel),
+            with_window(_own(keywords)),
+            _control(keywords, theory._channel),
         )
     return finished(result, "check_figures", result, theory.model)
 
 
-def check_state(theory: Theory, beta: float, beta_mu: float, **options: Unpack[_Check]) -> Check:
+def check_state(
+    theory: Theory, beta: float | None = None, beta_mu: float | None = None, **options: Unpack[_Check]
+) -> Check:
     """The true state, in `measured`, and whether the theory's phase is there."""
-    return _check(_core.check_state, theory, options, beta, beta_mu)
+    own = in_library_units(theory.model, options, beta=beta, beta_mu=beta_mu)
+    return _check(_core.check_state, theory, own, taken(own, "beta"), taken(own, "beta_mu"))
 
 
-def check_isotherm(theory: Theory, beta: float, **options: Unpack[_Check]) -> Check:
+def check_isotherm(theory: Theory, beta: float | None = None, **options: Unpack[_Check]) -> Check:
     """The true isotherm, in `measured`, and a verdict on each of the theory's transitions."""
-    return _check(_core.check_isotherm, theory, options, beta)
+    own = in_library_units(theory.model, options, beta=beta)
+    return _check(_core.check_isotherm, theory, own, taken(own, "beta"))
 
 
 def check_diagram(theory: Theory, **options: Unpack[_Check]) -> Check:
     """The true diagram, in `measured`, and verdicts on the theory's transitions, phases and points."""
-    return _check(_core.check_diagram, theory, options)
+    return _check(_core.check_diagram, theory, in_library_units(theory.model, options))
 
 
 def check(
     theory: Theory, beta: float | None = None, beta_mu: float | None = None, **options: Unpack[_Check]
 ) -> Check:
-    """As the command: the whole diagram, with `beta` an isotherm, and with `beta_mu` too a state."""
-    if beta is None and beta_mu is None:
-        return check_diagram(theory, **options)
-    if beta is None:
+    """As the command: the whole diagram, at a temperature an isotherm, and with a mu too a state."""
+    own = in_library_units(theory.model, options, beta=beta, beta_mu=beta_mu)
+    if "beta" in own:
+        return check_state(theory, **own) if "beta_mu" in own else check_isotherm(theory, **own)
+    if "beta_mu" in own:
         raise _core.InputError("a state needs beta as well as beta_mu")
-    return (
-        check_isotherm(theory, beta, **options)
-        if beta_mu is None
-        else check_state(theory, beta, beta_mu, **options)
-    )
+    return check_diagram(theory, **own)
 
 
 def table_entries(result: Check | TrueModel | Outcome, model: Model) -> list[TableEntry]:

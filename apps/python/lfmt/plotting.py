@@ -88,7 +88,9 @@ def _draw_path(layer: Layer, order: float, ax: Axes) -> Any:
             piece[np.isfinite(piece[:, 0]), :2] for piece in np.split(points, np.flatnonzero(np.isnan(x)))
         ]
         outlines = [piece for piece in pieces if len(piece)]
-        return ax.add_collection(PolyCollection(outlines, color=style.color, linewidth=0.3, zorder=order))
+        edge = 0.3 if style.opacity == 1 else 0
+        shading = PolyCollection(outlines, color=style.color, alpha=style.opacity, linewidth=edge, zorder=order)
+        return ax.add_collection(shading)
     return ax.errorbar(
         x,
         y,

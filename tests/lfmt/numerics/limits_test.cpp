@@ -1,4 +1,5 @@
 #include <doctest/doctest.h>
+#include <sstream>
 
 #include "lfmt/error.hpp"
 #include "lfmt/numerics/memory.hpp"
@@ -6,9 +7,27 @@
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/system/system.hpp"
 #include "lfmt/text/decimal.hpp"
+#include "tests/scratch.hpp"
 
 namespace lfmt::internal {
 namespace {
+
+TEST_CASE("the limit on memory is the least of a job's control groups and of those above them") {
+  testing::Scratch mount;
+  std::filesystem::create_directories(mount.path() / "slurm/job/step");
+  std::filesystem::create_directories(mount.path() / "memory/job");
+  mount.write("slurm/memory.max", "8000\n");
+  mount.write("slurm/job/memory.max", "2000\n");
+  mount.write("slurm/job/step/memory.max", "max\n");
+  mount.write("memory/job/memory.limit_in_bytes", "3000\n");
+  const auto limit = [&](const std::string& text) {
+    std::istringstream membership(text);
+    return limit_of_control_groups(membership, mount.path());
+  };
+  CHECK(limit("0::/slurm/job/step\n") == 2000);
+  CHECK(limit("5:cpu:/other\n4:memory,pids:/job\n") == 3000);
+  CHECK(limit("0::/elsewhere\n") == HUGE_VAL);
+}
 
 TEST_CASE("a time limit that has passed stops every thread, and only within its scope") {
   TimeLimit passed(TimeLimit::Clock::now(), {});

@@ -1,0 +1,225 @@
+#include "lfmt/plot/bands.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+#include <utility>
+
+#include "lfmt/diagram/chart.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+// Lengths are in heights of the frame.
+constexpr double kBandSpacing = 0.008;
+constexpr double kSmoothingLength = 0.03;
+constexpr double kWidestBand = 0.5;
+constexpr const char* kBarColor = "#9cc3e6";
+
+// Along the thermal axis; zero if it is not known.
+double thermal_uncertainty(const SpecialPoint& point, const DiagramPlane& plane) {
+  constexpr double kProbe = 1e-4;
+  const double beta = point.states.at(0).beta;
+  const double share = point.temperature_uncertainty.value_or(0) * beta / plane.kelvin;
+  // A point that no smaller cavities have is uncertain by its whole temperature, which says nothing.
+  return share < 1 - kProbe
+             ? std::abs(plane.thermal_at(beta / (1 + kProbe * share)) - plane.thermal_at(beta)) / kProbe
+             : 0;
+}
+
+/// A place on a line, and how far the truth may lie from it.
+struct BandKnot {
+  Point place;
+  Point shift;
+  double height = 0;  // What the special points add, along the thermal axis.
+  Point normal{};
+  double width = 0;
+};
+
+class BandMaker {
+ public:
+  BandMaker(const Diagram& diagram, const DiagramPlane& plane, const Figure& figure)
+      : diagram_(diagram), plane_(plane), figure_(figure) {}
+
+  /// One closed outline for each stretch of the line that has an uncertainty.
+  [[nodiscard]] Path outlines(const Line& line, int side) const {
+    Path all;
+    std::vector<BandKnot> knots;
+    for (std::size_t n = 0; n <= line.points.size(); ++n) {
+      if (const std::optional<BandKnot> knot =
+              n < line.points.size() ? knot_at(line, line.points[n], side) : std::nullopt) {
+        knots.push_back(*knot);
+        continue;
+      }
+      std::vector<BandKnot> even = evenly_spaced(std::exchange(knots, {}));
+      if (even.size() < 2) continue;
+      find_widths(even);
+      for (const Point& point : outline_of(even)) all.push_back(in_plot(point));
+      all.push_back(kBreak);
+    }
+    return all;
+  }
+
+ private:
+  [[nodiscard]] Point in_frame(const PlotPoint& point) const {
+    const PlotPoint share = share_of_frame(figure_, point);
+    return {kFrameAspect * share.x, share.y};
+  }
+  [[nodiscard]] PlotPoint in_plot(const Point& point) const {
+    return place_in_frame(figure_, {point.x / kFrameAspect, point.y});
+  }
+
+  [[nodiscard]] std::optional<BandKnot> knot_at(const Line& line, const LinePoint& point, int side) const {
+    constexpr double kProbe = 1e-4;  // Of the uncertainty, so that a curved axis does not distort it.
+    constexpr double kFarOutside = 1.5;
+    if (!point.uncertainty) return std::nullopt;
+    const auto place = [&](const LinePoint& at) {
+      return in_frame(plane_.point(plane_.thermal_at(at.beta), plane_.field_at(at, side)));
+    };
+    const auto [along_beta, along_mu] = *point.uncertainty;
+    LinePoint moved = point;
+    moved.beta += kProbe * along_beta;
+    moved.beta_mu += kProbe * along_mu;
+    moved.density[side] += kProbe * point.density_uncertainty[side];
+    moved.beta_p += kProbe * along_mu * std::midpoint(point.density[0], point.density[1]);
+    BandKnot knot{place(point), 1 / kProbe * (place(moved) - place(point))};
+    if (!((knot.place - Point{kFrameAspect / 2, 0.5}).norm() < kFarOutside) ||
+        !std::isfinite(knot.shift.norm()))
+      return std::nullopt;
+    const double span = *plane_.thermal.max - *plane_.thermal.min;
+    for (const SpecialPoint& special : diagram_.points) {
+      const State& state = special.states.at(0);
+      const auto is_there = [&](const LinePoint& end) {
+        return std::abs(end.beta - state.beta) < 1e-5 * state.beta &&
+               std::abs(end.beta_mu - state.beta_mu) < 1e-2;
+      };
+      const double reach = thermal_uncertainty(special, plane_);
+      if (special.kind == PointKind::kTriple || special.kind == PointKind::kCriticalEnd ||
+          special.converged == false || reach == 0 ||
+          !(is_there(line.points.front()) || is_there(line.points.back())))
+        continue;
+      const double away = (plane_.thermal_at(point.beta) - plane_.thermal_at(state.beta)) / reach;
+      knot.height = std::max(knot.height, reach / span * std::exp(-away * away / 2));
+    }
+    return knot;
+  }
+
+  static std::vector<BandKnot> evenly_spaced(const std::vector<BandKnot>& knots) {
+    std::vector<BandKnot> even;
+    double ahead = 0;  // From the start of a segment to the next knot.
+    for (std::size_t n = 1; n < knots.size(); ++n) {
+      const BandKnot& from = knots[n - 1];
+      const BandKnot& to = knots[n];
+      const Point step = to.place - from.place;
+      const Point shift = (from.shift.dot(to.shift) < 0 ? -1 : 1) * to.shift;
+      for (; ahead < step.norm(); ahead += kBandSpacing) {
+        const double share = ahead / step.norm();
+        even.push_back({from.place + share * step, from.shift + share * (shift - from.shift),
+                        std::lerp(from.height, to.height, share)});
+      }
+      ahead -= step.norm();
+    }
+    if (!even.empty() && (knots.back().place - even.back().place).norm() > kBandSpacing / 10)
+      even.push_back(knots.back());
+    return even;
+  }
+
+  // Each is the median of those within the smoothing length. Where a line bends sharply, a shift along it
+  // seems for a moment to lie across it.
+  static std::vector<double> without_spikes(const std::vector<double>& widths) {
+    const int reach = std::min(count(widths) / 2, static_cast<int>(2 * kSmoothingLength / kBandSpacing));
+    std::vector<double> medians;
+    medians.reserve(widths.size());
+    for (int n = 0; n < count(widths); ++n) {
+      std::vector<double> near(widths.begin() + std::max(0, n - reach),
+                               widths.begin() + std::min(count(widths), n + reach + 1));
+      std::ranges::sort(near);
+      medians.push_back(near[near.size() / 2]);
+    }
+    return medians;
+  }
+
+  void find_widths(std::vector<BandKnot>& knots) const {
+    const int last = count(knots) - 1;
+    std::vector<double> widths;
+    for (int n = 0; n <= last; ++n) {
+      const Point along = knots[std::min(last, n + 2)].place - knots[std::max(0, n - 2)].place;
+      const Point normal = knots[n].normal =
+          along.norm() > 0 ? 1 / along.norm() * Point{-along.y, along.x} : Point{0, 1};
+      const double upright = plane_.thermal_is_vertical ? normal.y : kFrameAspect * normal.x;
+      widths.push_back(std::max(std::abs(knots[n].shift.dot(normal)), knots[n].height * std::abs(upright)));
+    }
+    widths = without_spikes(widths);
+    // About a short piece of line, a wider band would be a disc that hides its neighbours.
+    for (double& width : widths) width = std::min({width, kWidestBand, last * kBandSpacing});
+    for (int n = 0; n <= last; ++n) {
+      double total = 0;
+      for (int other = 0; other <= last; ++other) {
+        const double weight = std::exp(-std::pow((other - n) * kBandSpacing / kSmoothingLength, 2) / 2);
+        knots[n].width += weight * widths[other];
+        total += weight;
+      }
+      knots[n].width /= total;
+    }
+  }
+
+  // The edge of the union of the discs about the knots: along one side, round the end, and back along the
+  // other.
+  static std::vector<Point> outline_of(const std::vector<BandKnot>& knots) {
+    constexpr int kStepsOfEnd = 8;
+    constexpr double kInside = 0.985;
+    std::vector<Point> edge;
+    const auto add = [&](const BandKnot& knot, double angle) {
+      const Point point = knot.place + knot.width * (std::cos(angle) * knot.normal +
+                                                     std::sin(angle) * Point{knot.normal.y, -knot.normal.x});
+      if (std::ranges::none_of(knots, [&](const BandKnot& other) {
+            return (point - other.place).norm() < kInside * other.width;
+          }))
+        edge.push_back(point);
+    };
+    for (const int half : {0, 1}) {
+      for (int n = 0; n < count(knots); ++n) {
+        const int own = half == 0 ? n : count(knots) - 1 - n;
+        const int before = std::max(0, own - 1);
+        const int after = std::min(count(knots) - 1, own + 1);
+        const double lean = std::asin(std::clamp(
+            (knots[before].width - knots[after].width) / ((after - before) * kBandSpacing), -1.0, 1.0));
+        const double angle = half == 0 ? lean : std::numbers::pi - lean;
+        add(knots[own], angle);
+        const double turn = std::numbers::pi + (half == 0 ? -2 : 2) * lean;
+        for (int step = 1; step < kStepsOfEnd && n + 1 == count(knots); ++step)
+          add(knots[own], angle + turn * step / kStepsOfEnd);
+      }
+    }
+    return edge;
+  }
+
+  const Diagram& diagram_;
+  const DiagramPlane& plane_;
+  const Figure& figure_;
+};
+
+}  // namespace
+
+void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
+  Path outlines;
+  const BandMaker maker(diagram, plane, figure);
+  for (const Line& line : diagram.lines) {
+    for (int side = 0; side < (plane.has_gaps && line.kind == LineKind::kFirst ? 2 : 1); ++side)
+      std::ranges::copy(maker.outlines(line, side), std::back_inserter(outlines));
+  }
+  if (!outlines.empty()) figure.region(outlines, {.legend = "uncertainty", .color = kBandColor});
+  for (const SpecialPoint& point : diagram.points) {
+    const State& state = point.states[point.states.size() / 2];
+    const double reach = diagram.plane || point.converged == false ? 0 : thermal_uncertainty(point, plane);
+    const double thermal = plane.thermal_at(state.beta);
+    const double field =
+        plane.field_at({state.beta, state.beta_mu, state.beta_p, {state.density, state.density}}, 0);
+    if (reach > 0)
+      figure.line({plane.point(thermal - reach, field), plane.point(thermal + reach, field)},
+                  {.legend = "uncertainty of a point", .color = kBarColor, .size = 2.5});
+  }
+}
+
+}  // namespace lfmt::internal
