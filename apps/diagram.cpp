@@ -166,7 +166,7 @@ void print_special_points(const Coordinates& coordinates, Report& report) {
       const double temperature = scales.temperature(any.beta);
       const double doubt = point.temperature_uncertainty.value_or(temperature);
       const bool is_known = doubt < (1 - 1e-9) * temperature;
-      own.back() = is_known ? show_rounded(temperature, doubt) : show(temperature, 3);
+      own.back() = is_known ? show_rounded(temperature, doubt) : show_rounded(temperature, temperature / 10);
       own.push_back(is_known ? show_rounded(doubt, doubt) : "?");
     }
     if (!diagram.plane) own.push_back(show(scales.kappa(any.beta)));

@@ -36,14 +36,16 @@ void run_ground(const Arguments& arguments, Report& report) {
   const Scales scales(model);
   const GroundStates ground = ground_states(model, std::nullopt, read_theory_options(arguments));
 
+  const double rounding = 1e-12 * energy_scale(model);  // What is left where the terms cancel.
   const std::string unit = scales.has_unit() ? "/" + model.energy_unit : "";
   TextTable table(
       {"phase", "cell", "density", "energy" + unit, "mu" + unit + " from", "to", "", "degeneracy"});
   for (const GroundState& found : ground.states) {
     const State& state = found.state;
     table.add_row({state.phase.name, std::to_string(state.phase.cell_sites), show(state.density, 6),
-                   show(state.energy), show(found.mu_min), show(found.mu_max),
-                   found.proved ? "proved" : "best of the search", degeneracy_text(found)});
+                   show(std::abs(state.energy) < rounding ? 0 : state.energy), show(found.mu_min),
+                   show(found.mu_max), found.proved ? "proved" : "best of the search",
+                   degeneracy_text(found)});
   }
   report.print("Ground states, per site:\n" + table.text());
   report.json.set("states", Json::list(ground.states, [&](const GroundState& state) {

@@ -40,6 +40,18 @@ if(TARGET test_apps)
   endif()
 endif()
 
+if(LFMT_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  add_executable(test_mpi mpi/started.cpp)
+  lfmt_configure(test_mpi)
+  target_link_libraries(test_mpi PRIVATE lfmt::mc MPI::MPI_CXX)
+  add_test(NAME mpi/started.cpp COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --mca btl self,vader
+    --mca oob_tcp_if_include lo -np 2 $<TARGET_FILE:test_mpi>)
+  set_tests_properties(mpi/started.cpp PROPERTIES
+    ENVIRONMENT "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1")
+endif()
+
 # Programs of earlier releases, which see only the public headers. Each must print what it printed then.
 lfmt_sources(sources releases)
 foreach(source IN LISTS sources)

@@ -1,7 +1,8 @@
 """Makes a wheel of lfmt fit to hand on: python repair_wheel.py WHEEL FOLDER
 
-auditwheel copies the libraries that it needs into it, under names that no other package's can have. This script
-then adds their licences, and those of the libraries that are only headers, from Debian's or conda's records.
+auditwheel copies the libraries that it needs into it, under names that no other package's can have. This
+script then adds their licences, and those of the libraries that are only headers, from Debian's or conda's
+records.
 """
 
 from __future__ import annotations
@@ -29,7 +30,9 @@ HEADERS = [
 
 def run(*words: str | Path) -> str:
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"  # For patchelf.
-    return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True, env=os.environ | {"PATH": path}).stdout
+    return subprocess.run(
+        words, check=True, stdout=subprocess.PIPE, text=True, env=os.environ | {"PATH": path}
+    ).stdout
 
 
 def conda_licences(prefix: Path, pattern: str) -> dict[str, list[Path]]:
@@ -46,7 +49,9 @@ def conda_licences(prefix: Path, pattern: str) -> dict[str, list[Path]]:
 
 def debian_licences(pattern: str) -> dict[str, list[Path]]:
     """A package's record of copyright, with the common licences that it refers to."""
-    listed = subprocess.run(["dpkg-query", "--search", f"*/{pattern}"], capture_output=True, text=True, check=False).stdout
+    listed = subprocess.run(
+        ["dpkg-query", "--search", f"*/{pattern}"], capture_output=True, text=True, check=False
+    ).stdout
     found = {}
     for package in {re.split("[:,]", line)[0] for line in listed.splitlines()}:
         record = Path("/usr/share/doc") / package / "copyright"
@@ -69,7 +74,17 @@ def main(wheel: Path, destination: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         # MPI must be the machine's own.
-        run(sys.executable, "-m", "auditwheel", "repair", "--exclude", "libmpi.so*", "--wheel-dir", work, wheel)
+        run(
+            sys.executable,
+            "-m",
+            "auditwheel",
+            "repair",
+            "--exclude",
+            "libmpi.so*",
+            "--wheel-dir",
+            work,
+            wheel,
+        )
         run(sys.executable, "-m", "wheel", "unpack", "--dest", work, next(work.glob("*.whl")))
         root = next(path for path in work.iterdir() if path.is_dir())
         libraries = [re.sub(r"-[0-9a-f]{8}(?=\.)", "", path.name) for path in root.glob("lfmt.libs/*")]

@@ -52,6 +52,13 @@ void report_transitions(const Isotherm& isotherm, const Model& model, Report& re
       const State& any = transition.states[0];
       cells[2] = show_rounded(any.beta_mu, *doubt);
       if (scales.has_unit()) cells[4] = show_rounded(any.beta_mu / any.beta, *doubt / any.beta);
+      if (const std::optional<Supply>& supply = scales.supply()) {
+        const double reading = supply->reading(any.beta, any.beta_mu);
+        cells[scales.has_unit() ? 5 : 4] =
+            supply->is_electrode()
+                ? show_rounded(reading, std::abs(supply->reading(any.beta, any.beta_mu + *doubt) - reading))
+                : show(reading, 2);
+      }
     }
     table.add_row(cells);
     if (transition.converged == false)

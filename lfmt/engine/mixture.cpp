@@ -15,7 +15,7 @@ namespace lfmt::internal {
 namespace {
 
 // Each round but the last brings the pool a phase, or "auto" another functional.
-constexpr int kMostInquiries = 12;
+constexpr int kMostInquiries = 16;
 // Added to the beta mu of each further species, so that no symmetry exchanges them. It moves no printed
 // digit.
 constexpr double kSplitOfSpecies = 1e-11;
@@ -125,7 +125,9 @@ Mixture::Inquiry Mixture::inquire(double beta, const Column<double>& beta_mus, b
   // The limits of the call that this serves hold here too.
   const TheoryOptions options{.max_cell_sites = engine_.options.max_cell_sites,
                               .digits = engine_.options.digits};
-  Inquiry inquiry{std::make_shared<Theory>(model_at(beta_mus, tells_species_apart), options)};
+  Model model = model_at(beta_mus, tells_species_apart);
+  if (fixed_) model.functional = *fixed_;
+  Inquiry inquiry{std::make_shared<Theory>(model, options)};
   inquiry.answer = inquiry.theory->state(beta, beta_mus[0]);
   checkpoint();
   if (inquiry.answer.states.empty()) return inquiry;
@@ -167,12 +169,17 @@ void Mixture::at_composition(const MixturePoint& point, Equilibrium& result) {
     balance = pool_.at_composition(point.beta, densities, start);
     const bool was_empty = pool_.empty();
     inquiry = inquire(point.beta, balance.beta_mus, true);
-    if (inquiry.has_news) continue;
+    // Choosing a functional costs far more than using it, so "auto" chooses again only once the phases are
+    // known.
+    const bool was_fixed = fixed_.has_value();
+    if (!inquiry.has_news || !was_fixed) fixed_ = inquiry.has_news ? inquiry.theory->chosen() : std::nullopt;
+    if (inquiry.has_news || was_fixed) continue;
     if (was_empty || balance.phases.empty()) break;
     last_ = balance.beta_mus;
     return write(point, balance, inquiry, result);
   }
   last_ = {};
+  fixed_.reset();
   result.search = inquiry.answer.search;
   result.ladder = inquiry.answer.ladder;
   result.status = inquiry.answer.status;

@@ -51,8 +51,9 @@ class Mixture {
 
   const Theory::Engine& engine_;
   PhasePool pool_{{}};
-  std::string functional_;  // That of the pool, where "auto" chooses it.
-  Column<double> last_;     // The values of beta mu of the last state; empty if there is none.
+  std::string functional_;                 // That of the pool, where "auto" chooses it.
+  std::optional<FunctionalChoice> fixed_;  // What stands in for "auto" while phases are still being found.
+  Column<double> last_;                    // The values of beta mu of the last state; empty if there is none.
 };
 
 }  // namespace lfmt::internal

@@ -114,8 +114,12 @@ class ZacrosConverter {
     for (int n = 0; n < count(patterns_); ++n) {
       const std::vector<Row>& rows = patterns_[n].rows;
       const std::vector<std::vector<int>> entities = entities_of(patterns_[n]);
+      // Beside an empty site of any type, it is an interaction, and says nothing of where the molecule may
+      // sit.
+      const bool is_own = entities.size() == 1 &&
+                          (!patterns_[n].types.empty() || std::ranges::count(rows, "*", &Row::species) == 0);
       for (const std::vector<int>& own : entities) {
-        if ((alone && entities.size() > 1) || adsorbate_of(rows[own.front()]) != adsorbate ||
+        if ((alone && !is_own) || adsorbate_of(rows[own.front()]) != adsorbate ||
             count(own) < adsorbates_[adsorbate].dentates)
           continue;
         for (const Shape& match : matches_[n]) {

@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "lfmt/error.hpp"
 #include "lfmt/io/text.hpp"
@@ -17,6 +18,19 @@ namespace {
 constexpr int kMaxNesting = 8;
 // toml++ recurses once for each part of a dotted key, with no limit of its own.
 constexpr long kMaxDots = 5000;
+
+// The first dot of a word is a decimal point if it stands between digits. A key has at most one such dot for
+// each other one.
+long dots_outside_numbers(std::string_view text) {
+  const auto is_digit = [&](std::size_t n) { return n < text.size() && text[n] >= '0' && text[n] <= '9'; };
+  long dots = 0;
+  bool is_first = true;
+  for (std::size_t n = 0; n < text.size(); ++n) {
+    if (text[n] == '.' && !(std::exchange(is_first, false) && is_digit(n - 1) && is_digit(n + 1))) ++dots;
+    if (std::string_view(" \t\n,=[{").find(text[n]) != std::string_view::npos) is_first = true;
+  }
+  return dots;
+}
 
 /// Whether two integers touch their comma, in a list whose other commas have a blank after them.
 bool has_tight_integers(const toml::array& list) {
@@ -84,8 +98,9 @@ struct FieldBuilder {
 
 Field Field::parse(std::string_view bytes, const std::string& origin, std::vector<std::string>& warnings) {
   const std::string text = decode_text(bytes, origin, warnings);
-  if (std::ranges::count(text, '.') > kMaxDots) {
-    throw InputError(fmt::format("{}: the file has more than the limit of {} dots", origin, kMaxDots));
+  if (dots_outside_numbers(text) > kMaxDots) {
+    throw InputError(
+        fmt::format("{}: the file has more than the limit of {} dots outside numbers", origin, kMaxDots));
   }
   try {
     return FieldBuilder{origin}.build(toml::parse(text), "", 0);

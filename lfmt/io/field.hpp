@@ -9,7 +9,7 @@
 
 namespace lfmt::internal {
 
-inline constexpr std::size_t kMaxTomlBytes = std::size_t{1} << 20;
+inline constexpr std::size_t kMaxTomlBytes = std::size_t{8} << 20;
 
 /// One value of a TOML file, which knows where it stands. Asking it for what it is not throws an InputError
 /// that names the file, the line and the key. Keys match in any letter case.

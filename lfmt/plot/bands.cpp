@@ -15,6 +15,7 @@ namespace {
 constexpr double kBandSpacing = 0.008;
 constexpr double kSmoothingLength = 0.03;
 constexpr double kWidestBand = 0.5;
+constexpr double kUnseenLength = 1e-6;
 constexpr const char* kBarColor = "#9cc3e6";
 
 // Along the thermal axis; zero if it is not known.
@@ -95,8 +96,11 @@ class BandMaker {
                std::abs(end.beta_mu - state.beta_mu) < 1e-2;
       };
       const double reach = thermal_uncertainty(special, plane_);
-      if (special.kind == PointKind::kTriple || special.kind == PointKind::kCriticalEnd ||
-          special.converged == false || reach == 0 ||
+      // Against a field, the end of a line only slides along it.
+      const bool is_top =
+          special.kind == PointKind::kCongruent ||
+          (plane_.has_gaps && special.kind != PointKind::kTriple && special.kind != PointKind::kCriticalEnd);
+      if (!is_top || special.converged == false || reach == 0 ||
           !(is_there(line.points.front()) || is_there(line.points.back())))
         continue;
       const double away = (plane_.thermal_at(point.beta) - plane_.thermal_at(state.beta)) / reach;
@@ -174,7 +178,7 @@ class BandMaker {
       const Point point = knot.place + knot.width * (std::cos(angle) * knot.normal +
                                                      std::sin(angle) * Point{knot.normal.y, -knot.normal.x});
       if (std::ranges::none_of(knots, [&](const BandKnot& other) {
-            return (point - other.place).norm() < kInside * other.width;
+            return (point - other.place).norm() < kInside * other.width - kUnseenLength;
           }))
         edge.push_back(point);
     };
@@ -216,7 +220,7 @@ void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figu
     const double thermal = plane.thermal_at(state.beta);
     const double field =
         plane.field_at({state.beta, state.beta_mu, state.beta_p, {state.density, state.density}}, 0);
-    if (reach > 0)
+    if (reach > kBandSpacing * (*plane.thermal.max - *plane.thermal.min))
       figure.line({plane.point(thermal - reach, field), plane.point(thermal + reach, field)},
                   {.legend = "uncertainty of a point", .color = kBarColor, .size = 2.5});
   }

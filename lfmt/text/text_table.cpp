@@ -18,6 +18,7 @@ std::string show(double value, int digits) {
 namespace {
 
 constexpr int kMostPlaces = 12;
+constexpr int kLeastPlainPower = -6;  // Of ten. A smaller number is written with an exponent.
 
 // The decimal place of an error's second digit.
 int places_of(double error) { return 1 - static_cast<int>(std::floor(std::log10(error))); }
@@ -32,9 +33,13 @@ std::string show_rounded(double value, double error) {
   return fmt::format("{:.{}f}", unit * std::round(value / unit) + 0.0, std::max(0, places_of(error)));
 }
 
-std::string show_with_error(double value, double error) {
+std::string show_with_error(double value, double error) {  // NOLINT(misc-no-recursion)
   if (!std::isfinite(value) || !std::isfinite(error) || error <= 0) return show(value);
   const int places = places_of(error);
+  if (const int power = 1 - places_of(std::max(std::abs(value), error)); power < kLeastPlainPower) {
+    const double unit = std::pow(10.0, power);
+    return fmt::format("{}e{}", show_with_error(value / unit, error / unit), power);
+  }
   if (places > kMostPlaces) return fmt::format("{} ± {}", show(value, 15), show(error, 2));
   if (places < 1) return fmt::format("{} ± {}", show_rounded(value, error), show_rounded(error, error));
   return fmt::format("{:.{}f}({:.0f})", value, places, error * std::pow(10.0, places));

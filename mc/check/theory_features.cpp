@@ -78,7 +78,12 @@ std::vector<CheckedPoint> tops_of(const Diagram& diagram, const Model& model) {
         line.kind == LineKind::kFirst && (kind == PointKind::kCritical || kind == PointKind::kTricritical);
     const bool is_top = !kind || is_end || kind == PointKind::kCongruent ||
                         (kind == PointKind::kMulticritical && std::ranges::any_of(line.phases, is_fluid));
-    if (!is_top ||
+    // A line that begins where other cavities take over goes on above that.
+    const bool is_cut =
+        diagram.ladder && std::ranges::any_of(diagram.ladder->parts, [&](const LadderPart& part) {
+          return is_here(part.beta_min, top.beta_mu);
+        });
+    if (!is_top || (is_cut && !kind) ||
         top.beta <=
             diagram.beta_min * (1 + 1e-9) + kInfinitelyHot / lfmt::internal::interaction_scale(model) ||
         std::ranges::any_of(seen,

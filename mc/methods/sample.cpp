@@ -143,6 +143,7 @@ void add_cautions(const Model& model, SampleOptions options, Control control, Sa
                             : expected->density > result.density.mean ? "full"
                                                                       : "fluid";
   std::vector<std::string>& notes = result.status.notes;
+  Estimate other;
   try {
     const Torus box = parse_box(model, options.cells);
     const PerfectPhase pattern = parse_pattern(model, start);
@@ -156,15 +157,15 @@ void add_cautions(const Model& model, SampleOptions options, Control control, Sa
     if (std::abs(expected->density - result.density.mean) <= kSuspectDensity * expected->density ||
         own.occupied == pattern.occupied)
       return;
-  } catch (const InputError&) {  // Hard cores forbid "full", and some phases have no pattern to start from.
+    options.equilibration = options.equilibration.value_or(options.sweeps / 4);
+    options.sweeps = std::max(std::min<std::int64_t>(options.sweeps, 256), options.sweeps / 4);
+    options.phase = start;
+    options.start_empty = false;
+    control.checkpoint.clear();
+    other = sample_from_start(model, options, control).density;
+  } catch (const InputError&) {  // Hard terms forbid "full", and some phases have no pattern to start from.
     return;
   }
-  options.equilibration = options.equilibration.value_or(options.sweeps / 4);
-  options.sweeps = std::max(std::min<std::int64_t>(options.sweeps, 256), options.sweeps / 4);
-  options.phase = start;
-  options.start_empty = false;
-  control.checkpoint.clear();
-  const Estimate other = sample_from_start(model, options, control).density;
   const double gap = std::abs(other.mean - result.density.mean);
   if (gap > kDisagreement * std::hypot(other.error, result.density.error) &&
       gap > kSuspectDensity * other.mean) {

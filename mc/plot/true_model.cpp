@@ -75,6 +75,26 @@ void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figur
   std::ranges::rotate(figure.layers, figure.layers.end() - 1);
 }
 
+// Only those that are wider than the line, so that a kink within its errors is not taken for a feature.
+void mark_errors_of_densities(const TrueModel& measured, const DiagramPlane& plane, Figure& figure) {
+  constexpr double kLeastShareOfAxis = 0.005;
+  Path marks;
+  for (const TrueLine& line : measured.lines) {
+    for (const TrueLinePoint& at : line.points) {
+      for (const int side : {0, 1}) {
+        const auto field = [&](double density) {
+          return plane.field_at({at.beta, at.beta_mu, at.beta_p, {density, density}}, 0);
+        };
+        const double error = field(at.density[side] + at.density_error[side]) - field(at.density[side]);
+        if (error > kLeastShareOfAxis * (*plane.field.max - *plane.field.min))
+          marks.push_back(plane.point(plane.thermal_at(at.beta), field(at.density[side]), 0, error));
+      }
+    }
+  }
+  if (!marks.empty())
+    figure.markers(marks, {.legend = "error of a density", .color = "#707070", .size = 0.25, .filled = true});
+}
+
 Figure true_plane(const TrueModel& measured, const Diagram& diagram, const DiagramPlane& plane,
                   const std::vector<SimulationTable>& tables) {
   Figure figure = plane_figure(diagram, plane, tables);
@@ -87,6 +107,7 @@ Figure true_plane(const TrueModel& measured, const Diagram& diagram, const Diagr
         layer.style = {.legend = "order open", .dash = Dash::kDotted};
     }
   }
+  if (plane.has_gaps) mark_errors_of_densities(measured, plane, figure);
   for (const TruePoint& point : measured.points) {
     if (point.kind != TruePointKind::kTop) continue;
     const LinePoint fields{point.beta, point.beta_mu, point.beta_p, {point.density[0], point.density[0]}};

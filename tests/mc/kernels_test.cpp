@@ -34,7 +34,7 @@ Ensemble random_ensemble(Random& random) {
 }
 
 std::unique_ptr<Sweeper> swept(const Ensemble& ensemble, int replicas) {
-  auto sweeper = tuned_sweeper(ensemble, std::vector(replicas, Microstate(ensemble.system.sites())), true);
+  auto sweeper = tuned_sweeper(ensemble, std::vector(replicas, Microstate(ensemble.system.places())), true);
   Streams streams = Streams::from(Random::stream(7, "test"));
   for (int sweep = 0; sweep < 12; ++sweep) sweeper->sweep(sweep, streams);
   return sweeper;

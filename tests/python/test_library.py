@@ -80,7 +80,7 @@ def test_every_class_has_the_members_of_its_struct(results):
                 visit(item)
         elif dataclasses.is_dataclass(value):
             declared = {field.name for field in dataclasses.fields(value)} - {"energy_offset"}
-            assert declared == set(vars(value)) - {"_plotted"}
+            assert declared == set(vars(value)) - {"_plotted", "_model"}
             visit_all(vars(value)[name] for name in declared)
 
     def visit_all(values):

@@ -144,8 +144,9 @@ def from_icet(
 
     On each sublattice one symbol is the empty site: the first of `empty` that it allows, else the vacancy
     X, else its own first. The others become species, whose mu is counted from it. Inactive sites become
-    the host, and the cavities are "auto". The total energy of a structure is the model's, plus `energy_offset`
-    for each active site. With `alloy`, results name the empty element too, and call the fluid "disordered".
+    the host, and the cavities are "auto". The total energy of a structure is the model's, plus
+    `energy_offset` for each active site. With `alloy`, results name the empty element too, and call the fluid
+    "disordered".
     """
     space = cluster_expansion.get_cluster_space_copy()
     primitive, allowed = space.primitive_structure, space.chemical_symbols
@@ -174,7 +175,9 @@ def from_icet(
     model.lattice.site_types = types if len(set(types)) > 1 else []
     if alloy:
         if len(elements := {empties[n] for n in active}) > 1:
-            raise _core.InputError(f"alloy: one element must be empty on every site, and not {sorted(elements)}")
+            raise _core.InputError(
+                f"alloy: one element must be empty on every site, and not {sorted(elements)}"
+            )
         model.lattice.empty = empties[active[0]]
     if unit:
         typed = model_from_text(

@@ -63,7 +63,9 @@ def _rung_of(diagram: records.Diagram, line: records.Line) -> Row:
         return {}
     second = diagram.plane.species[1] if diagram.plane else None
     place = fmean(point.beta if second is None else point.species_beta_mu[second] for point in line.points)
-    rung = next((part.functional for part in diagram.ladder.parts if place <= part.beta_max), diagram.ladder.chosen)
+    rung = next(
+        (part.functional for part in diagram.ladder.parts if place <= part.beta_max), diagram.ladder.chosen
+    )
     order = "full" if rung.consistency == FULL_CONSISTENCY else str(rung.consistency)
     return {"cavities": rung.recipe, "consistency": order}
 

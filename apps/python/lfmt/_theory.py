@@ -80,8 +80,8 @@ class Theory:
     """The density functional of one model. No answer depends on an earlier call.
 
     `cavities`, `consistency`, `tails` and `effort` override the model's functional, as the command's
-    options do. Wherever a call takes `beta`, it takes `temperature` instead, in kelvin if the model has a unit.
-    Wherever it takes `beta_mu`, it takes `mu`, or with a reservoir `voltage` or `pressure`.
+    options do. Wherever a call takes `beta`, it takes `temperature` instead, in kelvin if the model has a
+    unit. Wherever it takes `beta_mu`, it takes `mu`, or with a reservoir `voltage` or `pressure`.
     """
 
     def __init__(
@@ -128,7 +128,9 @@ class Theory:
         """A whole number that is given as beta was probably meant as a temperature."""
         if isinstance(beta, int) and beta > 0 and self.model.kelvin_per_unit:
             kelvin = self.model.temperature(beta)
-            result.status.notes.append(f"beta = {beta} is {kelvin:.4g} K; for {beta} K, give temperature={beta}")
+            result.status.notes.append(
+                f"beta = {beta} is {kelvin:.4g} K; for {beta} K, give temperature={beta}"
+            )
         return result
 
     def cavities(self) -> list[CavityClass]:

@@ -86,7 +86,9 @@ def in_library_units(model: Model, keywords: Mapping[str, Any], **positional: An
 def taken(keywords: dict[str, Any], name: str) -> Any:
     """Removes beta or beta_mu from the keywords, which must have it."""
     if name not in keywords:
-        raise TypeError("give beta or temperature" if name == "beta" else "give beta_mu, mu, voltage or pressure")
+        raise TypeError(
+            "give beta or temperature" if name == "beta" else "give beta_mu, mu, voltage or pressure"
+        )
     return keywords.pop(name)
 
 

@@ -156,7 +156,9 @@ def site_positions(model: Model, cells: str) -> Array:
     return _core.site_positions(model, cells)
 
 
-def flat(model: Model, beta_mus: Sequence[float] = (), *, mus: Sequence[float] = (), **options: Unpack[_Flat]) -> FreeEnergy:
+def flat(
+    model: Model, beta_mus: Sequence[float] = (), *, mus: Sequence[float] = (), **options: Unpack[_Flat]
+) -> FreeEnergy:
     """Flat-histogram sampling in N, reweighted to each of `beta_mus` and `mus`."""
     own = in_library_units(model, _own(options))
     result = _simulate(_core.flat, options, model, own, [*beta_mus, *(own.get("beta", 1) * mu for mu in mus)])
@@ -191,7 +193,14 @@ def strip(model: Model, **options: Unpack[_Strip]) -> Strip:
     """The exact state of an endless cylinder."""
     channel = Channel()
     return finished(
-        run(channel, options.get("progress"), _core.strip, model, in_library_units(model, options, progress=channel)), model=model
+        run(
+            channel,
+            options.get("progress"),
+            _core.strip,
+            model,
+            in_library_units(model, options, progress=channel),
+        ),
+        model=model,
     )
 
 

@@ -89,7 +89,9 @@ def _draw_path(layer: Layer, order: float, ax: Axes) -> Any:
         ]
         outlines = [piece for piece in pieces if len(piece)]
         edge = 0.3 if style.opacity == 1 else 0
-        shading = PolyCollection(outlines, color=style.color, alpha=style.opacity, linewidth=edge, zorder=order)
+        shading = PolyCollection(
+            outlines, color=style.color, alpha=style.opacity, linewidth=edge, zorder=order
+        )
         return ax.add_collection(shading)
     return ax.errorbar(
         x,

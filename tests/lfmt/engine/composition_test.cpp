@@ -1,3 +1,4 @@
+#include <fmt/ranges.h>
 #include <numeric>
 
 #include "lfmt/reservoir.hpp"
@@ -130,7 +131,8 @@ TEST_CASE("atoms that barely interact follow Langmuir's isotherm for a gas that 
   CHECK_WITHIN(state.density, odds / (1 + odds), 1e-9);
   CHECK_WITHIN(state.gas_pressure.value_or(0), 0.01, 1e-14);
   check_contains(refusal_of([&] { beta_mu_at_voltage(model, beta, 1); }), "reservoir");
-  CHECK_FALSE(refusal_of([&] { beta_mu_at_pressure(model, 10 * beta, 1); }).empty());
+  check_contains(fmt::to_string(fmt::join(theory.state(10 * beta, 0).status.notes, " ")),
+                 "it is extrapolated");
 }
 
 }  // namespace

@@ -72,7 +72,7 @@ class CubicExpansion {
         Node node{};
         for (int axis = 0; axis < 3; ++axis)
           node[axis] = static_cast<int>(std::lround(model.lattice.position({cell, basis})[axis] / 2));
-        const std::string& name = names_at(node)[occupation_.at(wrapped(node, kPeriod))];
+        const std::string name = names_at(node)[occupation_.at(wrapped(node, kPeriod))];
         const auto own = std::ranges::find(model.species, name, &Species::name);
         species.push_back(own == model.species.end() ? -1 : static_cast<int>(own - model.species.begin()));
       }

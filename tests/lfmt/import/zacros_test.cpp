@@ -139,7 +139,10 @@ class RandomEnergetics {
       pattern.rows.push_back({entity, content, first});
       if (content == kD || content == kE) pattern.rows.push_back({entity, content, 3 - first});
     }
-    for (std::size_t n = dice_.one_in(2) ? pattern.rows.size() : 0; n > 0; --n)
+    // With types, a pattern of one molecule would give it new places.
+    const bool is_alone = std::ranges::none_of(
+        pattern.rows, [](const Row& row) { return row.entity > 1 && row.content < kEmpty; });
+    for (std::size_t n = dice_.one_in(2) && !is_alone ? pattern.rows.size() : 0; n > 0; --n)
       pattern.types.push_back(dice_.one_in(4) ? 1 : 0);
     if (pattern.rows.size() > 2 && !dice_.one_in(3)) pattern.angle = 60 * (dice_.below(6) - 2);
     if (!pattern.angle && dice_.one_in(4)) pattern.orientation = 60 * dice_.below(6);
