@@ -83,7 +83,8 @@ struct Campaign {
   std::filesystem::path file{};
 };
 
-/// Reads and checks a campaign file, as docs/monte-carlo.md describes it; or a shipped one, by its name.
+/// Reads and checks a campaign file, as docs/reference/monte-carlo.md describes it; or a shipped one, by its
+/// name.
 Campaign read_campaign(const std::string& name_or_path);
 
 /// Checks every job and checkpoint, and then runs the jobs, dealt out to the MPI ranks in turn if `use_mpi`.

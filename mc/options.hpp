@@ -9,7 +9,7 @@
 #include <vector>
 #include "lfmt/model.hpp"
 
-// Boxes and phases are given as text, as docs/monte-carlo.md describes:
+// Boxes and phases are given as text, as docs/reference/monte-carlo.md describes:
 //   a box    "6x12", the paper's rectangle "rect:12", or any supercell by its rows, "4,1;-1,5";
 //   a phase  any name that the theory prints, Wood's "p(2x2)", "c(2x2)" or "(r3xr3)R30", a supercell with its
 //            occupied sites, "2,0;0,2@0,0;1,0", or "full". The disordered phase is "fluid".

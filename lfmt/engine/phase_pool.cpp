@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <utility>
 
 #include "lfmt/numerics/time_limit.hpp"
 
@@ -14,6 +15,8 @@ constexpr double kSameDensities = 1e-6;
 // Relative: what rounding leaves of a pressure, and how closely a composition is met.
 constexpr double kPressureNoise = 1e-13;
 constexpr double kCompositionMet = 1e-11;
+// The minimiser ignores a change of beta mu that is smaller than about this, so the steps may stall there.
+constexpr double kNoiseOfDensities = 1e-9;
 // A phase whose density changes by more in one move may have fallen into another, so the move is retraced.
 constexpr double kSuspectChange = 0.02;
 // In beta mu: the length of a step on a plateau. It doubles while whole steps succeed.
@@ -212,6 +215,7 @@ PhasePool::Balance PhasePool::at_composition(double beta, const Column<double>& 
   std::deque<double> heights{planes.heights.maxCoeff(&first) - densities.dot(beta_mus)};
   Minimax::Solution solution{{}, {static_cast<int>(first)}, {1}};
   double reach = kFirstReach;
+  double last_miss = kHard;
   for (int step = 0; step < kMostPoolSteps; ++step) {
     const std::vector<int> before = solution.active;
     solution = step_of(planes, solution.active, solution.weights, reach);
@@ -226,7 +230,9 @@ PhasePool::Balance PhasePool::at_composition(double beta, const Column<double>& 
       is_balanced = is_balanced && members_[member].is_present &&
                     planes.heights[member] >= planes.heights.maxCoeff() - 10 * noise;
     }
-    if (is_balanced && (excess.array().abs() <= kCompositionMet * densities.array()).all())
+    const double miss = (excess.array().abs() / densities.array()).maxCoeff();
+    const bool has_stalled = miss > std::exchange(last_miss, miss) / 2;
+    if (is_balanced && miss <= (has_stalled ? kNoiseOfDensities : kCompositionMet))
       return balance_of(planes, solution, beta_mus);
 
     int halvings = 0;

@@ -113,6 +113,8 @@ TEST_CASE("dQ/dV of a neutral electrode moves its ions and electrons together") 
   };
   const double slope = 2e-5 / (at(0.2 - 1e-5).voltage.value_or(0) - at(0.2 + 1e-5).voltage.value_or(0));
   CHECK_WITHIN(at(0.2).dq_dv.value_or(0), slope, 1e-5 * slope);
+  CHECK(completed(scan(theory, {.betas = {39}, .species_densities = {{0.1, 0.1}, {0.2, 0.2}, {0.3, 0.3}}}))
+            .transitions.empty());
 }
 
 TEST_CASE("atoms that barely interact follow Langmuir's isotherm for a gas that dissociates") {
