@@ -40,8 +40,8 @@ Path shade_incomplete_part(const Diagram& diagram, const DiagramPlane& plane, Fi
   figure.region({first, second, plane.point(cold, *plane.field.max), plane.point(cold, *plane.field.min)},
                 {.color = "#fdeee3"});
   figure.line({first, second}, {.legend = diagram.plane ? "complete up to here" : "complete down to here",
-                                .color = "#d55e00",
-                                .dash = Dash::kDotted});
+                                .color = "#e8b48f",
+                                .size = 0.7});
   return {first, second};
 }
 

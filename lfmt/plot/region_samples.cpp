@@ -73,11 +73,14 @@ std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPl
         samples.push_back({name, plane.point(thermal, std::lerp(from, to, (i + 0.5) / count)), optional});
     };
     const std::vector<LineCrossing> crossings = crossings_at(diagram, plane.beta_at(thermal));
+    // Where lines may be missing, only a region between two lines of one phase is known.
+    const bool is_whole = plane.beta_at(thermal) <= diagram.complete_to_beta || diagram.status.complete();
     std::string phase = crossings.empty() ? only_phase_at(diagram, plane.beta_at(thermal))
                                           : crossings.front().line->phases[0];
     double from = field.low;
     for (const auto& [line, point] : crossings) {
-      if (phase == line->phases[0]) sample(phase, from, plane.field_at(point, 0), false);
+      if (phase == line->phases[0] && (is_whole || line != crossings.front().line))
+        sample(phase, from, plane.field_at(point, 0), false);
       from = plane.field_at(point, 1);
       phase = line->phases[1];
       if (plane.has_gaps && line->kind == LineKind::kFirst)
@@ -86,7 +89,7 @@ std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPl
                                                                             : line->phases[0] + " + " + phase,
                plane.field_at(point, 0), from, true);
     }
-    sample(phase, from, field.high, false);
+    if (is_whole) sample(phase, from, field.high, false);
   }
   return samples;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/model/energy.hpp"
 #include "mc/check/theory_features.hpp"
 #include "mc/measure/sampler.hpp"
 
@@ -251,7 +252,11 @@ Measured Verdicts::judged(const CheckedPoint& point, std::optional<double>& beta
   const double mu = point.theory_beta_mu * point.theory_temperature / unit;
   Measured found{
       .verdict = Verdict::kAbsent, .method = method_, .evidence = "the true diagram has no such point"};
-  double least = kHard;
+  // In mu, a dome is a few of the largest interaction wide, and its top moves by a few kT. A top of the same
+  // phases that is farther off is another dome's.
+  constexpr double kReachOfTop = 2;
+  double least =
+      kReachOfTop * (lfmt::internal::interaction_scale(crystal_.model) + point.theory_temperature / unit);
   for (const TrueLine& line : measured.lines) {
     const TrueLinePoint& top = line.points.front();
     const auto is_here = [&](const TruePoint& any) {

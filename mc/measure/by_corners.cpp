@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 
 #include "lfmt/numerics/parallel.hpp"
@@ -25,11 +26,11 @@ constexpr double kToleranceOfSteps = 0.3;
 // The densities at a vertex and at a face of a true fixed point differ by far less than this.
 constexpr double kMismatch = 1e-3;
 // What one observation at the level of the search may spend, at the usual effort. Each further level may take
-// twice the steps, and twice the operations or in a diagram a half more. A core does about 1e10 of those a
-// second.
+// twice the steps, and twice the operations or in a diagram a half more.
 constexpr int kStepsOfSearch = 240;
 constexpr double kOperationsOfSearch = 3e9;
 constexpr double kOperationsOfDecay = 2e10;
+constexpr double kOperationsOfSecond = 1e10;  // What one core does.
 // A correlation length of so many steps along both axes is far beyond what those steps can build up. It shows
 // that the matrices hold several ordered states at once.
 constexpr double kEndlessSteps = 500;
@@ -133,7 +134,7 @@ class Approach {
 class CornerMethod : public Method {
  public:
   CornerMethod(const Crystal& crystal, const lfmt::internal::Tilings& tilings, Workshop& workshop,
-               const Demand& demand)
+               const Demand& demand, Allowance& allowance)
       : Method({.name = CheckMethod::kCorners,
                 .last_level = count(kCutoffs) - 1,
                 .enough_level = demand.is_one_of_many ? 3 : 4,
@@ -148,16 +149,14 @@ class CornerMethod : public Method {
         crystal_(crystal),
         tilings_(tilings),
         workshop_(workshop),
+        allowance_(allowance),
         effort_(std::max(1.0, demand.effort)),
         is_one_of_many_(demand.is_one_of_many) {}
 
   std::vector<Observation> observe(std::span<const Observation> starts, const Conditions& conditions,
                                    int level) override {
     std::vector<Observation> observations(starts.size());
-    workshop_.limited([&] {
-      lfmt::internal::for_each_index(count(starts), true,
-                                     [&](int n) { observations[n] = settle(starts[n], conditions, level); });
-    });
+    for_each_task(count(starts), [&](int n) { observations[n] = settle(starts[n], conditions, level); });
     return observations;
   }
 
@@ -166,10 +165,7 @@ class CornerMethod : public Method {
   std::array<Decay, 2> decays(const Ordering& ordering, const std::array<Conditions, 2>& conditions,
                               int stage) override {
     std::array<Decay, 2> both;
-    workshop_.limited([&] {
-      lfmt::internal::for_each_index(2, true,
-                                     [&](int n) { both[n] = decay(ordering, conditions[n], stage); });
-    });
+    for_each_task(2, [&](int n) { both[n] = decay(ordering, conditions[n], stage); });
     return both;
   }
 
@@ -180,6 +176,17 @@ class CornerMethod : public Method {
   }
 
  private:
+  void for_each_task(int tasks, const std::function<void(int)>& task) {
+    allowance_.require();
+    workshop_.limited([&] { lfmt::internal::for_each_index(tasks, true, task); });
+    allowance_.spent += static_cast<double>(operations_.exchange(0)) / kOperationsOfSecond;
+  }
+
+  bool step(Corners& corners, double cutoff) const {
+    operations_ += static_cast<std::int64_t>(corners.operations());
+    return corners.step(cutoff);
+  }
+
   [[nodiscard]] Corners fresh(const Occupation& edge) const {
     return {crystal_, *tilings_.best_for(edge.cell), edge};
   }
@@ -226,7 +233,7 @@ class CornerMethod : public Method {
         last_leap = steps;
       }
       const int before = corners.kept_states();
-      if (!corners.step(kCutoffs[level])) return Progress::kLost;
+      if (!step(corners, kCutoffs[level])) return Progress::kLost;
       approach.add(corners.occupation().densities);
       if (corners.kept_states() <= before && approach.is_within(tolerance)) {
         // The slowest mode may not have shown yet in the changes, above all after a start from nearby
@@ -330,7 +337,7 @@ class CornerMethod : public Method {
       for (; steps < first << (doubling - skipped); ++steps) {
         lfmt::internal::checkpoint();
         operations -= corners.operations();
-        if (operations < 0 || !corners.step(cutoff)) return {};
+        if (operations < 0 || !step(corners, cutoff)) return {};
       }
       const Occupation occupation = corners.occupation();
       const double order = ordering.of(occupation);
@@ -353,6 +360,9 @@ class CornerMethod : public Method {
   const Crystal& crystal_;
   const lfmt::internal::Tilings& tilings_;
   Workshop& workshop_;
+  Allowance& allowance_;
+  mutable std::atomic<std::int64_t> operations_ =
+      0;  // Whole, so that their sum does not depend on the threads.
   double effort_;
   bool is_one_of_many_;
 };
@@ -360,8 +370,8 @@ class CornerMethod : public Method {
 }  // namespace
 
 std::unique_ptr<Method> corner_method(const Crystal& crystal, const lfmt::internal::Tilings& tilings,
-                                      Workshop& workshop, const Demand& demand) {
-  return std::make_unique<CornerMethod>(crystal, tilings, workshop, demand);
+                                      Workshop& workshop, const Demand& demand, Allowance& allowance) {
+  return std::make_unique<CornerMethod>(crystal, tilings, workshop, demand, allowance);
 }
 
 }  // namespace lfmt::mc::internal

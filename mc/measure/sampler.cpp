@@ -117,7 +117,7 @@ std::string name_of(const Occupation& occupation, const Conditions& conditions) 
 }  // namespace
 
 Sampler::Sampler(const Crystal& crystal, Workshop& workshop, std::uint64_t seed, double effort,
-                 double allowance)
+                 Allowance& allowance)
     : crystal_(crystal), workshop_(workshop), seed_(seed), effort_(effort), allowance_(allowance) {
   // In seconds, from the benchmark of the kernels. Hops double the updates, and a line of rods costs far
   // more.
@@ -140,10 +140,6 @@ double Sampler::work_of(double sites, double sweeps) const {
   return work_of_update_ * kReplicas * sites * sweeps;
 }
 
-void Sampler::require_allowance() const {
-  if (spent_ > allowance_) throw OutOfWork();
-}
-
 std::vector<std::vector<double>> Sampler::glimpses(const std::vector<Occupation>& starts,
                                                    const Conditions& conditions) {
   // An order that is gone after the first number of sweeps has no barrier to hold it.
@@ -151,13 +147,13 @@ std::vector<std::vector<double>> Sampler::glimpses(const std::vector<Occupation>
   constexpr int kReadingsOfGlimpse = 24;
   constexpr double kSitesOfGlimpse = 512;
   constexpr double kSweepsOfSetUp = 60;  // What making the kernels costs.
-  require_allowance();
+  allowance_.require();
   std::vector<std::string> names;
   names.reserve(starts.size());
   for (const Occupation& start : starts) {
     names.push_back(name_of(start, conditions) + ", a glimpse");
-    spent_ += work_of(box_of(start.cell, kSitesOfGlimpse).sites(),
-                      kSweepsOfSetUp + kSweepsToMelt + kReadingsOfGlimpse);
+    allowance_.spent += work_of(box_of(start.cell, kSitesOfGlimpse).sites(),
+                                kSweepsOfSetUp + kSweepsToMelt + kReadingsOfGlimpse);
   }
   return workshop_.all<std::vector<double>>(names, [&](int n) {
     pulse(conditions);
@@ -192,10 +188,10 @@ std::vector<ExperimentResult> Sampler::run(const std::vector<std::pair<Experimen
                                 name_of(one.start, one.conditions), one.level, one.pinning,
                                 one.pattern.densities, rates.conditions.beta, rates.conditions.beta_mu,
                                 rates.pinning, one.looks_for_waves));
-  require_allowance();
+  allowance_.require();
   std::vector<ExperimentResult> results = workshop_.all<ExperimentResult>(
       names, [&](int n) { return run_one(experiments[n].first, experiments[n].second, names[n]); });
-  for (const ExperimentResult& result : results) spent_ += result.work;
+  for (const ExperimentResult& result : results) allowance_.spent += result.work;
   return results;
 }
 
@@ -312,8 +308,8 @@ std::array<Decay, 2> Sampler::decays(const Ordering& ordering, const std::array<
   for (int n = 0; n < 2 * boxes; ++n)
     names[n] = fmt::format("{}, order {:.2f}, stage {}, box {}", name_of(ordering.start, conditions[n % 2]),
                            fmt::join(ordering.weights, " "), stage, n / 2);
-  require_allowance();
-  spent_ += work_of(2 * boxes * sites, std::pow(4, stage));
+  allowance_.require();
+  allowance_.spent += work_of(2 * boxes * sites, std::pow(4, stage));
   // Both sides use the same random numbers, which takes some of the noise out of their difference.
   const std::vector<std::vector<double>> runs = workshop_.all<std::vector<double>>(names, [&](int n) {
     return relax(ordering, conditions[n % 2], stage, sites, names[n - n % 2] + names[n | 1]);

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <stdexcept>
 
+#include "mc/measure/allowance.hpp"
 #include "mc/measure/method.hpp"
 #include "mc/measure/twisted_box.hpp"
 #include "mc/measure/workshop.hpp"
@@ -33,7 +34,7 @@ struct ExperimentResult {
   /// The strongest wave that the cell does not hold, as a multiple of what counts as order,
   double other_order = 0;
   double wave_length = 0;  ///< and the rough correlation length that this implies.
-  double work = 0;         ///< As Sampler::spent counts it.
+  double work = 0;         ///< As an Allowance counts it.
 
   void transfer(auto& archive) {
     archive(densities, density, total_density, energy, slope, drifts, is_resolved, other_order, wave_length,
@@ -47,26 +48,14 @@ struct PathRates {
   double pinning = 0;
 };
 
-/// A sampler has done all the work that it was allowed.
-class OutOfWork : public std::runtime_error {
- public:
-  OutOfWork()
-      : std::runtime_error(
-            "it needs more than the work allowed; raise --effort, or ask for this isotherm alone") {}
-};
-
 /// Runs the kernels for the measurements of one model. One thread at a time may call it.
 class Sampler {
  public:
   static constexpr int kLevels = 5;
 
-  /// Once it has spent `allowance`, a request for more throws OutOfWork.
+  /// Its updates count against the allowance, each weighted by its terms.
   Sampler(const Crystal& crystal, Workshop& workshop, std::uint64_t seed, double effort,
-          double allowance = kHard);
-
-  /// The updates that were asked for, each weighted by its terms. The unit is roughly a second of one core,
-  /// but no clock is read.
-  [[nodiscard]] double spent() const { return spent_; }
+          Allowance& allowance);
 
   /// Whether an update takes so long that runs are kept shorter, and their errors are larger.
   [[nodiscard]] bool is_costly() const;
@@ -90,14 +79,12 @@ class Sampler {
                             const std::string& name);
   void pulse(const Conditions& conditions);
   [[nodiscard]] double work_of(double sites, double sweeps) const;
-  void require_allowance() const;
 
   const Crystal& crystal_;
   Workshop& workshop_;
   std::uint64_t seed_;
   double effort_;
-  double allowance_;
-  double spent_ = 0;
+  Allowance& allowance_;
   double work_of_update_ = 0;
   std::mutex mutex_;
   std::map<std::pair<Superlattice, double>, TwistedBox> boxes_;

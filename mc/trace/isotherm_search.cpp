@@ -23,6 +23,8 @@ constexpr double kNarrowestSpan = 0.004;
 constexpr double kNarrowestRise = 1e-5;
 // A transition that is closed in on to this width counts as located, though nothing else is known of it.
 constexpr double kWidthOfKnownPlace = 0.05;
+// An outline closes in this far. The search's small box can shift a transition by nearly as much.
+constexpr double kWidthOfOutline = 0.3;
 // How far past its span a transition may turn out to lie, at higher levels.
 constexpr double kLeeway = 1;
 // Hints that are closer than this share one place.
@@ -86,7 +88,7 @@ Contenders& IsothermSearch::at(double beta_mu) {
       .first->second;
 }
 
-void IsothermSearch::run(const std::vector<Hint>& hints, double density_step) {
+void IsothermSearch::run(const std::vector<Hint>& hints, double density_step, bool outlines_first) {
   density_step_ = density_step;
   std::map<double, std::vector<Observation>> starts{{range_[0], {}}, {range_[1], {}}};
   for (const Hint& hint : hints) {
@@ -96,8 +98,19 @@ void IsothermSearch::run(const std::vector<Hint>& hints, double density_step) {
         {hint.phase});
   }
   for (const auto& [place, phases] : starts) offer(place, phases);
-  while (count(places_) < kMostPlaces && (divide_spans() || follow_rivals() || place_seeds() ||
-                                          examine_soft_states() || locate_borders() || settle_places())) {
+  if (outlines_first) {
+    is_outlining_ = true;
+    search();
+    outline_ = result();
+    is_outlining_ = false;
+  }
+  search();
+}
+
+void IsothermSearch::search() {
+  while (count(places_) < kMostPlaces &&
+         (divide_spans() || follow_rivals() || place_seeds() ||
+          (!is_outlining_ && (examine_soft_states() || locate_borders() || settle_places())))) {
   }
 }
 
@@ -208,7 +221,9 @@ bool IsothermSearch::divide_spans() {
         continue;
       }
       // Where the two are tied, no further place can tell them apart.
-      if (const auto place = coexistence_in(span); place && (is_new || is_tied_at(*place))) continue;
+      if (const auto place = coexistence_in(span);
+          place && ((is_new && !is_outlining_) || is_tied_at(*place)))
+        continue;
       const bool is_long = std::max(softness(span.phases[0]), softness(span.phases[1])) > kCriticalLength;
       if (is_new && is_long && ordering_of(crystal_, span.phases)) narrowest = kWidthForOnset;
     }
@@ -219,6 +234,7 @@ bool IsothermSearch::divide_spans() {
           std::max({narrowest, kWidthOfKnownPlace / 4, span.undecided.back() - span.undecided.front()});
       narrowest = std::min(narrowest, kWidthForOnset);
     }
+    if (is_outlining_) narrowest = std::max(narrowest, kWidthOfOutline);
     for (const auto& [low, high] : parts) {
       if (high - low > narrowest)
         has_divided |= offer(std::midpoint(low, high), std::span(span.phases).first(is_smooth(span) ? 1 : 2));
@@ -413,10 +429,12 @@ Cut IsothermSearch::result() const {
   for (const Span& span : spans()) {
     const Border* border = is_smooth(span) ? nullptr : border_in(span);
     const double width = span.ends[1] - span.ends[0];
-    const bool is_closed_in = !is_smooth(span) && border == nullptr && width < kWidthOfKnownPlace &&
-                              !coexistence_in(span) &&
-                              !span.phases[0].arrangement.has_symmetry_of(span.phases[1].arrangement);
+    const bool is_closed_in =
+        !is_smooth(span) && border == nullptr &&
+        (is_outlining_ ? width < 4 * kWidthOfOutline : width < kWidthOfKnownPlace && !coexistence_in(span)) &&
+        !span.phases[0].arrangement.has_symmetry_of(span.phases[1].arrangement);
     if (is_closed_in) {
+      if (is_outlining_) cut.open.push_back({span.ends, Doubt::kOutOfWork});
       Border& bracket = cut.borders.emplace_back(
           Border{span.phases, {std::midpoint(span.ends[0], span.ends[1]), width / 2}});
       bracket.may_be_continuous = ordering_of(crystal_, span.phases).has_value();
@@ -426,11 +444,11 @@ Cut IsothermSearch::result() const {
         side.total_density.error =
             (span.phases[1].total_density.mean - span.phases[0].total_density.mean) / 2;
     } else if (!unexplained_in(span).empty()) {
-      cut.open.push_back({span.ends, Doubt::kUnsettled});
+      cut.open.push_back({span.ends, is_outlining_ ? Doubt::kOutOfWork : Doubt::kUnsettled});
     } else if (border != nullptr) {
       cut.borders.push_back(*border);
     } else if (!is_smooth(span)) {
-      cut.open.push_back({span.ends, Doubt::kNotLocated});
+      cut.open.push_back({span.ends, is_outlining_ ? Doubt::kOutOfWork : Doubt::kNotLocated});
     }
     borders_before.push_back(count(cut.borders));
   }

@@ -19,7 +19,11 @@ class IsothermSearch {
                  bool ends_on_axis);
 
   /// Between neighbouring states the density differs by at most `density_step`.
-  void run(const std::vector<Hint>& hints, double density_step);
+  /// With `outlines_first`, it finds the sequence of phases before it closes in on any transition.
+  void run(const std::vector<Hint>& hints, double density_step, bool outlines_first);
+
+  /// That sequence, with each transition in the middle of a range that is left open; if it has come so far.
+  [[nodiscard]] const std::optional<Cut>& outline() const { return outline_; }
 
   /// As far as it has come. Its states are those of the search, and lack the systematic errors.
   [[nodiscard]] Cut result() const;
@@ -63,6 +67,7 @@ class IsothermSearch {
   bool locate_borders();
   bool settle_places();
 
+  void search();
   void locate(const Span& span, const std::array<double, 2>& limits);
   bool try_harder(double beta_mu, std::span<const Observation> neighbours);
 
@@ -73,6 +78,8 @@ class IsothermSearch {
   std::array<double, 2> range_;
   bool ends_on_axis_;
   double density_step_ = 1;
+  bool is_outlining_ = false;
+  std::optional<Cut> outline_;
   Places places_;
   std::vector<Search> searches_;
 };

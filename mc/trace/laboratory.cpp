@@ -26,7 +26,7 @@ constexpr double kMargin = 0.5;
 constexpr int kStatesOfCurve = 32;
 constexpr int kMostRefinements = 3;
 
-// The sampling that a diagram may take at the usual effort, as Sampler::spent counts it. Without a limit, the
+// The work that a diagram may take at the usual effort, as an Allowance counts it. Without a limit, the
 // cold isotherms of a frustrated model would go on for hours, and the easy part would never be drawn. Each
 // round keeps back the shares of so many isotherms for later ones, and begins only if a share is worth
 // having.
@@ -122,15 +122,17 @@ void clip(const std::array<double, 2>& range, Cut& cut) {
 }  // namespace
 
 struct Laboratory::Instrument {
-  Instrument(Laboratory& owner, const Demand& demand, double allowance)
-      : sampler(owner.crystal_, owner.workshop_, owner.options_.seed, demand.effort, allowance) {
+  Instrument(Laboratory& owner, const Demand& demand, double limit)
+      : allowance{limit},
+        sampler(owner.crystal_, owner.workshop_, owner.options_.seed, demand.effort, allowance) {
     method = owner.has_blocks_ && owner.method_ != CheckMethod::kMonteCarlo
-                 ? corner_method(owner.crystal_, owner.tilings_, owner.workshop_, demand)
+                 ? corner_method(owner.crystal_, owner.tilings_, owner.workshop_, demand, allowance)
                  : sampling_method(sampler, demand);
     if (owner.cylinders_)
       method = strip_method(std::move(method), *owner.cylinders_, owner.workshop_, demand);
   }
 
+  Allowance allowance;
   Sampler sampler;
   std::unique_ptr<Method> method;
 };
@@ -174,7 +176,7 @@ std::vector<Cut> Laboratory::run(const std::string& stage, const std::vector<std
     const Cut blank = unfinished[n];
     Demand demand{options_.effort, are_of_diagram};
     for (int refinements = 0;; ++refinements, demand.effort *= 4) {
-      const Instrument instrument(*this, demand, allowance * demand.effort / options_.effort);
+      Instrument instrument(*this, demand, allowance * demand.effort / options_.effort);
       try {
         work(*instrument.method, n, unfinished[n]);
       } catch (const OutOfWork&) {  // What it has found so far is only a guide.
@@ -182,7 +184,7 @@ std::vector<Cut> Laboratory::run(const std::string& stage, const std::vector<std
         unfinished[n].open = {{blank.range, Doubt::kOutOfWork}};
         refinements = kMostRefinements;
       }
-      unfinished[n].work = instrument.sampler.spent() * options_.effort / demand.effort;
+      unfinished[n].work = instrument.allowance.spent * options_.effort / demand.effort;
       if (!options_.precision || worst_error(unfinished[n]) <= *options_.precision ||
           refinements == kMostRefinements)
         break;
@@ -254,8 +256,14 @@ void Laboratory::measure_cut(Method& method, const CutRequest& request, bool wit
     cut = found;
   };
   try {
-    search.run(hints, with_curve && patterns.ground_states.size() > 1 ? densest / kStatesOfCurve : 1);
+    search.run(hints, with_curve && patterns.ground_states.size() > 1 ? densest / kStatesOfCurve : 1,
+               !with_curve && method_ == CheckMethod::kMonteCarlo);
   } catch (const OutOfWork&) {
+    if (search.outline()) {
+      Cut outline = *search.outline();
+      if (is_mirrored) add_image(method, crystal_, *axis_, outline);
+      return finish(outline);
+    }
     Cut part = search.result();
     finish(part);
     throw;
