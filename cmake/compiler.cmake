@@ -1,5 +1,7 @@
 # Compiler settings, and the functions that every target is made with.
 
+include(CheckCXXCompilerFlag)
+
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -56,6 +58,11 @@ endfunction()
 # For code in which no run spends its time. Full optimisation would nearly double the time of a build.
 function(lfmt_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  # From version 13 on, GCC takes the shared headers only if this is set as -O2 sets it.
+  check_cxx_compiler_flag(-munroll-only-small-loops LFMT_HAS_SMALL_UNROLLING)
+  if(LFMT_HAS_SMALL_UNROLLING)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-munroll-only-small-loops>)
+  endif()
 endfunction()
 
 # Parsing these is a third of the work of compiling a folder.

@@ -1,12 +1,12 @@
 # What lfmt is built with. None of it shows in the public headers.
 
-find_package(Boost 1.74 QUIET)
 find_package(Eigen3 QUIET NO_MODULE)  # Asking for 3.4 would refuse every later major version.
 find_package(fmt 9 QUIET)
 find_package(OpenMP QUIET COMPONENTS CXX)
 find_package(PkgConfig QUIET)
 find_package(Iconv QUIET)
 find_package(tomlplusplus 3.3 QUIET)
+find_path(LFMT_BOOST_HEADERS boost/multiprecision/mpfr.hpp)
 find_library(LFMT_SPGLIB symspg)
 find_path(LFMT_SPGLIB_HEADERS spglib.h PATH_SUFFIXES spglib)
 if(PkgConfig_FOUND)
@@ -19,7 +19,7 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
 endif()
 
 # Each variable, with the Debian package that sets it.
-set(wanted Boost_FOUND libboost-dev Eigen3_FOUND libeigen3-dev fmt_FOUND libfmt-dev OpenMP_CXX_FOUND libomp-dev
+set(wanted LFMT_BOOST_HEADERS libboost-dev Eigen3_FOUND libeigen3-dev fmt_FOUND libfmt-dev OpenMP_CXX_FOUND libomp-dev
   PkgConfig_FOUND pkgconf LFMT_SPGLIB libsymspg-dev hwy_FOUND libhwy-dev mpfr_FOUND libmpfr-dev
   LFMT_SPGLIB_HEADERS libsymspg-dev nlopt_FOUND libnlopt-dev tomlplusplus_FOUND libtomlplusplus-dev Iconv_FOUND libc6-dev)
 if(LFMT_BUILD_COMMAND)
@@ -41,6 +41,6 @@ endif()
 
 add_library(lfmt_dependencies INTERFACE)
 target_link_libraries(lfmt_dependencies INTERFACE
-  Boost::headers Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX Iconv::Iconv tomlplusplus::tomlplusplus
+  Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX Iconv::Iconv tomlplusplus::tomlplusplus
   PkgConfig::hwy PkgConfig::mpfr PkgConfig::nlopt ${LFMT_SPGLIB} ${CMAKE_DL_LIBS})
-target_include_directories(lfmt_dependencies SYSTEM INTERFACE ${LFMT_SPGLIB_HEADERS})
+target_include_directories(lfmt_dependencies SYSTEM INTERFACE ${LFMT_BOOST_HEADERS} ${LFMT_SPGLIB_HEADERS})

@@ -30,7 +30,7 @@ class Expander {
  public:
   explicit Expander(const Model& model)
       : model_(model),
-        species_(model.species.empty() ? std::vector<Species>{{"particle"}} : model.species),
+        species_(model.species.empty() ? std::vector(1, Species{"particle"}) : model.species),
         result_(model.lattice, species_, particle_types()),
         own_(result_.types.size()) {}
 

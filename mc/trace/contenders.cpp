@@ -58,13 +58,13 @@ std::vector<Observation> starts_from(const std::vector<Arrangement>& phases) {
 }
 
 bool Contenders::offer(Method& method, std::span<const Observation> starts) {
-  const auto is_alike = [&](const Arrangement& phase) {
+  const auto starts_as = [&](const Arrangement& phase) {
     return [&](const Arrangement& other) { return separation(*crystal_, phase, other) < kSamePhase; };
   };
   std::vector<Observation> fresh;
   for (const Observation& start : starts) {
-    if (std::ranges::any_of(tried_, is_alike(start.arrangement)) ||
-        std::ranges::any_of(settled_, is_alike(start.arrangement), &Observation::arrangement))
+    if (std::ranges::any_of(tried_, starts_as(start.arrangement)) ||
+        std::ranges::any_of(settled_, starts_as(start.arrangement), &Observation::arrangement))
       continue;
     tried_.push_back(start.arrangement);
     fresh.push_back(start);
