@@ -88,6 +88,16 @@ Arguments typed_arguments(const CLI::App& parser) {
   return Arguments(std::move(values));
 }
 
+/// Of the command that was named. New versions of CLI11 would break the lines of the examples.
+std::string help_text(CLI::App& root) {
+  CLI::App* parser = &root;
+  while (!parser->get_subcommands().empty()) parser = parser->get_subcommands().front();
+  const std::string examples = parser->get_footer();
+  parser->footer("");
+  const std::string help = root.help();
+  return help.substr(0, help.find_last_not_of('\n') + 1) + (examples.empty() ? "" : "\n\n" + examples) + '\n';
+}
+
 int run_command_line(int argc, char** argv) {
   const std::vector<Command> commands = registered_commands();
   CLI::App root("Phase diagrams of lattice gases by lattice fundamental measure theory", "lfmt");
@@ -105,6 +115,9 @@ int run_command_line(int argc, char** argv) {
   declare_commands(root, commands, words);
   try {
     root.parse(words);
+  } catch (const CLI::CallForHelp&) {
+    fmt::print("{}", help_text(root));
+    return 0;
   } catch (const CLI::Success& request) {
     return root.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -119,7 +132,7 @@ int run_command_line(int argc, char** argv) {
   }
   const auto command = std::ranges::find(commands, name, &Command::name);
   if (command == commands.end() || command->run == nullptr) {
-    fmt::print(stderr, "{}", root.help());
+    fmt::print(stderr, "{}", help_text(root));
     return kExitBadInput;
   }
   const Arguments arguments = typed_arguments(*parser);

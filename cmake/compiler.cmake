@@ -58,10 +58,10 @@ endfunction()
 # For code in which no run spends its time. Full optimisation would nearly double the time of a build.
 function(lfmt_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
-  # From version 13 on, GCC takes the shared headers only if this is set as -O2 sets it.
+  # From version 13 on, GCC takes the shared headers only if these are set as -O2 sets them.
   check_cxx_compiler_flag(-munroll-only-small-loops LFMT_HAS_SMALL_UNROLLING)
   if(LFMT_HAS_SMALL_UNROLLING)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-munroll-only-small-loops>)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-munroll-only-small-loops -mvzeroupper>)
   endif()
 endfunction()
 

@@ -1,13 +1,11 @@
 """Makes a wheel of lfmt fit to hand on: python repair_wheel.py WHEEL FOLDER
 
 auditwheel copies the libraries that it needs into it, under names that no other package's can have. This
-script then adds their licences, and those of the libraries that are only headers, from Debian's or conda's
-records.
+script then adds their licences, and those of the libraries that are only headers, from Debian's records.
 """
 
 from __future__ import annotations
 
-import json
 import os
 import re
 import shutil
@@ -35,18 +33,6 @@ def run(*words: str | Path) -> str:
     ).stdout
 
 
-def conda_licences(prefix: Path, pattern: str) -> dict[str, list[Path]]:
-    found = {}
-    for path in sorted(prefix.glob("conda-meta/*.json")):
-        record = json.loads(path.read_text())
-        if any(Path(name).match(pattern) for name in record["files"]):
-            folder = Path(record["extracted_package_dir"]) / "info"
-            texts = [text for text in sorted((folder / "licenses").rglob("*")) if text.is_file()]
-            # Some packages carry only the name of their licence, and its address.
-            found[record["name"]] = texts or [folder / "about.json"]
-    return found
-
-
 def debian_licences(pattern: str) -> dict[str, list[Path]]:
     """A package's record of copyright, with the common licences that it refers to."""
     listed = subprocess.run(
@@ -61,12 +47,9 @@ def debian_licences(pattern: str) -> dict[str, list[Path]]:
 
 
 def licences_of(pattern: str) -> dict[str, list[Path]]:
-    prefix = os.environ.get("CONDA_PREFIX")
-    found = conda_licences(Path(prefix), pattern) if prefix else {}
-    if not found and shutil.which("dpkg-query"):
-        found = debian_licences(pattern)
+    found = debian_licences(pattern) if shutil.which("dpkg-query") else {}
     if not found:
-        sys.exit(f"repair_wheel: no package of Debian or conda owns {pattern}, so its licence is not known")
+        sys.exit(f"repair_wheel: no package of Debian owns {pattern}, so its licence is not known")
     return found
 
 

@@ -188,7 +188,7 @@ Minimax::Solution PhasePool::step_of(Minimax& planes, std::vector<int> active, s
   return solution;
 }
 
-PhasePool::Balance PhasePool::balance_of(Minimax planes, const Minimax::Solution& solution,
+PhasePool::Balance PhasePool::balance_of(const Minimax& planes, const Minimax::Solution& solution,
                                          const Column<double>& beta_mus) const {
   Balance balance{beta_mus, {}, {}, Matrix<double>(count(free_), count(free_))};
   std::vector<int> order = solution.active;

@@ -68,7 +68,7 @@ class PhasePool {
                                   const Column<double>& beta_mus) const;
   Minimax::Solution step_of(Minimax& planes, std::vector<int> active, std::vector<double> weights,
                             double reach) const;
-  [[nodiscard]] Balance balance_of(Minimax planes, const Minimax::Solution& solution,
+  [[nodiscard]] Balance balance_of(const Minimax& planes, const Minimax::Solution& solution,
                                    const Column<double>& beta_mus) const;
 
   std::vector<int> free_;

@@ -14,6 +14,7 @@ Host placed_on(const Lattice& given, const Lattice& bare) {
   for (const auto& [shift, action] : translations_of(given)) translations.push_back(shift);
   const Lattice own = standard_cell(given, translations);
   std::vector<Cell> rows;
+  rows.reserve(own.vectors.size());
   for (const Vector& vector : own.vectors) rows.push_back(nearest_cell(fractions(bare, vector)));
   Host host{Superlattice(3, rows), {}};
   const std::vector<int> kinds = kinds_of_atoms(own);

@@ -117,8 +117,9 @@ class BandMaker {
       const BandKnot& to = knots[n];
       const Point step = to.place - from.place;
       const Point shift = (from.shift.dot(to.shift) < 0 ? -1 : 1) * to.shift;
-      for (; ahead < step.norm(); ahead += kBandSpacing) {
+      while (ahead < step.norm()) {
         const double share = ahead / step.norm();
+        ahead += kBandSpacing;
         even.push_back({from.place + share * step, from.shift + share * (shift - from.shift),
                         std::lerp(from.height, to.height, share)});
       }

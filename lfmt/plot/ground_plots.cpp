@@ -49,6 +49,7 @@ std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   figure.markers(corners[1],
                  {.legend = "best of the search", .color = series_color(1), .marker = Marker::kSquare});
   std::vector<RegionSample> names;
+  names.reserve(hull.size());
   for (std::size_t n = 0; n < hull.size(); ++n)
     names.push_back({caption_of(states[n].phase.name, states[n].phase.cell_sites, model), hull[n]});
   others.insert(others.end(), hull.begin(), hull.end());

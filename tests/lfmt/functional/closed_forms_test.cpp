@@ -48,7 +48,7 @@ Long paper_t4(Long kappa, Long a, Long b) {
 }
 
 // One particle in each cell.
-const Functional& solid_in(Functionals& functionals, const Cell& first, const Cell& second) {
+const Functional& solid_in(Functionals& functionals, Cell first, Cell second) {
   Colouring pattern{Superlattice(2, {first, second}), {}};
   pattern.colours.resize(pattern.cell.cells());
   pattern.colours[0] = 1;

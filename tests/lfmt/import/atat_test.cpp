@@ -136,7 +136,7 @@ class CubicExpansion {
     clusters_ += fmt::format("{}\n1.0\n{}\n", points.empty() ? 1 : orbit.size() / cells, points.size());
     for (const auto& [node, t] : points)
       clusters_ += fmt::format("{} {} {}\n", text_of(node), components(node) - 2, t);
-    clusters_ += "\n";
+    clusters_ += '\n';
     ecis_ += fmt::format("{}\n", eci);
   }
 
