@@ -154,6 +154,7 @@ void check_geometry(const Lattice& lattice) {
 }
 
 void check_lattice(const Lattice& lattice) {
+  check_vectors(lattice);
   if (lattice.basis.empty() || lattice.basis.size() > kMaxBasisSites)
     throw InputError(fmt::format("a basis has 1 to {} sites, not {}", kMaxBasisSites, lattice.basis.size()));
   check_geometry(lattice);

@@ -74,7 +74,8 @@ std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPl
     };
     const std::vector<LineCrossing> crossings = crossings_at(diagram, plane.beta_at(thermal));
     // Where lines may be missing, only a region between two lines of one phase is known.
-    const bool is_whole = plane.beta_at(thermal) <= diagram.complete_to_beta || diagram.status.complete();
+    const bool is_whole =
+        plane.beta_at(thermal) <= diagram.complete_to_beta || diagram.complete_to_beta >= diagram.beta_max;
     std::string phase = crossings.empty() ? only_phase_at(diagram, plane.beta_at(thermal))
                                           : crossings.front().line->phases[0];
     double from = field.low;

@@ -109,13 +109,21 @@ TrueTransition Verdicts::true_transition(double beta, const Border& border) cons
           .evidence = border.evidence};
 }
 
-void Verdicts::add_open(const std::array<double, 2>& beta, double own_beta, const OpenRange& open) {
-  Undecided entry{beta[0], beta[1],
-                  std::max(given(own_beta, open.beta_mu[0]), options_.window.beta_mu_min.value_or(-kHard)),
-                  std::min(given(own_beta, open.beta_mu[1]), options_.window.beta_mu_max.value_or(kHard)),
-                  reason_of(open, method_)};
-  if (open.beta_mu[0] == open.beta_mu[1] && beta[0] == beta[1])
-    entry.beta_mu_min = entry.beta_mu_max = given(own_beta, open.beta_mu[0]);
+// Lines run at nearly constant mu, so a range that is open on one isotherm moves with beta towards the next.
+void Verdicts::add_open(const OpenRegion& region) {
+  const auto& [beta, open, measured_at] = region;
+  std::array range{kHard, -kHard};
+  for (const double end : beta) {
+    const double own = measured_at.value_or(end);
+    const double factor = own != end && own > 0 && beta[0] > 0 && beta[1] < kHard ? end / own : 1;
+    range = {std::min(range[0], factor * given(own, open.beta_mu[0])),
+             std::max(range[1], factor * given(own, open.beta_mu[1]))};
+  }
+  Undecided entry{beta[0], beta[1], range[0], range[1], reason_of(open, method_)};
+  if (range[0] < range[1]) {
+    entry.beta_mu_min = std::max(range[0], options_.window.beta_mu_min.value_or(-kHard));
+    entry.beta_mu_max = std::min(range[1], options_.window.beta_mu_max.value_or(kHard));
+  }
   if (entry.beta_mu_min > entry.beta_mu_max) return;
   result_.measured.undecided.push_back(entry);
   add_once(result_.status.problems,
@@ -138,7 +146,7 @@ void Verdicts::add_transitions(const Cut& cut) {
 void Verdicts::add_state(const Cut& cut) {
   TrueModel& measured = result_.measured;
   measured.beta_min = measured.beta_max = cut.beta;
-  for (const OpenRange& open : cut.open) add_open({cut.beta, cut.beta}, cut.beta, open);
+  for (const OpenRange& open : cut.open) add_open({{cut.beta, cut.beta}, open});
   if (cut.states.empty()) return;
   note_precision(measured.state.emplace(true_state(cut.states.front())).density_error, "the density");
 }
@@ -148,7 +156,7 @@ void Verdicts::add_isotherm(const Cut& cut) {
   measured.beta_min = measured.beta_max = cut.beta;
   add_transitions(cut);
   for (const Observation& state : cut.states) measured.equation_of_state.push_back(true_state(state));
-  for (const OpenRange& open : cut.open) add_open({cut.beta, cut.beta}, cut.beta, open);
+  for (const OpenRange& open : cut.open) add_open({{cut.beta, cut.beta}, open});
   for (const TrueTransition& transition : measured.transitions) {
     if (!transition.kind)
       note(fmt::format("the order of {}-{} stays open", transition.phases[0], transition.phases[1]));
@@ -178,15 +186,14 @@ void Verdicts::add_diagram(const TrueDiagram& diagram) {
     note_precision(point.temperature_error / point.temperature,
                    fmt::format("the point at beta = {:.6g}", point.beta));
   }
-  for (const OpenRegion& region : diagram.open)
-    add_open(region.beta, std::midpoint(region.beta[0], region.beta[1]), region.range);
+  for (const OpenRegion& region : diagram.open) add_open(region);
 }
 
 void Verdicts::judge(const State& theory, const Cut& cut) {
   CheckedRegion region{theory.phase.name, theory.beta, theory.beta_mu, theory.density, {.method = method_}};
   if (!cut.open.empty()) {
     region.found.evidence = reason_of(cut.open.front(), method_);
-    if (result_.diagram) add_open({cut.beta, cut.beta}, cut.beta, cut.open.front());
+    if (result_.diagram) add_open({{cut.beta, cut.beta}, cut.open.front()});
   } else {
     const TrueState state = true_state(cut.states.at(0));
     region.found = {state.phase == region.phase ? Verdict::kConfirmed : Verdict::kAbsent, method_,

@@ -34,7 +34,7 @@ class Verdicts {
   [[nodiscard]] TrueState true_state(const Observation& state) const;
   [[nodiscard]] TrueTransition true_transition(double beta, const Border& border) const;
   [[nodiscard]] bool is_in_window(double beta_mu) const;
-  void add_open(const std::array<double, 2>& beta, double own_beta, const OpenRange& open);
+  void add_open(const OpenRegion& region);
   void add_transitions(const Cut& cut);
   void note_precision(double error, const std::string& what);
   [[nodiscard]] Measured judged(const CheckedPoint& point, std::optional<double>& beta_mu) const;

@@ -38,6 +38,8 @@ Line line_of(const TrueLine& own) {
 Diagram diagram_of(const TrueModel& measured, const Diagram& theory) {
   Diagram diagram{
       .beta_min = measured.beta_min, .beta_max = measured.beta_max, .complete_to_beta = measured.beta_max};
+  for (const Undecided& open : measured.undecided)
+    diagram.complete_to_beta = std::min(diagram.complete_to_beta, open.beta_min);
   for (const TrueLine& line : measured.lines) diagram.lines.push_back(line_of(line));
   for (const TruePoint& own : measured.points) {
     if (own.kind == TruePointKind::kTop) continue;
@@ -62,8 +64,12 @@ void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figur
   for (const Undecided& open : measured.undecided) {
     const auto corner = [&](double beta, bool is_high) {
       const double thermal = std::clamp(plane.thermal_at(beta), *plane.thermal.min, *plane.thermal.max);
-      const double field = plane.field_at(
-          {plane.beta_at(thermal), is_high ? open.beta_mu_max : open.beta_mu_min, NAN, {NAN, NAN}}, 0);
+      // The entry is the rectangle around a range of mu, and that range is what is shaded.
+      const double limit = is_high ? open.beta_mu_max : open.beta_mu_min;
+      const bool has_mu = open.beta_min > 0 && open.beta_max < kHard;
+      const double share =
+          has_mu ? plane.beta_at(thermal) / (is_high == (limit > 0) ? open.beta_max : open.beta_min) : 1;
+      const double field = plane.field_at({plane.beta_at(thermal), share * limit, NAN, {NAN, NAN}}, 0);
       return plane.point(thermal, std::isnan(field) ? *(is_high ? plane.field.max : plane.field.min)
                                                     : std::clamp(field, *plane.field.min, *plane.field.max));
     };

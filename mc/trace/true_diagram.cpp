@@ -52,7 +52,9 @@ class DiagramTracer {
     for (int n = 0; n < count(stack.cuts()); ++n) {
       for (const OpenRange& open : diagram.cuts.emplace_back(*stack.cuts()[n]).open)
         diagram.open.push_back(
-            {{stack.beta(std::max(0, n - 1)), stack.beta(std::min(count(stack.cuts()) - 1, n + 1))}, open});
+            {{stack.beta(std::max(0, n - 1)), stack.beta(std::min(count(stack.cuts()) - 1, n + 1))},
+             open,
+             stack.beta(n)});
     }
     return diagram;
   }

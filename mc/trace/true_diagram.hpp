@@ -8,6 +8,7 @@ namespace lfmt::mc::internal {
 struct OpenRegion {
   std::array<double, 2> beta{};
   OpenRange range;
+  std::optional<double> measured_at{};  ///< The beta of that range, unless it holds for all of them.
 };
 
 /// Mu is counted from Crystal::mu_origin.

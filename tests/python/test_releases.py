@@ -6,12 +6,17 @@ import pytest
 import release_782fb6e
 
 import lfmt
+import lfmt.plotting
 
 
 @pytest.fixture(scope="module")
 def stored():
     with gzip.open(Path(__file__).parents[1] / "releases/782fb6e.pickle.gz") as file:
         return pickle.load(file)
+
+
+def curves_of(figure):
+    return [layer.points for layer in figure.layers if layer.style.legend in ("continuous", "first order")]
 
 
 def test_pickled_results_load_print_and_plot(stored):
@@ -23,7 +28,12 @@ def test_pickled_results_load_print_and_plot(stored):
         assert result.figures() or name in ("strip", "check")
     assert [state.phase.kind for state in results["diagram"].phases] == ["fluid", "ordered"]
     assert results["auto"].ladder.parts == []
-    assert results["diagram"].figures() == figures
+    # Labels and shading may improve, but the plots keep their names and their curves.
+    now = results["diagram"].figures()
+    assert now.keys() == figures.keys()
+    for name in ("temperature-density", "temperature-mu"):
+        assert curves_of(now[name]) == curves_of(figures[name]) != []
+        assert lfmt.plotting.draw(figures[name]).lines
     assert theory.state(1, 2).states[0].density == pytest.approx(0.5)
 
 
