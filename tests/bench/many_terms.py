@@ -63,7 +63,9 @@ def main() -> None:
     rates = dict(zip(arguments.commands, map(statistics.median, zip(*turns, strict=True)), strict=True))
     rates["icet"] = rate_of_icet(expansion)
     for name, rate in rates.items():
-        print(f"{rate:9.3g} updates a second, {rate / rates[arguments.commands[0]]:7.3g} of the first: {name}")
+        print(
+            f"{rate:9.3g} updates a second, {rate / rates[arguments.commands[0]]:7.3g} of the first: {name}"
+        )
 
 
 if __name__ == "__main__":
