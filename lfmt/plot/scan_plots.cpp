@@ -52,8 +52,9 @@ class ScanPlotter {
 
   [[nodiscard]] bool is_at_density() const { return axis_.quantity == Scanned::kDensity; }
 
-  [[nodiscard]] Figure plot(const std::string& name, const std::string& label,
-                            const Quantity& quantity) const {
+  /// A response, such as the heat capacity, jumps at every transition.
+  [[nodiscard]] Figure plot(const std::string& name, const std::string& label, const Quantity& quantity,
+                            bool is_response = false) const {
     Figure figure(name, {axis_label()}, {label});
     figure.legend_place = "tmargin center horizontal";
     const std::size_t length = along_temperature() ? betas_.size() : axis_.rows.size();
@@ -68,7 +69,7 @@ class ScanPlotter {
         const bool is_sound = state.status.complete() && !state.states.empty();
         path.push_back(samples.emplace_back(is_sound ? PlotPoint{place(whole), quantity(whole)} : kBreak));
         if (std::isfinite(path.back().x)) range.include(path.back().y);
-        add_steps(n, quantity, path);
+        add_steps(n, quantity, is_response, path);
       }
       const Style style{.legend = is_single ? "" : scales_.title(betas_[first / length]),
                         .color = series_color(first / length),
@@ -111,13 +112,13 @@ class ScanPlotter {
 
   // A quantity that is known on both sides of a transition goes through both. Any other is broken where it
   // may jump.
-  void add_steps(std::size_t after, const Quantity& quantity, Path& path) const {
+  void add_steps(std::size_t after, const Quantity& quantity, bool is_response, Path& path) const {
     for (const CrossedTransition& transition : scan_.transitions) {
       for (int side = 0; side < 2 && transition.after == static_cast<int>(after); ++side) {
         const State there = state_at(transition, side, scales_);
         if (const double value = quantity(there); !std::isnan(value)) {
           path.push_back({place(there), value});
-        } else if (!is_at_density() && transition.kind == TransitionKind::kFirst) {
+        } else if (is_response || (!is_at_density() && transition.kind == TransitionKind::kFirst)) {
           path.push_back(kBreak);
         }
       }
@@ -187,13 +188,13 @@ std::vector<Figure> figures(const StateScan& scan, const ScanPoints& points, con
                               }));
     }
     if (supply.is_electrode())
-      all.push_back(
-          plotter.plot("dq-dv", kDqDvLabel, [](const State& state) { return state.dq_dv.value_or(NAN); }));
+      all.push_back(plotter.plot(
+          "dq-dv", kDqDvLabel, [](const State& state) { return state.dq_dv.value_or(NAN); }, true));
   }
   if (!scales.athermal()) {
     all.push_back(plotter.plot("energy", "energy per site" + unit, &State::energy));
     all.push_back(
-        plotter.plot("heat-capacity", "heat capacity per site / {/:Italic k}", &State::heat_capacity));
+        plotter.plot("heat-capacity", "heat capacity per site / {/:Italic k}", &State::heat_capacity, true));
   }
   for (std::size_t n = 0; n < scales.mixed_species().size(); ++n) {
     all.push_back(plotter.plot("density-" + std::to_string(n + 1) + "-" + scales.mixed_species()[n],

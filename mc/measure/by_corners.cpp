@@ -30,7 +30,7 @@ constexpr double kMismatch = 1e-3;
 constexpr int kStepsOfSearch = 240;
 constexpr double kOperationsOfSearch = 3e9;
 constexpr double kOperationsOfDecay = 2e10;
-constexpr double kOperationsOfSecond = 1e10;  // What one core does.
+constexpr double kOperationsOfSecond = 6e9;  // What one core does with large blocks.
 // A correlation length of so many steps along both axes is far beyond what those steps can build up. It shows
 // that the matrices hold several ordered states at once.
 constexpr double kEndlessSteps = 500;
