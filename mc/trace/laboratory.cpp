@@ -33,6 +33,8 @@ constexpr int kMostRefinements = 3;
 constexpr double kWorkOfTrueDiagram = 1000;
 constexpr int kSharesKeptBack = 4;
 constexpr double kLeastShare = 10;
+// By corners, the hot half of the isotherms take next to nothing, and one that overruns leaves no outline.
+constexpr double kOverbooking = 2;
 
 double worst_error(const Cut& cut) {
   double worst = cut.range[0] == cut.range[1] && !cut.states.empty() ? cut.states[0].total_density.error : 0;
@@ -179,8 +181,9 @@ std::vector<Cut> Laboratory::run(const std::string& stage, const std::vector<std
       Instrument instrument(*this, demand, allowance * demand.effort / options_.effort);
       try {
         work(*instrument.method, n, unfinished[n]);
-      } catch (const OutOfWork&) {  // What it has found so far is only a guide.
+      } catch (const OutOfWork&) {  // Phases may be missing from what it has found so far.
         unfinished[n].states.clear();
+        unfinished[n].borders.clear();
         unfinished[n].open = {{blank.range, Doubt::kOutOfWork}};
         refinements = kMostRefinements;
       }
@@ -259,14 +262,10 @@ void Laboratory::measure_cut(Method& method, const CutRequest& request, bool wit
     search.run(hints, with_curve && patterns.ground_states.size() > 1 ? densest / kStatesOfCurve : 1,
                !with_curve && method_ == CheckMethod::kMonteCarlo);
   } catch (const OutOfWork&) {
-    if (search.outline()) {
-      Cut outline = *search.outline();
-      if (is_mirrored) add_image(method, crystal_, *axis_, outline);
-      return finish(outline);
-    }
-    Cut part = search.result();
-    finish(part);
-    throw;
+    std::optional<Cut> outline = search.outline();
+    if (!outline) throw;
+    if (is_mirrored) add_image(method, crystal_, *axis_, *outline);
+    return finish(*outline);
   } catch (const lfmt::internal::OutOfTime&) {
     Cut part = search.result();
     if (method_ != CheckMethod::kStrip) finish(part);
@@ -327,7 +326,8 @@ Cut Laboratory::isotherm(const CutRequest& request) {
 }
 
 double Laboratory::share_of_work(int cuts) const {
-  return (kWorkOfTrueDiagram * std::max(1.0, options_.effort) - spent_) / (cuts + kSharesKeptBack);
+  return (method_ == CheckMethod::kMonteCarlo ? 1 : kOverbooking) *
+         (kWorkOfTrueDiagram * std::max(1.0, options_.effort) - spent_) / (cuts + kSharesKeptBack);
 }
 
 bool Laboratory::can_afford(int cuts) const { return share_of_work(cuts) >= kLeastShare; }

@@ -28,7 +28,15 @@ class DiagramTracer {
     for (int round = 0; round <= kMostRounds && !requests.empty(); ++round) {
       const std::string stage =
           round == 0 ? "isotherms" : fmt::format("isotherms near special points, round {}", round);
-      std::ranges::move(laboratory_.cuts(stage, requests), std::back_inserter(cuts_));
+      for (Cut& cut : laboratory_.cuts(stage, requests)) {
+        // One that was to sharpen a point, and has found nothing, leaves that point its wider error.
+        if (round > 0 && cut.borders.empty() &&
+            std::ranges::count(cut.open, Doubt::kOutOfWork, &OpenRange::doubt) > 0) {
+          too_costly_.push_back(cut.beta);
+        } else {
+          cuts_.push_back(std::move(cut));
+        }
+      }
       std::ranges::sort(cuts_, {}, &Cut::beta);
       const auto is_late = [](const Cut& cut) {
         return std::ranges::count(cut.open, Doubt::kOutOfTime, &OpenRange::doubt) > 0;
@@ -99,7 +107,7 @@ class DiagramTracer {
   }
 
   [[nodiscard]] std::vector<CutRequest> wanted() const {
-    std::vector<double> failed;
+    std::vector<double> failed = too_costly_;
     for (const Cut& cut : cuts_) {
       if (!cut.open.empty()) failed.push_back(cut.beta);
     }
@@ -111,6 +119,7 @@ class DiagramTracer {
           const double beta = parse_number(fmt::format("{:.5g}", exact)).value();
           const auto is_same = [&](double other) { return std::abs(other - beta) < kSameBeta * beta; };
           if (std::ranges::none_of(cuts_, is_same, &Cut::beta) &&
+              std::ranges::none_of(too_costly_, is_same) &&
               std::ranges::none_of(requests, is_same, &CutRequest::beta))
             requests.push_back({.beta = beta, .hints = hints_at(beta)});
         }
@@ -309,6 +318,7 @@ class DiagramTracer {
   const PhaseBook& book_;
   const Crystal& crystal_;
   std::vector<Cut> cuts_;
+  std::vector<double> too_costly_;  // The betas of those that are left out.
 };
 
 }  // namespace
