@@ -107,7 +107,8 @@ class IsothermReader {
   std::vector<CrossedTransition> crossings_of(const Boundary& boundary, bool is_at_density) {
     Status unused;
     const Transition transition = solver_.reporter.transition(boundary, unused);
-    const auto& [low, high] = transition.states;
+    const State& low = transition.states[0];
+    const State& high = transition.states[1];
     const auto crossing = [&](const std::string& from, const std::string& to, double before, double after) {
       return CrossedTransition{transition.kind, {from, to}, low.beta, low.beta_mu, {before, after}};
     };

@@ -212,7 +212,10 @@ class Stitcher {
     result_.points.clear();
     result_.phases.clear();
     result_.isotherms.clear();
-    const auto [start, reach, end] = extent_of_sweep(result_);
+    const std::array extent = extent_of_sweep(result_);
+    const double start = extent[0];
+    const double reach = extent[1];
+    const double end = extent[2];
     Ladder ladder;
     std::vector<int> chosen;
     for (int n = 0; n < count(parts_); ++n) {

@@ -148,8 +148,8 @@ class ScanPlotter {
                    .color = series_color(series++),
                    .size = 0.6,
                    .dash = Dash::kDashed});
-      std::ranges::rotate(figure.layers,
-                          figure.layers.end() - 1);  // Below the curve, which may step along it.
+      std::rotate(figure.layers.begin(), figure.layers.end() - 1,
+                  figure.layers.end());  // Below the curve, which may step along it.
     }
     std::reverse(figure.layers.begin(), figure.layers.begin() + std::ssize(scan_.transitions));
   }

@@ -78,7 +78,7 @@ void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figur
   }
   if (outlines.empty()) return;
   figure.region(outlines, {.legend = "undecided", .color = kUndecidedColor});
-  std::ranges::rotate(figure.layers, figure.layers.end() - 1);
+  std::rotate(figure.layers.begin(), figure.layers.end() - 1, figure.layers.end());
 }
 
 // Only those that are wider than the line, so that a kink within its errors is not taken for a feature.

@@ -3,6 +3,7 @@
 if(NOT CMAKE_UNITY_BUILD)  # That build is only linted.
   foreach(layer lfmt_theory lfmt_common)
     target_compile_options(${layer} PRIVATE -fsanitize=fuzzer-no-link)
+    set_target_properties(${layer} PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)  # They were compiled without it.
   endforeach()
 endif()
 
