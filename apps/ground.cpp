@@ -5,6 +5,7 @@
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/ground.hpp"
+#include "lfmt/options/captions.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/text/text_table.hpp"
 
@@ -39,13 +40,14 @@ void run_ground(const Arguments& arguments, Report& report) {
   const double rounding = 1e-12 * energy_scale(model);  // What is left where the terms cancel.
   const std::string unit = scales.has_unit() ? "/" + model.energy_unit : "";
   TextTable table(
-      {"phase", "cell", "density", "energy" + unit, "mu" + unit + " from", "to", "", "degeneracy"});
+      {"phase", "cell", "density", "energy" + unit, "mu" + unit + " from", "to", "", "degeneracy", ""});
   for (const GroundState& found : ground.states) {
     const State& state = found.state;
+    const std::string caption = caption_of(state.phase.name, state.phase.cell_sites, model);
     table.add_row({state.phase.name, std::to_string(state.phase.cell_sites), show(state.density, 6),
                    show(std::abs(state.energy) < rounding ? 0 : state.energy), show(found.mu_min),
-                   show(found.mu_max), found.proved ? "proved" : "best of the search",
-                   degeneracy_text(found)});
+                   show(found.mu_max), found.proved ? "proved" : "best of the search", degeneracy_text(found),
+                   caption == state.phase.name ? "" : caption});
   }
   report.print("Ground states, per site:\n" + table.text());
   report.json.set("states", Json::list(ground.states, [&](const GroundState& state) {

@@ -87,6 +87,9 @@ struct Undecided {
   double beta_mu_min = 0;
   double beta_mu_max = 0;
   std::string reason;
+  std::optional<double>
+      density_min{};  ///< That of the last state before it, on the isotherm that was measured.
+  std::optional<double> density_max{};  ///< That of the first state after it.
 };
 
 /// A state has `state`, an isotherm `transitions` and `equation_of_state`, and a diagram `lines` and

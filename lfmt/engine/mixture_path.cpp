@@ -113,10 +113,15 @@ void Mixture::add_path(const std::vector<MixturePoint>& points, StateScan& resul
         add_transitions(sample(points[n - 1], before), sample(point, last_), count(result.states) - 1,
                         result);
       } else if (overall_state(found).phase.name != overall_state(result.states.back()).phase.name) {
-        result.status.notes.push_back(
-            fmt::format("the change of phase after state {} is not located, since the species or the "
-                        "cavities change there too",
-                        result.states.size()));
+        const std::string start =
+            fmt::format("the change of phase after state {} is not located", result.states.size());
+        if (known.first != pool_.free_species()) {
+          result.status.notes.push_back(start + ", since a species comes or goes there");
+        } else {
+          result.status.problems.push_back(
+              start +
+              ", since \"auto\" changes the cavities there; name the cavities to keep them along the scan");
+        }
       }
     }
     before = is_sound ? last_ : Column<double>();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lfmt/exact/panel.cpp"
@@ -29,10 +30,11 @@ struct Tile {
     for (auto& row : sums) row.fill(hn::Zero(Tag()));
   }
 
-  HWY_INLINE void add(const double* factors, std::ptrdiff_t stride, const double* source) {
+  /// `place` gives the offset of each vector, here and in `store`.
+  HWY_INLINE void add(const double* factors, std::ptrdiff_t stride, const double* source, const auto& place) {
     std::array<Lanes, Vectors> loaded;
 #pragma GCC unroll 4
-    for (int v = 0; v < Vectors; ++v) loaded[v] = hn::LoadU(Tag(), source + v * kStep);
+    for (int v = 0; v < Vectors; ++v) loaded[v] = hn::LoadU(Tag(), source + place(v));
 #pragma GCC unroll 4
     for (int r = 0; r < Rows; ++r) {
       const Lanes factor = hn::Set(Tag(), factors[r * stride]);
@@ -41,9 +43,9 @@ struct Tile {
     }
   }
 
-  HWY_INLINE void store(int row, double* target) const {
+  HWY_INLINE void store(int row, double* target, const auto& place) const {
 #pragma GCC unroll 4
-    for (int v = 0; v < Vectors; ++v) hn::StoreU(sums[row][v], Tag(), target + v * kStep);
+    for (int v = 0; v < Vectors; ++v) hn::StoreU(sums[row][v], Tag(), target + place(v));
   }
 };
 
@@ -59,11 +61,12 @@ struct Product {
 
 template <int Rows, int Vectors>
 HWY_INLINE void product_tile(const Product& job, int row, int column) {
+  const auto in_a_row = [](int v) { return v * kStep; };
   Tile<Rows, Vectors> tile;
   for (int n = 0; n < job.inner; ++n)
-    tile.add(job.a + row * job.a_stride + n, job.a_stride, job.b + n * job.stride + column);
+    tile.add(job.a + row * job.a_stride + n, job.a_stride, job.b + n * job.stride + column, in_a_row);
 #pragma GCC unroll 4
-  for (int r = 0; r < Rows; ++r) tile.store(r, job.result + (row + r) * job.stride + column);
+  for (int r = 0; r < Rows; ++r) tile.store(r, job.result + (row + r) * job.stride + column, in_a_row);
 }
 
 template <int Rows>
@@ -96,30 +99,49 @@ struct Mixing {
 };
 
 template <int Spins, int Vectors>
-HWY_INLINE void mixing_tile(const Mixing& job, int spin, std::ptrdiff_t place) {
+HWY_INLINE void mixing_tile(const Mixing& job, int spin, const std::ptrdiff_t* first) {
+  std::array<std::ptrdiff_t, Vectors> places{};
+  std::copy_n(first, Vectors, places.begin());
+  const auto place = [&places](int v) { return places[v]; };
   Tile<Spins, Vectors> tile;
   for (const int inner : job.inner_spins)
-    tile.add(job.weights + inner * job.spins + spin, 1, job.sources[inner] + place);
+    tile.add(job.weights + inner * job.spins + spin, 1, job.sources[inner], place);
 #pragma GCC unroll 4
-  for (int n = 0; n < Spins; ++n) tile.store(n, job.targets[spin + n] + place);
+  for (int n = 0; n < Spins; ++n) tile.store(n, job.targets[spin + n], place);
 }
 
-// It may run past the columns, into those of a later block or into the zeros after a row.
-template <int Spins>
-HWY_INLINE void mixing_block(const Mixing& job, int spin, Indices rows, Indices columns,
-                             std::ptrdiff_t stride) {
+template <int Vectors>
+HWY_INLINE void mixing_spins(const Mixing& job, const std::ptrdiff_t* places) {
+  int spin = 0;
+  for (; spin + 4 <= job.spins; spin += 4) mixing_tile<4, Vectors>(job, spin, places);
+  if (job.spins - spin == 3) mixing_tile<3, Vectors>(job, spin, places);
+  if (job.spins - spin == 2) mixing_tile<2, Vectors>(job, spin, places);
+  if (job.spins - spin == 1) mixing_tile<1, Vectors>(job, spin, places);
+}
+
+// A sector is often no wider than one vector, so a tile takes its vectors from several rows. They may run
+// past the columns, into those of a later block or into the zeros after a row.
+HWY_INLINE void mixing_block(const Mixing& job, Indices rows, Indices columns, std::ptrdiff_t stride) {
+  std::array<std::ptrdiff_t, 3> places{};
+  std::size_t filled = 0;
   for (int row = rows.first; row < rows.first + rows.size; ++row) {
-    std::ptrdiff_t place = row * stride + columns.first;
-    const std::ptrdiff_t end = place + columns.size;
-    for (; place + kStep < end; place += 2 * kStep) mixing_tile<Spins, 2>(job, spin, place);
-    if (place < end) mixing_tile<Spins, 1>(job, spin, place);
+    for (int column = 0; column < columns.size; column += kStep) {
+      places[filled++] = row * stride + columns.first + column;
+      if (filled < places.size()) continue;
+      mixing_spins<3>(job, places.data());
+      filled = 0;
+    }
   }
+  if (filled == 2) mixing_spins<2>(job, places.data());
+  if (filled == 1) mixing_spins<1>(job, places.data());
 }
 
 void mix_here(const FaceWeights& face, const Sectors& rows, const Sectors& inner, const Sectors& columns,
               const double* const* sources, double* const* targets, std::ptrdiff_t stride) {
   const int spins = face.spins;
-  std::vector<int> inner_spins(spins);
+  thread_local std::vector<int> room;
+  room.resize(spins);
+  const std::span inner_spins(room);
   for (int pair = 0; pair < spins * spins; ++pair) {
     const Indices down = rows.of(pair / spins);
     const Indices across = columns.of(pair % spins);
@@ -129,12 +151,8 @@ void mix_here(const FaceWeights& face, const Sectors& rows, const Sectors& inner
       if (inner.of(spin).size > 0 && face.is_allowed[pair * spins + spin] != 0) inner_spins[used++] = spin;
     }
     const Mixing job{face.weights.data() + static_cast<std::ptrdiff_t>(pair) * spins * spins, spins,
-                     std::span(inner_spins).first(used), sources, targets};
-    int spin = 0;
-    for (; spin + 4 <= spins; spin += 4) mixing_block<4>(job, spin, down, across, stride);
-    if (spins - spin == 3) mixing_block<3>(job, spin, down, across, stride);
-    if (spins - spin == 2) mixing_block<2>(job, spin, down, across, stride);
-    if (spins - spin == 1) mixing_block<1>(job, spin, down, across, stride);
+                     inner_spins.first(used), sources, targets};
+    mixing_block(job, down, across, stride);
   }
 }
 
@@ -182,10 +200,12 @@ void orthonormalise_here(Panel& a, int rows, Panel* partner, std::vector<double>
 
 double normalise_here(Panel& a) {
   const std::span<double> all = a.entries();
+  // Two running maxima, since each waits for the last.
   Lanes most = hn::Zero(Tag());
+  Lanes other = hn::Zero(Tag());
   for (std::size_t n = 0; n < all.size(); n += kStep)
-    most = hn::Max(most, hn::Abs(hn::LoadU(Tag(), &all[n])));
-  const double largest = hn::GetLane(hn::MaxOfLanes(Tag(), most));
+    most = std::exchange(other, hn::Max(most, hn::Abs(hn::LoadU(Tag(), &all[n]))));
+  const double largest = hn::GetLane(hn::MaxOfLanes(Tag(), hn::Max(most, other)));
   if (!std::isnormal(largest)) return 0;
   for (std::size_t n = 0; n < all.size(); n += kStep)
     hn::StoreU(hn::Mul(hn::LoadU(Tag(), &all[n]), hn::Set(Tag(), 1 / largest)), Tag(), &all[n]);
@@ -233,24 +253,32 @@ void multiply(const Panel& a, Indices rows, Indices inner, const Panel& b, int b
 }
 
 void multiply(const Panel& a, const Panel& b, Panel& result) {
-  result.reset(a.rows(), b.columns());
+  result.resize(a.rows(), b.columns());
   multiply(a, {0, a.rows()}, {0, a.columns()}, b, 0, result, 0);
 }
 
 void multiply_blocks(const Panel& a, const Sectors& rows, const Sectors& columns, const Panel& b,
                      Panel& result) {
-  result.reset(a.rows(), b.columns());
+  result.resize(a.rows(), b.columns());
   for (int spin = 0; spin < rows.spins(); ++spin)
     multiply(a, rows.of(spin), columns.of(spin), b, columns.of(spin).first, result, rows.of(spin).first);
 }
 
 void transpose(const Panel& a, Panel& result) {
-  result.reset(a.columns(), a.rows());
+  result.resize(a.columns(), a.rows());
   const std::ptrdiff_t stride = result.stride();
-  for (int row = 0; row < a.rows(); ++row) {
-    const double* const source = a[row];
-    double* const target = result[0] + row;
-    for (int column = 0; column < a.columns(); ++column) target[column * stride] = source[column];
+  // Several rows at a time, so that each line of the cache is written at once.
+  constexpr int kRows = 4;
+  int row = 0;
+  for (; row + kRows <= a.rows(); row += kRows) {
+    const double* source = a[row];
+    double* target = result[0] + row;
+    for (int column = 0; column < a.columns(); ++column, ++source, target += stride) {
+      for (int n = 0; n < kRows; ++n) target[n] = source[n * a.stride()];
+    }
+  }
+  for (; row < a.rows(); ++row) {
+    for (int column = 0; column < a.columns(); ++column) result[column][row] = a[row][column];
   }
 }
 
@@ -287,11 +315,11 @@ void absorb_face(const FaceWeights& face, const Panel& left, const Panel& right,
   std::vector<const double*> sources(face.spins);
   std::vector<double*> targets(face.spins);
   for (int spin = 0; spin < face.spins; ++spin) {
-    results[spin].reset(left.rows(), right.columns());
+    results[spin].resize(left.rows(), right.columns());
     targets[spin] = results[spin][0];
     const Indices sector = inner.of(spin);
     if (sector.size == 0) continue;
-    parts[spin].reset(left.rows(), right.columns());
+    parts[spin].resize(left.rows(), right.columns());
     multiply(left, {0, left.rows()}, sector, right, sector.first, parts[spin], 0);
     sources[spin] = parts[spin][0];
   }

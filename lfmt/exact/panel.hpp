@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -13,9 +14,15 @@ class Panel {
 
   /// Makes it a matrix of zeros. Its memory is kept.
   void reset(int rows, int columns) {
-    rows_ = rows;
-    columns_ = columns;
-    entries_.assign(static_cast<std::size_t>(rows) * stride(), 0);
+    set_shape(rows, columns);
+    std::ranges::fill(entries(), 0);
+  }
+  /// The same for a caller that sets every entry. Only the zeros after each row are written.
+  void resize(int rows, int columns) {
+    set_shape(rows, columns);
+    for (int row = 0; row < rows && columns > 0; ++row)
+      std::fill_n((*this)[row] + width() - kLanes, 2 * kLanes, 0);
+    if (columns == 0) std::ranges::fill(entries(), 0);
   }
 
   [[nodiscard]] int rows() const { return rows_; }
@@ -25,10 +32,17 @@ class Panel {
   [[nodiscard]] std::ptrdiff_t stride() const { return width() + kLanes; }
   [[nodiscard]] double* operator[](int row) { return entries_.data() + row * stride(); }
   [[nodiscard]] const double* operator[](int row) const { return entries_.data() + row * stride(); }
-  [[nodiscard]] std::span<double> entries() { return entries_; }
-  [[nodiscard]] std::span<const double> entries() const { return entries_; }
+  [[nodiscard]] std::span<double> entries() { return std::span(entries_).first(size()); }
+  [[nodiscard]] std::span<const double> entries() const { return std::span(entries_).first(size()); }
 
  private:
+  [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(rows_) * stride(); }
+  void set_shape(int rows, int columns) {
+    rows_ = rows;
+    columns_ = columns;
+    if (entries_.size() < size()) entries_.resize(size());
+  }
+
   int rows_ = 0;
   int columns_ = 0;
   std::vector<double> entries_;

@@ -15,6 +15,10 @@ namespace {
 // hands over does not depend on how cold the window ends. The second stops a band that would take far longer.
 constexpr double kWorkOfBands = 2;
 constexpr double kWorkOfDiagram = 6;
+// The smallest cavities are far rougher than any others. So a rung that would hand over to them may begin
+// bands until it has done the first of these, and is stopped at the second.
+constexpr double kWorkOfLastBands = 8;
+constexpr double kWorkOfLastDiagram = 16;
 
 constexpr const char* kHandedOver = "other cavities take over";
 
@@ -85,6 +89,12 @@ class Stitcher {
     double reach = 0;
   };
 
+  // Such a rung also goes on past its first problem, since no better one will take over.
+  [[nodiscard]] bool is_last_resort(int rung) const {
+    return rung == 0 ||
+           (rung == rungs_.highest() && rungs_.places(rungs_.next_below(rung, {})) == rungs_.places(0));
+  }
+
   void trace_together(const std::vector<int>& rungs, bool stops_at_problem) {
     for (const int rung : rungs) {
       trials_.try_emplace(rung);
@@ -95,13 +105,17 @@ class Stitcher {
       std::optional<TracedDiagram>& traced = traced_.at(rung);
       bool has_work_left = true;
       Trial& trial = trials_.at(rung);
-      trial = rungs_.attempt(rung, kWorkOfDiagram, [&](OneFunctional& functional) {
-        const auto may_go_on = [&, limit = TimeLimit::current()] {
-          return has_work_left = rung == 0 || limit->spent() < kWorkOfBands * kWorkOfIsotherm *
-                                                                   functional.model.functional.effort;
-        };
-        traced = functional.trace(options_, {0, stops_at_problem && rung > 0, may_go_on});
-      });
+      const bool is_last = is_last_resort(rung);
+      trial =
+          rungs_.attempt(rung, is_last ? kWorkOfLastDiagram : kWorkOfDiagram, [&](OneFunctional& functional) {
+            const auto may_go_on = [&, limit = TimeLimit::current()] {
+              return has_work_left =
+                         rung == 0 || limit->spent() < (is_last ? kWorkOfLastBands : kWorkOfBands) *
+                                                           kWorkOfIsotherm *
+                                                           functional.model.functional.effort;
+            };
+            traced = functional.trace(options_, {0, stops_at_problem && !is_last, may_go_on});
+          });
       trial.has_ended = trial.has_ended && has_work_left;
       if (traced && !traced->problems().empty()) {
         const bool is_late = traced->problems().front().cause == Cause::kOutOfTime;
@@ -136,7 +150,8 @@ class Stitcher {
 
     // If no rung reaches the end, what the last has beyond its first problem is still a guide.
     const int last = parts_.back().rung;
-    if (last > 0 && trials_.at(last).has_ended && !traced_.at(last)->problems().empty() && !out_of_time()) {
+    if (!is_last_resort(last) && trials_.at(last).has_ended && !traced_.at(last)->problems().empty() &&
+        !out_of_time()) {
       std::optional<TracedDiagram> stopped = traced_.at(last);
       trace_together({last}, false);
       if (reach_of(last) < parts_.back().reach) traced_.at(last) = std::move(stopped);
@@ -162,21 +177,27 @@ class Stitcher {
 
   Diagram judged(const Part& part) {
     Diagram diagram = diagram_of(part.rung);
-    const auto below_at = [&](double place) {
-      const auto is_sound = [&](int rung) {
+    const auto judges_at = [&](double place) {
+      return rungs_.judges_of(part.rung, [&](int rung) {
         const auto traced = traced_.find(rung);
         return traced != traced_.end() && traced->second &&
                (traced->second->reach() >= std::min(place, part.reach) || traced->second->problems().empty());
-      };
+      });
+    };
+    const auto below_at = [&](double place) {
       Below<Diagram> below;
-      for (const auto& [rung, factor] : rungs_.judges_of(part.rung, is_sound))
-        below.emplace_back(&diagram_of(rung), factor);
+      std::vector<Judge> judges = judges_at(place);
+      // The lowest rung goes on past its problems, and its lines there are still better than no judge.
+      if (judges.empty())
+        judges = rungs_.judges_of(
+            part.rung, [&](int rung) { return rung == 0 && traced_.contains(0) && traced_.at(0); });
+      for (const auto& [rung, factor] : judges) below.emplace_back(&diagram_of(rung), factor);
       return below;
     };
     add_uncertainties(diagram, below_at, rungs_.crystal());
     if (!diagram.plane)
       add_uncertainty_of_tails(diagram, rungs_.variance_of_tails(part.rung), rungs_.crystal());
-    lacks_judges_ = lacks_judges_ || below_at(part.reach).empty();
+    lacks_judges_ = lacks_judges_ || judges_at(part.reach).empty();
     return diagram;
   }
 

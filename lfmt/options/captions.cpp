@@ -19,12 +19,30 @@ std::string with_count(const std::string& element, int number) {
   return text;
 }
 
+// The host's elements come first, in their own order.
+std::string formula_in_host(const Lattice& lattice, const std::string& species, int particles, int sites) {
+  std::vector<std::pair<std::string, int>> counts;  // In as many cells of the lattice as the phase has sites.
+  for (const HostAtom& atom : lattice.host) {
+    if (std::ranges::count(counts, atom.element, &std::pair<std::string, int>::first) == 0)
+      counts.emplace_back(atom.element,
+                          sites * std::ranges::count(lattice.host, atom.element, &HostAtom::element));
+  }
+  counts.emplace_back(species, particles * lattice.basis.size());
+  int factor = 0;
+  for (const auto& [element, number] : counts) factor = std::gcd(factor, number);
+  std::string formula;
+  for (const auto& [element, number] : counts) formula += with_count(element, number / factor);
+  return formula;
+}
+
 }  // namespace
 
 std::string caption_of(const std::string& name, int cell_sites, const Model& model) {
-  const bool is_plain =
-      model.species.empty() ||
-      (model.species.size() == 1 && model.species[0].shape.size() < 2 && model.species[0].sites.empty());
+  const auto sits_anywhere = [&](const Species& species) {
+    return species.shape.size() < 2 &&
+           (species.sites.empty() || species.sites.size() == model.lattice.basis.size());
+  };
+  const bool is_plain = model.species.size() < 2 && std::ranges::all_of(model.species, sits_anywhere);
   if (!is_plain || cell_sites < 2 || std::ranges::count(model.phase_names, name, &PhaseName::name) > 0 ||
       std::ranges::count(std::array<std::string, 4>{"fluid", "modulated", "empty", "full"}, name) > 0)
     return name;
@@ -51,6 +69,9 @@ std::string caption_of(const std::string& name, int cell_sites, const Model& mod
     return fmt::format("{}{} ({}{})", with_count(model.lattice.empty, (cell_sites - particles) / factor),
                        with_count(species, particles / factor), notation, marks);
   }
+  if (is_solid && !model.lattice.host.empty() && !species.empty())
+    return fmt::format("{} ({}{})", formula_in_host(model.lattice, species, particles, cell_sites), notation,
+                       marks);
   if (is_solid) return fmt::format("{}{} ({}/{})", notation, marks, particles / factor, cell_sites / factor);
   return particles == 1 ? name : fmt::format("{}-{}{}{}", notation, particles, species, marks);
 }

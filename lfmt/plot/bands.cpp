@@ -14,7 +14,7 @@ namespace {
 // Lengths are in heights of the frame.
 constexpr double kBandSpacing = 0.008;
 constexpr double kSmoothingLength = 0.03;
-constexpr double kWidestBand = 0.5;
+constexpr double kWidestBand = 0.2;  // One that is wider would flood the plot, and is left out.
 constexpr double kUnseenLength = 1e-6;
 constexpr const char* kBarColor = "#9cc3e6";
 
@@ -43,8 +43,10 @@ class BandMaker {
   BandMaker(const Diagram& diagram, const DiagramPlane& plane, const Figure& figure)
       : diagram_(diagram), plane_(plane), figure_(figure) {}
 
+  [[nodiscard]] bool has_left_out() const { return has_left_out_; }
+
   /// One closed outline for each stretch of the line that has an uncertainty.
-  [[nodiscard]] Path outlines(const Line& line, int side) const {
+  [[nodiscard]] Path outlines(const Line& line, int side) {
     Path all;
     std::vector<BandKnot> knots;
     for (std::size_t n = 0; n <= line.points.size(); ++n) {
@@ -56,6 +58,10 @@ class BandMaker {
       std::vector<BandKnot> even = evenly_spaced(std::exchange(knots, {}));
       if (even.size() < 2) continue;
       find_widths(even);
+      if (std::ranges::max(even, {}, &BandKnot::width).width > kWidestBand) {
+        has_left_out_ = true;
+        continue;
+      }
       for (const Point& point : outline_of(even)) all.push_back(in_plot(point));
       all.push_back(kBreak);
     }
@@ -157,7 +163,7 @@ class BandMaker {
     }
     widths = without_spikes(widths);
     // About a short piece of line, a wider band would be a disc that hides its neighbours.
-    for (double& width : widths) width = std::min({width, kWidestBand, last * kBandSpacing});
+    for (double& width : widths) width = std::min(width, last * kBandSpacing);
     for (int n = 0; n <= last; ++n) {
       double total = 0;
       for (int other = 0; other <= last; ++other) {
@@ -203,18 +209,21 @@ class BandMaker {
   const Diagram& diagram_;
   const DiagramPlane& plane_;
   const Figure& figure_;
+  bool has_left_out_ = false;
 };
 
 }  // namespace
 
 void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figure& figure) {
   Path outlines;
-  const BandMaker maker(diagram, plane, figure);
+  BandMaker maker(diagram, plane, figure);
   for (const Line& line : diagram.lines) {
     for (int side = 0; side < (plane.has_gaps && line.kind == LineKind::kFirst ? 2 : 1); ++side)
       std::ranges::copy(maker.outlines(line, side), std::back_inserter(outlines));
   }
   if (!outlines.empty()) figure.region(outlines, {.legend = "uncertainty", .color = kBandColor});
+  if (maker.has_left_out())
+    figure.markers({place_in_frame(figure, {0.5, 0.5})}, {.legend = "bands too wide to draw", .size = 0});
   for (const SpecialPoint& point : diagram.points) {
     const State& state = point.states[point.states.size() / 2];
     const double reach = diagram.plane || point.converged == false ? 0 : thermal_uncertainty(point, plane);

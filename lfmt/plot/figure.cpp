@@ -93,6 +93,10 @@ DataBlock block_of(const Layer& layer) {
                           static_cast<int>(style.dash)),
               style.legend};
     case LayerKind::kMarkers:
+      // Some readers of SVG refuse a whole picture for one marker of no size.
+      if (style.size == 0)
+        return {"x y x_error y_error", marker_rows(layer.points), "using 1:2 with lines lt nodraw",
+                style.legend};
       return {"x y x_error y_error", marker_rows(layer.points),
               fmt::format("using {} lc rgb {} pt {} ps {:g}*marker",
                           bars ? "1:2:3:4 with xyerrorbars" : "1:2 with points", color,
@@ -122,13 +126,14 @@ std::vector<DataBlock> blocks_of(const std::vector<Layer>& layers) {
   return blocks;
 }
 
-std::string axis_settings(const char* name, const Axis& axis) {
+std::string axis_settings(const char* name, const Axis& axis, const std::string& format) {
   const auto limit = [](std::optional<double> value) {
     return value && std::isfinite(*value) ? fmt::format("{:.10g}", *value) : "*";
   };
   std::string text = fmt::format("set {}range [{}:{}]\n", name, limit(axis.min), limit(axis.max));
-  // Some readers of SVG drop a plain blank that follows a change of font.
-  const std::string label = replace_all(axis.label, "} ", "}\u00a0");
+  // Some readers of SVG drop a blank beside a change of font, unless a sign of no width stands between them.
+  const std::string label =
+      format == "svg" ? replace_all(replace_all(axis.label, "} ", "}\u200b "), " {", " \u200b{") : axis.label;
   if (!label.empty()) text += fmt::format("set {}label {}\n", name, gnuplot_string(label));
   if (axis.logarithmic) text += fmt::format("set logscale {}\n", name);
   return text;
@@ -208,7 +213,7 @@ std::string Figure::script(const std::string& format) const {
   text += terminal_settings(format, width, height);
   text += fmt::format("set output '{0}.{1}'\ndata = '{0}.dat'\n", name, format);
   if (!title.empty()) text += fmt::format("set title {} noenhanced\n", gnuplot_string(title));
-  text += axis_settings("x", x) + axis_settings("y", y) + axis_settings("cb", color);
+  text += axis_settings("x", x, format) + axis_settings("y", y, format) + axis_settings("cb", color, format);
   text += framed ? tick_settings(x) + "set mxtics\nset mytics\nset tics front\n"
                  : "unset border\nunset xtics\nunset ytics\n";
   if (equal_scales) text += "set size ratio -1\n";

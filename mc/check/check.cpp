@@ -129,14 +129,20 @@ class Inquiry {
   template <class Result>
   Result ask(const std::function<Result()>& question) {
     Result answer;
+    bool is_cut_short = false;
     workshop_.limited([&] {
       const bool is_default =
           model_.functional.shapes.empty() && model_.functional.recipe == FunctionalChoice().recipe;
-      lfmt::internal::TimeLimit work(
-          is_default ? kOperationsOfTheory * std::max(1.0, options_.effort) : kHard, "");
+      const double operations = is_default ? kOperationsOfTheory * std::max(1.0, options_.effort) : kHard;
+      lfmt::internal::TimeLimit work(operations, "");
       const lfmt::internal::TimeLimit::Scope scope(&work);
       answer = question();
+      is_cut_short = work.spent() > operations;
     });
+    if (is_cut_short)
+      std::ranges::replace(
+          answer.status.problems, std::string(lfmt::internal::OutOfTime().what()),
+          "the default cavities need more work than they are given here, so only a part is judged");
     verdicts_.note_theory(answer.status);
     return answer;
   }

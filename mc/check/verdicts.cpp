@@ -43,6 +43,23 @@ std::string range_text(const char* name, double low, double high) {
                      : fmt::format("{} from {:.6g} to {:.6g}", name, low, high);
 }
 
+// With a unit, it is in kelvin and mu. The rectangle in beta mu is that around a range of mu.
+std::string problem_of(const Undecided& open, const Model& model) {
+  if (open.reason == lfmt::internal::OutOfTime().what()) return open.reason;
+  std::string place = range_text("beta", open.beta_min, open.beta_max) + ", " +
+                      range_text("beta mu", open.beta_mu_min, open.beta_mu_max);
+  if (model.kelvin_per_unit && open.beta_min > 0 && open.beta_max < kHard) {
+    const auto [low, high] =
+        std::minmax({open.beta_mu_min / (open.beta_mu_min < 0 ? open.beta_max : open.beta_min),
+                     open.beta_mu_max / (open.beta_mu_max > 0 ? open.beta_max : open.beta_min)});
+    place = fmt::format(
+        "{} K, {} {}",
+        range_text("T", *model.kelvin_per_unit / open.beta_max, *model.kelvin_per_unit / open.beta_min),
+        range_text("mu", low, high), model.energy_unit);
+  }
+  return fmt::format("undecided at {}: {}", place, open.reason);
+}
+
 void add_once(std::vector<std::string>& list, const std::string& text) {
   if (std::ranges::count(list, text) == 0) list.push_back(text);
 }
@@ -111,7 +128,7 @@ TrueTransition Verdicts::true_transition(double beta, const Border& border) cons
 
 // Lines run at nearly constant mu, so a range that is open on one isotherm moves with beta towards the next.
 void Verdicts::add_open(const OpenRegion& region) {
-  const auto& [beta, open, measured_at] = region;
+  const auto& [beta, open, measured_at, densities] = region;
   std::array range{kHard, -kHard};
   for (const double end : beta) {
     const double own = measured_at.value_or(end);
@@ -120,17 +137,29 @@ void Verdicts::add_open(const OpenRegion& region) {
              std::max(range[1], factor * given(own, open.beta_mu[1]))};
   }
   Undecided entry{beta[0], beta[1], range[0], range[1], reason_of(open, method_)};
+  if (std::isfinite(densities[0])) entry.density_min = densities[0];
+  if (std::isfinite(densities[1])) entry.density_max = densities[1];
   if (range[0] < range[1]) {
     entry.beta_mu_min = std::max(range[0], options_.window.beta_mu_min.value_or(-kHard));
     entry.beta_mu_max = std::min(range[1], options_.window.beta_mu_max.value_or(kHard));
   }
   if (entry.beta_mu_min > entry.beta_mu_max) return;
-  result_.measured.undecided.push_back(entry);
-  add_once(result_.status.problems,
-           open.doubt == Doubt::kOutOfTime
-               ? entry.reason
-               : fmt::format("undecided at {}, {}: {}", range_text("beta", beta[0], beta[1]),
-                             range_text("beta mu", entry.beta_mu_min, entry.beta_mu_max), entry.reason));
+  std::vector<Undecided>& all = result_.measured.undecided;
+  const auto overlaps = [&](const Undecided& other) {
+    return other.beta_min == entry.beta_min && other.beta_max == entry.beta_max &&
+           other.reason == entry.reason && other.beta_mu_min <= entry.beta_mu_max &&
+           entry.beta_mu_min <= other.beta_mu_max;
+  };
+  for (auto other = all.begin(); (other = std::ranges::find_if(all, overlaps)) != all.end();
+       all.erase(other)) {
+    if (other->beta_mu_min < entry.beta_mu_min) entry.density_min = other->density_min;
+    if (other->beta_mu_max > entry.beta_mu_max) entry.density_max = other->density_max;
+    entry.beta_mu_min = std::min(entry.beta_mu_min, other->beta_mu_min);
+    entry.beta_mu_max = std::max(entry.beta_mu_max, other->beta_mu_max);
+  }
+  all.push_back(entry);
+  result_.status.problems.clear();
+  for (const Undecided& any : all) add_once(result_.status.problems, problem_of(any, crystal_.model));
 }
 
 void Verdicts::add_transitions(const Cut& cut) {
@@ -156,7 +185,8 @@ void Verdicts::add_isotherm(const Cut& cut) {
   measured.beta_min = measured.beta_max = cut.beta;
   add_transitions(cut);
   for (const Observation& state : cut.states) measured.equation_of_state.push_back(true_state(state));
-  for (const OpenRange& open : cut.open) add_open({{cut.beta, cut.beta}, open});
+  for (const OpenRange& open : cut.open)
+    add_open({{cut.beta, cut.beta}, open, {}, cut.densities_about(open)});
   for (const TrueTransition& transition : measured.transitions) {
     if (!transition.kind)
       note(fmt::format("the order of {}-{} stays open", transition.phases[0], transition.phases[1]));
@@ -172,9 +202,7 @@ void Verdicts::add_diagram(const TrueDiagram& diagram) {
     for (TrueLinePoint& point : line.points) point.beta_mu = given(point.beta, point.beta_mu);
     std::erase_if(line.points, [&](const TrueLinePoint& point) { return !is_in_window(point.beta_mu); });
     if (line.points.empty()) continue;
-    if (!line.kind)
-      note(fmt::format("the order of {}-{} stays open for {}", line.phases[0], line.phases[1],
-                       range_text("beta", line.points.front().beta, line.points.back().beta)));
+    if (!line.kind) note("a line whose kind is open has a known place, but its order could not be told");
     measured.lines.push_back(line);
   }
   for (TruePoint point : diagram.points) {

@@ -144,6 +144,24 @@ Occupation starting_occupation(const Crystal& crystal, const Arrangement& arrang
   return start;
 }
 
+std::vector<std::vector<int>> orientations_in(const Crystal& crystal, const Occupation& occupation) {
+  constexpr double kTrace = 0.1;  // Of the sites. A species that covers fewer cannot jam.
+  const std::vector<ParticleType>& types = crystal.hamiltonian.types;
+  std::vector<std::vector<int>> slots(types.size());
+  std::vector<double> covered(crystal.hamiltonian.species.size());
+  for (int slot = 0; slot < count(occupation.densities); ++slot) {
+    const int type = occupation.cell.site(slot).basis;
+    slots[type].push_back(slot);
+    covered[types[type].species] += occupation.densities[slot] * count(types[type].sites);
+  }
+  std::erase_if(slots, [&](const std::vector<int>& own) {
+    const ParticleType& type = types[occupation.cell.site(own.front()).basis];
+    return type.sites.size() == 1 ||
+           covered[type.species] < kTrace * occupation.cell.cells() * crystal.basis_sites();
+  });
+  return slots;
+}
+
 double Ordering::of(const Occupation& occupation) const {
   double sum = 0;
   for (int slot = 0; slot < count(occupation.densities); ++slot)

@@ -60,6 +60,9 @@ Occupation nearest_pattern(const Crystal& crystal, const Arrangement& arrangemen
 /// other starts from its densities without the small ones, so that a thin liquid does not start as a gas.
 Occupation starting_occupation(const Crystal& crystal, const Arrangement& arrangement);
 
+/// The slots of each orientation, of every species that has a shape and is more than a trace.
+std::vector<std::vector<int>> orientations_in(const Crystal& crystal, const Occupation& occupation);
+
 /// The order that one phase has and another lacks.
 struct Ordering {
   Occupation start;  ///< Of the ordered phase.
@@ -70,12 +73,16 @@ struct Ordering {
   /// Whether Landau's expansion has a term of third order in it.
   bool is_skew = false;
 
+  /// The universality classes with known exponents have no more domains than this.
+  static constexpr int kMostOfKnownClass = 4;
+
   [[nodiscard]] double of(const Occupation& occupation) const;
 
   /// False where the symmetry alone makes a first-order transition likely. In two dimensions that is so for
   /// Potts models with more than four states. In three, only one or two components are safe from it.
   [[nodiscard]] bool may_be_continuous(int dimension) const {
-    return dimension == 2 ? domains <= 4 || !is_skew : domains <= 4 && !is_skew;
+    return dimension == 2 ? domains <= kMostOfKnownClass || !is_skew
+                          : domains <= kMostOfKnownClass && !is_skew;
   }
 };
 

@@ -10,16 +10,6 @@
 
 namespace lfmt::mc::internal {
 
-std::optional<std::pair<Ordering, int>> ordering_of(const Crystal& crystal,
-                                                    const std::array<Observation, 2>& phases) {
-  for (const int side : {0, 1}) {
-    if (const auto ordering =
-            ordering_between(crystal, phases[1 - side].arrangement, phases[side].arrangement))
-      return std::pair(*ordering, side);
-  }
-  return std::nullopt;
-}
-
 Border border_without_jump(const std::array<Observation, 2>& phases, const Estimate& at,
                            const Estimate& density) {
   Border border{phases, at};
@@ -61,18 +51,24 @@ CoexistenceSearch locate_border(Method& method, const Crystal& crystal,
   const double middle = std::midpoint(ends[0], ends[1]);
   const std::array wide{std::clamp(middle - kLeastReach, limits[0], ends[0]),
                         std::clamp(middle + kLeastReach, ends[1], limits[1])};
+  int tried_stage = 0;
+  const auto is_jump = [&](const OnsetOfOrder& at) {
+    constexpr double kErrorsSearched = 16;
+    if (search.level < (is_sampled ? larger : kSearchLevel) &&
+        std::exchange(tried_stage, at.stage) != at.stage) {
+      const double reach = kErrorsSearched * at.at.error;
+      search =
+          locate_coexistence(method, crystal, phases, at.at.mean, {at.at.mean - reach, at.at.mean + reach},
+                             is_sampled ? larger : kSearchLevel);
+    }
+    return search.border.has_value();
+  };
+  // With no noise, equal pressures cost less than the next decay.
   const std::optional<OnsetOfOrder> onset =
       locate_onset(method, order, dimension, {{phases[0].conditions.beta, 0}}, {wide[1 - side], wide[side]},
-                   {limits[1 - side], limits[side]}, method.traits.place_goal);
-  if (!onset) return search;
-  if (!onset->is_continuous && search.level <= kSearchLevel) {
-    constexpr double kErrorsSearched = 16;
-    const double reach = kErrorsSearched * onset->at.error;
-    search = locate_coexistence(method, crystal, phases, onset->at.mean,
-                                {onset->at.mean - reach, onset->at.mean + reach},
-                                is_sampled ? larger : kSearchLevel);
-    if (search.border) return search;
-  }
+                   {limits[1 - side], limits[side]}, method.traits.place_goal,
+                   [&](const OnsetOfOrder& at) { return !is_sampled && is_jump(at); });
+  if (!onset || (!onset->is_continuous && is_jump(*onset))) return search;
   // In beta mu. An onset that is less sure than this, and of no known order, has not been located.
   constexpr double kKnownPlace = 0.1;
   if (!onset->is_continuous && onset->at.error > kKnownPlace) return search;

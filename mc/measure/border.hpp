@@ -4,10 +4,6 @@
 
 namespace lfmt::mc::internal {
 
-/// The order between two phases, and which of them has it; nothing if neither symmetry holds the other.
-std::optional<std::pair<Ordering, int>> ordering_of(const Crystal& crystal,
-                                                    const std::array<Observation, 2>& phases);
-
 /// Locates the transition between two stable states of one isotherm, which may lie as far off as `limits`. If
 /// both phases persist at some place, `coexisting` is that place.
 CoexistenceSearch locate_border(Method& method, const Crystal& crystal,

@@ -18,6 +18,10 @@ using lfmt::internal::Corners;
 // of which there are more where more are kept. That of a density falls as its root, so at least by a factor
 // of 5.
 constexpr std::array kCutoffs{3e-5, 1e-6, 3e-8, 1e-9, 3e-11, 1e-12};
+// That of a preview. It keeps a third of the states of the search. Fewer states favour order, and widen the
+// range in which a phase persists.
+constexpr double kCutoffOfPreview = 1e-4;
+constexpr double kSlackOfPreview = 8;  // Its densities are then still well within what counts as order.
 constexpr double kLeastCutoffsInError = 3;
 constexpr double kCutoffsPerState = 0.25;
 // The steps end when the densities are this multiple of the cutoff's root from their limit. What that leaves
@@ -26,11 +30,13 @@ constexpr double kToleranceOfSteps = 0.3;
 // The densities at a vertex and at a face of a true fixed point differ by far less than this.
 constexpr double kMismatch = 1e-3;
 // What one observation at the level of the search may spend, at the usual effort. Each further level may take
-// twice the steps, and twice the operations or in a diagram a half more.
+// twice the steps. The next keeps up to twice the states, so it needs five times the operations. Those above
+// it only add digits, and get little more.
 constexpr int kStepsOfSearch = 240;
 constexpr double kOperationsOfSearch = 3e9;
+constexpr std::array kWorkOfLevels{0.5, 1.0, 5.0, 6.0, 8.0, 16.0};
 constexpr double kOperationsOfDecay = 2e10;
-constexpr double kOperationsOfSecond = 6e9;  // What one core does with large blocks.
+constexpr double kOperationsOfSecond = 8e9;  // What one core does with large blocks.
 // A correlation length of so many steps along both axes is far beyond what those steps can build up. It shows
 // that the matrices hold several ordered states at once.
 constexpr double kEndlessSteps = 500;
@@ -151,13 +157,34 @@ class CornerMethod : public Method {
         workshop_(workshop),
         allowance_(allowance),
         effort_(std::max(1.0, demand.effort)),
-        is_one_of_many_(demand.is_one_of_many) {}
+        is_one_of_many_(demand.is_one_of_many),
+        must_turn_(demand.must_turn) {}
 
   std::vector<Observation> observe(std::span<const Observation> starts, const Conditions& conditions,
                                    int level) override {
     std::vector<Observation> observations(starts.size());
     for_each_task(count(starts), [&](int n) { observations[n] = settle(starts[n], conditions, level); });
     return observations;
+  }
+
+  std::vector<Preview> preview(std::span<const Observation> starts, const Conditions& conditions) override {
+    std::vector<Preview> previews(starts.size());
+    for_each_task(count(starts), [&](int n) {
+      Corners corners = begin(starts[n], conditions);
+      Limit limit;
+      previews[n].start = starts[n];
+      // A fluid needs no digits, but an order must be followed until it is sure to stay.
+      for (const double slack : {kSlackOfPreview, 1.0}) {
+        previews[n].left.reset();
+        if (converge(corners, {kCutoffOfPreview, slack}, kSearchLevel - 1, limit) > Progress::kCreeping ||
+            limit.is_blend())
+          return;
+        if (previews[n].left.emplace(crystal_, corners.occupation()).domains(crystal_) == 1) break;
+      }
+      corners.rest();
+      previews[n].start.memory = std::make_shared<Corners>(std::move(corners));
+    });
+    return previews;
   }
 
   bool find_pressure(Observation& observation) override { return std::isfinite(observation.pressure.mean); }
@@ -196,19 +223,33 @@ class CornerMethod : public Method {
                                 conditions.beta_mu + conditions.beta * crystal_.mu_origin));
   }
 
-  enum class Progress { kConverged, kCreeping, kLost };
+  enum class Progress { kConverged, kCreeping, kMoving, kLost };
   /// What is known of a state once it has converged.
   struct Limit {
     std::array<double, 2> lengths{};  // Of its correlations, in steps.
     double remainder = 0;
+
+    [[nodiscard]] bool is_blend() const { return std::ranges::min(lengths) > kEndlessSteps; }
   };
 
-  Progress converge(Corners& corners, int level, Limit& limit) const {
+  [[nodiscard]] Corners begin(const Observation& start, const Conditions& conditions) const {
+    pulse(conditions);
+    Corners corners = start.memory ? *start.memory : fresh(starting_occupation(crystal_, start.arrangement));
+    corners.set_conditions(conditions.beta, conditions.beta_mu);
+    return corners;
+  }
+
+  struct Aim {
+    double cutoff = 0;
+    double slack = 1;  // It multiplies the tolerance of the steps.
+  };
+
+  // With the work that this level may take.
+  Progress converge(Corners& corners, const Aim& aim, int level, Limit& limit) const {
     constexpr double kCreep = 1e-3;  // A change of the densities in one step.
     const double most_steps = kStepsOfSearch * std::pow(2, level - kSearchLevel) * std::sqrt(effort_);
-    double operations =
-        kOperationsOfSearch * std::pow(is_one_of_many_ ? 1.5 : 2, level - kSearchLevel) * effort_;
-    const double tolerance = kToleranceOfSteps * std::sqrt(kCutoffs[level]);
+    double operations = kOperationsOfSearch * kWorkOfLevels[level] * effort_;
+    const double tolerance = aim.slack * kToleranceOfSteps * std::sqrt(aim.cutoff);
     Approach approach;
     // The basis may be turning too, and a leap then does harm. So it is undone unless the changes have shrunk
     // some steps later, and the next one waits longer.
@@ -233,42 +274,35 @@ class CornerMethod : public Method {
         last_leap = steps;
       }
       const int before = corners.kept_states();
-      if (!step(corners, kCutoffs[level])) return Progress::kLost;
+      if (!step(corners, aim.cutoff)) return Progress::kLost;
       approach.add(corners.occupation().densities);
       if (corners.kept_states() <= before && approach.is_within(tolerance)) {
         // The slowest mode may not have shown yet in the changes, above all after a start from nearby
         // conditions.
         limit.lengths = corners.correlation_steps();
-        const double shorter = std::ranges::min(limit.lengths);
-        approach.expect_length(shorter);
+        approach.expect_length(std::ranges::min(limit.lengths));
         limit.remainder = approach.remainder();
-        if (approach.is_within(tolerance) || shorter > kEndlessSteps) return Progress::kConverged;
+        if (approach.is_within(tolerance) || limit.is_blend()) return Progress::kConverged;
       }
       if (approach.swings()) return Progress::kLost;
     }
-    return approach.last_change() < kCreep ? Progress::kCreeping : Progress::kLost;
+    return approach.last_change() < kCreep ? Progress::kCreeping : Progress::kMoving;
   }
 
-  // An edge of even densities can set a cold fluid swinging, where an empty or a full edge does not.
   [[nodiscard]] Observation settle(const Observation& start, const Conditions& conditions, int level) const {
-    Observation first = observe_one(start, conditions, level);
-    if (first.is_settled || start.memory || start.arrangement.domains(crystal_) > 1) return first;
-    const Occupation pattern = nearest_pattern(crystal_, start.arrangement);
-    if (pattern.densities == starting_occupation(crystal_, start.arrangement).densities) return first;
-    Observation second = observe_one({Arrangement(crystal_, pattern)}, conditions, level);
-    return second.is_settled ? second : first;
-  }
-
-  [[nodiscard]] Observation observe_one(const Observation& start, const Conditions& conditions,
-                                        int level) const {
-    pulse(conditions);
-    Corners corners = start.memory ? *start.memory : fresh(starting_occupation(crystal_, start.arrangement));
-    corners.set_conditions(conditions.beta, conditions.beta_mu);
-    Observation result{start.arrangement, conditions, level};
+    Corners corners = begin(start, conditions);
     Limit limit;
-    const Progress progress = converge(corners, level, limit);
+    Progress progress = converge(corners, {kCutoffs[level]}, level, limit);
+    // An edge of even densities can set a cold fluid swinging, where an empty or a full edge does not.
+    if (const Occupation pattern = nearest_pattern(crystal_, start.arrangement);
+        (progress == Progress::kLost || limit.is_blend()) && start.arrangement.domains(crystal_) == 1 &&
+        !start.memory && pattern.densities != starting_occupation(crystal_, start.arrangement).densities) {
+      corners = begin({Arrangement(crystal_, pattern)}, conditions);
+      progress = converge(corners, {kCutoffs[level]}, level, limit = {});
+    }
+    Observation result{start.arrangement, conditions, level};
     const std::optional<CornerAverages> averages =
-        progress == Progress::kLost ? std::nullopt : corners.averages();
+        progress > Progress::kCreeping ? std::nullopt : corners.averages();
     const double tolerance = kToleranceOfSteps * std::sqrt(kCutoffs[level]);
     const auto is_probability = [&](double density) { return std::abs(density - 0.5) < 0.5 + tolerance; };
     if (!averages || !std::ranges::all_of(averages->occupation.densities, is_probability)) return result;
@@ -295,14 +329,26 @@ class CornerMethod : public Method {
 
     // The parts of such a blend need not fit together from one vertex to the next, so its averages mean
     // nothing.
-    if (std::ranges::min(limit.lengths) > kEndlessSteps) return {start.arrangement, conditions, level};
-    result.is_settled = !is_faint(crystal_, result.arrangement);
+    if (limit.is_blend()) return {start.arrangement, conditions, level};
+    result.is_settled =
+        !is_faint(crystal_, result.arrangement) && !(must_turn_ && is_jammed(occupation, kCutoffs[level]));
     result.correlation_length.mean = longest_length(corners, limit.lengths);
     if (result.arrangement.has_symmetry_of(start.arrangement)) {
       corners.rest();
       result.memory = std::make_shared<Corners>(std::move(corners));
     }
     return result;
+  }
+
+  // A turn moves several particles at once. So no step can bring back an orientation that has been dropped,
+  // or leave a packing that has no defects.
+  [[nodiscard]] bool is_jammed(const Occupation& occupation, double cutoff) const {
+    const auto is_frozen = [&](int slot) {
+      return std::abs(occupation.densities[slot] - 0.5) > 0.5 - cutoff;
+    };
+    return std::ranges::any_of(orientations_in(crystal_, occupation), [&](const std::vector<int>& slots) {
+      return std::ranges::all_of(slots, is_frozen);
+    });
   }
 
   // A step along one axis of the grid advances by the distance between its lines along the other.
@@ -336,8 +382,11 @@ class CornerMethod : public Method {
     for (int doubling = skipped, steps = 0; doubling <= stage; ++doubling) {
       for (; steps < first << (doubling - skipped); ++steps) {
         lfmt::internal::checkpoint();
+        // The steps only grow dearer, so one that cannot be finished is given up at once.
+        const int steps_left = (first << (stage - skipped)) - steps;
+        const bool is_too_dear = steps_left * corners.operations() > operations;
         operations -= corners.operations();
-        if (operations < 0 || !step(corners, cutoff)) return {};
+        if (is_too_dear || !step(corners, cutoff)) return {};
       }
       const Occupation occupation = corners.occupation();
       const double order = ordering.of(occupation);
@@ -365,6 +414,7 @@ class CornerMethod : public Method {
       0;  // Whole, so that their sum does not depend on the threads.
   double effort_;
   bool is_one_of_many_;
+  bool must_turn_;
 };
 
 }  // namespace

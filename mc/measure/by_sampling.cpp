@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "lfmt/patterns/patterns.hpp"
 #include "mc/measure/quadrature.hpp"
 
 namespace lfmt::mc::internal {
@@ -56,19 +55,23 @@ class SamplingMethod : public Method {
                 .density_goal = 3e-4 / std::sqrt(demand.effort),
                 .place_goal = (demand.is_one_of_many ? 0.02 : 0.005) / std::sqrt(demand.effort)}),
         crystal_(sampler.crystal()),
-        sampler_(sampler) {}
+        sampler_(sampler),
+        must_turn_(demand.must_turn) {}
 
   std::vector<Observation> observe(std::span<const Observation> starts, const Conditions& conditions,
                                    int level) override {
     std::vector<std::pair<Experiment, PathRates>> experiments;
     std::vector<std::size_t> places;  // Of each start's experiment.
-    for (const Occupation& start : what_is_left_of(starts, conditions, level)) {
+    for (const Observation& phase : starts) {
+      const Occupation start = starting_occupation(crystal_, phase.arrangement);
       const auto same = std::ranges::find_if(experiments, [&](const auto& other) {
         return other.first.start.cell == start.cell && other.first.start.densities == start.densities;
       });
       places.push_back(same - experiments.begin());
       if (same == experiments.end())
-        experiments.emplace_back(Experiment{start, conditions, level}, PathRates());
+        experiments.emplace_back(
+            Experiment{.start = start, .conditions = conditions, .level = level, .must_turn = must_turn_},
+            PathRates());
     }
     const std::vector<ExperimentResult> results = sampler_.run(experiments);
     std::vector<Observation> observations;
@@ -86,6 +89,25 @@ class SamplingMethod : public Method {
       if (is_faint(crystal_, observations.back().arrangement)) observations.back().is_settled = false;
     }
     return observations;
+  }
+
+  // Only melting is trusted, since a few sweeps of a small box say little about an order that lasts.
+  std::vector<Preview> preview(std::span<const Observation> starts, const Conditions& conditions) override {
+    std::vector<Preview> previews;
+    std::vector<Occupation> ordered;
+    std::vector<int> places;
+    for (const Observation& start : starts) {
+      previews.push_back({start, start.arrangement});
+      if (start.arrangement.domains(crystal_) == 1) continue;
+      ordered.push_back(starting_occupation(crystal_, start.arrangement));
+      places.push_back(count(previews) - 1);
+    }
+    const std::vector<std::vector<double>> seen = sampler_.glimpses(ordered, conditions);
+    for (int n = 0; n < count(ordered); ++n) {
+      if (const Arrangement left(crystal_, {ordered[n].cell, seen[n]}); left.domains(crystal_) == 1)
+        previews[places[n]] = {{left}, left};
+    }
+    return previews;
   }
 
   bool find_pressure(Observation& observation) override {
@@ -120,32 +142,6 @@ class SamplingMethod : public Method {
 
  private:
   using Path = std::function<std::pair<Experiment, PathRates>(double)>;
-
-  // Most starts with a large cell are ground states that melt at once. A glimpse shows it, and one run of the
-  // fluid then serves them all.
-  std::vector<Occupation> what_is_left_of(std::span<const Observation> starts, const Conditions& conditions,
-                                          int level) {
-    constexpr double kStepOfDensities = 0.1;
-    std::vector<Occupation> all;
-    std::vector<Occupation> large;
-    std::vector<int> places;
-    for (const Observation& start : starts) {
-      all.push_back(starting_occupation(crystal_, start.arrangement));
-      if (level > kSearchLevel || all.back().cell.cells() == 1 ||
-          start.arrangement.cell_sites(crystal_) <= lfmt::internal::kSmallCell)
-        continue;
-      large.push_back(all.back());
-      places.push_back(count(all) - 1);
-    }
-    const std::vector<std::vector<double>> seen = sampler_.glimpses(large, conditions);
-    for (int n = 0; n < count(large); ++n) {
-      const Arrangement left(crystal_, {large[n].cell, seen[n]});
-      if (left.domains(crystal_) > 1) continue;
-      for (double& density : (all[places[n]] = left.occupation).densities)
-        density = kStepOfDensities * std::round(density / kStepOfDensities);
-    }
-    return all;
-  }
 
   // A phase that turns on the way spoils the integral. A fluid is watched for order. An ordered one is
   // started afresh at each place, so it can only melt, and that is harmless only where it can do so without a
@@ -243,6 +239,7 @@ class SamplingMethod : public Method {
 
   const Crystal& crystal_;
   Sampler& sampler_;
+  bool must_turn_;
   std::vector<Observation> known_;  // Those with a pressure.
 };
 

@@ -59,6 +59,9 @@ class StripMethod : public Method {
                                    int level) override {
     return scout_->observe(starts, conditions, level);
   }
+  std::vector<Preview> preview(std::span<const Observation> starts, const Conditions& conditions) override {
+    return scout_->preview(starts, conditions);
+  }
   bool find_pressure(Observation& observation) override { return scout_->find_pressure(observation); }
   std::array<Decay, 2> decays(const Ordering& ordering, const std::array<Conditions, 2>& conditions,
                               int stage) override {

@@ -41,11 +41,36 @@ struct EqualPressures {
   }
 };
 
-// Newton's method where both phases persist, and bisection where one has turned into the other.
+// The change of a phase's density with mu, between two of its states.
+double slope_between(const Observation& a, const Observation& b, Estimate Observation::*density,
+                     double least_apart) {
+  const double apart = b.conditions.beta_mu - a.conditions.beta_mu;
+  return std::abs(apart) > least_apart ? ((b.*density).mean - (a.*density).mean) / apart : NAN;
+}
+
+// At a weak transition a box flips between the phases, so both may persist only to one side of it. The last
+// step is then a long one, and the curvature of the pressures gives its error. It must be small beside the
+// step.
+std::optional<EqualPressures> from_one_side(EqualPressures last, const std::array<Observation, 2>& others) {
+  constexpr double kMostCurvature = 0.5;
+  const double step = last.at.mean - last.phases[0].conditions.beta_mu;
+  std::array<double, 2> slopes{};
+  for (const int side : {0, 1})
+    slopes[side] = slope_between(last.phases[side], others[side], &Observation::density, kFirstStep);
+  const double curvature = std::hypot(slopes[0], slopes[1]) * std::abs(step) / 2 /
+                           (last.phases[1].density.mean - last.phases[0].density.mean);
+  last.at.error = std::hypot(last.at.error, curvature * step);
+  return curvature < kMostCurvature ? std::optional(last) : std::nullopt;
+}
+
+// Newton's method where both phases persist, and bisection where one has turned into the other. `others` are
+// states of the two phases at other places.
 std::optional<EqualPressures> equal_pressures(Method& method, const Crystal& crystal,
-                                              std::array<Observation, 2> phases, double place,
+                                              std::array<Observation, 2> phases,
+                                              const std::array<Observation, 2>& others, double place,
                                               std::array<double, 2> limits, int level, double reach,
                                               std::optional<Observation>& stranger) {
+  std::optional<EqualPressures> last;  // Of a simulation.
   for (int steps = 0, unsettled = 0; steps < kMostSteps && unsettled < kMostUnsettled; ++steps) {
     std::vector<Observation> found = method.observe(phases, {phases[0].conditions.beta, place}, level);
     if (level > kSearchLevel && !(found[0].is_settled && found[1].is_settled)) ++unsettled;
@@ -59,18 +84,23 @@ std::optional<EqualPressures> equal_pressures(Method& method, const Crystal& cry
         return std::nullopt;
       }
     }
-    if (!persists[0] && !persists[1]) return std::nullopt;
     double step = persists[0] ? reach : -reach;
     if (persists[0] && persists[1]) {
       const double jump = found[1].density.mean - found[0].density.mean;
       if (are_alike(crystal, found[0], found[1]) ||
           !(jump > 2 * std::hypot(found[0].density.error, found[1].density.error)) ||
           !method.find_pressure(found[0]) || !method.find_pressure(found[1]))
-        return std::nullopt;
+        break;
       phases = {found[0], found[1]};
       step = (found[0].pressure.mean - found[1].pressure.mean) / jump;
-      const double error = std::hypot(found[0].pressure.error, found[1].pressure.error) / jump;
-      if (std::abs(step) < std::max(kShortStep, error)) return EqualPressures{phases, {place + step, error}};
+      const EqualPressures here{
+          phases, {place + step, std::hypot(found[0].pressure.error, found[1].pressure.error) / jump}};
+      if (std::abs(step) < std::max(kShortStep, here.at.error)) return here;
+      if (method.traits.name == CheckMethod::kMonteCarlo) last = here;
+    } else if (last) {
+      step = (last->phases[0].conditions.beta_mu - place) / 2;
+    } else if (!persists[0] && !persists[1]) {
+      break;
     } else {
       reach *= 2;
     }
@@ -78,7 +108,7 @@ std::optional<EqualPressures> equal_pressures(Method& method, const Crystal& cry
     place += step;
     if (!(place > limits[0] && place < limits[1])) place = std::midpoint(limits[0], limits[1]);
   }
-  return std::nullopt;
+  return last ? from_one_side(*last, others) : std::nullopt;
 }
 
 Observation with_systematic_errors(const Method& method, const Observation& coarse, Observation fine) {
@@ -94,16 +124,14 @@ Observation with_systematic_errors(const Method& method, const Observation& coar
 // phase.
 void move_to(const Estimate& beta_mu, const Observation& other, Observation& state) {
   const double step = beta_mu.mean - state.conditions.beta_mu;
-  const double apart = other.conditions.beta_mu - state.conditions.beta_mu;
-  state.conditions.beta_mu = beta_mu.mean;
   state.pressure.mean += step * state.density.mean;
   for (const auto member : {&Observation::density, &Observation::total_density}) {
-    const double slope = std::abs(apart) > std::max(kShortStep, std::abs(step))
-                             ? ((other.*member).mean - (state.*member).mean) / apart
-                             : 0;
+    double slope = slope_between(state, other, member, std::max(kShortStep, std::abs(step) / 2));
+    if (std::isnan(slope)) slope = 0;
     state.*member = {(state.*member).mean + slope * step,
                      std::hypot((state.*member).error, slope * beta_mu.error, slope * step)};
   }
+  state.conditions.beta_mu = beta_mu.mean;
 }
 
 }  // namespace
@@ -121,6 +149,16 @@ bool continues(const Crystal& crystal, const Observation& found, const Observati
          separation(crystal, found.arrangement, other.arrangement);
 }
 
+std::optional<std::pair<Ordering, int>> ordering_of(const Crystal& crystal,
+                                                    const std::array<Observation, 2>& phases) {
+  for (const int side : {0, 1}) {
+    if (const auto ordering =
+            ordering_between(crystal, phases[1 - side].arrangement, phases[side].arrangement))
+      return std::pair(*ordering, side);
+  }
+  return std::nullopt;
+}
+
 CoexistenceSearch locate_coexistence(Method& method, const Crystal& crystal,
                                      std::array<Observation, 2> phases, double guess,
                                      const std::array<double, 2>& limits, int first_level) {
@@ -128,12 +166,16 @@ CoexistenceSearch locate_coexistence(Method& method, const Crystal& crystal,
   const MethodTraits& traits = method.traits;
   const double goal = traits.place_goal * (traits.name == CheckMethod::kMonteCarlo ? 1 : kShareOfGoal);
   const std::array starts = phases;
+  // Boxes of two sizes may hold both phases at different places, and so with different jumps.
+  const auto ordering = ordering_of(crystal, phases);
+  const bool is_bound_to_jump = traits.name == CheckMethod::kMonteCarlo && ordering &&
+                                !ordering->first.may_be_continuous(crystal.model.lattice.dimension);
   std::optional<EqualPressures> coarse;
   for (int level = first_level; level <= traits.last_level; ++level) {
     const double reach = coarse ? 2 * std::max(kShortStep, coarse->at.error)
                                 : std::min(kFirstStep, (limits[1] - limits[0]) / 16);
     const std::optional<EqualPressures> fine =
-        equal_pressures(method, crystal, phases, guess, limits, level, reach, result.stranger);
+        equal_pressures(method, crystal, phases, starts, guess, limits, level, reach, result.stranger);
     if (!fine) break;
     result.level = level;
     phases = fine->phases;
@@ -144,7 +186,7 @@ CoexistenceSearch locate_coexistence(Method& method, const Crystal& crystal,
           std::abs(coarse->jump().mean - jump.mean) - 2 * std::hypot(coarse->jump().error, jump.error);
       result.border.reset();
       if (loss > kVanishingJump * coarse->jump().mean) break;
-      if (loss < kSteadyJump * jump.mean && jump.mean > kClearJump * jump.error) {
+      if ((loss < kSteadyJump * jump.mean || is_bound_to_jump) && jump.mean > kClearJump * jump.error) {
         Border& border = result.border.emplace();
         border.at = method.converged(coarse->at, fine->at);
         for (const int side : {0, 1}) {

@@ -15,6 +15,10 @@ bool are_alike(const Crystal& crystal, const Observation& a, const Observation& 
 bool continues(const Crystal& crystal, const Observation& found, const Observation& own,
                const Observation& other);
 
+/// The order between two phases, and which of them has it; nothing if neither symmetry holds the other.
+std::optional<std::pair<Ordering, int>> ordering_of(const Crystal& crystal,
+                                                    const std::array<Observation, 2>& phases);
+
 struct CoexistenceSearch {
   std::optional<Border> border;         ///< It is of first order.
   std::optional<Observation> stranger;  ///< A third phase that one of the two turned into.

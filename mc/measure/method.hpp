@@ -50,6 +50,12 @@ struct Observation {
   }
 };
 
+/// What a short and rough calculation shows of a phase.
+struct Preview {
+  Observation start;                ///< From which the full calculation can go on.
+  std::optional<Arrangement> left;  ///< What the phase has turned into, unless it has come to no rest.
+};
+
 /// How an order dies away from a perfect start, over lengths that double. At a continuous transition it falls
 /// as a power of the length.
 struct Decay {
@@ -83,6 +89,9 @@ struct MethodTraits {
 struct Demand {
   double effort = 1;
   bool is_one_of_many = false;  ///< It is an isotherm of a diagram, whose lines need fewer digits.
+  /// The particles have many equally good packings, among which the entropy decides. So a state in which they
+  /// cannot turn is jammed, and has not settled.
+  bool must_turn = false;
 };
 
 /// Phases are searched for at this level. The one below it serves only to estimate errors.
@@ -96,6 +105,8 @@ struct Border {
   bool may_be_continuous = false;
   std::string evidence{};
   double critical_range = 0;  ///< How far to either side the correlations are too long for a state to settle.
+  bool is_carried =
+      false;  ///< It was not measured, and only links the same line on the neighbouring isotherms.
 
   void transfer(auto& archive) {
     archive(sides[0], sides[1], at, kind, may_be_continuous, evidence, critical_range);
@@ -116,6 +127,10 @@ class Method {
   /// Follows each of the phases to these conditions.
   virtual std::vector<Observation> observe(std::span<const Observation> starts, const Conditions& conditions,
                                            int level) = 0;
+
+  /// Most phases that are tried melt at once, and this shows it for a fraction of the work. It errs towards
+  /// keeping a phase.
+  virtual std::vector<Preview> preview(std::span<const Observation> starts, const Conditions& conditions) = 0;
 
   /// Fills in the pressure of a settled phase, if it lacks one. False if it cannot be found.
   virtual bool find_pressure(Observation& observation) = 0;

@@ -98,7 +98,13 @@ class OnsetSearch {
       } else {
         const int side = excess[0] + excess[1] < 0 ? 1 : 0;
         known[side] = places[1 - side];
-        reach_ *= 2;
+        // The root lies beyond the limit, or too near it.
+        if (known[1 - side] == limits_[1 - side] && std::abs(known[1] - known[0]) < std::abs(first_reach))
+          break;
+        // The less the two differ beside their distance from the critical decay, the farther off it is.
+        constexpr double kLongestStride = 8;
+        reach_ *=
+            pair.has(stage) ? std::clamp(std::abs(pair.share(stage) - 0.5) / 4, 2.0, kLongestStride) : 2;
         centre_ = inside(centre_ + (side == 0 ? 2 : -2) * reach_, known);
       }
       if (std::abs(reach_) > std::abs(known[1] - known[0]) / 2)
@@ -182,8 +188,12 @@ OnsetOfOrder onset_from(const DecayPair& pair, int stage, const MethodTraits& tr
 
 std::optional<OnsetOfOrder> locate_onset(Method& method, const Ordering& ordering, int dimension,
                                          const Route& route, const std::array<double, 2>& start,
-                                         const std::array<double, 2>& limits, double goal) {
+                                         const std::array<double, 2>& limits, double goal,
+                                         const std::function<bool(const OnsetOfOrder&)>& is_jump) {
   const MethodTraits& traits = method.traits;
+  // With more domains, the decay of a continuous transition is not known, and another could pass for it.
+  const bool can_be_told =
+      ordering.may_be_continuous(dimension) && ordering.domains <= Ordering::kMostOfKnownClass;
   OnsetSearch search(method, ordering, route, start, limits);
   std::optional<OnsetOfOrder> best;
   double last_root = NAN;
@@ -199,10 +209,14 @@ std::optional<OnsetOfOrder> locate_onset(Method& method, const Ordering& orderin
       search.prepare_next(pair ? pair->root(stage).mean : std::midpoint(start[0], start[1]), 1);
       continue;
     }
-    OnsetOfOrder onset = onset_from(*pair, stage, traits, ordering.may_be_continuous(dimension), dimension);
+    OnsetOfOrder onset = onset_from(*pair, stage, traits, can_be_told, dimension);
     const double steepness = std::clamp(onset.steepness.mean, kLeastSteepness, 2.0);
     const double root = pair->root(stage).mean;
-    search.prepare_next(root + (root - pair->root(stage - 1).mean) / std::pow(2, steepness + 1), steepness);
+    // The root shifts by half as much with each doubling at a first-order transition, and else by less.
+    const double shift_before = root - pair->root(stage - 1).mean;
+    const double ratio =
+        pair->has(stage - 2) ? shift_before / (pair->root(stage - 1).mean - pair->root(stage - 2).mean) : 0;
+    search.prepare_next(root + shift_before * std::clamp(ratio, std::pow(2, -steepness - 1), 0.5), steepness);
     // The stage before had a coarser cutoff, or a smaller box. What that did to its root shows what is left
     // now.
     const Estimate again = pair->root(stage - 1);
@@ -210,12 +224,13 @@ std::optional<OnsetOfOrder> locate_onset(Method& method, const Ordering& orderin
         std::max(0.0, std::abs(again.mean - std::exchange(last_root, root)) - 2 * again.error);
     onset.at.error = std::hypot(onset.at.error, shift / std::pow(2, steepness));
     best = onset;
-    const bool may_yet_show_continuous = !onset.is_continuous && ordering.may_be_continuous(dimension) &&
-                                         onset.steepness.mean < traits.steepest_continuous;
+    const bool may_yet_show_continuous =
+        !onset.is_continuous && can_be_told && onset.steepness.mean < traits.steepest_continuous;
     const bool is_too_steep = !ordering.may_be_continuous(dimension) ||
                               onset.steepness.mean - 2 * onset.steepness.error > traits.steepest_continuous;
     const bool is_enough =
         onset.at.error <= goal && (!may_yet_show_continuous || stage > traits.first_stage + 1);
+    if (is_too_steep && is_jump && is_jump(onset)) break;
     if (stage > traits.first_stage + (is_enough || onset.steepness.error > 0 ? 0 : 1) &&
         (is_enough || is_too_steep))
       break;

@@ -34,7 +34,9 @@ Estimate weighted_sum(const std::vector<double>& weights, const std::vector<Esti
 // Of a step, the terms fall as 1 / k, and the last are about the error that it causes. Of a smooth function
 // they are far larger than the error.
 std::optional<Estimate> noisy_integral(const NoisyFunction& function, int first_intervals, double tolerance) {
+  constexpr double kHopeless = 3;
   std::vector<Estimate> values(1);
+  double last_rest = HUGE_VAL;
   for (int intervals = first_intervals; intervals <= kMostIntervals; intervals *= 2) {
     const int stride = intervals == first_intervals ? 1 : 2;
     std::vector<double> places;
@@ -59,6 +61,11 @@ std::optional<Estimate> noisy_integral(const NoisyFunction& function, int first_
       if (std::abs(term.mean) > kSignificant * term.error) rest = std::max(rest, std::abs(term.mean) / 2);
     }
     if (rest <= tolerance) return Estimate{integral.mean, std::hypot(integral.error, rest)};
+    // The last doubling is half of all the work, and is left out where even the square of the last gain is
+    // too little.
+    if (2 * intervals == kMostIntervals && rest * std::pow(rest / last_rest, 2) > kHopeless * tolerance)
+      break;
+    last_rest = rest;
   }
   return std::nullopt;
 }

@@ -109,6 +109,16 @@ std::vector<double> mean_densities(const std::vector<std::vector<Tally>>& readin
   return densities;
 }
 
+bool can_turn(const Crystal& crystal, const Occupation& occupation,
+              const std::vector<std::vector<Tally>>& readings) {
+  return std::ranges::all_of(orientations_in(crystal, occupation), [&](const std::vector<int>& slots) {
+    LinearQuantity particles{std::vector<double>(occupation.densities.size())};
+    for (const int slot : slots) particles.by_type[slot] = 1;
+    const Series series = particles.series(readings, 1);
+    return !frozen(series) && series_mean(series).resolved;
+  });
+}
+
 std::string name_of(const Occupation& occupation, const Conditions& conditions) {
   return fmt::format("{} {:.2f} at {:.7f} {:.7f}", occupation.cell.rows(),
                      fmt::join(occupation.densities, " "), conditions.beta, conditions.beta_mu);
@@ -184,10 +194,10 @@ std::vector<ExperimentResult> Sampler::run(const std::vector<std::pair<Experimen
   std::vector<std::string> names;
   names.reserve(experiments.size());
   for (const auto& [one, rates] : experiments)
-    names.push_back(fmt::format("{}, level {}, pinning {:.7f} to {}, rates {:.7f} {:.7f} {:.7f}, {}",
-                                name_of(one.start, one.conditions), one.level, one.pinning,
-                                one.pattern.densities, rates.conditions.beta, rates.conditions.beta_mu,
-                                rates.pinning, one.looks_for_waves));
+    names.push_back(fmt::format(
+        "{}, level {}, pinning {:.7f} to {}, rates {:.7f} {:.7f} {:.7f}, {}, effort {}",
+        name_of(one.start, one.conditions), one.level, one.pinning, one.pattern.densities,
+        rates.conditions.beta, rates.conditions.beta_mu, rates.pinning, one.looks_for_waves, effort_));
   allowance_.require();
   std::vector<ExperimentResult> results = workshop_.all<ExperimentResult>(
       names, [&](int n) { return run_one(experiments[n].first, experiments[n].second, names[n]); });
@@ -238,12 +248,19 @@ ExperimentResult Sampler::run_one(const Experiment& experiment, const PathRates&
     }
     result.drifts = false;
     result.is_resolved = true;
+    // An order that has grown since the start must be steady too, and the same in all replicas.
+    const LinearQuantity grown{result.densities = mean_densities(readings, box.cells())};
     for (const auto& [quantity, scale] :
-         {std::pair(&total, 1.0), {&order, 1.0}, {&energy, crystal_.energy_scale()}}) {
+         {std::pair(&total, 1.0), {&order, 1.0}, {&grown, 1.0}, {&energy, crystal_.energy_scale()}}) {
       const Series series = quantity->series(readings, sites);
       if (scale == 0 || is_negligible(series, scale)) continue;
       result.drifts = result.drifts || drifts(series);
       result.is_resolved = result.is_resolved && !result.drifts && series_mean(series).resolved;
+    }
+    if (experiment.must_turn && !can_turn(crystal_, {experiment.start.cell, result.densities}, readings)) {
+      result.is_resolved = false;
+      if (extension > 0)
+        break;  // The time to turn grows exponentially with mu, so few longer runs would see it.
     }
     if (!experiment.looks_for_waves) continue;
     const double share =
@@ -256,7 +273,6 @@ ExperimentResult Sampler::run_one(const Experiment& experiment, const PathRates&
   result.total_density = series_mean(total.series(readings, sites)).estimate;
   result.energy = series_mean(energy.series(readings, sites)).estimate;
   result.slope = series_mean(slope.series(readings, sites)).estimate;
-  result.densities = mean_densities(readings, box.cells());
   result.work = work_of(sites, replicas.sweeps());
   return result;
 }

@@ -21,6 +21,7 @@ struct Experiment {
   double pinning = 0;
   Occupation pattern{};
   bool looks_for_waves = true;
+  bool must_turn = false;  ///< As in Demand.
 };
 
 struct ExperimentResult {

@@ -38,6 +38,7 @@ void Workshop::flush() {
 
 std::string Workshop::recall(const std::string& name) {
   const std::scoped_lock lock(mutex_);
+  if (const auto known = done_.find(name); known != done_.end()) return known->second;
   for (const Checkpoint& checkpoint : checkpoints_) {
     if (const std::string* record = checkpoint.find(name)) return *record;
   }
@@ -46,7 +47,10 @@ std::string Workshop::recall(const std::string& name) {
 
 void Workshop::keep(const std::string& name, const std::string& result) {
   std::unique_lock lock(mutex_);
-  if (checkpoints_.empty()) return;
+  if (checkpoints_.empty()) {
+    done_[name] = result;
+    return;
+  }
   checkpoints_.front().put(name, result);
   if (std::chrono::duration<double>(Clock::now() - written_at_).count() < control_.checkpoint_seconds) return;
   lock.unlock();

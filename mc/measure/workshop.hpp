@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <functional>
+#include <map>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -84,7 +85,8 @@ class Workshop {
   bool has_former_files_ = false;
 
   std::mutex mutex_;
-  std::vector<Checkpoint> checkpoints_;  // This rank's first.
+  std::vector<Checkpoint> checkpoints_;      // This rank's first.
+  std::map<std::string, std::string> done_;  // Where there are none. A search may come back to a run.
   Clock::time_point written_at_ = Clock::now();
   std::string stage_;
   int stage_tasks_ = 0;

@@ -58,7 +58,7 @@ Diagram diagram_of(const TrueModel& measured, const Diagram& theory) {
   return diagram;
 }
 
-// A range of mu is no rectangle against density or pressure, so there all of its temperatures are shaded.
+// A range of mu has no known pressures, so against those all of its temperatures are shaded.
 void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figure& figure) {
   Path outlines;
   for (const Undecided& open : measured.undecided) {
@@ -69,7 +69,9 @@ void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figur
       const bool has_mu = open.beta_min > 0 && open.beta_max < kHard;
       const double share =
           has_mu ? plane.beta_at(thermal) / (is_high == (limit > 0) ? open.beta_max : open.beta_min) : 1;
-      const double field = plane.field_at({plane.beta_at(thermal), share * limit, NAN, {NAN, NAN}}, 0);
+      const double density = (is_high ? open.density_max : open.density_min).value_or(NAN);
+      const double field =
+          plane.field_at({plane.beta_at(thermal), share * limit, NAN, {density, density}}, 0);
       return plane.point(thermal, std::isnan(field) ? *(is_high ? plane.field.max : plane.field.min)
                                                     : std::clamp(field, *plane.field.min, *plane.field.max));
     };
@@ -121,7 +123,7 @@ Figure true_plane(const TrueModel& measured, const Diagram& diagram, const Diagr
                                 std::abs(plane.thermal_at(point.beta /
                                                           (1 + point.temperature_error / point.temperature)) -
                                          plane.thermal_at(point.beta)))},
-                   {.legend = "top", .size = 0.9, .filled = true});
+                   {.legend = "top", .size = 0.9, .marker = Marker::kDiamond});
   }
   shade_undecided(measured, plane, figure);
   return figure;

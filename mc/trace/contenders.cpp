@@ -8,8 +8,6 @@
 namespace lfmt::mc::internal {
 namespace {
 
-// Pressures that differ by fewer errors than this are tied.
-constexpr double kErrorsOfTie = 3;
 // The pressure of a state that still creeps can be too high by about this much.
 constexpr double kErrorOfUnsettled = 1e-4;
 
@@ -57,19 +55,41 @@ std::vector<Observation> starts_from(const std::vector<Arrangement>& phases) {
   return starts;
 }
 
-bool Contenders::offer(Method& method, std::span<const Observation> starts) {
-  const auto starts_as = [&](const Arrangement& phase) {
-    return [&](const Arrangement& other) { return separation(*crystal_, phase, other) < kSamePhase; };
+bool Contenders::is_known(const Arrangement& start, std::vector<Arrangement>& list) const {
+  const auto is_same = [&](const Arrangement& other) {
+    return separation(*crystal_, start, other) < kSamePhase;
   };
-  std::vector<Observation> fresh;
-  for (const Observation& start : starts) {
-    if (std::ranges::any_of(tried_, starts_as(start.arrangement)) ||
-        std::ranges::any_of(settled_, starts_as(start.arrangement), &Observation::arrangement))
-      continue;
-    tried_.push_back(start.arrangement);
-    fresh.push_back(start);
+  if (std::ranges::any_of(list, is_same) || std::ranges::any_of(settled_, is_same, &Observation::arrangement))
+    return true;
+  list.push_back(start);
+  return false;
+}
+
+// One that comes to no rest in a preview is measured only where nothing else has, or at a higher level.
+std::vector<Observation> Contenders::worth_measuring(Method& method, const std::vector<Observation>& seeds) {
+  std::vector<Preview> previews = method.preview(seeds, conditions_);
+  // Of those that end alike, the one with the smallest cell goes on, since it costs least.
+  std::ranges::stable_sort(previews, {},
+                           [](const Preview& any) { return any.start.arrangement.occupation.cell.cells(); });
+  std::vector<Observation> worthy;
+  for (Preview& preview : previews) {
+    if (!preview.left && is_decided_) {
+      unsettled_.push_back(std::move(preview.start));
+    } else if (!preview.left || !is_known(*preview.left, previewed_)) {
+      worthy.push_back(std::move(preview.start));
+    }
   }
-  if (fresh.empty()) return false;
+  return worthy;
+}
+
+bool Contenders::offer(Method& method, std::span<const Observation> starts) {
+  std::vector<Observation> fresh;
+  std::vector<Observation> seeds;  // Those that have never been measured.
+  for (const Observation& start : starts) {
+    if (!is_known(start.arrangement, tried_)) (start.level == 0 ? seeds : fresh).push_back(start);
+  }
+  if (fresh.empty() && seeds.empty()) return false;
+  std::ranges::move(worth_measuring(method, seeds), std::back_inserter(fresh));
   for (Observation& found : method.observe(fresh, conditions_, level_)) {
     if (is_on_axis_ && found.density.mean > 0.5 + order_tolerance(found.arrangement.occupation) / 2)
       found = image_of(*crystal_, found, conditions_.beta == 0 ? 0 : conditions_.beta_mu / conditions_.beta);
@@ -91,12 +111,14 @@ void Contenders::raise_level(Method& method) {
   std::vector<Observation> starts = std::exchange(settled_, {});
   std::ranges::move(std::exchange(unsettled_, {}), std::back_inserter(starts));
   tried_.clear();
+  is_decided_ = false;
   ++level_;
   offer(method, starts);
 }
 
-// Of two that tie, the more symmetric is taken. In the cold, rows that are free to slide stay where they were
-// put, and such a pattern is only one state of the symmetric phase.
+// Of those that tie, the most symmetric is taken, or noise would choose among the stackings of one structure
+// from place to place. And in the cold, rows that are free to slide stay where they were put, and such a
+// pattern is only one state of the symmetric phase.
 void Contenders::rank(Method& method) {
   is_decided_ = false;
   if (settled_.empty()) return;
@@ -117,10 +139,11 @@ void Contenders::rank(Method& method) {
   if (open.size() > 1 && std::ranges::any_of(open, lacks_pressure)) return;
   Observation* best =
       std::ranges::max(open, {}, [](const Observation* phase) { return phase->pressure.mean; });
-  for (Observation* other : open) {
-    if (are_tied(*other, *best) && ordering_between(*crystal_, other->arrangement, best->arrangement))
-      best = other;
-  }
+  std::erase_if(
+      open, [&, most = best](const Observation* other) { return other != most && !are_tied(*other, *most); });
+  best = std::ranges::min(open, {}, [&](const Observation* phase) {
+    return std::pair(phase->arrangement.domains(*crystal_), -phase->pressure.mean);
+  });
   std::swap(*best, settled_.front());
   is_decided_ = std::ranges::none_of(unsettled_, [&](const Observation& phase) {
     // One that was lost has no averages at all.

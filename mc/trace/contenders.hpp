@@ -32,6 +32,9 @@ class Contenders {
   [[nodiscard]] bool is_tied() const;
 
  private:
+  /// Whether a start is like a phase that has settled, or like one of those in a list, to which it is added.
+  bool is_known(const Arrangement& start, std::vector<Arrangement>& list) const;
+  std::vector<Observation> worth_measuring(Method& method, const std::vector<Observation>& seeds);
   void rank(Method& method);
 
   const Crystal* crystal_;
@@ -40,9 +43,13 @@ class Contenders {
   int level_ = kSearchLevel;
   bool is_decided_ = false;
   std::vector<Arrangement> tried_;
+  std::vector<Arrangement> previewed_;  // What has become of those that were.
   std::vector<Observation> settled_;
   std::vector<Observation> unsettled_;
 };
+
+/// Values that differ by fewer errors than this are tied.
+inline constexpr double kErrorsOfTie = 3;
 
 /// Whether two pressures agree within their errors.
 bool are_tied(const Observation& a, const Observation& b);

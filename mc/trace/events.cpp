@@ -80,9 +80,11 @@ std::vector<Glimpse> glimpses_of(const Crystal& crystal, const Stack& stack, con
   while (glimpses.size() < kMostGlimpses) {
     for (Knot& knot : knots) {
       const std::optional<Knot> next = stack.next(knot, event.before_cut > event.after_cut ? 1 : -1);
-      if (!next || (knots.size() == 1 && stack[*next].kind != TransitionKind::kFirst)) return glimpses;
+      if (!next) return glimpses;
       knot = *next;
     }
+    if (std::ranges::any_of(knots, [&](const Knot& knot) { return stack[knot].is_carried; })) continue;
+    if (knots.size() == 1 && stack[knots[0]].kind != TransitionKind::kFirst) break;
     const Glimpse glimpse = glimpse_of(crystal, stack, event.kind, knots);
     if (!(glimpse.gap.mean > glimpses.back().gap.mean)) break;
     glimpses.push_back(glimpse);
@@ -187,7 +189,9 @@ EventPlace place_of(const Crystal& crystal, const Stack& stack, const Event& eve
   const double far = stack.beta(event.after_cut);
   const auto share = [&](double beta) { return (beta - near) / (far - near); };
   std::vector<double> inside = failed;
-  for (const Cut* cut : stack.cuts()) inside.push_back(cut->beta);
+  for (std::optional<Knot> at = event.before[0]; at; at = stack.next(*at, far > near ? 1 : -1)) {
+    if (!stack[*at].is_carried) inside.push_back(stack.beta(at->cut));
+  }
   std::erase_if(inside, [&](double beta) { return !(share(beta) > 0 && share(beta) < 1); });
   const bool has_failed_often = std::ranges::count_if(failed, [&](double beta) {
                                   return share(beta) > 0 && share(beta) < 1;
@@ -224,10 +228,8 @@ std::optional<TruePointKind> point_kind_of(const Stack& stack, const Event& even
   // Where the order is not known, that of the same line farther off counts, or else what its symmetry allows.
   const auto is_continuous = [&](const Knot& knot) {
     const int away = (knot.cut == event.before_cut) == (event.before_cut > event.after_cut) ? 1 : -1;
-    for (std::optional<Knot> at = knot; at; at = stack.next(*at, away)) {
-      if (stack[*at].kind) return stack[*at].kind == TransitionKind::kContinuous;
-    }
-    return stack[knot].may_be_continuous;
+    const std::optional<TransitionKind> kind = stack.kind_towards(knot, away);
+    return kind ? kind == TransitionKind::kContinuous : stack[knot].may_be_continuous;
   };
   const auto continuous =
       std::ranges::count_if(event.before, is_continuous) + std::ranges::count_if(event.after, is_continuous);

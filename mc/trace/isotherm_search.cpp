@@ -41,6 +41,12 @@ constexpr int kHighestLevelOfSearch = 3;
 // No isotherm that converges needs so many.
 constexpr int kMostPlaces = 600;
 
+// Nothing that was measured tells the two apart, so it cannot be said where the rival would gain.
+bool is_twin(const Observation& rival, const Observation& stable) {
+  return are_tied(rival, stable) && std::abs(rival.density.mean - stable.density.mean) <
+                                        kErrorsOfTie * std::hypot(rival.density.error, stable.density.error);
+}
+
 // A phase is not established if it is narrower than the errors of its borders, or than a place that was only
 // closed in on. Open ranges with nothing established between them are one.
 void leave_out_slivers(Cut& cut) {
@@ -101,7 +107,7 @@ void IsothermSearch::run(const std::vector<Hint>& hints, double density_step, bo
   if (outlines_first) {
     is_outlining_ = true;
     search();
-    outline_ = result();
+    has_outline_ = true;
     is_outlining_ = false;
   }
   search();
@@ -120,7 +126,7 @@ std::vector<IsothermSearch::Span> IsothermSearch::spans() const {
   const Observation* last = nullptr;
   for (const auto& [place, contenders] : places_) {
     if (contenders.stable() == nullptr) {
-      undecided.push_back(place);
+      if (!is_flipping(place)) undecided.push_back(place);
       continue;
     }
     if (last != nullptr)
@@ -144,6 +150,14 @@ bool IsothermSearch::is_critical(double beta_mu, double share) const {
     return search.border && std::abs(beta_mu - search.border->at.mean) <
                                 share * std::max(search.border->critical_range, kWidthOfKnownPlace);
   });
+}
+
+bool IsothermSearch::is_flipping(double beta_mu) const {
+  return method_.traits.name == CheckMethod::kMonteCarlo &&
+         std::ranges::any_of(searches_, [&](const Search& search) {
+           return search.border && search.border->kind == TransitionKind::kFirst &&
+                  std::abs(beta_mu - search.border->at.mean) < kWidthOfOutline;
+         });
 }
 
 double IsothermSearch::softness(const Observation& state) const {
@@ -252,7 +266,8 @@ bool IsothermSearch::follow_rivals() {
       for (const Observation& rival : places_.at(span.ends[side]).rivals()) {
         if (!is_smooth(span) && continues(crystal_, rival, span.phases[1 - side], span.phases[side])) {
           gaining[side].push_back(span.phases[side]);
-        } else if ((rival.density.mean > span.phases[side].density.mean) == (side == 0)) {
+        } else if (!is_twin(rival, span.phases[side]) &&
+                   (rival.density.mean > span.phases[side].density.mean) == (side == 0)) {
           gaining[side].push_back(rival);
         }
       }
@@ -386,9 +401,13 @@ void IsothermSearch::locate(const Span& span, const std::array<double, 2>& limit
 
 bool IsothermSearch::try_harder(double beta_mu, std::span<const Observation> neighbours) {
   Contenders& contenders = at(beta_mu);
-  if (contenders.stable() == nullptr && contenders.level() == kSearchLevel &&
-      (offer(beta_mu, neighbours) || offer(beta_mu, starts_from(book_.seeds())) ||
-       offer(beta_mu, starts_from(book_.best_patterns({beta_, beta_mu})))))
+  // The known phases get a second level before any other pattern is tried, since one of those may only be the
+  // quickest to settle.
+  if (contenders.stable() == nullptr &&
+      (contenders.level() == kSearchLevel
+           ? offer(beta_mu, neighbours) || offer(beta_mu, starts_from(book_.seeds()))
+           : contenders.level() == kSearchLevel + 1 &&
+                 offer(beta_mu, starts_from(book_.best_patterns({beta_, beta_mu}, method_.traits)))))
     return true;
   if (contenders.level() >= std::min(kHighestLevelOfSearch, method_.traits.last_level - 1)) return false;
   contenders.raise_level(method_);
@@ -416,7 +435,7 @@ bool IsothermSearch::settle_places() {
   return false;
 }
 
-Cut IsothermSearch::result() const {
+Cut IsothermSearch::summary(bool is_outline) const {
   Cut cut{beta_, range_};
   std::vector<Observation> states;
   for (const auto& [place, contenders] : places_) {
@@ -431,10 +450,10 @@ Cut IsothermSearch::result() const {
     const double width = span.ends[1] - span.ends[0];
     const bool is_closed_in =
         !is_smooth(span) && border == nullptr &&
-        (is_outlining_ ? width < 4 * kWidthOfOutline : width < kWidthOfKnownPlace && !coexistence_in(span)) &&
+        (is_outline ? width < 4 * kWidthOfOutline : width < kWidthOfKnownPlace && !coexistence_in(span)) &&
         !span.phases[0].arrangement.has_symmetry_of(span.phases[1].arrangement);
     if (is_closed_in) {
-      if (is_outlining_) cut.open.push_back({span.ends, Doubt::kOutOfWork});
+      if (is_outline) cut.open.push_back({span.ends, Doubt::kOutOfWork});
       Border& bracket = cut.borders.emplace_back(
           Border{span.phases, {std::midpoint(span.ends[0], span.ends[1]), width / 2}});
       bracket.may_be_continuous = ordering_of(crystal_, span.phases).has_value();
@@ -444,11 +463,11 @@ Cut IsothermSearch::result() const {
         side.total_density.error =
             (span.phases[1].total_density.mean - span.phases[0].total_density.mean) / 2;
     } else if (!unexplained_in(span).empty()) {
-      cut.open.push_back({span.ends, is_outlining_ ? Doubt::kOutOfWork : Doubt::kUnsettled});
+      cut.open.push_back({span.ends, is_outline ? Doubt::kOutOfWork : Doubt::kUnsettled});
     } else if (border != nullptr) {
       cut.borders.push_back(*border);
     } else if (!is_smooth(span)) {
-      cut.open.push_back({span.ends, is_outlining_ ? Doubt::kOutOfWork : Doubt::kNotLocated});
+      cut.open.push_back({span.ends, is_outline ? Doubt::kOutOfWork : Doubt::kNotLocated});
     }
     borders_before.push_back(count(cut.borders));
   }

@@ -22,11 +22,14 @@ class IsothermSearch {
   /// With `outlines_first`, it finds the sequence of phases before it closes in on any transition.
   void run(const std::vector<Hint>& hints, double density_step, bool outlines_first);
 
-  /// That sequence, with each transition in the middle of a range that is left open; if it has come so far.
-  [[nodiscard]] const std::optional<Cut>& outline() const { return outline_; }
+  /// What is known after the work has run out, if that sequence is. Each transition that is not located yet
+  /// lies in the middle of a range that is left open.
+  [[nodiscard]] std::optional<Cut> outline() const {
+    return has_outline_ ? std::optional(summary(true)) : std::nullopt;
+  }
 
   /// As far as it has come. Its states are those of the search, and lack the systematic errors.
-  [[nodiscard]] Cut result() const;
+  [[nodiscard]] Cut result() const { return summary(false); }
 
  private:
   using Places = std::map<double, Contenders>;
@@ -51,6 +54,8 @@ class IsothermSearch {
   [[nodiscard]] bool is_smooth(const Span& span) const;
   /// Whether a place is within this share of the critical range of a transition.
   [[nodiscard]] bool is_critical(double beta_mu, double share) const;
+  /// Whether it is so near a known first-order transition that a small box flips between the two phases.
+  [[nodiscard]] bool is_flipping(double beta_mu) const;
   /// The correlation length, in lattice spacings.
   [[nodiscard]] double softness(const Observation& state) const;
   [[nodiscard]] std::vector<const Search*> searches_in(const Span& span) const;
@@ -67,6 +72,7 @@ class IsothermSearch {
   bool locate_borders();
   bool settle_places();
 
+  [[nodiscard]] Cut summary(bool is_outline) const;
   void search();
   void locate(const Span& span, const std::array<double, 2>& limits);
   bool try_harder(double beta_mu, std::span<const Observation> neighbours);
@@ -79,7 +85,7 @@ class IsothermSearch {
   bool ends_on_axis_;
   double density_step_ = 1;
   bool is_outlining_ = false;
-  std::optional<Cut> outline_;
+  bool has_outline_ = false;
   Places places_;
   std::vector<Search> searches_;
 };

@@ -30,11 +30,9 @@ constexpr int kMostRefinements = 3;
 // cold isotherms of a frustrated model would go on for hours, and the easy part would never be drawn. Each
 // round keeps back the shares of so many isotherms for later ones, and begins only if a share is worth
 // having.
-constexpr double kWorkOfTrueDiagram = 1000;
+constexpr double kWorkOfTrueDiagram = 900;
 constexpr int kSharesKeptBack = 4;
 constexpr double kLeastShare = 10;
-// By corners, the hot half of the isotherms take next to nothing, and one that overruns leaves no outline.
-constexpr double kOverbooking = 2;
 
 double worst_error(const Cut& cut) {
   double worst = cut.range[0] == cut.range[1] && !cut.states.empty() ? cut.states[0].total_density.error : 0;
@@ -52,14 +50,25 @@ void restate(Method& method, Cut& cut) {
   });
 }
 
+// Where the correlations are too long for the next level, the one before gives the errors.
+std::optional<Observation> state_on_axis(Method& method, const Observation& found) {
+  try {
+    if (auto fine = refined_state(method, found, std::min(found.level + 2, method.traits.last_level)))
+      return fine;
+    return refined_state(method, method.observe({&found, 1}, found.conditions, found.level - 1).front(),
+                         found.level);
+  } catch (const OutOfWork&) {
+    return std::nullopt;
+  }
+}
+
 // The phase on the axis coexists there with its image, unless it is its own.
 void add_image(Method& method, const Crystal& crystal, double axis, Cut& cut) {
   const Cut half = cut;
   if (!half.states.empty() && half.states.back().conditions.beta_mu == half.range[1] &&
       !are_alike(crystal, half.states.back(), image_of(crystal, half.states.back(), axis))) {
     cut.states.pop_back();
-    const std::optional<Observation> low = refined_state(
-        method, half.states.back(), std::min(half.states.back().level + 2, method.traits.last_level));
+    const std::optional<Observation> low = state_on_axis(method, half.states.back());
     if (low && !are_alike(crystal, *low, image_of(crystal, *low, axis))) {
       cut.borders.push_back({{*low, image_of(crystal, *low, axis)},
                              {half.range[1], 0},
@@ -176,7 +185,7 @@ std::vector<Cut> Laboratory::run(const std::string& stage, const std::vector<std
   workshop_.begin_stage(stage, count(names));
   const std::vector<std::optional<Cut>> done = workshop_.try_all<Cut>(names, [&](int n) {
     const Cut blank = unfinished[n];
-    Demand demand{options_.effort, are_of_diagram};
+    Demand demand{options_.effort, are_of_diagram, book_.has_rival_packings()};
     for (int refinements = 0;; ++refinements, demand.effort *= 4) {
       Instrument instrument(*this, demand, allowance * demand.effort / options_.effort);
       try {
@@ -216,7 +225,8 @@ void Laboratory::measure_state(Method& method, const Conditions& conditions, Cut
   const Conditions warm{cold.warm_beta(), cold.to_warm(conditions.beta_mu)};
   Contenders contenders(crystal_, warm, false);
   contenders.offer(method, starts_from(book_.seeds()));
-  if (contenders.stable() == nullptr) contenders.offer(method, starts_from(book_.best_patterns(warm)));
+  if (contenders.stable() == nullptr)
+    contenders.offer(method, starts_from(book_.best_patterns(warm, method.traits)));
   while ((contenders.stable() == nullptr || contenders.is_tied()) &&
          contenders.level() + 1 < method.traits.last_level)
     contenders.raise_level(method);
@@ -260,7 +270,7 @@ void Laboratory::measure_cut(Method& method, const CutRequest& request, bool wit
   };
   try {
     search.run(hints, with_curve && patterns.ground_states.size() > 1 ? densest / kStatesOfCurve : 1,
-               !with_curve && method_ == CheckMethod::kMonteCarlo);
+               !with_curve && method_ != CheckMethod::kStrip);
   } catch (const OutOfWork&) {
     std::optional<Cut> outline = search.outline();
     if (!outline) throw;
@@ -326,23 +336,33 @@ Cut Laboratory::isotherm(const CutRequest& request) {
 }
 
 double Laboratory::share_of_work(int cuts) const {
-  return (method_ == CheckMethod::kMonteCarlo ? 1 : kOverbooking) *
-         (kWorkOfTrueDiagram * std::max(1.0, options_.effort) - spent_) / (cuts + kSharesKeptBack);
+  return (kWorkOfTrueDiagram * std::max(1.0, options_.effort) - spent_) / (cuts + kSharesKeptBack);
 }
 
 bool Laboratory::can_afford(int cuts) const { return share_of_work(cuts) >= kLeastShare; }
 
-std::vector<Cut> Laboratory::cuts(const std::string& stage, const std::vector<CutRequest>& requests) {
-  std::vector<std::string> names;
-  std::vector<Cut> blank;
-  for (const CutRequest& request : requests) {
-    names.push_back(name_of(request));
-    blank.push_back({request.beta, whole_range(request.beta)});
+// The hot half usually takes next to nothing. It goes first, so that the cold half has what it leaves.
+std::vector<Cut> Laboratory::cuts(const std::string& stage, std::vector<CutRequest> requests) {
+  std::ranges::stable_sort(requests, {}, &CutRequest::beta);
+  std::vector<Cut> all;
+  for (std::span left(requests); !left.empty();) {
+    const bool is_hot_half = all.empty() && count(requests) > kSharesKeptBack;
+    const std::span<const CutRequest> some = left.first(is_hot_half ? left.size() / 2 : left.size());
+    std::vector<std::string> names;
+    std::vector<Cut> blank;
+    for (const CutRequest& request : some) {
+      names.push_back(name_of(request));
+      const std::array whole = whole_range(request.beta);
+      blank.push_back({request.beta, std::isfinite(request.range[0]) ? request.range : whole});
+    }
+    std::ranges::move(run(
+                          is_hot_half ? "hot " + stage : stage, names, true, blank,
+                          [&](Method& method, int n, Cut& cut) { measure_cut(method, some[n], false, cut); },
+                          share_of_work(static_cast<int>(left.size()))),
+                      std::back_inserter(all));
+    left = left.subspan(some.size());
   }
-  return run(
-      stage, names, true, blank,
-      [&](Method& method, int n, Cut& cut) { measure_cut(method, requests[n], false, cut); },
-      share_of_work(count(requests)));
+  return all;
 }
 
 std::vector<std::optional<Border>> Laboratory::onsets(const std::vector<OnsetRequest>& requests) {

@@ -52,7 +52,7 @@ class Laboratory {
   [[nodiscard]] bool can_afford(int cuts) const;
   /// The isotherms of a diagram. Each gets a share of the work that is left, and is left open if that is too
   /// little.
-  std::vector<Cut> cuts(const std::string& stage, const std::vector<CutRequest>& requests);
+  std::vector<Cut> cuts(const std::string& stage, std::vector<CutRequest> requests);
   /// Those that are found and continuous. `at` is the parameter of the route.
   std::vector<std::optional<Border>> onsets(const std::vector<OnsetRequest>& requests);
 

@@ -81,10 +81,29 @@ std::optional<Hint> PhaseBook::add(const State& state) {
   return Hint{phase, state.beta_mu - (crystal().mu_origin == 0 ? 0 : state.beta * crystal().mu_origin)};
 }
 
-std::vector<Arrangement> PhaseBook::best_patterns(const Conditions& conditions) const {
+bool PhaseBook::rivals_a_ground_state(const Pattern& pattern) const {
+  constexpr double kRounding = 1e-9;
+  return std::ranges::any_of(patterns().contenders, [&](int n) {
+    const Pattern& own = patterns().patterns[n];
+    return &own != &pattern && std::abs(pattern.density - own.density) < kRounding &&
+           std::abs(pattern.bias - own.bias) < kRounding &&
+           std::abs(pattern.energy - own.energy) <= kRounding * crystal().energy_scale();
+  });
+}
+
+bool PhaseBook::has_rival_packings() const {
+  return crystal().hamiltonian.has_shapes() &&
+         std::ranges::any_of(patterns().patterns,
+                             [&](const Pattern& any) { return rivals_a_ground_state(any); });
+}
+
+std::vector<Arrangement> PhaseBook::best_patterns(const Conditions& conditions,
+                                                  const MethodTraits& method) const {
   std::vector<const Pattern*> small;
   for (const Pattern& pattern : patterns().patterns) {
-    if (pattern.energy != kHard && pattern.cell_sites <= kSitesOfPatterns) small.push_back(&pattern);
+    if (pattern.energy != kHard && pattern.cell_sites <= kSitesOfPatterns &&
+        !(method.name == CheckMethod::kMonteCarlo && rivals_a_ground_state(pattern)))
+      small.push_back(&pattern);
   }
   // They are listed from small to large, and that order decides among those that tie but for rounding.
   std::ranges::stable_sort(small, std::greater(), [&](const Pattern* pattern) {

@@ -31,8 +31,13 @@ class PhaseBook {
   /// Those of the theory, and the ground states.
   [[nodiscard]] const std::vector<Arrangement>& seeds() const { return seeds_; }
 
-  /// The small patterns that would have the highest pressure if they were frozen.
-  [[nodiscard]] std::vector<Arrangement> best_patterns(const Conditions& conditions) const;
+  /// Whether its particles have shapes, and another pattern is as good as one of its ground states.
+  [[nodiscard]] bool has_rival_packings() const;
+
+  /// The small patterns that would have the highest pressure if they were frozen. A simulation cannot tell
+  /// a ground state from the other stackings that tie with it, and is spared those.
+  [[nodiscard]] std::vector<Arrangement> best_patterns(const Conditions& conditions,
+                                                       const MethodTraits& method) const;
 
   /// Each ground state, at the ends and in the middle of its range.
   [[nodiscard]] std::vector<Hint> ground_hints(double beta) const;
@@ -46,6 +51,7 @@ class PhaseBook {
  private:
   [[nodiscard]] Arrangement arrangement_of(const lfmt::internal::Pattern& pattern) const;
   [[nodiscard]] std::string given_name(const std::string& structure) const;
+  [[nodiscard]] bool rivals_a_ground_state(const lfmt::internal::Pattern& pattern) const;
   void add(const Arrangement& phase, const std::string& name);
 
   const GroundSearch& search_;

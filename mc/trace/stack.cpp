@@ -44,6 +44,13 @@ std::optional<Knot> Stack::next(const Knot& knot, int direction) const {
   return std::nullopt;
 }
 
+std::optional<TransitionKind> Stack::kind_towards(const Knot& knot, int direction) const {
+  for (std::optional<Knot> at = knot; at; at = next(*at, direction)) {
+    if ((*this)[*at].kind) return (*this)[*at].kind;
+  }
+  return std::nullopt;
+}
+
 bool Stack::are_alike(const Knot& a, int side_a, const Knot& b, int side_b) const {
   return (*this)[a].sides[side_a].arrangement.has_symmetry_of((*this)[b].sides[side_b].arrangement);
 }

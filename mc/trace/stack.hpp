@@ -49,6 +49,9 @@ class Stack {
   /// The same line on the next cut in a direction, which is 1 for colder and -1 for hotter.
   [[nodiscard]] std::optional<Knot> next(const Knot& knot, int direction) const;
 
+  /// The order at a knot, or else at the nearest one of its line in a direction that has a known order.
+  [[nodiscard]] std::optional<TransitionKind> kind_towards(const Knot& knot, int direction) const;
+
   /// Each line, from hot to cold.
   [[nodiscard]] const std::vector<std::vector<Knot>>& lines() const { return lines_; }
   /// It has none where a cut is undecided.

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "lfmt/text/number.hpp"
 #include "mc/trace/events.hpp"
+#include "mc/trace/focus.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -18,34 +20,38 @@ constexpr double kReachOfPoint = 0.03;
 // Relative to beta. Two requests that are closer are served by one cut.
 constexpr double kSameBeta = 5e-4;
 
+bool has_doubt(const Cut& cut, Doubt doubt) {
+  return std::ranges::count(cut.open, doubt, &OpenRange::doubt) > 0;
+}
+
 class DiagramTracer {
  public:
   explicit DiagramTracer(Laboratory& laboratory)
       : laboratory_(laboratory), book_(laboratory.book()), crystal_(book_.crystal()) {}
 
   void measure(const std::vector<CutRequest>& first) {
-    std::vector<CutRequest> requests = first;
-    for (int round = 0; round <= kMostRounds && !requests.empty(); ++round) {
-      const std::string stage =
-          round == 0 ? "isotherms" : fmt::format("isotherms near special points, round {}", round);
-      for (Cut& cut : laboratory_.cuts(stage, requests)) {
-        // One that was to sharpen a point, and has found nothing, leaves that point its wider error.
-        if (round > 0 && cut.borders.empty() &&
-            std::ranges::count(cut.open, Doubt::kOutOfWork, &OpenRange::doubt) > 0) {
-          too_costly_.push_back(cut.beta);
-        } else {
-          cuts_.push_back(std::move(cut));
-        }
+    cuts_ = laboratory_.cuts("isotherms", first);
+    const auto is_late = [](const Cut& cut) { return has_doubt(cut, Doubt::kOutOfTime); };
+    for (int round = 1; round <= kMostRounds && std::ranges::none_of(cuts_, is_late); ++round) {
+      const Stack all = stack_of([](const Cut& /*cut*/) { return true; });
+      std::vector<Focus> foci;
+      std::vector<CutRequest> requests;
+      // The hottest come first, since they are the easiest, and hold the tops of the phases.
+      for (const double beta : wanted()) {
+        const Focus focus =
+            std::ranges::count(misfits_, beta) > 0 ? Focus{beta} : focus_at(all, beta, laboratory_.axis());
+        if (!laboratory_.can_afford(count(requests) + count(focus.windows))) break;
+        for (const auto& window : foci.emplace_back(focus).windows)
+          requests.push_back({beta, window, hints_at(beta)});
+      }
+      if (requests.empty()) return;
+      const std::vector<Cut> parts =
+          laboratory_.cuts(fmt::format("isotherms near special points, round {}", round), requests);
+      for (std::span left(parts); const Focus& focus : foci) {
+        add_cut(focus, left.first(focus.windows.size()));
+        left = left.subspan(focus.windows.size());
       }
       std::ranges::sort(cuts_, {}, &Cut::beta);
-      const auto is_late = [](const Cut& cut) {
-        return std::ranges::count(cut.open, Doubt::kOutOfTime, &OpenRange::doubt) > 0;
-      };
-      if (std::ranges::any_of(cuts_, is_late)) return;
-      requests = wanted();
-      // The hottest come first, since they are the easiest, and hold the tops of the phases.
-      if (!laboratory_.can_afford(count(requests))) std::ranges::sort(requests, {}, &CutRequest::beta);
-      while (!requests.empty() && !laboratory_.can_afford(count(requests))) requests.pop_back();
     }
   }
 
@@ -58,16 +64,31 @@ class DiagramTracer {
     for (int n = 0; n < count(places); ++n) add_point(stack, stack.events()[n], places[n], diagram);
     for (const std::vector<Knot>& line : stack.lines()) add_line(stack, line, places, diagram);
     for (int n = 0; n < count(stack.cuts()); ++n) {
-      for (const OpenRange& open : diagram.cuts.emplace_back(*stack.cuts()[n]).open)
+      Cut& cut = diagram.cuts.emplace_back(*stack.cuts()[n]);
+      for (const OpenRange& open : cut.open)
         diagram.open.push_back(
             {{stack.beta(std::max(0, n - 1)), stack.beta(std::min(count(stack.cuts()) - 1, n + 1))},
              open,
-             stack.beta(n)});
+             cut.beta,
+             cut.densities_about(open)});
+      std::erase_if(cut.borders, [](const Border& border) { return border.is_carried; });
     }
     return diagram;
   }
 
  private:
+  void add_cut(const Focus& focus, std::span<const Cut> parts) {
+    std::optional<Cut> cut = joined(focus, parts, laboratory_.whole_range(focus.beta));
+    // One that was to sharpen a point, and could not be finished, leaves that point its wider error.
+    if (std::ranges::any_of(parts, [](const Cut& part) { return has_doubt(part, Doubt::kOutOfWork); })) {
+      too_costly_.push_back(focus.beta);
+    } else if (cut) {
+      cuts_.push_back(std::move(*cut));
+    } else {
+      misfits_.push_back(focus.beta);
+    }
+  }
+
   // A cut that is not settled only because a special point is near adds nothing to that point's error.
   [[nodiscard]] bool is_beside_a_point(const Cut& cut, const Stack& settled) const {
     return std::ranges::all_of(cut.open, [&](const OpenRange& open) {
@@ -106,29 +127,38 @@ class DiagramTracer {
     return stack_of([&](const Cut& cut) { return cut.open.empty() || !is_beside_a_point(cut, all); });
   }
 
-  [[nodiscard]] std::vector<CutRequest> wanted() const {
+  [[nodiscard]] std::set<double> wanted() const {
     std::vector<double> failed = too_costly_;
     for (const Cut& cut : cuts_) {
       if (!cut.open.empty()) failed.push_back(cut.beta);
     }
-    std::vector<CutRequest> requests;
+    std::set<double> betas;
+    const auto add = [&](double exact) {
+      // Few digits, so that the last bits of an error do not choose the cut.
+      const double beta = parse_number(fmt::format("{:.5g}", exact)).value();
+      const auto is_same = [&](double other) { return std::abs(other - beta) < kSameBeta * beta; };
+      if (std::ranges::none_of(cuts_, is_same, &Cut::beta) && std::ranges::none_of(too_costly_, is_same) &&
+          std::ranges::none_of(betas, is_same))
+        betas.insert(beta);
+    };
     const auto add_from = [&](const Stack& stack, const std::vector<double>& limits) {
-      for (const Event& event : stack.events()) {
-        for (const double exact : place_of(crystal_, stack, event, limits).wanted) {
-          // Few digits, so that the last bits of an error do not choose the cut.
-          const double beta = parse_number(fmt::format("{:.5g}", exact)).value();
-          const auto is_same = [&](double other) { return std::abs(other - beta) < kSameBeta * beta; };
-          if (std::ranges::none_of(cuts_, is_same, &Cut::beta) &&
-              std::ranges::none_of(too_costly_, is_same) &&
-              std::ranges::none_of(requests, is_same, &CutRequest::beta))
-            requests.push_back({.beta = beta, .hints = hints_at(beta)});
-        }
-      }
+      for (const Event& event : stack.events())
+        std::ranges::for_each(place_of(crystal_, stack, event, limits).wanted, add);
     };
     // An unsettled cut hides only the events beside its open ranges, and those may lie just past it.
     add_from(settled(), failed);
-    if (!failed.empty()) add_from(kept(), failed);
-    return requests;
+    if (failed.empty()) return betas;
+    const Stack all = kept();
+    add_from(all, failed);
+    // The tops of the phases may be hidden above the hottest of those.
+    const auto open = std::ranges::find_if(all.cuts(), [](const Cut* cut) { return !cut->open.empty(); });
+    if (open != all.cuts().begin() && open != all.cuts().end() && (*open)->beta < kHard) {
+      const std::array ends{open[-1]->beta, (*open)->beta};
+      const auto is_between = [&](double other) { return other > ends[0] && other < ends[1]; };
+      if (ends[1] - ends[0] > kReachOfPoint * ends[1] && std::ranges::none_of(betas, is_between))
+        add(std::midpoint(ends[0], ends[1]));
+    }
+    return betas;
   }
 
   // The middle of each phase on the cuts to either side, as it moves with its lines.
@@ -221,6 +251,7 @@ class DiagramTracer {
           region.range.beta_mu = {std::min(region.range.beta_mu[0], stack[knot].at.mean),
                                   std::max(region.range.beta_mu[1], stack[knot].at.mean)};
       }
+      region.densities = stack.cuts()[event.before_cut]->densities_about(region.range);
       diagram.open.push_back(region);
     }
     const std::optional<TruePointKind> kind = point_kind_of(stack, event);
@@ -270,7 +301,9 @@ class DiagramTracer {
                 TrueDiagram& diagram) const {
     std::vector<std::pair<TrueLinePoint, std::optional<TransitionKind>>> points;
     points.reserve(knots.size());
-    for (const Knot& knot : knots) points.emplace_back(point_at(stack, knot), stack[knot].kind);
+    for (const Knot& knot : knots) {
+      if (!stack[knot].is_carried) points.emplace_back(point_at(stack, knot), stack[knot].kind);
+    }
     for (int n = 0; n < count(places); ++n) {
       const Event& event = stack.events()[n];
       if (event.kind == EventKind::kTangle || std::isnan(places[n].beta.mean)) continue;
@@ -319,6 +352,7 @@ class DiagramTracer {
   const Crystal& crystal_;
   std::vector<Cut> cuts_;
   std::vector<double> too_costly_;  // The betas of those that are left out.
+  std::vector<double> misfits_;     // And of those that must be measured whole.
 };
 
 }  // namespace

@@ -8,7 +8,8 @@ namespace lfmt::mc::internal {
 struct OpenRegion {
   std::array<double, 2> beta{};
   OpenRange range;
-  std::optional<double> measured_at{};  ///< The beta of that range, unless it holds for all of them.
+  std::optional<double> measured_at{};        ///< The beta of that range, unless it holds for all of them.
+  std::array<double, 2> densities{NAN, NAN};  ///< Between which it lies there.
 };
 
 /// Mu is counted from Crystal::mu_origin.

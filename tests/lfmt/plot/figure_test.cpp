@@ -22,11 +22,14 @@ TEST_CASE("every kind of layer is drawn in every format") {
   figure.line({{0, 0}, {0.4, 1}, kBreak, kBreak, {0.6, 1}, {1, 0}}, {.legend = "a line"});
   figure.line({});
   figure.markers({{0.5, 0.5, 0.1, 0.1}}, {.legend = "a marker"});
+  figure.markers({{0.5, 0.5}}, {.legend = "only a key", .size = 0});
   figure.discs({{0.2, 0.2, 0.1, 1}});
   testing::Scratch scratch;
   CHECK(rendered(figure, "pdf", scratch).starts_with("%PDF"));
   CHECK(rendered(figure, "png", scratch).starts_with("\x89PNG"));
-  testing::check_contains(rendered(figure, "svg", scratch), "a marker");
+  const std::string svg = rendered(figure, "svg", scratch);
+  for (const char* entry : {"a marker", "only a key"}) testing::check_contains(svg, entry);
+  CHECK(svg.find("scale(0.00)") == std::string::npos);
   testing::check_contains(rendered(Figure("empty", {"x", 0, 1}, {"y", 0, 1}), "svg", scratch), "</svg>");
 }
 

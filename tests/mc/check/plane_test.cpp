@@ -180,6 +180,21 @@ TEST_CASE("the error of strips covers crossings that turn back") {
   CHECK(melting.beta_mu_error < 0.05);
 }
 
+TEST_CASE("a jammed packing of rods never passes for the true state") {
+  // Trimers that cover the square lattice have this entropy: Ghosh, Dhar and Jacobsen, Phys. Rev. E 75,
+  // 011115.
+  constexpr double kEntropy = 0.158520;
+  constexpr double kBetaMu = 24;
+  Theory theory(on_lattice("square", "[[species]]\nname = 'rod'\nshape = [[0, 0], [1, 0], [2, 0]]"));
+  for (const CheckMethod method : {CheckMethod::kCorners, CheckMethod::kMonteCarlo}) {
+    const mc::Check check = mc::check_state(theory, 1, kBetaMu, {.effort = 0.1, .method = method});
+    CHECK(check.status.complete() == check.measured.state.has_value());
+    if (check.measured.state) CHECK_WITHIN(check.measured.state->beta_p, kBetaMu / 3 + kEntropy, 3e-3);
+  }
+  // A strip of width 9 gives 1.2451, and one of width 7 gives 1.2470.
+  CHECK_WITHIN(completed(mc::check_state(theory, 1, 3)).measured.state.value().beta_p, 1.2445, 1e-3);
+}
+
 TEST_CASE("a method that cannot take a model refuses it at once") {
   Theory solid(gas("sc", {1}));
   check_contains(refusal_of([&] { mc::check_isotherm(solid, 1, {.method = CheckMethod::kStrip}); }),
