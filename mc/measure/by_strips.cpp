@@ -166,6 +166,15 @@ class StripMethod : public Method {
     if (last.gap < kContinuousGaps[0] || last.gap > kContinuousGaps[1])
       return "the scaled gap fits no universality class at these widths";
     border.at = extrapolated(series[0], series[1], kPowersOfCrossings[0], kPowersOfCrossings[1]);
+    // Narrow cylinders need not follow any power yet, so the error is at least what the widest one has
+    // changed.
+    const std::array narrower{std::vector(series[0].begin(), series[0].end() - 1),
+                              std::vector(series[1].begin(), series[1].end() - 1)};
+    const double before =
+        narrower[1].size() < 2
+            ? narrower[1].back()
+            : extrapolated(narrower[0], narrower[1], kPowersOfCrossings[0], kPowersOfCrossings[1]).mean;
+    border.at.error = std::max(border.at.error, std::abs(border.at.mean - before));
     if (turn_back(series[0], series[1])) {
       const auto [least, most] = std::ranges::minmax(series[1]);
       border.at.error = std::max(border.at.error, most - least);

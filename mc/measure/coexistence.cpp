@@ -93,7 +93,7 @@ std::optional<EqualPressures> equal_pressures(Method& method, const Crystal& cry
         break;
       phases = {found[0], found[1]};
       step = (found[0].pressure.mean - found[1].pressure.mean) / jump;
-      const EqualPressures here{
+      EqualPressures here{
           phases, {place + step, std::hypot(found[0].pressure.error, found[1].pressure.error) / jump}};
       if (std::abs(step) < std::max(kShortStep, here.at.error)) return here;
       if (method.traits.name == CheckMethod::kMonteCarlo) last = here;

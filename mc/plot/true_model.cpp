@@ -169,21 +169,24 @@ void add_true_states(const TrueModel& measured, const Model& model, bool against
 }
 
 // States half-way between those of one phase, with the slope between them as dQ/dV.
-Isotherm with_capacities(Isotherm isotherm, const Supply& supply) {
-  const std::vector<State> states = std::exchange(isotherm.states, {});
-  for (std::size_t n = 1; n < states.size(); ++n) {
-    const State& low = states[n - 1];
-    const State& high = states[n];
+Isotherm with_capacities(Isotherm isotherm, const std::vector<TrueState>& states, const Supply& supply) {
+  // The densities of the two differ by so many errors, or the slope would show its noise as a peak.
+  constexpr double kClearChange = 20;
+  isotherm.states.clear();
+  const TrueState* low = &states.front();
+  for (const TrueState& high : states) {
     const auto lies_between = [&](const Transition& any) {
-      return any.states[0].beta_mu > low.beta_mu && any.states[0].beta_mu < high.beta_mu;
+      return any.states[0].beta_mu > low->beta_mu && any.states[0].beta_mu < high.beta_mu;
     };
-    if (std::ranges::any_of(isotherm.transitions, lies_between)) continue;
-    State& middle = isotherm.states.emplace_back(State{.beta_mu = std::midpoint(low.beta_mu, high.beta_mu)});
-    const double ions =
-        (high.density - low.density) / static_cast<double>(std::max<std::size_t>(1, supply.species().size()));
+    if (std::ranges::any_of(isotherm.transitions, lies_between)) low = &high;
+    const double change = high.density - low->density;
+    if (!(change > kClearChange * std::hypot(low->density_error, high.density_error))) continue;
+    State& middle = isotherm.states.emplace_back(State{.beta_mu = std::midpoint(low->beta_mu, high.beta_mu)});
+    const double ions = change / static_cast<double>(std::max<std::size_t>(1, supply.species().size()));
     middle.dq_dv =
         std::abs(supply.charge() * ions /
-                 (supply.reading(isotherm.beta, high.beta_mu) - supply.reading(isotherm.beta, low.beta_mu)));
+                 (supply.reading(isotherm.beta, high.beta_mu) - supply.reading(isotherm.beta, low->beta_mu)));
+    low = &high;
   }
   return isotherm;
 }
@@ -251,7 +254,9 @@ std::vector<Figure> true_isotherm_figures(const Check& check, const Model& model
   }
   add_reading(all[all.size() - 2], "true-");
   if (const std::optional<Supply>& supply = scales.supply(); supply && supply->is_electrode())
-    all.emplace_back(capacity_figure(with_capacities(truth, *supply), *supply, scales)).name = "true-dq-dv";
+    all.emplace_back(
+           capacity_figure(with_capacities(truth, measured.equation_of_state, *supply), *supply, scales))
+        .name = "true-dq-dv";
   return all;
 }
 

@@ -180,6 +180,17 @@ TEST_CASE("the error of strips covers crossings that turn back") {
   CHECK(melting.beta_mu_error < 0.05);
 }
 
+TEST_CASE("the error of strips covers the truth where only narrow ones fit") {
+  const survey::RandomIsotherm drawn = survey::random_isotherm(2, 4, 5);
+  Theory theory(drawn.model);
+  const mc::CheckOptions options{
+      .effort = 0.1, .window = {.beta_mu_min = -1.2, .beta_mu_max = -0.7}, .method = CheckMethod::kStrip};
+  const mc::TrueTransition freezing =
+      mc::check_isotherm(theory, drawn.beta, options).measured.transitions.at(0);
+  // Corners give this with an error of 0.0008.
+  CHECK_WITHIN(freezing.beta_mu, -0.9104, 3 * freezing.beta_mu_error);
+}
+
 TEST_CASE("a jammed packing of rods never passes for the true state") {
   // Trimers that cover the square lattice have this entropy: Ghosh, Dhar and Jacobsen, Phys. Rev. E 75,
   // 011115.
