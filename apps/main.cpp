@@ -9,6 +9,7 @@
 #include <array>
 #include <csignal>
 #include <map>
+#include <memory>
 #include <new>
 #include <optional>
 
@@ -25,6 +26,17 @@ namespace {
 constexpr std::array kQuestions{"Which phases are there, and where", "How far can the theory be trusted",
                                 "What happens at walls and interfaces, and inside the fluid",
                                 "What does a simulation give", "What is there to work with"};
+
+/// New versions of CLI11 leave the label out of the line of usage.
+class LabelledUsage : public CLI::Formatter {
+ public:
+  std::string make_usage(const CLI::App* parser, std::string name) const override {
+    const std::string usage = CLI::Formatter::make_usage(parser, std::move(name));
+    return usage.find("Usage:") != std::string::npos
+               ? usage
+               : "Usage: " + usage.substr(usage.find_first_not_of('\n'));
+  }
+};
 
 void declare_options(CLI::App& parser, const Command& command) {
   for (const Option& option : command.options) {
@@ -101,6 +113,7 @@ std::string help_text(CLI::App& root) {
 int run_command_line(int argc, char** argv) {
   const std::vector<Command> commands = registered_commands();
   CLI::App root("Phase diagrams of lattice gases by lattice fundamental measure theory", "lfmt");
+  root.formatter(std::make_shared<LabelledUsage>());
   root.set_version_flag("--version", fmt::format("lfmt {}", program_version()));
   root.allow_extras()->require_subcommand(0, 1)->footer(
       "Examples:\n  lfmt diagram ramp --out out/ramp\n  lfmt check --lattice square --shells 1 --cavities "

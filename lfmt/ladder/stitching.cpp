@@ -15,8 +15,8 @@ namespace {
 // hands over does not depend on how cold the window ends. The second stops a band that would take far longer.
 constexpr double kWorkOfBands = 2;
 constexpr double kWorkOfDiagram = 6;
-// The smallest cavities are far rougher than any others. So a rung that would hand over to them may begin
-// bands until it has done the first of these, and is stopped at the second.
+// The lowest rung is far rougher than any other. So a rung that would hand over to it may begin bands until
+// it has done the first of these, and is stopped at the second.
 constexpr double kWorkOfLastBands = 8;
 constexpr double kWorkOfLastDiagram = 16;
 
@@ -91,8 +91,7 @@ class Stitcher {
 
   // Such a rung also goes on past its first problem, since no better one will take over.
   [[nodiscard]] bool is_last_resort(int rung) const {
-    return rung == 0 ||
-           (rung == rungs_.highest() && rungs_.places(rungs_.next_below(rung, {})) == rungs_.places(0));
+    return rung == 0 || (rung == rungs_.highest() && rungs_.next_below(rung, {}) == 0);
   }
 
   void trace_together(const std::vector<int>& rungs, bool stops_at_problem) {

@@ -30,6 +30,9 @@ std::string reason_of(const OpenRange& open, CheckMethod method) {
       return "strips cannot measure it, since " + open.detail;
     case Doubt::kNotJoined:
       return "several lines end or meet there, too closely to be told apart";
+    case Doubt::kSteep:
+      return "the density rises so steeply that the box may have rounded off a small jump; a critical point "
+             "is near";
     case Doubt::kOutOfWork:
       return OutOfWork().what();
     case Doubt::kOutOfTime:

@@ -53,7 +53,8 @@ class SamplingMethod : public Method {
                 .contrast = 0.5,
                 .steepest_continuous = sampler.crystal().model.lattice.dimension == 3 ? 1.85 : 1.45,
                 .density_goal = 3e-4 / std::sqrt(demand.effort),
-                .place_goal = (demand.is_one_of_many ? 0.02 : 0.005) / std::sqrt(demand.effort)}),
+                .place_goal = (demand.is_one_of_many ? 0.02 : 0.005) / std::sqrt(demand.effort),
+                .sites_of_search = sampler.sites_at(kSearchLevel)}),
         crystal_(sampler.crystal()),
         sampler_(sampler),
         must_turn_(demand.must_turn) {}

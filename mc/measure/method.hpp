@@ -83,6 +83,7 @@ struct MethodTraits {
   /// The errors at which it stops: of a density, and of the beta mu of a transition.
   double density_goal = 0;
   double place_goal = 0;
+  double sites_of_search = kHard;  ///< In the box of the search, if there is one.
 };
 
 /// What a question asks of a method.

@@ -144,6 +144,10 @@ Sampler::Sampler(const Crystal& crystal, Workshop& workshop, std::uint64_t seed,
                      crystal.basis_sites();
 }
 
+double Sampler::sites_at(int level) const {
+  return (crystal_.model.lattice.dimension == 3 ? kSitesInSpace : kSitesInPlane)[level];
+}
+
 bool Sampler::is_costly() const { return work_of_update_ > kWorkOfCostlyUpdate; }
 
 double Sampler::work_of(double sites, double sweeps) const {
@@ -208,9 +212,7 @@ std::vector<ExperimentResult> Sampler::run(const std::vector<std::pair<Experimen
 ExperimentResult Sampler::run_one(const Experiment& experiment, const PathRates& rates,
                                   const std::string& name) {
   pulse(experiment.conditions);
-  const int dimension = crystal_.model.lattice.dimension;
-  const TwistedBox& box =
-      box_of(experiment.start.cell, (dimension == 3 ? kSitesInSpace : kSitesInPlane)[experiment.level]);
+  const TwistedBox& box = box_of(experiment.start.cell, sites_at(experiment.level));
   Ensemble ensemble{box.system(experiment.conditions.beta), experiment.conditions.beta_mu, {}};
   const int types = ensemble.system.types();
   const double sites = box.sites();

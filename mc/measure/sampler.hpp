@@ -58,6 +58,9 @@ class Sampler {
   Sampler(const Crystal& crystal, Workshop& workshop, std::uint64_t seed, double effort,
           Allowance& allowance);
 
+  /// About how many the box of a level has.
+  [[nodiscard]] double sites_at(int level) const;
+
   /// Whether an update takes so long that runs are kept shorter, and their errors are larger.
   [[nodiscard]] bool is_costly() const;
 

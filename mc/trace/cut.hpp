@@ -16,7 +16,8 @@ enum class Doubt {
   kStrips,
   kNotJoined,  ///< The lines on two isotherms cannot be joined.
   kOutOfTime,
-  kOutOfWork
+  kOutOfWork,
+  kSteep  ///< The density rises so steeply that the box may have rounded off a jump.
 };
 
 struct OpenRange {

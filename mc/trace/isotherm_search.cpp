@@ -145,6 +145,21 @@ bool IsothermSearch::is_smooth(const Span& span) const {
           is_critical(span.ends[1], 0.5));
 }
 
+// A box of N sites that flips across a jump has the density's variance, slope / N, of at least half the jump
+// squared. Where that leaves room for a jump of several times what counts as order, a smooth rise proves
+// nothing.
+bool IsothermSearch::may_hide_jump(const Span& span) const {
+  constexpr double kHalfJump = 2;  // In tolerances of order.
+  const auto& [low, high] = span.phases;
+  const double rise = high.total_density.mean - low.total_density.mean -
+                      2 * std::hypot(low.total_density.error, high.total_density.error);
+  const double tolerance =
+      std::min(order_tolerance(low.arrangement.occupation), order_tolerance(high.arrangement.occupation));
+  return !is_critical(span.ends[0], 1) && !is_critical(span.ends[1], 1) &&
+         rise / (span.ends[1] - span.ends[0]) / method_.traits.sites_of_search >
+             std::pow(kHalfJump * tolerance, 2);
+}
+
 bool IsothermSearch::is_critical(double beta_mu, double share) const {
   return std::ranges::any_of(searches_, [&](const Search& search) {
     return search.border && std::abs(beta_mu - search.border->at.mean) <
@@ -468,6 +483,8 @@ Cut IsothermSearch::summary(bool is_outline) const {
       cut.borders.push_back(*border);
     } else if (!is_smooth(span)) {
       cut.open.push_back({span.ends, is_outline ? Doubt::kOutOfWork : Doubt::kNotLocated});
+    } else if (may_hide_jump(span)) {
+      cut.open.push_back({span.ends, Doubt::kSteep});
     }
     borders_before.push_back(count(cut.borders));
   }

@@ -52,6 +52,7 @@ class IsothermSearch {
   }
   [[nodiscard]] std::vector<Span> spans() const;
   [[nodiscard]] bool is_smooth(const Span& span) const;
+  [[nodiscard]] bool may_hide_jump(const Span& span) const;
   /// Whether a place is within this share of the critical range of a transition.
   [[nodiscard]] bool is_critical(double beta_mu, double share) const;
   /// Whether it is so near a known first-order transition that a small box flips between the two phases.

@@ -112,7 +112,14 @@ def _draw_legend(figure: Figure, entries: dict[str, Any], ax: Axes) -> None:
     """A legend that the command sets in a margin goes below the plot, where it clears the title."""
     place: dict[str, Any] = {"loc": "best"}
     if "margin" in figure.legend_place:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16 if figure.framed else 0), "ncols": 3}
+        columns = (
+            3 if max(map(len, entries), default=0) <= 20 else 2
+        )  # Three long ones are wider than the plot.
+        place = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, -0.16 if figure.framed else 0),
+            "ncols": columns,
+        }
     labels = [_plain(text) if text[0] != "_" else " " + _plain(text) for text in entries]
     ax.legend(list(entries.values()), labels, frameon=False, fontsize="small", **place)
 

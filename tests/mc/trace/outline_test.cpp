@@ -26,5 +26,58 @@ TEST_CASE("an isotherm that runs out of work keeps an outline, which holds its t
   CHECK_WITHIN(outline.borders.at(0).at.mean, kKnown, outline.borders.at(0).at.error);
 }
 
+/// A fluid whose density is that of a box of 4096 sites which flips across a jump.
+class RoundedJump : public Method {
+ public:
+  RoundedJump(const Crystal& crystal, double jump)
+      : Method({.name = CheckMethod::kMonteCarlo, .last_level = 3, .sites_of_search = kSites}),
+        crystal_(crystal),
+        jump_(jump) {}
+
+  std::vector<Observation> observe(std::span<const Observation> starts, const Conditions& conditions,
+                                   int level) override {
+    const double beta_mu = conditions.beta_mu - 0.3;
+    const double density = 0.5 + 0.1 * beta_mu + jump_ / 2 * std::tanh(kSites * jump_ * beta_mu / 2);
+    return std::vector(
+        starts.size(),
+        Observation{{crystal_, {{}, {density}}}, conditions, level, true, {density}, {density}});
+  }
+  std::vector<Preview> preview(std::span<const Observation> starts,
+                               const Conditions& /*conditions*/) override {
+    std::vector<Preview> previews;
+    previews.reserve(starts.size());
+    for (const Observation& start : starts) previews.push_back({start, start.arrangement});
+    return previews;
+  }
+  bool find_pressure(Observation& /*observation*/) override { return false; }
+  std::array<Decay, 2> decays(const Ordering& /*ordering*/, const std::array<Conditions, 2>& /*conditions*/,
+                              int /*stage*/) override {
+    return {};
+  }
+  [[nodiscard]] double critical_exponent(const Ordering& /*ordering*/) const override { return 1; }
+
+ private:
+  static constexpr double kSites = 4096;
+  const Crystal& crystal_;
+  double jump_;
+};
+
+TEST_CASE("a jump that the box rounds off is left open, and a gentle rise is not") {
+  const Model model = model_from_shells(named_lattice("sc"), {-1});
+  const GroundSearch ground(model, std::nullopt);
+  const PhaseBook book(ground);
+  const auto open_ranges = [&](double jump) {
+    RoundedJump method(book.crystal(), jump);
+    IsothermSearch search(method, book, 1, {-1, 1}, false);
+    search.run({}, 1, false);
+    return search.result().open;
+  };
+  CHECK(open_ranges(0).empty());
+  const std::vector<OpenRange> open = open_ranges(0.25);
+  REQUIRE(open.size() == 1);
+  CHECK(open[0].doubt == Doubt::kSteep);
+  CHECK_WITHIN(open[0].beta_mu[0], 0.3, 0.01);
+}
+
 }  // namespace
 }  // namespace lfmt::mc::internal
