@@ -14,13 +14,13 @@ include(cmake/dependencies.cmake)
 
 # Each layer is a set of objects. The solver is optimised more, and the command links its own copy of the common one.
 lfmt_sources(sources lfmt)
-lfmt_take_folders(solver_sources sources exact functional ground numerics phases profiles symmetry)
+lfmt_take_folders(solver_sources sources functional ground numerics phases profiles surface symmetry transfer)
 lfmt_take_folders(common_sources sources options system text)
 lfmt_add_layer(lfmt_solver ${solver_sources})
 lfmt_add_layer(lfmt_theory ${sources})
 lfmt_add_layer(lfmt_common ${common_sources})
 # Highway includes this file once for each instruction set, and its tiles stay in registers only with -O3.
-set_source_files_properties(lfmt/exact/panel.cpp PROPERTIES
+set_source_files_properties(lfmt/transfer/panel.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 lfmt_optimise_lightly(lfmt_theory)
 lfmt_optimise_lightly(lfmt_common)

@@ -145,6 +145,7 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
   if (has_lines) {
     set_members<"state", "equation_of_state", "transitions", "lines", "points">(measured, json);
     json.set("transitions", placed_json(measured.transitions, model));
+    json.set("equation_of_state", placed_json(measured.equation_of_state, model));
     json.set("lines", Json::list(measured.lines, [&](const mc::TrueLine& line) {
                Json own = members_json<"points">(line);
                own.set("points", placed_json(line.points, model));
@@ -169,8 +170,8 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
   if (!report.folder() || !(check.diagram || check.isotherm)) return;
   report.add_file("true-transitions.csv",
                   simulation_table_text(table_entries(measured), model, report.comments()));
-  report.add_file(has_lines ? "true-lines.csv" : "true-states.csv",
-                  has_lines ? lines_csv(measured, scales, report) : states_csv(measured, scales, report));
+  if (has_lines) report.add_file("true-lines.csv", lines_csv(measured, scales, report));
+  report.add_file("true-states.csv", states_csv(measured, scales, report));
 }
 
 }  // namespace lfmt::app

@@ -31,6 +31,7 @@ struct TrueState {
   std::optional<double> correlation_length;
   std::optional<double> correlation_length_error;
   CheckMethod method = CheckMethod::kCorners;
+  double temperature = 0;  ///< In kelvin if the model has a unit.
 };
 
 /// Its pairs have the phase at lower mu first.
@@ -92,13 +93,12 @@ struct Undecided {
   std::optional<double> density_max{};  ///< That of the first state after it.
 };
 
-/// A state has `state`, an isotherm `transitions` and `equation_of_state`, and a diagram `lines` and
-/// `points`.
+/// A state has `state`, and an isotherm `transitions` and `equation_of_state`. A diagram has those of all its
+/// isotherms, and `lines` and `points`.
 struct TrueModel {
   std::optional<TrueState> state;
-  std::vector<TrueTransition>
-      transitions;  ///< By rising beta, then mu. A diagram has those of its isotherms.
-  std::vector<TrueState> equation_of_state;  ///< By rising mu. It leaves out states too near a transition.
+  std::vector<TrueTransition> transitions;   ///< By rising beta, then mu.
+  std::vector<TrueState> equation_of_state;  ///< Likewise. It leaves out states too near a transition.
   std::vector<TrueLine> lines;
   std::vector<TruePoint> points;
   std::vector<Undecided> undecided;  ///< Any entry makes the result incomplete.

@@ -6,7 +6,9 @@
 
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/model/energy.hpp"
+#include "mc/check/measurement.hpp"
 #include "mc/check/theory_features.hpp"
+#include "mc/check/true_model.hpp"
 #include "mc/check/verdicts.hpp"
 #include "mc/run/session.hpp"
 
@@ -15,13 +17,19 @@ namespace lfmt::mc {
 namespace internal {
 namespace {
 
-// The default functional only suggests phases, so it may spend no more than this at the usual effort: a few
-// seconds. One that was chosen is to be judged, and gets all that it needs.
-constexpr double kOperationsOfTheory = 6e9;
+using lfmt::internal::TimeLimit;
+
+// With its default cavities or "auto", the theory may spend no more than this at the usual effort: a few
+// seconds. Cavities that were chosen are to be judged, and get all that they need. With a limit on the time,
+// it has this share of that.
+constexpr double kOperationsOfTheory = 2e9;
+constexpr double kShareOfTheory = 0.15;
+constexpr double kMostEffort = 1e9;
 
 CheckOptions checked(CheckOptions options, const Model& model) {
-  if (!(options.effort > 0 && options.effort < 1e9))
-    throw InputError(fmt::format("effort is {}; it must be positive", options.effort));
+  if (!(options.effort > 0 && options.effort < kMostEffort))
+    throw InputError(
+        fmt::format("effort is {}; it must be positive, and below {:g}", options.effort, kMostEffort));
   if (options.precision && !(*options.precision > 0))
     throw InputError(fmt::format("precision is {}; it must be positive", *options.precision));
   if (dimension_of(model) == 1)
@@ -35,26 +43,97 @@ CheckOptions checked(CheckOptions options, const Model& model) {
   return options;
 }
 
-/// One check, from the theory's results to the verdicts.
-class Inquiry {
+/// The theory's part in a check. It suggests phases, and gives the results that are judged. It has a small
+/// share of the time, and whatever goes wrong in it is a note.
+class TheoryPart {
  public:
-  Inquiry(Theory& theory, const CheckOptions& options, const Control& control, Check& result)
-      : theory_(theory),
-        model_(theory.model()),
+  TheoryPart(Theory& theory, const CheckOptions& options, const Control& control, TaskRunner& runner,
+             TrueModelWriter& writer)
+      : theory_(theory), window_(options.window), runner_(runner), writer_(writer) {
+    const FunctionalChoice& cavities = theory.model().functional;
+    if (cavities.shapes.empty() &&
+        (cavities.recipe == FunctionalChoice().recipe || cavities.recipe == "auto"))
+      operations_ = kOperationsOfTheory * std::max(1.0, options.effort);
+    if (control.max_seconds)
+      deadline_ = TimeLimit::after(TimeLimit::Clock::now(), kShareOfTheory * *control.max_seconds);
+  }
+
+  /// The theory's state has no density if it has found none.
+  State state(double beta, double beta_mu, const Phase& expected) {
+    const auto found = ask<Equilibrium>(0.2, [&] { return theory_at(beta).state(beta, beta_mu); });
+    return found.states.empty() ? State{.phase = expected, .beta = beta, .beta_mu = beta_mu, .density = NAN}
+                                : found.states.front();
+  }
+
+  Isotherm isotherm(double beta, bool with_curves) {
+    auto isotherm = ask<Isotherm>(with_curves ? 1 : 0.2, [&] {
+      return theory_at(beta).isotherm(beta, {window_.beta_mu_min, window_.beta_mu_max, with_curves});
+    });
+    isotherm.beta = beta;
+    return isotherm;
+  }
+
+  Diagram diagram() {
+    auto diagram = ask<Diagram>(1, [&] { return theory_.diagram({.window = window_}); });
+    ladder_ = diagram.ladder;
+    return diagram;
+  }
+
+ private:
+  template <class Result>
+  Result ask(double share, const std::function<Result()>& question) {
+    Result answer;
+    runner_.limited([&] {
+      TimeLimit time(deadline_, nullptr);
+      const TimeLimit::Scope timed(&time);
+      TimeLimit work(share * operations_, "");
+      const TimeLimit::Scope counted(&work);
+      answer = question();
+    });
+    std::ranges::replace(answer.status.problems, std::string(lfmt::internal::OutOfTime().what()),
+                         "the cavities need more work than they are given here, so only a part is judged");
+    for (const std::string& problem : answer.status.problems) writer_.note("in the theory, " + problem);
+    return answer;
+  }
+
+  // With "auto", each part of the diagram keeps its rung for its isotherms.
+  Theory& theory_at(double beta) {
+    if (!ladder_ || ladder_->parts.empty()) return theory_;
+    const LadderPart& part = *std::find_if(ladder_->parts.begin(), ladder_->parts.end() - 1,
+                                           [&](const LadderPart& one) { return beta <= one.beta_max; });
+    Model rung = theory_.model();
+    rung.functional = part.functional;
+    return rungs_.try_emplace(&part, rung, theory_.engine().options).first->second;
+  }
+
+  Theory& theory_;
+  const Window& window_;
+  TaskRunner& runner_;
+  TrueModelWriter& writer_;
+  double operations_ = kHard;
+  TimeLimit::Clock::time_point deadline_ = TimeLimit::Clock::time_point::max();
+  std::optional<Ladder> ladder_;
+  std::map<const LadderPart*, Theory> rungs_;
+};
+
+/// One check, from the theory's results to the verdicts.
+class Comparison {
+ public:
+  Comparison(Theory& theory, const CheckOptions& options, const Control& control, bool is_diagram,
+             Check& result)
+      : model_(theory.model()),
         options_(checked(options, model_)),
         result_(result),
-        ground_(model_, theory.engine().options.max_cell_sites),
-        book_(ground_),
-        workshop_(model_,
-                  fmt::format("check: method {}, effort {}, precision {}, seed {}",
-                              options.method ? name_of(*options.method) : "any", options.effort,
-                              options.precision.value_or(0), options.seed),
-                  control, options.use_mpi),
-        laboratory_(book_, workshop_, {options.method, options.effort, options.precision, options.seed}),
-        verdicts_(laboratory_, options_, result) {
-    result.is_first_rank = workshop_.is_first_rank();
-    if (workshop_.has_former_files())
-      verdicts_.note(
+        runner_(model_,
+                fmt::format("check: method {}, seed {}", options.method ? name_of(*options.method) : "any",
+                            options.seed),
+                control, options.use_mpi),
+        measurement_(model_, theory.engine().options.max_cell_sites, options_, is_diagram, runner_),
+        writer_(measurement_.candidates(), measurement_.method(), options_, result),
+        theory_(theory, options_, control, runner_, writer_) {
+    result.is_first_rank = runner_.is_first_rank();
+    if (runner_.has_former_files())
+      writer_.note(
           "the checkpoint's folder has files of an earlier release, whose method was another; they are kept, "
           "and the work is done anew");
   }
@@ -64,167 +143,144 @@ class Inquiry {
     try {
       work();
     } catch (...) {
-      workshop_.flush();
+      runner_.flush();
       throw;
     }
-    workshop_.flush();
+    runner_.flush();
   }
 
   void state(double beta, double beta_mu) {
-    const Equilibrium equilibrium = ask<Equilibrium>([&] { return theory_.state(beta, beta_mu); });
-    State own{.phase = {"fluid", "fluid"}, .beta = beta, .beta_mu = beta_mu, .density = NAN};
-    if (!equilibrium.states.empty()) book_.add(own = equilibrium.states.front());
-    const Cut cut = laboratory_.states({{beta, inner(beta, beta_mu)}}).front();
-    verdicts_.add_state(cut);
-    verdicts_.judge(own, cut);
+    const State own = theory_.state(beta, beta_mu, {"fluid", "fluid"});
+    measurement_.suggest({own});
+    writer_.add_state(measurement_.state(beta, beta_mu));
+    writer_.finish(runner_.is_out_of_time());
+    const std::optional<TrueState>& truth = result_.measured.state;
+    result_.regions.push_back(judge_state(own,
+                                          truth && result_.measured.undecided.empty() ? &*truth : nullptr,
+                                          result_, measurement_.method()));
   }
 
   void isotherm(double beta) {
-    const Isotherm& own = result_.isotherm.emplace(isotherm_of(theory_, beta, true));
-    const Cut cut = laboratory_.isotherm({beta,
-                                          {inner(beta, options_.window.beta_mu_min.value_or(-kHard)),
-                                           inner(beta, options_.window.beta_mu_max.value_or(kHard))},
-                                          hints_from(own)});
-    verdicts_.add_isotherm(cut);
-    verdicts_.judge(own, cut);
+    const Isotherm& own = result_.isotherm.emplace(theory_.isotherm(beta, true));
+    measurement_.suggest(middle_states(own));
+    const surface::Isotherm found =
+        measurement_.isotherm(beta, {options_.window.beta_mu_min, options_.window.beta_mu_max});
+    writer_.add_isotherm(found);
+    writer_.finish(runner_.is_out_of_time());
+    judge_isotherm(own, writer_.transitions_of(found), options_.window, measurement_.method(), result_);
   }
 
   void diagram() {
-    const Diagram& own =
-        result_.diagram.emplace(ask<Diagram>([&] { return theory_.diagram({.window = options_.window}); }));
-    for (const State& phase : own.phases) book_.add(phase);
+    const Diagram& own = result_.diagram.emplace(theory_.diagram());
+    measurement_.suggest(own.phases);
     if (energy_scale(model_) == 0) {
       isotherm(1);
-      judge_regions({result_.isotherm.value()});
+      judge_regions(states_to_judge({result_.isotherm.value()}), true);
       return;
     }
-    const DiagramPlan plan = plan_of(own, model_, options_.window, result_.status);
     std::vector<Isotherm> judged;
-    std::vector<CutRequest> requests;
-    for (const double beta : plan.measured) {
-      requests.push_back({.beta = beta});
-      if (plan.judged.contains(beta))
-        requests.back().hints = hints_from(judged.emplace_back(isotherm_of(theory_at(beta), beta, false)));
+    std::vector<std::array<double, 2>> wanted;
+    for (const double beta : judged_betas(own, model_, options_.window, result_.status)) {
+      judged.push_back(theory_.isotherm(beta, false));
+      wanted.push_back({beta, NAN});
     }
-    const TrueDiagram truth = trace_diagram(laboratory_, requests);
-    verdicts_.add_diagram(truth);
+    const std::vector<State> states = states_to_judge(judged);
+    for (const State& state : states) wanted.push_back({state.beta, state.beta_mu});
+    const surface::Diagram found = measurement_.diagram(wanted);
+    writer_.add_diagram(found);
+    writer_.finish(runner_.is_out_of_time());
     for (const Isotherm& isotherm : judged) {
-      if (const auto cut = std::ranges::find(truth.cuts, isotherm.beta, &Cut::beta);
-          cut != truth.cuts.end()) {
-        verdicts_.judge(isotherm, *cut);
+      const auto truth = std::ranges::find(found.isotherms, isotherm.beta, &surface::Isotherm::beta);
+      const auto is_bridged = [&](const surface::Gap& gap) {
+        return std::ranges::none_of(
+            found.undecided, [&](const surface::Region& any) { return any.gap.beta_mu == gap.beta_mu; });
+      };
+      if (truth == found.isotherms.end() || std::ranges::any_of(truth->gaps, is_bridged)) {
+        writer_.note(
+            fmt::format("the theory is not judged at beta = {:.6g}, where the true isotherm is not whole",
+                        isotherm.beta));
       } else {
-        verdicts_.note(fmt::format(
-            "the theory is not judged at beta = {:.6g}, which is too near a special point", isotherm.beta));
+        judge_isotherm(isotherm, writer_.transitions_of(*truth), options_.window, measurement_.method(),
+                       result_);
       }
     }
-    verdicts_.judge(own);
-    judge_regions(judged);
+    judge_points(own, model_, measurement_.method(), result_);
+    judge_regions(states, false);
   }
 
  private:
-  [[nodiscard]] double inner(double beta, double beta_mu) const {
-    return beta_mu - (book_.crystal().mu_origin == 0 ? 0 : beta * book_.crystal().mu_origin);
-  }
-
-  template <class Result>
-  Result ask(const std::function<Result()>& question) {
-    Result answer;
-    bool is_cut_short = false;
-    workshop_.limited([&] {
-      const bool is_default =
-          model_.functional.shapes.empty() && model_.functional.recipe == FunctionalChoice().recipe;
-      const double operations = is_default ? kOperationsOfTheory * std::max(1.0, options_.effort) : kHard;
-      lfmt::internal::TimeLimit work(operations, "");
-      const lfmt::internal::TimeLimit::Scope scope(&work);
-      answer = question();
-      is_cut_short = work.spent() > operations;
-    });
-    if (is_cut_short)
-      std::ranges::replace(
-          answer.status.problems, std::string(lfmt::internal::OutOfTime().what()),
-          "the default cavities need more work than they are given here, so only a part is judged");
-    verdicts_.note_theory(answer.status);
-    return answer;
-  }
-
-  Isotherm isotherm_of(Theory& theory, double beta, bool with_curves) {
-    auto isotherm = ask<Isotherm>([&] {
-      return theory.isotherm(beta, {options_.window.beta_mu_min, options_.window.beta_mu_max, with_curves});
-    });
-    isotherm.beta = beta;
-    return isotherm;
-  }
-
-  // With "auto", each part of the diagram keeps its rung for its isotherms.
-  Theory& theory_at(double beta) {
-    const std::optional<Ladder>& ladder = result_.diagram.value().ladder;
-    if (!ladder || ladder->parts.empty()) return theory_;
-    const LadderPart& part = *std::find_if(ladder->parts.begin(), ladder->parts.end() - 1,
-                                           [&](const LadderPart& one) { return beta <= one.beta_max; });
-    Model rung = model_;
-    rung.functional = part.functional;
-    return rungs_.try_emplace(&part, rung, theory_.engine().options).first->second;
-  }
-
-  // The middle state of each stretch of one phase.
-  std::vector<Hint> hints_from(const Isotherm& isotherm) {
-    std::vector<Hint> hints;
+  // Of each stretch of one phase.
+  static std::vector<State> middle_states(const Isotherm& isotherm) {
+    std::vector<State> middles;
     const std::vector<State>& states = isotherm.states;
     for (std::size_t first = 0, end = 0; first < states.size(); first = end) {
       while (end < states.size() && states[end].phase.name == states[first].phase.name) ++end;
-      if (const std::optional<Hint> hint = book_.add(states[(first + end) / 2])) hints.push_back(*hint);
+      middles.push_back(states[(first + end) / 2]);
     }
-    return hints;
+    return middles;
   }
 
-  void judge_regions(const std::vector<Isotherm>& isotherms) {
+  // A typical state may lie on a line, where no one phase can be measured.
+  std::vector<State> states_to_judge(const std::vector<Isotherm>& isotherms) {
     const auto middles = middles_of(isotherms, model_);
     const Diagram& own = result_.diagram.value();
     std::vector<State> states;
     for (const State& typical : own.phases) {
-      // A typical state may lie on a line, where no one phase can be measured.
       if (const auto middle = middles.find(typical.phase.name); middle != middles.end()) {
-        const auto [beta, beta_mu] = middle->second;
-        const Equilibrium found =
-            ask<Equilibrium>([&, at = middle->second] { return theory_at(at[0]).state(at[0], at[1]); });
-        states.push_back(found.states.empty()
-                             ? State{.phase = typical.phase, .beta = beta, .beta_mu = beta_mu, .density = NAN}
-                             : found.states.front());
+        states.push_back(theory_.state(middle->second[0], middle->second[1], typical.phase));
       } else if (own.lines.empty()) {
         states.push_back(typical);
       } else {
-        verdicts_.note(fmt::format(
-            "{} lies on none of the isotherms that were checked, so no state of it was", typical.phase.name));
+        writer_.note(fmt::format("{} lies on none of the isotherms that were checked, so no state of it was",
+                                 typical.phase.name));
       }
     }
-    std::vector<Conditions> conditions;
-    conditions.reserve(states.size());
-    for (const State& state : states) conditions.push_back({state.beta, inner(state.beta, state.beta_mu)});
-    const std::vector<Cut> cuts = laboratory_.states(conditions);
-    for (int n = 0; n < count(states); ++n) verdicts_.judge(states[n], cuts[n]);
+    return states;
   }
 
-  Theory& theory_;
+  void judge_regions(const std::vector<State>& states, bool must_measure) {
+    constexpr double kRounding = 1e-9;
+    std::vector<std::array<double, 2>> points;
+    for (const State& state : states) points.push_back({state.beta, state.beta_mu});
+    runner_.share(points);
+    std::vector<TrueState> truths = result_.measured.equation_of_state;
+    for (const auto& [beta, beta_mu] : points) {
+      const surface::Isotherm found =
+          must_measure ? measurement_.state(beta, beta_mu, true) : surface::Isotherm();
+      if (found.gaps.empty() && !found.states.empty())
+        truths.push_back(writer_.true_state(beta, found.states.front()));
+    }
+    for (const State& state : states) {
+      const auto truth = std::ranges::find_if(truths, [&](const TrueState& any) {
+        return any.beta == state.beta && std::abs(any.beta_mu - state.beta_mu) < kRounding;
+      });
+      if (truth != truths.end()) {
+        result_.regions.push_back(judge_state(state, &*truth, result_, measurement_.method()));
+      } else {
+        writer_.note(fmt::format(
+            "the theory's state of {} is not judged, since no true one has settled there", state.phase.name));
+      }
+    }
+  }
+
   const Model& model_;
   CheckOptions options_;
   Check& result_;
-  GroundSearch ground_;
-  PhaseBook book_;
-  Workshop workshop_;
-  Laboratory laboratory_;
-  Verdicts verdicts_;
-  std::map<const LadderPart*, Theory> rungs_;
+  TaskRunner runner_;
+  TrueMeasurement measurement_;
+  TrueModelWriter writer_;
+  TheoryPart theory_;
 };
 
-Check inquire(Theory& theory, const CheckOptions& options, Control control,
-              const std::function<void(Inquiry&)>& question) {
+Check compare_with_truth(Theory& theory, const CheckOptions& options, Control control, bool is_diagram,
+                         const std::function<void(Comparison&)>& question) {
   // The theory's limit on all its calls together is one on the check as well.
   if (const std::optional<double> left = theory.engine().seconds_left())
     control.max_seconds = std::min(*left, control.max_seconds.value_or(kHard));
   return within_limits<Check>(control, [&] {
     Check result;
-    Inquiry inquiry(theory, options, control, result);
-    inquiry.run([&] { question(inquiry); });
+    Comparison comparison(theory, options, control, is_diagram, result);
+    comparison.run([&] { question(comparison); });
     return result;
   });
 }
@@ -239,17 +295,19 @@ std::string name_of(CheckMethod method) { return kCheckMethodNames.at(static_cas
 
 Check check_state(Theory& theory, double beta, double beta_mu, const CheckOptions& options,
                   const Control& control) {
-  return internal::inquire(theory, options, control,
-                           [&](internal::Inquiry& inquiry) { inquiry.state(beta, beta_mu); });
+  return internal::compare_with_truth(theory, options, control, false, [&](internal::Comparison& comparison) {
+    comparison.state(beta, beta_mu);
+  });
 }
 
 Check check_isotherm(Theory& theory, double beta, const CheckOptions& options, const Control& control) {
-  return internal::inquire(theory, options, control,
-                           [&](internal::Inquiry& inquiry) { inquiry.isotherm(beta); });
+  return internal::compare_with_truth(theory, options, control, false,
+                                      [&](internal::Comparison& comparison) { comparison.isotherm(beta); });
 }
 
 Check check_diagram(Theory& theory, const CheckOptions& options, const Control& control) {
-  return internal::inquire(theory, options, control, [](internal::Inquiry& inquiry) { inquiry.diagram(); });
+  return internal::compare_with_truth(theory, options, control, true,
+                                      [](internal::Comparison& comparison) { comparison.diagram(); });
 }
 
 }  // namespace lfmt::mc

@@ -15,22 +15,13 @@ namespace {
 using lfmt::internal::count;
 
 // As shares of the theory's highest temperature, which is often a fifth too high: the isotherms on which it
-// is judged, and those that are added for the lines. Colder than these, most lines only run on to their
-// ground states, and those of frustrated models take most of the work. Special points draw the limit down to
-// the last share.
+// is judged.
 constexpr std::array kJudgedTemperatures{0.72, 0.6, 0.48, 0.36, 0.25};
-constexpr std::array kOtherTemperatures{1.02, 0.85, 0.17, 0.1};
-// Of the temperature of a special point: an isotherm is measured there.
-constexpr double kBelowPoint = 0.9;
-// The diagram reaches this share of it, since a small cavity can put a tricritical point a half too high.
-constexpr double kFarBelowPoint = 0.5;
 // Where lines reach infinite temperature, these are judged instead: beta times the largest energy.
 constexpr std::array kJudgedBetas{0.0, 0.25, 0.5, 1.0, 2.0, 4.0};
 // Beta times the largest energy. A line that passes this goes on to infinite temperature.
 constexpr double kInfinitelyHot = 1e-3;
 constexpr std::size_t kMostTableIsotherms = 40;
-// Relative to beta. An isotherm adds nothing to the lines if another is this near.
-constexpr double kNearIsotherm = 0.08;
 
 const LinePoint& top_of(const Line& line) {
   return *std::ranges::min_element(line.points, {}, &LinePoint::beta);
@@ -96,7 +87,8 @@ std::vector<CheckedPoint> tops_of(const Diagram& diagram, const Model& model) {
   return tops;
 }
 
-DiagramPlan plan_of(const Diagram& diagram, const Model& model, const Window& window, Status& status) {
+std::set<double> judged_betas(const Diagram& diagram, const Model& model, const Window& window,
+                              Status& status) {
   const double energy = lfmt::internal::interaction_scale(model);
   double hottest = kHard;
   bool is_endless = false;
@@ -111,41 +103,18 @@ DiagramPlan plan_of(const Diagram& diagram, const Model& model, const Window& wi
     return parse_number(fmt::format("{:.3g}", hottest / share)).value();
   };
   const std::array range{window.beta_min.value_or(0), window.beta_max.value_or(kHard)};
-  double least_share = kJudgedTemperatures.back();
-  for (const SpecialPoint& point : diagram.points)
-    least_share = std::min(least_share, kFarBelowPoint * hottest / point.states.at(0).beta);
-  const double usual = std::max(at_share(std::max(least_share, kOtherTemperatures.back())),
-                                is_endless ? kJudgedBetas.back() / energy : 0);
-  const double coldest = window.beta_max.value_or(std::max(usual, 2 * range[0]));
-
-  DiagramPlan plan{betas_of_tables(model, range, status), {}};
-  if (plan.judged.empty()) {
-    // The edge of the window stands in for those that lie beyond it.
-    const auto judge = [&](double beta) { plan.judged.insert(std::clamp(beta, range[0], coldest)); };
-    for (const double beta : kJudgedBetas) {
-      if (is_endless || !has_top) judge(beta / energy);
-    }
-    for (const double share : kJudgedTemperatures) {
-      if (!is_endless && has_top) judge(at_share(share));
-    }
-    if (model.kelvin_per_unit) plan.judged.erase(0);  // It has no temperature in kelvin, and no mu.
+  std::set<double> betas = betas_of_tables(model, range, status);
+  if (!betas.empty() || diagram.lines.empty()) return betas;
+  // The edge of the window stands in for those that lie beyond it.
+  const auto judge = [&](double beta) { betas.insert(std::clamp(beta, range[0], range[1])); };
+  for (const double beta : kJudgedBetas) {
+    if (is_endless || !has_top) judge(beta / energy);
   }
-  plan.measured = plan.judged;
-  plan.measured.insert({range[0], coldest});
-  const auto add = [&](double beta) {
-    const auto is_near = [&](double other) { return std::abs(other - beta) < kNearIsotherm * beta; };
-    if (beta > range[0] && beta < coldest && std::ranges::none_of(plan.measured, is_near))
-      plan.measured.insert(beta);
-  };
-  for (const double share : kOtherTemperatures) add(at_share(share));
-  for (const double share : kJudgedTemperatures) add(at_share(share));
-  // A phase that the theory has only between two special points might lie between two isotherms.
-  for (const SpecialPoint& point : diagram.points)
-    add(at_share(kBelowPoint * hottest / point.states.at(0).beta));
-  if (is_endless) {
-    for (const double share : {4.0, 2.0, 1.35}) add(at_share(share));
+  for (const double share : kJudgedTemperatures) {
+    if (!is_endless && has_top) judge(at_share(share));
   }
-  return plan;
+  if (model.kelvin_per_unit) betas.erase(0);  // It has no temperature in kelvin, and no mu.
+  return betas;
 }
 
 std::map<std::string, std::array<double, 2>> middles_of(const std::vector<Isotherm>& isotherms,

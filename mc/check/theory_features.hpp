@@ -13,13 +13,10 @@ namespace lfmt::mc::internal {
 /// yet.
 std::vector<CheckedPoint> tops_of(const Diagram& diagram, const Model& model);
 
-struct DiagramPlan {
-  std::set<double> judged;    ///< The betas at which the theory's transitions are set beside the true ones.
-  std::set<double> measured;  ///< Those, and more for the lines.
-};
-
-/// `window` has the limits that were asked for, and `diagram` may be empty.
-DiagramPlan plan_of(const Diagram& diagram, const Model& model, const Window& window, Status& status);
+/// The betas at which the theory's transitions are set beside the true ones. `window` has the limits that
+/// were asked for, and `diagram` may be empty.
+std::set<double> judged_betas(const Diagram& diagram, const Model& model, const Window& window,
+                              Status& status);
 
 /// For each phase, the beta and beta mu in the middle of its widest stretch on these isotherms.
 std::map<std::string, std::array<double, 2>> middles_of(const std::vector<Isotherm>& isotherms,

@@ -4,8 +4,8 @@
 #include <set>
 #include <utility>
 
-#include "lfmt/exact/corners.hpp"
 #include "lfmt/strip.hpp"
+#include "lfmt/transfer/corners.hpp"
 #include "tests/bench/timing.hpp"
 #include "tests/survey/true_values.hpp"
 

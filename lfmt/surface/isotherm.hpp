@@ -1,0 +1,71 @@
+#pragma once
+
+#include <string>
+
+#include "lfmt/results.hpp"
+#include "lfmt/surface/samples.hpp"
+
+namespace lfmt::surface {
+
+struct StableState {
+  double beta_mu = 0;
+  State state;
+};
+
+/// Where one stable phase gives way to the next.
+struct Transition {
+  double beta = 0;
+  Uncertain beta_mu{};
+  std::array<State, 2> sides{};  ///< By rising mu. Their averages are those at the transition.
+  std::optional<TransitionKind> kind{};
+  std::optional<Ordering> ordering{};  ///< If the symmetry of one side is a subgroup of the other's,
+  int child = 0;                       ///< and which side that is.
+  double critical_range = 0;           ///< As in Onset.
+  std::string evidence{};
+
+  [[nodiscard]] std::array<Phase, 2> phases() const { return {sides[0].phase, sides[1].phase}; }
+};
+
+/// Why the phase is not known in some range.
+enum class Doubt {
+  kUnmeasured,  ///< The work or the time ran out first.
+  kSlow,        ///< Its correlations are too long.
+  kLost,        ///< Every start turned into an order that its cell does not hold, or into a glass.
+  kSteep,       ///< The density rises steeply, and may jump.
+  kTooClose,    ///< Two transitions cannot be parted.
+  kTied,
+  kTooCold,
+  kStrips,
+  kNotJoined,  ///< The lines of two isotherms cannot be joined.
+};
+
+struct Gap {
+  std::array<double, 2> beta_mu{};
+  Doubt doubt = Doubt::kUnmeasured;
+  std::array<double, 2> densities{NAN, NAN};  ///< Of the states to either side.
+  std::string detail{};
+};
+
+/// What is known at one temperature. All lists are by rising mu.
+struct Isotherm {
+  double beta = 0;
+  std::array<double, 2> range{};
+  std::vector<StableState> states{};
+  std::vector<Transition> transitions{};
+  std::vector<Gap> gaps{};
+  /// Pairs of a phase that is given as stable, and one that has the same pressure within the errors.
+  std::vector<std::array<Start, 2>> ties{};
+  bool has_two_sheets =
+      false;  ///< Whether more than one is stable somewhere, even if no transition is located.
+  std::vector<double> marked{};  ///< As in Samples.
+
+  [[nodiscard]] bool has_gap_between(double from, double to) const;
+};
+
+/// Gives the states between two transitions the `own_start` of their sides, so that they have one name.
+void name_states_after_transitions(Isotherm& isotherm);
+
+/// Finds the stable states and the transitions in what has been measured, and what to measure next.
+Isotherm analyse(Analysis& analysis);
+
+}  // namespace lfmt::surface

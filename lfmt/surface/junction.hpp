@@ -1,0 +1,18 @@
+#pragma once
+
+#include "lfmt/surface/diagram.hpp"
+
+namespace lfmt::surface {
+
+struct JunctionPlace {
+  SpecialPoint point;       ///< It has a density for each phase that meets there, but no kind or phases yet.
+  std::vector<Focus> foci;  ///< Their gains are the shares that they have of the square of its error.
+  std::vector<double> wanted;  ///< The betas that would place it better.
+};
+
+/// Something closes at each junction: the range of mu of a phase, or a jump. That is extrapolated to zero
+/// from the nearest isotherms. If they are too few, the junction lies in the middle between two isotherms.
+JunctionPlace place_of(const Joining& joining, const Junction& junction, int dimension,
+                       const Thresholds& thresholds);
+
+}  // namespace lfmt::surface

@@ -1,0 +1,178 @@
+#include "lfmt/surface/rounds.hpp"
+
+#include <algorithm>
+#include <set>
+
+namespace lfmt::surface {
+
+Rounds::Rounds(Estimator& estimator, const Effort& effort, double usual_work, double least_worth)
+    : estimator_(estimator), thresholds_(effort.thresholds), work_before_(estimator.work()) {
+  constexpr double kFactorOfPrecision = 64;
+  // However small the effort, the first map is finished.
+  constexpr double kLeastFactor = 0.25;
+  const double factor = effort.factor * (effort.precision ? kFactorOfPrecision : 1);
+  allowed_work_ = usual_work * estimator.traits().work_factor * std::max(kLeastFactor, factor);
+  least_worth_ = least_worth / factor;
+}
+
+void Rounds::add(Samples window, const Goals& goals, double weight) {
+  for (double& end : window.range) end = on_grid(end);
+  for (double& node : window.marked) node = on_grid(node);
+  update(rows_.emplace_back(Row{std::move(window), goals, weight}));
+}
+
+std::vector<Isotherm> Rounds::isotherms() const {
+  std::vector<Isotherm> all;
+  for (const Row& row : rows_) all.push_back(row.result);
+  return all;
+}
+
+// A small change of a gain is not worth another analysis.
+void Rounds::focus_on(const std::vector<Focus>& foci) {
+  const auto is_alike = [](const Focus& a, const Focus& b) {
+    const double own = a.gain_of_place + a.gain_of_jump + a.gain_of_phase;
+    const double other = b.gain_of_place + b.gain_of_jump + b.gain_of_phase;
+    return a.beta_mu == b.beta_mu && own <= 2 * other && other <= 2 * own;
+  };
+  for (Row& row : rows_) {
+    std::vector<Focus> own;
+    std::ranges::copy_if(foci, std::back_inserter(own),
+                         [&](const Focus& any) { return any.beta == row.samples.beta; });
+    if (std::ranges::equal(own, row.samples.foci, is_alike)) continue;
+    row.samples.foci = own;
+    update(row);
+  }
+}
+
+void Rounds::update(Row& row) {
+  Analysis analysis(row.samples, estimator_, row.goals, thresholds_);
+  row.result = analyse(analysis);
+  constexpr double kWorkOfNode = 3e-5;
+  work_of_analyses_ += kWorkOfNode * count(row.samples.nodes);
+  std::map<Request, double> gains;
+
+  std::set<double> nodes;
+  for (const auto& [beta_mu, measurements] : row.samples.nodes) nodes.insert(nodes.end(), beta_mu);
+  for (const Need& need : analysis.needs) {
+    Request request = estimator_.representative(need.request);
+    const auto near = nodes.lower_bound(request.beta_mu - kSameNode);
+    if (near == nodes.end() || *near > request.beta_mu + kSameNode)
+      nodes.insert(request.beta_mu);
+    else
+      request.beta_mu = *near;
+    if (row.measured.contains(request)) continue;
+    double& gain = gains[request];
+    gain = std::max(gain, (need.gain >= kGainOfDecision / 4 ? row.weight : 1) * need.gain);
+  }
+  row.needs.clear();
+  for (const auto& [request, gain] : gains) row.needs.push_back({request, gain});
+}
+
+double Rounds::work_of_isotherm_at(double beta) const {
+  std::array<const Row*, 2> nearest{};
+  for (const Row& row : rows_) {
+    const Row*& own = nearest[row.samples.beta > beta ? 1 : 0];
+    if (own == nullptr || std::abs(row.samples.beta - beta) < std::abs(own->samples.beta - beta)) own = &row;
+  }
+  double sum = 0;
+  for (const Row* row : nearest) sum += row != nullptr ? row->work : 0;
+  return std::clamp(sum / 2, spent() / count(rows_), 3 * spent() / count(rows_));
+}
+
+bool Rounds::is_worth(double gain, double work) const {
+  return gain > least_worth_ * work && spent() + work < allowed_work_ && !estimator_.is_out_of_time();
+}
+
+// Each kind of need fills its batches by falling gain.
+std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
+  // The more an isotherm has taken beyond its share, the less likely is more work to mend it.
+  const double share = allowed_work_ / count(rows_);
+  std::vector<std::pair<Need, Batching>> all;
+  for (const Row& row : rows_) {
+    for (const Need& need : row.needs) {
+      if (need.gain >= least_gain)
+        all.push_back({{need.request, need.gain / (1 + std::pow(2 * row.work / share, 2))},
+                       estimator_.batching(need.request)});
+    }
+  }
+  std::ranges::stable_sort(all, {}, [](const auto& need) {
+    return std::pair(need.second.kind, -need.first.gain / need.second.width);
+  });
+  std::vector<Batch> filled;
+  int kind = -1;
+  int room = 0;
+  for (const auto& [need, batching] : all) {
+    if (batching.kind != kind || batching.width > room) {
+      if (need.gain == 0) continue;
+      filled.push_back({{}, 0, batching.work});
+      kind = batching.kind;
+      room = batching.capacity;
+    }
+    filled.back().requests.push_back(need.request);
+    filled.back().gain += need.gain;
+    room -= batching.width;
+  }
+  std::ranges::stable_sort(filled, std::greater(),
+                           [](const Batch& batch) { return batch.gain / batch.work; });
+  return filled;
+}
+
+// A round takes all the batches that are nearly as good as the best, and enough to share among threads.
+double Rounds::plan(double least_gain) {
+  constexpr double kShareOfBest = 0.15;
+  constexpr double kShareForThreads = 0.02;
+  constexpr double kLargestShareOfRound =
+      0.5;  // A batch that takes more of its work leaves other threads idle.
+  planned_.clear();
+  double best = 0;
+  double work = 0;
+  double largest = 0;
+  for (Batch& batch : batches(least_gain)) {
+    const double worth = batch.gain / batch.work;
+    if (!is_worth(batch.gain, batch.work) || spent() + work + batch.work > allowed_work_) continue;
+    best = std::max(best, worth);
+    if (worth < kShareOfBest * best) {
+      if (largest <= kLargestShareOfRound * work || worth < kShareForThreads * best) break;
+      if (batch.work > 1.5 * largest) continue;
+    }
+    work += batch.work;
+    largest = std::max(largest, batch.work);
+    planned_.push_back(std::move(batch));
+  }
+  return best;
+}
+
+void Rounds::measure() {
+  std::vector<std::vector<Request>> requests;
+  double expected = 0;
+  for (const Batch& batch : planned_) {
+    requests.push_back(batch.requests);
+    expected += batch.work;
+  }
+  std::set<Row*> changed;
+  const double before = spent();
+  for (const Measurement& one : estimator_.measure(requests)) {
+    for (Row& row : rows_) {
+      const auto [low, high] = row.samples.range;
+      const bool is_decay = one.request.quantity == Quantity::kDecay;
+      if (row.samples.beta != one.request.beta ||
+          (!is_decay && (one.request.beta_mu < low - kSameNode || one.request.beta_mu > high + kSameNode)))
+        continue;
+      (is_decay ? row.samples.decays : row.samples.nodes[one.request.beta_mu]).push_back(one);
+      changed.insert(&row);
+    }
+  }
+  for (const Batch& batch : planned_) {
+    for (const Request& request : batch.requests) {
+      Row& row = *std::ranges::find(rows_, request.beta, [](const Row& any) { return any.samples.beta; });
+      row.work += (spent() - before) * batch.work / expected / count(batch.requests);
+      row.measured.insert(request);
+      changed.insert(&row);
+    }
+  }
+  for (Row& row : rows_) {
+    if (changed.contains(&row)) update(row);
+  }
+}
+
+}  // namespace lfmt::surface

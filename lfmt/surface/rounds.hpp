@@ -1,0 +1,66 @@
+#pragma once
+
+#include <list>
+#include <set>
+
+#include "lfmt/surface/search.hpp"
+
+namespace lfmt::surface {
+
+/// The isotherms of one question, and the measurements that improve them.
+class Rounds {
+ public:
+  /// `usual_work` is what the question may take at the usual effort, and `least_worth` the gain that a unit
+  /// of work must then bring.
+  Rounds(Estimator& estimator, const Effort& effort, double usual_work, double least_worth);
+
+  /// The gains of deciding it are multiplied by `weight`.
+  void add(Samples window, const Goals& goals, double weight = 1);
+
+  /// Replaces those that it had.
+  void focus_on(const std::vector<Focus>& foci);
+
+  /// In the order in which they were added.
+  [[nodiscard]] std::vector<Isotherm> isotherms() const;
+
+  /// The most gain that a unit of work could bring now. It is zero if nothing is worth measuring. Needs that
+  /// gain less than `least_gain` are left for later.
+  double plan(double least_gain = 0);
+  /// Measures what was planned.
+  void measure();
+
+  /// What another is expected to take: the mean of the two nearest, or of all if that is more.
+  [[nodiscard]] double work_of_isotherm_at(double beta) const;
+  [[nodiscard]] bool is_worth(double gain, double work) const;
+  [[nodiscard]] double spent() const { return estimator_.work() - work_before_ + work_of_analyses_; }
+
+ private:
+  struct Row {
+    Samples samples;
+    Goals goals;
+    double weight = 1;
+    double work = 0;
+    std::set<Request> measured{};
+    Isotherm result{};
+    std::vector<Need> needs{};
+  };
+  struct Batch {
+    std::vector<Request> requests;
+    double gain = 0;
+    double work = 0;
+  };
+
+  void update(Row& row);
+  [[nodiscard]] std::vector<Batch> batches(double least_gain);
+
+  Estimator& estimator_;
+  Thresholds thresholds_;
+  double work_before_;
+  double work_of_analyses_ = 0;
+  double allowed_work_;
+  double least_worth_;
+  std::list<Row> rows_;
+  std::vector<Batch> planned_;
+};
+
+}  // namespace lfmt::surface

@@ -1,0 +1,277 @@
+#include "lfmt/surface/search.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+#include <utility>
+
+#include "lfmt/surface/rounds.hpp"
+
+namespace lfmt::surface {
+namespace {
+
+// The work that a question may take at the usual effort, and the gain that a unit of it must bring.
+constexpr double kWorkOfStates = 30;
+constexpr double kWorkOfIsotherm = 35;
+constexpr double kWorkOfDiagram = 45;
+constexpr double kWorthOfStates = 0.5;
+constexpr double kWorthOfIsotherm = 0.4;
+constexpr double kWorthOfDiagram = 2;
+
+// The lines of a diagram need fewer digits than one transition, and a curve fewer than one state.
+constexpr double kGoalOfLine = 4;
+constexpr double kGoalOfCurve = 10;
+constexpr double kStatesOfCurve = 32;
+
+double goal_of(double usual, const Effort& effort) {
+  return std::min(usual / std::sqrt(effort.factor), effort.precision.value_or(kHard) / 2);
+}
+
+void run_to_the_end(Rounds& rounds) {
+  while (rounds.plan() > 0) rounds.measure();
+}
+
+/// Chooses the isotherms of a diagram. Those of the first map find the hottest transition, and then cover the
+/// window evenly. Further ones go where they gain most.
+class DiagramSearch {
+ public:
+  DiagramSearch(Estimator& estimator, const DiagramWindow& window, const Effort& effort)
+      : estimator_(estimator),
+        window_(window),
+        thresholds_(effort.thresholds),
+        rounds_(estimator, effort, kWorkOfDiagram, kWorthOfDiagram) {
+    const EstimatorTraits traits = estimator.traits();
+    lines_ = {
+        .beta_mu = goal_of(kGoalOfLine * traits.beta_mu_goal, effort), .polish = 1.5, .gain_of_order = 0.6};
+    points_ = {.beta_mu = goal_of(traits.beta_mu_goal / 2, effort), .polish = 0.5};
+    thresholds_.closest_isotherms = std::max(thresholds_.closest_isotherms, 1.5 * lines_.beta_mu);
+  }
+
+  Diagram run() {
+    add(window_.beta_min, 1);
+    if (window_.beta_max) add(*window_.beta_max, 1);
+    for (;;) {
+      Diagram diagram = current();
+      rounds_.focus_on(diagram.foci);
+      const double worth = rounds_.plan(is_mapped_ ? 0 : kGainOfMap);
+      if (extend_first_map(diagram, worth) || add_wanted(diagram, worth)) continue;
+      if (worth == 0) return finished(std::move(diagram));
+      rounds_.measure();
+    }
+  }
+
+ private:
+  [[nodiscard]] Diagram current() const {
+    std::vector<Isotherm> all = rounds_.isotherms();
+    std::ranges::sort(all, {}, &Isotherm::beta);
+    return diagram_of(std::move(all), estimator_.traits().dimension, points_, thresholds_);
+  }
+
+  // An isotherm that was only added to improve the diagram does not spoil it by being unfinished.
+  [[nodiscard]] Diagram finished(Diagram diagram) const {
+    const std::vector<Region> undecided = diagram.undecided;
+    const int dropped = static_cast<int>(std::erase_if(diagram.isotherms, [&](const Isotherm& isotherm) {
+      return optional_.contains(isotherm.beta) &&
+             std::ranges::count(isotherm.gaps, Doubt::kLost, &Gap::doubt) == 0 &&
+             std::ranges::any_of(undecided, [&](const Region& region) {
+               return region.measured_at == isotherm.beta && region.gap.doubt != Doubt::kNotJoined;
+             });
+    }));
+    diagram = diagram_of(std::move(diagram.isotherms), estimator_.traits().dimension, points_, thresholds_);
+    diagram.bridged_gaps += dropped;
+    while (leave_out_stray_isotherm(diagram)) {
+    }
+    if (!is_mapped_) {
+      const double beta = diagram.isotherms.back().beta;
+      diagram.undecided.push_back(
+          {{window_.beta_min, window_.beta_max.value_or(kHard)}, {{-kHard, kHard}}, beta});
+    }
+    return diagram;
+  }
+
+  // Noise can make one isotherm disagree with both of its close neighbours, which agree with each other.
+  bool leave_out_stray_isotherm(Diagram& diagram) const {
+    constexpr double kSteps = 3;
+    const auto ends = [](const Diagram& any) {
+      return count(any.points) + std::ranges::count(any.undecided, Doubt::kNotJoined,
+                                                    [](const Region& region) { return region.gap.doubt; });
+    };
+    std::optional<Diagram> best;
+    for (int n = 1; n + 1 < count(diagram.isotherms); ++n) {
+      if (diagram.isotherms[n + 1].beta >
+          (1 + kSteps * thresholds_.closest_isotherms) * diagram.isotherms[n - 1].beta)
+        continue;
+      std::vector<Isotherm> others = diagram.isotherms;
+      others.erase(others.begin() + n);
+      Diagram simpler = diagram_of(std::move(others), estimator_.traits().dimension, points_, thresholds_);
+      if (ends(simpler) + 2 <= ends(diagram) && !(best && ends(*best) <= ends(simpler)))
+        best = std::move(simpler);
+    }
+    if (!best) return false;
+    best->bridged_gaps = diagram.bridged_gaps + 1;
+    diagram = std::move(*best);
+    return true;
+  }
+
+  bool add(double beta, double weight) {
+    if (!betas_.insert(beta).second) return false;
+    const std::vector<double> marks = estimator_.landmarks(beta);
+    const auto given = window_.isotherms.find(beta);
+    rounds_.add({beta,
+                 {marks.front(), marks.back()},
+                 given == window_.isotherms.end() ? std::vector<double>() : given->second},
+                lines_, weight);
+    return true;
+  }
+
+  // Unless one lies within this ratio of it.
+  bool add_if_new(double beta, double ratio) {
+    const auto next = betas_.lower_bound(beta / ratio);
+    return beta > window_.beta_min && beta < window_.beta_max.value_or(kHard) &&
+           (next == betas_.end() || *next > beta * ratio) && add(beta, 1);
+  }
+
+  // It goes on when the isotherms so far have their first map and their phases.
+  bool extend_first_map(const Diagram& diagram, double worth) {
+    constexpr double kRatioOfSearch = 1.5;
+    constexpr double kRatioOfTop = 1.12;
+    constexpr int kIsothermsAtOnce = 6;
+    if (estimator_.is_out_of_time() || (!is_mapped_ && worth > 0)) return false;
+    const auto has_order = [](const Isotherm& isotherm) { return isotherm.has_two_sheets; };
+    const auto top = std::ranges::find_if(diagram.isotherms, has_order);
+    const double coldest = window_.beta_max.value_or(window_.beta_of_ground);
+    bool has_added = false;
+    if (!is_mapped_ && (top == diagram.isotherms.end() ||
+                        (top->beta == window_.beta_max && top != diagram.isotherms.begin()))) {
+      for (int n = 0; n < kIsothermsAtOnce && searched_ < coldest; ++n) {
+        searched_ = std::min(coldest, std::max({searched_ * kRatioOfSearch, window_.beta_of_order,
+                                                window_.beta_min * kRatioOfSearch}));
+        has_added = add(searched_, 1) || has_added;
+      }
+      if (has_added) return true;
+    }
+    if (top == diagram.isotherms.end()) {
+      const bool is_new = !std::exchange(is_mapped_, true);
+      return add_given() || is_new;
+    }
+    if (top->beta == 0) return (!is_mapped_ || worth < kWorthOfMapped) && cover_from_infinity(diagram);
+    if (is_mapped_) return false;
+    const double hotter =
+        top == diagram.isotherms.begin() ? top->beta : std::max((top - 1)->beta, top->beta / 4);
+    if (top->beta > kRatioOfTop * hotter) {
+      for (const double share : {0.25, 0.5, 0.75})
+        has_added = add(hotter * std::pow(top->beta / hotter, share), 1) || has_added;
+      if (has_added) return true;
+    }
+    cover_below(top->beta);
+    return true;
+  }
+
+  // In steps of a tenth of the highest temperature, and in the cold of a quarter of their own.
+  void cover_below(double hottest) {
+    constexpr double kShareOfTop = 0.1;
+    constexpr double kShareOfOwn = 0.25;
+    constexpr double kRoughTop = 1.1;  // A rough map orders too early, by up to this factor.
+    add_given();
+    const double coldest = window_.beta_max.value_or(
+        std::max(std::min(kRoughTop * hottest / kShareOfTop, window_.beta_limit), *betas_.rbegin()));
+    add(coldest, 1);
+    for (double temperature = 1 / coldest; temperature < 1 / hottest;) {
+      const double share = std::min(kShareOfOwn, kShareOfTop / hottest / temperature);
+      temperature *= 1 + share;
+      add_if_new(1 / temperature, 1 + share / 2);
+    }
+    is_mapped_ = true;
+  }
+
+  // Hard cores order at any temperature.
+  bool cover_from_infinity(const Diagram& diagram) {
+    constexpr double kRatio = 1.3;
+    constexpr double kHottest = 0.25;  // Beta times the largest energy.
+    constexpr double kColdest = 4;     // The same, and beta over that of the hottest special point.
+    if (is_mapped_ && (has_looked_past_points_ || diagram.points.empty())) return false;
+    has_looked_past_points_ = is_mapped_;
+    const double coldest = window_.beta_max.value_or(
+        std::min(window_.beta_limit,
+                 std::max(2 * window_.beta_min,
+                          kColdest * (is_mapped_ ? diagram.points[0].beta.mean : window_.beta_of_energy))));
+    is_mapped_ = true;
+    bool has_added = add_given();
+    if (coldest > kRatio * *betas_.rbegin() || (!has_looked_past_points_ && coldest > *betas_.rbegin()))
+      has_added = add(coldest, 1) || has_added;
+    for (double beta = *betas_.rbegin() / kRatio;
+         beta > kHottest * std::min(window_.beta_of_energy, coldest / kColdest); beta /= kRatio)
+      has_added = add_if_new(beta, std::sqrt(kRatio)) || has_added;
+    return has_added || !has_looked_past_points_;
+  }
+
+  bool add_given() {
+    bool has_added = false;
+    for (const auto& [beta, marked] : window_.isotherms) has_added = add(beta, 1) || has_added;
+    return has_added;
+  }
+
+  // An isotherm is added once it would gain more than the measurements on those that there are.
+  bool add_wanted(const Diagram& diagram, double worth) {
+    constexpr double kWeightOfAdded = 0.3;
+    if (!is_mapped_) return false;
+    std::vector<WantedIsotherm> wanted = diagram.wanted;
+    std::ranges::stable_sort(wanted, std::greater(), &WantedIsotherm::gain);
+    bool has_added = false;
+    for (const auto& [beta, gain] : wanted) {
+      const double ratio = 1 + thresholds_.closest_isotherms / 5;
+      const auto next = betas_.lower_bound(beta / ratio);
+      const double work = rounds_.work_of_isotherm_at(beta);
+      if (gain < worth * work / 8 || !rounds_.is_worth(gain, work) ||
+          (next != betas_.end() && *next < beta * ratio))
+        continue;
+      optional_.insert(beta);
+      has_added = add(beta, kWeightOfAdded) || has_added;
+    }
+    return has_added;
+  }
+
+  // By the time that a unit of work gains no more than this, the special points have shown.
+  static constexpr double kWorthOfMapped = 50;
+
+  Estimator& estimator_;
+  const DiagramWindow& window_;
+  Thresholds thresholds_;
+  Rounds rounds_;
+  Goals lines_;
+  Goals points_;
+  std::set<double> betas_;
+  std::set<double> optional_;
+  double searched_ = 0;  // The beta up to which the hottest transition has been looked for.
+  bool is_mapped_ = false;
+  bool has_looked_past_points_ = false;
+};
+
+}  // namespace
+
+Isotherm measure_state(Estimator& estimator, double beta, double beta_mu, const Effort& effort) {
+  Rounds rounds(estimator, effort, kWorkOfStates, kWorthOfStates);
+  const EstimatorTraits traits = estimator.traits();
+
+  rounds.add({beta, {beta_mu, beta_mu}},
+             {.beta_mu = traits.beta_mu_goal, .density = goal_of(traits.density_goal, effort)});
+  run_to_the_end(rounds);
+  return rounds.isotherms().front();
+}
+
+Isotherm measure_isotherm(Estimator& estimator, double beta, const std::array<double, 2>& range,
+                          const Effort& effort) {
+  Rounds rounds(estimator, effort, kWorkOfIsotherm, kWorthOfIsotherm);
+  const EstimatorTraits traits = estimator.traits();
+  rounds.add({beta, range}, {.beta_mu = goal_of(traits.beta_mu_goal, effort),
+                             .density = kGoalOfCurve * traits.density_goal / std::sqrt(effort.factor),
+                             .spacing = traits.highest_density / kStatesOfCurve});
+  run_to_the_end(rounds);
+  return rounds.isotherms().front();
+}
+
+Diagram measure_diagram(Estimator& estimator, const DiagramWindow& window, const Effort& effort) {
+  return DiagramSearch(estimator, window, effort).run();
+}
+
+}  // namespace lfmt::surface

@@ -1,0 +1,249 @@
+#include "lfmt/surface/stability.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace lfmt::surface {
+namespace {
+
+class Ranking {
+ public:
+  Ranking(Analysis& analysis, const Sheets& sheets, Stability& result)
+      : analysis_(analysis),
+        nodes_(sheets.nodes),
+        sheets_(sheets.sheets),
+        stable_(result.stable),
+        ties_(result.ties),
+        has_two_(result.has_two_sheets) {}
+
+  void run() {
+    do {
+      for (int node = 0; node < count(nodes_); ++node) stable_[node] = highest_at(node);
+    } while (pass_over_a_tie());
+    for (int node = 0; node < count(nodes_); ++node) ask_about_rivals(node);
+    for (const int sheet : stable_)
+      has_two_ = has_two_ || (sheet != Stability::kNone && stable_.front() != Stability::kNone &&
+                              sheet != stable_.front());
+    drop_states_below_tangents();
+    for_each_stretch([&](int first, int end) {
+      confirm(first, end);
+      return false;
+    });
+    while (drop_alternation()) {
+    }
+  }
+
+ private:
+  [[nodiscard]] const SheetState& state(int sheet, int node) const { return *sheets_[sheet].at(node); }
+
+  [[nodiscard]] bool is_tied(int sheet, int node) const { return ties_.contains({node, sheet}); }
+
+  // A stretch is a run of nodes with one stable sheet, and perhaps some with none. It stops at a visit that
+  // returns true.
+  bool for_each_stretch(const auto& visit) {
+    for (int first = 0; first < count(nodes_); ++first) {
+      if (stable_[first] == Stability::kNone) continue;
+      int last = first;
+      for (int next = first; next < count(nodes_); ++next) {
+        if (stable_[next] == stable_[first]) last = next;
+        if (stable_[next] != stable_[first] && stable_[next] != Stability::kNone) break;
+      }
+      if (visit(first, last + 1)) return true;
+      first = last;
+    }
+    return false;
+  }
+
+  [[nodiscard]] int highest_at(int node) const {
+    int best = Stability::kNone;
+    const auto height = [&](int sheet) {
+      const State& own = state(sheet, node).state;
+      return own.pressure.is_known() ? std::pair(1, own.pressure.mean)
+                                     : std::pair(0, -1.0 * static_cast<int>(own.phase));
+    };
+    for (const int sheet : nodes_[node].sheets) {
+      const auto is_its_child = [&](int other) {
+        return !is_tied(other, node) && is_young_parent(analysis_, state(sheet, node), state(other, node));
+      };
+      if (std::ranges::any_of(nodes_[node].sheets, is_its_child)) continue;
+      if (best == Stability::kNone ||
+          std::pair(!is_tied(sheet, node), height(sheet)) > std::pair(!is_tied(best, node), height(best)))
+        best = sheet;
+    }
+    return best;
+  }
+
+  // Noise would else choose among the stackings of one structure, anew on each isotherm. So a stretch counts
+  // only if it is somewhere clearly above the sheets that come before it.
+  bool pass_over_a_tie() {
+    return for_each_stretch([&](int first, int end) {
+      const int own = stable_[first];
+      if (is_tied(own, first)) return false;
+      int best_node = first;
+      int its_rival = 0;
+      double best_lead = -kHard;
+      for (int node = first; node < end; ++node) {
+        if (stable_[node] != own) continue;
+        const SheetState& here = state(own, node);
+        double lead = kHard;
+        int rival = 0;
+        for (const int other : nodes_[node].sheets) {
+          const SheetState& there = state(other, node);
+          const Uncertain ahead = here.state.pressure - there.state.pressure;
+          if (other == own || is_tied(other, node) || there.state.phase > here.state.phase ||
+              !ahead.is_known() || is_young_parent(analysis_, there, here) ||
+              !(ahead.mean / ahead.error < lead))
+            continue;
+          lead = ahead.mean / ahead.error;
+          rival = other;
+        }
+        if (lead > best_lead) std::tie(best_lead, best_node, its_rival) = std::tuple(lead, node, rival);
+      }
+      if (best_lead > analysis_.thresholds.significance) return false;
+      for (int node = first; node < end; ++node) ties_.emplace(node, own);
+      for (const int sheet : {own, its_rival}) ask_pressure(state(sheet, best_node), kGainOfTie);
+      return true;
+    });
+  }
+
+  void ask_pressure(const SheetState& own, double gain) {
+    analysis_.ask_pressure(own.beta_mu, own.start_of_pressure, own.level, gain);
+  }
+
+  // A sheet needs one pressure, unless a bound keeps it below the stable one everywhere.
+  void ask_about_rivals(int node) {
+    if (stable_[node] == Stability::kNone) return;
+    const State& best = state(stable_[node], node).state;
+    const auto may_win = [&](const State& other) {
+      return !(other.most_pressure < best.pressure.mean - best.pressure.error);
+    };
+    for (const int sheet : nodes_[node].sheets) {
+      const SheetState& own = state(sheet, node);
+      if (own.state.pressure.is_known() || !may_win(own.state) || std::ranges::count(asked_, sheet) > 0)
+        continue;
+      asked_.push_back(sheet);
+      // Where it is nearest to a pattern, and then also in its middle, in case that fails.
+      const std::vector<SheetState>& all = sheets_[sheet].states;
+      const double gain = nodes_[node].sheets.size() == 1 ? kGainOfDecision
+                          : all.size() > 1                ? kGainOfDecision / 3
+                                                          : 2 * kGainOfCaution;
+      ask_pressure(*std::ranges::min_element(
+                       all, {}, [](const SheetState& any) { return any.state.sublattice_error; }),
+                   gain);
+      ask_pressure(all[all.size() / 2], gain / 4);
+    }
+    for (const Measurement* one : nodes_[node].unsettled) {
+      const auto has_its_phase = [&](int sheet) { return sheets_[sheet].phase() == one->state.phase; };
+      if (!may_win(one->state)) continue;
+      if (one->state.outcome == Outcome::kLost) {
+        analysis_.ask(nodes_[node].beta_mu, one->state.own_start, 0, kGainOfCaution);
+      } else if (one->request.level < kLevelsOfCaution &&
+                 std::ranges::none_of(nodes_[node].sheets, has_its_phase)) {
+        analysis_.ask(nodes_[node].beta_mu, one->state.own_start, one->request.level + 1, kGainOfCaution);
+      }
+    }
+  }
+
+  // By Gibbs's variational principle, the tangent at any state lies below the true pressure everywhere. A
+  // state below it is not the stable one, even if no better one has been found at its node.
+  void drop_states_below_tangents() {
+    const std::vector<int> stable = stable_;
+    for (int node = 0; node < count(nodes_); ++node) {
+      if (stable[node] == Stability::kNone || is_tied(stable[node], node)) continue;
+      const SheetState& own = state(stable[node], node);
+      for (const int step : {-1, 1}) {
+        int other = node;
+        while (other >= 0 && other < count(nodes_) &&
+               (stable[other] == stable[node] || stable[other] == Stability::kNone))
+          other += step;
+        if (other < 0 || other == count(nodes_)) continue;
+        const SheetState& from = state(stable[other], other);
+        const Uncertain lead =
+            from.state.pressure + (own.beta_mu - from.beta_mu) * from.state.density - own.state.pressure;
+        if (!(lead.mean > 0 && analysis_.differs(lead))) continue;
+        stable_[node] = Stability::kNone;
+        analysis_.ask(own.beta_mu, from.start, from.level, kGainOfDecision);
+        ask_pressure(own, kGainOfTie);
+        ask_pressure(from, kGainOfTie);
+      }
+    }
+  }
+
+  // A rough calculation orders too early. So a stretch needs a state whose order is the same at two levels.
+  void confirm(int first, int end) {
+    const int sheet = stable_[first];
+    std::vector<const SheetState*> own;
+    for (int node = first; node < end; ++node) {
+      if (stable_[node] == sheet) own.push_back(&state(sheet, node));
+    }
+    // A narrow one may be the work of chance too, and needs a higher level.
+    const bool is_narrow =
+        first > 0 && end < count(nodes_) &&
+        nodes_[end].beta_mu - nodes_[first - 1].beta_mu < analysis_.thresholds.unsettled_width;
+    const auto is_confirmed = [&](const SheetState* one) {
+      return one->coarser != nullptr && (!is_narrow || one->level > 1) &&
+             is_steady(one->coarser->order, one->state.order,
+                       one->state.critical_scale / one->coarser->critical_scale,
+                       analysis_.thresholds.share_of_critical_loss);
+    };
+    if (std::ranges::any_of(own, is_confirmed)) return;
+    const SheetState& best = **std::ranges::max_element(
+        own, {}, [](const SheetState* one) { return one->state.order - one->state.sublattice_error; });
+    if (best.coarser != nullptr)
+      analysis_.ask(best.beta_mu, best.start, best.level + 1, kGainOfDecision);
+    else
+      analysis_.ask_second_level(best.beta_mu, best.start, best.level, kGainOfDecision);
+    std::fill(stable_.begin() + first, stable_.begin() + end, Stability::kNone);
+  }
+
+  // Two phases that take turns within a narrow range show only that the level cannot tell which is stable.
+  bool drop_alternation() {
+    constexpr double kWidths = 4;
+    std::vector<std::array<int, 2>> last;
+    return for_each_stretch([&](int first, int end) {
+      last.push_back({first, end});
+      for (int n = count(last) - 4; n >= 0; --n) {
+        const auto phase = [&](int k) { return sheets_[stable_[last[k][0]]].phase(); };
+        if (nodes_[first].beta_mu - nodes_[last[n][1] - 1].beta_mu >
+            kWidths * analysis_.thresholds.unsettled_width)
+          break;
+        // Between the two ends, each of their phases has come up again.
+        bool has_last = false;
+        for (int k = n + 1; k + 1 < count(last) && phase(n) != phase(count(last) - 1); ++k) {
+          has_last = has_last || phase(k) == phase(count(last) - 1);
+          if (!has_last || phase(k) != phase(n)) continue;
+          std::fill(stable_.begin() + last[n][1], stable_.begin() + first, Stability::kNone);
+          return true;
+        }
+      }
+      return false;
+    });
+  }
+
+  static constexpr double kGainOfTie = 3;
+  static constexpr int kLevelsOfCaution = 2;
+
+  Analysis& analysis_;
+  const std::vector<Node>& nodes_;
+  const std::vector<Sheet>& sheets_;
+  std::vector<int>& stable_;
+  std::set<std::pair<int, int>>& ties_;
+  bool& has_two_;
+  std::vector<int> asked_;
+};
+
+}  // namespace
+
+bool is_young_parent(const Analysis& analysis, const SheetState& parent, const SheetState& child) {
+  const auto ordering = analysis.estimator.ordering(parent.state.phase, child.start);
+  return child.level >= parent.level && ordering && ordering->may_be_continuous(analysis.traits.dimension) &&
+         !analysis.differs(parent.state.density - child.state.density) &&
+         !analysis.differs(parent.state.energy - child.state.energy) &&
+         !analysis.differs(parent.state.pressure - child.state.pressure);
+}
+
+Stability::Stability(Analysis& analysis, const Sheets& sheets) : stable(sheets.nodes.size(), kNone) {
+  Ranking(analysis, sheets, *this).run();
+}
+
+}  // namespace lfmt::surface

@@ -1,0 +1,217 @@
+#include "lfmt/transfer/fixed_point.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "lfmt/numerics/time_limit.hpp"
+
+namespace lfmt::internal {
+namespace {
+
+// The steps end when the densities are this multiple of the cutoff's root from their limit. What that leaves
+// in the pressure is of second order, and so about the cutoff.
+constexpr double kToleranceOfSteps = 0.3;
+// The densities at a vertex and at a face of a true fixed point differ by far less than this.
+constexpr double kMismatch = 1e-3;
+
+/// Tells from the changes of the densities how far the steps still have to go.
+class Approach {
+ public:
+  /// A change counts against the spread of an occupancy, since its square over the variance enters the
+  /// pressure.
+  void add(std::vector<double> densities) {
+    for (double& density : densities) density = std::asin(std::sqrt(std::clamp(density, 0.0, 1.0)));
+    std::vector<double> change(densities.size());
+    if (!last_.empty()) std::ranges::transform(densities, last_, change.begin(), std::minus());
+    const auto dot = [](const std::vector<double>& a, const std::vector<double>& b) {
+      return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+    };
+    const double overlap = change_.empty() ? 0 : dot(change, change_);
+    const double ratio = overlap != 0 ? overlap / dot(change_, change_) : 0;
+    // One slow mode is left when the changes keep their direction and their ratio.
+    constexpr double kAligned = 0.995;
+    constexpr double kSteadyRatio = 0.1;
+    has_one_mode_ = std::abs(overlap) > kAligned * std::sqrt(dot(change, change) * dot(change_, change_)) &&
+                    std::abs(ratio - ratio_) < kSteadyRatio * std::abs(1 - ratio);
+    if (has_one_mode_ && ratio > 0)
+      slowness_ = ratio < 1 ? std::clamp(1 / (1 - ratio), least_slowness_, kMostSlowness) : kMostSlowness;
+    ratio_ = ratio;
+    sizes_.push_back(
+        last_.empty() ? kHard : std::abs(std::ranges::max(change, {}, [](double x) { return std::abs(x); })));
+    last_ = std::move(densities);
+    change_ = std::move(change);
+  }
+
+  /// After the matrices have been moved by other means.
+  void restart() {
+    last_.clear();
+    change_.clear();
+    sizes_.clear();
+    has_one_mode_ = false;
+  }
+
+  /// A disturbance from the edge dies away over a few correlation lengths, which are given in steps.
+  void expect_length(double steps) {
+    constexpr double kLengths = 3;
+    least_slowness_ = std::clamp(kLengths * steps, least_slowness_, kMostSlowness);
+    slowness_ = std::max(slowness_, least_slowness_);
+  }
+
+  [[nodiscard]] double last_change() const { return sizes_.empty() ? kHard : sizes_.back(); }
+
+  /// How far the densities still are from their limit.
+  [[nodiscard]] double remainder() const {
+    constexpr int kQuietSteps = 3;
+    return count(sizes_) > kQuietSteps
+               ? slowness_ * *std::max_element(sizes_.end() - kQuietSteps, sizes_.end())
+               : kHard;
+  }
+
+  /// A slow mode is a soft one, so the same error in the pressure allows it a larger remainder.
+  [[nodiscard]] bool is_within(double tolerance) const {
+    return remainder() < tolerance * std::sqrt(slowness_ / kLeastSlowness);
+  }
+
+  /// A period that cannot hold the true order makes the densities swing for ever.
+  [[nodiscard]] bool swings() const {
+    constexpr int kWatchedSteps = 12;
+    constexpr double kWideSwing = 0.02;
+    if (count(sizes_) <= 2 * kWatchedSteps || ratio_ > 0.5) return false;
+    const auto middle = sizes_.end() - kWatchedSteps;
+    return *std::max_element(middle, sizes_.end()) >
+           std::max(kWideSwing, 0.9 * *std::max_element(middle - kWatchedSteps, middle));
+  }
+
+  /// Aitken's sum of the steps that are left, if one slow mode decays, or alternates as rows that are free to
+  /// slide do. It never leads to an unstable state.
+  [[nodiscard]] std::optional<double> steps_left() const {
+    constexpr double kSlowRatio = 0.7;
+    constexpr double kLongestLeap = 30;
+    constexpr double kLargestChange = 0.01;  // In a density, so that the leap stays linear.
+    constexpr double kSmallSwing = 0.15;
+    constexpr double kNeutralRatio = 1.001;
+    if (!has_one_mode_ || std::abs(ratio_) < kSlowRatio || ratio_ >= 1) return std::nullopt;
+    if (ratio_ < 0)
+      return ratio_ > -kNeutralRatio && last_change() < kSmallSwing ? std::optional(ratio_ / (1 - ratio_))
+                                                                    : std::nullopt;
+    return std::min({ratio_ / (1 - ratio_), kLongestLeap, kLargestChange / last_change()});
+  }
+
+ private:
+  static constexpr double kLeastSlowness = 4;
+  static constexpr double kMostSlowness = 200;
+
+  std::vector<double> last_;
+  std::vector<double> change_;
+  std::vector<double> sizes_;
+  double ratio_ = 0;
+  double least_slowness_ = kLeastSlowness;
+  double slowness_ = kLeastSlowness;
+  bool has_one_mode_ = false;
+};
+
+enum class Progress { kConverged, kMoving, kLost };
+
+struct Steps {
+  std::array<double, 2> lengths{};  // Of the correlations, in steps.
+  double remainder = 0;
+  double operations = 0;
+
+  int taken = 0;
+
+  /// A correlation length that is far beyond what the steps can have built up, along both axes, shows that
+  /// the matrices hold several ordered states at once.
+  [[nodiscard]] bool is_blend() const {
+    constexpr double kEndlessSteps = 500;
+    return std::ranges::min(lengths) > kEndlessSteps + 2 * taken;
+  }
+};
+
+Progress step_to_the_end(Corners& corners, const CornerAim& aim, Steps& result) {
+  const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
+  Approach approach;
+  // The basis may be turning too, and a leap then does harm. So it is undone unless the changes have shrunk
+  // some steps later, and the next one waits longer.
+  constexpr int kStepsOfTrial = 4;
+  std::optional<std::pair<Corners, Approach>> before_leap;
+  int last_leap = 0;
+  int wait = kStepsOfTrial + 2;
+  for (int steps = 0;
+       steps < aim.most_steps && (result.operations += corners.operations()) < aim.most_operations; ++steps) {
+    checkpoint();
+    if (before_leap && steps == last_leap + kStepsOfTrial) {
+      if (!(approach.last_change() < before_leap->second.last_change())) {
+        std::tie(corners, approach) = std::move(*before_leap);
+        wait *= 2;
+      }
+      before_leap.reset();
+    }
+    if (const std::optional<double> left = approach.steps_left();
+        left && steps >= last_leap + wait && corners.can_extrapolate()) {
+      before_leap.emplace(corners, approach);
+      corners.extrapolate(*left);
+      approach.restart();
+      last_leap = steps;
+    }
+    const int before = corners.kept_states();
+    ++result.taken;
+    if (!corners.step(aim.cutoff)) return Progress::kLost;
+    approach.add(corners.occupation().densities);
+    if (corners.kept_states() <= before && approach.is_within(tolerance)) {
+      // The slowest mode may not have shown yet in the changes, above all after a start from nearby
+      // conditions.
+      result.lengths = corners.correlation_steps();
+      approach.expect_length(std::ranges::min(result.lengths));
+      result.remainder = approach.remainder();
+      if (approach.is_within(tolerance) || result.is_blend()) return Progress::kConverged;
+    }
+    if (approach.swings()) return Progress::kLost;
+  }
+  return Progress::kMoving;
+}
+
+// A step along one axis of the grid advances by the distance between its lines along the other.
+double longest_length(const Lattice& lattice, const Blocks& blocks, const std::array<double, 2>& steps) {
+  const Vector a = cartesian(lattice, blocks.steps[0]);
+  const Vector b = cartesian(lattice, blocks.steps[1]);
+  const double area = std::sqrt(std::pow(length(a) * length(b), 2) - std::pow(dot(a, b), 2));
+  return area * std::max(steps[0] / length(b), steps[1] / length(a));
+}
+
+}  // namespace
+
+FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const CornerAim& aim) {
+  Steps steps;
+  const Progress progress = step_to_the_end(corners, aim, steps);
+  FixedPoint result{.operations = steps.operations};
+  if (progress == Progress::kLost || steps.is_blend()) return result;
+  const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
+  const auto is_probability = [&](double density) { return std::abs(density - 0.5) < 0.5 + tolerance; };
+  const std::optional<CornerAverages> averages = corners.averages();
+  if (!averages || !std::ranges::all_of(averages->occupation.densities, is_probability)) return result;
+
+  // A blend of ordered states that the period does not hold looks different from a vertex and from a face.
+  const double mismatch = std::transform_reduce(
+      averages->occupation.densities.begin(), averages->occupation.densities.end(),
+      corners.occupation().densities.begin(), 0.0, [](double a, double b) { return std::max(a, b); },
+      [](double a, double b) { return std::abs(a - b); });
+  if (progress == Progress::kConverged && mismatch > std::max(kMismatch, 3 * tolerance)) return result;
+  result.averages = averages;
+  result.has_converged = progress == Progress::kConverged;
+  result.correlation_steps = result.has_converged ? std::ranges::min(steps.lengths) : aim.most_steps / 4;
+  result.correlation_length = longest_length(crystal.model.lattice, corners.blocks(), steps.lengths);
+
+  // The pressure lacks the weight of the states just below the cutoff, of which there are more where more are
+  // kept. A density is its slope, and changes over a field of about the length to the power -2.
+  constexpr double kLeastCutoffs = 6;
+  constexpr double kFieldsPerLength = 5;
+  constexpr double kCutoffsPerState = 0.25;
+  result.pressure_error = std::max(kLeastCutoffs, kCutoffsPerState * corners.kept_states()) * aim.cutoff;
+  result.density_error =
+      std::hypot(std::max(tolerance, steps.remainder) / 3,
+                 kFieldsPerLength * result.pressure_error * std::pow(result.correlation_steps, 2));
+  return result;
+}
+
+}  // namespace lfmt::internal

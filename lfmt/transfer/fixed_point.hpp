@@ -1,0 +1,29 @@
+#pragma once
+
+#include "lfmt/transfer/corners.hpp"
+
+namespace lfmt::internal {
+
+struct CornerAim {
+  double cutoff = 0;  ///< As in Corners::step.
+  double most_steps = 0;
+  double most_operations = 0;
+};
+
+/// Where the steps of corner transfer matrices have led.
+struct FixedPoint {
+  /// Nothing if the matrices swing, or hold several ordered states at once, since the period cannot hold the
+  /// order.
+  std::optional<CornerAverages> averages{};
+  bool has_converged = false;
+  double pressure_error = 0;
+  double density_error = 0;
+  double correlation_steps = 0;   ///< The correlation length in steps, along the axis where it is shorter;
+  double correlation_length = 0;  ///< and the longer one, in the unit of the lattice vectors.
+  double operations = 0;
+};
+
+/// Steps until the densities have stopped changing, with Aitken's extrapolation of a slow mode.
+FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const CornerAim& aim);
+
+}  // namespace lfmt::internal

@@ -1,0 +1,151 @@
+#include "mc/check/measurement.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lfmt/model/energy.hpp"
+#include "mc/check/cold.hpp"
+#include "mc/estimators/strips.hpp"
+
+namespace lfmt::mc::internal {
+namespace {
+
+// A step of corner transfer matrices costs the fourth power of a block's fillings. Past the first numbers a
+// simulation is quicker, for a diagram and for less. Past the last the weights of the faces take more than
+// 100 MB.
+constexpr int kFillingsOfDiagram = 8;
+constexpr int kUsualFillings = 20;
+constexpr int kMostFillings = 40;
+
+// A window is searched this much farther, in beta mu, so that a transition at its end is seen whole.
+constexpr double kMargin = 0.5;
+
+int most_fillings(const CheckOptions& options, bool is_diagram) {
+  return options.method == CheckMethod::kCorners ? kMostFillings
+         : is_diagram                            ? kFillingsOfDiagram
+                                                 : kUsualFillings;
+}
+
+}  // namespace
+
+TrueMeasurement::TrueMeasurement(const Model& model, std::optional<int> max_cell_sites,
+                                 const CheckOptions& options, bool is_diagram, TaskRunner& runner)
+    : options_(options),
+      runner_(runner),
+      ground_(model, max_cell_sites),
+      candidates_(ground_),
+      tilings_(ground_.crystal(), most_fillings(options, is_diagram && energy_scale(model) > 0)),
+      effort_{options.effort, options.precision} {
+  const bool has_blocks = options.method != CheckMethod::kMonteCarlo && tilings_.best_for({}) != nullptr;
+  method_ = options.method.value_or(has_blocks ? CheckMethod::kCorners : CheckMethod::kMonteCarlo);
+  const auto refuse = [&](const std::string& cause) {
+    throw InputError(
+        fmt::format("{}: method: {}; leave the method out, and it is simulated", model.origin, cause));
+  };
+  if (method_ != CheckMethod::kMonteCarlo && ground_.crystal().model.lattice.dimension != 2)
+    refuse("corners and strips need a model in two dimensions");
+  if (method_ == CheckMethod::kCorners && !has_blocks)
+    refuse(fmt::format("a block that holds its interactions has more than {} fillings, too many for corners",
+                       kMostFillings));
+  estimator_ = has_blocks ? corner_estimator(candidates_, runner, tilings_)
+                          : sampling_estimator(candidates_, runner, options.seed);
+}
+
+double TrueMeasurement::inner(double beta, double beta_mu) const {
+  const double origin = ground_.crystal().mu_origin;
+  return beta_mu - (origin == 0 ? 0 : beta * origin);
+}
+
+void TrueMeasurement::suggest(const std::vector<State>& states) {
+  std::vector<Candidates::Suggestion> suggestions;
+  for (const State& state : states) {
+    if (const auto suggestion = candidates_.suggestion_of(state)) suggestions.push_back(*suggestion);
+  }
+  runner_.share(suggestions);
+  for (const Candidates::Suggestion& suggestion : suggestions) candidates_.add(suggestion);
+}
+
+surface::Isotherm TrueMeasurement::by_method(surface::Isotherm found) const {
+  std::vector all{std::move(found)};
+  if (method_ == CheckMethod::kStrip) measure_on_strips(candidates_, runner_, options_.effort, all);
+  return all.front();
+}
+
+surface::Isotherm TrueMeasurement::state(double beta, double beta_mu, bool is_rough) {
+  constexpr double kShareIfRough = 0.05;
+  const ColdIsotherm cold(ground_, beta);
+  const double own = inner(beta, beta_mu);
+  surface::Isotherm found =
+      by_method(measure_state(*estimator_, cold.warm_beta(), cold.to_warm(own),
+                              is_rough ? surface::Effort{kShareIfRough * effort_.factor} : effort_));
+  cold.cool(found, {own, own});
+  // The search has rounded it, by far less than any error.
+  for (surface::StableState& stable : found.states) stable.beta_mu = own;
+  for (surface::Gap& gap : found.gaps) gap.beta_mu = {own, own};
+  return found;
+}
+
+surface::Isotherm TrueMeasurement::isotherm(double beta, const std::array<std::optional<double>, 2>& limits) {
+  const ColdIsotherm cold(ground_, beta);
+  const std::vector<double> marks = estimator_->landmarks(beta == kHard ? 0 : beta);
+  std::array range{limits[0] ? inner(beta, *limits[0]) : marks.front(),
+                   limits[1] ? inner(beta, *limits[1]) : marks.back()};
+  // A window that lies beyond the usual range is searched all the same.
+  if (range[0] >= range[1])
+    range = limits[0] ? std::array{range[0], range[0] + 1} : std::array{range[1] - 1, range[1]};
+  surface::Isotherm found = by_method(measure_isotherm(*estimator_, cold.warm_beta(),
+                                                       {cold.to_warm(range[0]) - (limits[0] ? kMargin : 0),
+                                                        cold.to_warm(range[1]) + (limits[1] ? kMargin : 0)},
+                                                       effort_));
+  cold.cool(found, range);
+  return found;
+}
+
+surface::DiagramWindow TrueMeasurement::diagram_window() const {
+  // Beta times the smallest step between ground states, by which any order that they have has set in.
+  constexpr double kFrozen = 8;
+  const Crystal& crystal = ground_.crystal();
+  // Mean-field theory bounds the temperature of any transition of pairs by a quarter of their energies.
+  double hottest = 0;
+  for (int type = 0; type < crystal.particle_types(); ++type) {
+    double sum = 0;
+    for (const lfmt::internal::Interaction& term : crystal.hamiltonian.around(type))
+      sum += term.energy == kHard ? 0 : std::abs(term.energy) / std::pow(2, 1 + count(term.particles));
+    hottest = std::max(hottest, sum);
+  }
+  const double energy = lfmt::internal::interaction_scale(crystal.model);
+  const double limit = ColdIsotherm(ground_, kHard).warm_beta();
+  const double gap = std::min(energy, ground_.patterns().smallest_gap(1e-9 * energy));
+  const double beta_min = options_.window.beta_min.value_or(0);
+  return {.beta_min = std::min(beta_min, limit / 2),
+          .beta_max = options_.window.beta_max ? std::optional(std::min(*options_.window.beta_max, limit))
+                                               : std::nullopt,
+          .beta_of_order = hottest > 0 ? 1 / hottest : 1 / energy / kFrozen,
+          .beta_of_energy = 1 / energy,
+          .beta_of_ground = std::min(limit, std::max(kFrozen / gap, 2 * beta_min)),
+          .beta_limit = limit};
+}
+
+surface::Diagram TrueMeasurement::diagram(std::vector<std::array<double, 2>> wanted) {
+  runner_.share(wanted);
+  surface::DiagramWindow window = diagram_window();
+  for (const auto& [beta, beta_mu] : wanted) {
+    if (beta < window.beta_min || beta > window.beta_max.value_or(window.beta_limit)) continue;
+    std::vector<double>& marked = window.isotherms[beta];
+    if (std::isfinite(beta_mu)) marked.push_back(inner(beta, beta_mu));
+  }
+  surface::Diagram found = measure_diagram(*estimator_, window, effort_);
+  const bool is_colder = options_.window.beta_max > window.beta_max;
+  if (method_ != CheckMethod::kStrip && !is_colder) return found;
+  if (method_ == CheckMethod::kStrip)
+    measure_on_strips(candidates_, runner_, options_.effort, found.isotherms);
+  if (is_colder) {
+    surface::Isotherm coldest = found.isotherms.back();
+    ColdIsotherm(ground_, *options_.window.beta_max).cool(coldest, {-kHard, kHard});
+    found.isotherms.push_back(coldest);
+  }
+  return diagram_of(found.isotherms, estimator_->traits().dimension, {}, effort_.thresholds);
+}
+
+}  // namespace lfmt::mc::internal

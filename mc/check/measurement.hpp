@@ -1,0 +1,46 @@
+#pragma once
+
+#include "lfmt/surface/search.hpp"
+#include "mc/check.hpp"
+#include "mc/estimators/model_estimator.hpp"
+
+namespace lfmt::mc::internal {
+
+/// Chooses the estimator for a model, and puts questions to the search. They have mu counted from the model's
+/// own zero, and the answers have it counted from Crystal::mu_origin. Every MPI rank must make the same
+/// calls, and the first one's arguments count.
+class TrueMeasurement {
+ public:
+  /// The options and the runner must outlive it. Throws InputError if the method cannot take the model.
+  TrueMeasurement(const Model& model, std::optional<int> max_cell_sites, const CheckOptions& options,
+                  bool is_diagram, TaskRunner& runner);
+
+  [[nodiscard]] const Candidates& candidates() const { return candidates_; }
+  [[nodiscard]] CheckMethod method() const { return method_; }
+
+  /// The phases of these states of the theory are tried too.
+  void suggest(const std::vector<State>& states);
+
+  surface::Isotherm state(double beta, double beta_mu, bool is_rough = false);
+  /// A limit that is not given lies beyond all the transitions.
+  surface::Isotherm isotherm(double beta, const std::array<std::optional<double>, 2>& limits);
+  /// It has the isotherms at the betas of `wanted`, with the states at those of their beta mu that are
+  /// numbers.
+  surface::Diagram diagram(std::vector<std::array<double, 2>> wanted);
+
+ private:
+  [[nodiscard]] double inner(double beta, double beta_mu) const;
+  [[nodiscard]] surface::DiagramWindow diagram_window() const;
+  [[nodiscard]] surface::Isotherm by_method(surface::Isotherm found) const;
+
+  const CheckOptions& options_;
+  TaskRunner& runner_;
+  GroundSearch ground_;
+  Candidates candidates_;
+  lfmt::internal::Tilings tilings_;
+  CheckMethod method_;
+  std::unique_ptr<ModelEstimator> estimator_;
+  surface::Effort effort_;
+};
+
+}  // namespace lfmt::mc::internal

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "lfmt/surface/diagram.hpp"
+#include "mc/check.hpp"
+#include "mc/estimators/candidates.hpp"
+
+namespace lfmt::mc::internal {
+
+/// Writes what the search has found into a result: with names, with mu counted from the model's own zero, and
+/// with words for what is undecided.
+class TrueModelWriter {
+ public:
+  TrueModelWriter(const Candidates& candidates, CheckMethod method, const CheckOptions& options,
+                  Check& result)
+      : candidates_(candidates),
+        crystal_(candidates.crystal()),
+        method_(method),
+        options_(options),
+        result_(result) {}
+
+  void add_state(const surface::Isotherm& found);
+  void add_isotherm(const surface::Isotherm& found);
+  void add_diagram(const surface::Diagram& found);
+
+  /// Words the problems. `is_out_of_time` says that the work was stopped, and not ended.
+  void finish(bool is_out_of_time);
+
+  void note(const std::string& text);
+
+  [[nodiscard]] TrueState true_state(double beta, const surface::StableState& stable) const;
+  /// Also those outside the window.
+  [[nodiscard]] std::vector<TrueTransition> transitions_of(const surface::Isotherm& found) const;
+
+ private:
+  [[nodiscard]] double given(double beta, double beta_mu) const;
+  [[nodiscard]] bool is_in_window(double beta_mu) const;
+  [[nodiscard]] const std::string& name_of(Start start) const;
+
+  void add_transitions_and_states(const surface::Isotherm& found);
+  void add_region(const surface::Region& region);
+  void add_line(const surface::Line& found);
+  void add_point(const surface::SpecialPoint& found);
+  void note_precision(double error, const std::string& what);
+
+  const Candidates& candidates_;
+  const Crystal& crystal_;
+  CheckMethod method_;
+  const CheckOptions& options_;
+  Check& result_;
+  mutable std::map<Start, std::string> names_;
+};
+
+}  // namespace lfmt::mc::internal

@@ -1,0 +1,224 @@
+#include "mc/estimators/candidates.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lfmt/model/lattice.hpp"
+#include "lfmt/patterns/notation.hpp"
+#include "lfmt/patterns/pattern_names.hpp"
+#include "lfmt/symmetry/space_group.hpp"
+
+namespace lfmt::mc::internal {
+namespace {
+
+using namespace lfmt::internal;
+
+Occupation occupation_of(const Crystal& crystal, const State& state) {
+  const Lattice& lattice = crystal.model.lattice;
+  std::vector<Cell> edges(lattice.dimension);
+  for (int axis = 0; axis < lattice.dimension; ++axis)
+    edges[axis] = nearest_cell(fractions(lattice, state.phase.cell_vectors[axis]));
+  const Superlattice cell(lattice.dimension, edges);
+  Occupation result{cell,
+                    std::vector<double>(static_cast<std::size_t>(cell.cells()) * crystal.particle_types())};
+  for (int n = 0; state.particles.empty() && n < count(state.phase.positions); ++n)
+    result.densities[cell.slot(site_at(lattice, state.phase.positions[n]).value())] =
+        state.sublattice_densities[n];
+  for (const ParticleDensity& particle : state.particles) {
+    Shape sites;
+    for (const Vector& position : particle.sites) sites.push_back(site_at(lattice, position).value());
+    result.densities[cell.slot(crystal.hamiltonian.particle_on(particle.species, sites).value())] =
+        particle.density;
+  }
+  return result;
+}
+
+std::vector<double> rounded(std::vector<double> densities, double steps) {
+  for (double& density : densities) density = std::clamp(std::round(density * steps) / steps, 0.0, 1.0);
+  return densities;
+}
+
+// The `most` of these numbers with the highest pressures. Their order decides among those that tie but for
+// rounding.
+std::vector<int> highest(std::vector<int> numbers, int most, const auto& pressure) {
+  most = std::min(most, count(numbers));
+  std::ranges::partial_sort(numbers, numbers.begin() + most, {},
+                            [&](int n) { return std::pair(-static_cast<float>(pressure(n)), n); });
+  numbers.resize(most);
+  return numbers;
+}
+
+}  // namespace
+
+Candidates::Candidates(const GroundSearch& search) : search_(search), symmetriser_(search.crystal()) {
+  const Hamiltonian& hamiltonian = crystal().hamiltonian;
+  for (const int n : patterns().contenders)
+    named_.emplace_back(start_of_pattern(n),
+                        given_name(lfmt::internal::name_of(crystal(), patterns(), patterns().patterns[n])));
+  for (int n = 0; const Pattern& pattern : patterns().patterns)
+    pattern_is_stacking_.push_back(std::ranges::count(patterns().contenders, n++) == 0 &&
+                                   ties_with_ground_state({pattern.energy, pattern.density, pattern.bias}));
+  has_rival_packings_ = hamiltonian.has_shapes() && std::ranges::count(pattern_is_stacking_, true) > 0;
+  Occupation melt;
+  for (const ParticleType& type : hamiltonian.types)
+    melt.densities.push_back(1.0 / (1 + count(hamiltonian.covering(type.sites[0]))));
+  melt_ = start_near(symmetriser_(melt));
+}
+
+bool Candidates::ties_with_ground_state(const Amounts& pattern) const {
+  constexpr double kRounding = 1e-9;
+  return std::ranges::any_of(patterns().contenders, [&](int n) {
+    const Pattern& own = patterns().patterns[n];
+    return std::abs(pattern.particles - own.density) < kRounding &&
+           std::abs(pattern.bias - own.bias) < kRounding &&
+           std::abs(pattern.energy - own.energy) <= kRounding * crystal().energy_scale();
+  });
+}
+
+bool Candidates::is_stacking(Start start) {
+  const auto [known, is_new] = start_is_stacking_.try_emplace(start);
+  const Occupation& own = (*this)[start].occupation;
+  if (is_new && own.is_pattern())
+    known->second =
+        std::ranges::none_of(patterns().contenders, [&](int n) { return start_of_pattern(n) == start; }) &&
+        ties_with_ground_state(FrozenPattern(crystal(), own).whole);
+  return known->second;
+}
+
+std::optional<Candidates::Suggestion> Candidates::suggestion_of(const State& state) const {
+  if (state.phase.positions.empty() || !std::isfinite(state.density) || state.phase.kind == PhaseKind::kFluid)
+    return std::nullopt;
+  Suggestion suggestion{occupation_of(crystal(), state), state.phase.structure};
+  const Symmetrised phase = Symmetriser(crystal())(suggestion.occupation);
+  if (phase.symmetry == 0 || phase.occupation.cell.cells() != suggestion.occupation.cell.cells())
+    return std::nullopt;
+  return suggestion;
+}
+
+void Candidates::add(const Suggestion& suggestion) {
+  const Start start = start_near(symmetriser_(suggestion.occupation));
+  if (std::ranges::count(named_, start, &std::pair<Start, std::string>::first) > 0) return;
+  named_.emplace_back(start, given_name(suggestion.structure));
+  suggested_.emplace_back(
+      start, FrozenPattern(crystal(), nearest_pattern(crystal(), (*this)[start].occupation, true)).whole);
+}
+
+Start Candidates::start_of(const Symmetrised& exact) {
+  const auto [known, is_new] = exact_.try_emplace({exact.symmetry, exact.sorted}, Start{count(starts_)});
+  if (is_new) starts_.push_back(exact);
+  return known->second;
+}
+
+Start Candidates::start_of_pattern(int pattern) {
+  if (const auto known = of_patterns_.find(pattern); known != of_patterns_.end()) return known->second;
+  const Colouring& occupied = patterns().patterns[pattern].occupied;
+  return of_patterns_[pattern] =
+             start_of(symmetriser_({occupied.cell, {occupied.colours.begin(), occupied.colours.end()}}));
+}
+
+Start Candidates::start_near(const Symmetrised& state) {
+  constexpr double kStepsOfKey = 32;
+  const Key key{state.symmetry, rounded(state.sorted, kStepsOfKey)};
+  if (const auto known = near_.find(key); known != near_.end()) return known->second;
+  const Occupation& own = state.occupation;
+  Symmetrised start = symmetriser_(state.symmetry == 0 ? Occupation{own.cell, rounded(own.densities, 8)}
+                                                       : nearest_pattern(crystal(), own, true));
+  for (const double steps : {4.0, 16.0, 256.0}) {
+    if (start.symmetry != state.symmetry || start.is_faint)
+      start = symmetriser_({own.cell, rounded(own.densities, steps)});
+  }
+  return near_[key] = start_of(start.symmetry == state.symmetry ? start : state);
+}
+
+std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_thorough,
+                                         bool skips_stackings) {
+  // A pattern has melted if no mu makes both an insertion and a removal cost this much, in kT together.
+  constexpr double kLeastBinding = 1.5;
+  // The other patterns that are tried have up to so many sites, in the plane and in space.
+  constexpr std::array kSitesOfPatterns{9, 4};
+  const std::vector<Pattern>& all = patterns().patterns;
+  const auto frozen = [&](int n) { return all[n].pressure(beta, beta_mu); };
+  std::vector starts{melt_};
+  for (const int n : highest(patterns().contenders, is_thorough ? 5 : 3, frozen)) {
+    if (is_thorough || !(beta * (all[n].mu_high - all[n].mu_low) < kLeastBinding))
+      starts.push_back(start_of_pattern(n));
+  }
+  std::vector<int> numbers(suggested_.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  for (const int n : highest(numbers, is_thorough ? 6 : 1,
+                             [&](int any) { return suggested_[any].second.log_weight(beta, beta_mu); }))
+    if (!(skips_stackings && is_stacking(suggested_[n].first))) starts.push_back(suggested_[n].first);
+  numbers.clear();
+  for (int n = 0; is_thorough && n < count(all); ++n) {
+    const bool is_small =
+        all[n].is_small() || all[n].cell_sites <= kSitesOfPatterns[crystal().model.lattice.dimension - 2];
+    if (all[n].energy != kHard && is_small && !(skips_stackings && pattern_is_stacking_[n]))
+      numbers.push_back(n);
+  }
+  for (const int n : highest(numbers, 6, frozen)) starts.push_back(start_of_pattern(n));
+  return starts;
+}
+
+const std::optional<LandauOrder>& Candidates::order_parameter(surface::Phase parent, Start child) {
+  const auto [known, is_new] = order_parameters_.try_emplace({parent, child});
+  if (is_new) known->second = symmetriser_.order_parameter(static_cast<int>(parent), (*this)[child]);
+  return known->second;
+}
+
+bool Candidates::lies_among_orders(double density) const {
+  return std::ranges::any_of(patterns().contenders, [&](int n) {
+    const Symmetrised& own = (*this)[of_patterns_.at(n)];
+    const double other = std::reduce(own.sorted.begin(), own.sorted.end()) / count(own.sorted);
+    return own.symmetry != 0 && (density <= 0.5 ? other <= density : other >= density);
+  });
+}
+
+std::string Candidates::given_name(const std::string& structure) const {
+  for (const PhaseName& given : crystal().model.phase_names) {
+    if (is_same_structure(given.structure, structure)) return given.name;
+  }
+  return structure;
+}
+
+std::string Candidates::name_of(Start start) const {
+  const Symmetrised& phase = (*this)[start];
+  if (phase.symmetry == 0) return given_name("fluid");
+  const auto distance = [&](const std::pair<Start, std::string>& named) {
+    const Symmetrised& other = (*this)[named.first];
+    if (other.symmetry != phase.symmetry) return kHard;
+    return std::transform_reduce(phase.sorted.begin(), phase.sorted.end(), other.sorted.begin(), 0.0,
+                                 std::plus(), [](double a, double b) { return std::abs(a - b); });
+  };
+  if (const auto nearest = std::ranges::min_element(named_, {}, distance); distance(*nearest) < kHard)
+    return nearest->second;
+  const Occupation& own = phase.occupation;
+  Colouring filled = symmetriser_.partition(phase.symmetry);
+  const std::vector<SymmetryElement> moves = stabiliser(crystal().operations, filled);
+  if (!crystal().hamiltonian.is_plain())
+    return given_name(name_by_symmetry(crystal(), patterns(), own.cell, moves, own.densities));
+  const auto [least, most] = std::ranges::minmax(own.densities);
+  for (int slot = 0; slot < count(own.densities); ++slot)
+    filled.colours[slot] = own.densities[slot] > std::midpoint(least, most) ? 1 : 0;
+  return given_name(name_after_pattern(crystal(), patterns(), moves, filled));
+}
+
+FrozenPattern::FrozenPattern(const Crystal& crystal, const Occupation& pattern) {
+  const double sites = pattern.cell.cells() * crystal.basis_sites();
+  for (int slot = 0; slot < count(pattern.densities); ++slot) {
+    const Site particle = pattern.cell.site(slot);
+    Amounts added = crystal.amounts_of(particle.basis);
+    Amounts share = added;
+    for (const Interaction& term : crystal.hamiltonian.around(particle.basis)) {
+      if (!std::ranges::all_of(term.particles,
+                               [&](const Site& other) { return pattern.at(other + particle.cell) > 0; }))
+        continue;
+      added.energy += term.energy;
+      share.energy += term.energy / (1 + count(term.particles));
+    }
+    const bool is_present = pattern.densities[slot] > 0;
+    if (is_present) whole.add(1 / sites, share);
+    flips.emplace_back().add(is_present ? -1 : 1, added);
+  }
+}
+
+}  // namespace lfmt::mc::internal

@@ -1,0 +1,158 @@
+#include <algorithm>
+#include <numeric>
+
+#include "lfmt/transfer/fixed_point.hpp"
+#include "mc/estimators/model_estimator.hpp"
+
+namespace lfmt::mc::internal {
+namespace {
+
+using lfmt::internal::CornerAim;
+using lfmt::internal::Corners;
+
+// Each level divides the cutoff by 30, and may take more steps and operations.
+constexpr std::array<CornerAim, 6> kAims{{{1e-4, 80, 6e8},
+                                          {3e-6, 200, 3e9},
+                                          {1e-7, 500, 1e10},
+                                          {3e-9, 1000, 2e10},
+                                          {1e-10, 2000, 3e10},
+                                          {3e-12, 4000, 5e10}}};
+constexpr int kLastDecayLevel = 5;
+constexpr double kOperationsOfDecay = 2e10;
+constexpr double kOperationsOfWork = 9e9;  // What one core does in a second, with large blocks.
+constexpr double kWorkOfSetUp = 2e-4;
+
+class CornerEstimator : public ModelEstimator {
+ public:
+  CornerEstimator(Candidates& candidates, TaskRunner& runner, const lfmt::internal::Tilings& tilings)
+      : ModelEstimator(candidates, runner), tilings_(tilings) {}
+
+  [[nodiscard]] surface::EstimatorTraits traits() const override {
+    return {.dimension = 2,
+            .last_level = count(kAims) - 1,
+            .last_decay_level = kLastDecayLevel,
+            .contrast = 0.1,
+            .largest_inverse_nu = 1.56,
+            .highest_density = highest_density(),
+            .beta_mu_goal = 1e-3,
+            .density_goal = 1e-6};
+  }
+
+  // A level takes a few times the work of the one below, at the nearest beta mu where that was measured.
+  surface::Batching batching(const Request& request) override {
+    constexpr double kGrowthOfState = 8;
+    constexpr double kGrowthOfDecay = 6;
+    const bool is_decay = request.quantity == Quantity::kDecay;
+    double factor = 1;
+    for (int level = request.level; level >= 0;
+         --level, factor *= is_decay ? kGrowthOfDecay : kGrowthOfState) {
+      const auto known = work_.find({request.beta, phase_of(request.start), level, is_decay});
+      if (known == work_.end()) continue;
+      const auto nearest = std::ranges::min_element(
+          known->second, {}, [&](const auto& one) { return std::abs(one[0] - request.beta_mu); });
+      constexpr double kNear = 0.1;
+      if (level == 0 || is_decay || std::abs((*nearest)[0] - request.beta_mu) < kNear)
+        return {.work = factor * (*nearest)[1]};
+    }
+    return {.work = factor * kWorkOfSetUp};
+  }
+
+ private:
+  void count_work(const std::vector<Request>& batch, double work) override {
+    const Request& own = batch.front();
+    work_[{own.beta, phase_of(own.start), own.level, own.quantity == Quantity::kDecay}].push_back(
+        {own.beta_mu, work});
+  }
+
+  [[nodiscard]] Readings read(const std::vector<Request>& batch, const std::string& /*name*/) const override {
+    const Request& request = batch.front();
+    const Occupation& edge = candidates_[request.start].occupation;
+    Corners corners(crystal_, *tilings_.best_for(edge.cell), edge);
+    corners.set_conditions(request.beta, request.beta_mu);
+    Reading reading{.occupation = edge, .energy = lfmt::internal::kUnknown};
+    const double operations = request.quantity == Quantity::kDecay ? decay(request, corners, reading.decay)
+                                                                   : settle(request, corners, reading);
+    return {{reading}, kWorkOfSetUp + operations / kOperationsOfWork};
+  }
+
+  // These two return their operations.
+  double settle(const Request& request, Corners& corners, Reading& reading) const {
+    // A state that is less sure than this could be either of two that lie close together.
+    constexpr double kLargestError = 0.02;
+    constexpr double kDimensionOfOrder = 1.0 / 8;
+    const lfmt::internal::FixedPoint found = find_fixed_point(crystal_, corners, kAims[request.level]);
+    if (!found.averages || is_jammed(found.averages->occupation, kAims[request.level].cutoff))
+      return found.operations;
+    reading = {.outcome = found.has_converged && found.density_error < kLargestError ? Outcome::kSettled
+                                                                                     : Outcome::kSlow,
+               .occupation = found.averages->occupation,
+               .sublattice_error = std::min(found.density_error, kLargestError),
+               .density_error = found.density_error,
+               .total_density_error = found.density_error,
+               .energy = {found.averages->energy, found.density_error * crystal_.energy_scale()},
+               .pressure = {found.averages->beta_p, found.pressure_error},
+               .critical_scale = std::pow(std::fmax(1, found.correlation_steps), kDimensionOfOrder),
+               .correlation_length = {found.correlation_length}};
+    return found.operations;
+  }
+
+  // The order at the centre of squares whose edge is perfectly ordered. Their sides are multiples of the
+  // period, so that all are cut from the pattern alike. Truncation acts as a shift of the conditions by about
+  // the root of the cutoff, which must fall faster than the squares resolve it.
+  double decay(const Request& request, Corners& corners, surface::Decay& decay) const {
+    constexpr double kFirstCutoff = 3e-8;
+    // The scaling dimension of the order is 1/8 in the classes of Ising, Ashkin and Teller, and four Potts
+    // states, and 2/15 for three.
+    const double critical =
+        candidates_.known_order_parameter(request.parent, request.start).domains == 3 ? 2.0 / 15 : 1.0 / 8;
+    int period = 1;
+    while (corners.period().index({period, 0, 0}) != 0 || corners.period().index({0, period, 0}) != 0)
+      ++period;
+    // The first level reaches 16 steps or a few more, and a long period lacks the shortest lengths.
+    const int doublings =
+        std::max(2, request.level + 3 - (period > 3 ? static_cast<int>(std::log2(period / 2.0)) : 0));
+    const int first = std::max(2, period);
+    const double cutoff = std::max(kAims.back().cutoff / 3, kFirstCutoff * std::pow(0.125, request.level));
+    double operations = 0;
+    double last = NAN;
+    for (int doubling = 0, steps = 0; doubling <= doublings; ++doubling) {
+      for (; steps < first << doubling; ++steps) {
+        lfmt::internal::checkpoint();
+        // The steps only grow dearer, so one that cannot be finished is given up at once.
+        const bool is_too_dear =
+            operations + ((first << doublings) - steps) * corners.operations() > kOperationsOfDecay;
+        operations += corners.operations();
+        if (is_too_dear || !corners.step(cutoff)) {
+          decay = {};
+          return operations;
+        }
+      }
+      const Occupation occupation = corners.occupation();
+      const double order = order_of(request, occupation);
+      const double exponent = order > 0 && last > 0 ? std::log2(last / order) : kHard;
+      last = order;
+      if (doubling == 0) continue;
+      decay.exponents.push_back({exponent / critical});
+      decay.densities.push_back({std::reduce(occupation.densities.begin(), occupation.densities.end()) /
+                                 occupation.cell.cells() / crystal_.basis_sites()});
+      // What is left of an order that has been halved in one doubling is the bias of the blocks.
+      if (exponent > 1) break;
+    }
+    decay.exponents.resize(doublings, {kHard});
+    decay.densities.resize(doublings, lfmt::internal::kUnknown);
+    return operations;
+  }
+
+  const lfmt::internal::Tilings& tilings_;
+  // By beta, phase, level and whether it was a decay: each beta mu with its work.
+  std::map<std::tuple<double, surface::Phase, int, bool>, std::vector<std::array<double, 2>>> work_;
+};
+
+}  // namespace
+
+std::unique_ptr<ModelEstimator> corner_estimator(Candidates& candidates, TaskRunner& runner,
+                                                 const lfmt::internal::Tilings& tilings) {
+  return std::make_unique<CornerEstimator>(candidates, runner, tilings);
+}
+
+}  // namespace lfmt::mc::internal

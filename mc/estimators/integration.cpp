@@ -1,0 +1,130 @@
+#include "mc/estimators/integration.hpp"
+
+#include <algorithm>
+#include <boost/math/special_functions/legendre.hpp>
+#include <numeric>
+
+namespace lfmt::mc::internal {
+namespace {
+
+using lfmt::internal::Amounts;
+using lfmt::internal::kUnknown;
+
+// How many places per site differ from a pattern.
+Uncertain defects_of(const Crystal& crystal, const Occupation& pattern, const Replicas& replicas) {
+  std::vector<double> signs = pattern.densities;
+  for (double& sign : signs) sign = 1 - 2 * sign;
+  return replicas.mean(signs, 0) + Uncertain{std::reduce(pattern.densities.begin(), pattern.densities.end()) /
+                                             pattern.cell.cells() / crystal.basis_sites()};
+}
+
+// Whether one step of the integrand stands out from those beside it, as a change of phase would make it.
+bool has_step(const std::vector<double>& places, const std::vector<Uncertain>& values) {
+  constexpr double kSteeper = 4;
+  constexpr double kShareOfRange = 0.1;
+  const auto [least, most] = std::ranges::minmax(values, {}, &Uncertain::mean);
+  const auto slope = [&](int n) { return 1 / (places[n] - places[n - 1]) * (values[n] - values[n - 1]); };
+  for (int n = 2; n + 1 < count(values); ++n) {
+    const Uncertain own = slope(n);
+    const double beside = std::max(std::abs(slope(n - 1).mean), std::abs(slope(n + 1).mean));
+    if (std::abs(own.mean) > kSteeper * (beside + own.error) &&
+        std::abs((values[n] - values[n - 1]).mean) > kShareOfRange * (most.mean - least.mean))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+IntegrationPath::IntegrationPath(const Candidates& candidates, const Request& request, int nodes)
+    : crystal_(candidates.crystal()), request_(request), start_(candidates[request.start].occupation) {
+  // Pinning a fluid to the empty or the full lattice follows its isotherm, which must be free of ordered
+  // phases.
+  const bool is_ordered = candidates[request.start].symmetry != 0;
+  const bool pins_first = !candidates.lies_among_orders(
+      std::reduce(start_.densities.begin(), start_.densities.end()) / count(start_.densities));
+  heats_ = !is_ordered && pins_first == (request.failures % 2 == 1);
+  pins_ = !heats_ || crystal_.hamiltonian.has_hard_cores();
+  pattern_ = heats_ ? Occupation{start_.cell, std::vector<double>(start_.densities.size())}
+                    : nearest_pattern(crystal_, start_, is_ordered);
+  if (!heats_) {
+    const FrozenPattern frozen(crystal_, pattern_);
+    known_ = frozen.whole.log_weight(request.beta, request.beta_mu);
+    for (const Amounts& flip : frozen.flips)
+      gain_ = flip.energy == kHard ? gain_ : std::max(gain_, flip.log_weight(request.beta, request.beta_mu));
+  }
+  for (int type = 0; !pins_ && type < crystal_.particle_types(); ++type)
+    known_ += std::log1p(std::exp(crystal_.amounts_of(type).bias)) / crystal_.basis_sites();
+  for (const double zero : boost::math::legendre_p_zeros<double>(nodes))
+    shares_.insert(shares_.end(), {(1 - zero) / 2, (1 + zero) / 2});
+  std::ranges::sort(shares_);
+}
+
+// At the share t of the way, the field is G (1 - t) - ln t, where G is the most that a flip gains. The flips
+// then have weights of about t, so the integrand is nearly a polynomial.
+Lane IntegrationPath::lane(int node) const {
+  const double t = shares_[node];
+  const double cooled = heats_ ? t : 1;
+  return {cooled * request_.beta, cooled * request_.beta_mu, &start_,
+          pins_ ? gain_ * (1 - t) - std::log(t) : 0, &pattern_};
+}
+
+Uncertain IntegrationPath::slope(int node, const Replicas& replicas) const {
+  const double rate = pins_ ? gain_ + 1 / shares_[node] : 0;
+  if (!heats_) return rate * defects_of(crystal_, pattern_, replicas);
+  std::vector<double> weights(start_.densities.size());
+  for (int slot = 0; slot < count(weights); ++slot)
+    weights[slot] = rate + request_.beta_mu * crystal_.amounts_of(slot / start_.cell.cells()).particles;
+  return replicas.mean(weights, -request_.beta);
+}
+
+// The highest of the integrand's Legendre coefficients show what the nodes cannot resolve. A step of the
+// integrand would leave an error of about this share of them, and anything smoother less.
+Uncertain IntegrationPath::pressure(const std::vector<Replicas>& at_nodes) const {
+  constexpr int kHighestOrders = 3;
+  constexpr double kShareOfCoefficient = 0.15;
+  constexpr double kFrozenOnTheWay = 0.15;
+  std::vector<Uncertain> values;
+  for (int node = 0; node < nodes(); ++node) {
+    if (at_nodes[node].frozen_share() > kFrozenOnTheWay) return kUnknown;
+    values.push_back(slope(node, at_nodes[node]));
+  }
+  if (has_step(shares_, values)) return kUnknown;
+  const auto coefficient = [&](int order) {
+    Uncertain sum;
+    for (int node = 0; node < nodes(); ++node) {
+      const double x = 2 * shares_[node] - 1;
+      const double weight = 1 / ((1 - x * x) * std::pow(boost::math::legendre_p_prime(nodes(), x), 2));
+      sum = sum + (2 * order + 1) * weight * boost::math::legendre_p(order, x) * values[node];
+    }
+    return sum;
+  };
+  double unresolved = 0;
+  for (int order = nodes() - kHighestOrders; order < nodes(); ++order) {
+    const Uncertain own = coefficient(order);
+    unresolved += (own.mean * own.mean - own.error * own.error) / kHighestOrders;
+  }
+  return coefficient(0) + Uncertain{known_, kShareOfCoefficient * std::sqrt(std::max(0.0, unresolved))};
+}
+
+// If single flips add z to the pressure and pairs of defects add b, there are z + 2 b defects. So the mean of
+// z and the number of defects is right to that order, and b is what is not sure.
+Uncertain pressure_of_defects(const Crystal& crystal, const Occupation& pattern, const FrozenPattern& frozen,
+                              const Request& request, const Replicas& replicas) {
+  constexpr double kFewDefects = 0.02;
+  double single = 0;
+  for (const Amounts& flip : frozen.flips) {
+    if (flip.energy != kHard)
+      single += std::log1p(std::exp(flip.log_weight(request.beta, request.beta_mu))) / pattern.cell.cells() /
+                crystal.basis_sites();
+  }
+  const Uncertain defects = defects_of(crystal, pattern, replicas);
+  if (!(single < kFewDefects && defects.mean < kFewDefects)) return kUnknown;
+  const double error = std::hypot(std::min(defects.error / 2, single + defects.mean),
+                                  (defects.mean - single) / 2, 2 * single * single);
+  constexpr double kRounding = 1e-12;
+  return {frozen.whole.log_weight(request.beta, request.beta_mu) + std::midpoint(single, defects.mean),
+          error + kRounding};
+}
+
+}  // namespace lfmt::mc::internal

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "lfmt/hamiltonian/crystal.hpp"
+
+// The moves of a kernel that keeps one replica in each bit of a word. The energy of a move is a whole number
+// of small units, which is summed digit by digit for all replicas at once (Creutz, Jacobs and Rebbi, Phys.
+// Rev. Lett. 42, 1390 (1979)).
+
+namespace lfmt::mc::internal {
+
+/// Terms with one energy, each a product of as many occupancies.
+struct TermGroup {
+  double energy = 0;
+  int factors = 0;
+  std::vector<std::uint16_t> places{};  ///< Term after term, as numbers in Neighbourhood::places.
+
+  [[nodiscard]] int terms() const { return static_cast<int>(places.size()) / factors; }
+};
+
+struct Neighbourhood {
+  /// Each is the number of its cell in LaneMoves::offsets, and its type.
+  std::vector<std::array<int, 2>> places;
+  std::vector<TermGroup> groups;
+  std::vector<TermGroup> blockers;  ///< Those that a hard core forbids.
+};
+
+/// A heat-bath choice. A flip fills or empties its first place, and a hop puts a particle on that or on the
+/// second.
+struct LaneMove : Neighbourhood {
+  bool is_hop = false;
+  lfmt::internal::Amounts own;  ///< Of a particle on the first place, less that on the second.
+  /// For each binary digit of the energy, what is added in it: twice the number of a digit of the groups'
+  /// counts, and one more for its complement.
+  std::vector<std::vector<std::uint16_t>> addends;
+  std::int64_t offset = 0;  ///< The energy is that sum plus this, in units.
+};
+
+struct LaneMoves {
+  /// Throws InputError if a particle has more than 65535 partners.
+  explicit LaneMoves(const lfmt::internal::Crystal& crystal);
+
+  int types = 0;
+  double unit = 1;
+  std::vector<Cell> offsets;
+  std::vector<LaneMove> flips;  ///< By type.
+  std::vector<LaneMove> hops;   ///< Between each two types, along their shortest hard bonds.
+  Neighbourhood energy;         ///< Every term of one cell.
+  double work_of_cell = 0;      ///< For one sweep of all replicas, in seconds of a usual core.
+};
+
+}  // namespace lfmt::mc::internal

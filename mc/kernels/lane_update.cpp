@@ -1,0 +1,370 @@
+#include "mc/kernels/lane_update.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+// As in row_update.cpp.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "mc/kernels/lane_update.cpp"
+#include <hwy/cache_control.h>
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace lfmt::mc::internal::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<std::uint64_t, kLanes / 64>;
+constexpr std::size_t kWidth = hn::MaxLanes(Tag());
+constexpr std::size_t kVectors = kLanes / 64 / kWidth;
+constexpr int kMostDigits = 64;
+
+/// A LaneWord in registers.
+struct Bits {
+  std::array<hn::Vec<Tag>, kVectors> parts;
+};
+
+HWY_INLINE Bits none() {
+  Bits bits;
+  for (std::size_t v = 0; v < kVectors; ++v) bits.parts[v] = hn::Zero(Tag());
+  return bits;
+}
+HWY_INLINE Bits load(const LaneWord& word) {
+  Bits bits;
+  for (std::size_t v = 0; v < kVectors; ++v) bits.parts[v] = hn::Load(Tag(), &word.parts[v * kWidth]);
+  return bits;
+}
+HWY_INLINE void store(const Bits& bits, LaneWord& word) {
+  for (std::size_t v = 0; v < kVectors; ++v) hn::Store(bits.parts[v], Tag(), &word.parts[v * kWidth]);
+}
+HWY_INLINE Bits operator&(Bits a, const Bits& b) {
+  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::And(a.parts[v], b.parts[v]);
+  return a;
+}
+HWY_INLINE Bits operator|(Bits a, const Bits& b) {
+  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::Or(a.parts[v], b.parts[v]);
+  return a;
+}
+HWY_INLINE Bits operator^(Bits a, const Bits& b) {
+  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::Xor(a.parts[v], b.parts[v]);
+  return a;
+}
+HWY_INLINE Bits operator~(Bits a) {
+  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::Not(a.parts[v]);
+  return a;
+}
+HWY_INLINE Bits without(Bits a, const Bits& b) {
+  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::AndNot(b.parts[v], a.parts[v]);
+  return a;
+}
+
+/// A full adder. It returns the carry.
+HWY_INLINE Bits add_to(Bits& sum, const Bits& a, const Bits& b) {
+  const Bits either = a ^ b;
+  const Bits carry = (a & b) | (sum & either);
+  sum = sum ^ either;
+  return carry;
+}
+
+/// The product of each term's occupancies. `kFactors` is 0 to read their number from the group.
+template <int kFactors>
+struct Products {
+  const LaneWord* near;
+  const std::uint16_t* places;
+  int factors;
+
+  HWY_INLINE Bits operator()(int term) const {
+    const int size = kFactors > 0 ? kFactors : factors;
+    Bits all = load(near[places[term * size]]);
+    for (int n = 1; n < size; ++n) all = all & load(near[places[term * size + n]]);
+    return all;
+  }
+};
+
+struct Words {
+  const LaneWord* words;
+  HWY_INLINE Bits operator()(int n) const { return load(words[n]); }
+};
+
+/// The lowest two digits of a count, by the carry-save adders of Harley and Seal. It returns how many words
+/// of weight four it has left in `fours`.
+template <class Source>
+HWY_INLINE int count_two_digits(int size, const Source& source, LaneWord* digits, LaneWord* fours) {
+  Bits ones = none();
+  Bits twos = none();
+  int left = 0;
+  int n = 0;
+  for (; n + 4 <= size; n += 4) {
+    const Bits first = add_to(ones, source(n), source(n + 1));
+    const Bits second = add_to(ones, source(n + 2), source(n + 3));
+    store(add_to(twos, first, second), fours[left++]);
+  }
+  if (n < size) {
+    const Bits first = add_to(ones, source(n), n + 1 < size ? source(n + 1) : none());
+    const Bits second = n + 2 < size ? add_to(ones, source(n + 2), none()) : none();
+    store(add_to(twos, first, second), fours[left++]);
+  }
+  store(ones, digits[0]);
+  store(twos, digits[1]);
+  return left;
+}
+
+/// Writes the binary digits of the number of set words, and perhaps one more. It returns how many that number
+/// has.
+template <class Source>
+HWY_INLINE int count_words(int size, const Source& source, LaneWord* digits, LaneWord* room) {
+  const int needed = static_cast<int>(std::bit_width(static_cast<unsigned>(size)));
+  int left = count_two_digits(size, source, digits, room);
+  for (int digit = 2; digit < needed; digit += 2)
+    left = count_two_digits(left, Words{room}, digits + digit, room);
+  return needed;
+}
+
+HWY_INLINE int count_group(const TermGroup& group, int terms, const LaneWord* near, LaneWord* digits,
+                           LaneWord* room) {
+  const std::uint16_t* places = group.places.data();
+  if (group.factors == 1) return count_words(terms, Products<1>{near, places, 1}, digits, room);
+  if (group.factors == 2) return count_words(terms, Products<2>{near, places, 2}, digits, room);
+  if (group.factors == 3) return count_words(terms, Products<3>{near, places, 3}, digits, room);
+  return count_words(terms, Products<0>{near, places, group.factors}, digits, room);
+}
+
+struct Scratch {
+  explicit Scratch(const Neighbourhood& terms) : near(terms.places.size()) {
+    std::size_t words = kMostDigits;
+    for (const TermGroup& group : terms.groups) {
+      sizes.push_back(group.terms());
+      words = std::max(words, group.places.size());
+    }
+    counts.resize(2 * kMostDigits * (terms.groups.size() + 1));
+    room.resize(words + 2 * counts.size());
+  }
+
+  std::vector<int> sizes;
+  std::vector<LaneWord> near;
+  std::vector<LaneWord> counts;
+  std::vector<LaneWord> room;
+};
+
+HWY_INLINE void gather(const LaneBox& box, int cell, const Neighbourhood& terms,
+                       LaneWord* HWY_RESTRICT near) {
+  const int* cells = &box.neighbours[static_cast<std::size_t>(cell) * box.offsets];
+  const LaneWord* places = box.places.data();
+  for (const auto& [offset, type] : terms.places) store(load(places[cells[offset] + type]), *near++);
+}
+
+HWY_INLINE void sum_energy(const LaneMove& move, Scratch& scratch, LaneWord* HWY_RESTRICT energy) {
+  LaneWord* const counts = scratch.counts.data();
+  LaneWord* const carries = scratch.room.data();
+  const LaneWord* const near = scratch.near.data();
+  LaneWord* next = counts;
+  const int* size = scratch.sizes.data();
+  for (const TermGroup& group : move.groups) {
+    const int digits = count_group(group, *size++, near, energy, carries);
+    for (int digit = 0; digit < digits; ++digit) {
+      const Bits bits = load(energy[digit]);
+      store(bits, *next++);
+      store(~bits, *next++);
+    }
+  }
+  int carried = 0;
+  for (const std::vector<std::uint16_t>& column : move.addends) {
+    const std::uint16_t* const own = column.data();
+    const int owned = static_cast<int>(column.size());
+    int left = 0;
+    int n = carried & 1;
+    Bits sum = n == 1 ? load(carries[0]) : none();
+    for (; n < carried; n += 2) store(add_to(sum, load(carries[n]), load(carries[n + 1])), carries[left++]);
+    for (n = 0; n + 1 < owned; n += 2)
+      store(add_to(sum, load(counts[own[n]]), load(counts[own[n + 1]])), carries[left++]);
+    if (n < owned) {
+      const Bits last = load(counts[own[n]]);
+      if (carried + owned > 1) store(sum & last, carries[left++]);
+      sum = sum ^ last;
+    }
+    carried = left;
+    store(sum, *energy++);
+  }
+}
+
+HWY_NOINLINE void decide_in_full(const LaneTable& table, int row, const LaneWord* energy, int digits,
+                                 const LaneWord& undecided, LaneWord& filled, Random& random) {
+  for (int part = 0; part < kLanes / 64; ++part) {
+    for (std::uint64_t left = undecided.parts[part]; left != 0; left &= left - 1) {
+      const int bit = std::countr_zero(left);
+      const int lane = 64 * part + bit;
+      std::int64_t units = 0;
+      for (int digit = 0; digit < digits; ++digit)
+        units |= static_cast<std::int64_t>(energy[digit].parts[part] >> bit & 1) << digit;
+      const double odds_against =
+          std::exp(table.per_unit[lane] * static_cast<double>(units) - table.log_odds[lane]);
+      if ((table.strata[row][lane] + random.uniform()) * (1 + odds_against) < table.rows)
+        filled.parts[part] |= std::uint64_t{1} << bit;
+    }
+  }
+}
+
+/// Of the `open` lanes, those whose first place is filled.
+HWY_INLINE Bits decide(const LaneTable& table, int row, const LaneWord* energy, int digits, const Bits& open,
+                       Random& random) {
+  const LaneWord* bounds = &table.bounds[2 * static_cast<std::size_t>(row) * table.digits];
+  Bits sure = none();
+  Bits possible = none();
+  for (int digit = digits - table.digits; digit < digits; ++digit, bounds += 2) {
+    const Bits own = load(energy[digit]);
+    const Bits low = load(bounds[0]);
+    const Bits high = load(bounds[1]);
+    sure = without(low, own) | without(sure, low ^ own);
+    possible = without(high, own) | without(possible, high ^ own);
+  }
+  LaneWord undecided;
+  store(without(possible & open, sure), undecided);
+  if ((undecided.parts[0] | undecided.parts[1] | undecided.parts[2] | undecided.parts[3]) == 0)
+    return sure & open;
+  LaneWord filled;
+  decide_in_full(table, row, energy, digits, undecided, filled, random);
+  return (sure & open) | load(filled);
+}
+
+void update_all(LaneBox& box, const LaneMove& move, const LaneTable* const* tables, Random& random) {
+  Scratch scratch(move);
+  std::array<LaneWord, kMostDigits> energy;
+  const int digits = static_cast<int>(move.addends.size());
+  const LaneWord* const near = scratch.near.data();
+  const auto random_row = [&] { return static_cast<int>(random.next() >> 32) & (tables[0]->rows - 1); };
+  int next_row = random_row();
+  // The two halves of the box take turns, so that a move need not wait for the one before.
+  for (int turn = 0; turn < box.cells; ++turn) {
+    const int cell = turn / 2 + turn % 2 * ((box.cells + 1) / 2);
+    const auto index = [&](int end) {
+      return box.neighbours[static_cast<std::size_t>(cell) * box.offsets + move.places[end][0]] +
+             move.places[end][1];
+    };
+    const int row = next_row;
+    next_row = random_row();
+    for (int digit = 0; digit < tables[0]->digits; ++digit)
+      hwy::Prefetch(&tables[0]->bounds[2 * (next_row * tables[0]->digits + digit)]);
+    gather(box, cell, move, scratch.near.data());
+    const Bits before = load(near[0]);
+    Bits open = move.is_hop ? before ^ load(near[1]) : ~none();
+    for (const TermGroup& group : move.blockers) {
+      const Products<0> blocker{near, group.places.data(), group.factors};
+      for (int term = 0, end = 0; end < static_cast<int>(group.places.size()); ++term, end += group.factors)
+        open = without(open, blocker(term));
+    }
+    sum_energy(move, scratch, energy.data());
+    Bits filled = none();
+    if (box.pattern.empty()) {
+      filled = decide(*tables[0], row, energy.data(), digits, open, random);
+    } else {
+      const Bits first = load(box.pattern[index(0)]);
+      const Bits second = move.is_hop ? load(box.pattern[index(1)]) : ~first;
+      filled = decide(*tables[0], row, energy.data(), digits, without(open & second, first), random);
+      if (move.is_hop)
+        filled =
+            filled | decide(*tables[1], row, energy.data(), digits, without(open, first ^ second), random);
+      filled = filled | decide(*tables[move.is_hop ? 2 : 1], row, energy.data(), digits,
+                               without(open & first, second), random);
+    }
+    const Bits change = (filled ^ before) & open;
+    store(before ^ change, box.places[index(0)]);
+    if (move.is_hop) store(load(near[1]) ^ change, box.places[index(1)]);
+  }
+}
+
+void add_digits(const LaneWord* digits, int size, ByLane<int>& numbers) {
+  constexpr hn::CappedTag<std::int32_t, 8> kNumbers;
+  alignas(32) constexpr std::array<std::int32_t, 8> kMasks{1, 2, 4, 8, 16, 32, 64, 128};
+  const auto masks = hn::Load(kNumbers, kMasks.data());
+  for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(kNumbers)) {
+    auto sum = hn::Zero(kNumbers);
+    for (int digit = size - 1; digit >= 0; --digit) {
+      const auto bits =
+          hn::Set(kNumbers, static_cast<std::int32_t>(digits[digit].parts[lane / 64] >> lane % 64 & 0xFF));
+      sum = hn::Sub(hn::Add(sum, sum), hn::VecFromMask(kNumbers, hn::TestBit(bits, masks)));
+    }
+    hn::StoreU(hn::Add(sum, hn::LoadU(kNumbers, &numbers[lane])), kNumbers, &numbers[lane]);
+  }
+}
+
+// The counts of a few cells are added up in binary before they are read.
+void sum_all(const LaneBox& box, const Neighbourhood& terms, ByLane<double>& sums) {
+  constexpr int kCellsAtOnce = 127;
+  constexpr int kSpareDigits = 7;
+  Scratch scratch(terms);
+  std::array<LaneWord, kMostDigits> digits;
+  std::vector<ByLane<int>> numbers(terms.groups.size());
+  for (int cell = 0; cell < box.cells; ++cell) {
+    gather(box, cell, terms, scratch.near.data());
+    for (std::size_t n = 0; n < terms.groups.size(); ++n) {
+      const int size = count_group(terms.groups[n], scratch.sizes[n], scratch.near.data(), digits.data(),
+                                   scratch.room.data());
+      LaneWord* const total = &scratch.counts[n * kMostDigits];
+      Bits carry = none();
+      for (int digit = 0; digit < size + kSpareDigits; ++digit) {
+        Bits sum = load(total[digit]);
+        carry = add_to(sum, carry, digit < size ? load(digits[digit]) : none());
+        store(sum, total[digit]);
+      }
+      if ((cell + 1) % kCellsAtOnce != 0 && cell + 1 < box.cells) continue;
+      add_digits(total, size + kSpareDigits, numbers[n]);
+      std::fill_n(total, size + kSpareDigits, LaneWord());
+    }
+  }
+  for (std::size_t n = 0; n < terms.groups.size(); ++n) {
+    for (int lane = 0; lane < kLanes; ++lane) sums[lane] += terms.groups[n].energy * numbers[n][lane];
+  }
+}
+
+struct Common {
+  const LaneWord* own;
+  const LaneWord* other;
+  const int* places;
+  HWY_INLINE Bits operator()(int n) const { return load(own[places[n]]) & load(other[places[n]]); }
+};
+
+void count_all(const LaneWord* own, const LaneWord* other, const int* places, int size,
+               ByLane<int>& numbers) {
+  constexpr int kAtOnce = 1023;
+  thread_local std::array<LaneWord, kAtOnce / 4 + 1> room;
+  thread_local std::array<LaneWord, kMostDigits> digits;
+  for (int first = 0; first < size; first += kAtOnce) {
+    const int found = count_words(std::min(kAtOnce, size - first), Common{own, other, places + first},
+                                  digits.data(), room.data());
+    add_digits(digits.data(), found, numbers);
+  }
+}
+
+}  // namespace lfmt::mc::internal::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lfmt::mc::internal {
+
+HWY_EXPORT(update_all);
+HWY_EXPORT(sum_all);
+HWY_EXPORT(count_all);
+
+void update_lanes(LaneBox& box, const LaneMove& move, std::span<const LaneTable* const> tables,
+                  Random& random) {
+  HWY_DYNAMIC_DISPATCH(update_all)(box, move, tables.data(), random);
+}
+
+ByLane<double> sum_terms(const LaneBox& box, const Neighbourhood& terms) {
+  ByLane<double> sums{};
+  HWY_DYNAMIC_DISPATCH(sum_all)(box, terms, sums);
+  return sums;
+}
+
+ByLane<int> count_places(const LaneBox& box, std::span<const int> places, const LaneWord* other) {
+  ByLane<int> numbers{};
+  HWY_DYNAMIC_DISPATCH(count_all)
+  (box.places.data(), other != nullptr ? other : box.places.data(), places.data(),
+   static_cast<int>(places.size()), numbers);
+  return numbers;
+}
+
+}  // namespace lfmt::mc::internal
+#endif

@@ -1,0 +1,214 @@
+#include "mc/kernels/lanes.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "lfmt/numerics/time_limit.hpp"
+
+namespace lfmt::mc::internal {
+namespace {
+
+using lfmt::internal::count;
+using lfmt::internal::operator+;
+
+// With more rows, fewer moves are undecided. The table should stay in the second cache.
+constexpr int kRowsOfFewDigits = 1024;
+constexpr int kRowsOfManyDigits = 256;
+constexpr int kFewDigits = 7;
+constexpr int kMostComparedDigits = 16;
+
+struct Strata {
+  explicit Strata(int rows) : by_row(rows), log_odds(rows + 1) {
+    Random random = Random::stream(0, "strata");
+    for (int lane = 0; lane < kLanes; ++lane) {
+      for (int row = 0; row < rows; ++row) {
+        const int other = random.below(row + 1);
+        by_row[row][lane] = by_row[other][lane];
+        by_row[other][lane] = static_cast<std::uint16_t>(row);
+      }
+    }
+    for (int edge = 0; edge <= rows; ++edge)
+      log_odds[edge] = std::log(edge / static_cast<double>(rows - edge));
+  }
+
+  std::vector<ByLane<std::uint16_t>> by_row;
+  std::vector<double> log_odds;  // At the edges of the strata.
+};
+
+// Bit `digit` of eight lanes at a time is gathered by one multiplication.
+void write_digits(const std::array<ByLane<std::uint8_t>, 2>& bytes, int digits, LaneWord* words) {
+  for (int first = 0; first < kLanes; first += 8) {
+    std::array<std::uint64_t, 2> eight{};
+    for (int n = 0; n < 16; ++n) eight[n / 8] |= std::uint64_t{bytes[n / 8][first + n % 8]} << 8 * (n % 8);
+    for (int digit = 0; digit < digits; ++digit)
+      words[2 * digit].parts[first / 64] |=
+          ((eight[digit / 8] >> digit % 8 & 0x0101010101010101) * 0x0102040810204080 >> 56) << first % 64;
+  }
+}
+
+LaneTable table_of(const LaneMove& move, double unit, const std::vector<Lane>& lanes, int pinned) {
+  constexpr double kLeastPerUnit = 1e-200;  // In place of zero, so that the bounds are numbers.
+  static const Strata few_digits(kRowsOfFewDigits);
+  static const Strata many_digits(kRowsOfManyDigits);
+  const Strata& strata = count(move.addends) <= kFewDigits ? few_digits : many_digits;
+  LaneTable table{
+      strata.by_row.data(), count(strata.by_row), std::min(count(move.addends), kMostComparedDigits), {}};
+  table.bounds.resize(2 * static_cast<std::size_t>(table.rows) * table.digits);
+  const double coarse = std::ldexp(1, count(move.addends) - table.digits);
+  ByLane<double> scales{};
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const Lane& own = lanes[lane % count(lanes)];
+    table.per_unit[lane] = own.beta * unit;
+    table.log_odds[lane] = move.own.log_weight(own.beta, own.beta_mu) + pinned * own.pinning -
+                           table.per_unit[lane] * static_cast<double>(move.offset);
+    scales[lane] = 1 / std::max(kLeastPerUnit, table.per_unit[lane] * coarse);
+  }
+  const double highest = (1 << table.digits) - 1;
+  std::array<ByLane<std::uint8_t>, 2> bytes{};
+  for (int task = 0; task < 2 * table.rows; ++task) {
+    const auto [row, is_high] = std::div(task, 2);
+    // The digits that are not compared may be anything, so with those the lower bound is rounded down.
+    const double rounding = is_high == 1 || coarse == 1 ? 1 - 1e-9 : 0;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const double bound =
+          (table.log_odds[lane] - strata.log_odds[strata.by_row[row][lane] + 1 - is_high]) * scales[lane];
+      const auto whole = static_cast<int>(std::clamp(bound + rounding, 0.0, highest));
+      bytes[0][lane] = static_cast<std::uint8_t>(whole & 0xFF);
+      bytes[1][lane] = static_cast<std::uint8_t>(whole >> 8);
+    }
+    write_digits(bytes, table.digits,
+                 &table.bounds[2 * static_cast<std::size_t>(row) * table.digits + is_high]);
+  }
+  return table;
+}
+
+}  // namespace
+
+Lanes::Lanes(const LaneMoves& moves, const Superlattice& box, const std::vector<Lane>& lanes, Random random)
+    : moves_(moves), torus_(box), random_(random), box_{box.cells(), moves.types, count(moves.offsets),
+                                                        {},          {},          {}} {
+  for (int cell = 0; cell < box_.cells; ++cell) {
+    const Cell own = box.cell(cell);
+    for (const Cell& offset : moves.offsets) box_.neighbours.push_back(box.index(own + offset) * box_.types);
+  }
+  box_.places.resize(static_cast<std::size_t>(box_.cells) * box_.types);
+  fill(lanes);
+  if (std::ranges::any_of(lanes, [](const Lane& lane) { return lane.pinning != 0; })) {
+    for (const auto& digits : chances(lanes, &Lane::pattern)) box_.pattern.push_back(digits.back());
+  }
+  for (const LaneMove& move : moves.flips) flip_tables_.push_back(tables_of(move, lanes));
+  for (const LaneMove& move : moves.hops) hop_tables_.push_back(tables_of(move, lanes));
+}
+
+const std::vector<std::vector<int>>& Lanes::places_by_slot(const Superlattice& cell) {
+  std::vector<std::vector<int>>& slots = slots_[cell];
+  if (!slots.empty()) return slots;
+  slots.resize(static_cast<std::size_t>(cell.cells()) * box_.types);
+  for (int index = 0; index < box_.cells; ++index) {
+    const int first = cell.index(torus_.cell(index));
+    for (int type = 0; type < box_.types; ++type)
+      slots[type * cell.cells() + first].push_back(index * box_.types + type);
+  }
+  return slots;
+}
+
+// For each place, the binary digits of 256 times its density.
+std::vector<std::array<LaneWord, 9>> Lanes::chances(const std::vector<Lane>& lanes,
+                                                    const Occupation* Lane::*member) {
+  std::map<Superlattice, std::vector<std::array<LaneWord, 9>>> by_cell;
+  for (int lane = 0; lane < count(lanes); ++lane) {
+    const Occupation* own = lanes[lane].*member;
+    if (own == nullptr) continue;
+    auto& slots = by_cell.try_emplace(own->cell, own->densities.size()).first->second;
+    for (int slot = 0; slot < count(slots); ++slot) {
+      for (long digit = 0, chance = std::lround(256 * own->densities[slot]); chance != 0;
+           ++digit, chance >>= 1) {
+        if ((chance & 1) != 0) slots[slot][digit].set(lane);
+      }
+    }
+  }
+  std::vector<std::array<LaneWord, 9>> all(box_.places.size());
+  for (const auto& [cell, slots] : by_cell) {
+    for (int slot = 0; const std::vector<int>& places : places_by_slot(cell)) {
+      for (const int place : places) {
+        for (int n = 0; n < 9 * kLanes / 64; ++n)
+          all[place][n / 4].parts[n % 4] |= slots[slot][n / 4].parts[n % 4];
+      }
+      ++slot;
+    }
+  }
+  return all;
+}
+
+void Lanes::fill(const std::vector<Lane>& lanes) {
+  const std::vector<std::array<LaneWord, 9>> all = chances(lanes, &Lane::start);
+  for (int place = 0; place < count(all); ++place) {
+    const LaneMove& flip = moves_.flips[place % box_.types];
+    const int* cells = &box_.neighbours[static_cast<std::size_t>(place / box_.types) * box_.offsets];
+    for (int part = 0; part < kLanes / 64; ++part) {
+      std::uint64_t filled = 0;
+      for (int digit = 0; digit < 8; ++digit) {
+        const std::uint64_t own = all[place][digit].parts[part];
+        const std::uint64_t bits = (own | filled) == 0 ? 0 : random_.next();
+        filled = (own & ~bits) | (filled & ~(own ^ bits));
+      }
+      filled |= all[place].back().parts[part];
+      for (const TermGroup& group : flip.blockers) {
+        for (auto factor = group.places.begin(); factor != group.places.end();) {
+          std::uint64_t blocked = filled;
+          for (int n = 0; n < group.factors; ++n, ++factor)
+            blocked &= box_.places[cells[flip.places[*factor][0]] + flip.places[*factor][1]].parts[part];
+          filled &= ~blocked;
+        }
+      }
+      box_.places[place].parts[part] = filled;
+    }
+  }
+}
+
+std::vector<const LaneTable*> Lanes::tables_of(const LaneMove& move, const std::vector<Lane>& lanes) {
+  std::vector<const LaneTable*> tables;
+  for (const int pinned : box_.pattern.empty() ? std::vector{0}
+                          : move.is_hop        ? std::vector{-2, 0, 2}
+                                               : std::vector{-1, 1}) {
+    const std::array<double, 6> key{
+        move.own.energy,           move.own.particles, move.own.bias, static_cast<double>(move.offset),
+        1.0 * count(move.addends), 1.0 * pinned};
+    if (!tables_.contains(key)) tables_.emplace(key, table_of(move, moves_.unit, lanes, pinned));
+    tables.push_back(&tables_.at(key));
+  }
+  return tables;
+}
+
+void Lanes::sweep(int times) {
+  for (; times > 0; --times) {
+    lfmt::internal::checkpoint();
+    for (int type = 0; type < box_.types; ++type)
+      update_lanes(box_, moves_.flips[type], flip_tables_[type], random_);
+    for (int n = 0; n < std::min(box_.types, count(moves_.hops));
+         ++n, next_hop_ = (next_hop_ + 1) % moves_.hops.size())
+      update_lanes(box_, moves_.hops[next_hop_], hop_tables_[next_hop_], random_);
+  }
+}
+
+std::vector<ByLane<int>> Lanes::particles(const Superlattice& cell) {
+  std::vector<ByLane<int>> numbers;
+  for (const std::vector<int>& places : places_by_slot(cell)) numbers.push_back(count_places(box_, places));
+  return numbers;
+}
+
+ByLane<int> Lanes::overlaps() {
+  std::vector<int> all(box_.places.size());
+  std::iota(all.begin(), all.end(), 0);
+  return count_places(box_, all, remembered_.data());
+}
+
+Occupation Lanes::occupation(int lane) const {
+  Occupation mean{torus_, std::vector<double>(box_.places.size())};
+  for (int place = 0; place < count(box_.places); ++place)
+    mean.densities[place % box_.types * box_.cells + place / box_.types] =
+        (box_.places[place].has(lane) ? 0.5 : 0) + (remembered_[place].has(lane) ? 0.5 : 0);
+  return mean;
+}
+
+}  // namespace lfmt::mc::internal

@@ -1,0 +1,34 @@
+// The speed of the kernel that `check` samples with, beside what its count of the work expects.
+// Usage: bench_lanes MODEL...
+
+#include "mc/kernels/lanes.hpp"
+
+#include <fmt/format.h>
+
+#include <chrono>
+
+int main(int argc, char** argv) try {
+  using namespace lfmt;
+  using namespace lfmt::mc::internal;
+  constexpr double kSeconds = 0.3;
+  for (const char* name : std::span(argv + 1, argc - 1)) {
+    const internal::Crystal crystal(load_model(name));
+    const LaneMoves moves(crystal);
+    const int dimension = crystal.model.lattice.dimension;
+    const int side = dimension == 3 ? 18 : 60;
+    const Superlattice box(dimension, {{side, 0, 0}, {0, side, 0}, {0, 0, dimension == 3 ? side : 0}});
+    const Occupation empty{{}, std::vector<double>(crystal.particle_types())};
+    const double beta = crystal.energy_scale() > 0 ? 1 / crystal.energy_scale() : 1;
+    Lanes lanes(moves, box, std::vector<Lane>(kLanes, {beta, 0, &empty}), Random::stream(1, "bench"));
+    const int sweeps = 1 + static_cast<int>(kSeconds / (moves.work_of_cell * box.cells()));
+    const auto start = std::chrono::steady_clock::now();
+    lanes.sweep(sweeps);
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    fmt::print("{:<20} {:8.2e} flips a second, {:2} digits; {:.2f} times the work that is counted\n",
+               crystal.model.name, 1.0 * kLanes * sweeps * box.cells() * crystal.particle_types() / seconds,
+               moves.flips[0].addends.size(), seconds / (moves.work_of_cell * box.cells() * sweeps));
+  }
+} catch (const std::exception& error) {
+  static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
+  return 1;
+}
