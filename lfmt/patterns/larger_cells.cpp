@@ -42,14 +42,17 @@ class Fillings {
   [[nodiscard]] std::vector<int> compositions() const {
     std::vector<int> result(size());
     std::vector<std::vector<int>> known{std::vector<int>(hamiltonian_.species.size())};
+    std::map<std::vector<int>, int> numbered{{known[0], 0}};
     for (int digit = 0; digit + 1 < count(strides_); ++digit) {
+      const std::size_t of_lower_digits = known.size();
       for (int type = 0; type < count(values_); ++type) {
         if (hamiltonian_.types[type].sites[0].basis != digit / cells_) continue;
-        std::vector<int> with_one_more(known.size());
+        checkpoint();
+        std::vector<int> with_one_more(of_lower_digits);
         for (int n = 0; n < count(with_one_more); ++n) {
           std::vector<int> numbers = known[n];
           ++numbers[hamiltonian_.types[type].species];
-          with_one_more[n] = static_cast<int>(std::ranges::find(known, numbers) - known.begin());
+          with_one_more[n] = numbered.try_emplace(numbers, count(known)).first->second;
           if (with_one_more[n] == count(known)) known.push_back(numbers);
         }
         std::transform(result.begin(), result.begin() + strides_[digit],

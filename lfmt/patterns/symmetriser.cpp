@@ -86,8 +86,9 @@ std::vector<T> picked(const std::vector<T>& values, const std::vector<int>& slot
 
 // The eigenspaces of a random matrix that commutes with a group are its irreducible representations (Dixon,
 // Math. Comp. 24, 707 (1970)). This gives the part of the order in one that breaks as many moves as the
-// whole.
-std::optional<Eigen::VectorXd> primary_part(const std::vector<double>& order, const Permutations& moves) {
+// whole, with the dimension of that one.
+std::optional<std::pair<Eigen::VectorXd, int>> primary_part(const std::vector<double>& order,
+                                                            const Permutations& moves) {
   constexpr double kRounding = 1e-7;
   const int size = count(order);
   Random random = Random::stream(0, "representations");
@@ -101,12 +102,13 @@ std::optional<Eigen::VectorXd> primary_part(const std::vector<double>& order, co
     return std::ranges::count_if(
         moves, [&](const std::vector<int>& move) { return (part(move) - part).norm() < kRounding; });
   };
-  std::optional<Eigen::VectorXd> best;
+  std::optional<std::pair<Eigen::VectorXd, int>> best;
   for (int first = 0, end = 0; first < size; first = end) {
     while (end < size && solver.eigenvalues()[end] - solver.eigenvalues()[first] < kRounding) ++end;
     const auto space = solver.eigenvectors().middleCols(first, end - first);
     const Eigen::VectorXd part = space * (space.transpose() * whole);
-    if (keeping(part) == keeping(whole) && !(best && best->norm() > part.norm())) best = part;
+    if (keeping(part) == keeping(whole) && !(best && best->first.norm() > part.norm()))
+      best = {part, end - first};
   }
   return best;
 }
@@ -190,10 +192,11 @@ std::optional<LandauOrder> Symmetriser::order_parameter(int parent, const Symmet
   Permutations moves;
   for (const SymmetryElement& move : stabiliser(crystal_.operations, classes))
     moves.push_back(slots_after(crystal_, move, own.cell, own.cell));
-  if (const std::optional<Eigen::VectorXd> primary = primary_part(nearest->weights, moves)) {
+  if (const auto primary = primary_part(nearest->weights, moves)) {
     nearest->is_irreducible = true;
+    nearest->components = primary->second;
     nearest->has_cubic_invariant =
-        domains > 2 && std::abs(primary->normalized().array().cube().sum()) > kNoSkew;
+        domains > 2 && std::abs(primary->first.normalized().array().cube().sum()) > kNoSkew;
   }
   return nearest;
 }

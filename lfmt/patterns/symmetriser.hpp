@@ -27,6 +27,7 @@ struct LandauOrder {
   int domains = 2;              ///< Of the ordered phase, within one of the other.
   bool has_cubic_invariant = false;
   bool is_irreducible = false;  ///< Whether one irreducible representation breaks all of that symmetry.
+  int components = 0;           ///< The dimension of that representation.
 };
 
 /// Reads the symmetry of measured densities. It remembers the groups that it has met, so it is not

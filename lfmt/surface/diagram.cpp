@@ -51,6 +51,32 @@ void name_regions(const Joining& joining, std::vector<Isotherm>& isotherms) {
   for (Isotherm& isotherm : isotherms) name_states_after_transitions(isotherm);
 }
 
+// On a line of a marginal class, one decay that has been followed far enough vouches for those that agree
+// with it as far as they go. Until there is one, it is asked for.
+void share_continuity(Diagram& diagram, double widest_bridge) {
+  const Joining joining(diagram.isotherms, widest_bridge);
+  for (int n = 0; n < count(diagram.isotherms); ++n) {
+    for (TransitionIndex first{n, 0}; first.number < count(diagram.isotherms[n].transitions);
+         ++first.number) {
+      if (joining.next(first, -1)) continue;
+      std::vector<Transition*> short_ones;
+      bool is_continuous = false;
+      for (std::optional at = first; at; at = joining.next(*at, 1)) {
+        Transition& own = diagram.isotherms[at->isotherm].transitions[at->number];
+        is_continuous = is_continuous || own.kind == TransitionKind::kContinuous;
+        if (own.lacks_doublings) short_ones.push_back(&own);
+      }
+      if (!is_continuous && !short_ones.empty())
+        diagram.foci.push_back(
+            {short_ones.back()->beta, short_ones.back()->beta_mu.mean, kGainOfDecision / 5});
+      for (Transition* own : short_ones) {
+        if (is_continuous && !std::exchange(own->kind, TransitionKind::kContinuous))
+          own->evidence += ", but elsewhere on its line it was followed further";
+      }
+    }
+  }
+}
+
 class DiagramSteps {
  public:
   DiagramSteps(const Joining& joining, int dimension, const Goals& goals, const Thresholds& thresholds,
@@ -109,11 +135,17 @@ class DiagramSteps {
 
   void add_junction(const Junction& junction) {
     constexpr double kGoalOfEdge = 0.1;  // A line that leaves the range of mu runs nearly along an isotherm.
+    const Transition& first = joining_[junction.closing.front()];
+    const auto [hot, cold] = std::minmax({first.beta, beta_of(junction.far_isotherm)});
+    // A line may pass over an undecided isotherm, but how lines meet there is not known.
+    const bool is_hidden = junction.closing.size() == 2 &&
+                           std::abs(junction.closing[0].isotherm - junction.far_isotherm) > 1 &&
+                           cold > thresholds_.widest_junction * hot;
     auto [point, foci, wanted] = place_of(joining_, junction, dimension_, thresholds_);
     const double error = point.beta.error / point.beta.mean;
-    const double gain = junction.kind == JunctionKind::kUnclear ? kGainOfDecision
-                        : junction.kind == JunctionKind::kEdge  ? (error > kGoalOfEdge ? 1 : 0)
-                                                                : goals_.gain(error, goals_.beta_mu);
+    const double gain = junction.kind == JunctionKind::kUnclear || is_hidden ? kGainOfDecision / 4
+                        : junction.kind == JunctionKind::kEdge               ? (error > kGoalOfEdge ? 1 : 0)
+                                                               : goals_.gain(error, goals_.beta_mu);
     double share_of_foci = 0;
     for (const Focus& focus : foci) {
       result_.foci.push_back({focus.beta, focus.beta_mu, gain * focus.gain_of_place,
@@ -123,9 +155,7 @@ class DiagramSteps {
     }
     for (const double beta : wanted)
       result_.wanted.push_back({beta, gain * std::max(1.0, gain / 2) * std::max(0.1, 1 - share_of_foci)});
-    const Transition& first = joining_[junction.closing.front()];
-    if (junction.kind == JunctionKind::kUnclear) {
-      const auto [hot, cold] = std::minmax({first.beta, beta_of(junction.far_isotherm)});
+    if (junction.kind == JunctionKind::kUnclear || is_hidden) {
       const double reach = thresholds_.unsettled_width + first.beta_mu.error;
       result_.undecided.push_back({{hot, cold},
                                    {{first.beta_mu.mean - reach, first.beta_mu.mean + reach},
@@ -243,6 +273,7 @@ class DiagramSteps {
 Diagram diagram_of(std::vector<Isotherm> isotherms, int dimension, const Goals& goals,
                    const Thresholds& thresholds) {
   Diagram diagram{std::move(isotherms)};
+  share_continuity(diagram, thresholds.widest_bridge);
   const Joining joining(diagram.isotherms, thresholds.widest_bridge);
   name_regions(joining, diagram.isotherms);
   DiagramSteps(joining, dimension, goals, thresholds, diagram).run();

@@ -94,15 +94,23 @@ struct Ordering {
   /// Whether one irreducible representation breaks all the symmetry. If not, two orders set in at once.
   bool is_irreducible = true;
 
-  /// The universality classes with known exponents have no more domains than this.
-  static constexpr int kMostOfKnownClass = 4;
+  int components = 1;  ///< Of the order parameter.
 
   /// False where the symmetry alone makes a first-order transition likely. In two dimensions that is so for
   /// Potts models with more than four states. In three, only one or two components are safe from it.
   [[nodiscard]] bool may_be_continuous(int dimension) const {
     return is_irreducible && (dimension == 2 ? domains <= kMostOfKnownClass || !has_cubic_invariant
-                                             : domains <= kMostOfKnownClass && !has_cubic_invariant);
+                                             : components <= 2 && !has_cubic_invariant);
   }
+  /// Whether a continuous transition would decay with a known exponent. If not, another could pass for it.
+  [[nodiscard]] bool has_known_class(int dimension) const {
+    return may_be_continuous(dimension) && (dimension == 3 || domains <= kMostOfKnownClass);
+  }
+
+  /// Whether its class would be that of four Potts states.
+  [[nodiscard]] bool is_marginal() const { return domains == kMostOfKnownClass && has_cubic_invariant; }
+
+  static constexpr int kMostOfKnownClass = 4;  ///< Of the domains, in two dimensions.
 };
 
 /// Requests of one `kind` can be measured together, for the work of one.

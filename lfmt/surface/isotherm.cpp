@@ -159,6 +159,7 @@ class IsothermSteps {
   // not settled, unless something else has.
   [[nodiscard]] bool is_only_slow(const Neighbours& pair) const {
     const Phase phase = pair.states[0]->state.phase;
+    const double rise = distance(pair.states[0]->state, pair.states[1]->state).mean;
     for (int node = pair.nodes[0] + 1; node < pair.nodes[1]; ++node) {
       const Node& here = sheets_.nodes[node];
       const auto is_slow = [](const Measurement* one) { return one->state.outcome == Outcome::kSlow; };
@@ -174,12 +175,21 @@ class IsothermSteps {
             continued(sheets_.sheets[pair.sheets[0]], here.beta_mu).pressure - other.state.pressure;
         return sheet != pair.sheets[0] && lag.mean < 0;
       };
+      // A rough level has found the phase there, and the finer ones have given no numbers at all.
+      const auto has_numbers = [](const Measurement* one) { return one->state.energy.is_known(); };
+      const auto has_settled = [&](const Measurement& one) {
+        return one.state.outcome == Outcome::kSettled && one.state.phase == phase;
+      };
+      if (here.sheets.empty() && std::ranges::none_of(here.unsettled, has_numbers) &&
+          std::ranges::any_of(analysis_.samples.nodes.at(here.beta_mu), has_settled) &&
+          rise < analysis_.thresholds.same_density)
+        continue;
       if ((std::ranges::none_of(here.unsettled, is_own) &&
            std::ranges::count(here.sheets, pair.sheets[0]) == 0) ||
           std::ranges::any_of(here.unsettled, is_ordering) || std::ranges::any_of(here.sheets, may_be_stable))
         return false;
     }
-    return distance(pair.states[0]->state, pair.states[1]->state).mean < analysis_.thresholds.largest_rise;
+    return rise < analysis_.thresholds.largest_rise;
   }
 
   // The densities must rise no faster than the states to either side lead one to expect, or a jump may lie

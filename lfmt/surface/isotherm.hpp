@@ -20,7 +20,8 @@ struct Transition {
   std::optional<TransitionKind> kind{};
   std::optional<Ordering> ordering{};  ///< If the symmetry of one side is a subgroup of the other's,
   int child = 0;                       ///< and which side that is.
-  double critical_range = 0;           ///< As in Onset.
+  double critical_range = 0;           ///< As in Onset,
+  bool lacks_doublings = false;        ///< and likewise.
   std::string evidence{};
 
   [[nodiscard]] std::array<Phase, 2> phases() const { return {sides[0].phase, sides[1].phase}; }

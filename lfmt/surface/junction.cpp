@@ -184,7 +184,11 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   // A narrow phase can be missed, so the isotherm beyond it does not bound the junction.
   const double overshoot = (share(beta.mean) - 1) * std::abs(far - near);
   if (junction.closing.size() == 2 && !(overshoot < -2 * beta.error))
-    add_expected(joining, junction, sections[0], overshoot > 0 ? beta.mean : far, place);
+    add_expected(joining, junction, sections[0],
+                 overshoot > 0
+                     ? std::clamp(beta.mean, (1 - kFarthestOvershoot) * far, (1 + kFarthestOvershoot) * far)
+                     : far,
+                 place);
   const bool is_beyond = overshoot > 2 * beta.error && junction.kind == JunctionKind::kDome &&
                          overshoot < kFarthestOvershoot * far;
   if (is_beyond ||

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "lfmt/numerics/extrapolation.hpp"
 
@@ -159,10 +160,8 @@ class OnsetSteps {
          onset->is_continuous ? goals.gain(onset->density.error, kGoalOfDensity * goals.beta_mu) / 4 : 0});
   }
 
-  // With more domains, the decay of a continuous transition is not known, and another could pass for it.
   [[nodiscard]] bool can_be_told() const {
-    return question_.ordering.may_be_continuous(analysis_.traits.dimension) &&
-           question_.ordering.domains <= Ordering::kMostOfKnownClass;
+    return question_.ordering.has_known_class(analysis_.traits.dimension);
   }
 
   [[nodiscard]] bool is_close(const DecaySet& set, const StraightLine& line) const {
@@ -248,6 +247,9 @@ class OnsetSteps {
     onset.beta_mu = {sign_ * limit.mean,
                      std::hypot(std::hypot(limit.error, kSpreadOfExponents / last.slope.mean, shift),
                                 (1 + lever) * last.root().error, lever * again.error)};
+    if (onset.is_continuous && question_.ordering.is_marginal() &&
+        onset.doublings < analysis_.thresholds.doublings_if_marginal)
+      onset.lacks_doublings = std::exchange(onset.is_continuous, false);
     onset.critical_range = std::pow(2, power * (onset.doublings - 3)) / std::abs(last.slope.mean);
 
     // The density nears its critical value as the length to the power of 1 / nu less the dimension.

@@ -22,7 +22,8 @@ struct Onset {
   Uncertain density;  ///< Of all species.
   Uncertain inverse_nu;
   bool is_continuous = false;
-  double critical_range = 0;  ///< How far to either side the correlations are too long for a rough state.
+  bool lacks_doublings = false;  ///< It would be continuous, but its class is marginal.
+  double critical_range = 0;     ///< How far to either side the correlations are too long for a rough state.
   int doublings = 0;
 };
 

@@ -5,6 +5,26 @@
 
 namespace lfmt::surface {
 
+namespace {
+
+// What a decision still waits for is undecided, from one stable state to the next.
+void mark_unmeasured(double beta_mu, Isotherm& isotherm) {
+  if (isotherm.has_gap_between(beta_mu - kSameNode, beta_mu + kSameNode)) return;
+  Gap gap{isotherm.range};
+  for (const auto& [place, state] : isotherm.states) {
+    const int side = place < beta_mu ? 0 : 1;
+    if (place == beta_mu || (side == 1 && place > gap.beta_mu[1])) continue;
+    gap.beta_mu[side] = place;
+    gap.densities[side] = state.total_density.mean;
+  }
+  std::erase_if(isotherm.transitions, [&](const Transition& any) {
+    return any.beta_mu.mean > gap.beta_mu[0] && any.beta_mu.mean < gap.beta_mu[1];
+  });
+  isotherm.gaps.insert(std::ranges::upper_bound(isotherm.gaps, gap.beta_mu, {}, &Gap::beta_mu), gap);
+}
+
+}  // namespace
+
 Rounds::Rounds(Estimator& estimator, const Effort& effort, double usual_work, double least_worth)
     : estimator_(estimator), thresholds_(effort.thresholds), work_before_(estimator.work()) {
   constexpr double kFactorOfPrecision = 64;
@@ -61,8 +81,9 @@ void Rounds::update(Row& row) {
     else
       request.beta_mu = *near;
     if (row.measured.contains(request)) continue;
-    double& gain = gains[request];
-    gain = std::max(gain, (need.gain >= kGainOfDecision / 4 ? row.weight : 1) * need.gain);
+    if (need.gain >= kGainOfDecision && request.failures == 0)
+      mark_unmeasured(need.request.beta_mu, row.result);
+    gains[request] = std::max(gains[request], need.gain);
   }
   row.needs.clear();
   for (const auto& [request, gain] : gains) row.needs.push_back({request, gain});
@@ -85,14 +106,20 @@ bool Rounds::is_worth(double gain, double work) const {
 
 // Each kind of need fills its batches by falling gain.
 std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
+  // Any measurement may open a new question, so the last of the work is kept for decisions.
+  constexpr double kReserve = 0.12;
   // The more an isotherm has taken beyond its share, the less likely is more work to mend it.
   const double share = allowed_work_ / count(rows_);
   std::vector<std::pair<Need, Batching>> all;
   for (const Row& row : rows_) {
     for (const Need& need : row.needs) {
-      if (need.gain >= least_gain)
-        all.push_back({{need.request, need.gain / (1 + std::pow(2 * row.work / share, 2))},
-                       estimator_.batching(need.request)});
+      const Batching batching = estimator_.batching(need.request);
+      const bool is_decisive = need.gain >= kGainOfDecision / 4;
+      const bool is_in_reserve = spent() + batching.work > (1 - kReserve) * allowed_work_;
+      if (need.gain < least_gain || (is_in_reserve && need.gain < kGainOfDecision)) continue;
+      all.push_back({{need.request,
+                      (is_decisive ? row.weight : 1) * need.gain / (1 + std::pow(2 * row.work / share, 2))},
+                     batching});
     }
   }
   std::ranges::stable_sort(all, {}, [](const auto& need) {

@@ -33,6 +33,8 @@ class Rounds {
   [[nodiscard]] double work_of_isotherm_at(double beta) const;
   [[nodiscard]] bool is_worth(double gain, double work) const;
   [[nodiscard]] double spent() const { return estimator_.work() - work_before_ + work_of_analyses_; }
+  [[nodiscard]] double allowed() const { return allowed_work_; }
+  [[nodiscard]] double share_spent() const { return spent() / allowed_work_; }
 
  private:
   struct Row {

@@ -71,11 +71,13 @@ class DiagramSearch {
   [[nodiscard]] Diagram finished(Diagram diagram) const {
     const std::vector<Region> undecided = diagram.undecided;
     const int dropped = static_cast<int>(std::erase_if(diagram.isotherms, [&](const Isotherm& isotherm) {
+      const auto is_its_gap = [&](const Region& region) {
+        return region.measured_at == isotherm.beta && region.gap.doubt != Doubt::kNotJoined;
+      };
       return optional_.contains(isotherm.beta) &&
-             std::ranges::count(isotherm.gaps, Doubt::kLost, &Gap::doubt) == 0 &&
-             std::ranges::any_of(undecided, [&](const Region& region) {
-               return region.measured_at == isotherm.beta && region.gap.doubt != Doubt::kNotJoined;
-             });
+             (std::ranges::count(isotherm.gaps, Doubt::kUnmeasured, &Gap::doubt) > 0 ||
+              (std::ranges::count(isotherm.gaps, Doubt::kLost, &Gap::doubt) == 0 &&
+               std::ranges::any_of(undecided, is_its_gap)));
     }));
     diagram = diagram_of(std::move(diagram.isotherms), estimator_.traits().dimension, points_, thresholds_);
     diagram.bridged_gaps += dropped;
@@ -211,24 +213,33 @@ class DiagramSearch {
     return has_added;
   }
 
-  // An isotherm is added once it would gain more than the measurements on those that there are.
+  // Isotherms are added in groups, which share their batches. Each group waits until the work on those before
+  // has stopped gaining much, or has had its share. Otherwise the noise of unfinished ones would call for
+  // ever more.
   bool add_wanted(const Diagram& diagram, double worth) {
     constexpr double kWeightOfAdded = 0.3;
-    if (!is_mapped_) return false;
+    constexpr double kShareOfGroup = 0.1;
+    constexpr double kShareToWait = 0.15;
+    constexpr double kLastShare = 0.75;
+    if (!is_mapped_ || (worth > kWorthOfMapped && rounds_.share_spent() < next_group_) ||
+        rounds_.share_spent() > kLastShare)
+      return false;
     std::vector<WantedIsotherm> wanted = diagram.wanted;
     std::ranges::stable_sort(wanted, std::greater(), &WantedIsotherm::gain);
-    bool has_added = false;
+    double added = 0;
     for (const auto& [beta, gain] : wanted) {
-      const double ratio = 1 + thresholds_.closest_isotherms / 5;
+      const double ratio = 1 + thresholds_.closest_isotherms / (estimator_.traits().has_noise ? 2 : 5);
       const auto next = betas_.lower_bound(beta / ratio);
       const double work = rounds_.work_of_isotherm_at(beta);
-      if (gain < worth * work / 8 || !rounds_.is_worth(gain, work) ||
-          (next != betas_.end() && *next < beta * ratio))
+      if (added > kShareOfGroup * rounds_.allowed() || gain < std::min(worth, kWorthOfMapped) * work / 8 ||
+          !rounds_.is_worth(gain, work) || (next != betas_.end() && *next < beta * ratio))
         continue;
       optional_.insert(beta);
-      has_added = add(beta, kWeightOfAdded) || has_added;
+      add(beta, kWeightOfAdded);
+      added += work;
+      next_group_ = rounds_.share_spent() + kShareToWait;
     }
-    return has_added;
+    return added > 0;
   }
 
   // By the time that a unit of work gains no more than this, the special points have shown.
@@ -242,7 +253,8 @@ class DiagramSearch {
   Goals points_;
   std::set<double> betas_;
   std::set<double> optional_;
-  double searched_ = 0;  // The beta up to which the hottest transition has been looked for.
+  double searched_ = 0;       // The beta up to which the hottest transition has been looked for.
+  double next_group_ = 0.35;  // The share of the work by which further isotherms are added.
   bool is_mapped_ = false;
   bool has_looked_past_points_ = false;
 };

@@ -13,10 +13,16 @@ bool is_same_state(const Analysis& analysis, const State& a, const State& b) {
   return apart.mean < analysis.thresholds.same_density + analysis.thresholds.significance * apart.error;
 }
 
-// A start of another symmetry might not lead to the same state twice.
+// A start of another symmetry might not lead to the same state twice. It serves only if the state's own gives
+// no numbers at all.
 Start start_of(const Analysis& analysis, const Measurement& one) {
-  return analysis.estimator.phase_of(one.request.start) == one.state.phase ? one.request.start
-                                                                           : one.state.own_start;
+  const auto has_failed = [&](const Measurement& other) {
+    return other.request.start == one.state.own_start && !other.state.energy.is_known();
+  };
+  return analysis.estimator.phase_of(one.request.start) == one.state.phase ||
+                 std::ranges::any_of(analysis.samples.nodes.at(one.request.beta_mu), has_failed)
+             ? one.request.start
+             : one.state.own_start;
 }
 
 // What a level has changed, beyond the noise, bounds what all the later ones would. Near a critical point

@@ -1,6 +1,7 @@
 #include "lfmt/surface/stability.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace lfmt::surface {
@@ -124,13 +125,12 @@ class Ranking {
       asked_.push_back(sheet);
       // Where it is nearest to a pattern, and then also in its middle, in case that fails.
       const std::vector<SheetState>& all = sheets_[sheet].states;
-      const double gain = nodes_[node].sheets.size() == 1 ? kGainOfDecision
-                          : all.size() > 1                ? kGainOfDecision / 3
-                                                          : 2 * kGainOfCaution;
+      const double gain =
+          nodes_[node].sheets.size() == 1 || all.size() > 1 ? kGainOfDecision : 2 * kGainOfCaution;
       ask_pressure(*std::ranges::min_element(
                        all, {}, [](const SheetState& any) { return any.state.sublattice_error; }),
                    gain);
-      ask_pressure(all[all.size() / 2], gain / 4);
+      ask_pressure(all[all.size() / 2], gain / 8);
     }
     for (const Measurement* one : nodes_[node].unsettled) {
       const auto has_its_phase = [&](int sheet) { return sheets_[sheet].phase() == one->state.phase; };
@@ -234,9 +234,18 @@ class Ranking {
 
 }  // namespace
 
+// An order that grows out of a state adds to the variance of its sublattice densities. Another stacking of
+// the same layers adds nothing, though its symmetry may be a subgroup too.
 bool is_young_parent(const Analysis& analysis, const SheetState& parent, const SheetState& child) {
+  constexpr double kShareOfParent = 0.75;
+  const auto spread = [](const State& state) {
+    const std::vector<double>& all = state.sublattices;
+    return std::inner_product(all.begin(), all.end(), all.begin(), 0.0) / count(all) -
+           std::pow(std::reduce(all.begin(), all.end()) / count(all), 2);
+  };
   const auto ordering = analysis.estimator.ordering(parent.state.phase, child.start);
   return child.level >= parent.level && ordering && ordering->may_be_continuous(analysis.traits.dimension) &&
+         spread(parent.state) < kShareOfParent * spread(child.state) &&
          !analysis.differs(parent.state.density - child.state.density) &&
          !analysis.differs(parent.state.energy - child.state.energy) &&
          !analysis.differs(parent.state.pressure - child.state.pressure);

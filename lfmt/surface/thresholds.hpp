@@ -32,9 +32,16 @@ struct Thresholds {
   /// Kosterlitz and Thouless, and the order is left open.
   double least_inverse_nu = 0.5;
 
+  /// The class of four Potts states borders on first order, where a jump has correlations of any length. Its
+  /// decay must be followed over so many doublings of the length.
+  int doublings_if_marginal = 6;
+
   /// A line passes over an isotherm that is undecided at its place, if the nearest that are known there
   /// differ by no more than this ratio of temperatures. That is two steps of the first map.
   double widest_bridge = 1.6;
+
+  /// The same ratio where lines end or meet, which is about one such step.
+  double widest_junction = 1.3;
 
   /// Isotherms that differ by less than this share of their temperature do not part special points further.
   /// Where the goal for a line's beta mu is a larger number, that takes its place.

@@ -81,7 +81,7 @@ class TransitionSearch {
     const std::optional<Onset> onset = result_.ordering ? onset_of_order(may_be_continuous) : std::nullopt;
     if (onset) {
       set_onset(*onset);
-      if (!onset->is_continuous)
+      if (!onset->is_continuous && !onset->lacks_doublings)
         look_for_jump(crossing.error < 2 * onset->beta_mu.error ? crossing : onset->beta_mu,
                       gain_of_order(onset->beta_mu.error));
       return unless_unsettled(onset->critical_range);
@@ -102,17 +102,25 @@ class TransitionSearch {
     return {std::hypot(density.mean, energy.mean), std::hypot(density.error, energy.error)};
   }
 
-  // The false jump of a density at a continuous transition fades at least this many times as fast as the
-  // order, since its scaling dimension is larger. The least ratio is that of a tricritical point.
+  // The false jump of a density at a continuous transition fades faster than the order, by the ratio of their
+  // scaling dimensions. That is least at a tricritical point. Noise must not hide the fading of an ordinary
+  // critical point, where the least ratios are those of four Potts states in the plane and of the Ising class
+  // in space.
   [[nodiscard]] bool has_steady_jump(const Coexisting& both) const {
     constexpr double kFadingOfDensity = 1.6;
+    const double critical_fading = analysis_.traits.dimension == 2 ? 4 : 2.7;
     const auto& [low, high] = both;
     if (low->coarser == nullptr || high->coarser == nullptr || low->coarser == high->coarser) return false;
     const Uncertain jump = jump_of(low->state, high->state);
     const double growth = std::min(low->state.critical_scale / low->coarser->critical_scale,
                                    high->state.critical_scale / high->coarser->critical_scale);
+    const Uncertain before = jump_of(*low->coarser, *high->coarser);
+    const Uncertain margin = std::pow(growth, critical_fading) * jump - before;
+    if (analysis_.traits.has_noise && result_.ordering &&
+        result_.ordering->may_be_continuous(analysis_.traits.dimension) && !(margin.mean > 2 * margin.error))
+      return false;
     return analysis_.differs(jump) &&
-           is_steady(jump_of(*low->coarser, *high->coarser).mean, jump.mean, growth,
+           is_steady(before.mean, jump.mean, growth,
                      analysis_.thresholds.share_of_critical_loss * (result_.ordering ? kFadingOfDensity : 1));
   }
 
@@ -159,6 +167,18 @@ class TransitionSearch {
     return range;
   }
 
+  // The nearest of each sheet that lie beyond the error of the place, as far as it has any.
+  [[nodiscard]] std::array<const SheetState*, 2> states_around() const {
+    std::array around{&sheets_[0]->states.front(), &sheets_[1]->states.back()};
+    for (const SheetState& own : sheets_[0]->states)
+      around[0] = own.beta_mu <= result_.beta_mu.mean - result_.beta_mu.error ? &own : around[0];
+    for (const SheetState& own : sheets_[1]->states) {
+      if (own.beta_mu >= result_.beta_mu.mean + result_.beta_mu.error && own.beta_mu < around[1]->beta_mu)
+        around[1] = &own;
+    }
+    return around;
+  }
+
   void set_place(const Uncertain& beta_mu) {
     result_.beta_mu = beta_mu;
     for (const int side : {0, 1}) {
@@ -172,6 +192,17 @@ class TransitionSearch {
       state.density = with_shift(&Continued::density);
       state.total_density = with_shift(&Continued::total_density);
       state.energy = with_shift(&Continued::energy);
+    }
+    // The density rises with mu, so both sides lie between those of the stable states around the place.
+    const std::array around{&states_around()[0]->state, &states_around()[1]->state};
+    for (State& side : result_.sides) {
+      for (const auto average : {&State::density, &State::total_density}) {
+        const auto [low, high] = std::minmax((around[0]->*average).mean, (around[1]->*average).mean);
+        const double most =
+            std::hypot((high - low) / 2, (around[0]->*average).error, (around[1]->*average).error);
+        if (!((side.*average).error < most))
+          side.*average = {std::clamp((side.*average).mean, low, high), most};
+      }
     }
     result_.sides[0].pressure = result_.sides[1].pressure =
         combined(result_.sides[0].pressure, result_.sides[1].pressure);
@@ -212,14 +243,12 @@ class TransitionSearch {
   // The density is steepest at the transition, so the chord between the neighbours is off by a part of its
   // rise.
   void set_common_density(Uncertain total) {
-    const State& low = pair_.states[0]->state;
-    const State& high = pair_.states[1]->state;
-    const double way = (result_.beta_mu.mean - pair_.ends()[0]) / pair_.width();
-    const double share = std::clamp(way, 0.0, 1.0);
-    const double rise = high.total_density.mean - low.total_density.mean;
-    const Uncertain chord =
-        (1 - share) * low.total_density + share * high.total_density +
-        Uncertain{0, rise * std::hypot(0.2, way - 0.5, result_.beta_mu.error / pair_.width())};
+    const auto [low, high] = states_around();
+    const double width = std::max(high->beta_mu - low->beta_mu, 2 * result_.beta_mu.error);
+    const double share = std::clamp((result_.beta_mu.mean - low->beta_mu) / width, 0.0, 1.0);
+    const double rise = high->state.total_density.mean - low->state.total_density.mean;
+    const Uncertain chord = (1 - share) * low->state.total_density + share * high->state.total_density +
+                            Uncertain{0, rise * std::hypot(0.2, share - 0.5, result_.beta_mu.error / width)};
     if (!(total.error < chord.error)) total = chord;
     for (State& side : result_.sides) {
       side.density = {side.density.mean + total.mean - side.total_density.mean, total.error};
@@ -229,13 +258,16 @@ class TransitionSearch {
 
   void set_onset(const Onset& onset) {
     set_place(onset.beta_mu);
-    set_common_density(onset.is_continuous ? onset.density : kUnknown);
+    set_common_density(onset.is_continuous || onset.lacks_doublings ? onset.density : kUnknown);
+    result_.lacks_doublings = onset.lacks_doublings;
     result_.critical_range = onset.critical_range;
     result_.evidence =
         fmt::format("over {} doublings of the length the order decays as a power, with 1/nu = {:.2f}",
                     onset.doublings, onset.inverse_nu.mean);
     if (onset.is_continuous) {
       result_.kind = TransitionKind::kContinuous;
+    } else if (onset.lacks_doublings) {
+      result_.evidence += "; with this symmetry, that is too short a way to rule out a weak jump";
     } else {
       result_.evidence += "; that shows no continuous transition, and no jump was found";
     }
@@ -476,6 +508,16 @@ class TransitionSearch {
     return Doubt::kTooClose;
   }
 
+  [[nodiscard]] bool has_higher_sheet(int node) const {
+    return std::ranges::any_of(all_.nodes[node].sheets, [&](int sheet) {
+      return std::ranges::all_of(sheets_, [&](const Sheet* own) {
+        const Uncertain lead =
+            all_.sheets[sheet].at(node)->state.pressure - continued(*own, all_.nodes[node].beta_mu).pressure;
+        return lead.mean > 0 && analysis_.differs(lead);
+      });
+    });
+  }
+
   // Nodes without a stable state may lie beside a transition, as far as its correlations reach. Farther off,
   // they must still show one of its phases.
   std::variant<std::vector<Transition>, Doubt> unless_unsettled(double reach) {
@@ -485,7 +527,9 @@ class TransitionSearch {
     bool is_explained = true;
     for (int node = pair_.nodes[0] + 1; node < pair_.nodes[1]; ++node) {
       const double apart = std::abs(all_.nodes[node].beta_mu - result_.beta_mu.mean);
-      is_explained = is_explained && (apart < std::max(reach, width / 2) || has_phase_of(all_, node, beside));
+      is_explained = is_explained &&
+                     (apart < std::max(reach, width / 2) || has_phase_of(all_, node, beside)) &&
+                     !has_higher_sheet(node);
     }
     if (is_explained && (is_seen || pair_.nodes[1] > pair_.nodes[0] + 2)) {
       if (!is_seen)

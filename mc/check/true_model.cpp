@@ -1,6 +1,7 @@
 #include "mc/check/true_model.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -180,9 +181,7 @@ void TrueModelWriter::add_transitions_and_states(const surface::Isotherm& found)
       result_.measured.equation_of_state.push_back(true_state(found.beta, stable));
   }
   for (const auto& [stable, other] : found.ties) {
-    if (name_of(stable) != name_of(other))
-      note(fmt::format("in a part of the range of {}, {} has the same pressure within the errors",
-                       name_of(stable), name_of(other)));
+    if (name_of(stable) != name_of(other)) add_once(ties_[name_of(stable)], name_of(other));
   }
 }
 
@@ -260,6 +259,9 @@ void TrueModelWriter::add_diagram(const surface::Diagram& found) {
 }
 
 void TrueModelWriter::finish(bool is_out_of_time) {
+  for (const auto& [stable, others] : ties_)
+    note(fmt::format("in a part of the range of {}, the pressure of {} is the same within the errors", stable,
+                     fmt::join(others, " and of ")));
   const std::string late = lfmt::internal::OutOfTime().what();
   for (Undecided& open : result_.measured.undecided) {
     if (is_out_of_time && open.reason == reason_of({}, method_)) open.reason = late;

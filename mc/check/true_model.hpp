@@ -48,6 +48,7 @@ class TrueModelWriter {
   const CheckOptions& options_;
   Check& result_;
   mutable std::map<Start, std::string> names_;
+  std::map<std::string, std::vector<std::string>> ties_;  // By the phase that is given as stable.
 };
 
 }  // namespace lfmt::mc::internal

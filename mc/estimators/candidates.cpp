@@ -55,6 +55,8 @@ Candidates::Candidates(const GroundSearch& search) : search_(search), symmetrise
   for (const int n : patterns().contenders)
     named_.emplace_back(start_of_pattern(n),
                         given_name(lfmt::internal::name_of(crystal(), patterns(), patterns().patterns[n])));
+  for (const Symmetrised& start : starts_)
+    last_ground_symmetry_ = std::max(last_ground_symmetry_, start.symmetry);
   for (int n = 0; const Pattern& pattern : patterns().patterns)
     pattern_is_stacking_.push_back(std::ranges::count(patterns().contenders, n++) == 0 &&
                                    ties_with_ground_state({pattern.energy, pattern.density, pattern.bias}));
@@ -123,24 +125,27 @@ Start Candidates::start_near(const Symmetrised& state) {
   const Occupation& own = state.occupation;
   Symmetrised start = symmetriser_(state.symmetry == 0 ? Occupation{own.cell, rounded(own.densities, 8)}
                                                        : nearest_pattern(crystal(), own, true));
-  for (const double steps : {4.0, 16.0, 256.0}) {
+  for (const double steps : {4.0, 16.0, 256.0, 0x1p30}) {
     if (start.symmetry != state.symmetry || start.is_faint)
       start = symmetriser_({own.cell, rounded(own.densities, steps)});
   }
-  return near_[key] = start_of(start.symmetry == state.symmetry ? start : state);
+  return near_[key] = start_of(start);
 }
 
 std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_thorough,
                                          bool skips_stackings) {
   // A pattern has melted if no mu makes both an insertion and a removal cost this much, in kT together.
-  constexpr double kLeastBinding = 1.5;
+  // Mean-field theory needs 4, but a small cell may keep its order while one sublattice melts.
+  constexpr std::array kLeastBinding{1.5, 4.0};
+  constexpr int kCellsOfSmall = 4;
   // The other patterns that are tried have up to so many sites, in the plane and in space.
   constexpr std::array kSitesOfPatterns{9, 4};
   const std::vector<Pattern>& all = patterns().patterns;
   const auto frozen = [&](int n) { return all[n].pressure(beta, beta_mu); };
   std::vector starts{melt_};
   for (const int n : highest(patterns().contenders, is_thorough ? 5 : 3, frozen)) {
-    if (is_thorough || !(beta * (all[n].mu_high - all[n].mu_low) < kLeastBinding))
+    const double least = kLeastBinding[all[n].occupied.cell.cells() > kCellsOfSmall ? 1 : 0];
+    if (is_thorough || !(beta * (all[n].mu_high - all[n].mu_low) < least))
       starts.push_back(start_of_pattern(n));
   }
   std::vector<int> numbers(suggested_.size());

@@ -52,6 +52,8 @@ class Candidates {
   /// As Estimator::starts_at. With `skips_stackings`, patterns that tie with a ground state are left out.
   std::vector<Start> starts_at(double beta, double beta_mu, bool is_thorough, bool skips_stackings);
 
+  [[nodiscard]] bool is_of_ground_state(int symmetry) const { return symmetry <= last_ground_symmetry_; }
+
   /// Whether it is a pattern that ties with a ground state, and is not that one.
   bool is_stacking(Start start);
 
@@ -92,6 +94,7 @@ class Candidates {
 
   std::vector<bool> pattern_is_stacking_;
   std::map<Start, bool> start_is_stacking_;
+  int last_ground_symmetry_ = 0;
   Start melt_{};
   bool has_rival_packings_ = false;
   std::map<std::pair<surface::Phase, Start>, std::optional<LandauOrder>> order_parameters_;

@@ -68,13 +68,13 @@ std::vector<double> powers_of(const Occupation& configuration) {
 }  // namespace
 
 // The replica whose distance from the start is the median stands for the majority.
-Replicas::Replicas(const Crystal& crystal, std::vector<const History*> histories, int cells_of_box)
+Replicas::Replicas(const Crystal& crystal, std::span<const History> histories, int cells_of_box)
     : crystal_(crystal),
       sites_(1.0 * cells_of_box * crystal.basis_sites()),
-      mean_(histories[0]->occupations[0]) {
+      mean_(histories[0].occupations[0]) {
   cell_sites_ = mean_.cell.cells() * crystal.basis_sites();
   std::vector<std::pair<std::vector<double>, const History*>> all;
-  for (const History* history : histories) all.emplace_back(late_densities(*history), history);
+  for (const History& history : histories) all.emplace_back(late_densities(history), &history);
   std::ranges::stable_sort(all, {}, [&](const auto& one) { return farthest(one.first, mean_.densities); });
   const std::vector<double> median = all[all.size() / 2].first;
   std::erase_if(all, [&](const auto& one) { return farthest(one.first, median) > kOtherPhase; });

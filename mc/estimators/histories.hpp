@@ -24,7 +24,8 @@ inline constexpr int kLateReadings = 16;
 /// The replicas of one run.
 class Replicas {
  public:
-  Replicas(const Crystal& crystal, std::vector<const History*> histories, int cells_of_box);
+  /// The histories must outlive it.
+  Replicas(const Crystal& crystal, std::span<const History> histories, int cells_of_box);
 
   /// Of a sum of the densities and the energy, each with a weight, per site. Its error includes any drift.
   [[nodiscard]] Uncertain mean(const std::vector<double>& by_slot, double by_energy) const {

@@ -7,6 +7,7 @@
 
 #include "lfmt/numerics/random.hpp"
 #include "lfmt/surface/samples.hpp"
+#include "mc/estimators/sliding.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -66,7 +67,8 @@ double ModelEstimator::highest_density() const {
 std::optional<surface::Ordering> ModelEstimator::ordering(surface::Phase parent, Start child) {
   const std::optional<LandauOrder>& order = candidates_.order_parameter(parent, child);
   if (!order) return std::nullopt;
-  return surface::Ordering{order->domains, order->has_cubic_invariant, order->is_irreducible};
+  return surface::Ordering{order->domains, order->has_cubic_invariant, order->is_irreducible,
+                           order->components};
 }
 
 double ModelEstimator::order_of(const Request& decay, const Occupation& occupation) const {
@@ -137,9 +139,22 @@ std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
   return fmt::format("{:016x}", lfmt::internal::hash_bytes(packer.text));
 }
 
+// With noise, of the symmetries that a wave has as it slides, the one that was known first names them all. A
+// ground state keeps its own.
+Symmetrised ModelEstimator::symmetrised(const Occupation& measured) {
+  Symmetrised first = candidates_.symmetrised(measured);
+  if (!traits().has_noise || candidates_.is_of_ground_state(first.symmetry)) return first;
+  for (const Occupation& slide : slides_of(first.occupation)) {
+    Symmetrised other = candidates_.symmetrised(slide);
+    if (other.symmetry < first.symmetry && !other.is_faint && other.sorted.size() == first.sorted.size())
+      first = std::move(other);
+  }
+  return first;
+}
+
 surface::Measurement ModelEstimator::measurement_of(const Request& request, const Reading& reading) {
   if (request.quantity == Quantity::kDecay) return {request, {}, reading.decay};
-  Symmetrised found = candidates_.symmetrised(reading.occupation);
+  Symmetrised found = symmetrised(reading.occupation);
   const Occupation& own = found.occupation;
   surface::State state{
       .outcome = found.is_faint ? std::max(reading.outcome, Outcome::kSlow) : reading.outcome,
@@ -159,7 +174,7 @@ surface::Measurement ModelEstimator::measurement_of(const Request& request, cons
   if (reading.outcome != Outcome::kLost && !found.is_faint) {
     state.own_start = candidates_.start_near(found);
   } else if (!reading.other_order.densities.empty()) {
-    const Symmetrised other = candidates_.symmetrised(reading.other_order);
+    const Symmetrised other = symmetrised(reading.other_order);
     if (!other.is_faint && !candidates_.is_stacking(candidates_.start_near(other)))
       state.own_start = candidates_.start_near(other);
   }

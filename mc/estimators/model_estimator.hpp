@@ -81,6 +81,7 @@ class ModelEstimator : public surface::Estimator {
 
  private:
   [[nodiscard]] std::string name_of(const std::vector<Request>& batch) const;
+  Symmetrised symmetrised(const Occupation& measured);
   surface::Measurement measurement_of(const Request& request, const Reading& reading);
   Request image_of(Request request);
   [[nodiscard]] Reading image_of(const Request& request, Reading reading) const;

@@ -5,6 +5,7 @@
 
 #include "lfmt/model/lattice.hpp"
 #include "mc/estimators/integration.hpp"
+#include "mc/estimators/sliding.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -46,8 +47,10 @@ class SamplingEstimator : public ModelEstimator {
         dimension_(crystal_.model.lattice.dimension) {}
 
   [[nodiscard]] surface::EstimatorTraits traits() const override {
-    // Noise falls as the root of the work, so a model with many terms has wider goals and more work.
+    // Noise falls as the root of the work, so a model with many terms has wider goals and more work. So has
+    // one in the plane, whose critical ranges are wide.
     constexpr double kWorkOfFewTerms = 3e-7;
+    constexpr double kMostWork = 1.8;
     const double coarseness =
         std::clamp(std::sqrt(moves_.work_of_cell / crystal_.basis_sites() / kWorkOfFewTerms), 1.0, 2.5);
     return {.dimension = dimension_,
@@ -57,7 +60,7 @@ class SamplingEstimator : public ModelEstimator {
             .has_noise = true,
             .largest_inverse_nu = dimension_ == 3 ? 1.85 : 1.45,
             .highest_density = highest_density(),
-            .work_factor = std::min(coarseness, 1.8),
+            .work_factor = dimension_ == 2 ? kMostWork : std::min(coarseness, kMostWork),
             .beta_mu_goal = 4e-3 * coarseness,
             .density_goal = 2e-4 * coarseness};
   }
@@ -84,8 +87,7 @@ class SamplingEstimator : public ModelEstimator {
   // The multiples of some vectors that are nearest to a cube of so many cells. A box spans an interaction
   // several times, or a particle would feel its own images. For one that is weak beside the strongest, it is
   // enough that it does not reach round the box.
-  [[nodiscard]] Vector sides_along(const std::vector<Cell>& edges, double cells) const {
-    constexpr double kSpans = 3;
+  [[nodiscard]] Vector sides_along(const std::vector<Cell>& edges, double cells, double most_spans) const {
     constexpr double kWeakShare = 0.1;
     Lattice large{"", dimension_, crystal_.model.lattice.vectors, {}};
     double volume = cells / Superlattice(dimension_, edges).cells();
@@ -102,7 +104,7 @@ class SamplingEstimator : public ModelEstimator {
         const Vector span = lfmt::internal::fractions(
             large, lfmt::internal::cartesian(crystal_.model.lattice, particle.cell - term.particles[0].cell));
         const double spans =
-            std::abs(term.energy) < kWeakShare * crystal_.energy_scale() ? kSpans / 2 : kSpans;
+            std::abs(term.energy) < kWeakShare * crystal_.energy_scale() ? most_spans / 2 : most_spans;
         for (int axis = 0; axis < dimension_; ++axis)
           sides[axis] = std::max(sides[axis], spans * std::abs(span[axis]) + 1);
       }
@@ -110,14 +112,18 @@ class SamplingEstimator : public ModelEstimator {
     return sides;
   }
 
-  // One box along the axes serves all the cells that fit it, and any other has its own. The rough levels have
-  // as many sites in every lattice, and the fine ones as many cells.
+  // One box along the axes serves all the cells that fit it. Any other has its own, whose batches have lanes
+  // to spare, so at the rough levels it is smaller. Those have as many sites in every lattice, and the fine
+  // ones as many cells.
   [[nodiscard]] Superlattice box_for(const Superlattice& cell, const Level& level, int fineness) const {
     constexpr int kCommonPeriod = 6;
+    constexpr double kShareOfSmall = 0.25;
+    const bool is_rough = &level == kLevels.data() || &level == &kLevels[1];
     const double cells = std::pow(level.sides[dimension_ - 2], dimension_) /
                          std::pow(crystal_.basis_sites(), std::max(0.0, 1 - fineness / 3.0));
     const auto multiples = [&](std::vector<Cell> edges, bool is_common) {
-      const Vector sides = sides_along(edges, cells);
+      const Vector sides = is_rough && !is_common ? sides_along(edges, kShareOfSmall * cells, 2)
+                                                  : sides_along(edges, cells, 3);
       for (int axis = 0; axis < dimension_; ++axis) {
         const int period = !is_common ? 1 : sides[axis] > kCommonPeriod - 1 ? kCommonPeriod : 2;
         edges[axis] = std::max(2, period * static_cast<int>(sides[axis] / period + 0.6)) * edges[axis];
@@ -182,27 +188,33 @@ class SamplingEstimator : public ModelEstimator {
     for (int lane = 0; lane < count(run.lanes); ++lane)
       run.histories[lane].overlap = 1.0 * overlaps[lane] / run.box.cells() / crystal_.basis_sites();
     int lane = 0;
-    const auto next_replicas = [&](int size) {
-      std::vector<const History*> own(size);
-      for (const History*& history : own) history = &run.histories[lane++];
+    std::deque<std::vector<History>> slid;
+    // With a start, they are slid back to it.
+    const auto replicas_from = [&](int first, int size, const Occupation* start) {
+      std::span<const History> own = std::span(run.histories).subspan(first, size);
+      if (start != nullptr && !slid.emplace_back(without_sliding(crystal_, *start, own)).empty())
+        own = slid.back();
       return Replicas(crystal_, own, run.box.cells());
     };
     std::vector<Reading> readings;
     auto path = run.paths.begin();
     for (const Request& request : run.requests) {
-      const int first = lane;
+      const int first = std::exchange(lane, lane + run.copies * level.replicas);
+      const Occupation* start = run.lanes[first].start;
       Reading& reading =
-          readings.emplace_back(reading_of(request, next_replicas(run.copies * level.replicas), run.box));
+          readings.emplace_back(reading_of(request, replicas_from(first, lane - first, start), run.box));
       const auto& rows = run.box.rows();
       if (reading.outcome == Outcome::kLost && request.level < 3 && rows[1][0] == 0 && rows[2][0] == 0 &&
           rows[2][1] == 0)
         reading.other_order = strongest_order(kernel.occupation(first), reading.occupation.cell, dimension_);
       if (request.quantity != Quantity::kPressure) continue;
       std::vector<Replicas> at_nodes;
-      while (count(at_nodes) < path->nodes()) at_nodes.push_back(next_replicas(run.copies));
+      for (; count(at_nodes) < path->nodes(); lane += run.copies)
+        at_nodes.push_back(replicas_from(lane, run.copies, nullptr));
       // The path is that of the start's phase, so it says nothing of one that this has turned into.
       const Uncertain integral = (path++)->pressure(at_nodes);
-      const std::vector<double>& end = at_nodes.back().occupation().densities;
+      const std::vector<double> end =
+          replicas_from(lane - run.copies, run.copies, start).occupation().densities;
       const bool has_arrived = std::ranges::equal(end, reading.occupation.densities,
                                                   [](double a, double b) { return std::abs(a - b) < 0.15; });
       if (has_arrived && !(reading.pressure.error < integral.error) && integral.is_known())

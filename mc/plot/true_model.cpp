@@ -12,6 +12,7 @@
 #include "lfmt/plot/isotherm_plots.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
 #include "lfmt/plot/reservoir_plots.hpp"
+#include "mc/plot/smoothing.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -20,6 +21,7 @@ using namespace lfmt::internal;
 
 constexpr const char* kTrueColor = "#000000";
 constexpr const char* kTheoryColor = "#56b4e9";
+constexpr const char* kErrorColor = "#009e73";
 constexpr const char* kUndecidedColor = "#fdeee3";
 
 State state_of(const std::string& phase, double beta, double beta_mu, double beta_p, double density) {
@@ -83,24 +85,51 @@ void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figur
   std::rotate(figure.layers.begin(), figure.layers.end() - 1, figure.layers.end());
 }
 
-// Only those that are wider than the line, so that a kink within its errors is not taken for a feature.
-void mark_errors_of_densities(const TrueModel& measured, const DiagramPlane& plane, Figure& figure) {
-  constexpr double kLeastShareOfAxis = 0.005;
-  Path marks;
+// Only where they are wider than the line.
+void shade_errors(const TrueModel& measured, const DiagramPlane& plane, Figure& figure) {
+  constexpr double kLeastShareOfAxis = 0.003;
+  Path outlines;
   for (const TrueLine& line : measured.lines) {
-    for (const TrueLinePoint& at : line.points) {
-      for (const int side : {0, 1}) {
-        const auto field = [&](double density) {
-          return plane.field_at({at.beta, at.beta_mu, at.beta_p, {density, density}}, 0);
+    for (int side = 0; side < (plane.has_gaps && line.kind == TransitionKind::kFirst ? 2 : 1); ++side) {
+      std::array<Path, 2> edges;
+      double widest = 0;
+      for (const TrueLinePoint& at : line.points) {
+        const double thermal = plane.thermal_at(at.beta);
+        if (!(thermal >= *plane.thermal.min && thermal <= *plane.thermal.max)) continue;
+        const auto field = [&](double errors) {
+          const double density = at.density[side] + errors * at.density_error[side];
+          const double shift = errors * at.beta_mu_error;
+          return std::clamp(
+              plane.field_at(
+                  {at.beta, at.beta_mu + shift, at.beta_p + at.density[side] * shift, {density, density}}, 0),
+              *plane.field.min, *plane.field.max);
         };
-        const double error = field(at.density[side] + at.density_error[side]) - field(at.density[side]);
-        if (error > kLeastShareOfAxis * (*plane.field.max - *plane.field.min))
-          marks.push_back(plane.point(plane.thermal_at(at.beta), field(at.density[side]), 0, error));
+        if (!std::isfinite(field(1) - field(-1))) continue;
+        widest = std::max(widest, std::abs(field(1) - field(-1)) / 2);
+        for (const int edge : {0, 1}) edges[edge].push_back(plane.point(thermal, field(2 * edge - 1)));
       }
+      if (!(widest > kLeastShareOfAxis * (*plane.field.max - *plane.field.min))) continue;
+      outlines.insert(outlines.end(), edges[0].begin(), edges[0].end());
+      outlines.insert(outlines.end(), edges[1].rbegin(), edges[1].rend());
+      outlines.push_back(kBreak);
     }
   }
-  if (!marks.empty())
-    figure.markers(marks, {.legend = "error of a density", .color = "#707070", .size = 0.25, .filled = true});
+  if (outlines.empty()) return;
+  figure.region(outlines, {.legend = "error of a line", .color = kErrorColor, .opacity = 0.35});
+  const auto first = std::ranges::find_if(
+      figure.layers, [](const Layer& layer) { return layer.kind != LayerKind::kRegion; });
+  std::rotate(std::min(first, figure.layers.end() - 1), figure.layers.end() - 1, figure.layers.end());
+}
+
+TrueModel with_smooth_lines(TrueModel measured) {
+  for (TrueLine& line : measured.lines) {
+    const auto is_its_top = [&](const TruePoint& point) {
+      return point.beta == line.points.front().beta && point.beta_mu == line.points.front().beta_mu &&
+             point.phases.size() == 2 && point.kind != TruePointKind::kTricritical;
+    };
+    line = smoothed(line, std::ranges::any_of(measured.points, is_its_top));
+  }
+  return measured;
 }
 
 Figure true_plane(const TrueModel& measured, const Diagram& diagram, const DiagramPlane& plane,
@@ -115,7 +144,7 @@ Figure true_plane(const TrueModel& measured, const Diagram& diagram, const Diagr
         layer.style = {.legend = "order open", .dash = Dash::kDotted};
     }
   }
-  if (plane.has_gaps) mark_errors_of_densities(measured, plane, figure);
+  shade_errors(measured, plane, figure);
   for (const TruePoint& point : measured.points) {
     if (point.kind != TruePointKind::kTop) continue;
     const LinePoint fields{point.beta, point.beta_mu, point.beta_p, {point.density[0], point.density[0]}};
@@ -200,18 +229,19 @@ std::vector<Figure> true_diagram_figures(const Check& check, const Model& model)
   tables.reserve(model.tables.size());
   for (const std::filesystem::path& path : model.tables) tables.push_back(read_simulation_table(path, model));
   const Diagram& theory = check.diagram.value();
-  const Diagram truth = captioned(diagram_of(check.measured, theory), model);
+  const TrueModel drawn = with_smooth_lines(check.measured);
+  const Diagram truth = captioned(diagram_of(drawn, theory), model);
   Diagram both = truth;
   std::ranges::copy(theory.lines, std::back_inserter(both.lines));
   std::vector<Figure> all;
   for (const DiagramPlane& plane : planes_of(both, shown, tables)) {
-    add_theory(theory, plane, all.emplace_back(true_plane(check.measured, truth, plane, tables)));
+    add_theory(theory, plane, all.emplace_back(true_plane(drawn, truth, plane, tables)));
     all.back().name = "true-and-theory-" + plane.name;
     make_room_for_key(all.back());
     unmirror(plane, all.back());
   }
   for (const DiagramPlane& plane : planes_of(truth, shown, tables)) {
-    all.emplace_back(true_plane(check.measured, truth, plane, tables)).name = "true-" + plane.name;
+    all.emplace_back(true_plane(drawn, truth, plane, tables)).name = "true-" + plane.name;
     make_room_for_key(all.back());
     unmirror(plane, all.back());
   }

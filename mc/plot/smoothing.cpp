@@ -1,0 +1,91 @@
+#include "mc/plot/smoothing.hpp"
+
+#include <Eigen/Cholesky>
+#include <cmath>
+// Boost 1.74 calls it without a namespace.
+using std::isnan;  // NOLINT(misc-unused-using-decls,google-global-names-in-headers)
+#include <boost/math/interpolators/pchip.hpp>
+
+namespace lfmt::mc::internal {
+namespace {
+
+// The least curved values that are off by less than one error on average (Reinsch, Numer. Math. 10, 177
+// (1967)).
+Eigen::VectorXd least_curved(const Eigen::VectorXd& places, const Eigen::VectorXd& values,
+                             Eigen::VectorXd errors) {
+  constexpr double kShareOfSquares = 0.5;
+  const Eigen::Index size = places.size();
+  errors[0] = errors[size - 1] = 0;
+  Eigen::MatrixXd bends = Eigen::MatrixXd::Zero(size - 2, size);
+  for (Eigen::Index n = 1; n + 1 < size; ++n) {
+    const double before = places[n] - places[n - 1];
+    const double after = places[n + 1] - places[n];
+    bends.block<1, 3>(n - 1, n - 1) << 1 / before, -1 / before - 1 / after, 1 / after;
+    bends.row(n - 1) /= std::sqrt(before + after);
+  }
+  const Eigen::MatrixXd scaled = bends * errors.asDiagonal();
+  const Eigen::MatrixXd products = scaled * scaled.transpose();
+  Eigen::VectorXd shifts = Eigen::VectorXd::Zero(size);
+  for (int step = 0; step < 40 && products.norm() > 0; ++step) {
+    const Eigen::MatrixXd slack =
+        std::ldexp(products.norm(), 4 - step) * Eigen::MatrixXd::Identity(size - 2, size - 2);
+    const Eigen::VectorXd next = scaled.transpose() * (products + slack).ldlt().solve(bends * values);
+    if (!(next.squaredNorm() < kShareOfSquares * static_cast<double>(size - 2) &&
+          next.lpNorm<Eigen::Infinity>() < 2))
+      break;
+    shifts = next;
+  }
+  return values - errors.cwiseProduct(shifts);
+}
+
+}  // namespace
+
+TrueLine smoothed(const TrueLine& line, bool has_top) {
+  constexpr int kParts = 8;
+  constexpr std::size_t kLeastPoints = 4;  // Of a cubic.
+  const std::vector<TrueLinePoint>& points = line.points;
+  if (points.size() < kLeastPoints || std::isinf(points.back().beta)) return line;
+  const auto column = [&](const auto& value_of) {
+    return Eigen::VectorXd::NullaryExpr(std::ssize(points),
+                                        [&](Eigen::Index n) { return value_of(points[n]); })
+        .eval();
+  };
+  const double power = has_top ? 2 : 1;
+  const Eigen::VectorXd places =
+      column([&](const TrueLinePoint& at) { return std::pow(at.beta - points[0].beta, 1 / power); });
+  TrueLine drawn = line;
+  drawn.points.resize((points.size() - 1) * kParts + 1);
+  const auto place_of = [&](int n) {
+    return n % kParts == 0
+               ? places[n / kParts]
+               : std::lerp(places[n / kParts], places[n / kParts + 1], 1.0 * (n % kParts) / kParts);
+  };
+  // `member` gives a reference to one number of a point.
+  const auto draw = [&](const auto& member, const auto& error_of) {
+    const Eigen::VectorXd values = least_curved(places, column(member), column(error_of));
+    const boost::math::interpolators::pchip curve(std::vector(places.begin(), places.end()),
+                                                  std::vector(values.begin(), values.end()));
+    for (int n = 0; TrueLinePoint & at : drawn.points) member(at) = curve(place_of(n++));
+  };
+  const auto exact = [](const TrueLinePoint& /*at*/) { return 0.0; };
+  for (int n = 0; TrueLinePoint & at : drawn.points) at = {points[0].beta + std::pow(place_of(n++), power)};
+  draw(
+      [](auto& at) -> auto& { return at.beta_mu; }, [](const TrueLinePoint& at) { return at.beta_mu_error; });
+  draw(
+      [](auto& at) -> auto& { return at.beta_p; },
+      [](const TrueLinePoint& at) { return at.density[0] * at.beta_mu_error; });
+  draw(
+      [](auto& at) -> auto& { return at.beta_mu_error; }, exact);
+  for (const int side : {0, 1}) {
+    draw(
+        [=](auto& at) -> auto& { return at.density[side]; },
+        [=](const TrueLinePoint& at) { return at.density_error[side]; });
+    draw(
+        [=](auto& at) -> auto& { return at.density_error[side]; }, exact);
+  }
+  drawn.points.front() = points.front();
+  drawn.points.back() = points.back();
+  return drawn;
+}
+
+}  // namespace lfmt::mc::internal

@@ -1,0 +1,124 @@
+#include "tests/lfmt/surface/closed_form.hpp"
+#include "tests/lfmt/theory_support.hpp"
+
+namespace lfmt::testing {
+
+namespace {
+
+// The middle phase is stable between beta mu = -/+ 2 (beta - 1.25), and the outer two meet at zero.
+std::vector<PlanarSheet> sheets_with_triple_point() {
+  return {{0, 0.1, 0, 0}, {1, 0.5, -0.8, -1}, {2, 0.9, 0, 0}};
+}
+
+TEST_CASE("the search finds the crossings of random sheets, with errors that cover them") {
+  int crossings = 0;
+  int covered = 0;
+  for (unsigned seed = 0; seed < 60; ++seed) {
+    INFO("seed ", seed);
+    internal::Random random = internal::Random::stream(seed, "crossings");
+    // Four phases, of which two may have one symmetry, take turns at these values of beta mu.
+    std::vector<PlanarSheet> sheets{{0, 0.1}};
+    std::vector<double> exact{-4 + 2 * random.uniform()};
+    for (int n = 1; n < 4; ++n) {
+      const double rise = 0.1 + 0.15 * random.uniform();
+      sheets.push_back({n == 1 ? random.below(2) : n, sheets.back().density + rise, 0,
+                        sheets.back().entropy - rise * exact.back()});
+      exact.push_back(exact.back() + 0.05 * std::pow(60, random.uniform()));
+    }
+    CrossingSheets form(sheets, 1e-3, seed);
+    const surface::Isotherm found = isotherm_of(form);
+    CHECK(found.gaps.empty());
+    REQUIRE(found.transitions.size() == 3);
+    for (int n = 0; n < 3; ++n) {
+      const surface::Uncertain& at = found.transitions[n].beta_mu;
+      CHECK(found.transitions[n].kind == TransitionKind::kFirst);
+      CHECK(at.error < 4e-3);
+      CHECK_WITHIN(at.mean, exact[n], 4 * at.error);
+      covered += std::abs(at.mean - exact[n]) < at.error ? 1 : 0;
+      ++crossings;
+    }
+  }
+  CHECK(covered > 0.6 * crossings);
+}
+
+TEST_CASE("a state, an isotherm and a diagram agree, and three sheets meet in a triple point") {
+  CrossingSheets form(sheets_with_triple_point());
+  const surface::Diagram diagram = measure_diagram(form, {.beta_min = 0.5, .beta_max = 3}, {});
+  CHECK(diagram.undecided.empty());
+  REQUIRE(diagram.lines.size() == 3);
+  REQUIRE(diagram.points.size() == 1);
+  CHECK(diagram.points[0].kind == PointKind::kTriple);
+  CHECK(diagram.points[0].beta.error < 0.01);
+  CHECK_WITHIN(diagram.points[0].beta.mean, 1.25, diagram.points[0].beta.error);
+
+  const surface::Isotherm& coldest = diagram.isotherms.back();
+  const surface::Isotherm alone = isotherm_of(form, 3);
+  for (const surface::Isotherm* found : {&coldest, &alone})
+    CHECK_WITHIN(found->transitions.at(1).beta_mu.mean, 3.5, 3 * found->transitions.at(1).beta_mu.error);
+  CHECK(measure_state(form, 3, 3.49, {}).states.at(0).state.phase == surface::Phase{1});
+  CHECK(measure_state(form, 3, 3.51, {}).states.at(0).state.phase == surface::Phase{2});
+  CHECK(measure_state(form, 3, 3.5, {}).gaps.at(0).doubt == surface::Doubt::kTied);
+}
+
+TEST_CASE("wherever the time runs out, what is given is right and the rest is undecided") {
+  int whole = 0;
+  for (int doublings = 0; doublings < 14; ++doublings) {
+    CrossingSheets form(sheets_with_triple_point(), 1e-3, doublings);
+    form.deadline = std::ldexp(1e-3, doublings);
+    INFO("deadline ", form.deadline);
+    const surface::Diagram diagram = measure_diagram(form, {.beta_min = 0.5, .beta_max = 3}, {});
+    for (const surface::Isotherm& isotherm : diagram.isotherms) {
+      for (const surface::Transition& at : isotherm.transitions)
+        CHECK_WITHIN(std::abs(at.beta_mu.mean), std::max(0.0, 2 * (at.beta - 1.25)), 4 * at.beta_mu.error);
+    }
+    CHECK((diagram.points.size() == 1 || !diagram.undecided.empty()));
+    whole += diagram.undecided.empty() ? 1 : 0;
+  }
+  CHECK(whole >= 4);
+  CHECK(whole < 14);
+}
+
+TEST_CASE("a jump is found on one side of a critical point, and none on the other") {
+  // So the jump has the exponent of the Ising class in space.
+  LandauFluid form(
+      [](double beta) { return std::copysign(10 * std::pow(std::abs(1 - 1 / beta), 0.6528), beta - 1); });
+  for (const double beta : {0.9, 0.99, 0.999}) {
+    const surface::Isotherm found = isotherm_of(form, beta);
+    CHECK(found.transitions.empty());
+    CHECK(found.gaps.empty());
+  }
+  for (const double beta : {1.001, 1.01, 1.1}) {
+    const surface::Transition found = isotherm_of(form, beta).transitions.at(0);
+    CHECK_WITHIN(found.beta_mu.mean, 0, 3 * found.beta_mu.error);
+    CHECK_WITHIN(found.sides[1].density.mean, 0.5 + std::sqrt(0.1) * std::pow(1 - 1 / beta, 0.3264),
+                 3 * found.sides[1].density.error);
+  }
+  const surface::SpecialPoint point =
+      measure_diagram(form, {.beta_min = 0.6, .beta_max = 2}, {}).points.at(0);
+  CHECK(point.kind == PointKind::kCritical);
+  CHECK(point.beta.error < 3e-3);
+  CHECK_WITHIN(point.beta.mean, 1, 2 * point.beta.error);
+}
+
+TEST_CASE("a dome of continuous transitions is traced to its top") {
+  ContinuousOrder form([](double beta, double beta_mu) { return 1 - 1 / beta - beta_mu * beta_mu / 16; },
+                       1.59);
+  const surface::Diagram diagram = measure_diagram(form, {.beta_min = 0.5, .beta_max = 4}, {});
+  CHECK(diagram.undecided.empty());
+  REQUIRE(diagram.lines.size() == 2);
+  for (const surface::Line& line : diagram.lines) {
+    CHECK(line.kind == TransitionKind::kContinuous);
+    for (const surface::LinePoint& at : line.points) {
+      if (at.beta.error == 0)
+        CHECK_WITHIN(std::abs(at.beta_mu.mean), 4 * std::sqrt(1 - 1 / at.beta.mean), 3 * at.beta_mu.error);
+    }
+  }
+  REQUIRE(diagram.points.size() == 1);
+  CHECK_FALSE(diagram.points[0].kind);
+  CHECK(diagram.points[0].beta.error < 5e-3);
+  CHECK_WITHIN(diagram.points[0].beta.mean, 1, 2 * diagram.points[0].beta.error);
+}
+
+}  // namespace
+
+}  // namespace lfmt::testing
