@@ -130,14 +130,25 @@ const Permutations& Symmetriser::moves_of(const Superlattice& cell, bool with_ro
 
 // The translations come first, since the cell that was measured may lack rotations that the phase has.
 Symmetrised Symmetriser::operator()(const Occupation& measured) {
-  const Colouring shifts{measured.cell, classes_under(moves_of(measured.cell, false), measured.densities)};
-  if (!smallest_cells_.contains(shifts))
-    smallest_cells_[shifts] = in_smallest_cell(crystal_.model.lattice.dimension, shifts).cell;
-  const Superlattice& cell = smallest_cells_[shifts];
-  std::vector<double> densities =
-      picked(class_means(measured.densities, shifts.colours), slots_after(crystal_, {}, cell, measured.cell));
-  const Colouring classes{cell, classes_under(moves_of(cell, true), densities)};
-  densities = class_means(densities, classes.colours);
+  Superlattice cell = measured.cell;
+  std::vector<double> densities = measured.densities;
+  Colouring classes;
+  int passes = 0;
+  // The rotations may even out a faint order that the translations have left, and the cell then shrinks
+  // again.
+  const auto is_period = [&](const std::vector<int>& move) {
+    return largest_change(densities, move, 0) == 0;
+  };
+  while (passes == 0 || std::ranges::count_if(moves_of(cell, false), is_period) > 1) {
+    const Colouring shifts{cell, classes_under(moves_of(cell, false), densities)};
+    if (!smallest_cells_.contains(shifts))
+      smallest_cells_[shifts] = in_smallest_cell(crystal_.model.lattice.dimension, shifts).cell;
+    cell = smallest_cells_[shifts];
+    densities = picked(class_means(densities, shifts.colours), slots_after(crystal_, {}, cell, shifts.cell));
+    classes = {cell, classes_under(moves_of(cell, true), densities)};
+    densities = class_means(densities, classes.colours);
+    ++passes;
+  }
   if (!standard_forms_.contains(classes)) {
     const StandardForm standard = standard_form(crystal_.operations, classes);
     const auto symmetry =
@@ -153,7 +164,7 @@ Symmetrised Symmetriser::operator()(const Occupation& measured) {
     if (const double change = largest_change(densities, move, result.order); change > 0)
       result.order = std::min(result.order, change);
   }
-  result.is_faint = symmetry != 0 && result.order < kClearOrder * order_tolerance(densities);
+  result.is_faint = passes > 1 || (symmetry != 0 && result.order < kClearOrder * order_tolerance(densities));
   std::vector<std::pair<int, double>> by_orbit;
   for (int slot = 0; slot < count(densities); ++slot)
     by_orbit.emplace_back(partitions_[0].colours[slot / cell.cells()], densities[slot]);

@@ -64,13 +64,15 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& rest,
     }
     if (!other.empty() && !other[0].transition)
       add(1, 0, {}, kCostOfGap + distance_between(own[0].densities, other[0].densities));
-    if (has(side, 2) && own[0].phases[1] == own[1].phases[0]) {
-      if (own[0].phases[0] == own[1].phases[1] && own[0].phases[0] != own[0].phases[1])
-        add(2, 0, JunctionKind::kDome,
-            kCostOfJunction + std::abs(own[1].densities[1] - own[0].densities[0]) +
-                std::pow((own[1].beta_mu - own[0].beta_mu) / kWidthOfDome, 2) / step);
-      if (has(1 - side, 1) && other[0].phases == std::array{own[0].phases[0], own[1].phases[1]})
-        add(2, 1, JunctionKind::kWedge, kCostOfJunction + apart(own[0], own[1], other[0]));
+    const auto second = std::ranges::find(own.subspan(1), false, &Item::is_bridged);
+    const int both = static_cast<int>(second - own.begin()) + 1;
+    if (has(side, both) && own[0].phases[1] == second->phases[0]) {
+      if (own[0].phases[0] == second->phases[1] && own[0].phases[0] != own[0].phases[1])
+        add(both, 0, JunctionKind::kDome,
+            kCostOfJunction + std::abs(second->densities[1] - own[0].densities[0]) +
+                std::pow((second->beta_mu - own[0].beta_mu) / kWidthOfDome, 2) / step);
+      if (has(1 - side, 1) && other[0].phases == std::array{own[0].phases[0], second->phases[1]})
+        add(both, 1, JunctionKind::kWedge, kCostOfJunction + apart(own[0], *second, other[0]));
     }
     if (own[0].phases[0] == own[0].phases[1])
       add(1, 0, JunctionKind::kCritical,
@@ -169,7 +171,9 @@ std::vector<Joining::Item> Joining::advance(const std::vector<Item>& front, cons
     if (step.junction) {
       const int side = step.taken[1] > step.taken[0] ? 1 : 0;
       Junction& junction = junctions.emplace_back(Junction{*step.junction});
-      for (const Item& item : taken[side]) junction.closing.push_back(item.transition.value());
+      for (const Item& item : taken[side]) {
+        if (item.transition) junction.closing.push_back(*item.transition);
+      }
       for (const Item& item : taken[1 - side]) junction.leaving.push_back(item.transition.value());
       junction.far_isotherm =
           side == 0 ? isotherm

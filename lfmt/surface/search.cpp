@@ -31,6 +31,12 @@ void run_to_the_end(Rounds& rounds) {
   while (rounds.plan() > 0) rounds.measure();
 }
 
+std::set<Phase> phases_of(const Isotherm& isotherm) {
+  std::set<Phase> phases;
+  for (const StableState& stable : isotherm.states) phases.insert(stable.state.phase);
+  return phases;
+}
+
 /// Chooses the isotherms of a diagram. Those of the first map find the hottest transition, and then cover the
 /// window evenly. Further ones go where they gain most.
 class DiagramSearch {
@@ -81,7 +87,7 @@ class DiagramSearch {
     }));
     diagram = diagram_of(std::move(diagram.isotherms), estimator_.traits().dimension, points_, thresholds_);
     diagram.bridged_gaps += dropped;
-    while (leave_out_stray_isotherm(diagram)) {
+    while (leave_out_stray_isotherms(diagram)) {
     }
     if (!is_mapped_) {
       const double beta = diagram.isotherms.back().beta;
@@ -91,28 +97,36 @@ class DiagramSearch {
     return diagram;
   }
 
-  // Noise can make one isotherm disagree with both of its close neighbours, which agree with each other.
-  bool leave_out_stray_isotherm(Diagram& diagram) const {
+  // One or two isotherms are left out if they keep lines from being joined, and add no phase to their
+  // neighbours. They must be undecided somewhere, or be so close to those that only noise can part them.
+  bool leave_out_stray_isotherms(Diagram& diagram) const {
     constexpr double kSteps = 3;
-    const auto ends = [](const Diagram& any) {
-      return count(any.points) + std::ranges::count(any.undecided, Doubt::kNotJoined,
-                                                    [](const Region& region) { return region.gap.doubt; });
-    };
+    const auto ends = [](const Diagram& any) { return count(any.points) + 3 * count(any.undecided); };
+    const std::vector<Isotherm>& all = diagram.isotherms;
     std::optional<Diagram> best;
-    for (int n = 1; n + 1 < count(diagram.isotherms); ++n) {
-      if (diagram.isotherms[n + 1].beta >
-          (1 + kSteps * thresholds_.closest_isotherms) * diagram.isotherms[n - 1].beta)
-        continue;
-      std::vector<Isotherm> others = diagram.isotherms;
-      others.erase(others.begin() + n);
-      Diagram simpler = diagram_of(std::move(others), estimator_.traits().dimension, points_, thresholds_);
-      if (ends(simpler) + 2 <= ends(diagram) && !(best && ends(*best) <= ends(simpler)))
-        best = std::move(simpler);
+    for (int first = 1; first + 1 < count(all); ++first) {
+      for (int end = first + 1; end <= first + 2 && end < count(all); ++end) {
+        const double ratio = all[end].beta / all[first - 1].beta;
+        const bool is_close = end == first + 1 && ratio < 1 + kSteps * thresholds_.closest_isotherms;
+        if (!(ratio < thresholds_.widest_junction) || (all[end - 1].gaps.empty() && !is_close) ||
+            std::ranges::count(all[end - 1].gaps, Doubt::kLost, &Gap::doubt) > 0 ||
+            (end > first + 1 && all[first].gaps.empty()))
+          break;
+        std::set<Phase> known = phases_of(all[first - 1]);
+        known.merge(phases_of(all[end]));
+        if (!std::ranges::includes(known, phases_of(all[first])) ||
+            !std::ranges::includes(known, phases_of(all[end - 1])))
+          continue;
+        std::vector<Isotherm> others = all;
+        others.erase(others.begin() + first, others.begin() + end);
+        Diagram simpler = diagram_of(std::move(others), estimator_.traits().dimension, points_, thresholds_);
+        simpler.bridged_gaps = diagram.bridged_gaps + end - first;
+        if (ends(simpler) + 2 <= ends(diagram) && !(best && ends(*best) <= ends(simpler)))
+          best = std::move(simpler);
+      }
     }
-    if (!best) return false;
-    best->bridged_gaps = diagram.bridged_gaps + 1;
-    diagram = std::move(*best);
-    return true;
+    if (best) diagram = std::move(*best);
+    return best.has_value();
   }
 
   bool add(double beta, double weight) {

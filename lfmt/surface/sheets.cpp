@@ -224,6 +224,13 @@ Uncertain distance(const State& a, const State& b) {
   return {largest, std::hypot(a.sublattice_error, b.sublattice_error)};
 }
 
+Uncertain jump_between(const Analysis& analysis, const State& a, const State& b) {
+  if (a.phase == b.phase) return distance(a, b);
+  const Uncertain density = b.total_density - a.total_density;
+  const Uncertain energy = analysis.samples.beta * (b.energy - a.energy);
+  return {std::hypot(density.mean, energy.mean), std::hypot(density.error, energy.error)};
+}
+
 bool is_steady(double coarse, double fine, double growth, double share) {
   constexpr double kLeastGrowth = 1.005;  // A scale that has converged still leaves room for rounding.
   return coarse <= fine * std::pow(std::max(growth, kLeastGrowth), share);

@@ -44,6 +44,10 @@ struct Sheets {
 /// The largest difference of a sublattice density; endless between different phases.
 Uncertain distance(const State& a, const State& b);
 
+/// The same within one symmetry. Between two it is of the density and the energy together, since either may
+/// pass through zero along a line.
+Uncertain jump_between(const Analysis& analysis, const State& a, const State& b);
+
 /// Whether an order or a jump has lost less than `share` of what it would at a critical point, while the
 /// critical scale has grown by `growth`.
 bool is_steady(double coarse, double fine, double growth, double share);

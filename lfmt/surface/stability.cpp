@@ -25,6 +25,7 @@ class Ranking {
     for (const int sheet : stable_)
       has_two_ = has_two_ || (sheet != Stability::kNone && stable_.front() != Stability::kNone &&
                               sheet != stable_.front());
+    drop_unsure_leads();
     drop_states_below_tangents();
     for_each_stretch([&](int first, int end) {
       confirm(first, end);
@@ -144,6 +145,38 @@ class Ranking {
     }
   }
 
+  // Phases that differ in density or energy are no stackings, so their pressures must tell them apart, except
+  // close to where they cross.
+  void drop_unsure_leads() {
+    const Thresholds& limits = analysis_.thresholds;
+    std::map<std::array<int, 2>, std::vector<int>> unsure;  // The nodes, by the stable sheet and its rival.
+    for (int node = 0; node < count(nodes_); ++node) {
+      for (const int rival : nodes_[node].sheets) {
+        if (stable_[node] == Stability::kNone) break;
+        const State& best = state(stable_[node], node).state;
+        const State& other = state(rival, node).state;
+        const Uncertain lead = best.pressure - other.pressure;
+        const double jump = jump_between(analysis_, best, other).mean;
+        if (jump > limits.same_density && lead.is_known() && (lead.mean < 0 || !analysis_.differs(lead)) &&
+            (lead.mean < 0 || limits.significance * lead.error > jump * limits.unsettled_width))
+          unsure[{stable_[node], rival}].push_back(node);
+      }
+    }
+    for (const auto& [pair, nodes] : unsure) {
+      const bool is_wide =
+          nodes_[nodes.back()].beta_mu - nodes_[nodes.front()].beta_mu > limits.unsettled_width;
+      for (const auto& [node, gain] : {std::pair(nodes[nodes.size() / 2], kGainOfDecision),
+                                       {nodes.front(), kGainOfTie},
+                                       {nodes.back(), kGainOfTie}}) {
+        const std::array both{&state(pair[0], node), &state(pair[1], node)};
+        const SheetState& vaguer = **std::ranges::max_element(
+            both, {}, [](const SheetState* one) { return one->state.pressure.error; });
+        ask_pressure(vaguer, is_wide || !is_tied(pair[1], node) ? gain : kGainOfTie);
+      }
+      for (const int node : nodes) stable_[node] = is_wide ? Stability::kNone : stable_[node];
+    }
+  }
+
   // By Gibbs's variational principle, the tangent at any state lies below the true pressure everywhere. A
   // state below it is not the stable one, even if no better one has been found at its node.
   void drop_states_below_tangents() {
@@ -244,10 +277,10 @@ bool is_young_parent(const Analysis& analysis, const SheetState& parent, const S
            std::pow(std::reduce(all.begin(), all.end()) / count(all), 2);
   };
   const auto ordering = analysis.estimator.ordering(parent.state.phase, child.start);
+  const Uncertain jump = jump_between(analysis, parent.state, child.state);
   return child.level >= parent.level && ordering && ordering->may_be_continuous(analysis.traits.dimension) &&
          spread(parent.state) < kShareOfParent * spread(child.state) &&
-         !analysis.differs(parent.state.density - child.state.density) &&
-         !analysis.differs(parent.state.energy - child.state.energy) &&
+         jump.mean < analysis.thresholds.same_density + jump.error &&
          !analysis.differs(parent.state.pressure - child.state.pressure);
 }
 

@@ -93,13 +93,8 @@ class TransitionSearch {
   }
 
  private:
-  // Of a sublattice, or between two symmetries of the density and the energy together, since either may pass
-  // through zero along a line.
   [[nodiscard]] Uncertain jump_of(const State& a, const State& b) const {
-    if (a.phase == b.phase) return distance(a, b);
-    const Uncertain density = b.total_density - a.total_density;
-    const Uncertain energy = analysis_.samples.beta * (b.energy - a.energy);
-    return {std::hypot(density.mean, energy.mean), std::hypot(density.error, energy.error)};
+    return jump_between(analysis_, a, b);
   }
 
   // The false jump of a density at a continuous transition fades faster than the order, by the ratio of their
@@ -510,11 +505,14 @@ class TransitionSearch {
 
   [[nodiscard]] bool has_higher_sheet(int node) const {
     return std::ranges::any_of(all_.nodes[node].sheets, [&](int sheet) {
-      return std::ranges::all_of(sheets_, [&](const Sheet* own) {
-        const Uncertain lead =
-            all_.sheets[sheet].at(node)->state.pressure - continued(*own, all_.nodes[node].beta_mu).pressure;
-        return lead.mean > 0 && analysis_.differs(lead);
-      });
+      return sheet != pair_.sheets[0] && sheet != pair_.sheets[1] &&
+             std::ranges::all_of(sheets_, [&](const Sheet* own) {
+               const Uncertain lead = all_.sheets[sheet].at(node)->state.pressure -
+                                      continued(*own, all_.nodes[node].beta_mu).pressure;
+               return lead.mean > 0 &&
+                      (analysis_.differs(lead) || std::abs(all_.nodes[node].beta_mu - result_.beta_mu.mean) >
+                                                      analysis_.thresholds.unsettled_width);
+             });
     });
   }
 
