@@ -205,7 +205,9 @@ std::optional<LandauOrder> Symmetriser::order_parameter(int parent, const Symmet
     moves.push_back(slots_after(crystal_, move, own.cell, own.cell));
   if (const auto primary = primary_part(nearest->weights, moves)) {
     nearest->is_irreducible = true;
-    nearest->components = primary->second;
+    // Each other way in which the cell can lie brings as many again.
+    nearest->components = primary->second * domains *
+                          count(stabiliser(crystal_.operations, partitions_[child.symmetry])) / count(moves);
     nearest->has_cubic_invariant =
         domains > 2 && std::abs(primary->first.normalized().array().cube().sum()) > kNoSkew;
   }

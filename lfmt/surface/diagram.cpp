@@ -142,6 +142,8 @@ class DiagramSteps {
                            std::abs(junction.closing[0].isotherm - junction.far_isotherm) > 1 &&
                            cold > thresholds_.widest_junction * hot;
     auto [point, foci, wanted] = place_of(joining_, junction, dimension_, thresholds_);
+    // They rise with mu, whatever the noise has made of them.
+    std::ranges::sort(point.densities, {}, &Uncertain::mean);
     const double error = point.beta.error / point.beta.mean;
     const double gain = junction.kind == JunctionKind::kUnclear || is_hidden ? kGainOfDecision / 4
                         : junction.kind == JunctionKind::kEdge               ? (error > kGoalOfEdge ? 1 : 0)

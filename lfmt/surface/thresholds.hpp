@@ -28,6 +28,9 @@ struct Thresholds {
   /// phase.
   double unsettled_width = 0.3;
 
+  /// A transition whose beta mu has a larger error is not located, and its range is undecided.
+  double widest_error = 0.75;
+
   /// The 1 / nu of a continuous transition is above this. Below it, correlations grow as at a transition of
   /// Kosterlitz and Thouless, and the order is left open.
   double least_inverse_nu = 0.5;

@@ -521,6 +521,11 @@ class TransitionSearch {
   std::variant<std::vector<Transition>, Doubt> unless_unsettled(double reach) {
     const std::vector beside(pair_.states.begin(), pair_.states.end());
     const double width = analysis_.thresholds.unsettled_width;
+    if (result_.beta_mu.error > analysis_.thresholds.widest_error) {
+      narrow_bracket(kUnknown, width, 0, kGainOfDecision);
+      return std::max(Doubt::kSlow, ask_to_settle(analysis_, all_, pair_.nodes[0] + 1, pair_.nodes[1], beside,
+                                                  kGainOfDecision));
+    }
     const bool is_seen = !overlap_.empty() || pair_.width() < 2 * width + 2 * reach;
     bool is_explained = true;
     for (int node = pair_.nodes[0] + 1; node < pair_.nodes[1]; ++node) {
