@@ -134,7 +134,8 @@ class DiagramSteps {
   }
 
   void add_junction(const Junction& junction) {
-    constexpr double kGoalOfEdge = 0.1;  // A line that leaves the range of mu runs nearly along an isotherm.
+    constexpr double kWeightOfPoint = 4;  // Beside one point of a line.
+    constexpr double kGoalOfEdge = 0.1;   // A line that leaves the range of mu runs nearly along an isotherm.
     const Transition& first = joining_[junction.closing.front()];
     const auto [hot, cold] = std::minmax({first.beta, beta_of(junction.far_isotherm)});
     // A line may pass over an undecided isotherm, but how lines meet there is not known.
@@ -150,9 +151,9 @@ class DiagramSteps {
                                                                : goals_.gain(error, goals_.beta_mu);
     double share_of_foci = 0;
     for (const Focus& focus : foci) {
-      result_.foci.push_back({focus.beta, focus.beta_mu, gain * focus.gain_of_place,
-                              gain * focus.gain_of_jump, std::max(1.0, gain) * focus.gain_of_phase,
-                              focus.expected});
+      result_.foci.push_back({focus.beta, focus.beta_mu, kWeightOfPoint * gain * focus.gain_of_place,
+                              kWeightOfPoint * gain * focus.gain_of_jump,
+                              std::max(1.0, gain) * focus.gain_of_phase, focus.expected});
       share_of_foci += std::max(focus.gain_of_place, focus.gain_of_jump) / count(junction.closing);
     }
     for (const double beta : wanted)

@@ -244,7 +244,7 @@ class IsothermSteps {
         low->beta_mu + pair.width() * (share.error < 0.1 ? std::clamp(share.mean, 0.25, 0.75) : 0.5);
     if (pair.width() < kFinestStep) return;
     std::vector starts{low->start};
-    if (distance(low->state, high->state).mean > analysis_.thresholds.largest_rise)
+    if (gain >= kGainOfDecision && low->state.own_start != high->state.own_start)
       starts = {low->state.own_start, high->state.own_start};
     else if (low->start != high->start)
       starts.push_back(high->start);

@@ -55,8 +55,10 @@ Section section_of(const Joining& joining, JunctionKind kind, const std::vector<
   return section;
 }
 
-// Away from the junction, for as long as it opens. Sections that their errors do not part are passed over.
-std::vector<Section> sections_of(const Joining& joining, const Junction& junction, int dimension) {
+// Away from the junction, for as long as it opens. Sections that their errors do not part are passed over,
+// and so are the `skipped` nearest, and those that have not opened by `least_ratio`.
+std::vector<Section> sections_of(const Joining& joining, const Junction& junction, int dimension, int skipped,
+                                 double least_ratio) {
   constexpr std::size_t kMostSections = 3;
   constexpr double kClearOpening = 6;
   std::vector<TransitionIndex> at = junction.closing;
@@ -73,7 +75,10 @@ std::vector<Section> sections_of(const Joining& joining, const Junction& junctio
     if (at.size() == 1 && joining[at[0]].kind != TransitionKind::kFirst) continue;
     const Section section = section_of(joining, junction.kind, at, dimension);
     const Uncertain growth = section.opening - sections.back().opening;
-    if (growth.mean > kClearOpening * growth.error)
+    if (skipped-- > 0)
+      sections = {section};
+    else if (growth.mean > kClearOpening * growth.error &&
+             section.opening.mean > least_ratio * sections.back().opening.mean)
       sections.push_back(section);
     else if (!(growth.mean > -kClearOpening * growth.error))
       break;
@@ -167,8 +172,22 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   constexpr double kShareOfWay = 0.7;
   constexpr double kFarthestOvershoot = 0.08;  // Relative to beta.
   constexpr double kLeastShare = 0.15;         // A shorter step would add only noise.
-  const std::vector<Section> sections = sections_of(joining, junction, dimension);
-  const double near = sections[0].values[0].mean;
+  constexpr int kMostSkipped = 2;
+  std::vector<Section> sections = sections_of(joining, junction, dimension, 0, 1);
+  const Section nearest = sections[0];
+  const auto limit = [](const std::vector<Section>& any) {
+    return any.size() > 1 ? limit_of(any, 0) : kUnknown;
+  };
+  // The nearest may be so noisy that it is better to do without it, and close ones magnify their noise.
+  for (int skipped = 0; skipped <= (nearest.opening.error > nearest.opening.mean / 10 ? kMostSkipped : 0);
+       ++skipped) {
+    for (const double ratio : {1.0, 2.0}) {
+      std::vector<Section> other = sections_of(joining, junction, dimension, skipped, ratio);
+      if (limit(other).is_known() && !(limit(sections).error <= limit(other).error))
+        sections = std::move(other);
+    }
+  }
+  const double near = nearest.values[0].mean;
   const double far = joining.isotherms[junction.far_isotherm].beta;
   const auto share = [&](double beta) { return (beta - near) / (far - near); };
   // The isotherms between have told nothing, so those that are wanted lie beside them.
@@ -179,20 +198,20 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   std::ranges::sort(inside);
   const double finest = thresholds.closest_isotherms * std::max(near, far) / std::abs(far - near);
 
-  JunctionPlace place{bracketed(joining, junction, sections[0]), {}, {}};
-  const Uncertain beta = sections.size() > 1 ? limit_of(sections, 0) : kUnknown;
+  JunctionPlace place{bracketed(joining, junction, nearest), {}, {}};
+  const Uncertain beta = limit(sections);
   // A narrow phase can be missed, so the isotherm beyond it does not bound the junction.
   const double overshoot = (share(beta.mean) - 1) * std::abs(far - near);
   if (junction.closing.size() == 2 && !(overshoot < -2 * beta.error))
-    add_expected(joining, junction, sections[0],
+    add_expected(joining, junction, nearest,
                  overshoot > 0
                      ? std::clamp(beta.mean, (1 - kFarthestOvershoot) * far, (1 + kFarthestOvershoot) * far)
                      : far,
                  place);
   const bool is_beyond = overshoot > 2 * beta.error && junction.kind == JunctionKind::kDome &&
                          overshoot < kFarthestOvershoot * far;
-  if (is_beyond ||
-      (share(beta.mean) > 0 && overshoot < 2 * beta.error && beta.error < place.point.beta.error)) {
+  if (is_beyond || ((beta.mean - near) * (far > near ? 1 : -1) > -beta.error && overshoot < 2 * beta.error &&
+                    beta.error < place.point.beta.error)) {
     std::vector<Uncertain> values;
     for (int n = 0; n < count(sections[0].values); ++n) values.push_back(limit_of(sections, n));
     place.point = point_of(values);
@@ -214,8 +233,13 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   }
   for (const TransitionIndex& at : junction.closing) {
     // Its errors are what keeps it from being extrapolated.
-    if (sections[0].opening.error > sections[0].opening.mean / 10)
+    if (nearest.opening.error > nearest.opening.mean / 10)
       place.foci.push_back({joining[at].beta, joining[at].beta_mu.mean, 0.5, 0.5});
+  }
+  // The open point beside the last jump may show one too.
+  if (junction.kind == JunctionKind::kOrder) {
+    const Transition& next = joining[joining.next(junction.closing[0], far > near ? 1 : -1).value()];
+    place.foci.push_back({next.beta, next.beta_mu.mean, 0, 0.5});
   }
   if (overshoot > 0)
     place.point.beta.error =

@@ -42,7 +42,7 @@ bool outlasts_failures(const Analysis& analysis, const std::vector<const Measure
   bool has_converged = false;
   for (const Measurement* other : all) {
     if (other->state.outcome != Outcome::kSettled || other->request.start != one.request.start) continue;
-    if (other->request.level > one.request.level) return false;
+    if (other->request.level > one.request.level && other->state.phase == one.state.phase) return false;
     has_converged = has_converged || (other->request.level < one.request.level &&
                                       distance(other->state, one.state).mean <
                                           kShareOfSameDensity * analysis.thresholds.same_density);

@@ -158,7 +158,10 @@ class Ranking {
         const Uncertain lead = best.pressure - other.pressure;
         const double jump = jump_between(analysis_, best, other).mean;
         if (jump > limits.same_density && lead.is_known() && (lead.mean < 0 || !analysis_.differs(lead)) &&
-            (lead.mean < 0 || limits.significance * lead.error > jump * limits.unsettled_width))
+            (lead.mean < 0 || limits.significance * lead.error >
+                                  std::abs((best.density - other.density).mean) * limits.unsettled_width +
+                                      analysis_.samples.beta * std::abs((best.energy - other.energy).mean) *
+                                          limits.unsettled_share))
           unsure[{stable_[node], rival}].push_back(node);
       }
     }

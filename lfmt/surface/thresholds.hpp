@@ -28,6 +28,10 @@ struct Thresholds {
   /// phase.
   double unsettled_width = 0.3;
 
+  /// The same as a share of the temperature. If the errors of two pressures span more, they do not say which
+  /// phase is stable.
+  double unsettled_share = 0.05;
+
   /// A transition whose beta mu has a larger error is not located, and its range is undecided.
   double widest_error = 0.75;
 

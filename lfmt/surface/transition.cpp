@@ -83,7 +83,8 @@ class TransitionSearch {
       set_onset(*onset);
       if (!onset->is_continuous && !onset->lacks_doublings)
         look_for_jump(crossing.error < 2 * onset->beta_mu.error ? crossing : onset->beta_mu,
-                      gain_of_order(onset->beta_mu.error));
+                      std::max(gain_of_order(onset->beta_mu.error),
+                               analysis_.focus_at(onset->beta_mu, &Focus::gain_of_jump)));
       return unless_unsettled(onset->critical_range);
     }
     if (result_.ordering)
@@ -112,7 +113,11 @@ class TransitionSearch {
     const Uncertain before = jump_of(*low->coarser, *high->coarser);
     const Uncertain margin = std::pow(growth, critical_fading) * jump - before;
     if (analysis_.traits.has_noise && result_.ordering &&
-        result_.ordering->may_be_continuous(analysis_.traits.dimension) && !(margin.mean > 2 * margin.error))
+        result_.ordering->may_be_continuous(analysis_.traits.dimension) &&
+        !(margin.mean > 0 && analysis_.differs(margin)))
+      return false;
+    // Two states of one symmetry whose densities are equal never cross.
+    if (low->state.phase == high->state.phase && !analysis_.differs(high->state.density - low->state.density))
       return false;
     return analysis_.differs(jump) &&
            is_steady(before.mean, jump.mean, growth,
@@ -312,6 +317,11 @@ class TransitionSearch {
           analysis_.ask(own->beta_mu, own->start, level + 1, gain);
         else if (own->coarser == nullptr)
           analysis_.ask_second_level(own->beta_mu, own->start, level, gain);
+      }
+      // Each level narrows the range in which both hold, down to where their pressures are equal.
+      if (std::abs(all_.nodes[nearest_node(middle)].beta_mu - middle) > guess.error) {
+        for (const SheetState* own : both)
+          analysis_.ask(on_grid(middle), own->start, std::min(both[0]->level, both[1]->level), gain);
       }
       return;
     }

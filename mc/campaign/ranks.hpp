@@ -3,9 +3,12 @@
 #include <optional>
 #include <string>
 #include <vector>
-#include "mc/run/archive.hpp"
+#include "lfmt/numerics/archive.hpp"
 
 namespace lfmt::mc::internal {
+
+using lfmt::internal::pack;
+using lfmt::internal::unpack;
 
 /// The processes that share a campaign: this one alone, or those that mpirun started. Only the thread that
 /// made it may use it.

@@ -40,6 +40,8 @@ std::vector<TableEntry> table_entries(const TrueModel& measured) {
       entry.phase_densities = {density(0), density(1)};
     }
   }
+  static_assert(static_cast<std::size_t>(TruePointKind::kTop) == kPointKindNames.size(),
+                "Before it come those of PointKind.");
   for (const TruePoint& at : measured.points) {
     if (at.kind == TruePointKind::kTop) continue;  // A table has no such kind.
     TableEntry& entry =

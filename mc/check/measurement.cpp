@@ -4,16 +4,20 @@
 
 #include <algorithm>
 
+#include "lfmt/estimators/cold.hpp"
+#include "lfmt/estimators/strips.hpp"
 #include "lfmt/model/energy.hpp"
-#include "mc/check/cold.hpp"
-#include "mc/estimators/strips.hpp"
+#include "mc/estimators/sampling_estimator.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
 
+using estimators::ColdIsotherm;
+using lfmt::internal::count;
+
 // A step of corner transfer matrices costs the fourth power of a block's fillings. Past the first numbers a
 // simulation is quicker, for a diagram and for less. Past the last the weights of the faces take more than
-// 100 MB.
+// 100 MB. With no ordered ground state there is only one block to a period, so they may go that far.
 constexpr int kFillingsOfDiagram = 8;
 constexpr int kUsualFillings = 20;
 constexpr int kMostFillings = 40;
@@ -21,10 +25,9 @@ constexpr int kMostFillings = 40;
 // A window is searched this much farther, in beta mu, so that a transition at its end is seen whole.
 constexpr double kMargin = 0.5;
 
-int most_fillings(const CheckOptions& options, bool is_diagram) {
-  return options.method == CheckMethod::kCorners ? kMostFillings
-         : is_diagram                            ? kFillingsOfDiagram
-                                                 : kUsualFillings;
+int most_fillings(const CheckOptions& options, bool is_diagram, const Candidates& candidates) {
+  if (options.method == CheckMethod::kCorners) return kMostFillings;
+  return is_diagram ? kFillingsOfDiagram : candidates.is_of_ground_state(1) ? kUsualFillings : kMostFillings;
 }
 
 }  // namespace
@@ -35,7 +38,7 @@ TrueMeasurement::TrueMeasurement(const Model& model, std::optional<int> max_cell
       runner_(runner),
       ground_(model, max_cell_sites),
       candidates_(ground_),
-      tilings_(ground_.crystal(), most_fillings(options, is_diagram && energy_scale(model) > 0)),
+      tilings_(ground_.crystal(), most_fillings(options, is_diagram && energy_scale(model) > 0, candidates_)),
       effort_{options.effort, options.precision} {
   const bool has_blocks = options.method != CheckMethod::kMonteCarlo && tilings_.best_for({}) != nullptr;
   method_ = options.method.value_or(has_blocks ? CheckMethod::kCorners : CheckMethod::kMonteCarlo);

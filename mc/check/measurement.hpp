@@ -1,10 +1,13 @@
 #pragma once
 
+#include "lfmt/estimators/model_estimator.hpp"
 #include "lfmt/surface/search.hpp"
 #include "mc/check.hpp"
-#include "mc/estimators/model_estimator.hpp"
+#include "mc/estimators/task_runner.hpp"
 
 namespace lfmt::mc::internal {
+
+using estimators::Candidates;
 
 /// Chooses the estimator for a model, and puts questions to the search. They have mu counted from the model's
 /// own zero, and the answers have it counted from Crystal::mu_origin. Every MPI rank must make the same
@@ -35,11 +38,11 @@ class TrueMeasurement {
 
   const CheckOptions& options_;
   TaskRunner& runner_;
-  GroundSearch ground_;
+  lfmt::internal::GroundSearch ground_;
   Candidates candidates_;
   lfmt::internal::Tilings tilings_;
   CheckMethod method_;
-  std::unique_ptr<ModelEstimator> estimator_;
+  std::unique_ptr<estimators::ModelEstimator> estimator_;
   surface::Effort effort_;
 };
 

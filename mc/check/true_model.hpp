@@ -1,10 +1,15 @@
 #pragma once
 
+#include "lfmt/estimators/candidates.hpp"
 #include "lfmt/surface/diagram.hpp"
 #include "mc/check.hpp"
-#include "mc/estimators/candidates.hpp"
 
 namespace lfmt::mc::internal {
+
+using estimators::Candidates;
+using lfmt::internal::Crystal;
+using lfmt::internal::Uncertain;
+using surface::Start;
 
 /// Writes what the search has found into a result: with names, with mu counted from the model's own zero, and
 /// with words for what is undecided.

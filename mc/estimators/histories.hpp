@@ -2,10 +2,18 @@
 
 #include <span>
 
-#include "mc/estimators/model_estimator.hpp"
+#include "lfmt/estimators/model_estimator.hpp"
 #include "mc/kernels/lanes.hpp"
 
 namespace lfmt::mc::internal {
+
+using estimators::Candidates;
+using estimators::FrozenPattern;
+using lfmt::internal::count;
+using lfmt::internal::Crystal;
+using lfmt::internal::Uncertain;
+using surface::Outcome;
+using surface::Request;
 
 /// What was read of one lane, at several times.
 struct History {

@@ -1,3 +1,5 @@
+#include "mc/estimators/sampling_estimator.hpp"
+
 #include <algorithm>
 #include <deque>
 #include <numeric>
@@ -10,7 +12,12 @@
 namespace lfmt::mc::internal {
 namespace {
 
+using estimators::ModelEstimator;
+using estimators::Reading;
+using estimators::Readings;
 using lfmt::internal::Interaction;
+using surface::Quantity;
+using surface::Start;
 using lfmt::internal::operator*;
 
 struct Level {
@@ -40,7 +47,7 @@ int width_of(const Request& request) { return level_of(request).replicas + nodes
 
 class SamplingEstimator : public ModelEstimator {
  public:
-  SamplingEstimator(Candidates& candidates, TaskRunner& runner, std::uint64_t seed)
+  SamplingEstimator(Candidates& candidates, estimators::Tasks& runner, std::uint64_t seed)
       : ModelEstimator(candidates, runner),
         moves_(crystal_),
         seed_(seed),
@@ -317,7 +324,7 @@ class SamplingEstimator : public ModelEstimator {
 
 }  // namespace
 
-std::unique_ptr<ModelEstimator> sampling_estimator(Candidates& candidates, TaskRunner& runner,
+std::unique_ptr<ModelEstimator> sampling_estimator(Candidates& candidates, estimators::Tasks& runner,
                                                    std::uint64_t seed) {
   return std::make_unique<SamplingEstimator>(candidates, runner, seed);
 }

@@ -11,7 +11,4 @@ namespace lfmt::mc::internal {
 std::vector<History> without_sliding(const Crystal& crystal, const Occupation& start,
                                      std::span<const History> histories);
 
-/// The densities with their strongest such wave in other places, as far as they stay between 0 and 1.
-std::vector<Occupation> slides_of(const Occupation& occupation);
-
 }  // namespace lfmt::mc::internal

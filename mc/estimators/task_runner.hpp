@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "lfmt/estimators/tasks.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "mc/campaign/ranks.hpp"
 #include "mc/options.hpp"
@@ -15,11 +16,11 @@
 namespace lfmt::mc::internal {
 
 /// Shares the tasks of one measurement among threads and MPI ranks, and keeps their results in a checkpoint.
-/// A task's result depends only on its name, so a resumed run starts again and finds what was done.
+/// A resumed run starts again and finds what was done.
 ///
 /// Every rank runs the same program, and gets all results. The time limit holds only within tasks, so that
 /// all ranks stop at the same place.
-class TaskRunner {
+class TaskRunner : public estimators::Tasks {
  public:
   /// `settings` is all that the results depend on, beside the model and the names of the tasks. Until the
   /// runner ends, the caller's thread has no time limit outside the tasks.
@@ -28,23 +29,7 @@ class TaskRunner {
   [[nodiscard]] bool is_first_rank() const { return ranks_.rank() == 0; }
   /// Whether the checkpoint's folder holds the work of an earlier release, which measured in another way.
   [[nodiscard]] bool has_former_files() const { return has_former_files_; }
-  /// Whether the time limit has stopped a task.
-  [[nodiscard]] bool is_out_of_time() const { return is_out_of_time_; }
-
-  /// A task that the time limit has stopped has no result. `activity` is reported as each begins.
-  template <class Result>
-  std::vector<std::optional<Result>> run(const std::string& activity, const std::vector<std::string>& names,
-                                         const std::function<Result(int)>& task) {
-    const std::vector<std::string> packed = run_packed(activity, names, [&](int n) {
-      Result result = task(n);
-      return pack(result);
-    });
-    std::vector<std::optional<Result>> results(names.size());
-    for (std::size_t n = 0; n < names.size(); ++n) {
-      if (!packed[n].empty()) unpack(packed[n], results[n].emplace());
-    }
-    return results;
-  }
+  [[nodiscard]] bool is_out_of_time() const override { return is_out_of_time_; }
 
   /// Gives every rank the first one's values, for what may have depended on its clock.
   void share(auto&... values) const { unpack(ranks_.exchange(pack(values...)).front(), values...); }
@@ -59,7 +44,7 @@ class TaskRunner {
   using Clock = std::chrono::steady_clock;
 
   std::vector<std::string> run_packed(const std::string& activity, const std::vector<std::string>& names,
-                                      const std::function<std::string(int)>& task);
+                                      const std::function<std::string(int)>& task) override;
   std::string recall(const std::string& name, const std::string& activity);
   void keep(const std::string& name, const std::string& result);
 

@@ -83,7 +83,6 @@ bool has_many_terms(const System& system) {
   return false;
 }
 
-int row_length(const System& system) { return longest_orbit(system, has_many_terms(system)).second; }
 int row_length_apart(const System& system) { return longest_orbit(system, false).second; }
 
 }  // namespace lfmt::mc::internal

@@ -23,10 +23,7 @@ struct Rows {
 /// Whether some particle has so many partners that its terms must be counted, and not rounded.
 bool has_many_terms(const System& system);
 
-/// Rows::length, without the tables.
-int row_length(const System& system);
-
-/// What it would be if no two sites could share a neighbour.
+/// What Rows::length would be if no two sites could share a neighbour.
 int row_length_apart(const System& system);
 
 }  // namespace lfmt::mc::internal

@@ -5,11 +5,16 @@
 #include <algorithm>
 
 #include "lfmt/installation.hpp"
+#include "lfmt/numerics/archive.hpp"
 #include "lfmt/system/files.hpp"
 #include "mc/kernels/random.hpp"
-#include "mc/run/archive.hpp"
 
 namespace lfmt::mc::internal {
+
+using lfmt::internal::pack;
+using lfmt::internal::Packer;
+using lfmt::internal::unpack;
+
 namespace {
 
 // The format changes with the layout of any record, and with any change to the random streams.

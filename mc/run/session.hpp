@@ -5,15 +5,17 @@
 #include <mutex>
 #include <string>
 
+#include "lfmt/numerics/archive.hpp"
 #include "lfmt/numerics/parallel.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "mc/options.hpp"
-#include "mc/run/archive.hpp"
 #include "mc/run/checkpoint.hpp"
 
 namespace lfmt::mc::internal {
 
 using lfmt::internal::for_each_index;
+using lfmt::internal::pack;
+using lfmt::internal::unpack;
 
 /// Runs a simulation within the limits of `control`. If the time runs out, the result has nothing but a
 /// status that says so.

@@ -57,8 +57,7 @@ System::System(std::shared_ptr<const Hamiltonian> terms, const Torus& cells, dou
       beta(std::isinf(inverse_temperature) ? 0 : inverse_temperature),
       hard(types()),
       soft(types()),
-      clusters(types()),
-      fields(types()) {
+      clusters(types()) {
   check_temperature(*hamiltonian, inverse_temperature);
   check_self_images(*hamiltonian, box);
   if (const long all = static_cast<long>(box.size()) * std::max(types(), hamiltonian->sites_per_cell());

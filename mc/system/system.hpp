@@ -46,7 +46,7 @@ struct System {
   /// The beta mu of a type, where the common one is given.
   [[nodiscard]] double beta_mu_of(int type, double common) const {
     const Species& species = hamiltonian->species_of(type);
-    return (species.held ? 0 : common) + species.beta_mu + fields[type];
+    return (species.held ? 0 : common) + species.beta_mu;
   }
 
   /// Whether a hard core forbids a particle at a place, given the others.
@@ -65,7 +65,6 @@ struct System {
   std::vector<std::vector<Site>> hard;             ///< For each type, the particles that it excludes,
   std::vector<std::vector<Neighbor>> soft;         ///< those that it interacts with otherwise,
   std::vector<std::vector<Interaction>> clusters;  ///< and its partners in interactions of three or more.
-  std::vector<double> fields;                      ///< What is added to the beta mu of each type.
 };
 
 /// Throws InputError if a table of this size would pass the limit on memory.

@@ -30,13 +30,20 @@ TEST_CASE("densities show their symmetry through noise, in any cell and position
   CHECK(symmetriser.order_parameter(0, of({0.8, 0.1, 0.1, 0.8})).value().domains == 2);
   CHECK_FALSE(symmetriser.order_parameter(columns.symmetry, of({0.9, 0.1, 0.1, 0.05})).has_value());
   CHECK_FALSE(columns.is_faint);
-  CHECK(of({0.45, 0.3, 0.3, 0.45}).is_faint);
+  CHECK(of({0.42, 0.3, 0.3, 0.42}).is_faint);
+  CHECK(symmetriser.order_parameter(0, columns).value().components == 2);
 
   const internal::Crystal triangular(gas("triangular", {1}));
   internal::Symmetriser other(triangular);
   const internal::LandauOrder potts = other.order_parameter(0, other({cell, {1, 0, 0, 0}})).value();
   CHECK(potts.domains == 4);
   CHECK(potts.has_cubic_invariant);
+
+  // The layers of L1₀ lie in one of three ways, though its own cell shows only one.
+  const internal::Crystal fcc(gas("fcc", {1}));
+  internal::Symmetriser third(fcc);
+  const internal::Superlattice layers(3, {{1, 0, 0}, {0, 1, 1}, {0, 0, 2}});
+  CHECK(third.order_parameter(0, third({layers, {1, 0}})).value().components == 3);
 }
 
 }  // namespace

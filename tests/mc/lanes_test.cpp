@@ -1,8 +1,9 @@
 #include "mc/kernels/lanes.hpp"
 
-#include <numeric>
+#include <numbers>
 
 #include "mc/check.hpp"
+#include "mc/estimators/sliding.hpp"
 #include "tests/lfmt/theory_support.hpp"
 #include "tests/mc/exact.hpp"
 #include "tests/survey/methods.hpp"
@@ -54,6 +55,28 @@ TEST_CASE("each lane samples its own beta and beta mu, as exact enumeration has 
     check_agrees(mean_of(densities), exact.density_moment(beta, beta_mu), 5e-4);
     check_agrees(mean_of(energies), exact.beta_u(beta, beta_mu) / beta, 5e-4);
   }
+}
+
+TEST_CASE("a wave that wanders is slid back, and one that has come to rest elsewhere or has gone is not") {
+  const internal::Crystal crystal(gas("triangular", {1}));
+  const internal::Superlattice cell(2, {{1, 1, 0}, {0, 3, 0}});
+  const auto wave = [&](double angle) {
+    internal::Occupation occupation{cell, {}};
+    for (const int n : {0, 1, 2})
+      occupation.densities.push_back(0.5 + 0.3 * std::cos(angle + 2 * std::numbers::pi * n / 3));
+    return occupation;
+  };
+  const auto slid = [&](double angle, double step) {
+    mc::internal::History history;
+    for (int n = 0; n < mc::internal::kEarlyReadings + mc::internal::kLateReadings; ++n)
+      history.occupations.push_back(wave(angle + n * step));
+    return without_sliding(crystal, wave(0), std::span(&history, 1));
+  };
+  const std::vector<mc::internal::History> back = slid(0.1, 0.04);
+  for (const internal::Occupation& occupation : back.at(0).occupations)
+    CHECK_WITHIN(occupation.densities[0], 0.8, 1e-12);
+  CHECK(slid(0.5, 0.001).empty());
+  CHECK(slid(0, 1).empty());
 }
 
 TEST_CASE("the lanes agree with corner transfer matrices on random models") {

@@ -41,6 +41,22 @@ TEST_CASE("the search finds the crossings of random sheets, with errors that cov
   CHECK(covered > 0.6 * crossings);
 }
 
+TEST_CASE("a phase does not lose to one whose pressure is only vague") {
+  for (const bool can_be_found : {true, false}) {
+    CrossingSheets form({{0, 0.5, 0, 0}, {1, 0.5, -1, -0.98}}, 1e-4, {}, kHard);
+    form.state = [=, exact = form.state](const surface::Request& request) {
+      surface::State state = exact(request);
+      if (request.start == surface::Start{} &&
+          !(can_be_found && request.quantity == surface::Quantity::kPressure))
+        state.pressure = {state.pressure.mean + 0.04, 0.08};
+      return state;
+    };
+    const surface::Isotherm found = isotherm_of(form);
+    for (const surface::StableState& stable : found.states) CHECK(stable.state.phase == surface::Phase{1});
+    CHECK(found.gaps.empty() == can_be_found);
+  }
+}
+
 TEST_CASE("a state, an isotherm and a diagram agree, and three sheets meet in a triple point") {
   CrossingSheets form(sheets_with_triple_point());
   const surface::Diagram diagram = measure_diagram(form, {.beta_min = 0.5, .beta_max = 3}, {});

@@ -109,6 +109,57 @@ TEST_CASE("the bounds on 1 / nu: a transition is called continuous only between 
   CHECK_FALSE(kind(ClosedForm().own.largest_inverse_nu + 0.1));
 }
 
+TEST_CASE("unsettled_share: pressures that are equal within wider errors do not say which phase is stable") {
+  const auto is_decided = [](double share) {
+    const double error = share * kUsual.unsettled_share / kUsual.significance / std::sqrt(2);
+    CrossingSheets form({{0, 0.5, 0, 0}, {1, 0.5, -1, -1.001}}, error, {}, kHard);
+    form.own.last_level = 1;
+    form.state = [=, exact = form.state](const surface::Request& request) {
+      surface::State state = exact(request);
+      state.pressure.error = error;
+      state.density.error = 1;  // So neighbours do not improve it.
+      return state;
+    };
+    return isotherm_of(form).gaps.empty();
+  };
+  CHECK(is_decided(kBelow));
+  CHECK_FALSE(is_decided(kAbove));
+}
+
+TEST_CASE("widest_error: a transition is located only with a smaller error") {
+  const auto is_located = [](double share) {
+    CrossingSheets form({{0, 0.25}, {1, 0.75}});
+    const surface::Effort effort{
+        .thresholds = {.widest_error = isotherm_of(form).transitions.at(0).beta_mu.error / share}};
+    return measure_isotherm(form, 1, {-6, 6}, effort).gaps.empty();
+  };
+  CHECK(is_located(kBelow));
+  CHECK_FALSE(is_located(10));
+}
+
+TEST_CASE("doublings_if_marginal: the order of four Potts states is open until it is followed so far") {
+  const auto kind = [](int doublings) {
+    ContinuousOrder form([](double /*beta*/, double beta_mu) { return beta_mu - 0.4; }, 1.5);
+    form.order = {.domains = 4, .has_cubic_invariant = true, .components = 3};
+    form.own.dimension = 2;
+    form.own.last_decay_level = doublings - 3;
+    return isotherm_of(form).transitions.at(0).kind;
+  };
+  CHECK_FALSE(kind(kUsual.doublings_if_marginal - 1));
+  CHECK(kind(kUsual.doublings_if_marginal) == TransitionKind::kContinuous);
+}
+
+TEST_CASE("widest_junction: lines meet behind an undecided isotherm only between nearer ones") {
+  const auto is_whole = [](double ratio) {
+    CrossingSheets form({{0, 0.1, 0, 0}, {1, 0.5, -0.8, -0.85}, {2, 0.9, 0, 0}});
+    const surface::Isotherm open{1.1, {-6, 6}, {}, {}, {{{-1, 1}, surface::Doubt::kSlow, {0.1, 0.9}}}};
+    return diagram_of({isotherm_of(form), open, isotherm_of(form, ratio)}, 3, {.beta_mu = 1}, kUsual)
+        .undecided.empty();
+  };
+  CHECK(is_whole(kUsual.widest_junction - 0.05));
+  CHECK_FALSE(is_whole(kUsual.widest_junction + 0.05));
+}
+
 TEST_CASE("widest_bridge: a line passes over an undecided isotherm only between nearer ones") {
   const auto is_whole = [](double share) {
     CrossingSheets form({{0, 0.25}, {1, 0.75}});

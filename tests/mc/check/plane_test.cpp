@@ -14,7 +14,12 @@ void check_row(const ReferenceRow& row, const mc::TrueModel& measured, double la
   INFO(row.line);
   const TrueValue found = counterpart_of(row, measured);
   CHECK(found.value.error <= largest_error);
-  CHECK_WITHIN(found.value.mean, row["value"], 3 * std::hypot(found.value.error, row["error"]));
+  // An exact value is rounded to the table's last digit.
+  const std::string& written = row.cells.at("value");
+  const double rounding = row["error"] > 0 ? 0
+                                           : 0.5 * std::pow(10, 1.0 + static_cast<double>(written.find('.')) -
+                                                                    static_cast<double>(written.size()));
+  CHECK_WITHIN(found.value.mean, row["value"], 3 * std::hypot(found.value.error, row["error"]) + rounding);
   const bool is_classic_top = row.cells.contains("quantity") && is_row_of_a_point(row);
   CHECK(found.kind == (is_classic_top ? "critical" : row.cells.at("kind")));
   for (int side = 0; const char* column : {"density_low", "density_high"}) {
@@ -72,16 +77,20 @@ TEST_CASE("the ramp's true diagram is complete, and is the one that is stored") 
       read_simulation_table(theory.model().tables.at(0).parent_path() / "ramp-true.csv", theory.model())
           .entries;
   int compared = 0;
-  for (const mc::TrueTransition& at : check.measured.transitions) {
-    for (const TableEntry& entry : stored) {
-      if (entry.point || entry.beta.value != at.beta || entry.transition != at.phases[0] + "-" + at.phases[1])
-        continue;
-      CHECK_WITHIN(at.beta_mu, entry.beta_mu.value().value,
-                   3 * std::hypot(at.beta_mu_error, entry.beta_mu.value().error.value()));
-      ++compared;
-    }
+  for (const TableEntry& entry : stored) {
+    const std::vector<mc::TrueTransition>& all = check.measured.transitions;
+    if (entry.point || std::ranges::count(all, entry.beta.value, &mc::TrueTransition::beta) == 0) continue;
+    INFO(entry.transition, " at beta = ", entry.beta.value);
+    const auto at = std::ranges::find_if(all, [&](const mc::TrueTransition& any) {
+      return any.beta == entry.beta.value && entry.transition == any.phases[0] + "-" + any.phases[1];
+    });
+    REQUIRE(at != all.end());
+    CHECK_WITHIN(at->beta_mu, entry.beta_mu.value().value,
+                 3 * std::hypot(at->beta_mu_error, entry.beta_mu.value().error.value()));
+    ++compared;
   }
-  CHECK(compared >= 40);
+  // Those at the temperatures of the paper's tables.
+  CHECK(compared >= 32);
 }
 
 TEST_CASE("the pressure along a true isotherm is the integral of its density") {

@@ -1,4 +1,5 @@
 #include "mc/check.hpp"
+#include "mc/plot.hpp"
 #include "tests/lfmt/theory_support.hpp"
 #include "tests/scratch.hpp"
 
@@ -40,6 +41,43 @@ TEST_CASE("a fluid lies between the two solids that the theory of fcc has side b
   REQUIRE(check.measured.transitions.size() == 1);
   CHECK(check.measured.transitions[0].phases == std::array<std::string, 2>{"fluid", "L1₀"});
   CHECK(check.measured.transitions[0].kind == TransitionKind::kFirst);
+}
+
+TEST_CASE("a simulation locates a continuous transition in space") {
+  // Heringa and Blöte, Physica A 232, 369 (1996), have an activity of 1.05601(3).
+  Theory theory(gas("sc", {kHard}));
+  const mc::TrueTransition order = completed(mc::check_isotherm(theory, 1)).measured.transitions.at(0);
+  CHECK(order.kind == TransitionKind::kContinuous);
+  CHECK(order.beta_mu_error < 8e-3);
+  CHECK_WITHIN(order.beta_mu, std::log(1.05601), 3 * order.beta_mu_error);
+}
+
+TEST_CASE("a simulation traces a diagram, and its figure has the line with a band for its error") {
+  Theory theory(gas("sc", {-1}));
+  const mc::Check check = completed(mc::check_diagram(theory));
+  REQUIRE(check.measured.lines.size() == 1);
+  for (const mc::TrueLinePoint& at : check.measured.lines[0].points) {
+    CHECK_WITHIN(at.beta_mu, -3 * at.beta, 4 * std::hypot(at.beta_mu_error, 3 * at.beta_error));
+    CHECK_WITHIN(at.density[0] + at.density[1], 1, 4 * (at.density_error[0] + at.density_error[1]));
+  }
+  const mc::TruePoint& critical = check.measured.points.at(0);
+  CHECK(critical.temperature_error < 5e-3);
+  CHECK_WITHIN(critical.temperature, 1.127881, 3 * critical.temperature_error);
+  for (const mc::TrueState& state : check.measured.equation_of_state)
+    CHECK(state.temperature == 1 / state.beta);
+
+  const std::vector<Figure> figures = mc::figures(check, theory.model());
+  const auto figure = std::ranges::find(figures, "true-temperature-density", &Figure::name);
+  REQUIRE(figure != figures.end());
+  const auto layer = [&](const char* legend) {
+    const auto found =
+        std::ranges::find_if(figure->layers, [&](const Layer& any) { return any.style.legend == legend; });
+    REQUIRE(found != figure->layers.end());
+    return found->points;
+  };
+  CHECK(layer("first order").front().y == critical.temperature);
+  CHECK(layer("first order").size() > 4 * check.measured.lines[0].points.size());
+  CHECK_FALSE(layer("error of a line").empty());
 }
 
 TEST_CASE("a check that is interrupted resumes to the same numbers, and leaves older files alone") {

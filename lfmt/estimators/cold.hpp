@@ -3,7 +3,7 @@
 #include "lfmt/ground/ground_search.hpp"
 #include "lfmt/surface/isotherm.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 
 /// An isotherm so cold that its weights leave the range of a double is measured at a warmer beta. If no
 /// excitation is left there, cooling only moves each change of ground state along with its mu, and widens
@@ -11,7 +11,7 @@ namespace lfmt::mc::internal {
 class ColdIsotherm {
  public:
   /// The search must outlive it.
-  ColdIsotherm(const lfmt::internal::GroundSearch& ground, double beta);
+  ColdIsotherm(const internal::GroundSearch& ground, double beta);
 
   /// The beta to measure at. It is the given one unless that is too cold.
   [[nodiscard]] double warm_beta() const { return warm_; }
@@ -25,10 +25,10 @@ class ColdIsotherm {
   [[nodiscard]] double to_cold(double beta_mu) const;
   bool cool(double& beta_mu, surface::State& state) const;
 
-  const lfmt::internal::PatternList& patterns_;
+  const internal::PatternList& patterns_;
   std::vector<double> changes_;
   double beta_;
   double warm_;
 };
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators

@@ -8,15 +8,15 @@
 #include "lfmt/results.hpp"
 #include "lfmt/surface/estimator.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 
-using lfmt::internal::count;
-using lfmt::internal::Crystal;
-using lfmt::internal::GroundSearch;
-using lfmt::internal::LandauOrder;
-using lfmt::internal::Occupation;
-using lfmt::internal::Symmetrised;
-using lfmt::internal::Uncertain;
+using internal::count;
+using internal::Crystal;
+using internal::GroundSearch;
+using internal::LandauOrder;
+using internal::Occupation;
+using internal::Symmetrised;
+using internal::Uncertain;
 using surface::Start;
 
 /// The starts of a model, and the names of the phases that they lead to. Only its constant members are
@@ -27,7 +27,7 @@ class Candidates {
   explicit Candidates(const GroundSearch& search);
 
   [[nodiscard]] const Crystal& crystal() const { return search_.crystal(); }
-  [[nodiscard]] const lfmt::internal::PatternList& patterns() const { return search_.patterns(); }
+  [[nodiscard]] const internal::PatternList& patterns() const { return search_.patterns(); }
   [[nodiscard]] const Symmetrised& operator[](Start start) const { return starts_[static_cast<int>(start)]; }
   Symmetrised symmetrised(const Occupation& measured) { return symmetriser_(measured); }
 
@@ -49,8 +49,9 @@ class Candidates {
   /// at random would melt a phase that is only just stable. Any other starts from its densities, rounded.
   Start start_near(const Symmetrised& state);
 
-  /// As Estimator::starts_at. With `skips_stackings`, patterns that tie with a ground state are left out.
-  std::vector<Start> starts_at(double beta, double beta_mu, bool is_thorough, bool skips_stackings);
+  /// As Estimator::starts_at. With noise, patterns that tie with a ground state are left out, and so is a
+  /// melt that would freeze.
+  std::vector<Start> starts_at(double beta, double beta_mu, bool is_thorough, bool has_noise);
 
   [[nodiscard]] bool is_of_ground_state(int symmetry) const { return symmetry <= last_ground_symmetry_; }
 
@@ -79,18 +80,18 @@ class Candidates {
 
  private:
   Start start_of_pattern(int pattern);
-  [[nodiscard]] bool ties_with_ground_state(const lfmt::internal::Amounts& pattern) const;
+  [[nodiscard]] bool ties_with_ground_state(const internal::Amounts& pattern) const;
   [[nodiscard]] std::string given_name(const std::string& structure) const;
 
   const GroundSearch& search_;
-  lfmt::internal::Symmetriser symmetriser_;
+  internal::Symmetriser symmetriser_;
   std::deque<Symmetrised> starts_;
   using Key = std::pair<int, std::vector<double>>;  // A symmetry, and sorted densities.
   std::map<Key, Start> exact_;
   std::map<Key, Start> near_;
   std::map<int, Start> of_patterns_;
   std::vector<std::pair<Start, std::string>> named_;
-  std::vector<std::pair<Start, lfmt::internal::Amounts>> suggested_;
+  std::vector<std::pair<Start, internal::Amounts>> suggested_;
 
   std::vector<bool> pattern_is_stacking_;
   std::map<Start, bool> start_is_stacking_;
@@ -105,8 +106,8 @@ class Candidates {
 struct FrozenPattern {
   FrozenPattern(const Crystal& crystal, const Occupation& pattern);
 
-  lfmt::internal::Amounts whole;
-  std::vector<lfmt::internal::Amounts> flips;
+  internal::Amounts whole;
+  std::vector<internal::Amounts> flips;
 };
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators

@@ -1,14 +1,15 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/estimators/model_estimator.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/transfer/fixed_point.hpp"
-#include "mc/estimators/model_estimator.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 namespace {
 
-using lfmt::internal::CornerAim;
-using lfmt::internal::Corners;
+using internal::CornerAim;
+using internal::Corners;
 
 // Each level divides the cutoff by 30, and may take more steps and operations.
 constexpr std::array<CornerAim, 6> kAims{{{1e-4, 80, 6e8},
@@ -24,7 +25,7 @@ constexpr double kWorkOfSetUp = 2e-4;
 
 class CornerEstimator : public ModelEstimator {
  public:
-  CornerEstimator(Candidates& candidates, TaskRunner& runner, const lfmt::internal::Tilings& tilings)
+  CornerEstimator(Candidates& candidates, Tasks& runner, const internal::Tilings& tilings)
       : ModelEstimator(candidates, runner), tilings_(tilings) {}
 
   [[nodiscard]] surface::EstimatorTraits traits() const override {
@@ -69,7 +70,7 @@ class CornerEstimator : public ModelEstimator {
     const Occupation& edge = candidates_[request.start].occupation;
     Corners corners(crystal_, *tilings_.best_for(edge.cell), edge);
     corners.set_conditions(request.beta, request.beta_mu);
-    Reading reading{.occupation = edge, .energy = lfmt::internal::kUnknown};
+    Reading reading{.occupation = edge, .energy = internal::kUnknown};
     const double operations = request.quantity == Quantity::kDecay ? decay(request, corners, reading.decay)
                                                                    : settle(request, corners, reading);
     return {{reading}, kWorkOfSetUp + operations / kOperationsOfWork};
@@ -80,7 +81,7 @@ class CornerEstimator : public ModelEstimator {
     // A state that is less sure than this could be either of two that lie close together.
     constexpr double kLargestError = 0.02;
     constexpr double kDimensionOfOrder = 1.0 / 8;
-    const lfmt::internal::FixedPoint found = find_fixed_point(crystal_, corners, kAims[request.level]);
+    const internal::FixedPoint found = find_fixed_point(crystal_, corners, kAims[request.level]);
     if (!found.averages || is_jammed(found.averages->occupation, kAims[request.level].cutoff))
       return found.operations;
     reading = {.outcome = found.has_converged && found.density_error < kLargestError ? Outcome::kSettled
@@ -117,7 +118,7 @@ class CornerEstimator : public ModelEstimator {
     double last = NAN;
     for (int doubling = 0, steps = 0; doubling <= doublings; ++doubling) {
       for (; steps < first << doubling; ++steps) {
-        lfmt::internal::checkpoint();
+        internal::checkpoint();
         // The steps only grow dearer, so one that cannot be finished is given up at once.
         const bool is_too_dear =
             operations + ((first << doublings) - steps) * corners.operations() > kOperationsOfDecay;
@@ -139,20 +140,20 @@ class CornerEstimator : public ModelEstimator {
       if (exponent > 1) break;
     }
     decay.exponents.resize(doublings, {kHard});
-    decay.densities.resize(doublings, lfmt::internal::kUnknown);
+    decay.densities.resize(doublings, internal::kUnknown);
     return operations;
   }
 
-  const lfmt::internal::Tilings& tilings_;
+  const internal::Tilings& tilings_;
   // By beta, phase, level and whether it was a decay: each beta mu with its work.
   std::map<std::tuple<double, surface::Phase, int, bool>, std::vector<std::array<double, 2>>> work_;
 };
 
 }  // namespace
 
-std::unique_ptr<ModelEstimator> corner_estimator(Candidates& candidates, TaskRunner& runner,
-                                                 const lfmt::internal::Tilings& tilings) {
+std::unique_ptr<ModelEstimator> corner_estimator(Candidates& candidates, Tasks& runner,
+                                                 const internal::Tilings& tilings) {
   return std::make_unique<CornerEstimator>(candidates, runner, tilings);
 }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators

@@ -2,11 +2,11 @@
 
 #include <memory>
 
+#include "lfmt/estimators/candidates.hpp"
+#include "lfmt/estimators/tasks.hpp"
 #include "lfmt/transfer/blocks.hpp"
-#include "mc/estimators/candidates.hpp"
-#include "mc/estimators/task_runner.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 
 using surface::Outcome;
 using surface::Quantity;
@@ -21,10 +21,10 @@ struct Reading {
   double density_error = 0;
   double total_density_error = 0;
   Uncertain energy{};
-  Uncertain pressure = lfmt::internal::kUnknown;
+  Uncertain pressure = internal::kUnknown;
   bool is_pressure_of_start = false;  ///< It holds only if the start has kept its phase.
   double critical_scale = 1;
-  Uncertain correlation_length = lfmt::internal::kUnknown;
+  Uncertain correlation_length = internal::kUnknown;
   Occupation other_order{};  ///< The one that it was lost to, if that was found.
   surface::Decay decay{};
 
@@ -46,7 +46,7 @@ struct Readings {
 class ModelEstimator : public surface::Estimator {
  public:
   /// Both must outlive it.
-  ModelEstimator(Candidates& candidates, TaskRunner& runner);
+  ModelEstimator(Candidates& candidates, Tasks& runner);
 
   [[nodiscard]] std::vector<double> landmarks(double beta) const override;
   /// With noise, a ground state cannot be told from the other stackings that tie with it, so those are not
@@ -86,7 +86,7 @@ class ModelEstimator : public surface::Estimator {
   Request image_of(Request request);
   [[nodiscard]] Reading image_of(const Request& request, Reading reading) const;
 
-  TaskRunner& runner_;
+  Tasks& runner_;
   std::optional<double> axis_;  // The mu about which particles and holes are alike.
   std::map<Start, Start> images_;
   double work_ = 0;
@@ -94,11 +94,7 @@ class ModelEstimator : public surface::Estimator {
 
 /// The corner transfer matrix renormalisation group. The tilings must outlive it, and have blocks for the
 /// model.
-std::unique_ptr<ModelEstimator> corner_estimator(Candidates& candidates, TaskRunner& runner,
-                                                 const lfmt::internal::Tilings& tilings);
+std::unique_ptr<ModelEstimator> corner_estimator(Candidates& candidates, Tasks& runner,
+                                                 const internal::Tilings& tilings);
 
-/// Monte Carlo, with each lane at its own beta and beta mu.
-std::unique_ptr<ModelEstimator> sampling_estimator(Candidates& candidates, TaskRunner& runner,
-                                                   std::uint64_t seed);
-
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators

@@ -1,4 +1,4 @@
-#include "mc/estimators/candidates.hpp"
+#include "lfmt/estimators/candidates.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -8,10 +8,10 @@
 #include "lfmt/patterns/pattern_names.hpp"
 #include "lfmt/symmetry/space_group.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 namespace {
 
-using namespace lfmt::internal;
+using namespace internal;
 
 Occupation occupation_of(const Crystal& crystal, const State& state) {
   const Lattice& lattice = crystal.model.lattice;
@@ -54,7 +54,7 @@ Candidates::Candidates(const GroundSearch& search) : search_(search), symmetrise
   const Hamiltonian& hamiltonian = crystal().hamiltonian;
   for (const int n : patterns().contenders)
     named_.emplace_back(start_of_pattern(n),
-                        given_name(lfmt::internal::name_of(crystal(), patterns(), patterns().patterns[n])));
+                        given_name(internal::name_of(crystal(), patterns(), patterns().patterns[n])));
   for (const Symmetrised& start : starts_)
     last_ground_symmetry_ = std::max(last_ground_symmetry_, start.symmetry);
   for (int n = 0; const Pattern& pattern : patterns().patterns)
@@ -132,8 +132,7 @@ Start Candidates::start_near(const Symmetrised& state) {
   return near_[key] = start_of(start);
 }
 
-std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_thorough,
-                                         bool skips_stackings) {
+std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_thorough, bool has_noise) {
   // A pattern has melted if no mu makes both an insertion and a removal cost this much, in kT together.
   // Mean-field theory needs 4, but a small cell may keep its order while one sublattice melts.
   constexpr std::array kLeastBinding{1.5, 4.0};
@@ -142,22 +141,31 @@ std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_th
   constexpr std::array kSitesOfPatterns{9, 4};
   const std::vector<Pattern>& all = patterns().patterns;
   const auto frozen = [&](int n) { return all[n].pressure(beta, beta_mu); };
-  std::vector starts{melt_};
+  const int best = highest(patterns().contenders, 1, frozen).front();
+  // A state whose pattern lags by more than this in the pressure would be mostly defects.
+  constexpr double kWidestLag = 0.35;
+  const auto may_win = [&](int n) { return frozen(n) > frozen(best) - kWidestLag; };
+  // Where each flip of the best pattern costs this much, in kT, a melt only freezes into a glass.
+  constexpr double kFrozenFlip = 8;
+  std::vector<Start> starts;
+  if (!(std::min(beta_mu - beta * all[best].mu_low, beta * all[best].mu_high - beta_mu) > kFrozenFlip) ||
+      !has_noise)
+    starts.push_back(melt_);
   for (const int n : highest(patterns().contenders, is_thorough ? 5 : 3, frozen)) {
     const double least = kLeastBinding[all[n].occupied.cell.cells() > kCellsOfSmall ? 1 : 0];
-    if (is_thorough || !(beta * (all[n].mu_high - all[n].mu_low) < least))
+    if (may_win(n) && (is_thorough || starts.empty() || !(beta * (all[n].mu_high - all[n].mu_low) < least)))
       starts.push_back(start_of_pattern(n));
   }
   std::vector<int> numbers(suggested_.size());
   std::iota(numbers.begin(), numbers.end(), 0);
   for (const int n : highest(numbers, is_thorough ? 6 : 1,
                              [&](int any) { return suggested_[any].second.log_weight(beta, beta_mu); }))
-    if (!(skips_stackings && is_stacking(suggested_[n].first))) starts.push_back(suggested_[n].first);
+    if (!(has_noise && is_stacking(suggested_[n].first))) starts.push_back(suggested_[n].first);
   numbers.clear();
   for (int n = 0; is_thorough && n < count(all); ++n) {
     const bool is_small =
         all[n].is_small() || all[n].cell_sites <= kSitesOfPatterns[crystal().model.lattice.dimension - 2];
-    if (all[n].energy != kHard && is_small && !(skips_stackings && pattern_is_stacking_[n]))
+    if (all[n].energy != kHard && is_small && may_win(n) && !(has_noise && pattern_is_stacking_[n]))
       numbers.push_back(n);
   }
   for (const int n : highest(numbers, 6, frozen)) starts.push_back(start_of_pattern(n));
@@ -226,4 +234,4 @@ FrozenPattern::FrozenPattern(const Crystal& crystal, const Occupation& pattern) 
   }
 }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators

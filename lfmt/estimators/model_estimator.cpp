@@ -1,4 +1,4 @@
-#include "mc/estimators/model_estimator.hpp"
+#include "lfmt/estimators/model_estimator.hpp"
 
 #include <fmt/format.h>
 
@@ -6,10 +6,10 @@
 #include <numeric>
 
 #include "lfmt/numerics/random.hpp"
+#include "lfmt/patterns/waves.hpp"
 #include "lfmt/surface/samples.hpp"
-#include "mc/estimators/sliding.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 namespace {
 
 Occupation holes_of(Occupation occupation) {
@@ -36,7 +36,7 @@ double most_entropy(const Crystal& crystal, const Occupation& occupation) {
 
 }  // namespace
 
-ModelEstimator::ModelEstimator(Candidates& candidates, TaskRunner& runner)
+ModelEstimator::ModelEstimator(Candidates& candidates, Tasks& runner)
     : candidates_(candidates), crystal_(candidates.crystal()), runner_(runner) {
   // A species that is biased has another axis at each temperature.
   if (crystal_.amounts_of(0).bias == 0 && crystal_.amounts_of(0).particles == 1)
@@ -58,7 +58,7 @@ std::vector<double> ModelEstimator::landmarks(double beta) const {
 }
 
 double ModelEstimator::highest_density() const {
-  const lfmt::internal::Pattern& densest =
+  const internal::Pattern& densest =
       candidates_.patterns().patterns[candidates_.patterns().ground_states.back()];
   const auto particles = static_cast<double>(std::ranges::count(densest.occupied.colours, 1));
   return particles > 0 ? particles / densest.cell_sites : 1;
@@ -127,7 +127,7 @@ Request ModelEstimator::representative(const Request& request) {
 }
 
 std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
-  Packer packer;
+  internal::Packer packer;
   for (Request request : batch) {
     Occupation start = candidates_[request.start].occupation;
     packer(request.beta, request.beta_mu, start, request.level, request.quantity, request.failures,
@@ -136,7 +136,7 @@ std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
     std::vector<double> weights = candidates_.known_order_parameter(request.parent, request.start).weights;
     packer(weights);
   }
-  return fmt::format("{:016x}", lfmt::internal::hash_bytes(packer.text));
+  return fmt::format("{:016x}", internal::hash_bytes(packer.text));
 }
 
 // With noise, of the symmetries that a wave has as it slides, the one that was known first names them all. A
@@ -144,7 +144,7 @@ std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
 Symmetrised ModelEstimator::symmetrised(const Occupation& measured) {
   Symmetrised first = candidates_.symmetrised(measured);
   if (!traits().has_noise || candidates_.is_of_ground_state(first.symmetry)) return first;
-  for (const Occupation& slide : slides_of(first.occupation)) {
+  for (const Occupation& slide : internal::slides_of(first.occupation)) {
     Symmetrised other = candidates_.symmetrised(slide);
     if (other.symmetry < first.symmetry && !other.is_faint && other.sorted.size() == first.sorted.size())
       first = std::move(other);
@@ -170,7 +170,7 @@ surface::Measurement ModelEstimator::measurement_of(const Request& request, cons
       .correlation_length = reading.correlation_length,
       .species_densities = std::vector<double>(crystal_.model.species.size())};
   if (reading.is_pressure_of_start && state.phase != phase_of(request.start))
-    state.pressure = lfmt::internal::kUnknown;
+    state.pressure = internal::kUnknown;
   if (reading.outcome != Outcome::kLost && !found.is_faint) {
     state.own_start = candidates_.start_near(found);
   } else if (!reading.other_order.densities.empty()) {
@@ -217,4 +217,4 @@ std::vector<surface::Measurement> ModelEstimator::measure(const std::vector<std:
   return all;
 }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators

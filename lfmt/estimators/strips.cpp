@@ -1,4 +1,4 @@
-#include "mc/estimators/strips.hpp"
+#include "lfmt/estimators/strips.hpp"
 
 #include <fmt/format.h>
 
@@ -7,13 +7,14 @@
 
 #include "lfmt/numerics/extrapolation.hpp"
 #include "lfmt/numerics/roots.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/transfer/cylinders.hpp"
 #include "lfmt/transfer/gap_crossings.hpp"
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 namespace {
 
-using namespace lfmt::internal;
+using namespace internal;
 
 // The entries of the largest matrix at the usual effort. A crossing then takes a few seconds.
 constexpr double kEntries = 2.5e6;
@@ -155,7 +156,8 @@ class Strips {
             : extrapolated(narrower[0], narrower[1], kPowersOfCrossings[0], kPowersOfCrossings[1]).mean;
     transition.beta_mu.error = std::max(transition.beta_mu.error, std::abs(transition.beta_mu.mean - before));
     if (turn_back(series[0], series[1])) {
-      const auto [least, most] = std::ranges::minmax(series[1]);
+      // Of those that the extrapolation reads.
+      const auto [least, most] = std::ranges::minmax(std::span(series[1]).last(3));
       transition.beta_mu.error = std::max(transition.beta_mu.error, most - least);
     }
     transition.kind.reset();
@@ -222,7 +224,7 @@ struct StripValues {
   void transfer(auto& archive) { archive(failure, numbers, kind, evidence); }
 };
 
-void measure_isotherm(const Strips& strips, TaskRunner& runner, surface::Isotherm& isotherm) {
+void measure_isotherm(const Strips& strips, Tasks& runner, surface::Isotherm& isotherm) {
   const int transitions = count(isotherm.transitions);
   std::vector<std::string> names;
   for (const surface::Transition& one : isotherm.transitions)
@@ -267,7 +269,7 @@ void measure_isotherm(const Strips& strips, TaskRunner& runner, surface::Isother
 
 }  // namespace
 
-void measure_on_strips(const Candidates& candidates, TaskRunner& runner, double effort,
+void measure_on_strips(const Candidates& candidates, Tasks& runner, double effort,
                        std::vector<surface::Isotherm>& isotherms) {
   Cylinders cylinders(candidates.crystal());
   const bool is_diagram = isotherms.size() > 1;
@@ -282,4 +284,4 @@ void measure_on_strips(const Candidates& candidates, TaskRunner& runner, double 
   }
 }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators

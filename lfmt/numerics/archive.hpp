@@ -11,7 +11,7 @@
 
 // Values as bytes, for checkpoints and for messages between ranks. An archive takes plain data, vectors,
 // strings, and any type with a member `void transfer(auto& archive)` that hands it each field.
-namespace lfmt::mc::internal {
+namespace lfmt::internal {
 
 template <class Archive, class T>
 void transfer_value(Archive& archive, T& value) {
@@ -63,4 +63,4 @@ std::string pack(auto&... values) {
 
 void unpack(std::string_view text, auto&... values) { Unpacker{text}(values...); }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::internal

@@ -1,8 +1,8 @@
-#include "mc/check/cold.hpp"
+#include "lfmt/estimators/cold.hpp"
 
 #include <algorithm>
 
-namespace lfmt::mc::internal {
+namespace lfmt::estimators {
 namespace {
 
 // The largest beta times an energy, and beta times the mu of a change of ground state, that are measured as
@@ -17,7 +17,7 @@ double times(double beta, double mu) { return mu == 0 ? 0 : beta * mu; }
 
 }  // namespace
 
-ColdIsotherm::ColdIsotherm(const lfmt::internal::GroundSearch& ground, double beta)
+ColdIsotherm::ColdIsotherm(const internal::GroundSearch& ground, double beta)
     : patterns_(ground.patterns()),
       changes_(ground.patterns().ground_state_changes()),
       beta_(beta),
@@ -88,4 +88,4 @@ void ColdIsotherm::cool(surface::Isotherm& isotherm, const std::array<double, 2>
   if (!is_frozen) isotherm = {beta_, range, {}, {}, {{range, surface::Doubt::kTooCold}}};
 }
 
-}  // namespace lfmt::mc::internal
+}  // namespace lfmt::estimators
