@@ -164,7 +164,8 @@ void make_room_for_key(Figure& figure) {
 }
 
 Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
-                    const std::vector<SimulationTable>& tables, const std::vector<Style>& styles) {
+                    const std::vector<SimulationTable>& tables, const std::vector<Style>& styles,
+                    const std::vector<Line>& unknown) {
   Figure figure = plane.thermal_is_vertical ? Figure(plane.name, plane.field, plane.thermal)
                                             : Figure(plane.name, plane.thermal, plane.field);
   figure.legend_place = "tmargin center horizontal";
@@ -180,7 +181,9 @@ Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
   std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);
   draw_special_points(diagram, plane, figure, boundaries, clutter);
   draw_simulations(tables, styles, plane, figure, clutter);
-  label_regions(figure, sample_regions(diagram, plane), boundaries, clutter);
+  Diagram labelled = diagram;
+  labelled.lines.insert(labelled.lines.end(), unknown.begin(), unknown.end());
+  label_regions(figure, sample_regions(labelled, plane), boundaries, clutter);
   make_room_for_key(figure);
   return figure;
 }

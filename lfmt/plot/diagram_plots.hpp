@@ -8,9 +8,11 @@
 
 namespace lfmt::internal {
 
-/// `styles` are as in `overlays`. The caller adds what it likes, and then calls `unmirror`.
+/// `styles` are as in `overlays`. No region beside one of the `unknown` lines gets a label there. The caller
+/// adds what it likes, and then calls `unmirror`.
 Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
-                    const std::vector<SimulationTable>& tables, const std::vector<Style>& styles = {});
+                    const std::vector<SimulationTable>& tables, const std::vector<Style>& styles = {},
+                    const std::vector<Line>& unknown = {});
 
 /// Sets the height, so that a long key above the frame does not flatten it.
 void make_room_for_key(Figure& figure);

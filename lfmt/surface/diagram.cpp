@@ -142,13 +142,18 @@ class DiagramSteps {
     const bool is_hidden = junction.closing.size() == 2 &&
                            std::abs(junction.closing[0].isotherm - junction.far_isotherm) > 1 &&
                            cold > thresholds_.widest_junction * hot;
-    auto [point, foci, wanted] = place_of(joining_, junction, dimension_, thresholds_);
+    auto [point, foci, wanted, is_beyond] = place_of(joining_, junction, dimension_, thresholds_);
+    if (is_beyond) result_.refuted.push_back(beta_of(junction.far_isotherm));
     // They rise with mu, whatever the noise has made of them.
     std::ranges::sort(point.densities, {}, &Uncertain::mean);
+    // In a marginal class the jump fades faster than any power, so its end is never sharp.
     const double error = point.beta.error / point.beta.mean;
-    const double gain = junction.kind == JunctionKind::kUnclear || is_hidden ? kGainOfDecision / 4
-                        : junction.kind == JunctionKind::kEdge               ? (error > kGoalOfEdge ? 1 : 0)
-                                                               : goals_.gain(error, goals_.beta_mu);
+    const double gain =
+        junction.kind == JunctionKind::kUnclear || is_hidden ? kGainOfDecision / 4
+        : junction.kind == JunctionKind::kEdge               ? (error > kGoalOfEdge ? 1 : 0)
+        : junction.kind == JunctionKind::kOrder && first.ordering && first.ordering->is_marginal()
+            ? 1
+            : goals_.gain(error, goals_.beta_mu);
     double share_of_foci = 0;
     for (const Focus& focus : foci) {
       result_.foci.push_back({focus.beta, focus.beta_mu, kWeightOfPoint * gain * focus.gain_of_place,

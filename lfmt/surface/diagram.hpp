@@ -48,6 +48,8 @@ struct Diagram {
   int bridged_gaps = 0;
   std::vector<WantedIsotherm> wanted{};
   std::vector<Focus> foci{};
+  std::vector<double>
+      refuted{};  ///< The betas of isotherms that lack a narrow phase, though it reaches past them.
 };
 
 /// `goals.beta_mu` also serves as that of a special point's relative error in temperature.

@@ -21,7 +21,8 @@ using internal::kUnknown;
 using internal::Uncertain;
 
 /// A phase is a symmetry, and a start is a set of sublattice densities that a calculation begins from. The
-/// estimator numbers both. Of two phases that cannot be told apart, the one with the lower number is taken.
+/// estimator numbers both. The fluid is phase 0. Of two phases that cannot be told apart, the one with the
+/// lower number is taken.
 enum class Phase : int {};
 enum class Start : int {};
 

@@ -22,6 +22,8 @@ struct Transition {
   int child = 0;                       ///< and which side that is.
   double critical_range = 0;           ///< As in Onset,
   bool lacks_doublings = false;        ///< and likewise.
+  Uncertain
+      jump{};  ///< Of the density. The error of the place moves both sides alike, so it enters this less.
   std::string evidence{};
 
   [[nodiscard]] std::array<Phase, 2> phases() const { return {sides[0].phase, sides[1].phase}; }

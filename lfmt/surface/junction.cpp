@@ -1,5 +1,6 @@
 #include "lfmt/surface/junction.hpp"
 
+#include <Eigen/QR>
 #include <algorithm>
 #include <numeric>
 #include <span>
@@ -43,8 +44,7 @@ Section section_of(const Joining& joining, JunctionKind kind, const std::vector<
   } else {
     section.values.insert(section.values.end(), at.size() + 1, 0.5 * (density(first, 0) + density(last, 1)));
   }
-  const Uncertain size =
-      at.size() == 2 ? last.beta_mu - first.beta_mu : density(first, 1) - density(first, 0);
+  const Uncertain size = at.size() == 2 ? last.beta_mu - first.beta_mu : first.jump;
   const double power = kind == JunctionKind::kWedge  ? 1
                        : kind == JunctionKind::kDome ? 0.5
                        : kind == JunctionKind::kCritical || kind == JunctionKind::kOrder
@@ -55,12 +55,9 @@ Section section_of(const Joining& joining, JunctionKind kind, const std::vector<
   return section;
 }
 
-// Away from the junction, for as long as it opens. Sections that their errors do not part are passed over,
-// and so are the `skipped` nearest, and those that have not opened by `least_ratio`.
-std::vector<Section> sections_of(const Joining& joining, const Junction& junction, int dimension, int skipped,
-                                 double least_ratio) {
-  constexpr std::size_t kMostSections = 3;
-  constexpr double kClearOpening = 6;
+// Away from the junction, for as long as it opens.
+std::vector<Section> sections_of(const Joining& joining, const Junction& junction, int dimension) {
+  constexpr std::size_t kMostSections = 7;
   std::vector<TransitionIndex> at = junction.closing;
   const int away = at[0].isotherm > junction.far_isotherm ? 1 : -1;
   std::vector sections{section_of(joining, junction.kind, at, dimension)};
@@ -75,41 +72,93 @@ std::vector<Section> sections_of(const Joining& joining, const Junction& junctio
     if (at.size() == 1 && joining[at[0]].kind != TransitionKind::kFirst) continue;
     const Section section = section_of(joining, junction.kind, at, dimension);
     const Uncertain growth = section.opening - sections.back().opening;
-    if (skipped-- > 0)
-      sections = {section};
-    else if (growth.mean > kClearOpening * growth.error &&
-             section.opening.mean > least_ratio * sections.back().opening.mean)
-      sections.push_back(section);
-    else if (!(growth.mean > -kClearOpening * growth.error))
-      break;
+    if (!(growth.mean > -2 * growth.error)) break;
+    sections.push_back(section);
   }
   return sections;
 }
 
-// Lagrange's polynomial through some sections, where they close.
-Uncertain at_closing(std::span<const Section> sections, int value) {
-  const double slope = (sections[1].values[value] - sections[0].values[value]).mean /
-                       (sections[1].opening - sections[0].opening).mean;
-  Uncertain sum;
-  for (const Section& own : sections) {
-    double weight = 1;
-    for (const Section& other : sections)
-      weight *= &other == &own ? 1 : other.opening.mean / (other.opening.mean - own.opening.mean);
-    sum = sum + weight * (own.values[value] + Uncertain{0, slope * own.opening.error});
+/// The values of some sections where they close, from polynomials in the opening that are fitted to them.
+class Extrapolation {
+ public:
+  Extrapolation(std::span<const Section> sections, int degree) : sections_(sections), degree_(degree) {
+    constexpr double kLeastNoise = 1e-3;  // As a share of the distance from the nearest section.
+    const int size = count(sections);
+    Eigen::MatrixXd powers(size, degree + 1);
+    Eigen::VectorXd betas(size);
+    for (int n = 0; n < size; ++n) {
+      const double noise =
+          std::hypot(noisy(n, 0).error, kLeastNoise * (noisy(std::max(n, 1), 0) - noisy(0, 0)).mean);
+      for (int power = 0; power <= degree; ++power)
+        powers(n, power) = std::pow(sections[n].opening.mean / sections.back().opening.mean, power) / noise;
+      betas[n] = noisy(n, 0).mean / noise;
+    }
+    if (!powers.allFinite()) return;
+    for (const int lower : {0, 1}) {
+      const Eigen::MatrixXd inverse =
+          powers.leftCols(degree + 1 - lower).completeOrthogonalDecomposition().pseudoInverse();
+      weights_[lower] = inverse.row(0).transpose().cwiseProduct(powers.col(0));
+      if (lower == 0 && size > degree + 1)
+        misfit_ = std::max(1.0, (powers * (inverse * betas) - betas).norm() / std::sqrt(size - degree - 1));
+    }
   }
-  return sum;
-}
 
-// The error includes what the last order of the polynomial has added. With three sections that may be small
-// by chance, so it is no less than the way that is extrapolated, times its square over the span of the
-// sections.
-Uncertain limit_of(std::span<const Section> sections, int value) {
-  const Uncertain whole = at_closing(sections, value);
-  const double way = whole.mean - sections[0].values[value].mean;
-  if (sections.size() == 2) return whole + Uncertain{0, std::abs(way) / 2};
-  const double share = sections[0].opening.mean / sections[2].opening.mean;
-  return whole + Uncertain{0, std::hypot(whole.mean - at_closing(sections.first(2), value).mean,
-                                         way * share * share / 4)};
+  /// The error includes what the last power has added, or half of that for a straight line. That may be small
+  /// by chance, so it also has a share of the way that is extrapolated.
+  [[nodiscard]] Uncertain limit(int value) const {
+    if (weights_[0].size() == 0) return kUnknown;
+    std::array<Uncertain, 2> sums{};
+    for (int n = 0; n < count(sections_); ++n) {
+      for (const int lower : {0, 1}) sums[lower] = sums[lower] + weights_[lower][n] * noisy(n, value);
+    }
+    const double way = sums[0].mean - sections_[0].values[value].mean;
+    const double share = sections_[0].opening.mean / sections_.back().opening.mean;
+    return {sums[0].mean,
+            std::hypot(misfit_ * sums[0].error, (sums[0].mean - sums[1].mean) / (degree_ == 1 ? 2 : 1),
+                       way * std::pow(share, degree_) / 4)};
+  }
+
+  /// The share of beta's error that comes from the noise of each section. Less noise also allows a higher
+  /// degree.
+  [[nodiscard]] std::vector<double> shares_of_error() const {
+    std::vector<double> shares;
+    for (int n = 0; n < count(sections_); ++n)
+      shares.push_back(std::abs(weights_[0][n]) * noisy(n, 0).error / limit(0).error);
+    return shares;
+  }
+
+ private:
+  // With the error of the opening.
+  [[nodiscard]] Uncertain noisy(int n, int value) const {
+    const double slope = (sections_.back().values[value] - sections_[0].values[value]).mean /
+                         (sections_.back().opening - sections_[0].opening).mean;
+    return sections_[n].values[value] + Uncertain{0, std::abs(slope) * sections_[n].opening.error};
+  }
+
+  std::span<const Section> sections_;
+  int degree_;
+  std::array<Eigen::VectorXd, 2> weights_;  // Of the sections, with this degree and with one less.
+  double misfit_ = 1;
+};
+
+// More sections average the noise, and fewer need fewer powers.
+std::optional<Extrapolation> best_extrapolation(std::span<const Section> sections) {
+  constexpr int kHighestDegree = 3;
+  constexpr double kClearOpening = 6;  // In errors.
+  std::optional<Extrapolation> best;
+  for (int size = 2; size <= count(sections); ++size) {
+    const auto clearest = std::ranges::min_element(sections.first(size - 1), {}, [](const Section& any) {
+      return any.opening.mean + kClearOpening * any.opening.error;
+    });
+    const Uncertain growth = sections[size - 1].opening - clearest->opening;
+    for (int degree = size == 2 ? 1 : 2;
+         degree < std::min(size, kHighestDegree + 1) && growth.mean > kClearOpening * growth.error;
+         ++degree) {
+      const Extrapolation other(sections.first(size), degree);
+      if (other.limit(0).is_known() && !(best && best->limit(0).error <= other.limit(0).error)) best = other;
+    }
+  }
+  return best;
 }
 
 SpecialPoint point_of(const std::vector<Uncertain>& values) {
@@ -172,21 +221,9 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   constexpr double kShareOfWay = 0.7;
   constexpr double kFarthestOvershoot = 0.08;  // Relative to beta.
   constexpr double kLeastShare = 0.15;         // A shorter step would add only noise.
-  constexpr int kMostSkipped = 2;
-  std::vector<Section> sections = sections_of(joining, junction, dimension, 0, 1);
-  const Section nearest = sections[0];
-  const auto limit = [](const std::vector<Section>& any) {
-    return any.size() > 1 ? limit_of(any, 0) : kUnknown;
-  };
-  // The nearest may be so noisy that it is better to do without it, and close ones magnify their noise.
-  for (int skipped = 0; skipped <= (nearest.opening.error > nearest.opening.mean / 10 ? kMostSkipped : 0);
-       ++skipped) {
-    for (const double ratio : {1.0, 2.0}) {
-      std::vector<Section> other = sections_of(joining, junction, dimension, skipped, ratio);
-      if (limit(other).is_known() && !(limit(sections).error <= limit(other).error))
-        sections = std::move(other);
-    }
-  }
+  const std::vector<Section> sections = sections_of(joining, junction, dimension);
+  const Section& nearest = sections[0];
+  const std::optional<Extrapolation> fit = best_extrapolation(sections);
   const double near = nearest.values[0].mean;
   const double far = joining.isotherms[junction.far_isotherm].beta;
   const auto share = [&](double beta) { return (beta - near) / (far - near); };
@@ -199,7 +236,7 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   const double finest = thresholds.closest_isotherms * std::max(near, far) / std::abs(far - near);
 
   JunctionPlace place{bracketed(joining, junction, nearest), {}, {}};
-  const Uncertain beta = limit(sections);
+  const Uncertain beta = fit ? fit->limit(0) : kUnknown;
   // A narrow phase can be missed, so the isotherm beyond it does not bound the junction.
   const double overshoot = (share(beta.mean) - 1) * std::abs(far - near);
   if (junction.closing.size() == 2 && !(overshoot < -2 * beta.error))
@@ -208,27 +245,35 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
                      ? std::clamp(beta.mean, (1 - kFarthestOvershoot) * far, (1 + kFarthestOvershoot) * far)
                      : far,
                  place);
-  const bool is_beyond = overshoot > 2 * beta.error && junction.kind == JunctionKind::kDome &&
-                         overshoot < kFarthestOvershoot * far;
+  const bool may_be_missed = junction.kind == JunctionKind::kDome ||
+                             (junction.kind == JunctionKind::kWedge &&
+                              std::ranges::any_of(junction.closing, [&](const TransitionIndex& at) {
+                                return joining[at].kind == TransitionKind::kContinuous;
+                              }));
+  const bool is_beyond = overshoot > 2 * beta.error && may_be_missed && overshoot < kFarthestOvershoot * far;
   if (is_beyond || ((beta.mean - near) * (far > near ? 1 : -1) > -beta.error && overshoot < 2 * beta.error &&
                     beta.error < place.point.beta.error)) {
     std::vector<Uncertain> values;
-    for (int n = 0; n < count(sections[0].values); ++n) values.push_back(limit_of(sections, n));
+    for (int n = 0; n < count(sections[0].values); ++n) values.push_back(fit.value().limit(n));
     place.point = point_of(values);
+    place.is_beyond = is_beyond;
     place.point.beta.error = std::hypot(beta.error, std::max(0.0, overshoot) / 3);
-    for (const Section& section : sections) {
-      std::vector<Section> exact = sections;
-      exact[&section - sections.data()].opening.error = 0;
-      const double share_of_error = 1 - std::pow(limit_of(exact, 0).error / beta.error, 2);
+    for (int n = 0; const double share_of_error : fit.value().shares_of_error()) {
+      const Section& section = sections[n++];
       const bool is_jump = section.transitions.size() == 1;
       for (const TransitionIndex& at : section.transitions)
-        place.foci.push_back({joining[at].beta, joining[at].beta_mu.mean, is_jump ? 0 : share_of_error,
-                              is_jump ? share_of_error : 0});
+        place.foci.push_back({joining[at].beta, joining[at].beta_mu.mean,
+                              is_jump ? share_of_error / 4 : share_of_error, is_jump ? share_of_error : 0});
     }
     const double step =
-        std::min(kShareOfWay * std::min(1.0, share(beta.mean)), inside.size() > 2 ? inside[1] / 2 : 1);
+        std::min({kShareOfWay * std::min(1.0, share(beta.mean)), inside.size() > 2 ? inside[1] / 2 : 1,
+                  junction.kind == JunctionKind::kCritical ? share(beta.mean) - finest / 2 : 1});
     if (!is_beyond && step > kLeastShare * share(beta.mean) && step > finest / 4)
       place.wanted = {std::lerp(near, far, step)};
+    // If none can be nearer, one between the nearest two shows how the opening bends.
+    constexpr double kWideRatio = 2;
+    if (place.wanted.empty() && sections[1].opening.mean > kWideRatio * nearest.opening.mean)
+      place.wanted = {std::lerp(near, sections[1].values[0].mean, 0.4)};
     return place;
   }
   for (const TransitionIndex& at : junction.closing) {
@@ -237,7 +282,7 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
       place.foci.push_back({joining[at].beta, joining[at].beta_mu.mean, 0.5, 0.5});
   }
   // The open point beside the last jump may show one too.
-  if (junction.kind == JunctionKind::kOrder) {
+  if (junction.kind == JunctionKind::kOrder && nearest.opening.is_known()) {
     const Transition& next = joining[joining.next(junction.closing[0], far > near ? 1 : -1).value()];
     place.foci.push_back({next.beta, next.beta_mu.mean, 0, 0.5});
   }

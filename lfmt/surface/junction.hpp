@@ -6,8 +6,9 @@ namespace lfmt::surface {
 
 struct JunctionPlace {
   SpecialPoint point;       ///< It has a density for each phase that meets there, but no kind or phases yet.
-  std::vector<Focus> foci;  ///< Their gains are the shares that they have of the square of its error.
+  std::vector<Focus> foci;  ///< Their gains are the shares that they have of its error.
   std::vector<double> wanted;  ///< The betas that would place it better.
+  bool is_beyond = false;      ///< It lies past an isotherm, which has then missed the phase that closes.
 };
 
 /// Something closes at each junction: the range of mu of a phase, or a jump. That is extrapolated to zero

@@ -76,7 +76,7 @@ class DiagramSearch {
   // An isotherm that was only added to improve the diagram does not spoil it by being unfinished.
   [[nodiscard]] Diagram finished(Diagram diagram) const {
     const std::vector<Region> undecided = diagram.undecided;
-    const int dropped = static_cast<int>(std::erase_if(diagram.isotherms, [&](const Isotherm& isotherm) {
+    int dropped = static_cast<int>(std::erase_if(diagram.isotherms, [&](const Isotherm& isotherm) {
       const auto is_its_gap = [&](const Region& region) {
         return region.measured_at == isotherm.beta && region.gap.doubt != Doubt::kNotJoined;
       };
@@ -86,6 +86,18 @@ class DiagramSearch {
                std::ranges::any_of(undecided, is_its_gap)));
     }));
     diagram = diagram_of(std::move(diagram.isotherms), estimator_.traits().dimension, points_, thresholds_);
+    // The first and the last give the window.
+    const auto is_refuted = [&](const Isotherm& any) {
+      return std::ranges::count(diagram.refuted, any.beta) > 0;
+    };
+    const auto inner =
+        std::remove_if(diagram.isotherms.begin() + 1,
+                       std::max(diagram.isotherms.begin() + 1, diagram.isotherms.end() - 1), is_refuted);
+    if (const auto refuted = diagram.isotherms.end() - 1 - inner; refuted > 0) {
+      diagram.isotherms.erase(inner, diagram.isotherms.end() - 1);
+      diagram = diagram_of(std::move(diagram.isotherms), estimator_.traits().dimension, points_, thresholds_);
+      dropped += static_cast<int>(refuted);
+    }
     diagram.bridged_gaps += dropped;
     while (leave_out_stray_isotherms(diagram)) {
     }

@@ -42,7 +42,8 @@ bool outlasts_failures(const Analysis& analysis, const std::vector<const Measure
   bool has_converged = false;
   for (const Measurement* other : all) {
     if (other->state.outcome != Outcome::kSettled || other->request.start != one.request.start) continue;
-    if (other->request.level > one.request.level && other->state.phase == one.state.phase) return false;
+    if (other->request.level > one.request.level && is_same_state(analysis, other->state, one.state))
+      return false;
     has_converged = has_converged || (other->request.level < one.request.level &&
                                       distance(other->state, one.state).mean <
                                           kShareOfSameDensity * analysis.thresholds.same_density);
@@ -240,6 +241,7 @@ bool is_steady(double coarse, double fine, double growth, double share) {
 Continued continued(const Sheet& sheet, double beta_mu) {
   constexpr int kNearest = 4;
   constexpr double kLongestChange = 0.1;
+  constexpr double kSmallRise = 0.03;
   constexpr double kShortStep =
       0.02;  // In beta mu. A state that is farther than this must be one of the nearest.
   constexpr double kSlopeWithoutNeighbour = 0.5;
@@ -264,6 +266,13 @@ Continued continued(const Sheet& sheet, double beta_mu) {
         if (other < 0 || other == count(states)) continue;
         Uncertain along = step / (states[other].beta_mu - states[n].beta_mu) *
                           (states[other].state.*average - own.*average);
+        // Between two states that differ little, the chord is off only by its bend.
+        const double way = step / (states[other].beta_mu - states[n].beta_mu);
+        if (way > 0 && way < 1 && distance(own, states[other].state).mean < kSmallRise) {
+          const Uncertain& there = states[other].state.*average;
+          return (1 - way) * (own.*average) + way * there +
+                 Uncertain{0, (1 - way) * std::abs(along.mean) / 2};
+        }
         along.error = std::hypot(along.error, along.mean);
         // The steeper side is the one to fear, unless its slope is noise.
         if (!change.is_known() ||

@@ -65,7 +65,7 @@ class TransitionSearch {
                             jump_of(*(*proof)[0]->coarser, *(*proof)[1]->coarser).mean,
                             jump_of((*proof)[0]->state, (*proof)[1]->state).mean);
       refine_jump();
-      if (has_tied_phase_between(stability)) return Doubt::kTooClose;
+      if (has_tied_phase_between(stability) || has_fading_order()) return Doubt::kTooClose;
       return unless_unsettled(result_.beta_mu.error);
     }
     const bool may_be_continuous =
@@ -78,8 +78,15 @@ class TransitionSearch {
       if (is_same_phase) return Doubt::kSteep;
       if (result_.ordering) return Doubt::kTooClose;
     }
-    const std::optional<Onset> onset = result_.ordering ? onset_of_order(may_be_continuous) : std::nullopt;
+    std::optional<Onset> onset = result_.ordering ? onset_of_order(may_be_continuous) : std::nullopt;
     if (onset) {
+      // Where the order is open, equal pressures give a second place. Their difference bounds the error of
+      // both.
+      constexpr double kLeastShare = 0.125;
+      const double error =
+          std::hypot(crossing.error, crossing.mean - onset->beta_mu.mean, kLeastShare * onset->beta_mu.error);
+      if (!onset->is_continuous && !overlap_.empty() && error < onset->beta_mu.error)
+        onset->beta_mu = {crossing.mean, error};
       set_onset(*onset);
       if (!onset->is_continuous && !onset->lacks_doublings)
         look_for_jump(crossing.error < 2 * onset->beta_mu.error ? crossing : onset->beta_mu,
@@ -181,6 +188,15 @@ class TransitionSearch {
 
   void set_place(const Uncertain& beta_mu) {
     result_.beta_mu = beta_mu;
+    const auto jump_at = [&](double place) {
+      return continued(*sheets_[1], place).total_density - continued(*sheets_[0], place).total_density;
+    };
+    result_.jump =
+        jump_at(beta_mu.mean) +
+        Uncertain{
+            0,
+            std::abs((jump_at(beta_mu.mean + beta_mu.error) - jump_at(beta_mu.mean - beta_mu.error)).mean) /
+                2};
     for (const int side : {0, 1}) {
       const Continued own = continued(*sheets_[side], beta_mu.mean);
       const Continued beside = continued(*sheets_[side], beta_mu.mean + (side == 0 ? -1 : 1) * beta_mu.error);
@@ -299,32 +315,38 @@ class TransitionSearch {
     }
   }
 
+  // The nearest node with both phases goes up a level, or the next nearest if that has failed. Each level
+  // narrows the range in which both hold, down to where their pressures are equal.
+  void confirm_jump(const Uncertain& guess, double gain) {
+    constexpr int kMostNodes = 3;
+    std::vector<Coexisting> nearest = overlap_;
+    std::ranges::stable_sort(nearest, {},
+                             [&](const Coexisting& both) { return std::abs(both[0]->beta_mu - guess.mean); });
+    const std::size_t needs = analysis_.needs.size();
+    for (int n = 0; n < std::min(kMostNodes, count(nearest)) && analysis_.needs.size() == needs; ++n) {
+      const auto [low, high] = nearest[n];
+      for (const SheetState* own : nearest[n]) {
+        if (own->level > std::min(low->level, high->level)) continue;
+        if (low->level != high->level || (low->coarser != nullptr && high->coarser != nullptr))
+          analysis_.ask(own->beta_mu, own->start,
+                        low->level != high->level ? std::max(low->level, high->level) : own->level + 1, gain);
+        else if (own->coarser == nullptr)
+          analysis_.ask_second_level(own->beta_mu, own->start, own->level, gain);
+      }
+    }
+    if (!(std::abs(all_.nodes[nearest_node(guess.mean)].beta_mu - guess.mean) > guess.error)) return;
+    for (const SheetState* own : nearest[0])
+      analysis_.ask(on_grid(guess.mean), own->start, std::min(nearest[0][0]->level, nearest[0][1]->level),
+                    gain);
+  }
+
   // Both phases must hold at one node, and at two levels.
   void look_for_jump(const Uncertain& guess, double gain) {
     const double middle = guess.is_known() ? guess.mean : std::midpoint(pair_.ends()[0], pair_.ends()[1]);
     analysis_.ask_all_starts(pair_.ends()[middle - pair_.ends()[0] < pair_.ends()[1] - middle ? 0 : 1],
                              analysis_.thresholds.unsettled_width, true,
                              std::min(gain, kGainOfDecision / 10));
-    if (!overlap_.empty()) {
-      const Coexisting& both = overlap_nearest(middle);
-      const int level = std::max(both[0]->level, both[1]->level);
-      for (const SheetState* own : both) {
-        if (own->level < level)
-          analysis_.ask(own->beta_mu, own->start, level, gain);
-        else if (both[0]->level != both[1]->level)
-          continue;
-        else if (both[0]->coarser != nullptr && both[1]->coarser != nullptr)
-          analysis_.ask(own->beta_mu, own->start, level + 1, gain);
-        else if (own->coarser == nullptr)
-          analysis_.ask_second_level(own->beta_mu, own->start, level, gain);
-      }
-      // Each level narrows the range in which both hold, down to where their pressures are equal.
-      if (std::abs(all_.nodes[nearest_node(middle)].beta_mu - middle) > guess.error) {
-        for (const SheetState* own : both)
-          analysis_.ask(on_grid(middle), own->start, std::min(both[0]->level, both[1]->level), gain);
-      }
-      return;
-    }
+    if (!overlap_.empty()) return confirm_jump({middle, guess.error}, gain);
     constexpr double kFinestSearch = 1e-7;
     const auto& [low, high] = pair_.states;
     const bool has_unsettled = pair_.nodes[1] > pair_.nodes[0] + 1;
@@ -408,6 +430,25 @@ class TransitionSearch {
         std::ranges::min_element(all_.nodes, {},
                                  [&](const Node& node) { return std::abs(node.beta_mu - beta_mu); }) -
         all_.nodes.begin());
+  }
+
+  // Beside a critical end point, a rough level has one side ordered where its parent is the stable phase.
+  bool has_fading_order() {
+    return std::ranges::count_if(overlap_nearest(result_.beta_mu.mean), [&](const SheetState* own) {
+             if (result_.ordering || own->coarser == nullptr) return false;
+             const std::optional<Ordering> ordering =
+                 analysis_.estimator.ordering(Phase{}, own->state.own_start);
+             const double noise = analysis_.traits.has_noise
+                                      ? analysis_.thresholds.significance * own->coarser->sublattice_error
+                                      : 0;
+             if (!ordering || !ordering->may_be_continuous(analysis_.traits.dimension) ||
+                 is_steady(own->coarser->order - noise, own->state.order,
+                           own->state.critical_scale / own->coarser->critical_scale,
+                           analysis_.thresholds.share_of_critical_loss))
+               return false;
+             analysis_.ask_next_level(own->beta_mu, own->start, kGainOfDecision / 4);
+             return true;
+           }) > 0;
   }
 
   // A phase with a density between theirs, and their pressure, may be stable in a range that is too narrow to

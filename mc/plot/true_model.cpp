@@ -134,7 +134,19 @@ TrueModel with_smooth_lines(TrueModel measured) {
 
 Figure true_plane(const TrueModel& measured, const Diagram& diagram, const DiagramPlane& plane,
                   const std::vector<SimulationTable>& tables) {
-  Figure figure = plane_figure(diagram, plane, tables);
+  // The lines around an undecided range stop at the isotherms before and after it.
+  constexpr double kReach = 1.15;
+  std::vector<Line> unknown;
+  for (const Undecided& open : measured.undecided) {
+    const double beta = std::midpoint(open.beta_min, open.beta_max);
+    const auto at = [&](double end) {
+      return LinePoint{end, std::midpoint(open.beta_mu_min, open.beta_mu_max) * end / beta, NAN, {NAN, NAN}};
+    };
+    if (std::isfinite(at(beta).beta_mu))
+      unknown.emplace_back(Line{LineKind::kContinuous, true}).points = {at(open.beta_min / kReach),
+                                                                        at(open.beta_max * kReach)};
+  }
+  Figure figure = plane_figure(diagram, plane, tables, {}, unknown);
   for (const TrueLine& own : measured.lines) {
     if (own.kind) continue;
     const Path path = project_line(line_of(own), 0, plane);
