@@ -31,8 +31,8 @@ std::string name_of(CheckMethod method);
 
 struct CheckOptions {
   double effort = 1;  ///< The work, as a multiple of the usual.
-  /// The error to aim for: in beta mu or the density, and relative in a temperature. The effort is raised
-  /// fourfold, up to three times, where that is missed.
+  /// The error to aim for: in beta mu or the density, and relative in a temperature. It allows up to 64 times
+  /// the work.
   std::optional<double> precision{};
   Window window{};  ///< Limits set here override the model's.
   std::uint64_t seed = 1;

@@ -7,8 +7,8 @@
 
 #include "lfmt/results.hpp"
 
-// The true model's own phases, whatever the theory has or lacks. Each error is one standard error, or for a
-// method without noise an estimate with the same meaning. Quantities are per site.
+// The true model's own phases, whatever the theory has or lacks. Each error combines one standard error of
+// the noise with a cautious estimate of the systematic one. Quantities are per site.
 #pragma GCC visibility push(default)
 namespace lfmt::mc {
 

@@ -162,7 +162,7 @@ class DiagramSteps {
       share_of_foci += std::max(focus.gain_of_place, focus.gain_of_jump) / count(junction.closing);
     }
     for (const double beta : wanted)
-      result_.wanted.push_back({beta, gain * std::max(1.0, gain / 2) * std::max(0.1, 1 - share_of_foci)});
+      result_.wanted.push_back({beta, gain * std::max(1.0, gain / 2) * std::max(0.3, 1 - share_of_foci)});
     if (junction.kind == JunctionKind::kUnclear || is_hidden) {
       const double reach = thresholds_.unsettled_width + first.beta_mu.error;
       result_.undecided.push_back({{hot, cold},

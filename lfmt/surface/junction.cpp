@@ -270,10 +270,11 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
                   junction.kind == JunctionKind::kCritical ? share(beta.mean) - finest / 2 : 1});
     if (!is_beyond && step > kLeastShare * share(beta.mean) && step > finest / 4)
       place.wanted = {std::lerp(near, far, step)};
-    // If none can be nearer, one between the nearest two shows how the opening bends.
-    constexpr double kWideRatio = 2;
-    if (place.wanted.empty() && sections[1].opening.mean > kWideRatio * nearest.opening.mean)
-      place.wanted = {std::lerp(near, sections[1].values[0].mean, 0.4)};
+    // One between the nearest two shows how the opening bends.
+    constexpr double kWideRatio = 2.5;
+    if (sections[1].opening.mean > kWideRatio * nearest.opening.mean &&
+        (junction.kind == JunctionKind::kCritical || place.wanted.empty()))
+      place.wanted.insert(place.wanted.begin(), std::lerp(near, sections[1].values[0].mean, 0.4));
     return place;
   }
   for (const TransitionIndex& at : junction.closing) {

@@ -2,8 +2,8 @@
 
 namespace lfmt::surface {
 
-/// Every number by which the search decides what the phases and transitions are. The table in
-/// docs/reference/true-model.md has the same rows. Other constants of this folder only order the work.
+/// The numbers by which the search decides what the phases and transitions are. The table in
+/// docs/reference/true-model.md has the same rows.
 struct Thresholds {
   /// Two numbers differ if they lie so many errors apart. Among the thousand comparisons of a diagram, chance
   /// then decides less than one.

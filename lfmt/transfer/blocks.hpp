@@ -11,7 +11,8 @@
 
 // Corner transfer matrices work on a square grid whose spins interact round a face. A block of particles
 // stands at each vertex of the grid, and its allowed fillings are the values of one spin. The blocks are
-// large enough for every interaction to lie within the four blocks of one face.
+// large enough for every interaction to lie within the four blocks of one face. Blocks must not share
+// particles, though long rods would then fit: the truncation would lose the loops that several rods form.
 
 namespace lfmt::internal {
 

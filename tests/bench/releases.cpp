@@ -1,5 +1,6 @@
 // Times whole diagrams with two builds of the command, in turns, so that the machine's noise cancels in their
-// ratio. Usage: bench_releases OLD/lfmt NEW/lfmt
+// ratio. Usage: bench_releases OLD/lfmt NEW/lfmt [ARGUMENTS...]
+// With arguments it runs each build once with those.
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -23,6 +24,7 @@ constexpr int kTurns = 7;
 struct Cost {
   double seconds = 0;
   double megabytes = 0;
+  bool is_complete = true;
 };
 
 Cost cost_of(std::vector<std::string> words) {
@@ -41,15 +43,25 @@ Cost cost_of(std::vector<std::string> words) {
   int status = 1;
   rusage usage{};
   wait4(child, &status, 0, &usage);
-  if (status != 0) throw std::runtime_error(fmt::format("{} failed", fmt::join(words, " ")));
+  constexpr int kIncomplete = 3;
+  if (status != 0 && !(WIFEXITED(status) && WEXITSTATUS(status) == kIncomplete))
+    throw std::runtime_error(fmt::format("{} failed", fmt::join(words, " ")));
   const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - start;
-  return {wall.count(), static_cast<double>(usage.ru_maxrss) / 1024};
+  return {wall.count(), static_cast<double>(usage.ru_maxrss) / 1024, status == 0};
 }
 
 }  // namespace
 
 int main(int argc, char** argv) try {
-  if (argc != 3) throw std::runtime_error("usage: bench_releases OLD/lfmt NEW/lfmt");
+  if (argc < 3) throw std::runtime_error("usage: bench_releases OLD/lfmt NEW/lfmt [ARGUMENTS...]");
+  for (int build = 1; build <= 2 && argc > 3; ++build) {
+    std::vector<std::string> words{argv[build]};
+    words.insert(words.end(), argv + 3, argv + argc);
+    const Cost cost = cost_of(words);
+    fmt::print("{:6.1f} s {:4.0f} MB {:<10} {}\n", cost.seconds, cost.megabytes,
+               cost.is_complete ? "complete" : "incomplete", fmt::join(words, " "));
+  }
+  if (argc > 3) return 0;
   const std::vector<std::vector<std::string>> models{
       {"ramp"},
       {"ramp-fine"},
