@@ -17,16 +17,18 @@ double times(double beta, double mu) { return mu == 0 ? 0 : beta * mu; }
 
 }  // namespace
 
-ColdIsotherm::ColdIsotherm(const internal::GroundSearch& ground, double beta)
+ColdIsotherm::ColdIsotherm(const internal::GroundSearch& ground, double beta, bool multiplies_weights)
     : patterns_(ground.patterns()),
       changes_(ground.patterns().ground_state_changes()),
       beta_(beta),
       warm_(beta) {
   if (changes_.empty()) changes_.push_back(0);
+  const double reach = multiplies_weights ? 1 : 8;
   const double scale = ground.crystal().energy_scale();
   const double farthest = std::max(-changes_.front(), changes_.back());
-  warm_ = scale == 0 ? (beta == kHard ? 1 : beta)
-                     : std::min({beta, kColdestEnergy / scale, kColdestChange / std::abs(farthest)});
+  warm_ = scale == 0
+              ? (beta == kHard ? 1 : beta)
+              : std::min({beta, reach * kColdestEnergy / scale, reach * kColdestChange / std::abs(farthest)});
 }
 
 double ColdIsotherm::nearest_change(double beta, double beta_mu) const {
@@ -58,7 +60,7 @@ bool ColdIsotherm::cool(double& beta_mu, surface::State& state) const {
     best = std::max(best, change * patterns_.patterns[n].density - patterns_.patterns[n].energy);
   const double excitations = best - (change * state.density.mean - state.energy.mean);
   state.pressure.mean += times(beta_ - warm_, best);
-  beta_mu = to_cold(beta_mu);
+  if (std::abs(excitations) > 1e-9) beta_mu = to_cold(beta_mu);
   return warm_ * std::abs(excitations) < kNoExcitations * (1 + warm_ * std::abs(change));
 }
 

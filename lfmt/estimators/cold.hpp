@@ -10,8 +10,8 @@ namespace lfmt::estimators {
 /// what lies between.
 class ColdIsotherm {
  public:
-  /// The search must outlive it.
-  ColdIsotherm(const internal::GroundSearch& ground, double beta);
+  /// The search must outlive it. A method that does not multiply weights reaches further.
+  ColdIsotherm(const internal::GroundSearch& ground, double beta, bool multiplies_weights);
 
   /// The beta to measure at. It is the given one unless that is too cold.
   [[nodiscard]] double warm_beta() const { return warm_; }

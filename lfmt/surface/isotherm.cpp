@@ -138,7 +138,8 @@ class IsothermSteps {
         const Uncertain gain = rival.state.density - own.state.density;
         const double share = lag.mean / gain.mean / (beta_mu - own.beta_mu);
         if (sheet == pair.sheets[0] || sheet == pair.sheets[1] || !analysis_.differs(gain) ||
-            !(share > 0 && share < 1))
+            !(share < 1 &&
+              (share > 0 || (!analysis_.differs(lag) && gain.mean * (beta_mu - own.beta_mu) > 0))))
           continue;
         analysis_.ask(beta_mu, rival.start, 0, kGainOfDecision);
         if (pair.sheets[0] == pair.sheets[1] && std::abs(beta_mu - own.beta_mu) > analysis_.goals.beta_mu) {

@@ -65,9 +65,12 @@ std::vector<SheetState> distinct_states(const Analysis& analysis, const std::vec
                               (one->state.outcome != Outcome::kLost &&
                                analysis.level_of(start_of(analysis, *one), node.beta_mu) > level));
     if (is_settled && same != states.end()) {
+      // All have one weight, so that a linear relation among them still holds.
+      const double weight =
+          1 / (1 + std::pow(one->state.total_density.error / same->state.total_density.error, 2));
       for (const auto average : kAverages) {
-        if (same->level == level && analysis.traits.has_noise)
-          same->state.*average = combined(same->state.*average, one->state.*average);
+        if (same->level == level && analysis.traits.has_noise && std::isfinite(weight))
+          same->state.*average = (1 - weight) * (same->state.*average) + weight * (one->state.*average);
       }
       if (!(same->state.pressure.error <= one->state.pressure.error) && one->state.pressure.is_known())
         same->state.pressure = one->state.pressure;

@@ -454,9 +454,12 @@ class TransitionSearch {
   // A phase with a density between theirs, and their pressure, may be stable in a range that is too narrow to
   // see.
   bool has_tied_phase_between(const Stability& stability) {
-    const int node = nearest_node(result_.beta_mu.mean);
+    std::map<int, int> thirds;  // Each sheet, with its nearest node.
+    for (const int node : {pair_.nodes[0], pair_.nodes[1], nearest_node(result_.beta_mu.mean)}) {
+      for (const int sheet : all_.nodes[node].sheets) thirds[sheet] = node;
+    }
     bool has_one = false;
-    for (const int sheet : all_.nodes[node].sheets) {
+    for (const auto& [sheet, node] : thirds) {
       const Continued third = continued(all_.sheets[sheet], result_.beta_mu.mean);
       const Uncertain above = third.density - result_.sides[0].density;
       const Uncertain below = result_.sides[1].density - third.density;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "lfmt/estimators/cold.hpp"
 #include "lfmt/estimators/strips.hpp"
 #include "lfmt/model/energy.hpp"
 #include "mc/estimators/sampling_estimator.hpp"
@@ -77,7 +76,7 @@ surface::Isotherm TrueMeasurement::by_method(surface::Isotherm found) const {
 
 surface::Isotherm TrueMeasurement::state(double beta, double beta_mu, bool is_rough) {
   constexpr double kShareIfRough = 0.05;
-  const ColdIsotherm cold(ground_, beta);
+  const ColdIsotherm cold = cold_at(beta);
   const double own = inner(beta, beta_mu);
   surface::Isotherm found =
       by_method(measure_state(*estimator_, cold.warm_beta(), cold.to_warm(own),
@@ -90,7 +89,7 @@ surface::Isotherm TrueMeasurement::state(double beta, double beta_mu, bool is_ro
 }
 
 surface::Isotherm TrueMeasurement::isotherm(double beta, const std::array<std::optional<double>, 2>& limits) {
-  const ColdIsotherm cold(ground_, beta);
+  const ColdIsotherm cold = cold_at(beta);
   const std::vector<double> marks = estimator_->landmarks(beta == kHard ? 0 : beta);
   std::array range{limits[0] ? inner(beta, *limits[0]) : marks.front(),
                    limits[1] ? inner(beta, *limits[1]) : marks.back()};
@@ -118,7 +117,7 @@ surface::DiagramWindow TrueMeasurement::diagram_window() const {
     hottest = std::max(hottest, sum);
   }
   const double energy = lfmt::internal::interaction_scale(crystal.model);
-  const double limit = ColdIsotherm(ground_, kHard).warm_beta();
+  const double limit = cold_at(kHard).warm_beta();
   const double gap = std::min(energy, ground_.patterns().smallest_gap(1e-9 * energy));
   const double beta_min = options_.window.beta_min.value_or(0);
   return {.beta_min = std::min(beta_min, limit / 2),
@@ -145,7 +144,7 @@ surface::Diagram TrueMeasurement::diagram(std::vector<std::array<double, 2>> wan
     measure_on_strips(candidates_, runner_, options_.effort, found.isotherms);
   if (is_colder) {
     surface::Isotherm coldest = found.isotherms.back();
-    ColdIsotherm(ground_, *options_.window.beta_max).cool(coldest, {-kHard, kHard});
+    cold_at(*options_.window.beta_max).cool(coldest, {-kHard, kHard});
     found.isotherms.push_back(coldest);
   }
   return diagram_of(found.isotherms, estimator_->traits().dimension, {}, effort_.thresholds);

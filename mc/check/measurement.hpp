@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lfmt/estimators/cold.hpp"
 #include "lfmt/estimators/model_estimator.hpp"
 #include "lfmt/surface/search.hpp"
 #include "mc/check.hpp"
@@ -32,6 +33,9 @@ class TrueMeasurement {
   surface::Diagram diagram(std::vector<std::array<double, 2>> wanted);
 
  private:
+  [[nodiscard]] estimators::ColdIsotherm cold_at(double beta) const {
+    return {ground_, beta, method_ != CheckMethod::kMonteCarlo};
+  }
   [[nodiscard]] double inner(double beta, double beta_mu) const;
   [[nodiscard]] surface::DiagramWindow diagram_window() const;
   [[nodiscard]] surface::Isotherm by_method(surface::Isotherm found) const;

@@ -1,44 +1,15 @@
 #include "mc/plot/smoothing.hpp"
 
-#include <Eigen/Cholesky>
 #include <cmath>
 // Boost 1.74 calls it without a namespace.
 using std::isnan;  // NOLINT(misc-unused-using-decls,google-global-names-in-headers)
 #include <boost/math/interpolators/pchip.hpp>
 
+#include "lfmt/numerics/least_curved.hpp"
+
 namespace lfmt::mc::internal {
-namespace {
 
-// The least curved values that are off by less than one error on average (Reinsch, Numer. Math. 10, 177
-// (1967)).
-Eigen::VectorXd least_curved(const Eigen::VectorXd& places, const Eigen::VectorXd& values,
-                             Eigen::VectorXd errors) {
-  constexpr double kShareOfSquares = 0.5;
-  const Eigen::Index size = places.size();
-  errors[0] = errors[size - 1] = 0;
-  Eigen::MatrixXd bends = Eigen::MatrixXd::Zero(size - 2, size);
-  for (Eigen::Index n = 1; n + 1 < size; ++n) {
-    const double before = places[n] - places[n - 1];
-    const double after = places[n + 1] - places[n];
-    bends.block<1, 3>(n - 1, n - 1) << 1 / before, -1 / before - 1 / after, 1 / after;
-    bends.row(n - 1) /= std::sqrt(before + after);
-  }
-  const Eigen::MatrixXd scaled = bends * errors.asDiagonal();
-  const Eigen::MatrixXd products = scaled * scaled.transpose();
-  Eigen::VectorXd shifts = Eigen::VectorXd::Zero(size);
-  for (int step = 0; step < 40 && products.norm() > 0; ++step) {
-    const Eigen::MatrixXd slack =
-        std::ldexp(products.norm(), 4 - step) * Eigen::MatrixXd::Identity(size - 2, size - 2);
-    const Eigen::VectorXd next = scaled.transpose() * (products + slack).ldlt().solve(bends * values);
-    if (!(next.squaredNorm() < kShareOfSquares * static_cast<double>(size - 2) &&
-          next.lpNorm<Eigen::Infinity>() < 2))
-      break;
-    shifts = next;
-  }
-  return values - errors.cwiseProduct(shifts);
-}
-
-}  // namespace
+using lfmt::internal::least_curved;
 
 TrueLine smoothed(const TrueLine& line, bool has_top) {
   constexpr int kParts = 8;

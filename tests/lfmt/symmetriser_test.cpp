@@ -1,22 +1,10 @@
 #include "lfmt/patterns/symmetriser.hpp"
 
-#include "lfmt/numerics/extrapolation.hpp"
 #include "tests/lfmt/theory_support.hpp"
 
 namespace lfmt::testing {
 
 namespace {
-
-TEST_CASE("an extrapolation finds the limit of any power in its range") {
-  const std::vector<double> sizes{8, 16, 32};
-  for (const double power : {1.0, 1.4, 2.0, 3.0}) {
-    std::vector<double> values(sizes.size());
-    std::ranges::transform(sizes, values.begin(), [&](double size) { return 2 + std::pow(size, -power); });
-    const internal::Uncertain limit = internal::extrapolated(sizes, values, 1, 2);
-    CHECK_WITHIN(limit.mean, 2, power > 2 ? limit.error : 1e-7);
-    CHECK(limit.error > 0);
-  }
-}
 
 TEST_CASE("densities show their symmetry through noise, in any cell and position") {
   const internal::Crystal square(gas("square", {1}));

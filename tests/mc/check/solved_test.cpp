@@ -69,6 +69,15 @@ TEST_CASE("near the critical point of the Ising model, a jump is Yang's, and the
   CHECK(true_transitions(gas("square", {-1}), 1 / 0.575).empty());
 }
 
+TEST_CASE("a narrow phase between two jumps is found at every temperature") {
+  Theory theory(copies(-1, 0.002));
+  const mc::TrueModel measured =
+      completed(mc::check_diagram(theory, {.window = {.beta_min = 4, .beta_max = 20}})).measured;
+  CHECK(measured.lines.size() == 2);
+  CHECK(measured.points.empty());
+  for (const double beta : {11.54048, 12.41697}) CHECK(true_transitions(copies(-1, 0.002), beta).size() == 2);
+}
+
 TEST_CASE("transitions that lie close together are told apart") {
   const std::vector<mc::TrueTransition> jumps = true_transitions(copies(-1, 0.002), 2);
   REQUIRE(jumps.size() == 2);

@@ -52,6 +52,14 @@ TEST_CASE("a simulation locates a continuous transition in space") {
   CHECK_WITHIN(order.beta_mu, std::log(1.05601), 3 * order.beta_mu_error);
 }
 
+TEST_CASE("a simulated isotherm of any cold has the transitions of hard cores") {
+  Theory theory(gas("sc", {1}));
+  const std::vector<mc::TrueTransition> cold =
+      completed(mc::check_isotherm(theory, 3000, {.effort = 0.3})).measured.transitions;
+  REQUIRE(cold.size() == 2);
+  CHECK_WITHIN(cold[1].beta_mu, 18000 - std::log(1.05601), 3 * cold[1].beta_mu_error);
+}
+
 TEST_CASE("a simulation traces a diagram, and its figure has the line with a band for its error") {
   Theory theory(gas("sc", {-1}));
   const mc::Check check = completed(mc::check_diagram(theory));
@@ -82,6 +90,9 @@ TEST_CASE("a simulation traces a diagram, and its figure has the line with a ban
 
 TEST_CASE("a check that is interrupted resumes to the same numbers, and leaves older files alone") {
   Scratch scratch;
+  // That of release dd795e6 for the same question.
+  const std::filesystem::path stored = LFMT_TESTS_DIR "/mc/stored/dd795e6";
+  std::filesystem::copy(stored, scratch.path());
   scratch.write("0123456789abcdef.checkpoint", "of an earlier release");
   Theory theory(gas("sc", {1}));
   const auto run = [&](const mc::Control& control) {
@@ -101,6 +112,8 @@ TEST_CASE("a check that is interrupted resumes to the same numbers, and leaves o
   CHECK(reports == whole_reports + 1);
   check_contains(resumed.status.notes.at(0), "earlier release");
   CHECK(scratch.read("0123456789abcdef.checkpoint") == "of an earlier release");
+  for (const auto& file : std::filesystem::directory_iterator(stored))
+    CHECK(scratch.read(file.path().filename()) == scratch.read(file.path()));
 }
 
 }  // namespace
