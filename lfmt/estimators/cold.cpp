@@ -60,7 +60,7 @@ bool ColdIsotherm::cool(double& beta_mu, surface::State& state) const {
     best = std::max(best, change * patterns_.patterns[n].density - patterns_.patterns[n].energy);
   const double excitations = best - (change * state.density.mean - state.energy.mean);
   state.pressure.mean += times(beta_ - warm_, best);
-  if (std::abs(excitations) > 1e-9) beta_mu = to_cold(beta_mu);
+  beta_mu = to_cold(beta_mu);
   return warm_ * std::abs(excitations) < kNoExcitations * (1 + warm_ * std::abs(change));
 }
 
