@@ -224,10 +224,12 @@ void expose_simulation(const Object& module) {
       module, "outcome_entries",
       +[](const mc::Outcome& outcome, const Model& model) { return table_entries(outcome, model); });
   expose(
-      module, "run_campaign", +[](const std::filesystem::path& path, const mc::Control& control) {
+      module, "run_campaign",
+      +[](const std::filesystem::path& path, const mc::Control& control, bool use_mpi) {
         const mc::Campaign campaign = mc::read_campaign(path.string());
-        std::vector<mc::Outcome> outcomes = run_campaign(campaign, control);
-        std::ranges::copy(campaign.warnings, std::back_inserter(outcomes.at(0).status.notes));
+        std::vector<mc::Outcome> outcomes = run_campaign(campaign, control, use_mpi);
+        if (!outcomes.empty())
+          std::ranges::copy(campaign.warnings, std::back_inserter(outcomes[0].status.notes));
         std::map<std::string, mc::Outcome> by_name;
         for (std::size_t n = 0; n < outcomes.size(); ++n) by_name[campaign.jobs[n].name] = outcomes[n];
         return by_name;

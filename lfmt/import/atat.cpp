@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <numbers>
 #include <span>
+#include <utility>
 
 #include "lfmt/import/fit.hpp"
 #include "lfmt/model/lattice.hpp"
@@ -37,9 +38,19 @@ Vector as_typed(Vector vector) {
   return vector;
 }
 
+/// What the files leave open about how ATAT read them.
+struct AtatConventions {
+  bool stops_at_comment = true;
+  double tolerance = kHard;  ///< A symmetry keeps every distance within this, in the unit of lat.in.
+  bool has_primitive_symmetry = true;
+};
+
 class AtatReader {
  public:
-  AtatReader(const std::filesystem::path& origin, const ImportOptions& options) : options_(options) {
+  AtatReader(const std::filesystem::path& origin, const ImportOptions& options,
+             const AtatConventions& conventions, std::vector<std::string> warnings)
+      : options_(options), conventions_(conventions) {
+    fit_.model.warnings = std::move(warnings);
     fit_.model.origin = origin.string();
     fit_.model.name = origin.filename().string();
   }
@@ -49,9 +60,15 @@ class AtatReader {
     read_axes(lines);
     whole_.dimension = 3;
     for (Vector& vector : whole_.vectors)
-      vector = as_typed(position_on(lines.take("the three vectors of the cell"), 3));
+      vector = as_typed(position_on(lines.take_words(3, "the three vectors of the cell")));
     while (!lines.at_end()) {
       const WordLine& line = lines.take("");
+      if (line.follows_comment && conventions_.stops_at_comment && !symbols_.empty()) {
+        fit_.model.warnings.push_back(
+            line.place +
+            ": ATAT stops reading at the comment before this line, so the sites from here on are left out");
+        break;
+      }
       std::vector<std::string> symbols;
       for (int n = 3; n < line.size(); ++n)
         std::ranges::copy(split(line.words[n], '/'), std::back_inserter(symbols));
@@ -65,7 +82,7 @@ class AtatReader {
         if (symbol.find('=') != std::string::npos)
           line.fail(fmt::format("'{}' is an occupation, as in rndstr.in; lat.in has only names", symbol));
       }
-      const Vector place = as_typed(fractions(whole_, position_on(line, 0)));
+      const Vector place = as_typed(fractions(whole_, position_on(line)));
       if (symbols.size() == 1) {
         whole_.host.push_back({symbols.front(), place});
       } else {
@@ -88,17 +105,17 @@ class AtatReader {
     WordLines eci_lines(eci_file, fit_.model.warnings);
     const LatticeImages symmetry(whole_);
     for (int number = 1; !lines.at_end(); ++number) {
-      const WordLine& head = lines.take("");
-      head.expect(1, "the multiplicity of a cluster");
-      lines.take("the diameter of the cluster").expect(1, "the diameter of a cluster");
-      const WordLine& size = lines.take("the number of the cluster's points");
-      size.expect(1, "the number of a cluster's points");
+      const WordLine head = lines.take_words(1, "");
+      static_cast<void>(lines.take_words(1, "the diameter of the cluster").number(0));
+      const WordLine size = lines.take_words(1, "the number of the cluster's points");
       Shape sites;
       std::vector<int> functions;
       for (int n = size.integer(0, 0, kMaxClusterSites); n > 0; --n)
-        read_point(lines.take("all points of the cluster"), sites, functions);
-      const WordLine& eci = eci_lines.take(fmt::format("the ECI of cluster {}, at {}", number, head.place));
-      eci.expect(1, "one ECI");
+        read_point(
+            lines.take_words(lines.words_of_line() == 3 && is_binary() ? 3 : 5, "all points of the cluster"),
+            sites, functions);
+      const WordLine eci =
+          eci_lines.take_words(1, fmt::format("the ECI of cluster {}, at {}", number, head.place));
       add_orbit(head, symmetry, sites, functions, eci.number(0), fmt::format("ECI {}", number));
     }
     if (!eci_lines.at_end())
@@ -109,16 +126,14 @@ class AtatReader {
 
  private:
   void read_axes(WordLines& lines) {
-    const WordLine& first = lines.take("the coordinate system");
-    if (first.size() == 3) {
-      for (int axis = 0; axis < 3; ++axis) {
-        const WordLine& row = axis == 0 ? first : lines.take("the three axes");
-        row.expect(3, "an axis of three components");
-        axes_.vectors[axis] = {row.number(0), row.number(1), row.number(2)};
+    if (lines.words_of_line() != 6) {
+      for (Vector& axis : axes_.vectors) {
+        const WordLine row = lines.take_words(3, "the three axes, or a b c alpha beta gamma");
+        axis = {row.number(0), row.number(1), row.number(2)};
       }
       return;
     }
-    first.expect(6, "a b c alpha beta gamma, or the first of three axes");
+    const WordLine& first = lines.take("");
     const auto cosine = [&](int n) { return std::cos(first.number(n) * std::numbers::pi / 180); };
     const double sine = std::sin(first.number(5) * std::numbers::pi / 180);
     const double y = (cosine(3) - cosine(4) * cosine(5)) / sine;
@@ -128,18 +143,42 @@ class AtatReader {
                      first.number(2) * Vector{cosine(4), y, z}};
   }
 
-  // The first three words, which are in units of the axes. The line has `words` of them, unless that is zero.
-  [[nodiscard]] Vector position_on(const WordLine& line, int words) const {
-    if (words > 0) line.expect(words, "three coordinates");
+  // The first three words, which are in units of the axes.
+  [[nodiscard]] Vector position_on(const WordLine& line) const {
     return cartesian(axes_, Vector{line.number(0), line.number(1), line.number(2)});
   }
 
+  // Early versions of ATAT had only these, and gave each point of a cluster as three numbers.
+  [[nodiscard]] bool is_binary() const {
+    return std::ranges::any_of(symbols_,
+                               [](const std::vector<std::string>& symbols) { return symbols.size() == 2; });
+  }
+
+  // A mu is counted from the empty element, so sites that share an element should share that too.
   [[nodiscard]] int empty_component(const std::vector<std::string>& symbols) const {
     for (const std::string& wanted : options_.empty) {
       if (const auto found = std::ranges::find(symbols, wanted); found != symbols.end())
         return static_cast<int>(found - symbols.begin());
     }
-    return static_cast<int>(std::ranges::find_if(symbols, is_vacancy) - symbols.begin()) % count(symbols);
+    std::set<std::string> linked(symbols.begin(), symbols.end());
+    std::vector<const std::vector<std::string>*> group;
+    for (std::size_t known = 0; std::exchange(known, linked.size()) < linked.size();) {
+      group.clear();
+      for (const std::vector<std::string>& other : symbols_) {
+        if (std::ranges::none_of(other, [&](const std::string& symbol) { return linked.contains(symbol); }))
+          continue;
+        group.push_back(&other);
+        linked.insert(other.begin(), other.end());
+      }
+    }
+    std::vector<std::string> common = *group.front();
+    for (const auto* other : group)
+      std::erase_if(common,
+                    [&](const std::string& symbol) { return std::ranges::count(*other, symbol) == 0; });
+    const std::vector<std::string>& choice = common.empty() ? symbols : common;
+    const auto vacancy = std::ranges::find_if(choice, is_vacancy);
+    return static_cast<int>(std::ranges::find(symbols, vacancy != choice.end() ? *vacancy : choice.front()) -
+                            symbols.begin());
   }
 
   void choose_species() {
@@ -152,7 +191,8 @@ class AtatReader {
     check_names(options_.species, all, "species");
     check_names(options_.empty, all, "empty");
     Lattice& lattice = fit_.model.lattice = {"", 3, whole_.vectors, {}, {}, whole_.host};
-    std::vector<std::string> named;  // By species.
+    std::vector<std::string> named;     // By species,
+    std::vector<std::string> replaced;  // and likewise the element that its mu is counted from.
     std::set<std::string> empties;
     for (int basis = 0; basis < count(symbols_); ++basis) {
       const std::vector<std::string>& symbols = symbols_[basis];
@@ -161,9 +201,13 @@ class AtatReader {
         if (s == own.empty ||
             (!options_.species.empty() && std::ranges::count(options_.species, symbols[s]) == 0))
           continue;
-        const int species = static_cast<int>(std::ranges::find(named, symbols[s]) - named.begin());
+        int species = 0;
+        while (species < count(named) &&
+               (named[species] != symbols[s] || replaced[species] != symbols[own.empty]))
+          ++species;
         if (species == count(named)) {
           named.push_back(symbols[s]);
+          replaced.push_back(symbols[own.empty]);
           fit_.model.species.push_back({species_name_like(symbols[s], fit_.model.species)});
         }
         fit_.model.species[species].sites.push_back(own.basis);
@@ -180,6 +224,13 @@ class AtatReader {
     }
     if (named.empty())
       throw InputError("species: only what counts as empty is left; name another species, or give --empty");
+    for (int n = 0; n < count(named); ++n) {
+      if (std::ranges::count(named, named[n]) > 1 || (empties.contains(named[n]) && !is_vacancy(named[n])))
+        fit_.model.warnings.push_back(
+            fmt::format("{}: no one element is empty on all the sites that {} can take, so species {} is "
+                        "only the {} that replaces {}, and its mu is the difference of theirs",
+                        fit_.model.origin, named[n], fit_.model.species[n].name, named[n], replaced[n]));
+    }
     if (std::set(lattice.site_types.begin(), lattice.site_types.end()).size() == 1)
       lattice.site_types.clear();
     for (Species& species : fit_.model.species)
@@ -194,9 +245,7 @@ class AtatReader {
   }
 
   void read_point(const WordLine& line, Shape& sites, std::vector<int>& functions) const {
-    if (line.size() != 3)
-      line.expect(5, "a point: three coordinates, the number of its species less 2, and its function");
-    const Vector position = position_on(line, 0);
+    const Vector position = position_on(line);
     if (!std::ranges::all_of(fractions(whole_, position),
                              [](double x) { return std::abs(x) < kMaxCellIndex / 2.0; }))
       line.fail(fmt::format("the point is more than {} cells from the origin", kMaxCellIndex / 2));
@@ -211,13 +260,34 @@ class AtatReader {
     functions.push_back(line.size() == 3 ? 0 : line.integer(4, 0, components - 2));
   }
 
+  [[nodiscard]] bool is_rigid(std::span<const Site> sites, std::span<const Site> image) const {
+    const auto apart = [&](std::span<const Site> any, int a, int b) {
+      return length(whole_.position(any[a]) - whole_.position(any[b]));
+    };
+    for (int a = 0; a < count(sites) && conventions_.tolerance < kHard; ++a) {
+      for (int b = 0; b < a; ++b) {
+        if (std::abs(apart(sites, a, b) - apart(image, a, b)) > conventions_.tolerance) return false;
+      }
+    }
+    return true;
+  }
+
   void add_orbit(const WordLine& head, const LatticeImages& symmetry, const Shape& sites,
                  const std::vector<int>& functions, double eci, const std::string& source) {
     std::set<Particles> orbit;  // Its species are the functions.
-    for (const Shape& image : symmetry.images_of(sites, LatticeImages::Kind::kOfCell)) {
-      Particles points;
-      for (int n = 0; n < count(image); ++n) points.push_back({{image[n]}, functions[n]});
-      orbit.insert(at_origin(points));
+    // The cell's sites and corners go along, and show whether an operation is rigid.
+    Shape probe = sites;
+    for (int basis = 0; basis < count(whole_.basis); ++basis) probe.push_back({{}, basis});
+    for (const Cell& edge : kIdentity) probe.push_back({edge, 0});
+    for (const auto kind : {LatticeImages::Kind::kOfCell, LatticeImages::Kind::kBeyondCell}) {
+      if (kind == LatticeImages::Kind::kBeyondCell && !conventions_.has_primitive_symmetry) break;
+      for (const Shape& image : symmetry.images_of(probe, kind)) {
+        if (!is_rigid(std::span(probe).subspan(sites.size()), std::span(image).subspan(sites.size())))
+          continue;
+        Particles points;
+        for (int n = 0; n < count(sites); ++n) points.push_back({{image[n]}, functions[n]});
+        orbit.insert(at_origin(points));
+      }
     }
     if (head.number(0) != count(orbit))
       head.fail(
@@ -256,6 +326,7 @@ class AtatReader {
   };
 
   const ImportOptions& options_;
+  AtatConventions conventions_;
   Lattice axes_;
   Lattice whole_;                                  // With every site that has several species.
   std::vector<std::vector<std::string>> symbols_;  // Of each of those.
@@ -266,11 +337,28 @@ class AtatReader {
 }  // namespace
 
 ImportedModel read_atat(const SourceFile& lattice, const SourceFile& clusters, const SourceFile& ecis,
-                        const std::filesystem::path& origin, const ImportOptions& options) {
-  AtatReader reader(origin, options);
-  reader.read_lattice(lattice);
-  reader.read_clusters(clusters, ecis);
-  return reader.result();
+                        const std::filesystem::path& origin, const ImportOptions& options,
+                        const std::vector<std::string>& warnings) {
+  // The multiplicities tell which hold. Those of corrdump come first, and the others serve files that were
+  // written with other settings or by another program.
+  constexpr double kToleranceOfAtat = 1e-3;
+  std::exception_ptr failure;
+  for (const bool stops : {true, false}) {
+    for (const AtatConventions& conventions :
+         {AtatConventions{stops, kToleranceOfAtat}, {stops}, {stops, kHard, false}}) {
+      AtatReader reader(origin, options, conventions, warnings);
+      try {
+        reader.read_lattice(lattice);
+        reader.read_clusters(clusters, ecis);
+      } catch (const InputError&) {
+        if (conventions.tolerance == kHard && conventions.has_primitive_symmetry)
+          failure = std::current_exception();
+        continue;
+      }
+      return reader.result();
+    }
+  }
+  std::rethrow_exception(failure);
 }
 
 }  // namespace lfmt::internal

@@ -57,9 +57,17 @@ ImportedModel import_atat(const fs::path& folder, const ImportOptions& options) 
                     "alone, import a copy of the folder without this file",
                     (at / "teci.out").string()));
   }
+  std::vector<std::string> warnings;
+  for (const auto& [name, what] :
+       {std::pair("cs.in", "the constituent strain"), {"es.in", "the electrostatic energy"}}) {
+    if (holds(at, name))
+      warnings.push_back(fmt::format("{}: if ATAT used this file, the ECIs lack {}, and so does the model",
+                                     (at / name).string(), what));
+  }
   const SourceFile lattice = SourceFile::read(at / "lat.in");
   const SourceFile clusters = SourceFile::read(at / "clusters.out");
-  return internal::read_atat(lattice, clusters, SourceFile::read(at / "eci.out"), origin_of(at), options);
+  return internal::read_atat(lattice, clusters, SourceFile::read(at / "eci.out"), origin_of(at), options,
+                             warnings);
 }
 
 ImportedModel import_model(const fs::path& folder, const ImportOptions& options) {

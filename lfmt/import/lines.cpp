@@ -46,6 +46,7 @@ void WordLine::fail(const std::string& cause) const { throw InputError(fmt::form
 WordLines::WordLines(const SourceFile& file, std::vector<std::string>& warnings, std::string_view separators)
     : name_(file.name) {
   int number = 0;
+  bool follows_comment = false;
   for (const std::string& whole : split(decode_text(file.bytes, file.name, warnings), '\n')) {
     ++number;
     std::string text = on_one_line(replace_all(whole.substr(0, whole.find('#')), "\u00a0", " "));
@@ -53,7 +54,10 @@ WordLines::WordLines(const SourceFile& file, std::vector<std::string>& warnings,
         text, [&](char letter) { return separators.find(letter) != std::string_view::npos; }, ' ');
     std::vector<std::string> words = split(text, ' ');
     std::erase(words, "");
-    if (!words.empty()) lines_.push_back({fmt::format("{}:{}", file.name, number), std::move(words)});
+    const bool is_blank = words.empty();
+    if (!is_blank)
+      lines_.push_back({fmt::format("{}:{}", file.name, number), std::move(words), follows_comment});
+    follows_comment = is_blank && (follows_comment || whole.find('#') != std::string::npos);
   }
 }
 
@@ -62,6 +66,20 @@ const WordLine& WordLines::take(const std::string& wanted) {
     throw InputError(
         fmt::format("{}: the file ends before {}", lines_.empty() ? name_ : lines_.back().place, wanted));
   return lines_[next_++];
+}
+
+WordLine WordLines::take_words(int number, const std::string& wanted) {
+  WordLine taken;
+  while (taken.size() < number) {
+    const WordLine& line = take(wanted);
+    if (taken.words.empty()) taken.place = line.place;
+    const int own = std::min(line.size(), number - taken.size());
+    taken.words.insert(taken.words.end(), line.words.begin(), line.words.begin() + own);
+    if (own == line.size()) continue;
+    std::vector<std::string>& rest = lines_[--next_].words;
+    rest.erase(rest.begin(), rest.begin() + own);
+  }
+  return taken;
 }
 
 }  // namespace lfmt::internal

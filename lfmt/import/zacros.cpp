@@ -33,7 +33,7 @@ class ZacrosConverter {
     choose_sites(options.sites);
     choose_species(options.species);
     for (const ZacrosPattern& pattern : patterns_)
-      matches_.push_back(is_kept(pattern) && !is_constant(pattern) ? matches_of(pattern, graph_)
+      matches_.push_back(is_kept(pattern) && !is_constant(pattern) ? matches_of(pattern, graph_, patterns_)
                                                                    : std::vector<Shape>());
     for (int n = 0; n < count(adsorbates_); ++n)
       find_places(n, !options.sites.empty() && options.species.empty());
@@ -71,14 +71,20 @@ class ZacrosConverter {
           "Only the sites of these types are kept: {}. The others are the host.", fmt::join(types, ", ")));
   }
 
-  void choose_species(std::vector<std::string> names) {
+  void choose_species(const std::vector<std::string>& names) {
     std::vector<std::string> known;
     known.reserve(adsorbates_.size());
     for (const Adsorbate& adsorbate : adsorbates_) known.push_back(species_name_like(adsorbate.name, {}));
-    for (std::string& name : names) name = species_name_like(name, {});
-    check_names(names, known, "species");
+    // A name with its stars is that of one species, and without them of all that differ only in those.
+    std::vector<std::string> stems;
+    for (const std::string& name : names) {
+      if (std::ranges::count(adsorbates_, name, &Adsorbate::name) == 0)
+        stems.push_back(species_name_like(name, {}));
+    }
+    check_names(stems, known, "species");
     for (int n = 0; n < count(known); ++n)
-      adsorbates_[n].is_kept = names.empty() || std::ranges::count(names, known[n]) > 0;
+      adsorbates_[n].is_kept = names.empty() || std::ranges::count(stems, known[n]) > 0 ||
+                               std::ranges::count(names, adsorbates_[n].name) > 0;
     if (!names.empty())
       fit_.remarks.push_back(fmt::format("Only these species are kept: {}.", fmt::join(names, ", ")));
   }
@@ -108,16 +114,19 @@ class ZacrosConverter {
     return entities;
   }
 
+  // Beside an empty site of any type, it is an interaction, and says nothing of where the molecule may sit.
+  static bool is_of_one_molecule(const ZacrosPattern& pattern) {
+    return entities_of(pattern).size() == 1 &&
+           (!pattern.types.empty() || std::ranges::count(pattern.rows, "*", &Row::species) == 0);
+  }
+
   // Where the patterns lay a whole molecule of an adsorbate: either those that have no other, or all.
   [[nodiscard]] std::set<Molecule> places_in_patterns(int adsorbate, bool alone) const {
     std::set<Molecule> places;
     for (int n = 0; n < count(patterns_); ++n) {
       const std::vector<Row>& rows = patterns_[n].rows;
       const std::vector<std::vector<int>> entities = entities_of(patterns_[n]);
-      // Beside an empty site of any type, it is an interaction, and says nothing of where the molecule may
-      // sit.
-      const bool is_own = entities.size() == 1 &&
-                          (!patterns_[n].types.empty() || std::ranges::count(rows, "*", &Row::species) == 0);
+      const bool is_own = is_of_one_molecule(patterns_[n]);
       for (const std::vector<int>& own : entities) {
         if ((alone && !is_own) || adsorbate_of(rows[own.front()]) != adsorbate ||
             count(own) < adsorbates_[adsorbate].dentates)
@@ -136,6 +145,13 @@ class ZacrosConverter {
     const Adsorbate& own = adsorbates_[adsorbate];
     if (!own.is_kept) return;
     std::set<Molecule> places = places_in_patterns(adsorbate, true);
+    const auto is_its_own = [&](const ZacrosPattern& pattern) {
+      return is_of_one_molecule(pattern) &&
+             std::ranges::count(pattern.rows, own.name, &Row::species) == own.dentates;
+    };
+    if (places.empty() && std::ranges::any_of(patterns_, is_its_own))
+      return fit_.model.warnings.push_back(fmt::format(
+          "{}: no pattern of {} alone fits on the lattice, so it is left out", own.place, own.name));
     if (places.empty()) {
       places = places_in_patterns(adsorbate, false);
       fit_.model.warnings.push_back(

@@ -9,15 +9,20 @@
 namespace lfmt::internal {
 namespace {
 
-// In degrees. Coordinates that are typed to three digits bend an angle by a third of this.
+// In degrees. Coordinates that are typed to three digits bend an angle by less than the second.
 constexpr double kSameAngle = 1;
+constexpr double kBendOfDigits = 0.4;
 // So many trials take about a second.
 constexpr long kMostTrials = 5'000'000;
 
 class Matcher {
  public:
-  Matcher(const ZacrosPattern& pattern, const SiteGraph& graph)
-      : pattern_(pattern), graph_(graph), sites_(pattern.sites), is_placed_(pattern.sites) {
+  Matcher(const ZacrosPattern& pattern, const SiteGraph& graph, double tolerance)
+      : pattern_(pattern),
+        graph_(graph),
+        tolerance_(tolerance),
+        sites_(pattern.sites),
+        is_placed_(pattern.sites) {
     const auto first =
         std::ranges::find_if(pattern.rows, [](const ZacrosPattern::Row& row) { return row.entity != 0; });
     order_.emplace_back(static_cast<int>(first - pattern.rows.begin()), -1);
@@ -53,7 +58,7 @@ class Matcher {
       if (!std::ranges::all_of(at, [&](int n) { return is_placed_[n]; })) return true;
       const double degrees = at.size() == 2 ? direction(at[0], at[1])
                                             : sign * (direction(at[1], at[2]) - direction(at[1], at[0]));
-      return std::abs(std::remainder(degrees - angle.degrees, 360)) < kSameAngle;
+      return std::abs(std::remainder(degrees - angle.degrees, 360)) < tolerance_;
     });
   }
 
@@ -92,6 +97,7 @@ class Matcher {
 
   const ZacrosPattern& pattern_;
   const SiteGraph& graph_;
+  double tolerance_;                        // In degrees.
   std::vector<std::pair<int, int>> order_;  // Each row, with an earlier one that it is linked to.
   Shape sites_;
   std::vector<bool> is_placed_;
@@ -101,8 +107,27 @@ class Matcher {
 
 }  // namespace
 
-std::vector<Shape> matches_of(const ZacrosPattern& pattern, const SiteGraph& graph) {
-  return Matcher(pattern, graph).run();
+std::vector<Shape> matches_of(const ZacrosPattern& pattern, const SiteGraph& graph,
+                              const std::vector<ZacrosPattern>& all) {
+  double tolerance = kSameAngle;
+  for (const ZacrosPattern& other : all) {
+    if (other.links != pattern.links || other.types != pattern.types ||
+        !std::ranges::equal(other.rows, pattern.rows, {}, &ZacrosPattern::Row::species,
+                            &ZacrosPattern::Row::species) ||
+        !std::ranges::equal(other.angles, pattern.angles, {}, &ZacrosPattern::Angle::sites,
+                            &ZacrosPattern::Angle::sites))
+      continue;
+    double apart = 0;
+    for (std::size_t n = 0; n < pattern.angles.size(); ++n)
+      apart =
+          std::max(apart, std::abs(std::remainder(other.angles[n].degrees - pattern.angles[n].degrees, 360)));
+    if (apart > 0) tolerance = std::min(tolerance, apart / 2);
+  }
+  // If some angles of the lattice fit as well as their digits allow, those that are farther off are other
+  // angles.
+  std::vector<Shape> close;
+  if (!pattern.angles.empty()) close = Matcher(pattern, graph, std::min(tolerance, kBendOfDigits)).run();
+  return close.empty() ? Matcher(pattern, graph, tolerance).run() : close;
 }
 
 }  // namespace lfmt::internal

@@ -40,7 +40,9 @@ std::vector<ZacrosPattern> read_zacros_patterns(const SourceFile& file, const Si
                                                 std::vector<std::string>& warnings);
 
 /// The ways to lay a pattern on distinct sites, in the order of its rows, with the first that is specified in
-/// cell 0. Those that differ only in the sites that need only exist count once.
-std::vector<Shape> matches_of(const ZacrosPattern& pattern, const SiteGraph& graph);
+/// cell 0. Those that differ only in the sites that need only exist count once. An angle of the lattice that
+/// is nearer to that of one of `all`, which is otherwise the same, is left to that.
+std::vector<Shape> matches_of(const ZacrosPattern& pattern, const SiteGraph& graph,
+                              const std::vector<ZacrosPattern>& all);
 
 }  // namespace lfmt::internal

@@ -195,6 +195,10 @@ std::string flaw_of_reservoir(const Reservoir& reservoir) {
   if (reservoir.charge && !std::isnormal(*reservoir.charge)) return "'charge' must be finite, and not zero";
   if (reservoir.atoms && !(std::isnormal(*reservoir.atoms) && *reservoir.atoms > 0))
     return "'atoms' must be a positive number";
+  if (const auto species = static_cast<double>(reservoir.species.size());
+      species > 1 && reservoir.atoms.value_or(1) != 1 && std::fmod(*reservoir.atoms, species) != 0)
+    return "a molecule gives as many particles of each of its 'species', so 'atoms' must be a multiple of "
+           "their number; or else write 'atoms = 1', and the sum of theirs as 'mu_0'";
   if (!std::isfinite(reservoir.mu_0)) return "'mu_0' must be finite";
   if (reservoir.mu_0_table.size() == 1) return "a table of 'mu_0' needs at least two temperatures";
   double last = -1;

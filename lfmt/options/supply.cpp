@@ -16,6 +16,7 @@ Supply::Supply(const Model& model, Reservoir reservoir)
       electron_volts_(model.kelvin_per_unit ? kelvin_ / energy_unit("eV").value().kelvin : 1) {
   if (species().empty() && model.species.size() == 1) reservoir_.species = {0};
   if (species().empty()) followers_ = 1;
+  if (reservoir_.atoms.value_or(1) != 1) particles_ = std::max<double>(1, std::ssize(species()));
   for (const int n : species()) {
     followers_ += model.species.at(n).held ? 0 : 1;
     offset_ += model.species.at(n).beta_mu;
@@ -72,7 +73,7 @@ double Supply::mu_0(double beta) const {
 
 double Supply::reading_of_own(double beta, double own) const {
   if (is_electrode()) return (mu_0(beta) - own / beta) * electron_volts_ / charge();
-  return std::exp(reservoir_.atoms.value_or(1) * (own - beta * mu_0(beta)));
+  return std::exp(reservoir_.atoms.value_or(1) * (own / particles_ - beta * mu_0(beta)));
 }
 
 double Supply::reading(double beta, double beta_mu) const {
@@ -88,7 +89,7 @@ double Supply::reading(double beta, double beta_mu, const std::vector<double>& s
 
 double Supply::plotted(double beta, double beta_mu) const {
   if (is_electrode()) return reading(beta, beta_mu);
-  return reservoir_.atoms.value_or(1) * (followers_ * beta_mu + offset_ - beta * mu_0(beta)) /
+  return reservoir_.atoms.value_or(1) * ((followers_ * beta_mu + offset_) / particles_ - beta * mu_0(beta)) /
          std::numbers::ln10;
 }
 
@@ -98,7 +99,7 @@ double Supply::own_beta_mu(double beta, double value) const {
   if (!is_electrode() && !(value > 0))
     throw InputError(fmt::format("gas pressure: {} is not above 0", value));
   if (is_electrode()) return beta * (mu_0(beta) - charge() * value / electron_volts_);
-  return beta * mu_0(beta) + std::log(value) / reservoir_.atoms.value_or(1);
+  return particles_ * (beta * mu_0(beta) + std::log(value) / reservoir_.atoms.value_or(1));
 }
 
 double Supply::common_beta_mu(double beta, double value) const {

@@ -62,6 +62,7 @@ class Supply {
   double electron_volts_;  // In one unit of energy.
   double followers_ = 0;   // Its own beta mu is this times the common one,
   double offset_ = 0;      // plus this.
+  double particles_ = 1;   // Its own mu is that of so many of the particles that `atoms` and `mu_0` count.
 };
 
 /// Adds Supply::note_on_range for every reservoir.

@@ -39,6 +39,7 @@ MPI_Comm world() {
     }
     MPI_Comm copy = MPI_COMM_NULL;
     MPI_Comm_dup(MPI_COMM_WORLD, &copy);
+    MPI_Comm_set_errhandler(copy, MPI_ERRORS_ARE_FATAL);
     return copy;
   }();
   return own;
@@ -46,7 +47,7 @@ MPI_Comm world() {
 
 }  // namespace
 
-// MPI's default handler ends the whole run on any error, so no call here returns one.
+// The handler of our world ends the whole run on any error, so no call here returns one.
 Ranks::Ranks(bool use_mpi) : use_mpi_(use_mpi) {
   if (!use_mpi_) return;
   int has_ended = 0;

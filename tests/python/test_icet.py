@@ -33,7 +33,7 @@ def test_the_energy_is_icets(name, tmp_path):
     *definition, empty, dimension = SPACES[name]
     random = np.random.default_rng(15)
     space, expansion = random_expansion(*definition, random)
-    model = lfmt.from_icet(expansion, empty=empty)
+    model = lfmt.from_icet(expansion, empty=empty, per="atom")
     assert lfmt.dimension_of(model) == dimension
     model.save(tmp_path / "model.toml")
     saved = lfmt.load_model(tmp_path / "model.toml")
@@ -84,3 +84,17 @@ def test_an_empty_symbol_that_no_site_has_is_refused():
     _, expansion = random_expansion(bulk("Au", a=4), [3], ["Au", "Pd"], np.random.default_rng(1))
     with pytest.raises(lfmt.InputError, match="no active site of the cluster space can hold Ag"):
         lfmt.from_icet(expansion, empty="Ag")
+
+
+def test_a_fit_for_each_active_site_is_not_scaled_by_the_host():
+    random = np.random.default_rng(2)
+    space, expansion = random_expansion(bulk("NaCl", "rocksalt", a=5.6), [4.1], [["Na", "K"], ["Cl"]], random)
+    structure = space.primitive_structure.repeat(2)
+    structure.symbols = [random.choice(symbols) for symbols in space.chemical_symbols * 8]
+    model = lfmt.from_icet(expansion, per="active-site")
+    assert lfmt.structure_energy(model, structure) == pytest.approx(8 * expansion.predict(structure))
+    with pytest.warns(UserWarning, match="active-site"):
+        model = lfmt.from_icet(expansion)
+    assert lfmt.structure_energy(model, structure) == pytest.approx(16 * expansion.predict(structure))
+    with pytest.raises(lfmt.InputError, match="per: 'cell'"):
+        lfmt.from_icet(expansion, per="cell")

@@ -187,3 +187,13 @@ def test_a_long_call_frees_the_gil_shows_progress_and_stops_on_ctrl_c(simulates)
             theory.diagram()
     interrupter.join()
     assert theory.cavities()[0].configurations == 1425
+
+
+def test_arguments_of_the_wrong_kind_are_named():
+    model = lfmt.load_model("widom-rowlinson")
+    with pytest.raises(lfmt.InputError, match="`scan` takes several"):
+        lfmt.Theory(model).state(1, {"A": [1, 5], "B": 0})
+    with pytest.raises(TypeError, match=r"write Theory\(model\)"):
+        lfmt.check(model, 1, 1)
+    with pytest.raises(lfmt.InputError, match="consistency: 'x'"):
+        lfmt.Theory(model, consistency="x")

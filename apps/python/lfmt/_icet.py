@@ -15,13 +15,14 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from . import _core
 from ._making import box_energy, model_from_text
 from ._records import Bond, Cluster, FunctionalChoice, HostAtom, Lattice, Model, Site, Species
+from ._running import warn
 
 #: Its cell, its site in icet's primitive structure, and its symbol.
 _Particle = tuple[tuple[int, ...], int, str]
@@ -40,14 +41,28 @@ def _empty_symbols(allowed: list[list[str]], empty: str | Sequence[str] | None) 
     for symbol in named:
         if not any(symbol in symbols for symbols in allowed if len(symbols) > 1):
             raise _core.InputError(f"empty: no active site of the cluster space can hold {symbol}")
-    # Sites that allow the same symbols are one sublattice for icet, in whatever order each lists them.
-    first: dict[frozenset[str], str] = {}
-    for symbols in allowed:
-        first.setdefault(frozenset(symbols), symbols[0])
-    return [
-        next(symbol for symbol in [*named, "X", first[frozenset(symbols)]] if symbol in symbols)
-        for symbols in allowed
-    ]
+    active = [symbols for symbols in allowed if len(symbols) > 1]
+
+    def empty_of(symbols: list[str]) -> str:
+        """A mu is counted from it, so sites that share a symbol should share this one too."""
+        linked = set(symbols)
+        for _ in active:
+            linked = linked.union(*(other for other in active if linked.intersection(other)))
+        group = [other for other in active if linked.intersection(other)]
+        common = [symbol for symbol in group[0] if all(symbol in other for other in group)]
+        # Sites that allow the same symbols are one sublattice for icet, in whatever order each lists them.
+        choice = common or next(other for other in group if set(other) == set(symbols))
+        return next((s for s in named if s in symbols), "X" if "X" in choice else choice[0])
+
+    empties = [empty_of(symbols) if len(symbols) > 1 else symbols[0] for symbols in allowed]
+    for symbol in dict.fromkeys(symbol for symbols in active for symbol in symbols):
+        replaced = {e for symbols, e in zip(allowed, empties, strict=True) if len(symbols) > 1 and symbol in symbols}
+        if len(replaced) > 1:
+            warn(
+                f"the sites that {symbol} can take count {' or '.join(sorted(replaced))} as empty, so one mu for "
+                "it means another on each; name a symbol that they all allow as `empty`"
+            )
+    return empties
 
 
 def _products(expansion: Any) -> Iterator[tuple[float, Any, list[int]]]:
@@ -121,12 +136,12 @@ def _add_terms(model: Model, terms: _Terms, basis_of: dict[int, int]) -> None:
     model.bonds, model.clusters = bonds, clusters
 
 
-def _verify(model: Model, expansion: Any, space: Any) -> None:
+def _verify(model: Model, expansion: Any, space: Any, sites: int) -> None:
     """Against icet itself, in case another version of it has other conventions."""
     structure = space.primitive_structure.repeat((3, 4, 2))
     random = np.random.default_rng(0)
     structure.symbols = [random.choice(symbols) for symbols in space.chemical_symbols * 24]
-    expected = expansion.predict(structure) * len(structure)
+    expected = expansion.predict(structure) * sites * 24
     size = np.abs(expansion.parameters).sum() * len(structure)
     if abs(structure_energy(model, structure) - expected) > 1e-10 * size:
         raise RuntimeError("the model does not reproduce this version of icet; please report that")
@@ -139,11 +154,15 @@ def from_icet(
     unit: str = "eV",
     name: str = "cluster expansion",
     alloy: bool = False,
+    per: Literal["atom", "active-site"] | None = None,
 ) -> Model:
-    """The lattice gas of an `icet.ClusterExpansion` that predicts an energy per site, in `unit`.
+    """The lattice gas of an `icet.ClusterExpansion` that predicts an energy in `unit`.
+
+    `per` says what the fitted energies were divided by: all the sites of a structure, which is the default,
+    or only those that can change.
 
     On each sublattice one symbol is the empty site: the first of `empty` that it allows, else the vacancy
-    X, else its own first. The others become species, whose mu is counted from it. Inactive sites become
+    X, else its own first. Sublattices that share a symbol take one that they all allow. The others become species, whose mu is counted from it. Inactive sites become
     the host, and the cavities are "auto". The total energy of a structure is the model's, plus
     `energy_offset` for each active site. With `alloy`, results name the empty element too, and call the fluid
     "disordered".
@@ -153,7 +172,15 @@ def from_icet(
     empties = _empty_symbols(allowed, empty)
     active = [n for n, symbols in enumerate(allowed) if len(symbols) > 1]
     basis_of = {n: basis for basis, n in enumerate(active)}
-    terms = {key: len(primitive) * value for key, value in _terms(cluster_expansion, space, empties).items()}
+    if per not in (None, "atom", "active-site"):
+        raise _core.InputError(f'per: {per!r} is neither "atom" nor "active-site"')
+    if per is None and len(active) < len(primitive):
+        warn(
+            f"only {len(active)} of the {len(primitive)} sites of a cell are active, and the fit's energies are taken as divided by "
+            'all of them; confirm that by per="atom", or give per="active-site"'
+        )
+    sites = len(active) if per == "active-site" else len(primitive)
+    terms = {key: sites * value for key, value in _terms(cluster_expansion, space, empties).items()}
     offset = terms[()] / len(active)
 
     names = dict.fromkeys(symbol for n in active for symbol in allowed[n] if symbol != empties[n])
@@ -186,7 +213,7 @@ def from_icet(
         model.energy_unit, model.kelvin_per_unit = typed.energy_unit, typed.kelvin_per_unit
     _add_terms(model, terms, basis_of)
     model.origin, model.energy_offset = name, offset
-    _verify(model, cluster_expansion, space)
+    _verify(model, cluster_expansion, space, sites)
     return model
 
 

@@ -95,6 +95,8 @@ def with_functional(
     if cavities is not None:
         choice.recipe, choice.shapes = cavities, []
     if consistency is not None:
+        if consistency != "full" and isinstance(consistency, str) and not consistency.strip().isdecimal():
+            raise _core.InputError(f'consistency: {consistency!r} is neither a whole number nor "full"')
         choice.consistency = FULL_CONSISTENCY if consistency == "full" else int(consistency)
     if tails is not None:
         choice.mean_field_tails = tails

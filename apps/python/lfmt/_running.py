@@ -75,6 +75,28 @@ def run(
     return outcome.result()
 
 
+def run_in_place(
+    channel: Channel, progress: Progress | None, function: Callable[..., Value], *arguments: Any
+) -> Value:
+    """As `run`, but on the caller's thread, which is the only one that MPI may allow. Ctrl-C has to wait."""
+    show = progress or _printer()
+    is_over = threading.Event()
+
+    def watch() -> None:
+        while not is_over.wait(_POLL_SECONDS):
+            if message := _core.take_message(channel):
+                show(message)
+
+    _core.set_stopped(channel, False)
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        return function(*arguments)
+    finally:
+        is_over.set()
+        watcher.join()
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """At the user's own line."""
     frame, level = sys._getframe(), 1

@@ -52,7 +52,7 @@ from ._records import (
     Undecided,
     Verdict,
 )
-from ._running import Channel, Value, finished, run, warn
+from ._running import Channel, Value, finished, run, run_in_place, warn
 from ._theory import Theory
 from ._units import Conditions, Limits, Temperature, TemperatureLimits, in_library_units, taken, with_window
 
@@ -179,14 +179,20 @@ def gibbs_duhem(model: Model, **options: Unpack[_GibbsDuhem]) -> Coexistence:
     return finished(result, "coexistence_figures", result, own, model)
 
 
-def run_campaign(name_or_path: str | Path, **control: Unpack[Control]) -> dict[str, Outcome]:
-    """Reads a campaign file, or a shipped campaign, and gives the outcome of each job by its name."""
+def run_campaign(
+    name_or_path: str | Path, *, use_mpi: bool = False, **control: Unpack[Control]
+) -> dict[str, Outcome]:
+    """Reads a campaign file, or a shipped campaign, and gives the outcome of each job by its name.
+
+    With `use_mpi` the ranks share the jobs, and only the first gets any outcome.
+    """
     if unknown := _own(control):
         raise TypeError(f"unknown keyword {next(iter(unknown))!r}")
-    return {
-        name: finished(outcome)
-        for name, outcome in _simulate(_core.run_campaign, control, name_or_path).items()
-    }
+    channel = Channel()
+    outcomes = (run_in_place if use_mpi else run)(
+        channel, control.get("progress"), _core.run_campaign, name_or_path, _control(control, channel), use_mpi
+    )
+    return {name: finished(outcome) for name, outcome in outcomes.items()}
 
 
 def strip(model: Model, **options: Unpack[_Strip]) -> Strip:
@@ -204,11 +210,17 @@ def strip(model: Model, **options: Unpack[_Strip]) -> Strip:
     )
 
 
+def _model_of(theory: Theory) -> Model:
+    if not isinstance(theory, Theory):
+        raise TypeError(f"a check needs a Theory, and not a {type(theory).__name__}; write Theory(model)")
+    return theory.model
+
+
 def _check(
     function: Callable[..., Check], theory: Theory, keywords: dict[str, Any], *arguments: float
 ) -> Check:
     with theory._lock:
-        result = run(
+        result = (run_in_place if keywords.get("use_mpi") else run)(
             theory._channel,
             keywords.get("progress", theory._progress),
             function,
@@ -224,26 +236,26 @@ def check_state(
     theory: Theory, beta: float | None = None, beta_mu: float | None = None, **options: Unpack[_Check]
 ) -> Check:
     """The true state, in `measured`, and whether the theory's phase is there."""
-    own = in_library_units(theory.model, options, beta=beta, beta_mu=beta_mu)
+    own = in_library_units(_model_of(theory), options, beta=beta, beta_mu=beta_mu)
     return _check(_core.check_state, theory, own, taken(own, "beta"), taken(own, "beta_mu"))
 
 
 def check_isotherm(theory: Theory, beta: float | None = None, **options: Unpack[_Check]) -> Check:
     """The true isotherm, in `measured`, and a verdict on each of the theory's transitions."""
-    own = in_library_units(theory.model, options, beta=beta)
+    own = in_library_units(_model_of(theory), options, beta=beta)
     return _check(_core.check_isotherm, theory, own, taken(own, "beta"))
 
 
 def check_diagram(theory: Theory, **options: Unpack[_Check]) -> Check:
     """The true diagram, in `measured`, and verdicts on the theory's transitions, phases and points."""
-    return _check(_core.check_diagram, theory, in_library_units(theory.model, options))
+    return _check(_core.check_diagram, theory, in_library_units(_model_of(theory), options))
 
 
 def check(
     theory: Theory, beta: float | None = None, beta_mu: float | None = None, **options: Unpack[_Check]
 ) -> Check:
     """As the command: the whole diagram, at a temperature an isotherm, and with a mu too a state."""
-    own = in_library_units(theory.model, options, beta=beta, beta_mu=beta_mu)
+    own = in_library_units(_model_of(theory), options, beta=beta, beta_mu=beta_mu)
     if "beta" in own:
         return check_state(theory, **own) if "beta_mu" in own else check_isotherm(theory, **own)
     if "beta_mu" in own:

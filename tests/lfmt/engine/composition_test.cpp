@@ -137,5 +137,24 @@ TEST_CASE("atoms that barely interact follow Langmuir's isotherm for a gas that 
                  "it is extrapolated");
 }
 
+TEST_CASE("a gas that splits into two species has the mu_0 of one particle, or of both if `atoms` is 1") {
+  const auto water = [](const std::string& reservoir) {
+    return on_lattice(
+        "honeycomb",
+        "[[species]]\nname = 'H'\nsites = [0]\nenergy = -0.3\n[[species]]\nname = 'OH'\nsites = [1]\n"
+        "energy = -0.3\n[interactions]\nunit = 'eV'\n[reservoir]\nspecies = ['H', 'OH']\n" +
+            reservoir);
+  };
+  for (const char* reservoir : {"atoms = 2\nmu_0 = -0.25", "atoms = 1\nmu_0 = -0.5"}) {
+    Theory theory(water(reservoir));
+    const double beta = theory.model().kelvin_per_unit.value_or(0) / 500;
+    const State state = stable_at(theory, beta, beta_mu_at_pressure(theory.model(), beta, 0.01));
+    const double odds = std::sqrt(0.01) * std::exp(beta * 0.05);
+    CHECK_WITHIN(state.density, odds / (1 + odds), 1e-9);
+    CHECK_WITHIN(state.gas_pressure.value_or(0), 0.01, 1e-14);
+  }
+  check_contains(refusal_of([&] { water("atoms = 3\nmu_0 = 0"); }), "a multiple of their number");
+}
+
 }  // namespace
 }  // namespace lfmt::testing

@@ -174,6 +174,59 @@ TEST_CASE("an imported cluster expansion has the energies that ATAT's rule gives
   }
 }
 
+ImportedModel from_files(const std::string& lattice, const std::string& clusters, const std::string& ecis,
+                         const std::string& other = "notes") {
+  Scratch folder;
+  folder.write("lat.in", lattice);
+  folder.write("clusters.out", clusters);
+  folder.write("eci.out", ecis);
+  folder.write(other, "");
+  return import_atat(folder.path());
+}
+
+constexpr const char* kCube = "3 3 3 90 90 90\n1 0 0\n0 1 0\n0 0 1\n";
+
+TEST_CASE("elements that sublattices share have one mu") {
+  Theory theory(from_files(std::string(kCube) + "0 0 0 Fe,Al,Vac\n.5 .5 .5 Al,Fe\n", "1 0 0", "0").model);
+  const State state = stable_at(theory, 1, 0);
+  REQUIRE(theory.model().species.at(0).name == "Al");
+  CHECK_WITHIN(state.species_densities.at(0), (1.0 / 3 + 1.0 / 2) / 2, 1e-9);
+  const Model ring =
+      from_files(std::string(kCube) + "0 0 0 A,B\n.5 .5 .5 C,B\n0 0 .5 A,C\n", "1 0 0", "0").model;
+  CHECK(ring.species.size() == 3);
+  check_contains(ring.warnings.at(0), "no one element is empty");
+}
+
+TEST_CASE("the files are read as corrdump reads them, or else as they fit") {
+  const auto coupling_along = [](const Model& model, const Cell& step) {
+    return coupling(model, {}, {step, 0});
+  };
+  const Model tetragonal =
+      from_files("4 4 4.003 90 90 90\n1 0 0 0 1 0 0 0 1\n0 0 0 A,B\n",
+                 "2 4 2 0 0 0 0 0 1 0 0 0 0\n1 4.003 2\n0 0 0 0 0\n0 0 1 0 0", "0.010 0.012")
+          .model;
+  CHECK_WITHIN(coupling_along(tetragonal, {0, 1, 0}), 0.040, 1e-12);
+  CHECK_WITHIN(coupling_along(tetragonal, {0, 0, 1}), 0.048, 1e-12);
+
+  // This cell of fcc lacks the threefold axis.
+  for (const auto& [multiplicity, neighbours] : {std::pair(12, 12), {8, 8}}) {
+    const Model fcc = from_files("4 4 4 90 90 90\n.5 .5 0\n-.5 .5 0\n0 0 1\n0 0 0 A,B\n0 .5 .5 A,B\n",
+                                 fmt::format("{} 2.8 2 0 0 0 0 0 0 .5 .5 0 0", multiplicity), "0.01")
+                          .model;
+    CHECK(std::ssize(internal::Hamiltonian(fcc).around(0)) == neighbours);
+  }
+
+  const std::string commented = std::string(kCube) + "0 0 0 Mg,Ca\n# anions\n\n.5 .5 .5 O,Vac\n";
+  const Model cations = from_files(commented, "1 0 1 0 0 0 0 0", "0.1").model;
+  CHECK(cations.lattice.basis.size() == 1);
+  check_contains(cations.warnings.at(0), "lat.in:8: ATAT stops reading");
+  CHECK(from_files(commented, "1 0 1 .5 .5 .5 0 0", "0.1").model.lattice.basis.size() == 2);
+
+  for (const char* name : {"cs.in", "es.in"})
+    check_contains(from_files(std::string(kCube) + "0 0 0 A,B\n", "1 0 0", "0", name).model.warnings.at(0),
+                   name);
+}
+
 TEST_CASE("ATAT's files are refused with the file, the line and the cause") {
   const std::map<std::string, std::string> sound{
       {"lat.in", "3 3 3 90 90 90\n1 0 0\n0 1 0\n0 0 1\n0 0 0 Ag,Pd\n"},

@@ -279,6 +279,55 @@ TEST_CASE("sites that are left out become the host") {
   check_contains(refusal_of([] { from_patterns(kHollows, kPointOfOxygen, {.species = {"N"}}); }), "N");
 }
 
+std::string square_lattice(const char* second_vector) {
+  return fmt::format(
+      "lattice periodic_cell\ncell_vectors\n1 0\n{}\nrepeat_cell 9 9\nn_site_types 2\nsite_type_names flat "
+      "step\n"
+      "n_cell_sites 1\nsite_types flat\nsite_coordinates\n0 0\nneighboring_structure\n1-1 north\n1-1 east\n"
+      "end_neighboring_structure\nend_lattice\n",
+      second_vector);
+}
+
+TEST_CASE("a species whose sites the lattice lacks is left out") {
+  const Model model =
+      from_patterns(
+          square_lattice("0 1"),
+          std::string(kPointOfOxygen) +
+              "cluster H\nsites 1\nlattice_state\n1 H* 1\nsite_types step\ncluster_eng -1\nend_cluster\n")
+          .model;
+  CHECK(model.species.size() == 1);
+  check_contains(model.warnings.at(0), "H* alone fits");
+}
+
+TEST_CASE("angles that lie close together belong each to its own pattern") {
+  const auto diagonal = [](double degrees, double energy) {
+    return fmt::format(
+        "cluster D\nsites 3\nneighboring 1-2 2-3\nlattice_state\n1 O* 1\n& & &\n2 O* 1\nangles 1-2-3:{}\n"
+        "graph_multiplicity 2\ncluster_eng {}\nend_cluster\n",
+        degrees, energy);
+  };
+  for (const double skew : {0.05, 0.3}) {
+    const std::string lattice =
+        square_lattice(fmt::format("{} 1", std::tan(skew * std::numbers::pi / 180)).c_str());
+    const Model model =
+        from_patterns(lattice, kPointOfOxygen + diagonal(90 - skew, 0.1) + diagonal(90 + skew, 0.08)).model;
+    CHECK_WITHIN(coupling(model, {}, {{1, -1, 0}, 0}), 0.1, 1e-12);
+    CHECK_WITHIN(coupling(model, {}, {{1, 1, 0}, 0}), 0.08, 1e-12);
+  }
+}
+
+TEST_CASE("stars tell apart species that have one name without them") {
+  const std::string patterns = std::string(kPointOfOxygen) +
+                               "cluster P\nsites 2\nneighboring 1-2\nlattice_state\n1 O** 1\n1 O** "
+                               "2\ngraph_multiplicity 2\ncluster_eng -2\nend_cluster\n";
+  const auto kept = [&](const char* name) {
+    return from_patterns(square_lattice("0 1"), patterns, {.species = {name}}).model.species;
+  };
+  CHECK(kept("O").size() == 2);
+  REQUIRE(kept("O**").size() == 1);
+  CHECK(kept("O**")[0].shape.size() == 2);
+}
+
 TEST_CASE("Zacros's files are refused with the file, the line and the cause") {
   const auto refusal_with = [](const std::string& from, const std::string& to) {
     return refusal_of([&] { from_patterns(kHollows, replace_all(kPairOfOxygen, from, to)); });
