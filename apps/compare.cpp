@@ -18,7 +18,8 @@ namespace {
 std::string point_kind_of(const ComparisonRow& row) { return row.point ? kind_name(*row.point) : ""; }
 
 Json comparison_row_json(const ComparisonRow& row) {
-  Json json = members_json<"point">(row);
+  Json json = members_json<"point", "beta_mu">(row);
+  if (row.beta_mu) json.set("beta_mu", *row.beta_mu);
   if (row.phase.empty()) json.set("phase", Json());
   if (row.point) json.set("kind", point_kind_of(row));
   return json;
@@ -35,7 +36,9 @@ void print_comparison(const std::string& title, const std::vector<ComparisonRow>
       if (row.quantity != sum.quantity) continue;
       const bool is_mu = row.quantity == "beta_mu" && scales.shows_mu(row.beta) && !row.point;
       const double divisor = is_mu ? row.beta : 1;
-      table.add_row({row.point ? row.transition + " " + point_kind_of(row) : row.transition,
+      table.add_row({row.point     ? row.transition + " " + point_kind_of(row)
+                     : row.beta_mu ? fmt::format("{} at beta_mu = {:.6g}", row.transition, *row.beta_mu)
+                                   : row.transition,
                      show(scales.has_unit() ? scales.temperature(row.beta) : row.beta, 6),
                      is_mu               ? scales.mu_heading()
                      : row.phase.empty() ? row.quantity
@@ -61,9 +64,12 @@ void print_comparison(const std::string& title, const std::vector<ComparisonRow>
 std::string comparison_csv(const Comparison& comparison, const Report& report) {
   std::vector<ComparisonRow> rows = comparison.rows;
   rows.insert(rows.end(), comparison.point_rows.begin(), comparison.point_rows.end());
-  return records_csv({"transition", "point", "beta", "quantity", "phase", "reference", "error",
-                      "standard_error", "theory", "deviation", "remark"},
-                     rows, report);
+  rows.insert(rows.end(), comparison.state_rows.begin(), comparison.state_rows.end());
+  std::vector<std::string> columns{"transition", "point",     "beta",  "quantity",
+                                   "phase",      "reference", "error", "standard_error",
+                                   "theory",     "deviation", "remark"};
+  if (!comparison.state_rows.empty()) columns.emplace_back("beta_mu");
+  return records_csv(columns, rows, report);
 }
 
 bool lists_special_point(const SimulationTable& table) {
@@ -93,10 +99,12 @@ void run_compare(const Arguments& typed, Report& report) {
   print_comparison("Transitions", comparison.rows, comparison.deviations, Scales(model), report);
   print_comparison("Special points", comparison.point_rows, comparison.point_deviations, Scales(model),
                    report);
+  print_comparison("States", comparison.state_rows, comparison.state_deviations, Scales(model), report);
+  report.json.set("state_rows", Json::list(comparison.state_rows, comparison_row_json));
   report.json.set("rows", Json::list(comparison.rows, comparison_row_json));
 
   report.json.set("point_rows", Json::list(comparison.point_rows, comparison_row_json));
-  set_members<"rows", "point_rows", "search", "status", "ladder">(comparison, report.json);
+  set_members<"rows", "point_rows", "state_rows", "search", "status", "ladder">(comparison, report.json);
   report_outcome(comparison.search, comparison.status, report);
   if (!report.folder()) return;
 
@@ -111,7 +119,7 @@ void run_compare(const Arguments& typed, Report& report) {
 
 const Registration kCompareCommand([] {
   return Command{"compare",
-                 "Set the theory beside tables of simulated transitions",
+                 "Set the theory beside tables of simulated transitions or states",
                  "lfmt compare ramp --out out/compare",
                  model_options() +
                      Options{{"TABLE...", "", "Tables to use in place of those that the model lists"}} +

@@ -18,7 +18,7 @@ struct TableValue {
   std::optional<double> error;
 };
 
-/// One simulated transition or special point.
+/// One simulated transition or special point; or one state, whose `transition` is the name of its phase.
 struct TableEntry {
   std::string transition;  ///< Its phases, as in "F-T4": the one at lower mu first. Empty matches any.
   std::optional<TransitionKind> order;
@@ -31,13 +31,15 @@ struct TableEntry {
   bool eta = false;                  ///< The densities are given as fractions of the model's `full_density`.
   std::optional<double> confidence;  ///< Of the errors, such as 0.95; if unset they are standard errors.
   std::string note;
-  int line = 0;  ///< In the file.
+  int line = 0;                        ///< In the file.
+  std::optional<TableValue> energy{};  ///< Of a state, per site.
 };
 
 struct SimulationTable {
   std::string origin;
   std::vector<TableEntry> entries;
   std::vector<std::string> warnings;
+  std::vector<TableEntry> states{};  ///< They are not among the entries.
 };
 
 /// The model gives the meaning of eta and of a temperature. A bad table throws InputError.
@@ -50,7 +52,7 @@ struct ComparisonRow {
   std::string transition;
   std::optional<PointKind> point;
   double beta = 0;
-  std::string quantity;  ///< "beta_mu", "beta_p", "density", "eta", or for a special point "beta".
+  std::string quantity;  ///< "beta_mu", "beta_p", "density", "eta", "energy", or for a special point "beta".
   std::string phase;     ///< Whose density it is; empty if the table gives one for all.
   double reference = 0;
   std::optional<double> error;  ///< As the table gives it.
@@ -59,7 +61,8 @@ struct ComparisonRow {
   /// (theory - reference) / |reference|, unless the reference is zero. For a beta mu between -1 and 1 it is
   /// the plain difference.
   std::optional<double> deviation;
-  std::string remark;  ///< Why there is no theory, or how it differs in kind.
+  std::string remark;               ///< Why there is no theory, or how it differs in kind.
+  std::optional<double> beta_mu{};  ///< Of a state.
 };
 
 /// The magnitudes of the relative deviations of one quantity.
@@ -79,10 +82,13 @@ struct Comparison {
   SearchSummary search;  ///< Probes and patterns tried are the most that any one isotherm or diagram took.
   Status status;
   std::optional<Ladder> ladder{};  ///< With "auto": the rungs that gave the transitions.
+  std::vector<ComparisonRow> state_rows{};
+  std::vector<Deviations> state_deviations{};
 };
 
-/// Solves one isotherm for each distinct beta. Special points are looked up in `diagram`, and are left out
-/// if there is none. An entry that the theory has no counterpart for is an answer, not a problem.
+/// Solves one isotherm for each distinct beta of the transitions, and each state by itself. Special points
+/// are looked up in `diagram`, and are left out if there is none. An entry that the theory has no counterpart
+/// for is an answer, not a problem.
 Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables,
                    const Diagram* diagram = nullptr);
 

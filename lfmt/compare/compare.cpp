@@ -18,7 +18,7 @@ namespace {
 /// Appends a row for each number of the entry.
 void add_comparison_rows(const std::string& origin, const TableEntry& entry,
                          const internal::Counterpart& counterpart, const Model& model,
-                         std::vector<ComparisonRow>& rows) {
+                         std::vector<ComparisonRow>& rows, bool is_state = false) {
   const std::vector<State>& states = counterpart.states;
   const auto add = [&](const std::string& quantity, const TableValue& value,
                        double theory) -> ComparisonRow& {
@@ -32,7 +32,8 @@ void add_comparison_rows(const std::string& origin, const TableEntry& entry,
         .reference = value.value,
         .error = value.error,
         .standard_error = value.error,
-        .remark = counterpart.remark};
+        .remark = counterpart.remark,
+        .beta_mu = is_state ? std::optional(entry.beta_mu.value().value) : std::nullopt};
     if (value.error && entry.confidence) {
       row.standard_error = *value.error / (std::numbers::sqrt2 * boost::math::erf_inv(*entry.confidence));
     }
@@ -48,7 +49,8 @@ void add_comparison_rows(const std::string& origin, const TableEntry& entry,
   };
 
   if (entry.point) add("beta", entry.beta, state(0).beta);
-  if (entry.beta_mu) add("beta_mu", *entry.beta_mu, state(0).beta_mu);
+  if (is_state && entry.energy) add("energy", *entry.energy, state(0).energy);
+  if (entry.beta_mu && !is_state) add("beta_mu", *entry.beta_mu, state(0).beta_mu);
   if (entry.beta_p) add("beta_p", *entry.beta_p, state(0).beta_p);
   const std::string measure = entry.eta ? "eta" : "density";
   const double unit = entry.eta ? model.full_density.value_or(1) : 1;
@@ -82,8 +84,10 @@ void absorb_outcome(const SearchSummary& search, const Status& status, const std
         &SearchSummary::patterns_tried, &SearchSummary::probes, &SearchSummary::ground_cell_sites}) {
     comparison.search.*count = std::max(comparison.search.*count, search.*count);
   }
-  for (const std::string& problem : status.problems)
-    comparison.status.problems.push_back(fmt::format("{}: {}", where, problem));
+  for (const std::string& problem : status.problems) {
+    const std::string text = fmt::format("{}: {}", where, problem);
+    if (std::ranges::count(comparison.status.problems, text) == 0) comparison.status.problems.push_back(text);
+  }
   for (const std::string& note : status.notes) {
     if (std::ranges::count(comparison.status.notes, note) == 0) comparison.status.notes.push_back(note);
   }
@@ -127,7 +131,18 @@ Comparison compare(Theory& theory, const std::vector<SimulationTable>& tables, c
       add_comparison_rows(table.origin, entry, internal::counterpart_of_transition(entry, isotherm),
                           theory.model(), comparison.rows);
     }
+    for (const TableEntry& entry : table.states) {
+      const Equilibrium own = theory.state(entry.beta.value, entry.beta_mu.value().value);
+      absorb_outcome(own.search, own.status, "among the states", comparison);
+      internal::Counterpart counterpart{own.states,
+                                        own.states.empty() ? "the theory has no state there" : ""};
+      counterpart.states.resize(std::min<std::size_t>(1, own.states.size()));
+      if (!own.states.empty() && !entry.transition.empty() && entry.transition != own.states[0].phase.name)
+        counterpart.remark = "the theory's phase is " + own.states[0].phase.name;
+      add_comparison_rows(table.origin, entry, counterpart, theory.model(), comparison.state_rows, true);
+    }
   }
+  comparison.state_deviations = internal::sum_up_deviations(comparison.state_rows);
   comparison.deviations = internal::sum_up_deviations(comparison.rows);
   comparison.point_deviations = internal::sum_up_deviations(comparison.point_rows);
   return comparison;

@@ -30,7 +30,8 @@ std::vector<TableColumn> quantity_columns() {
       {"mu", {"mu_c", "chemical potential"}, true, true},
       {"beta_p", {"beta_p_c"}},
       {"density", {"density_c", "rho", "rho_c", "coverage", "theta", "theta_c"}, true, true},
-      {"eta", {"eta_c"}}};
+      {"eta", {"eta_c"}},
+      {"energy"}};
   for (const auto& [number, word] : {std::pair{"1", "low"}, {"2", "high"}, {"3", "third"}}) {
     TableColumn& density =
         columns.emplace_back(TableColumn{fmt::format("density_{}", number), {}, true, true});
@@ -61,13 +62,18 @@ class EntryReader {
     }
   }
 
-  void read(const Table::Row& row, std::vector<TableEntry>& entries) const {
-    TableEntry entry{.transition = std::string(table_.text(row, "transition")),
-                     .beta = beta(row),
-                     .confidence = confidence(row),
-                     .note = std::string(table_.text(row, "note")),
-                     .line = row.line};
-    read_kind(row, entry);
+  void read(const Table::Row& row, SimulationTable& result) const {
+    const bool is_state =
+        heading_key(table_.text(row, "kind")) == "state" ||
+        (!table_.has("transition") && !table_.has("kind") && (table_.has("phase") || table_.has("energy")));
+    std::vector<TableEntry>& entries = is_state ? result.states : result.entries;
+    TableEntry entry{
+        .transition = std::string(table_.text(row, is_state && table_.has("phase") ? "phase" : "transition")),
+        .beta = beta(row),
+        .confidence = confidence(row),
+        .note = std::string(table_.text(row, "note")),
+        .line = row.line};
+    if (!is_state) read_kind(row, entry);
     if (table_.has("quantity")) {
       read_long(row, entry, entries);
       return;
@@ -143,7 +149,9 @@ class EntryReader {
     }
     if (!std::isfinite(value.value))
       table_.fail(row, name, "the value must be finite, also when multiplied by beta");
-    std::optional<TableValue>* slot = name == "beta_p" ? &entry.beta_p : &entry.beta_mu;
+    std::optional<TableValue>* slot = name == "beta_p"   ? &entry.beta_p
+                                      : name == "energy" ? &entry.energy
+                                                         : &entry.beta_mu;
     if (const bool eta = name.starts_with("eta"); eta || name.starts_with("density")) {
       if (eta && !model_.full_density)
         table_.fail(row, name, "the model has no full_density, so eta has no meaning");
@@ -222,6 +230,7 @@ class EntryReader {
     if (kind.empty() || kind == "-") return;
     std::vector<std::string> names(kTransitionKindNames.begin(), kTransitionKindNames.end());
     names.insert(names.end(), kPointKindNames.begin(), kPointKindNames.end());
+    names.emplace_back("state");  // For the message alone.
     const auto found = std::ranges::find(names, heading_key(kind), heading_key);
     if (found == names.end())
       table_.fail(row, "kind", fmt::format("'{}' is unknown; {}", kind, suggestion(kind, names)));
@@ -238,6 +247,43 @@ class EntryReader {
   std::vector<TableColumn> quantities_ = quantity_columns();
   std::map<std::string, Conversion> conversions_;
 };
+
+// The mu of a state is chosen, so it has no error, and lies on a grid. That of a transition is measured.
+bool lie_on_grid(const std::vector<TableEntry>& entries) {
+  constexpr double kRounding = 1e-6;
+  bool has_even_steps = false;
+  for (std::size_t n = 0; n < entries.size(); ++n) {
+    if (entries[n].beta_mu.value().error) return false;
+    if (n < 2 || entries[n - 2].beta.value != entries[n].beta.value) continue;
+    const auto step = [&](std::size_t to) {
+      return entries[to].beta_mu.value().value - entries[to - 1].beta_mu.value().value;
+    };
+    has_even_steps = has_even_steps || std::abs(step(n) - step(n - 1)) < kRounding * std::abs(step(n));
+  }
+  return has_even_steps;
+}
+
+void sort_out_states(const Table& table, SimulationTable& result) {
+  const auto may_be_state = [](const TableEntry& entry) {
+    return entry.beta_mu && (entry.density || entry.beta_p || entry.energy) &&
+           std::ranges::none_of(entry.phase_densities,
+                                [](const auto& density) { return density.has_value(); });
+  };
+  if (!table.has("transition") && !table.has("kind") && !result.entries.empty() &&
+      std::ranges::all_of(result.entries, may_be_state)) {
+    if (lie_on_grid(result.entries)) std::swap(result.entries, result.states);
+    result.warnings.push_back(fmt::format(
+        "{}: its rows may be states or transitions, and are read as {}; to say which, add a column 'kind' "
+        "that holds 'state', or a column 'transition'",
+        table.origin(), result.entries.empty() ? "states" : "transitions"));
+  }
+  for (const TableEntry& state : result.states) {
+    if (!may_be_state(state))
+      table.fail(state.line, "a state needs beta_mu or mu, and beside it one density, an energy or beta_p");
+  }
+  if (std::ranges::any_of(result.entries, [](const TableEntry& entry) { return entry.energy.has_value(); }))
+    result.warnings.push_back(table.origin() + ": the column 'energy' is used only for states");
+}
 
 void check_layout(const Table& table) {
   const bool is_long = table.has("quantity") || table.has("value");
@@ -261,7 +307,8 @@ void check_layout(const Table& table) {
 }  // namespace
 
 std::vector<TableColumn> simulation_columns() {
-  std::vector<TableColumn> columns{{"transition", {"phases"}, false}, {"kind", {"order"}, false}};
+  std::vector<TableColumn> columns{
+      {"transition", {"phases"}, false}, {"phase", {}, false}, {"kind", {"order"}, false}};
   for (const auto& group : {temperature_columns(), quantity_columns()}) {
     for (const TableColumn& column : group) {
       TableColumn error{column.name + "_error", {column.name + "_err"}, true, column.takes_unit};
@@ -282,7 +329,8 @@ SimulationTable simulation_table(const Table& table, const Model& model) {
   check_layout(table);
   SimulationTable result{table.origin(), {}, table.warnings()};
   const EntryReader reader(table, model, result.warnings);
-  for (const Table::Row& row : table.rows()) reader.read(row, result.entries);
+  for (const Table::Row& row : table.rows()) reader.read(row, result);
+  sort_out_states(table, result);
   return result;
 }
 

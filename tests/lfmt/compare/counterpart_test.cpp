@@ -64,6 +64,19 @@ TEST_CASE("a counterpart is found however far the theory puts it beyond the entr
   }
 }
 
+TEST_CASE("a state is compared with the theory's at the same beta and beta mu") {
+  Theory theory(model_from_shells(named_lattice("chain"), {kHard}));
+  // Hard dimers on a chain, at an activity of 2, have a pressure of ln 2 and a density of 1/3.
+  const TableEntry exact{.beta = {1},
+                         .beta_mu = TableValue{std::log(2)},
+                         .beta_p = TableValue{std::log(2)},
+                         .density = TableValue{1.0 / 3}};
+  const Comparison comparison = compare(theory, {{.states = {exact}}});
+  CHECK(comparison.rows.empty());
+  REQUIRE(comparison.state_deviations.size() == 2);
+  for (const Deviations& sum : comparison.state_deviations) CHECK(sum.worst < 1e-9);
+}
+
 TEST_CASE("a special point's states follow the table's order of phases") {
   Diagram diagram;
   diagram.points.push_back(

@@ -13,6 +13,27 @@ std::vector<TableEntry> entries_in(const std::string& text, const char* model = 
   return simulation_table(Table(text, "t.csv", simulation_columns()), load_model(model)).entries;
 }
 
+TEST_CASE("states are told from transitions, and a table that may be either says how it was read") {
+  const auto read = [](const std::string& text) {
+    return simulation_table(Table(text, "t.csv", simulation_columns()), load_model("ramp"));
+  };
+  for (const char* text : {"kind,beta,beta_mu,density\nstate,1,2,0.18", "phase,T,mu,beta_p\nF,1,2,0.58",
+                           "beta,beta_mu,energy\n1,2,0.065"}) {
+    const SimulationTable table = read(text);
+    CHECK(table.states.size() == 1);
+    CHECK(table.entries.size() + table.warnings.size() == 0);
+  }
+  const SimulationTable grid = read("beta,beta_mu,density\n0.5,1,0.168\n0.5,2,0.194\n0.5,3,0.213");
+  CHECK(grid.states.size() == 3);
+  testing::check_contains(grid.warnings.at(0), "are read as states");
+  const SimulationTable measured =
+      read("beta,beta_mu,density\n0.63,5.67,0.24\n0.63,7.08,0.25\n0.63,7.52,0.3");
+  CHECK(measured.entries.size() == 3);
+  testing::check_contains(measured.warnings.at(0), "add a column 'kind'");
+  testing::check_contains(testing::refusal_of([&] { read("kind,beta,density\nstate,1,0.2"); }),
+                          "t.csv:2: a state needs beta_mu");
+}
+
 TEST_CASE("wide and long tables, with any measure of temperature, give the same entry") {
   for (const char* text :
        {"transition,beta,beta_mu,eta_1,confidence\nF-T3,0.5,6.393(3),0.884,0.95",
