@@ -52,8 +52,12 @@ void report_checked_transitions(const mc::Check& check, const Scales& scales, Re
     list.append(json);
   }
   report.json.set("transitions", list);
-  report.print(check.transitions.empty() ? "The theory has no transition to check."
-                                         : "The theory's transitions:\n" + table.text());
+  const bool is_whole = (!check.diagram || check.diagram->status.complete()) &&
+                        (!check.isotherm || check.isotherm->status.complete());
+  report.print(check.transitions.empty()
+                   ? (is_whole ? "The theory has no transition to check."
+                               : "The theory is incomplete, and has given no transition to check.")
+                   : "The theory's transitions:\n" + table.text());
 }
 
 void set_region_fields(const mc::CheckedRegion& region, const char* phase, const Model& model, Json& json) {

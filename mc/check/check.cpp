@@ -22,7 +22,7 @@ using lfmt::internal::TimeLimit;
 // With its default cavities or "auto", the theory may spend no more than this at the usual effort: a few
 // seconds. Cavities that were chosen are to be judged, and get all that they need. With a limit on the time,
 // it has this share of that.
-constexpr double kOperationsOfTheory = 2e9;
+constexpr double kOperationsOfTheory = 1e10;
 constexpr double kShareOfTheory = 0.15;
 constexpr double kMostEffort = 1e9;
 
