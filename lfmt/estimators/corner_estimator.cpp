@@ -70,7 +70,7 @@ class CornerEstimator : public ModelEstimator {
     const Occupation& edge = candidates_[request.start].occupation;
     Corners corners(crystal_, *tilings_.best_for(edge.cell), edge);
     corners.set_conditions(request.beta, request.beta_mu);
-    Reading reading{.occupation = edge, .energy = internal::kUnknown};
+    Reading reading{.occupation = edge, .energy = surface::kUnknown};
     const double operations = request.quantity == Quantity::kDecay ? decay(request, corners, reading.decay)
                                                                    : settle(request, corners, reading);
     return {{reading}, kWorkOfSetUp + operations / kOperationsOfWork};
@@ -140,7 +140,7 @@ class CornerEstimator : public ModelEstimator {
       if (exponent > 1) break;
     }
     decay.exponents.resize(doublings, {kHard});
-    decay.densities.resize(doublings, internal::kUnknown);
+    decay.densities.resize(doublings, surface::kUnknown);
     return operations;
   }
 

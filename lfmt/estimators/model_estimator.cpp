@@ -170,7 +170,7 @@ surface::Measurement ModelEstimator::measurement_of(const Request& request, cons
       .correlation_length = reading.correlation_length,
       .species_densities = std::vector<double>(crystal_.model.species.size())};
   if (reading.is_pressure_of_start && state.phase != phase_of(request.start))
-    state.pressure = internal::kUnknown;
+    state.pressure = surface::kUnknown;
   if (reading.outcome != Outcome::kLost && !found.is_faint) {
     state.own_start = candidates_.start_near(found);
   } else if (!reading.other_order.densities.empty()) {

@@ -21,10 +21,10 @@ struct Reading {
   double density_error = 0;
   double total_density_error = 0;
   Uncertain energy{};
-  Uncertain pressure = internal::kUnknown;
+  Uncertain pressure = surface::kUnknown;
   bool is_pressure_of_start = false;  ///< It holds only if the start has kept its phase.
   double critical_scale = 1;
-  Uncertain correlation_length = internal::kUnknown;
+  Uncertain correlation_length = surface::kUnknown;
   Occupation other_order{};  ///< The one that it was lost to, if that was found.
   surface::Decay decay{};
 

@@ -12,7 +12,7 @@ struct Uncertain {
   [[nodiscard]] bool is_known() const { return std::isfinite(mean); }
 };
 
-inline constexpr Uncertain kUnknown{NAN, NAN};
+inline constexpr Uncertain kUnknownValue{NAN, NAN};
 
 inline Uncertain operator+(const Uncertain& a, const Uncertain& b) {
   return {a.mean + b.mean, std::hypot(a.error, b.error)};

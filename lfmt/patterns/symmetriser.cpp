@@ -166,6 +166,7 @@ Symmetrised Symmetriser::operator()(const Occupation& measured) {
   }
   result.is_faint = passes > 1 || (symmetry != 0 && result.order < kClearOrder * order_tolerance(densities));
   std::vector<std::pair<int, double>> by_orbit;
+  by_orbit.reserve(densities.size());
   for (int slot = 0; slot < count(densities); ++slot)
     by_orbit.emplace_back(partitions_[0].colours[slot / cell.cells()], densities[slot]);
   std::ranges::sort(by_orbit);

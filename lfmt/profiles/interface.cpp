@@ -88,9 +88,9 @@ struct Face {
 // If no symmetry of a solid reverses the normal, a term moves freely between the tensions of its two opposite
 // faces, and only their mean has a meaning. So both are always solved.
 // Once they have proved equal, one is enough.
-using Faces = std::vector<Face>;
+using FaceSet = std::vector<Face>;
 
-double mean_tension(const Faces& faces) {
+double mean_tension(const FaceSet& faces) {
   return (faces.front().beta_tension() + faces.back().beta_tension()) / 2;
 }
 
@@ -115,11 +115,11 @@ class InterfaceSearch {
       throw InputError(fmt::format("layers: {} is not between {} and {}", *wanted_layers, least, kMaxLayers));
     }
     int layers = wanted_layers.value_or(std::max(kFirstLayers, least));
-    Faces best = solve(layers);
+    FaceSet best = solve(layers);
     double change = kUnknown;
     const auto is_settled = [&] { return std::abs(change) <= tension_tolerance(mean_tension(best), layers); };
     while (!std::isnan(mean_tension(best)) && !is_settled() && layers <= kMaxLayers) {
-      Faces doubled = solve(layers *= 2);
+      FaceSet doubled = solve(layers *= 2);
       change = mean_tension(doubled) - mean_tension(best);
       if (wanted_layers) break;
       best = std::move(doubled);
@@ -137,28 +137,28 @@ class InterfaceSearch {
 
  private:
   // Returns the best orientation. Those that a symmetry relates show by their equal tensions, and drop out.
-  Faces solve(int layers) {
-    std::vector<Faces> kept;
-    for (Faces& faces : orientations_) {
+  FaceSet solve(int layers) {
+    std::vector<FaceSet> kept;
+    for (FaceSet& faces : orientations_) {
       for (Face& face : faces) {
         face.solve(finder_, layers);
         append_status(problems_, {face.status.problems, {}});
       }
       if (is_same_tension(faces.front().beta_tension(), faces.back().beta_tension())) faces.resize(1);
-      const auto is_same = [&](const Faces& other) {
+      const auto is_same = [&](const FaceSet& other) {
         return is_same_tension(mean_tension(other), mean_tension(faces));
       };
       if (!std::isnan(mean_tension(faces)) && std::none_of(kept.begin(), kept.end(), is_same))
         kept.push_back(faces);
     }
     orientations_ = std::move(kept);
-    if (orientations_.empty()) return Faces(1);
-    return *std::min_element(orientations_.begin(), orientations_.end(), [](const Faces& a, const Faces& b) {
-      return mean_tension(a) < mean_tension(b);
-    });
+    if (orientations_.empty()) return FaceSet(1);
+    return *std::min_element(
+        orientations_.begin(), orientations_.end(),
+        [](const FaceSet& a, const FaceSet& b) { return mean_tension(a) < mean_tension(b); });
   }
 
-  static void describe(const Faces& faces, Interface& result) {
+  static void describe(const FaceSet& faces, Interface& result) {
     faces[0].slabs[0].describe(result);
     note_rounding(faces[0].slabs[0].relaxed().residual, result.status);
     for (const Face& face : faces) append_status(result.status, face.status);
@@ -176,7 +176,7 @@ class InterfaceSearch {
   PhaseFinder& finder_;
   std::vector<std::vector<Domain>> below_;
   std::vector<std::vector<Domain>> above_;
-  std::vector<Faces> orientations_;
+  std::vector<FaceSet> orientations_;
   Status problems_;
 };
 

@@ -17,8 +17,10 @@ namespace lfmt::surface {
 
 using internal::combined;
 using internal::count;
-using internal::kUnknown;
+
 using internal::Uncertain;
+
+inline constexpr Uncertain kUnknown = internal::kUnknownValue;
 
 /// A phase is a symmetry, and a start is a set of sublattice densities that a calculation begins from. The
 /// estimator numbers both. The fluid is phase 0. Of two phases that cannot be told apart, the one with the

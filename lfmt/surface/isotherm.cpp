@@ -22,8 +22,8 @@ std::vector<double> first_nodes(const Analysis& analysis) {
     for (const int side : {n - 1, n + 1}) {
       const bool is_outer = side == 0 || side + 1 == count(marks);
       const double reach = std::abs(marks[side] - marks[n]) / (is_outer ? 1 : 2);
-      for (double step = kFirstStep; step < 0.8 * reach; step *= 2)
-        nodes.push_back(marks[n] + (side - n) * step);
+      for (int doublings = 0; std::ldexp(kFirstStep, doublings) < 0.8 * reach; ++doublings)
+        nodes.push_back(marks[n] + (side - n) * std::ldexp(kFirstStep, doublings));
       if (!is_outer && reach > kFirstStep / 4) nodes.push_back(std::midpoint(marks[n], marks[side]));
     }
   }

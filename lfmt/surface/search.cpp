@@ -227,8 +227,8 @@ class DiagramSearch {
     bool has_added = add_given();
     if (coldest > kRatio * *betas_.rbegin() || (!has_looked_past_points_ && coldest > *betas_.rbegin()))
       has_added = add(coldest, 1) || has_added;
-    for (double beta = *betas_.rbegin() / kRatio;
-         beta > kHottest * std::min(window_.beta_of_energy, coldest / kColdest); beta /= kRatio)
+    double beta = *betas_.rbegin();
+    while ((beta /= kRatio) > kHottest * std::min(window_.beta_of_energy, coldest / kColdest))
       has_added = add_if_new(beta, std::sqrt(kRatio)) || has_added;
     return has_added || !has_looked_past_points_;
   }

@@ -241,6 +241,7 @@ class Comparison {
   void judge_regions(const std::vector<State>& states, bool must_measure) {
     constexpr double kRounding = 1e-9;
     std::vector<std::array<double, 2>> points;
+    points.reserve(states.size());
     for (const State& state : states) points.push_back({state.beta, state.beta_mu});
     runner_.share(points);
     std::vector<TrueState> truths = result_.measured.equation_of_state;

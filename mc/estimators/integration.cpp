@@ -8,7 +8,7 @@ namespace lfmt::mc::internal {
 namespace {
 
 using lfmt::internal::Amounts;
-using lfmt::internal::kUnknown;
+using surface::kUnknown;
 
 // How many places per site differ from a pattern.
 Uncertain defects_of(const Crystal& crystal, const Occupation& pattern, const Replicas& replicas) {

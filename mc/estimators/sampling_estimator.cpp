@@ -13,7 +13,7 @@ namespace lfmt::mc::internal {
 namespace {
 
 using estimators::ModelEstimator;
-using estimators::Reading;
+
 using estimators::Readings;
 using lfmt::internal::Interaction;
 using surface::Quantity;
@@ -184,7 +184,7 @@ class SamplingEstimator : public ModelEstimator {
             work_of(run.box, level)};
   }
 
-  [[nodiscard]] std::vector<Reading> read_states(Lanes& kernel, Run& run) const {
+  [[nodiscard]] std::vector<estimators::Reading> read_states(Lanes& kernel, Run& run) const {
     const Level& level = level_of(run.requests[0]);
     for (int left = kStepsOfRun - 1; left >= 0; --left) {
       kernel.sweep(level.sweeps / kStepsOfRun);
@@ -203,12 +203,12 @@ class SamplingEstimator : public ModelEstimator {
         own = slid.back();
       return Replicas(crystal_, own, run.box.cells());
     };
-    std::vector<Reading> readings;
+    std::vector<estimators::Reading> readings;
     auto path = run.paths.begin();
     for (const Request& request : run.requests) {
       const int first = std::exchange(lane, lane + run.copies * level.replicas);
       const Occupation* start = run.lanes[first].start;
-      Reading& reading =
+      estimators::Reading& reading =
           readings.emplace_back(reading_of(request, replicas_from(first, lane - first, start), run.box));
       const auto& rows = run.box.rows();
       if (reading.outcome == Outcome::kLost && request.level < 3 && rows[1][0] == 0 && rows[2][0] == 0 &&
@@ -236,23 +236,24 @@ class SamplingEstimator : public ModelEstimator {
     return dimension_ == 3 ? 0.256 : domains == 3 ? 0.061 : 0.0575;
   }
 
-  [[nodiscard]] Reading reading_of(const Request& request, const Replicas& replicas,
-                                   const Superlattice& box) const {
+  [[nodiscard]] estimators::Reading reading_of(const Request& request, const Replicas& replicas,
+                                               const Superlattice& box) const {
     const int sweeps = level_of(request).sweeps;
     const Occupation& mean = replicas.occupation();
     std::vector<double> following(mean.densities.size());
     for (int slot = 0; slot < count(following); ++slot)
       following[slot] = crystal_.amounts_of(slot / mean.cell.cells()).particles;
     const double length = std::min(std::pow(box.cells(), 1.0 / dimension_), std::sqrt(sweeps));
-    Reading reading{.outcome = is_jammed(mean, 1.0 / box.cells()) ? Outcome::kLost
-                                                                  : replicas.outcome(request.beta, length),
-                    .occupation = mean,
-                    .sublattice_error = replicas.sublattice_error(),
-                    .density_error = replicas.mean(following, 0).error,
-                    .total_density_error = replicas.mean(std::vector<double>(following.size(), 1), 0).error,
-                    .energy = replicas.mean({}, 1),
-                    .is_pressure_of_start = true,
-                    .critical_scale = std::pow(sweeps, critical_power(2))};
+    estimators::Reading reading{
+        .outcome =
+            is_jammed(mean, 1.0 / box.cells()) ? Outcome::kLost : replicas.outcome(request.beta, length),
+        .occupation = mean,
+        .sublattice_error = replicas.sublattice_error(),
+        .density_error = replicas.mean(following, 0).error,
+        .total_density_error = replicas.mean(std::vector<double>(following.size(), 1), 0).error,
+        .energy = replicas.mean({}, 1),
+        .is_pressure_of_start = true,
+        .critical_scale = std::pow(sweeps, critical_power(2))};
     if (const auto frozen = frozen_.find(request.start); frozen != frozen_.end())
       reading.pressure = pressure_of_defects(crystal_, candidates_[request.start].occupation, frozen->second,
                                              request, replicas);
@@ -260,10 +261,10 @@ class SamplingEstimator : public ModelEstimator {
   }
 
   // Each length takes four times as long as the one before, and is read over the last half of its time.
-  [[nodiscard]] std::vector<Reading> read_decays(Lanes& kernel, Run& run) const {
+  [[nodiscard]] std::vector<estimators::Reading> read_decays(Lanes& kernel, Run& run) const {
     const Level& level = level_of(run.requests[0]);
     const int replicas = run.copies * level.replicas;
-    std::vector<Reading> readings(run.requests.size());
+    std::vector<estimators::Reading> readings(run.requests.size());
     std::vector<double> before;
     for (int end = 1, done = 0; end <= level.sweeps; end *= 4) {
       const int steps = std::clamp(end / 2, 1, 8);
