@@ -227,6 +227,7 @@ struct StripValues {
 void measure_isotherm(const Strips& strips, Tasks& runner, surface::Isotherm& isotherm) {
   const int transitions = count(isotherm.transitions);
   std::vector<std::string> names;
+  names.reserve(isotherm.states.size() + isotherm.transitions.size());
   for (const surface::Transition& one : isotherm.transitions)
     names.push_back(fmt::format("transition {} {}", one.beta, one.beta_mu.mean));
   for (const surface::StableState& one : isotherm.states)

@@ -122,6 +122,7 @@ class Extrapolation {
   /// degree.
   [[nodiscard]] std::vector<double> shares_of_error() const {
     std::vector<double> shares;
+    shares.reserve(sections_.size());
     for (int n = 0; n < count(sections_); ++n)
       shares.push_back(std::abs(weights_[0][n]) * noisy(n, 0).error / limit(0).error);
     return shares;
@@ -254,6 +255,7 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   if (is_beyond || ((beta.mean - near) * (far > near ? 1 : -1) > -beta.error && overshoot < 2 * beta.error &&
                     beta.error < place.point.beta.error)) {
     std::vector<Uncertain> values;
+    values.reserve(nearest.values.size());
     for (int n = 0; n < count(sections[0].values); ++n) values.push_back(fit.value().limit(n));
     place.point = point_of(values);
     place.is_beyond = is_beyond;

@@ -634,6 +634,7 @@ Doubt ask_to_settle(Analysis& analysis, const Sheets& sheets, int first, int end
     if (node != first && node != end - 1 && node != (first + end) / 2) continue;
     analysis.ask_all_starts(here.beta_mu, analysis.thresholds.unsettled_width, true, gain / 8);
     std::vector<Start> starts;
+    starts.reserve(beside.size());
     for (const SheetState* one : beside) starts.push_back(one->start);
     for (const Measurement* one : here.unsettled) {
       if (one->state.outcome == Outcome::kLost) analysis.ask(here.beta_mu, one->state.own_start, 0, gain);

@@ -19,10 +19,10 @@ namespace {
 
 using lfmt::internal::TimeLimit;
 
-// With its default cavities or "auto", the theory may spend no more than this at the usual effort: a few
+// With its default cavities or "auto", the theory may spend no more than these at the usual effort: a few
 // seconds. Cavities that were chosen are to be judged, and get all that they need. With a limit on the time,
 // it has this share of that.
-constexpr double kOperationsOfTheory = 1e10;
+constexpr std::array kOperationsOfTheory{2.5e9, 1e10};
 constexpr double kShareOfTheory = 0.15;
 constexpr double kMostEffort = 1e9;
 
@@ -53,14 +53,14 @@ class TheoryPart {
     const FunctionalChoice& cavities = theory.model().functional;
     if (cavities.shapes.empty() &&
         (cavities.recipe == FunctionalChoice().recipe || cavities.recipe == "auto"))
-      operations_ = kOperationsOfTheory * std::max(1.0, options.effort);
+      operations_ = kOperationsOfTheory[cavities.recipe == "auto" ? 1 : 0] * std::max(1.0, options.effort);
     if (control.max_seconds)
       deadline_ = TimeLimit::after(TimeLimit::Clock::now(), kShareOfTheory * *control.max_seconds);
   }
 
   /// The theory's state has no density if it has found none.
   State state(double beta, double beta_mu, const Phase& expected) {
-    const auto found = ask<Equilibrium>(0.2, [&] { return theory_at(beta).state(beta, beta_mu); });
+    const auto found = ask<Equilibrium>(0.4, [&] { return theory_at(beta).state(beta, beta_mu); });
     return found.states.empty() ? State{.phase = expected, .beta = beta, .beta_mu = beta_mu, .density = NAN}
                                 : found.states.front();
   }
