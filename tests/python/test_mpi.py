@@ -1,4 +1,5 @@
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -40,7 +41,7 @@ FUNNELED = "import mpi4py\nmpi4py.rc.thread_level = 'funneled'\nfrom mpi4py impo
 @pytest.mark.parametrize("start", ["", FUNNELED], ids=["alone", "with mpi4py"])
 def test_two_ranks_give_the_numbers_of_one(start, tmp_path):
     (tmp_path / "jobs.toml").write_text(JOBS)
-    launch = "mpiexec --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -np 2".split()
+    launch = shlex.split("mpiexec --oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo -np 2")
     run = subprocess.run(
         [*launch, sys.executable, "-c", start + PROGRAM],
         cwd=tmp_path,

@@ -56,11 +56,13 @@ def _empty_symbols(allowed: list[list[str]], empty: str | Sequence[str] | None) 
 
     empties = [empty_of(symbols) if len(symbols) > 1 else symbols[0] for symbols in allowed]
     for symbol in dict.fromkeys(symbol for symbols in active for symbol in symbols):
-        replaced = {e for symbols, e in zip(allowed, empties, strict=True) if len(symbols) > 1 and symbol in symbols}
+        replaced = {
+            e for symbols, e in zip(allowed, empties, strict=True) if len(symbols) > 1 and symbol in symbols
+        }
         if len(replaced) > 1:
             warn(
-                f"the sites that {symbol} can take count {' or '.join(sorted(replaced))} as empty, so one mu for "
-                "it means another on each; name a symbol that they all allow as `empty`"
+                f"the sites that {symbol} can take count {' or '.join(sorted(replaced))} as empty, "
+                "so one mu for it means another on each; name a symbol that they all allow as `empty`"
             )
     return empties
 
@@ -162,10 +164,10 @@ def from_icet(
     or only those that can change.
 
     On each sublattice one symbol is the empty site: the first of `empty` that it allows, else the vacancy
-    X, else its own first. Sublattices that share a symbol take one that they all allow. The others become species, whose mu is counted from it. Inactive sites become
-    the host, and the cavities are "auto". The total energy of a structure is the model's, plus
-    `energy_offset` for each active site. With `alloy`, results name the empty element too, and call the fluid
-    "disordered".
+    X, else its own first. Sublattices that share a symbol take one that they all allow.  The others become
+    species, whose mu is counted from it. Inactive sites become the host, and the cavities are "auto". The
+    total energy of a structure is the model's, plus `energy_offset` for each active site. With `alloy`,
+    results name the empty element too, and call the fluid "disordered".
     """
     space = cluster_expansion.get_cluster_space_copy()
     primitive, allowed = space.primitive_structure, space.chemical_symbols
@@ -176,8 +178,9 @@ def from_icet(
         raise _core.InputError(f'per: {per!r} is neither "atom" nor "active-site"')
     if per is None and len(active) < len(primitive):
         warn(
-            f"only {len(active)} of the {len(primitive)} sites of a cell are active, and the fit's energies are taken as divided by "
-            'all of them; confirm that by per="atom", or give per="active-site"'
+            f"only {len(active)} of the {len(primitive)} sites of a cell are active, and the fit's "
+            'energies are taken as divided by all of them; confirm  that by per="atom", or give '
+            'per="active-site"'
         )
     sites = len(active) if per == "active-site" else len(primitive)
     terms = {key: sites * value for key, value in _terms(cluster_expansion, space, empties).items()}

@@ -190,7 +190,12 @@ def run_campaign(
         raise TypeError(f"unknown keyword {next(iter(unknown))!r}")
     channel = Channel()
     outcomes = (run_in_place if use_mpi else run)(
-        channel, control.get("progress"), _core.run_campaign, name_or_path, _control(control, channel), use_mpi
+        channel,
+        control.get("progress"),
+        _core.run_campaign,
+        name_or_path,
+        _control(control, channel),
+        use_mpi,
     )
     return {name: finished(outcome) for name, outcome in outcomes.items()}
 
