@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "lfmt/engine/mixture.hpp"
+#include "lfmt/model/mixture_notes.hpp"
+
 #include "lfmt/options/scan_axis.hpp"
 #include "lfmt/options/supply.hpp"
 
@@ -95,6 +97,7 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
       return point_of(axis, supply, beta, row.front());
     });
     engine.run_timed(result.status, [&] { engine.scan(paths, result); });
+    internal::note_line_of_compositions(model, result.status);
   }
   sum_up(result);
   note_range_of_reservoirs(model, std::ranges::min(points.betas), std::ranges::max(points.betas),

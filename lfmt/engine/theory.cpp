@@ -6,6 +6,7 @@
 
 #include "lfmt/engine/mixture.hpp"
 #include "lfmt/engine/one_functional.hpp"
+#include "lfmt/model/mixture_notes.hpp"
 
 namespace lfmt {
 
@@ -43,6 +44,8 @@ Equilibrium Theory::state(double beta, double beta_mu) {
   engine().run_timed(result.status, [&] {
     engine().state({internal::ScanPoint::Fixed::kBetaMu, beta, beta_mu}, result);
   });
+  internal::note_vanished_species(model(), result);
+
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
@@ -52,6 +55,8 @@ Equilibrium Theory::state_at_density(double beta, double density) {
   engine().run_timed(result.status, [&] {
     engine().state({internal::ScanPoint::Fixed::kDensity, beta, density}, result);
   });
+  internal::note_vanished_species(model(), result);
+
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
@@ -69,6 +74,8 @@ Equilibrium Theory::state_at_composition(double beta, const std::vector<double>&
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
   Isotherm result{.beta = beta};
   engine().run_timed(result.status, [&] { engine().isotherm(beta, options, result); });
+  internal::note_line_of_compositions(model(), result.status);
+
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
@@ -78,6 +85,8 @@ Diagram Theory::diagram(const DiagramOptions& options) {
     throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
   Diagram result = internal::empty_diagram(model(), options);
   engine().run_timed(result.status, [&] { engine().diagram(options, result); });
+  if (!options.axes) internal::note_line_of_compositions(model(), result.status);
+
   note_range_of_reservoirs(model(), result.beta_min, result.beta_max, result.status);
   return result;
 }

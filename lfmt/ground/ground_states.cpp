@@ -6,6 +6,7 @@
 
 #include "lfmt/ground.hpp"
 #include "lfmt/ground/ground_search.hpp"
+#include "lfmt/model/mixture_notes.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/patterns/namesakes.hpp"
 #include "lfmt/patterns/notation.hpp"
@@ -144,6 +145,7 @@ GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites
                 list_ground_states(
                     GroundSearch(model, max_cell_sites ? max_cell_sites : options.max_cell_sites), result);
               });
+  note_line_of_compositions(model, result.status);
   return result;
 }
 

@@ -6,6 +6,7 @@
 
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/model/energy.hpp"
+#include "lfmt/model/mixture_notes.hpp"
 #include "mc/check/measurement.hpp"
 #include "mc/check/theory_features.hpp"
 #include "mc/check/true_model.hpp"
@@ -161,6 +162,8 @@ class Comparison {
   }
 
   void isotherm(double beta) {
+    lfmt::internal::note_line_of_compositions(model_, result_.status);
+
     const Isotherm& own = result_.isotherm.emplace(theory_.isotherm(beta, true));
     measurement_.suggest(middle_states(own));
     const surface::Isotherm found =
@@ -178,7 +181,9 @@ class Comparison {
       judge_regions(states_to_judge({result_.isotherm.value()}), true);
       return;
     }
+    lfmt::internal::note_line_of_compositions(model_, result_.status);
     std::vector<Isotherm> judged;
+
     std::vector<std::array<double, 2>> wanted;
     for (const double beta : judged_betas(own, model_, options_.window, result_.status)) {
       judged.push_back(theory_.isotherm(beta, false));

@@ -1,5 +1,6 @@
 #include <random>
 
+#include "lfmt/ground.hpp"
 #include "lfmt/profile.hpp"
 #include "tests/lfmt/theory_support.hpp"
 
@@ -205,6 +206,40 @@ TEST_CASE("the plane of two chemical potentials has the critical point of the sy
     CHECK_WITHIN(beta_mu, std::log(256.0 / 243), 1e-5);
   for (const LinePoint& point : diagram.lines.at(0).points)
     CHECK_WITHIN(point.species_beta_mu.at(0), point.species_beta_mu.at(1), 1e-5);
+}
+
+TEST_CASE("the default plane of two chemical potentials follows the energies") {
+  const auto plane_with = [](const std::string& energy) {
+    Theory theory(
+        on_lattice("square", "[[species]]\nname = 'A'\nenergy = " + energy +
+                                 "\n[[species]]\nname = 'B'\n[interactions]\nshells = {'A-A' = [6]}"));
+    return completed(theory.diagram({.axes = Axes{{"A", "B"}}}));
+  };
+  const Diagram free = plane_with("0");
+  const Diagram bound = plane_with("-60");
+  CHECK(free.plane->beta_mu_max[0] > 24);  // The last hole is filled at four times the repulsion.
+  REQUIRE(free.lines.size() == 2);
+  REQUIRE(bound.lines.size() == 2);
+  for (const int n : {0, 1}) {
+    CHECK_WITHIN(bound.lines[n].points.front().species_beta_mu.at(0) + 60,
+                 free.lines[n].points.front().species_beta_mu.at(0), 1e-6);
+  }
+}
+
+TEST_CASE("a mixture says which line it follows, and which species has vanished") {
+  const auto says = [](const Status& status, const char* words) {
+    return std::ranges::any_of(
+        status.notes, [&](const std::string& note) { return note.find(words) != std::string::npos; });
+  };
+  // Without interactions, B has the share 1 / (1 + exp(beta)) of the particles.
+  Model model = on_lattice("square", "[[species]]\nname = 'A'\n[[species]]\nname = 'B'\nenergy = 1");
+  Theory theory(model);
+  CHECK_FALSE(says(theory.state(13.5, 0).status, "vanished"));
+  CHECK(says(theory.state(14, 0).status, "species B has vanished"));
+  CHECK(says(theory.isotherm(1).status, "beta mu(A) = beta mu(B)"));
+  CHECK(says(ground_states(model).status, "beta mu(A) = beta mu(B)"));
+  model.species[1].held = true;
+  CHECK_FALSE(says(Theory(model).isotherm(1).status, "one line"));
 }
 
 TEST_CASE("hard squares written as a shape are those written as exclusions, and form columns") {
