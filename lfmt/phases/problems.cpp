@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/patterns/patterns.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -71,9 +72,9 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
              " every search finds yet another phase, so the search was stopped";
     case Cause::kNoSolidFits:
       return fmt::format(
-          "no particle fits in a periodic cell of up to {} sites, so no solid could be found; search larger "
-          "cells",
-          max_cell_sites);
+          "no particle fits in a periodic cell of up to {} sites, so no solid could be found; the search "
+          "can take cells of at most {} sites, and the solid of a hard core that covers more is beyond reach",
+          max_cell_sites, kLargestSearchedCell);
     case Cause::kDegenerate:
       return "the state changes near " + where +
              ", but the phases differ by less than rounding errors, so the transition may lie far from there";
