@@ -159,7 +159,7 @@ class Theory:
         if len(given) != 1:
             raise TypeError("give one of beta_mu, mu, voltage, pressure and density")
         ((name, value),) = given.items()
-                values = value.values() if isinstance(value, Mapping) else [value]
+        values = value.values() if isinstance(value, Mapping) else [value]
         if any(np.asarray(one).size != 1 for one in values):
             raise _core.InputError(f"{name}: a state takes one value for each species; `scan` takes several")
         if isinstance(density, Mapping):
