@@ -164,7 +164,7 @@ def from_icet(
     or only those that can change.
 
     On each sublattice one symbol is the empty site: the first of `empty` that it allows, else the vacancy
-    X, else its own first. Sublattices that share a symbol take one that they all allow.  The others become
+    X, else its own first. Sublattices that share a symbol take one that they all allow. The others become
     species, whose mu is counted from it. Inactive sites become the host, and the cavities are "auto". The
     total energy of a structure is the model's, plus `energy_offset` for each active site. With `alloy`,
     results name the empty element too, and call the fluid "disordered".
@@ -179,7 +179,7 @@ def from_icet(
     if per is None and len(active) < len(primitive):
         warn(
             f"only {len(active)} of the {len(primitive)} sites of a cell are active, and the fit's "
-            'energies are taken as divided by all of them; confirm  that by per="atom", or give '
+            'energies are taken as divided by all of them; confirm that by per="atom", or give '
             'per="active-site"'
         )
     sites = len(active) if per == "active-site" else len(primitive)
