@@ -70,6 +70,13 @@ class IsothermSteps {
     collect_ties();
     result_.marked = analysis_.samples.marked;
     std::ranges::sort(result_.gaps, {}, &Gap::beta_mu);
+    // The steepest place still moves with the level, so it is known no better than a transition would be.
+    for (Gap& gap : result_.gaps) {
+      if (gap.doubt != Doubt::kSteep) continue;
+      const double reach = analysis_.traits.beta_mu_goal;
+      gap.beta_mu = {std::max(gap.beta_mu[0] - reach, result_.range[0]),
+                     std::min(gap.beta_mu[1] + reach, result_.range[1])};
+    }
     return result_;
   }
 
@@ -262,6 +269,26 @@ class IsothermSteps {
     return ends;
   }
 
+  // Each sheet is stable from the jump to its state of the pair, so a second jump may lie on that way.
+  bool has_steep_side(const Neighbours& pair, double beta_mu) {
+    bool has_one = false;
+    for (const int side : {0, 1}) {
+      const int sheet = pair.sheets[side];
+      const std::vector<SheetState>& states = sheets_.sheets[sheet].states;
+      for (int n = 1; n < count(states); ++n) {
+        const Neighbours step{
+            {states[n - 1].node, states[n].node}, {sheet, sheet}, {&states[n - 1], &states[n]}};
+        const Uncertain rise = distance(states[n - 1].state, states[n].state);
+        const bool is_on_way = side == 0 ? step.nodes[0] >= pair.nodes[0] && step.ends()[0] < beta_mu
+                                         : step.nodes[1] <= pair.nodes[1] && step.ends()[1] > beta_mu;
+        if (!is_on_way || rise.mean - 2 * rise.error <= analysis_.thresholds.largest_rise) continue;
+        ask_inside(step, kGainOfDecision);
+        has_one = true;
+      }
+    }
+    return has_one;
+  }
+
   void examine_two_sheets(int n) {
     std::array<double, 2> limits{};
     std::array<const SheetState*, 2> most_ordered{};
@@ -275,6 +302,11 @@ class IsothermSteps {
     }
     auto found = transitions_between(analysis_, sheets_, stability_, pairs_[n], limits);
     if (auto* transitions = std::get_if<std::vector<Transition>>(&found)) {
+      if (transitions->front().kind == TransitionKind::kFirst &&
+          has_steep_side(pairs_[n], transitions->front().beta_mu.mean)) {
+        add_gap(pairs_[n], Doubt::kSteep);
+        return;
+      }
       for (const int side : {0, 1}) {
         State& outer = (side == 0 ? transitions->front() : transitions->back()).sides[side];
         outer.own_start = most_ordered[side]->state.own_start;

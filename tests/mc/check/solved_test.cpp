@@ -38,6 +38,24 @@ TEST_CASE("random isotherms with exact answers are right") {
   }
 }
 
+TEST_CASE("a second jump is found between a transition and the next stable state") {
+  // Each of two independent square lattices condenses at twice its attraction, plus its own energy.
+  for (const double offset : {0.05, 0.21, 0.6}) {
+    std::string bonds;
+    for (const char* cell : {"[1, 0]", "[0, 1]"}) {
+      for (const int site : {0, 1})
+        bonds += fmt::format("{{from = {0}, to = {0}, cell = {1}, energy = -2.25}},", site, cell);
+    }
+    const std::vector<mc::TrueTransition> found =
+        true_transitions(on_sites("vectors = [[1, 0], [0, 1]]\nbasis = [[0, 0], [0.25, 0.25]]",
+                                  fmt::format("site_energies = [0, {}]\nbonds = [{}]", offset, bonds)),
+                         1);
+    REQUIRE(found.size() == 2);
+    for (const int n : {0, 1})
+      CHECK_WITHIN(found[n].beta_mu, n * offset - 4.5, 3 * found[n].beta_mu_error + 1e-10);
+  }
+}
+
 TEST_CASE("a gas condenses up to its critical temperature, with no symmetry to help") {
   const Model square = on_sites("vectors = [[1, 0], [0, 1]]\nbasis = [[0, 0], [0.5, 0], [0, 0.5]]",
                                 "shells = [-1]\nsite_energies = [0, 0.5, 0.5]");
