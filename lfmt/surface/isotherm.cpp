@@ -64,6 +64,7 @@ class IsothermSteps {
       if (pairs_[n].sheets[0] == pairs_[n].sheets[1] && !is_critical(pairs_[n].ends())) examine_one_sheet(n);
     }
     part_close_transitions();
+    doubt_falling_jumps();
     look_for_expected_phases();
     collect_states();
     name_states_after_transitions(result_);
@@ -332,6 +333,19 @@ class IsothermSteps {
       all.erase(all.begin() + n - 1, all.begin() + n + 1);
       located_.erase(located_.begin() + n - 1, located_.begin() + n + 1);
       --n;
+    }
+  }
+
+  // Convexity forbids a density to fall. Where it does, sheets have been confused, as far as the
+  // transitions to either side.
+  void doubt_falling_jumps() {
+    const std::vector<Transition>& all = result_.transitions;
+    for (int n = 0; n < count(all); ++n) {
+      const Uncertain jump = all[n].sides[1].density - all[n].sides[0].density;
+      if (!(jump.mean < 0 && analysis_.differs(jump))) continue;
+      const Uncertain& low = all[std::max(n - 1, 0)].beta_mu;
+      const Uncertain& high = all[std::min(n + 1, count(all) - 1)].beta_mu;
+      result_.gaps.push_back({{low.mean - low.error, high.mean + high.error}, Doubt::kTooClose});
     }
   }
 
