@@ -45,7 +45,6 @@ Equilibrium Theory::state(double beta, double beta_mu) {
     engine().state({internal::ScanPoint::Fixed::kBetaMu, beta, beta_mu}, result);
   });
   internal::note_vanished_species(model(), result);
-
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
@@ -56,7 +55,6 @@ Equilibrium Theory::state_at_density(double beta, double density) {
     engine().state({internal::ScanPoint::Fixed::kDensity, beta, density}, result);
   });
   internal::note_vanished_species(model(), result);
-
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
@@ -75,7 +73,6 @@ Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
   Isotherm result{.beta = beta};
   engine().run_timed(result.status, [&] { engine().isotherm(beta, options, result); });
   internal::note_line_of_compositions(model(), result.status);
-
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
 }
@@ -86,7 +83,6 @@ Diagram Theory::diagram(const DiagramOptions& options) {
   Diagram result = internal::empty_diagram(model(), options);
   engine().run_timed(result.status, [&] { engine().diagram(options, result); });
   if (!options.axes) internal::note_line_of_compositions(model(), result.status);
-
   note_range_of_reservoirs(model(), result.beta_min, result.beta_max, result.status);
   return result;
 }

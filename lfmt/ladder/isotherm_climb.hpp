@@ -28,7 +28,6 @@ class IsothermClimb {
     const Result blank = result;
     for_each_in_turn([&](int rung) {
       Result found = blank;
-
       OneFunctional& functional = (*rungs_)[rung];
       functional.run_timed(found.status, [&] { ask(functional, found); });
       if (chosen < 0 || found.status.complete()) {

@@ -78,6 +78,10 @@ class IsothermSteps {
       gap.beta_mu = {std::max(gap.beta_mu[0] - reach, result_.range[0]),
                      std::min(gap.beta_mu[1] + reach, result_.range[1])};
     }
+    std::erase_if(result_.states, [&](const StableState& any) {
+      return result_.has_gap_between(any.beta_mu, any.beta_mu) &&
+             std::ranges::count(result_.marked, any.beta_mu) == 0;
+    });
     return result_;
   }
 
@@ -317,7 +321,24 @@ class IsothermSteps {
       located_.resize(result_.transitions.size(), n);
     } else {
       add_gap(pairs_[n], std::get<Doubt>(found));
+      reach_to_tangents(pairs_[n], result_.gaps.back());
     }
+  }
+
+  // Either state beside an undecided jump may be metastable. The jump then lies beyond it, where their
+  // tangents meet.
+  void reach_to_tangents(const Neighbours& pair, Gap& gap) const {
+    const auto& [low, high] = pair.states;
+    const double jump = high->state.density.mean - low->state.density.mean;
+    const Uncertain place =
+        Uncertain{low->beta_mu} +
+        1 / jump * (low->state.pressure + pair.width() * high->state.density - high->state.pressure);
+    if (low->state.phase != high->state.phase || !(jump > 0 && place.is_known())) return;
+    const double reach = analysis_.thresholds.significance * place.error;
+    const double most = analysis_.thresholds.unsettled_width;
+    gap.beta_mu = {
+        std::min(gap.beta_mu[0], std::max({place.mean - reach, low->beta_mu - most, result_.range[0]})),
+        std::max(gap.beta_mu[1], std::min({place.mean + reach, high->beta_mu + most, result_.range[1]}))};
   }
 
   // Two transitions that their errors do not part may as well be one, or none.

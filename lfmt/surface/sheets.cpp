@@ -168,24 +168,38 @@ Uncertain rise_of_pressure(const SheetState& from, const SheetState& to) {
           std::abs(step) * std::hypot(rise.error / std::sqrt(2), share * rise.mean)};
 }
 
-// Least squares along a chain, as a Kalman filter from either end. A step that does not fit the pressures
-// to both sides of it is trusted only as far as it does.
+// Least squares along a chain, as a Kalman filter from either end. Where a pressure does not fit those before
+// it, the errors of both grow by the Birge ratio, so that the sheet stays one smooth curve. Only a step that
+// is large enough to hide a jump takes the whole misfit itself.
 void fit_pressures(const Analysis& analysis, Sheet& sheet) {
   std::vector<SheetState>& states = sheet.states;
   std::array<std::vector<Uncertain>, 2> carried;
+  std::vector<double> ratios(states.size(), 1);
   for (const int side : {0, 1}) {
     carried[side].assign(states.size(), kUnknown);
     const int step = side == 0 ? 1 : -1;
+    bool may_have_jumped = false;  // Since the last pressure.
     for (int n = side == 0 ? 1 : count(states) - 2; n >= 0 && n < count(states); n += step) {
+      const State& last = states[n - step].state;
       Uncertain& next = carried[side][n];
-      next = combined(carried[side][n - step], states[n - step].state.pressure) +
+      next = combined(carried[side][n - step], {last.pressure.mean, ratios[n - step] * last.pressure.error}) +
              rise_of_pressure(states[n - step], states[n]);
-      if (const Uncertain misfit = next - states[n].state.pressure; analysis.differs(misfit))
+      may_have_jumped = (may_have_jumped && !last.pressure.is_known()) ||
+                        distance(last, states[n].state).mean > analysis.thresholds.largest_rise;
+      const Uncertain misfit = next - states[n].state.pressure;
+      if (!analysis.differs(misfit)) continue;
+      const double ratio = std::abs(misfit.mean) / misfit.error;
+      if (may_have_jumped || !std::isfinite(ratio)) {
         next.error = std::abs(misfit.mean);
+      } else {
+        next.error *= ratio;
+        ratios[n] = std::max(ratios[n], ratio);
+      }
     }
   }
   for (int n = 0; n < count(states); ++n) {
     Uncertain& pressure = states[n].state.pressure;
+    pressure.error *= ratios[n];
     const Uncertain others = combined(carried[0][n], carried[1][n]);
     // The errors of neighbours may be a bias that they share, so they replace a pressure but do not refine
     // it.

@@ -181,7 +181,8 @@ class Ranking {
   }
 
   // By Gibbs's variational principle, the tangent at any state lies below the true pressure everywhere. A
-  // state below it is not the stable one, even if no better one has been found at its node.
+  // state below it is not the stable one, even if no better one has been found at its node. Against a sheet
+  // that passes the node and only lacks a state there, it loses as it would to that state, by any margin.
   void drop_states_below_tangents() {
     const std::vector<int> stable = stable_;
     for (int node = 0; node < count(nodes_); ++node) {
@@ -196,7 +197,10 @@ class Ranking {
         const SheetState& from = state(stable[other], other);
         const Uncertain lead =
             from.state.pressure + (own.beta_mu - from.beta_mu) * from.state.density - own.state.pressure;
-        if (!(lead.mean > 0 && analysis_.differs(lead))) continue;
+        const std::vector<SheetState>& its = sheets_[stable[other]].states;
+        const bool is_only_missing =
+            its.front().node < node && its.back().node > node && sheets_[stable[other]].at(node) == nullptr;
+        if (!(lead.mean > 0 && (is_only_missing || analysis_.differs(lead)))) continue;
         stable_[node] = Stability::kNone;
         analysis_.ask(own.beta_mu, from.start, from.level, kGainOfDecision);
         ask_pressure(own, kGainOfTie);

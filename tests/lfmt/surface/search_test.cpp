@@ -41,6 +41,23 @@ TEST_CASE("the search finds the crossings of random sheets, with errors that cov
   CHECK(covered > 0.6 * crossings);
 }
 
+TEST_CASE("the range of an undecided jump holds it, though the state beside it is metastable") {
+  // The sheets cross at zero, but the gas holds up to 0.1 and the liquid settles only from 0.12.
+  CrossingSheets form({{0, 0.2}, {0, 0.6}}, 1, {}, kHard);
+  form.state = [exact = form.state](surface::Request request) {
+    request.start = surface::Start{request.beta_mu < 0.1 ? 0 : 1};
+    surface::State state = exact(request);
+    state.pressure.error = 0.02;
+    if (request.beta_mu >= 0.1 && request.beta_mu < 0.12) state.outcome = surface::Outcome::kSlow;
+    return state;
+  };
+  const surface::Isotherm found = isotherm_of(form);
+  CHECK(found.transitions.empty());
+  CHECK(found.has_gap_between(0, 0));
+  for (const surface::StableState& stable : found.states)
+    CHECK((stable.beta_mu < 0) == (stable.state.density.mean < 0.4));
+}
+
 TEST_CASE("a phase does not lose to one whose pressure is only vague") {
   for (const bool can_be_found : {true, false}) {
     CrossingSheets form({{0, 0.5, 0, 0}, {1, 0.5, -1, -0.98}}, 1e-4, {}, kHard);

@@ -38,6 +38,19 @@ TEST_CASE("random isotherms with exact answers are right") {
   }
 }
 
+TEST_CASE("a biased pressure, or a node that lacks the stable sheet, does not move a transition") {
+  // In the first, the liquid is unstable on a part of the way to its pressure. In the second, it is slow to
+  // settle.
+  for (const int number : {269, 297}) {
+    const survey::SolvedIsotherm solved = survey::solved_isotherm(number, 12);
+    Theory theory(solved.model);
+    const survey::SolvedVerdict verdict =
+        survey::verdict_on(solved, completed(mc::check_isotherm(theory, 1)).measured);
+    CHECK_FALSE(verdict.is_wrong);
+    for (const double errors : verdict.deviations) CHECK(errors < 4);
+  }
+}
+
 TEST_CASE("a second jump is found between a transition and the next stable state") {
   // Each of two independent square lattices condenses at twice its attraction, plus its own energy.
   for (const double offset : {0.05, 0.21, 0.6}) {
