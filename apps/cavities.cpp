@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
@@ -10,7 +12,9 @@ namespace {
 
 std::string cavities_table(const std::vector<CavityClass>& cavities, const Model& model) {
   const Lattice& lattice = model.lattice;
-  const bool drawn = lattice.dimension < 3 && model.species.empty();
+  const bool drawn = lattice.dimension < 3 && std::ranges::all_of(model.species, [](const Species& one) {
+                       return one.shape.size() < 2;
+                     });
   TextTable table({model.species.empty() ? "sites" : "places", "per site", "weight", "configurations",
                    drawn ? "shape" : ""});
   for (const CavityClass& cavity : cavities) {

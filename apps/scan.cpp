@@ -71,7 +71,19 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
   report.add_file("scan.csv", cells_csv(columns, later, rows, report));
 }
 
-void tabulate_crossings(const StateScan& found, const Model& model, Report& report) {
+// Leaves the temperature and mu only the digits that are certain, and appends the uncertainty.
+void round_to_uncertainty(const CrossedTransition& at, const Scales& scales, std::vector<std::string>& row) {
+  const double temperature = scales.temperature(at.beta);
+  const std::optional<double> own =
+      at.temperature_uncertainty ? at.temperature_uncertainty : at.beta_mu_uncertainty;
+  if (!at.beta_mu_uncertainty) row[3] = own ? show_rounded(temperature, *own) : show(temperature, 2);
+  for (const auto& [cell, unit] : {std::pair(4, 1.0), {5, at.beta}})
+    row[cell] =
+        at.beta_mu_uncertainty ? show_rounded(at.beta_mu / unit, *own / unit) : show(at.beta_mu / unit, 3);
+  row.push_back(own ? show_rounded(*own, *own) : "?");
+}
+
+void tabulate_crossings(const StateScan& found, std::size_t betas, const Model& model, Report& report) {
   const Scales scales(model);
   std::vector<std::string> headings{"kind",
                                     "from",
@@ -87,19 +99,23 @@ void tabulate_crossings(const StateScan& found, const Model& model, Report& repo
   const auto change_text = [](double before, double after) {
     return show(before, 6) + (show(before, 5) == show(after, 5) ? "" : ", " + show(after, 6));
   };
+  const bool is_judged = !found.transitions.empty() && found.transitions.front().converged;
+  if (is_judged) headings.emplace_back(found.states.size() == betas ? "+- in T" : "+- in beta_mu");
   TextTable table(headings);
   Json list = Json::list();
   for (const CrossedTransition& at : found.transitions) {
-    std::vector<std::string> row{kind_name(at.kind),
-                                 at.phases[0],
-                                 at.phases[1],
-                                 show(scales.temperature(at.beta), 7),
-                                 show(at.beta_mu, 7),
-                                 show(at.beta_mu / at.beta, 7),
-                                 change_text(at.density[0], at.density[1])};
+    std::vector<std::string> row{
+        kind_name(at.kind) + std::string(at.converged.value_or(true) ? "" : ", DOUBTFUL"),
+        at.phases[0],
+        at.phases[1],
+        show(scales.temperature(at.beta), 7),
+        show(at.beta_mu, 7),
+        show(at.beta_mu / at.beta, 7),
+        change_text(at.density[0], at.density[1])};
     std::ranges::copy(reading_cell(at.beta, at.beta_mu, scales, at.species_beta_mu), std::back_inserter(row));
     for (std::size_t n = 0; n < at.species_beta_mu.size(); ++n)
       row.push_back(change_text(at.species_densities[0][n], at.species_densities[1][n]));
+    if (is_judged) round_to_uncertainty(at, scales, row);
     table.add_row(row);
     Json json = members_json<"species_beta_mu", "species_densities">(at);
     set_unit_fields(at.beta, at.beta_mu, model, json, at.species_beta_mu);
@@ -154,7 +170,7 @@ void run_scan(const Arguments& arguments, Report& report) {
                       return json;
                     }));
   }
-  tabulate_crossings(found, model, report);
+  tabulate_crossings(found, points.betas.size(), model, report);
   report_outcome(found.search, found.status, report);
   if (report.folder()) report.add_figures(figures(found, points, model));
 }

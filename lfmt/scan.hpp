@@ -38,6 +38,11 @@ struct CrossedTransition {
   /// In a scan that gives each species its own values: theirs at the transition.
   std::vector<double> species_beta_mu{};
   std::array<std::vector<double>, 2> species_densities{};
+  /// With "auto": how far the true model's may lie from it, in whichever the scan runs along. The first is in
+  /// kelvin if the model has a unit.
+  std::optional<double> temperature_uncertainty{};
+  std::optional<double> beta_mu_uncertainty{};
+  std::optional<bool> converged{};  ///< As in Transition.
 };
 
 struct StateScan {

@@ -239,6 +239,40 @@ void check_circle_theorem(const PhaseFinder& finder, Scan& scan) {
   }
 }
 
+// A phase that has frozen into one ground state, and then into the next, should have changed its order on the
+// way. Cavities that are too small for a frustrated ground state keep the order of its neighbour.
+void check_ground_states(PhaseFinder& finder, Scan& scan) {
+  constexpr double kFrozen = 0.05;  // A share of the step in the density, and an energy per site over kT.
+  const PatternList& list = finder.patterns();
+  const std::vector<double> changes = list.ground_state_changes();
+  for (int n = 0; n < count(changes); ++n) {
+    const std::array ends{&list.patterns[list.ground_states[n]], &list.patterns[list.ground_states[n + 1]]};
+    if (finder.set().crystal.plane.second_axis()) continue;
+    const auto is_frozen = [&](int side) {
+      return [&, side](const StableState& stable) {
+        const double excess = stable.branch.density - ends[side]->density;
+        return std::abs(excess) < kFrozen * (ends[1]->density - ends[0]->density) &&
+               stable.branch.beta *
+                       std::abs(stable.branch.energy - ends[side]->energy - changes[n] * excess) <
+                   kFrozen;
+      };
+    };
+    const auto high = std::ranges::find_if(scan.states, is_frozen(1));
+    const auto low = std::find_if(std::reverse_iterator(high), scan.states.rend(), is_frozen(0));
+    if (high == scan.states.end() || low == scan.states.rend()) continue;
+    const auto lies_between = [&](const Boundary& any) {
+      return any.state().beta_mu >= low->branch.beta_mu && any.state().beta_mu <= high->branch.beta_mu;
+    };
+    // A ground state may melt into a phase whose cell divides its own.
+    const auto is_foreign = [sites = low->branch.functional->cell_sites](const Pattern* ground) {
+      return sites % ground->cell_sites != 0 && ground->cell_sites % sites != 0;
+    };
+    if (low->branch.functional == high->branch.functional && std::ranges::any_of(ends, is_foreign) &&
+        std::ranges::none_of(scan.transitions, lies_between))
+      scan.problems.add({Cause::kMissingTransition, high->branch.beta, high->branch.beta * changes[n]});
+  }
+}
+
 }  // namespace
 
 double margin_against_order(PhaseFinder& finder, const Branch& state) {
@@ -282,6 +316,7 @@ Scan scan_isotherm(PhaseFinder& finder, const ScanOptions& options, std::vector<
     scan.problems.add({Cause::kOutOfTime, options.beta});
   }
   check_circle_theorem(finder, scan);
+  check_ground_states(finder, scan);
   return scan;
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "lfmt/functional/candidates.hpp"
 #include "lfmt/model/validation.hpp"
 
 namespace lfmt {
@@ -19,6 +20,13 @@ std::optional<double> Theory::Engine::seconds_left() const {
   if (!options.max_total_seconds) return std::nullopt;
   const std::chrono::duration<double> left = last_deadline_ - internal::TimeLimit::Clock::now();
   return std::max(left.count(), 1e-9);
+}
+
+void Theory::Engine::mark_as_rough(Status& status) const {
+  status.problems.emplace_back(internal::OutOfTime().what());
+  status.notes.push_back(fmt::format(
+      "larger cavities did not finish in time, so this is the rough answer of {}, with no uncertainty",
+      internal::options_text(model.functional)));
 }
 
 void Theory::Engine::run_timed(Status& status, const std::function<void()>& work) const {

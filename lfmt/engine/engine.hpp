@@ -23,6 +23,34 @@ struct Theory::Engine {
   /// Runs `work` within the limits on time and threads. If the time runs out, `status` says so.
   void run_timed(Status& status, const std::function<void()>& work) const;
 
+  /// Answers a question within those limits. If the time is limited, rough functionals answer it first, and
+  /// the
+  /// best of those stands in for an answer that comes too late.
+  template <class Result>
+  void answer(Result& result, const std::function<void(Engine&, Result&)>& ask) {
+    std::optional<std::pair<Result, const Engine*>> rough;
+    bool is_late = true;
+    run_timed(result.status, [&] {
+      for (Engine* rung : internal::has_deadline() ? rough_rungs() : std::vector<Engine*>()) {
+        Result found = result;
+        try {
+          ask(*rung, found);
+        } catch (const InputError&) {  // If the question is at fault, the last attempt says so.
+          continue;
+        }
+        internal::checkpoint();
+        if (!rough || found.status.complete() || !rough->first.status.complete())
+          rough.emplace(std::move(found), rung);
+      }
+      ask(*this, result);
+      is_late = !result.status.complete() && internal::out_of_time();
+    });
+    if (!is_late || !rough) return;
+    result = std::move(rough->first);
+    rough->second->mark_as_rough(result.status);
+    if constexpr (requires { result.ladder; }) result.ladder = Ladder{rough->second->model.functional, {}};
+  }
+
   /// Of the time for all calls together, if that is limited. It stays above zero.
   [[nodiscard]] std::optional<double> seconds_left() const;
 
@@ -44,7 +72,16 @@ struct Theory::Engine {
   /// found.
   virtual internal::SolverAt last_solver(double beta) = 0;
 
+  /// With "auto", gives each transition of a scan its uncertainty. `rescan` finds those of another
+  /// functional.
+  virtual void judge(StateScan& /*result*/, bool /*along_temperature*/,
+                     const std::function<StateScan(Engine&)>& /*rescan*/) {}
+
  private:
+  /// With "auto", some that are far cheaper than the best, the roughest first.
+  virtual std::vector<Engine*> rough_rungs() { return {}; }
+  void mark_as_rough(Status& status) const;
+
   internal::TimeLimit::Clock::time_point last_deadline_;  // Of all calls together.
 };
 

@@ -6,6 +6,7 @@
 #include "lfmt/engine/diagram.hpp"
 #include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/model/energy.hpp"
+#include "lfmt/model/mixture_notes.hpp"
 
 namespace lfmt::internal {
 
@@ -67,7 +68,7 @@ PlaneOfPotentials plane_of_potentials(Model model, const DiagramOptions& options
   }
   for (int n = 0; n < count(model.species); ++n) {
     Species& species = model.species[n];
-    const bool is_fixed = species.held || species.beta_mu == -kHard;
+    const bool is_fixed = !follows_mu(species);
     if (is_fixed == (std::ranges::count(plane.species, n) > 0)) {
       throw InputError(fmt::format("axes: species {} must be either an axis or held, as by --hold {}=-2",
                                    species.name, species.name));

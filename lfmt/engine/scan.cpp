@@ -6,7 +6,6 @@
 
 #include "lfmt/engine/mixture.hpp"
 #include "lfmt/model/mixture_notes.hpp"
-
 #include "lfmt/options/scan_axis.hpp"
 #include "lfmt/options/supply.hpp"
 
@@ -59,6 +58,19 @@ auto paths_of(const std::vector<double>& betas, const ScanAxis& axis, const Make
   return paths;
 }
 
+// Other cavities may have a transition outside the scan. These reach from twice the temperature of the
+// hottest to four fifths of that of the coldest, since smaller cavities order sooner, and run in the
+// direction of the scan.
+std::vector<double> betas_around(const std::vector<CrossedTransition>& transitions,
+                                 const std::vector<double>& betas) {
+  constexpr double kRatio = 1.1;
+  const auto [hottest, coldest] = std::ranges::minmax(transitions, {}, &CrossedTransition::beta);
+  std::vector<double> around{hottest.beta / 2};
+  while (around.back() < 1.25 * coldest.beta) around.push_back(kRatio * around.back());
+  if (betas.front() > betas.back()) std::ranges::reverse(around);
+  return around;
+}
+
 // One line for each kind of trouble, since a path tends to meet the same at many points.
 void sum_up(StateScan& result) {
   int incomplete = 0;
@@ -81,25 +93,37 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
   Theory::Engine& engine = theory.engine();
   const Model& model = engine.model;
   const ScanAxis axis(points, model);
-  StateScan result;
-  if (axis.is_by_species) {
-    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) {
+  std::optional<Supply> supply;
+  if (!axis.is_by_species && (axis.quantity == Scanned::kVoltage || axis.quantity == Scanned::kGasPressure))
+    supply = Supply::required(model, axis.quantity == Scanned::kVoltage);
+  const auto add_paths = [&](Theory::Engine& one, const std::vector<double>& betas, StateScan& found) {
+    const auto of_mixture = [&](double beta, const std::vector<double>& row) {
       return point_of(axis, model, beta, row);
-    });
-    engine.run_timed(result.status, [&] {
-      for (const std::vector<MixturePoint>& path : paths) internal::Mixture(engine).add_path(path, result);
-    });
-  } else {
-    std::optional<Supply> supply;
-    if (axis.quantity == Scanned::kVoltage || axis.quantity == Scanned::kGasPressure)
-      supply = Supply::required(model, axis.quantity == Scanned::kVoltage);
-    const auto paths = paths_of(points.betas, axis, [&](double beta, const std::vector<double>& row) {
+    };
+    const auto of_one = [&](double beta, const std::vector<double>& row) {
       return point_of(axis, supply, beta, row.front());
+    };
+    if (!axis.is_by_species) return one.scan(paths_of(betas, axis, of_one), found);
+    for (const std::vector<MixturePoint>& path : paths_of(betas, axis, of_mixture))
+      internal::Mixture(one).add_path(path, found);
+  };
+  StateScan result;
+  engine.answer<StateScan>(result, [&](Theory::Engine& one, StateScan& found) {
+    add_paths(one, points.betas, found);
+    one.judge(found, axis.rows.size() == 1, [&](Theory::Engine& other) {
+      StateScan lower;
+      add_paths(other, axis.rows.size() == 1 ? betas_around(found.transitions, points.betas) : points.betas,
+                lower);
+      return lower;
     });
-    engine.run_timed(result.status, [&] { engine.scan(paths, result); });
-    internal::note_line_of_compositions(model, result.status);
-  }
+  });
+  if (!axis.is_by_species) internal::note_line_of_compositions(model, result.status);
   sum_up(result);
+  if (!result.transitions.empty() && !result.transitions.front().converged && dimension_of(model) > 1 &&
+      result.status.complete())
+    result.status.notes.emplace_back(
+        "these are the transitions of the functional, and the true ones can lie far from them; `--cavities "
+        "auto` estimates how far");
   note_range_of_reservoirs(model, std::ranges::min(points.betas), std::ranges::max(points.betas),
                            result.status);
   return result;

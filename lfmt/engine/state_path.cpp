@@ -275,6 +275,13 @@ Equilibrium packed_lattice(Solver& solver, const ScanPoint& point) {
 
 }  // namespace
 
+ScanPoint ScanPoint::at_beta_mu(double beta, double beta_mu) {
+  if (!(std::abs(beta_mu) <= kLargestBetaMu))
+    throw InputError(
+        fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu, kLargestBetaMu));
+  return {Fixed::kBetaMu, beta, beta_mu};
+}
+
 bool is_limit(const Solver& solver, const ScanPoint& point) {
   return point.fixed == ScanPoint::Fixed::kDensity &&
          (point.value == 0 || point.value == closest_packing(solver.finder.patterns())) &&

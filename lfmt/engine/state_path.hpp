@@ -16,6 +16,9 @@ struct ScanPoint {
   double value = 0;  ///< Of a gas pressure, the logarithm.
   const Supply* supply = nullptr;
 
+  /// Throws InputError if it is out of range.
+  static ScanPoint at_beta_mu(double beta, double beta_mu);
+
   [[nodiscard]] double beta_mu() const {
     if (fixed == Fixed::kReading)
       return supply->common_beta_mu(beta, supply->is_electrode() ? value : std::exp(value));

@@ -36,14 +36,9 @@ std::vector<CavityClass> Theory::cavities() const {
 // NOLINTBEGIN(readability-make-member-function-const)
 
 Equilibrium Theory::state(double beta, double beta_mu) {
-  if (!(std::abs(beta_mu) <= internal::kLargestBetaMu)) {
-    throw InputError(fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu,
-                                 internal::kLargestBetaMu));
-  }
+  const auto point = internal::ScanPoint::at_beta_mu(beta, beta_mu);
   Equilibrium result;
-  engine().run_timed(result.status, [&] {
-    engine().state({internal::ScanPoint::Fixed::kBetaMu, beta, beta_mu}, result);
-  });
+  engine().answer<Equilibrium>(result, [&](Engine& one, Equilibrium& found) { one.state(point, found); });
   internal::note_vanished_species(model(), result);
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
@@ -51,8 +46,8 @@ Equilibrium Theory::state(double beta, double beta_mu) {
 
 Equilibrium Theory::state_at_density(double beta, double density) {
   Equilibrium result;
-  engine().run_timed(result.status, [&] {
-    engine().state({internal::ScanPoint::Fixed::kDensity, beta, density}, result);
+  engine().answer<Equilibrium>(result, [&](Engine& one, Equilibrium& found) {
+    one.state({internal::ScanPoint::Fixed::kDensity, beta, density}, found);
   });
   internal::note_vanished_species(model(), result);
   note_range_of_reservoirs(model(), beta, beta, result.status);
@@ -62,8 +57,8 @@ Equilibrium Theory::state_at_density(double beta, double density) {
 Equilibrium Theory::state_at_composition(double beta, const std::vector<double>& densities) {
   if (model().species.size() < 2 && densities.size() == 1) return state_at_density(beta, densities.front());
   Equilibrium result;
-  engine().run_timed(result.status, [&] {
-    internal::Mixture(engine()).state({true, beta, densities}, result);
+  engine().answer<Equilibrium>(result, [&](Engine& one, Equilibrium& found) {
+    internal::Mixture(one).state({true, beta, densities}, found);
   });
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
@@ -71,7 +66,8 @@ Equilibrium Theory::state_at_composition(double beta, const std::vector<double>&
 
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
   Isotherm result{.beta = beta};
-  engine().run_timed(result.status, [&] { engine().isotherm(beta, options, result); });
+  engine().answer<Isotherm>(result,
+                            [&](Engine& one, Isotherm& found) { one.isotherm(beta, options, found); });
   internal::note_line_of_compositions(model(), result.status);
   note_range_of_reservoirs(model(), beta, beta, result.status);
   return result;
@@ -81,7 +77,7 @@ Diagram Theory::diagram(const DiagramOptions& options) {
   if (!(options.step >= 1e-4 && options.step <= 0.1))
     throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
   Diagram result = internal::empty_diagram(model(), options);
-  engine().run_timed(result.status, [&] { engine().diagram(options, result); });
+  engine().answer<Diagram>(result, [&](Engine& one, Diagram& found) { one.diagram(options, found); });
   if (!options.axes) internal::note_line_of_compositions(model(), result.status);
   note_range_of_reservoirs(model(), result.beta_min, result.beta_max, result.status);
   return result;

@@ -22,6 +22,7 @@ namespace {
 
 // At the usual effort, no cavity with more configurations is ever solved in time.
 constexpr double kMostConfigurations = 6000;
+
 // Full consistency mends frustration, and elsewhere gains next to nothing on order 2. It is offered if it
 // costs no more than this many times as much, or little in any case.
 constexpr double kPriceOfFull = 3;
@@ -32,19 +33,20 @@ constexpr int kLargeShape = 14;  // In sites. A smaller one lacks loops that its
 
 class CandidateList {
  public:
-  explicit CandidateList(const Model& model)
-      : crystal_(model), most_configurations_(kMostConfigurations * model.functional.effort) {
+  explicit CandidateList(const Model& model) : crystal_(model), effort_(model.functional.effort) {
     crystal_.model.functional = {"maximal", {}, 1, model.functional.mean_field_tails};
   }
 
-  std::vector<Candidate> run(bool is_whole) {
-    if (!is_affordable("maximal")) crystal_.model.functional.mean_field_tails = true;
+  std::vector<Candidate> run(bool is_whole, double most_of_first) {
+    if (!is_affordable("maximal") || cost_of(generators_of("maximal"), 1) > most_of_first)
+      crystal_.model.functional.mean_field_tails = true;
     if (crystal_.model.functional.mean_field_tails) least_strong_ = least_strength(crystal_);
     add("maximal", Family::kMaximal);
     const Lattice& lattice = crystal_.model.lattice;
     // On a chain the smallest cavities can be exact.
     if (!is_whole || lattice.dimension == 1) return std::move(list_);
 
+    add_cactus();
     add_compact_shapes();
     if (least_strong_ < kHard) add("maximal");  // With the strong terms, which the first rung may lack.
     for (Cell sides{1, 1, 1}; sides[0] <= kLongestBlock;) {
@@ -86,7 +88,7 @@ class CandidateList {
 
   [[nodiscard]] bool is_affordable(const CavityOrbit& orbit) const {
     return count(orbit.sites) <= kMaxCavitySites &&
-           estimate_configurations(crystal_.hamiltonian, orbit.sites) <= most_configurations_;
+           estimate_configurations(crystal_.hamiltonian, orbit.sites) <= kMostConfigurations * effort_;
   }
 
   bool is_affordable(const std::string& recipe) try {
@@ -104,6 +106,14 @@ class CandidateList {
         partners[n] |= (interaction.particles >> n & 1) != 0 ? interaction.particles : 0;
     }
     return std::ranges::any_of(partners, [](Mask mask) { return std::popcount(mask) <= 2; });
+  }
+
+  // Triangles of one orientation share only corners, and make Husimi's cactus. That is rough, but stays sound
+  // where frustration defeats cavities that share edges.
+  void add_cactus() {
+    if (crystal_.model.lattice.dimension == 2 && !crystal_.model.functional.mean_field_tails &&
+        list_.front().places == 3 * crystal_.particle_types() && add(std::string(kMeanPrefix) + "compact:3"))
+      std::rotate(list_.begin() + 1, list_.end() - 1, list_.end());
   }
 
   // Each is joined by the smaller ones that it does not hold, as an octahedron is by the tetrahedron. A large
@@ -203,7 +213,7 @@ class CandidateList {
   }
 
   Crystal crystal_;
-  double most_configurations_;
+  double effort_;
   double least_strong_ = kHard;  // With tails, only the first rung leaves them a term of this strength.
   std::set<std::set<Shape>> seen_;
   std::vector<Candidate> list_;
@@ -211,13 +221,15 @@ class CandidateList {
 
 }  // namespace
 
-std::vector<Candidate> candidate_rungs(const Model& model) { return CandidateList(model).run(true); }
+std::vector<Candidate> candidate_rungs(const Model& model, double most_of_first) {
+  return CandidateList(model).run(true, most_of_first);
+}
 
 std::string options_text(const FunctionalChoice& choice) {
   return fmt::format("--cavities {} --consistency {}{}", choice.recipe, consistency_text(choice.consistency),
                      choice.mean_field_tails ? " --tails mean-field" : "");
 }
 
-std::vector<Candidate> maximal_rungs(const Model& model) { return CandidateList(model).run(false); }
+std::vector<Candidate> maximal_rungs(const Model& model) { return CandidateList(model).run(false, kHard); }
 
 }  // namespace lfmt::internal

@@ -2,6 +2,8 @@
 
 #include "lfmt/numerics/linear_solve.hpp"
 
+#include "lfmt/numerics/time_limit.hpp"
+
 namespace lfmt::internal {
 
 CavityTransform::CavityTransform(const CavitySet& set, const Block& block)
@@ -53,6 +55,8 @@ std::optional<double> CavityTransform::free_energy(double beta, const Column<dou
   }
   double best = -kHard;
   for (int iteration = 0; iteration < kMaxSteps; ++iteration) {
+    constexpr int kFewRows = 100;  // A step with no more is too short to read the clock in.
+    if (block_->rows() > kFewRows) checkpoint();
     evaluate(beta, fields);
     double value = -log_partition();
     for (int n = 0; n < size; ++n) value += occupancies[n] > 0 ? fields[n] * occupancies[n] : 0;

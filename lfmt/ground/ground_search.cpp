@@ -22,8 +22,8 @@ Model without_functional(Model model) {
 }
 
 // If even the smallest cavities are past a limit, nothing is proved, and the result says so.
-std::vector<Candidate> rungs_for_proof(std::vector<Candidate> (*list)(const Model&), const Model& model) try {
-  return list(model);
+std::vector<Candidate> rungs_for_proof(const Model& model, bool is_quick) try {
+  return is_quick ? maximal_rungs(model) : candidate_rungs(model);
 } catch (const InputError&) {
   return {};
 }
@@ -51,7 +51,7 @@ GroundSearch::GroundSearch(const Model& model, std::optional<int> max_cell_sites
       patterns_(crystal_, cell_limit(crystal_, max_cell_sites)),
       proved_ends_(patterns_.ground_states.size() + 1) {
   if (max_cell_sites) return;
-  prove(rungs_for_proof(maximal_rungs, model_), kCostOfQuickProof);
+  prove(rungs_for_proof(model_, true), kCostOfQuickProof);
   if (std::ranges::count(proved_ends_, false) == 0) return;
   const std::vector<int> before = patterns_.ground_states;
   add_larger_ground_states(crystal_, patterns_);
@@ -87,7 +87,7 @@ void GroundSearch::prove(const std::vector<Candidate>& candidates, double most_c
 bool GroundSearch::is_proved(int n) const {
   const std::scoped_lock lock(mutex_);
   if (!(proved_ends_[n] && proved_ends_[n + 1]) && !has_tried_all_) {
-    prove(rungs_for_proof(candidate_rungs, model_), kCostOfProof);
+    prove(rungs_for_proof(model_, false), kCostOfProof);
     has_tried_all_ = true;
   }
   return proved_ends_[n] && proved_ends_[n + 1];

@@ -2,6 +2,7 @@
 
 #include "lfmt/ladder/isotherm_climb.hpp"
 #include "lfmt/ladder/stitching.hpp"
+#include "lfmt/ladder/uncertainty.hpp"
 #include "lfmt/options/choices.hpp"
 
 namespace lfmt::internal {
@@ -137,6 +138,26 @@ class AutoEngine : public Theory::Engine {
     last_rung_ = ScanClimb(rungs(), result).run(paths);
   }
 
+  void judge(StateScan& result, bool along_temperature,
+             const std::function<StateScan(Engine&)>& rescan) override {
+    std::map<int, StateScan> scans;
+    const auto has_scan = [&](int rung) {
+      if (scans.try_emplace(rung).second)
+        rungs().attempt(rung, kWorkOfTable, [&](OneFunctional& one) { scans[rung] = rescan(one); });
+      checkpoint();
+      return !scans[rung].states.empty();
+    };
+    for (CrossedTransition& transition : result.transitions) {
+      const std::optional<Ladder>& ladder = result.states.at(transition.after).ladder;
+      const int top = ladder ? rungs().number_of(ladder->chosen) : 0;
+      Below<StateScan> below;
+      for (const auto& [rung, factor] : rungs().judges_of(top, has_scan))
+        below.emplace_back(&scans[rung], factor);
+      add_uncertainty(transition, below, along_temperature,
+                      {rungs().places(top), rungs().variance_of_tails(top)}, model);
+    }
+  }
+
   std::vector<Rung> ask_in_turn(const std::function<bool(OneFunctional&)>& ask) override {
     Trials trials;
     std::vector<int> used;
@@ -158,6 +179,15 @@ class AutoEngine : public Theory::Engine {
   }
 
  private:
+  std::vector<Engine*> rough_rungs() override {
+    std::vector<Engine*> rough;
+    const int top = rungs().highest();
+    for (const Judge& judge : rungs().judges_of(top, [](int rung) { return rung > 0; }))
+      rough.insert(rough.begin(), &rungs()[judge.rung]);
+    if (top > 0) rough.insert(rough.begin(), &rungs()[0]);
+    return rough;
+  }
+
   Rungs& rungs() {
     if (!rungs_) rungs_.emplace(model, options);
     return *rungs_;

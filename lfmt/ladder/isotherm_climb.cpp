@@ -65,8 +65,9 @@ void IsothermClimb::add_uncertainties(int top, Isotherm& result) {
   for (const auto& [rung, factor] : rungs_->judges_of(top, [&](int other) { return is_sound(other); }))
     below.emplace_back(&isotherms_.at(rung), factor);
   Isotherm whole = isotherms_.at(top);
-  internal::add_uncertainties(whole, below, rungs_->places(top));
-  if (!whole.transitions.empty()) add_uncertainty_of_tails(whole, rungs_->variance_of_tails(top));
+  whole.status = {};
+  internal::add_uncertainties(whole, below, {rungs_->places(top), rungs_->variance_of_tails(top)});
+  std::ranges::copy(whole.status.notes, std::back_inserter(result.status.notes));
   for (Transition& transition : result.transitions) {
     const auto same = std::ranges::find_if(whole.transitions, [&](const Transition& other) {
       return std::abs(other.states[0].beta_mu - transition.states[0].beta_mu) < kSameTransition;

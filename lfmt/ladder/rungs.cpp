@@ -28,10 +28,10 @@ constexpr double kShareAfterOverrun = 1.0 / 3;
 
 double usual_error(int places) { return kCaution * std::pow(places, -kConvergence); }
 
-Rungs::Rungs(const Model& model, TheoryOptions options)
-    : effort_(model.functional.effort), candidates_(candidate_rungs(model)) {
+Rungs::Rungs(const Model& model, TheoryOptions options) : effort_(model.functional.effort) {
   const auto searches = std::make_shared<GroundSearches>(options.max_cell_sites);
   ground_ = searches->of(model, false);
+  candidates_ = candidate_rungs(model, effort_ * kWorkOfIsotherm / steps_of_isotherm());
   // The limits of the ladder's own call hold for its rungs.
   options = {.max_cell_sites = options.max_cell_sites, .digits = options.digits};
   for (const Candidate& candidate : candidates_) {
@@ -42,12 +42,18 @@ Rungs::Rungs(const Model& model, TheoryOptions options)
   }
 }
 
-double Rungs::expected_work(int rung) const {
+int Rungs::number_of(const FunctionalChoice& chosen) const {
+  int rung = count(candidates_) - 1;
+  while (rung > 0 && options_text(choice(rung)) != options_text(chosen)) --rung;
+  return rung;
+}
+
+double Rungs::steps_of_isotherm() const {
   const PatternList& list = ground_->patterns();
   double sites = 0;
   for (const int n : list.contenders) sites += list.patterns[n].cell_sites;
   if (crystal().given.particle_hole_axis()) sites /= 2;  // Only half of it is solved for.
-  return kStepsOfIsotherm * sites * candidates_[rung].work();
+  return kStepsOfIsotherm * sites;
 }
 
 double Rungs::variance_of_tails(int rung) const {

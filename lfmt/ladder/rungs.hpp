@@ -41,6 +41,8 @@ class Rungs {
 
   [[nodiscard]] OneFunctional& operator[](int rung) const { return *functionals_[rung]; }
   [[nodiscard]] const FunctionalChoice& choice(int rung) const { return candidates_[rung].choice; }
+  /// The lowest, if no rung has that choice.
+  [[nodiscard]] int number_of(const FunctionalChoice& chosen) const;
   [[nodiscard]] int places(int rung) const { return candidates_[rung].places; }
   [[nodiscard]] double variance_of_tails(int rung) const;
   [[nodiscard]] const Crystal& crystal() const { return ground_->crystal(); }
@@ -62,7 +64,10 @@ class Rungs {
   [[nodiscard]] std::vector<Rung> record(const Trials& trials, const std::vector<int>& chosen) const;
 
  private:
-  [[nodiscard]] double expected_work(int rung) const;
+  [[nodiscard]] double steps_of_isotherm() const;
+  [[nodiscard]] double expected_work(int rung) const {
+    return steps_of_isotherm() * candidates_[rung].work();
+  }
 
   double effort_;
   std::vector<Candidate> candidates_;

@@ -134,13 +134,23 @@ class Stitcher {
     return traced != traced_.end() && traced->second ? traced->second->reach() : -kHard;
   }
 
+  [[nodiscard]] bool misses_ground_states(int rung) const {
+    return std::ranges::count(traced_.at(rung).value().problems(), Cause::kMissingTransition,
+                              &Problem::cause) > 0;
+  }
+
   void choose_parts() {
     const double start = extent_of_sweep(result_)[0];
     int first = -1;  // That has been traced at all.
     for (int rung = rungs_.highest(); rung >= 0;) {
       const double reach = reach_of(rung);
       if (reach > -kHard && first < 0) first = rung;
-      if (reach > (parts_.empty() ? start : parts_.back().reach)) parts_.push_back({rung, reach});
+      if (reach > (parts_.empty() ? start : parts_.back().reach)) {
+        // A line that misses its ground states has gone astray long before that shows.
+        while (!parts_.empty() && misses_ground_states(parts_.back().rung) && !misses_ground_states(rung))
+          parts_.pop_back();
+        parts_.push_back({rung, reach});
+      }
       if (reach > -kHard && traced_.at(rung)->problems().empty()) break;
       rung = rungs_.next_below(rung, trials_.contains(rung) ? trials_.at(rung) : Trial{.has_ended = true});
     }
@@ -193,9 +203,8 @@ class Stitcher {
       for (const auto& [rung, factor] : judges) below.emplace_back(&diagram_of(rung), factor);
       return below;
     };
-    add_uncertainties(diagram, below_at, rungs_.crystal());
-    if (!diagram.plane)
-      add_uncertainty_of_tails(diagram, rungs_.variance_of_tails(part.rung), rungs_.crystal());
+    add_uncertainties(diagram, below_at, {rungs_.places(part.rung), rungs_.variance_of_tails(part.rung)},
+                      rungs_.crystal());
     lacks_judges_ = lacks_judges_ || judges_at(part.reach).empty();
     return diagram;
   }

@@ -1,5 +1,7 @@
 #include "lfmt/ladder/uncertainty.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
 #include <set>
@@ -22,6 +24,18 @@ constexpr double kShareOnIsotherm = 0.83;
 // A feature may vanish if the extrapolation takes off more than this share of it. One that does vanish loses
 // all, and one that stays loses only the error of the theory, so the limit lies between.
 constexpr double kVanishingShare = 0.6;
+
+// The usual error of a temperature, as a share of it, over that of beta mu.
+constexpr double kUsualShareOfTemperature = 0.125;
+
+void note_lost(const std::string& first, const std::string& second, const std::string& where,
+               Status& status) {
+  const std::string note = fmt::format(
+      "DOUBTFUL: the next smaller cavities have a transition {}-{} {}, which these lack; `lfmt check` can "
+      "tell",
+      first, second, where);
+  if (std::ranges::count(status.notes, note) == 0) status.notes.push_back(note);
+}
 
 // `distance` gives that of a feature from its counterpart in a result, if there is one.
 template <class Result, class Distance>
@@ -69,9 +83,10 @@ std::set<std::string> phases_of(const SpecialPoint& point) {
 class DiagramJudge {
  public:
   DiagramJudge(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
-               const Crystal& crystal)
+               const HiddenErrors& hidden, const Crystal& crystal)
       : diagram_(diagram),
         below_at_(below_at),
+        hidden_(hidden),
         metric_(diagram, crystal),
         kelvin_(crystal.model.kelvin_per_unit.value_or(1)) {}
 
@@ -83,6 +98,7 @@ class DiagramJudge {
       }
     }
     for (SpecialPoint& point : diagram_.points) judge(point);
+    note_lost_borders();
   }
 
  private:
@@ -90,6 +106,22 @@ class DiagramJudge {
     const auto [known, is_new] = borders_.try_emplace(&diagram);
     if (is_new) known->second = metric_.borders_of(diagram);
     return known->second;
+  }
+
+  void note_lost_borders() {
+    const double reach = extent_of_sweep(diagram_)[1];
+    const Below<Diagram> below = below_at_(reach);
+    if (below.empty()) return;
+    for (const Border& border : borders_of(*below.front().first)) {
+      const auto is_alike = [&](const Border& own) {
+        return metric_.distance(border, own, HUGE_VAL) < HUGE_VAL;
+      };
+      if (hottest_of(border) < reach && std::ranges::none_of(borders_of(diagram_), is_alike))
+        note_lost(border[0]->phases[0], border[0]->phases[1],
+                  fmt::format("from {} = {:.4g} on", diagram_.plane ? "the second beta mu" : "beta",
+                              hottest_of(border)),
+                  diagram_.status);
+    }
   }
 
   const Border* counterpart_in(const Diagram& other, const Border& own) {
@@ -149,8 +181,18 @@ class DiagramJudge {
     if (!size) return;
     constexpr double kStep = 1e-9;
     const auto from = metric_.fields_at(here);
-    const auto to = metric_.fields_at(here + kStep * way.value_or(Point{}));
-    point.uncertainty = {(to[0] - from[0]) / kStep * *size, (to[1] - from[1]) / kStep * *size};
+    const Point across = way.value_or(Point{});
+    const auto to = metric_.fields_at(here + kStep * across);
+    // A share of the temperature moves the line by this much.
+    const double reach =
+        std::abs(across.dot(metric_.place(LinePoint{(1 + kStep) * point.beta, (1 + kStep) * point.beta_mu}) -
+                            here)) /
+        kStep;
+    const double width =
+        diagram_.plane || !(reach > 0)
+            ? *size
+            : std::max(*size, reach * hidden_.share_of_temperature(*size / reach, point.beta));
+    point.uncertainty = {(to[0] - from[0]) / kStep * width, (to[1] - from[1]) / kStep * width};
   }
 
   void judge(SpecialPoint& point) const {
@@ -178,11 +220,13 @@ class DiagramJudge {
               next != nullptr ? counterpart(other) : nearest_to(point, other.points, gap);
           return found == nullptr ? std::nullopt : std::optional(1 / found->states.at(0).beta - 1 / own.beta);
         });
-    point.temperature_uncertainty = kelvin_ * std::min(size.value_or(kHard), 1 / own.beta);
+    point.temperature_uncertainty =
+        kelvin_ / own.beta * hidden_.share_of_temperature(size.value_or(kHard) * own.beta, own.beta);
   }
 
   Diagram& diagram_;
   const std::function<Below<Diagram>(double)>& below_at_;
+  HiddenErrors hidden_;
   DiagramMetric metric_;
   double kelvin_;
   std::map<const Diagram*, std::vector<Border>> borders_;
@@ -191,7 +235,48 @@ class DiagramJudge {
 
 }  // namespace
 
-void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int places) {
+double HiddenErrors::share_of_temperature(double share, double beta) const {
+  return std::min(1.0, std::hypot(std::max(share, kUsualShareOfTemperature * usual_error(places)),
+                                  beta * beta * variance_of_tails));
+}
+
+// The reaction field acts on a spin, whose flip is two units.
+double HiddenErrors::of_beta_mu(double uncertainty, double beta, bool orders) const {
+  return std::hypot(std::max(uncertainty, orders ? usual_error(places) : 0),
+                    variance_of_tails > 0 ? 2 * beta * beta * variance_of_tails : 0);
+}
+
+void add_uncertainty(CrossedTransition& transition, const Below<StateScan>& below, bool along_temperature,
+                     const HiddenErrors& hidden, const Model& model) {
+  const auto shift = [&](const CrossedTransition& other) {
+    return along_temperature ? transition.beta / other.beta - 1
+                             : kShareOnIsotherm * (other.beta_mu - transition.beta_mu);
+  };
+  // Other cavities may pass through other phases on one side.
+  const auto counterpart = [&](const StateScan& other, int alike) {
+    return nearest_to(
+        transition, other.transitions, [&](const CrossedTransition& a, const CrossedTransition& b) {
+          return (a.phases[0] == b.phases[0] ? 1 : 0) + (a.phases[1] == b.phases[1] ? 1 : 0) >= alike &&
+                         (along_temperature || a.beta == b.beta)
+                     ? std::abs(shift(b))
+                     : HUGE_VAL;
+        });
+  };
+  transition.converged = !below.empty() && counterpart(*below.front().first, 2) != nullptr;
+  const std::optional<double> size =
+      uncertainty_of(below, [&](const StateScan& other) -> std::optional<double> {
+        const CrossedTransition* found = counterpart(other, counterpart(other, 2) != nullptr ? 2 : 1);
+        return found == nullptr ? std::nullopt : std::optional(shift(*found));
+      });
+  if (size && along_temperature)
+    transition.temperature_uncertainty = model.kelvin_per_unit.value_or(1) / transition.beta *
+                                         hidden.share_of_temperature(*size, transition.beta);
+  else if (size)
+    transition.beta_mu_uncertainty =
+        hidden.of_beta_mu(*size, transition.beta, transition.phases[0] != transition.phases[1]);
+}
+
+void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, const HiddenErrors& hidden) {
   std::vector<const Transition*> next;
   for (Transition& transition : isotherm.transitions) {
     transition.beta_mu_uncertainty =
@@ -205,8 +290,15 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int pla
     transition.converged = next.back() != nullptr;
     const bool orders = (transition.states[0].phase.kind == PhaseKind::kFluid) !=
                         (transition.states[1].phase.kind == PhaseKind::kFluid);
-    if (orders && transition.beta_mu_uncertainty)
-      transition.beta_mu_uncertainty = std::max(usual_error(places), *transition.beta_mu_uncertainty);
+    if (std::optional<double>& own = transition.beta_mu_uncertainty)
+      own = hidden.of_beta_mu(*own, isotherm.beta, orders);
+  }
+  for (const Transition& lower :
+       below.empty() ? std::span<const Transition>() : below.front().first->transitions) {
+    if (std::ranges::count(next, &lower) == 0 &&
+        counterpart_in(isotherm, lower, *below.front().first) == nullptr)
+      note_lost(lower.states[0].phase.name, lower.states[1].phase.name,
+                fmt::format("at beta mu = {:.4g}", lower.states[0].beta_mu), isotherm.status);
   }
   // The range of mu of an ordered phase, or the jump between two fluids, may shrink.
   for (std::size_t n = 0; n < next.size(); ++n) {
@@ -227,46 +319,9 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int pla
   }
 }
 
-void add_uncertainty_of_tails(Isotherm& isotherm, double variance) {
-  // The reaction field acts on a spin, whose flip is two units.
-  const double shift = variance > 0 ? 2 * isotherm.beta * isotherm.beta * variance : 0;
-  for (Transition& transition : isotherm.transitions) {
-    if (std::optional<double>& own = transition.beta_mu_uncertainty) own = std::hypot(*own, shift);
-  }
-}
-
-void add_uncertainty_of_tails(Diagram& diagram, double variance, const Crystal& crystal) {
-  if (variance == 0 || diagram.plane) return;
-  const auto share_at = [&](double beta) { return std::min(1.0, beta * beta * variance); };
-  for (SpecialPoint& point : diagram.points) {
-    const double temperature = crystal.model.kelvin_per_unit.value_or(1) / point.states.at(0).beta;
-    if (std::optional<double>& own = point.temperature_uncertainty)
-      own = std::min(temperature, std::hypot(*own, share_at(point.states.at(0).beta) * temperature));
-  }
-  const DiagramMetric metric(diagram, crystal);
-  for (Line& line : diagram.lines) {
-    for (LinePoint& point : line.points) {
-      if (!point.uncertainty) continue;
-      constexpr double kStep = 1e-6;
-      const auto way = [&](double beta, double beta_mu) {
-        return 1 / kStep *
-               (metric.place(LinePoint{point.beta + kStep * beta, point.beta_mu + kStep * beta_mu}) -
-                metric.place(point));
-      };
-      auto& [along_beta, along_mu] = *point.uncertainty;
-      const Point own = way(along_beta, along_mu);
-      if (!(own.norm() > 0)) continue;
-      const Point cooling = share_at(point.beta) * way(point.beta, point.beta_mu);
-      const double factor = std::hypot(1.0, cooling.dot(own) / own.dot(own));
-      along_beta *= factor;
-      along_mu *= factor;
-    }
-  }
-}
-
 void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
-                       const Crystal& crystal) {
-  DiagramJudge(diagram, below_at, crystal).run();
+                       const HiddenErrors& hidden, const Crystal& crystal) {
+  DiagramJudge(diagram, below_at, hidden, crystal).run();
 }
 
 }  // namespace lfmt::internal

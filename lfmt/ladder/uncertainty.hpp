@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "lfmt/hamiltonian/crystal.hpp"
-#include "lfmt/results.hpp"
+#include "lfmt/scan.hpp"
 
 // The error of a rung is estimated from its distance to those below, as if it fell with a power of the
 // cavities' size. A feature has not converged if the next rung below lacks it, or it may shrink to nothing.
@@ -14,17 +14,26 @@ namespace lfmt::internal {
 template <class Result>
 using Below = std::vector<std::pair<const Result*, double>>;
 
-/// `places` is the size of the rung's cavities. Rungs can agree by chance, so no ordering transition is taken
-/// to be known better than such cavities usually have it.
-void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, int places);
+/// What no comparison of rungs shows. Rungs can agree by chance, so nothing is taken to be known better than
+/// cavities of its size usually have it. The tails add an error that all rungs share.
+struct HiddenErrors {
+  int places = 0;
+  double variance_of_tails = 0;  ///< See CavitySet.
 
-/// Widens those by what the tails may add, which no comparison of rungs shows. `variance` is
-/// CavitySet::variance_of_tails.
-void add_uncertainty_of_tails(Isotherm& isotherm, double variance);
-void add_uncertainty_of_tails(Diagram& diagram, double variance, const Crystal& crystal);
+  /// Widens an uncertainty of the temperature, which is given as a share of it.
+  [[nodiscard]] double share_of_temperature(double share, double beta) const;
+  /// The same for one of beta mu, at a transition between a fluid and an order if `orders`.
+  [[nodiscard]] double of_beta_mu(double uncertainty, double beta, bool orders) const;
+};
 
-/// `below_at` gives the rungs that are sound as far as a place of the sweep (see along_sweep).
+/// It also notes the transitions of the nearest rung that the isotherm lacks.
+void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, const HiddenErrors& hidden);
+void add_uncertainty(CrossedTransition& transition, const Below<StateScan>& below, bool along_temperature,
+                     const HiddenErrors& hidden, const Model& model);
+
+/// `below_at` gives the rungs that are sound as far as a place of the sweep (see along_sweep). It also notes
+/// the borders of the nearest rung that the diagram lacks.
 void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
-                       const Crystal& crystal);
+                       const HiddenErrors& hidden, const Crystal& crystal);
 
 }  // namespace lfmt::internal

@@ -8,12 +8,6 @@
 
 namespace lfmt::internal {
 
-namespace {
-
-bool follows_mu(const Species& species) { return !species.held && species.beta_mu != -kHard; }
-
-}  // namespace
-
 void note_line_of_compositions(const Model& model, Status& status) {
   std::vector<std::string> terms;
   for (const Species& species : model.species) {

@@ -5,6 +5,9 @@
 
 namespace lfmt::internal {
 
+/// Whether it is neither held nor removed.
+inline bool follows_mu(const Species& species) { return !species.held && species.beta_mu != -kHard; }
+
 /// A species with less than this share of a state's particles has vanished: no analysis of a sample would
 /// list it, so the state is not that of the mixture which the model file suggests.
 inline constexpr double kVanishedShare = 1e-6;

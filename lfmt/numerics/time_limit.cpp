@@ -77,6 +77,12 @@ bool out_of_time() {
   return false;
 }
 
+bool has_deadline() {
+  const TimeLimit* limit = limit_in_force;
+  while (limit != nullptr && limit->deadline_ == TimeLimit::Clock::time_point::max()) limit = limit->outer_;
+  return limit != nullptr;
+}
+
 void allow_time_to_report() {
   for (TimeLimit* limit = limit_in_force; limit != nullptr; limit = limit->outer_) limit->is_extended_ = true;
 }

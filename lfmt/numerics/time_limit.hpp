@@ -55,6 +55,7 @@ class TimeLimit {
 
  private:
   friend bool out_of_time();
+  friend bool has_deadline();
   friend void allow_time_to_report();
   friend void spend(double operations);
   friend void report_progress(const std::string& activity);
@@ -86,6 +87,9 @@ void run_limited(TimeLimit::Clock::time_point deadline, int threads, const TimeL
 
 /// Whether the limit has passed. It also repeats the last progress message, about once a second.
 bool out_of_time();
+
+/// Whether the clock can end the work in hand.
+bool has_deadline();
 
 inline void checkpoint() {
   if (out_of_time()) throw OutOfTime();

@@ -38,7 +38,9 @@ std::string place(const CavitySet& set, double beta, double beta_mu) {
 }
 
 std::string advice(Cause cause) {
-  if (!is_failure_of_functional(cause) && cause != Cause::kForbiddenTransition) return "";
+  if (!is_failure_of_functional(cause) && cause != Cause::kForbiddenTransition &&
+      cause != Cause::kMissingTransition)
+    return "";
   return cause == Cause::kNegativeEntropy || cause == Cause::kBelowGroundStates
              ? "; use --cavities auto or other cavities, or search larger cells"
              : "; use --cavities auto, other cavities or another consistency order";
@@ -61,6 +63,9 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
     case Cause::kForbiddenTransition:
       return "the functional fails at " + where +
              ": it has a spurious phase, since the Lee-Yang theorem allows this model no transition there";
+    case Cause::kMissingTransition:
+      return "the functional is doubtful near " + where +
+             ": the ground states change their symmetry there, and it keeps one ordered phase";
     case Cause::kModulated:
       return fmt::format(
           "the order is modulated: at {} the best state found is unstable at the wave vector {} in fractions "

@@ -15,7 +15,8 @@ enum class Cause {
   kBelowGroundStates,    ///< The lowest state is denser or lower in energy than any pattern.
   kFold,                 ///< A stable phase loses its minimum, and no other takes over.
   kForbiddenTransition,  ///< The circle theorem rules it out.
-  // Order that no searched cell holds.
+  kMissingTransition,    ///< One ordered phase fills the ranges of two ground states of different symmetry.
+                         // Order that no searched cell holds.
   kModulated,
   kTooManyPhases,
   kNoSolidFits,

@@ -88,10 +88,11 @@ std::vector<std::vector<Domain>> domains_of(Functionals& functionals, const Bran
   return orientations;
 }
 
-BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
-  const Equilibrium stable = theory.state(beta, beta_mu);
+BulkPhases phases_at(Theory::Engine& engine, double beta, double beta_mu) {
+  Equilibrium stable;
+  engine.state(ScanPoint::at_beta_mu(beta, beta_mu), stable);
   checkpoint();
-  const SolverAt at = theory.engine().last_solver(beta);
+  const SolverAt at = engine.last_solver(beta);
   BulkPhases bulk{&at.solver.finder, {}, {}};
   for (const std::string& problem : stable.status.problems) {
     bulk.status.problems.push_back("in the bulk, " + problem);
@@ -104,13 +105,14 @@ BulkPhases phases_at(Theory& theory, double beta, double beta_mu) {
   return bulk;
 }
 
-BulkPhases coexisting_phases(Theory& theory, double beta) {
-  const std::optional<Ladder> ladder = theory.isotherm(beta, {.curves = false}).ladder;
+BulkPhases coexisting_phases(Theory::Engine& engine, double beta) {
+  Isotherm whole;
+  engine.isotherm(beta, {.curves = false}, whole);
   checkpoint();
-  const SolverAt at = theory.engine().last_solver(beta);
+  const SolverAt at = engine.last_solver(beta);
   BulkPhases bulk{&at.solver.finder, {}, {}};
-  if (ladder) bulk.status.notes.push_back("auto chose " + options_text(ladder->chosen));
-  const Window& window = theory.model().window;
+  if (whole.ladder) bulk.status.notes.push_back("auto chose " + options_text(whole.ladder->chosen));
+  const Window& window = engine.model.window;
   const Scan scan =
       scan_window(at.solver, isotherm_range(*bulk.finder, at.beta, window.beta_mu_min, window.beta_mu_max));
   checkpoint();

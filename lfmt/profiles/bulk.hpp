@@ -51,10 +51,10 @@ struct BulkPhases {
 };
 
 /// The stable phase, and then the metastable ones.
-BulkPhases phases_at(Theory& theory, double beta, double beta_mu);
+BulkPhases phases_at(Theory::Engine& engine, double beta, double beta_mu);
 
 /// The two phases of each first-order transition in turn, by rising mu.
-BulkPhases coexisting_phases(Theory& theory, double beta);
+BulkPhases coexisting_phases(Theory::Engine& engine, double beta);
 
 /// Whether `name` is the phase's name or structure, as it would be typed.
 bool is_called(const BulkPhase& phase, const std::string& name);

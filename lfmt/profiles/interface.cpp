@@ -191,17 +191,17 @@ Interface free_interface(Theory& theory, double beta, const InterfaceOptions& op
   const LatticePlanes planes(crystal, options.direction);
   Interface result;
   result.normal = planes.normal();
-  theory.engine().run_timed(result.status, [&] {
-    const BulkPhases bulk = coexisting_phases(theory, beta);
-    result.status = bulk.status;
+  theory.engine().answer<Interface>(result, [&](Theory::Engine& one, Interface& found) {
+    const BulkPhases bulk = coexisting_phases(one, beta);
+    found.status = bulk.status;
     if (bulk.phases.empty()) {
-      result.status.notes.emplace_back(
+      found.status.notes.emplace_back(
           "no first-order transition was found at this beta, so there is no interface");
       return;
     }
-    const BulkPair phases = chosen_pair(bulk, options, result.status);
-    result.states = {phases[0]->state, phases[1]->state};
-    InterfaceSearch(*bulk.finder, planes, phases).run(options.layers, result);
+    const BulkPair phases = chosen_pair(bulk, options, found.status);
+    found.states = {phases[0]->state, phases[1]->state};
+    InterfaceSearch(*bulk.finder, planes, phases).run(options.layers, found);
   });
   for (const Vector& position : result.positions) result.heights.push_back(dot(position, result.normal));
   return result;

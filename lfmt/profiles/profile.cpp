@@ -261,18 +261,18 @@ Profile density_profile(Theory& theory, double beta, double beta_mu, const Profi
   const Lattice& lattice = theory.model().lattice;
   const Box box = checked_box(lattice, options.box);
   check_potential(options.beta_v, lattice.basis.size() * box.cells[0] * box.cells[1] * box.cells[2]);
-  Status status;
   Profile profile;
-  theory.engine().run_timed(status, [&] {
-    const BulkPhases bulk = phases_at(theory, beta, beta_mu);
-    status = bulk.status;
+  theory.engine().answer<Profile>(profile, [&](Theory::Engine& one, Profile& found) {
+    const BulkPhases bulk = phases_at(one, beta, beta_mu);
+    found.status = bulk.status;
     if (bulk.phases.empty()) {
-      status.problems.emplace_back("no bulk state was found to start from");
-    } else {
-      profile = profile_from(bulk, BoxProblem(bulk, box, options.beta_v), options.start, status);
+      found.status.problems.emplace_back("no bulk state was found to start from");
+      return;
     }
+    Profile solved = profile_from(bulk, BoxProblem(bulk, box, options.beta_v), options.start, found.status);
+    append_status(solved.status, found.status);
+    found = std::move(solved);
   });
-  append_status(profile.status, status);
   profile.beta_tension = profile.beta_omega_excess / profile.wall_area.value_or(kUnknown);
   profile.adsorption_per_area = profile.adsorption / profile.wall_area.value_or(kUnknown);
   return profile;

@@ -260,18 +260,18 @@ FluidStructure fluid_structure(Theory& theory, double beta, double beta_mu, cons
       throw InputError(fmt::format("waves: ({}) is not finite", fmt::join(q, ", ")));
   }
   FluidStructure result;
-  theory.engine().run_timed(result.status, [&] {
-    const BulkPhases bulk = phases_at(theory, beta, beta_mu);
-    result.status = bulk.status;
+  theory.engine().answer<FluidStructure>(result, [&](Theory::Engine& one, FluidStructure& found) {
+    const BulkPhases bulk = phases_at(one, beta, beta_mu);
+    found.status = bulk.status;
     const BulkPhase* fluid = find_phase(bulk, "fluid");
     if (fluid == nullptr) {
-      result.status.problems.emplace_back(
+      found.status.problems.emplace_back(
           "no fluid was found at this beta and beta mu, not even a metastable one");
       return;
     }
-    result.fluid = fluid->state;
-    note_if_metastable(bulk, *fluid, result.status);
-    add_structure(*bulk.finder, fluid->branch, points, options.waves, result);
+    found.fluid = fluid->state;
+    note_if_metastable(bulk, *fluid, found.status);
+    add_structure(*bulk.finder, fluid->branch, points, options.waves, found);
   });
   result.peak = peak_of(result.zone);
   return result;

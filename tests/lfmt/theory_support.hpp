@@ -39,6 +39,11 @@ inline std::vector<Transition> transitions_at(Theory& theory, double beta) {
   return completed(theory.isotherm(beta, {.curves = false})).transitions;
 }
 
+inline Model with_auto(Model model, double effort = 0.1) {
+  model.functional = {.recipe = "auto", .effort = effort};
+  return model;
+}
+
 inline Model on_lattice(const std::string& lattice, const std::string& rest) {
   return model_from_text("[lattice]\ntype = \"" + lattice + "\"\n" + rest);
 }

@@ -10,11 +10,6 @@ namespace lfmt::testing {
 namespace {
 
 // A small effort keeps these quick. bench_theory runs the usual one.
-Model with_auto(Model model, double effort = 0.1) {
-  model.functional = {.recipe = "auto", .effort = effort};
-  return model;
-}
-
 TEST_CASE("auto improves on the default, and its uncertainty covers the known transitions") {
   double errors = 0;
   double rough_errors = 0;

@@ -20,7 +20,7 @@ Diagram judged(const Diagram& lower, Diagram diagram) {
       [&](double /*beta*/) {
         return internal::Below<Diagram>{{&lower, 1}};
       },
-      internal::Crystal(gas("square", {1})));
+      {.places = 1 << 30}, internal::Crystal(gas("square", {1})));
   return diagram;
 }
 
