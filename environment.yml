@@ -23,5 +23,6 @@ dependencies:
   - mpfr
   - nlohmann_json
   - nlopt
+  - qhull
   - spglib
   - tomlplusplus

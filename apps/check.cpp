@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "apps/mc_options.hpp"
+#include "apps/scan_options.hpp"
 #include "apps/shared/command.hpp"
 #include "apps/shared/display.hpp"
 #include "apps/shared/members.hpp"
@@ -94,8 +95,13 @@ void report_checked_points(const mc::Check& check, const Scales& scales, Report&
 mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc::CheckOptions& options) {
   const Model& model = theory.model();
   const mc::Control control = read_control(arguments);
+  if (arguments.has("--density")) {
+    for (const Option& limit : isotherm_window_options()) arguments.exclude("--density", limit.name);
+    return check_composition(theory, read_scan_points(arguments, model, false), options, control);
+  }
   const bool is_state =
       std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); });
+  if (!is_state && options.pairs > 0) arguments.fail("--pairs", "it needs one state, or --density");
   if (!is_state && !arguments.has("--beta") && !arguments.has("--temperature"))
     return check_diagram(theory, options, control);
   for (const Option& limit :
@@ -118,15 +124,16 @@ std::optional<mc::CheckMethod> read_method(const Arguments& arguments) {
 // The measurement needs no particular functional, so default cavities that are too large do not stop it.
 Theory theory_for(const Arguments& arguments, Model model, Report& report) {
   try {
-    return Theory(model, read_theory_options(arguments));
+    return Theory(model, read_theory_options(arguments.without("--pairs")));
   } catch (const InputError& refusal) {
     if (arguments.has("--cavities") || !model.functional.shapes.empty() ||
         model.functional.recipe != FunctionalChoice().recipe)
       throw;
     model.functional.recipe = "auto";
-    Theory theory(model, read_theory_options(arguments));
-    report.add_status({.notes = {fmt::format("the theory uses --cavities auto, since its default fails: {}",
-                                             refusal.what())}});
+    Theory theory(model, read_theory_options(arguments.without("--pairs")));
+    if (!arguments.has("--density"))
+      report.add_status({.notes = {fmt::format("the theory uses --cavities auto, since its default fails: {}",
+                                               refusal.what())}});
     return theory;
   }
 }
@@ -140,7 +147,8 @@ void run_check(const Arguments& arguments, Report& report) {
       .window = read_window(arguments, model),
       .seed = static_cast<std::uint64_t>(arguments.integer("--seed", 0, kLargestWhole).value_or(1)),
       .use_mpi = arguments.has("--mpi"),
-      .method = read_method(arguments)};
+      .method = read_method(arguments),
+      .pairs = read_pairs(arguments)};
   Theory theory = theory_for(arguments, model, report);
   const mc::Check check = run_chosen_check(arguments, theory, options);
   if (!check.is_first_rank) std::exit(kExitDone);  // NOLINT(concurrency-mt-unsafe)
@@ -172,6 +180,7 @@ void run_check(const Arguments& arguments, Report& report) {
     report_temperature(check.isotherm->beta, scales, report);
   } else {
     if (!check.regions.empty()) set_region_fields(check.regions.at(0), "theory_phase", model, report.json);
+    if (report.folder()) report.add_figures(figures(check, model));
     return;
   }
   report.json.set("missed", check.missed);
@@ -187,6 +196,8 @@ const Registration kCheckCommand([] {
   const Options own{
       {"--precision", "E",
        "Spend more where the error is above this: in beta mu or the density, and relative in a temperature"},
+      {"--density", "R",
+       "At this composition, as in 0.3 or A=0.2,B=0.3. --temperature may then be a list, as in A:B:N"},
       {"--method", "M", "Force corners, strip or mc (the default is corners where they fit, and else mc)"},
       {"--seed", "S", "Picks the random numbers (default 1)"},
       {"--mpi", "", "Share the work among the ranks that mpirun started"}};
@@ -194,7 +205,7 @@ const Registration kCheckCommand([] {
                  "Measure the true model beside the theory: a state, an isotherm or the whole diagram",
                  "lfmt check --lattice square --shells 1 --temperature 0.4 --out out/check",
                  model_options() + functional + temperature_options() + chemical_potential_options() +
-                     temperature_window_options() + isotherm_window_options() + own +
+                     temperature_window_options() + isotherm_window_options() + own + pairs_options() +
                      Options{search_options().front()} + control_options("DIR"),
                  run_check,
                  HelpTopic::kTrust};

@@ -32,6 +32,35 @@ std::string degeneracy_text(const GroundState& ground) {
                      ground.equals_at_max);
 }
 
+void report_hull(const GroundStates& ground, const Model& model, Report& report) {
+  std::vector<std::string> headings{"", "phase", "cell", "energy"};
+  for (const Species& species : model.species) headings.push_back(species.name);
+  headings.emplace_back();
+  TextTable table(headings);
+  for (int number = 1; const GroundState& found : ground.hull) {
+    std::vector row{std::to_string(number++), found.state.phase.name,
+                    std::to_string(found.state.phase.cell_sites), show(found.state.energy)};
+    for (const double density : found.state.species_densities) row.push_back(show(density, 4));
+    row.emplace_back(found.proved ? "proved" : "best of the search");
+    table.add_row(row);
+  }
+  report.print("Ground states over all compositions, per site:\n" + table.text());
+  report.json.set("hull", Json::list(ground.hull, [&](const GroundState& state) {
+                    return ground_state_json(state, model);
+                  }));
+  report.json.set("hull_faces", json_of(ground.hull_faces));
+}
+
+// The empty lattice has no file, unless it has a host.
+void save_structures(const std::vector<GroundState>& states, const std::string& name, const Model& model,
+                     Report& report) {
+  for (std::size_t n = 0; n < states.size() && report.folder(); ++n) {
+    if (states[n].state.density == 0 && model.lattice.empty.empty() && model.lattice.host.empty()) continue;
+    report.add_file(fmt::format("{}-{}.POSCAR", name, n + 1), poscar_text(states[n], model));
+    report.add_file(fmt::format("{}-{}.str.out", name, n + 1), atat_structure_text(states[n], model));
+  }
+}
+
 void run_ground(const Arguments& arguments, Report& report) {
   const Model model = read_model(arguments, report);
   const Scales scales(model);
@@ -53,6 +82,9 @@ void run_ground(const Arguments& arguments, Report& report) {
   report.json.set("states", Json::list(ground.states, [&](const GroundState& state) {
                     return ground_state_json(state, model);
                   }));
+  if (!ground.hull.empty()) report_hull(ground, model, report);
+  save_structures(ground.states, "state", model, report);
+  save_structures(ground.hull, "hull", model, report);
   report_outcome(ground.search, ground.status, report);
   report.add_file("ground.csv", records_csv({"phase", "cell_sites", "density", "energy"}, ground.states,
                                             report, [](const GroundState& found) {

@@ -26,7 +26,10 @@ void run_isotherm(const Arguments& arguments, Report& report) {
   const Window window = read_window(arguments, model);
   Theory theory(model, read_theory_options(arguments));
   const bool curves = report.folder() || arguments.has("--json");
-  const Isotherm isotherm = theory.isotherm(beta, {window.beta_mu_min, window.beta_mu_max, curves});
+  const std::vector<std::optional<double>> fixed = read_fixed_densities(arguments, model);
+  if (fixed.empty() && arguments.has("--density"))
+    arguments.fail("--density", "name the species whose amounts are fixed, as in M=0.1");
+  const Isotherm isotherm = theory.isotherm(beta, {window.beta_mu_min, window.beta_mu_max, curves, fixed});
 
   const Scales scales(model);
   report_functional(arguments, theory, isotherm.ladder, report);
@@ -41,13 +44,15 @@ void run_isotherm(const Arguments& arguments, Report& report) {
 }
 
 const Registration kIsothermCommand([] {
-  return Command{"isotherm",
-                 "Find the transitions, equation of state and free energies at one temperature",
-                 "lfmt isotherm ramp --beta 0.63 --out out/isotherm",
-                 model_options() + functional_options() + temperature_options() + isotherm_window_options() +
-                     search_options() + precision_options(),
-                 run_isotherm,
-                 HelpTopic::kPhases};
+  return Command{
+      "isotherm",
+      "Find the transitions, equation of state and free energies at one temperature",
+      "lfmt isotherm ramp --beta 0.63 --out out/isotherm",
+      model_options() + functional_options() + temperature_options() + isotherm_window_options() +
+          Options{{"--density", "M=R", "Fix the amounts of these species, while the others follow mu"}} +
+          search_options() + precision_options(),
+      run_isotherm,
+      HelpTopic::kPhases};
 });
 
 }  // namespace

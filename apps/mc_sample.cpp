@@ -9,6 +9,7 @@
 #include "apps/shared/display.hpp"
 #include "apps/shared/messages.hpp"
 #include "apps/shared/model_options.hpp"
+#include "apps/shared/states.hpp"
 #include "lfmt/text/text_table.hpp"
 #include "mc/options.hpp"
 #include "mc/plot.hpp"
@@ -40,7 +41,7 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
   const mc::Sample sample = mc::sample(model, options, read_control(arguments));
 
   report_temperature(options.beta, Scales(model), report);
-  report.json.set("beta_mu", options.beta_mu);
+  report.json.set("beta_mu", read_beta_mu(arguments, options.beta, model));
   report.json.set("sites", sample.sites);
   report_run(mc::checked_settings(model, options), options.seed, sample.cpu_seconds, report);
   report.add_status(sample.status);
@@ -73,6 +74,7 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
   table.add_row({"updates per second", show(sample.updates_per_second, 3)});
   set_members<"order", "binder", "occupied", "status", "species_densities", "particles">(sample, report.json);
   report.print(table.text());
+  report_pairs({{Scales(model).temperature(options.beta), sample.pairs}}, report);
   report.add_file("averages.csv", csv.text());
   if (!report.folder()) return;
   save_configuration(sample, model, options.cells, report);
@@ -81,7 +83,7 @@ void run_mc_sample(const Arguments& arguments, Report& report) {
 
 const Registration kMcSampleCommand([] {
   return Command{"mc sample",
-                 "Sample one state in the grand-canonical ensemble",
+                 "Sample one state, at a chemical potential or with fixed numbers of particles",
                  "lfmt mc sample ramp --beta 1 --beta-mu 4 --cells rect:24 --phase T4 --out out/sample",
                  model_options() + sample_options() + control_options(),
                  run_mc_sample,

@@ -48,12 +48,14 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
   }
   TextTable table(headings);
   std::vector<Cells> rows;
+  PairsByTemperature pairs;
   const std::size_t values = ScanAxis(points, model).rows.size();
   for (std::size_t n = 0; n < found.states.size(); ++n) {
     const Equilibrium& at = found.states[n];
     const State whole = overall_state(at);
     const double beta = points.betas[n / values];
     Cells& cells = rows.emplace_back(Cells{{"temperature", scales.temperature(beta)}, {"beta", beta}});
+    pairs.emplace_back(scales.temperature(beta), whole.pairs);
     add_cell("complete", at.status.complete(), cells);
     if (!at.states.empty()) cells = state_cells(whole, scales, cells);
     std::vector<std::string> row{show(scales.temperature(beta), 6),
@@ -65,6 +67,7 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
     table.add_row(row);
   }
   report.print("States, per site:\n" + table.text());
+  report_pairs(pairs, report);
   Cells later = state_members();
   for (const std::string& name : scales.mixed_species()) later.push_back({"beta_mu_of_" + name, {}});
   for (const std::string& column : user_columns(scales)) later.push_back({column, {}});
@@ -179,7 +182,7 @@ const Registration kScanCommand([] {
   return Command{"scan",
                  "Find the states over a range of temperatures, chemical potentials or densities",
                  "lfmt scan adsorbate --temperature 100:600:11 --density 0.25 --out out/scan",
-                 model_options() + functional_options() + scan_options() + search_options(),
+                 model_options() + functional_options() + scan_options() + pairs_options() + search_options(),
                  run_scan,
                  HelpTopic::kPhases};
 });

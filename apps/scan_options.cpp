@@ -128,14 +128,18 @@ Arguments without_species_lists(const Arguments& arguments) {
   return rest;
 }
 
-ScanPoints read_scan_points(const Arguments& arguments, const Model& model) {
+ScanPoints read_scan_points(const Arguments& arguments, const Model& model, bool needs_temperature) {
   arguments.exclude("--beta", "--temperature");
   ScanPoints points{ListReader{arguments, model, "--beta"}.list()};
   for (const double temperature : ListReader{arguments, model, "--temperature"}.list())
     points.betas.push_back(Scales(model).beta(temperature));
-  if (points.betas.empty()) points.betas = {read_beta(arguments, model)};
+  if (points.betas.empty() && needs_temperature) points.betas = {read_beta(arguments, model)};
 
-  const auto is_given = [&](const char* option) { return arguments.has(option); };
+  if (std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); }))
+    points.fixed_densities = read_fixed_densities(arguments, model);
+  const auto is_given = [&](std::string_view option) {
+    return arguments.has(std::string(option)) && (option != "--density" || points.fixed_densities.empty());
+  };
   if (std::ranges::count_if(kScannedOptions, is_given) != 1)
     throw InputError(
         "give one of --beta-mu, --mu, --density and --eta, or with a reservoir --voltage or --pressure");

@@ -10,6 +10,6 @@ Options scan_options();
 /// The arguments less any list that gives each species its own values, which is no part of the model.
 Arguments without_species_lists(const Arguments& arguments);
 
-ScanPoints read_scan_points(const Arguments& arguments, const Model& model);
+ScanPoints read_scan_points(const Arguments& arguments, const Model& model, bool needs_temperature = true);
 
 }  // namespace lfmt::app

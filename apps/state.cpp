@@ -53,6 +53,7 @@ std::string equilibrium_text(const Equilibrium& equilibrium, const Model& model)
       &State::energy);
   add_number("entropy per site / k", &State::entropy);
   add_number("heat capacity per site / k", &State::heat_capacity);
+  add_number("the same at constant pressure", &State::heat_capacity_p);
   add_number("compressibility * kT", &State::compressibility);
   add_number("thermal expansion * T", &State::thermal_expansion);
   return table.text();
@@ -60,10 +61,16 @@ std::string equilibrium_text(const Equilibrium& equilibrium, const Model& model)
 
 Equilibrium solve_state(const Arguments& arguments, const Model& model, double beta, Report& report) {
   arguments.exclude("--density", "--eta");
+  const std::optional<double> beta_mu = read_beta_mu(arguments, beta, model);
+  if (const auto fixed = read_fixed_densities(arguments, model); beta_mu && !fixed.empty()) {
+    Theory theory(model, read_theory_options(arguments));
+    const StateScan found = scan(theory, {.betas = {beta}, .beta_mus = {*beta_mu}, .fixed_densities = fixed});
+    report_functional(arguments, theory, found.ladder, report);
+    return found.states.empty() ? Equilibrium{.status = found.status} : found.states[0];
+  }
   for (const char* mu : kPotentialOptions) {
     for (const char* density : {"--density", "--eta"}) arguments.exclude(mu, density);
   }
-  const std::optional<double> beta_mu = read_beta_mu(arguments, beta, model);
   const std::vector<SpeciesValue> composition = species_values(arguments, "--density");
   std::optional<double> density = composition.empty() ? arguments.number("--density") : 0.0;
   if (const auto eta = arguments.number("--eta")) {
@@ -103,6 +110,7 @@ void run_state(const Arguments& arguments, Report& report) {
     report.print(precise_text(states));
     report.print("Sublattices:\n" + sublattices_text(states));
     if (!states[0].particles.empty()) report.print(particles_text(states));
+    report_pairs({{scales.temperature(beta), overall_state(equilibrium).pairs}}, report);
   }
   set_equilibrium_fields(equilibrium, model, report.json);
   report_outcome(equilibrium.search, equilibrium.status, report);
@@ -119,7 +127,7 @@ const Registration kStateCommand([] {
           Options{{"--density", "R",
                    "In place of --beta-mu: particles per site; for each species as in A=0.2,B=0.3"},
                   {"--eta", "E", "In place of --beta-mu: the density over the model's full_density"}} +
-          search_options() + precision_options(),
+          pairs_options() + search_options() + precision_options(),
       run_state,
       HelpTopic::kPhases};
 });

@@ -35,13 +35,25 @@ std::vector<std::string> joined_cells(std::vector<std::string> cells, const std:
   return cells;
 }
 
+void set_true_members(const auto& record, const Model& model, Json& json) {
+  set_members(record, json);
+  if constexpr (requires { record.species_beta_mus; }) {
+    json.set("species_beta_mus", species_json(record.species_beta_mus, model));
+    json.set("species_beta_mus_error", species_json(record.species_beta_mus_error, model));
+  }
+}
+
+std::string optional_text(const std::optional<double>& mean, const std::optional<double>& error) {
+  return mean ? show_with_error(*mean, error.value_or(0)) : "-";
+}
+
 // Records that lie at one beta and beta mu, with the user's units beside their members.
 template <class Records>
 Json placed_json(const Records& records, const Model& model) {
   return Json::list(records, [&](const auto& record) {
     Json json = Json::object();
     set_unit_fields(record.beta, record.beta_mu, model, json);
-    set_members(record, json);
+    set_true_members(record, model, json);
     return json;
   });
 }
@@ -69,6 +81,49 @@ void print_state(const mc::TrueState& state, const Scales& scales, Report& repor
                      : "-",
                  name_of(state.method)});
   report.print("The true state, with one standard error in brackets:\n" + table.text());
+  TextTable more;
+  const auto add = [&](const std::string& name, const std::optional<double>& mean,
+                       const std::optional<double>& error) {
+    if (mean) more.add_row({name, optional_text(mean, error)});
+  };
+  add("beta_mu", state.beta_mu_error > 0 ? std::optional(state.beta_mu) : std::nullopt, state.beta_mu_error);
+  for (std::size_t n = 0; n < scales.mixed_species().size() && !state.species_beta_mus.empty(); ++n)
+    add("beta_mu of " + scales.mixed_species()[n], state.species_beta_mus[n],
+        state.species_beta_mus_error[n]);
+  add("entropy per site / k", state.entropy, state.entropy_error);
+  add("heat capacity per site / k", state.heat_capacity, state.heat_capacity_error);
+  add("the same at constant pressure", state.heat_capacity_p, state.heat_capacity_p_error);
+  add("compressibility * kT", state.compressibility, state.compressibility_error);
+  add("thermal expansion * T", state.thermal_expansion, state.thermal_expansion_error);
+  for (const mc::TruePhase& phase : state.coexisting)
+    add(fmt::format("share of {} with the density {}", phase.phase,
+                    show_with_error(phase.density, phase.density_error)),
+        phase.fraction, phase.fraction_error);
+  report.print(more.text());
+  report_pairs({{state.temperature, state.pairs}}, report);
+}
+
+void print_cooling(const mc::TrueModel& measured, const Scales& scales, Report& report) {
+  TextTable states({scales.temperature_heading(), "phase", "energy", "entropy", "heat capacity", "beta_mu"});
+  PairsByTemperature pairs;
+  for (const mc::TrueState& state : measured.equation_of_state) {
+    states.add_row({show(state.temperature, 6), state.phase,
+                    show_with_error(state.energy, state.energy_error),
+                    optional_text(state.entropy, state.entropy_error),
+                    optional_text(state.heat_capacity, state.heat_capacity_error),
+                    show_with_error(state.beta_mu, state.beta_mu_error)});
+    pairs.emplace_back(state.temperature, state.pairs);
+  }
+  report.print("The true states, per site and with one standard error in brackets:\n" + states.text());
+  report_pairs(pairs, report);
+  TextTable table({"colder", "hotter", "kind", scales.temperature_heading()});
+  for (const mc::TrueTransition& at : measured.transitions)
+    table.add_row({at.phases[0], at.phases[1], order_text(at.kind),
+                   show_with_error(at.temperature, at.temperature_error)});
+  if (!measured.transitions.empty())
+    report.print("The true transitions:\n" + table.text());
+  else if (measured.undecided.empty())
+    report.print("The true model has no transition between these temperatures.");
 }
 
 void print_transitions(const mc::TrueModel& measured, const Scales& scales, Report& report) {
@@ -141,6 +196,7 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
   const mc::TrueModel& measured = check.measured;
   const Scales scales(model);
   const bool has_lines = check.diagram && !check.isotherm;
+  const bool is_cooling = check.is_at_composition && measured.beta_min < measured.beta_max;
   Json json = Json::object();
   if (has_lines) {
     set_members<"state", "equation_of_state", "transitions", "lines", "points">(measured, json);
@@ -153,20 +209,23 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
              }));
     json.set("points", placed_json(measured.points, model));
     print_diagram(measured, scales, report);
-  } else if (check.isotherm) {
+  } else if (check.isotherm || is_cooling) {
     set_members<"state", "beta_min", "beta_max", "transitions", "equation_of_state">(measured, json);
     json.set("transitions", placed_json(measured.transitions, model));
     json.set("equation_of_state", placed_json(measured.equation_of_state, model));
-    print_transitions(measured, scales, report);
+    if (is_cooling) set_members<"state", "transitions", "equation_of_state">(measured, json);
+    (is_cooling ? print_cooling : print_transitions)(measured, scales, report);
   } else {
     if (measured.state) {
-      set_members(*measured.state, json);
+      set_true_members(*measured.state, model, json);
       set_unit_fields(measured.state->beta, measured.state->beta_mu, model, json);
+      if (check.is_at_composition) json.set("state", Json(json));
       print_state(*measured.state, scales, report);
     }
     json.set("undecided", json_of(measured.undecided));
   }
   report.json.set("measured", json);
+  if (is_cooling) report.add_file("true-states.csv", states_csv(measured, scales, report));
   if (!report.folder() || !(check.diagram || check.isotherm)) return;
   report.add_file("true-transitions.csv",
                   simulation_table_text(table_entries(measured), model, report.comments()));

@@ -11,6 +11,7 @@ find_library(LFMT_SPGLIB symspg)
 find_path(LFMT_SPGLIB_HEADERS spglib.h PATH_SUFFIXES spglib)
 if(PkgConfig_FOUND)
   pkg_check_modules(hwy QUIET IMPORTED_TARGET libhwy>=1.0)
+  pkg_check_modules(qhull QUIET IMPORTED_TARGET qhull_r)
   pkg_check_modules(mpfr QUIET IMPORTED_TARGET mpfr gmp)
   pkg_check_modules(nlopt QUIET IMPORTED_TARGET nlopt>=2.7)
 endif()
@@ -21,6 +22,7 @@ endif()
 # Each variable, with the Debian package that sets it.
 set(wanted LFMT_BOOST_HEADERS libboost-dev Eigen3_FOUND libeigen3-dev fmt_FOUND libfmt-dev OpenMP_CXX_FOUND libomp-dev
   PkgConfig_FOUND pkgconf LFMT_SPGLIB libsymspg-dev hwy_FOUND libhwy-dev mpfr_FOUND libmpfr-dev
+  qhull_FOUND libqhull-dev
   LFMT_SPGLIB_HEADERS libsymspg-dev nlopt_FOUND libnlopt-dev tomlplusplus_FOUND libtomlplusplus-dev Iconv_FOUND libc6-dev)
 if(LFMT_BUILD_COMMAND)
   find_package(CLI11 2.1 QUIET)
@@ -42,5 +44,5 @@ endif()
 add_library(lfmt_dependencies INTERFACE)
 target_link_libraries(lfmt_dependencies INTERFACE
   Eigen3::Eigen fmt::fmt OpenMP::OpenMP_CXX Iconv::Iconv tomlplusplus::tomlplusplus
-  PkgConfig::hwy PkgConfig::mpfr PkgConfig::nlopt ${LFMT_SPGLIB} ${CMAKE_DL_LIBS})
+  PkgConfig::hwy PkgConfig::mpfr PkgConfig::nlopt PkgConfig::qhull ${LFMT_SPGLIB} ${CMAKE_DL_LIBS})
 target_include_directories(lfmt_dependencies SYSTEM INTERFACE ${LFMT_BOOST_HEADERS} ${LFMT_SPGLIB_HEADERS})

@@ -59,6 +59,20 @@ struct ParticleDensity {
   double density = 0;
 };
 
+/// Two sites of one shell, as a mean over all such ordered pairs of sites.
+struct PairCorrelation {
+  int shell = 0;  ///< Counted from 1.
+  double distance = 0;
+  /// An empty site is the lattice's `empty`, or else "empty". A model with no species has "particle".
+  std::array<std::string, 2> species;
+  double probability = 0;  ///< That the first site holds the first, and the other site the second.
+  double g = 0;            ///< That over the product of the `densities`.
+  std::optional<double> warren_cowley{};  ///< 1 - g, for two different names.
+  std::array<double, 2> densities{};      ///< The shares of all sites that the two cover.
+  std::optional<double> g_error{};        ///< These two are for a pair that was measured.
+  std::optional<double> warren_cowley_error{};
+};
+
 /// A functional that "auto" has considered.
 struct Rung {
   std::string cavities;  ///< A recipe.
@@ -112,6 +126,8 @@ struct State {
   /// the voltage.
   std::optional<double> dq_dv{};
   std::optional<double> gas_pressure{};  ///< In bar, of the first reservoir that is a gas.
+  std::vector<PairCorrelation> pairs{};  ///< If they were asked for, by shell.
+  double heat_capacity_p = 0;            ///< In units of k, at constant pressure.
 };
 
 /// How far the search for phases went.

@@ -24,12 +24,14 @@ struct TheoryOptions {
   /// As `max_seconds`, for the set-up and all calls together.
   std::optional<double> max_total_seconds{};
   int threads = 0;  ///< Zero for one per core. No result depends on it.
+  int pairs = 0;    ///< The states of `state` and `scan` get the pairs of so many shells.
 };
 
 struct IsothermOptions {
   std::optional<double> beta_mu_min;
   std::optional<double> beta_mu_max;
   bool curves = true;  ///< Also sample the equation of state finely, and the free energies.
+  std::vector<std::optional<double>> fixed_densities{};  ///< As in ScanPoints.
 };
 
 /// The chemical potentials of two species, at one temperature. Any others must be held.

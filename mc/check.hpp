@@ -7,6 +7,7 @@
 
 #include "lfmt/compare.hpp"
 #include "lfmt/kind_names.hpp"
+#include "lfmt/scan.hpp"
 #include "lfmt/theory.hpp"
 #include "mc/measured.hpp"
 #include "mc/simulation.hpp"
@@ -39,6 +40,7 @@ struct CheckOptions {
   bool use_mpi = false;  ///< Share the work among MPI ranks. Only the first should report the result.
   /// By default, corners where their blocks are small enough, and else Monte Carlo.
   std::optional<CheckMethod> method{};
+  int pairs = 0;  ///< A single state, and those at a fixed composition, get the pairs of so many shells.
 };
 
 /// What was measured of one feature.
@@ -91,6 +93,7 @@ struct Check {
   bool is_first_rank = true;
   Status status;
   TrueModel measured{};
+  bool is_at_composition = false;
 };
 
 /// With a checkpoint, `control` names a folder. Bad arguments throw InputError.
@@ -102,6 +105,12 @@ Check check_isotherm(Theory& theory, double beta, const CheckOptions& options = 
 /// Measures the whole true diagram. The theory is judged on a few isotherms, or those that the model's tables
 /// have; in one state of every phase; and at its critical points and the tops of its lines.
 Check check_diagram(Theory& theory, const CheckOptions& options = {}, const Control& control = {});
+
+/// The true model at one composition: `points` has one density, or one for each species, or its
+/// `fixed_densities` and one value for the other species. With one beta it gives a state. With several, or
+/// none, it gives states and transitions.
+Check check_composition(Theory& theory, const ScanPoints& points, const CheckOptions& options = {},
+                        const Control& control = {});
 
 /// The measured transitions and critical points, as `compare` takes them.
 std::vector<TableEntry> table_entries(const Check& check, const Model& model);

@@ -15,6 +15,18 @@ namespace lfmt::mc {
 enum class CheckMethod { kStrip, kMonteCarlo, kCorners };
 inline constexpr std::array kCheckMethodNames{"strip", "mc", "corners"};
 
+/// One of the phases that coexist at a fixed density.
+struct TruePhase {
+  std::string phase;
+  int cell_sites = 0;
+  double fraction = 0;  ///< Of the sites.
+  double fraction_error = 0;
+  double density = 0;
+  double density_error = 0;
+  double energy = 0;
+  double energy_error = 0;
+};
+
 struct TrueState {
   std::string phase;
   int cell_sites = 0;
@@ -32,9 +44,25 @@ struct TrueState {
   std::optional<double> correlation_length_error;
   CheckMethod method = CheckMethod::kCorners;
   double temperature = 0;  ///< In kelvin if the model has a unit.
+  /// A single state, and those at a fixed composition, have what follows. Its meaning is that in State.
+  std::optional<double> entropy{};
+  std::optional<double> entropy_error{};
+  std::optional<double> heat_capacity{};
+  std::optional<double> heat_capacity_error{};
+  std::optional<double> heat_capacity_p{};
+  std::optional<double> heat_capacity_p_error{};
+  std::optional<double> compressibility{};
+  std::optional<double> compressibility_error{};
+  std::optional<double> thermal_expansion{};
+  std::optional<double> thermal_expansion_error{};
+  double beta_mu_error = 0;
+  std::vector<double> species_beta_mus{};
+  std::vector<double> species_beta_mus_error{};
+  std::vector<PairCorrelation> pairs{};
+  std::vector<TruePhase> coexisting{};  ///< Empty for one phase.
 };
 
-/// Its pairs have the phase at lower mu first.
+/// Its pairs have the phase at lower mu first, or at a fixed composition the colder one.
 struct TrueTransition {
   std::optional<TransitionKind> kind;  ///< Empty if the place is known, and the order is not.
   std::array<std::string, 2> phases;
@@ -46,7 +74,9 @@ struct TrueTransition {
   std::array<double, 2> density{};
   std::array<double, 2> density_error{};
   CheckMethod method = CheckMethod::kCorners;
-  std::string evidence;  ///< What decided its order.
+  std::string evidence;          ///< What decided its order.
+  double temperature = 0;        ///< In kelvin if the model has a unit.
+  double temperature_error = 0;  ///< Zero but at a fixed composition.
 };
 
 struct TrueLinePoint {

@@ -50,6 +50,11 @@ struct SampleOptions {
   /// Ask the theory whether the box fits the stable phase, and whether the run may be metastable. Notes say
   /// so.
   bool cautions = true;
+  /// Either fixes numbers of particles, which are then exchanged: that of all, or that of each species with
+  /// an entry.
+  std::optional<double> density{};
+  std::vector<std::optional<double>> fixed_densities{};
+  int pairs = 0;  ///< The number of shells whose pairs are measured.
 };
 
 struct FlatOptions {

@@ -14,7 +14,7 @@ std::vector<Figure> figures(const FreeEnergy& free_energy, const FlatOptions& op
 std::vector<Figure> figures(const Location& location, const LocateOptions& options, const Model& model);
 std::vector<Figure> figures(const Coexistence& line, const GibbsDuhemOptions& options, const Model& model);
 
-/// The true diagram or isotherm, over the theory's and alone. There is none for a single state.
+/// The true diagram or isotherm, over the theory's and alone. A single state has only those of its pairs.
 std::vector<Figure> figures(const Check& check, const Model& model);
 
 }  // namespace lfmt::mc

@@ -33,9 +33,10 @@ struct Sample {
   Status status;
   std::vector<Estimate> species_densities{};  ///< In the order of the model's; empty if it lists none.
   std::vector<ParticleDensity> particles{};   ///< For mixtures and shapes: those of that configuration.
+  std::vector<PairCorrelation> pairs{};
 };
 
-/// Grand-canonical sampling.
+/// Sampling at a fixed mu, or with fixed numbers of particles.
 Sample sample(const Model& model, const SampleOptions& options, const Control& control = {});
 
 /// The Cartesian position of each site of a box, in the order of Sample::occupied.

@@ -187,6 +187,8 @@ void expose_theory(const Object& module) {
   expose(module, "overall_state", overall_state);
   expose(module, "scan", scan);
   expose(module, "ground_states", ground_states);
+  expose(module, "poscar_text", poscar_text);
+  expose(module, "atat_structure_text", atat_structure_text);
   expose(
       module, "compare", +[](Theory& theory, const Tables& tables, const std::optional<Diagram>& diagram) {
         return compare(theory, tables, diagram ? &*diagram : nullptr);
@@ -215,6 +217,7 @@ void expose_simulation(const Object& module) {
   expose(module, "check_state", mc::check_state);
   expose(module, "check_isotherm", mc::check_isotherm);
   expose(module, "check_diagram", mc::check_diagram);
+  expose(module, "check_composition", mc::check_composition);
   expose(
       module, "check_entries",
       +[](const mc::Check& check, const Model& model) { return table_entries(check, model); });

@@ -222,6 +222,7 @@ TheoryOptions read_theory_options(const Arguments& arguments) {
   options.max_total_seconds = arguments.positive("--max-seconds");
   options.threads = static_cast<int>(arguments.integer("--threads", 1, kMost).value_or(0));
   options.progress = show_progress;
+  options.pairs = read_pairs(arguments);
   return options;
 }
 

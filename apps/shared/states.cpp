@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"
 #include "lfmt/theory.hpp"
 
@@ -24,7 +25,8 @@ std::string phase_name(const State& state) { return state.phase.name; }
 void set_thermodynamic_fields(const State& state, const Model& model, Json& json) {
   set_members<"phase", "compressibility", "thermal_expansion", "sublattice_densities", "sublattice_vacancies",
               "precise", "species_densities", "species_beta_mu", "particles", "voltage", "dq_dv",
-              "gas_pressure">(state, json);
+              "gas_pressure", "pairs">(state, json);
+  if (!state.pairs.empty()) json.set("pairs", json_of(state.pairs));
   set_unit_fields(state.beta, state.beta_mu, model, json, state.species_beta_mu);
   if (state.dq_dv) json.set("dq_dv", *state.dq_dv);
   if (!model.lattice.empty.empty()) {
@@ -276,6 +278,32 @@ std::string precise_text(std::span<const State> states) {
   table.add_row({"beta_p", any.beta_p});
   for (const State& state : states) table.add_row({"density of " + state.phase.name, state.precise->density});
   return fmt::format("{} in multiple precision:\n{}", joined(states, "-", phase_name), table.text());
+}
+
+void report_pairs(const PairsByTemperature& states, Report& report) {
+  const auto text = [](double value, const std::optional<double>& error) {
+    return error ? show_with_error(value, *error) : show(value);
+  };
+  TextTable table({"shell", "distance", "species", "probability", "g", "Warren-Cowley"});
+  std::vector<Cells> rows;
+  for (std::size_t n = 0; const auto& [temperature, pairs] : states) {
+    ++n;
+    for (const PairCorrelation& pair : pairs) {
+      rows.push_back(with_members(pair, {{"state", n},
+                                         {"temperature", temperature},
+                                         {"first", pair.species[0]},
+                                         {"second", pair.species[1]}}));
+      table.add_row({std::to_string(pair.shell), show(pair.distance, 6),
+                     pair.species[0] + "-" + pair.species[1], show(pair.probability, 6),
+                     text(pair.g, pair.g_error),
+                     pair.warren_cowley ? text(*pair.warren_cowley, pair.g_error) : ""});
+    }
+  }
+  if (rows.empty()) return;
+  report.print(states.size() == 1 ? "Pairs:\n" + table.text()
+                                  : "The pairs are in the JSON, and with --out in pairs.csv.");
+  report.add_file("pairs.csv", cells_csv({"state", "temperature", "first", "second"},
+                                         with_members(PairCorrelation()), rows, report));
 }
 
 Cells state_members() { return with_members<"voltage", "dq_dv", "gas_pressure">(State()); }

@@ -71,6 +71,10 @@ std::string particles_text(std::span<const State> states);
 /// The values that --digits gave; empty without them.
 std::string precise_text(std::span<const State> states);
 
+/// Writes pairs.csv, if there are any. Those of a single state are printed too.
+using PairsByTemperature = std::vector<std::pair<double, std::vector<PairCorrelation>>>;
+void report_pairs(const PairsByTemperature& states, Report& report);
+
 /// One row for each state.
 std::string states_csv(std::span<const State> states, const Scales& scales, const Report& report);
 

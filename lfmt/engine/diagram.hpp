@@ -58,4 +58,8 @@ struct PlaneOfPotentials {
 /// Throws InputError if the axes do not suit the model.
 PlaneOfPotentials plane_of_potentials(Model model, const DiagramOptions& options);
 
+/// The range of beta mu over which a species fills the lattice, whatever its neighbours are. It reaches at
+/// least `highest` past the species' own energy.
+std::array<double, 2> filling_range(const Hamiltonian& hamiltonian, int species, double beta, double highest);
+
 }  // namespace lfmt::internal

@@ -6,6 +6,7 @@
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
+#include "lfmt/profiles/pairs.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -127,9 +128,15 @@ void examine(Solver& solver, const Phases<double>& states, Equilibrium& result) 
   write_problems(solver, problems, states, result);
 }
 
+void write_pairs(Solver& solver, const Phases<double>& phases, int shells, Equilibrium& result) {
+  for (int n = 0; n < count(phases) && shells != 0; ++n)
+    result.states[n].pairs = pairs_of(solver.finder.functionals(), phases[n], shells, result.status);
+}
+
 void write_state(Solver& solver, const Branch& state, double beta_mu, Equilibrium& result) {
   result.states = solver.reporter.states({state}, Constraint::kBetaAndMu, beta_mu, result.status);
   result.states[0].beta_mu = beta_mu;
+  write_pairs(solver, {state}, solver.pairs, result);
   result.fractions = {1};
   result.heat_capacity = result.states[0].heat_capacity;
 }
@@ -161,6 +168,7 @@ std::optional<Problem> rounding_problem(const Branch& state, bool is_at_density)
 void write_states(Solver& solver, const Phases<double>& states, double density, Equilibrium& result) {
   if (states.size() == 1) {
     result.states = solver.reporter.states(states, Constraint::kBetaAndDensity, density, result.status);
+    write_pairs(solver, states, solver.pairs, result);
     result.fractions = {1};
     result.heat_capacity = result.states[0].heat_capacity;
     return;
@@ -168,6 +176,7 @@ void write_states(Solver& solver, const Phases<double>& states, double density, 
   const double below = density_excess(states[0], density);
   const double above = density_excess(states[1], density);
   result.states = solver.reporter.states(states, Constraint::kCoexistence, 0, result.status);
+  write_pairs(solver, states, solver.pairs, result);
   result.fractions = {above / (above - below), below / (below - above)};
   for (State& state : result.states) {
     if (state.dq_dv) state.dq_dv = kHard;

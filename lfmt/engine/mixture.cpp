@@ -6,8 +6,11 @@
 #include <algorithm>
 #include <numeric>
 #include <set>
+#include <span>
 
 #include "lfmt/functional/candidates.hpp"
+#include "lfmt/model/amounts.hpp"
+#include "lfmt/model/mixture_notes.hpp"
 #include "lfmt/options/supply.hpp"
 #include "lfmt/phases/relations.hpp"
 
@@ -29,31 +32,25 @@ std::string composition_text(const Model& model, const std::vector<int>& species
   return fmt::to_string(fmt::join(parts, ","));
 }
 
-// Particles that are confined to some basis sites cannot cover more than those.
-void check_room(const Model& model, const std::vector<int>& species, const MixturePoint& point) {
-  const auto sites_of = [&](int n) {
-    std::set<int> sites(model.species[n].sites.begin(), model.species[n].sites.end());
-    for (int basis = 0; basis < count(model.lattice.basis) && model.species[n].sites.empty(); ++basis)
-      sites.insert(basis);
-    return sites;
-  };
-  for (const int host : species) {
-    double covered = 0;
-    for (const int n : species) {
-      if (std::ranges::includes(sites_of(host), sites_of(n)))
-        covered += point.values[n] * std::max(1, count(model.species[n].shape));
-    }
-    const double room = 1.0 * count(sites_of(host)) / count(model.lattice.basis);
-    if (covered < room * (1 - std::numeric_limits<double>::epsilon() * count(species))) continue;
-    throw InputError(
-        fmt::format("density: {} covers {:.6g} of all sites with particles that have room on {:.6g}, where "
-                    "mu is infinite; leave "
-                    "some empty, or if none ever is, let one species be the empty site",
-                    composition_text(model, species, point), covered, room));
-  }
+bool is_open(const MixturePoint& point, int species) {
+  return !point.is_open.empty() && point.is_open[species];
 }
 
 }  // namespace
+
+MixturePoint open_point(const Model& model, double beta, double beta_mu,
+                        const std::vector<std::optional<double>>& densities) {
+  const FixedAmounts fixed = FixedAmounts::of_each(model, densities);
+  MixturePoint point{true, beta, {}};
+  for (int n = 0; const Species& species : model.species) {
+    point.is_open.push_back(follows_mu(species) && fixed.of(n) < 0);
+    point.values.push_back(point.is_open.back() ? beta_mu + species.beta_mu : densities[n].value_or(0));
+    ++n;
+  }
+  if (std::ranges::count(point.is_open, true) == 0)
+    throw InputError("density: it fixes every species, so none is left to follow the chemical potential");
+  return point;
+}
 
 void Mixture::prepare(const MixturePoint& point) {
   const Model& model = engine_.model;
@@ -66,22 +63,34 @@ void Mixture::prepare(const MixturePoint& point) {
   if (engine_.options.digits && point.is_composition)
     throw InputError("digits: a composition is solved in double precision only");
   std::vector<int> free;
+  int open = 0;
+  std::vector<std::optional<double>> densities(point.values.size());
   for (int n = 0; n < count(model.species); ++n) {
     const double value = point.values[n];
-    if (model.species[n].held || value == (point.is_composition ? 0 : -kHard)) continue;
-    if (!(point.is_composition ? value >= 1e-200 : std::abs(value) <= kLargestBetaMu))
+    const bool is_density = point.is_composition && !is_open(point, n);
+    if (model.species[n].held || value == (is_density ? 0 : -kHard)) continue;
+    if (!(is_density ? value >= 1e-200 : std::abs(value) <= kLargestBetaMu))
       throw InputError(fmt::format("{}: {} is impossible for {}", field, value, model.species[n].name));
-    free.push_back(n);
+    free.insert(is_open(point, n) ? free.begin() + open++ : free.end(), n);
+    if (is_density) densities[n] = value;
   }
   if (free.empty()) throw InputError(fmt::format("{}: they leave no species that is not held", field));
-  if (point.is_composition) check_room(model, free, point);
+  FixedAmounts::of_each(model, densities);
   if (free == pool_.free_species()) return;
-  pool_ = PhasePool(free);
+  pool_ = PhasePool(free, open);
   last_ = {};
 }
 
 Column<double> Mixture::free_values(const MixturePoint& point) const {
   return Column<double>::Map(point.values.data(), count(point.values))(pool_.free_species());
+}
+
+PhasePool::Balance Mixture::balance_at(PhasePool& pool, const MixturePoint& point,
+                                       Column<double> start) const {
+  Column<double> densities = free_values(point);
+  start.head(pool.open()) = densities.head(pool.open());
+  densities.head(pool.open()).setOnes();
+  return pool.at_composition(point.beta, densities, start);
 }
 
 // That of a random mixture, with its hard cores left out.
@@ -92,7 +101,9 @@ Column<double> Mixture::first_guess(const MixturePoint& point) const {
     places[type.species] += 1.0 / hamiltonian.sites_per_cell();
   const auto occupancy = [&](int type) {
     const int species = hamiltonian.types[type].species;
-    return hamiltonian.species[species].held ? 0 : point.values[species] / places[species];
+    return hamiltonian.species[species].held || is_open(point, species)
+               ? 0
+               : point.values[species] / places[species];
   };
   MixturePoint guess{false, point.beta, std::vector<double>(places.size(), kHard)};
   for (int type = 0; type < count(hamiltonian.types); ++type) {
@@ -103,7 +114,9 @@ Column<double> Mixture::first_guess(const MixturePoint& point) const {
       energy += product;
     }
     double& lowest = guess.values[hamiltonian.types[type].species];
-    lowest = std::min(lowest, std::log(occupancy(type)) + point.beta * energy);
+    lowest = is_open(point, hamiltonian.types[type].species)
+                 ? point.values[hamiltonian.types[type].species]
+                 : std::min(lowest, std::log(occupancy(type)) + point.beta * energy);
   }
   return free_values(guess);
 }
@@ -124,7 +137,8 @@ Model Mixture::model_at(const Column<double>& beta_mus, bool tells_species_apart
 Mixture::Inquiry Mixture::inquire(double beta, const Column<double>& beta_mus, bool tells_species_apart) {
   // The limits of the call that this serves hold here too.
   const TheoryOptions options{.max_cell_sites = engine_.options.max_cell_sites,
-                              .digits = engine_.options.digits};
+                              .digits = engine_.options.digits,
+                              .pairs = tells_species_apart ? 0 : engine_.options.pairs};
   Model model = model_at(beta_mus, tells_species_apart);
   if (fixed_) model.functional = *fixed_;
   Inquiry inquiry{std::make_shared<Theory>(model, options)};
@@ -139,7 +153,7 @@ Mixture::Inquiry Mixture::inquire(double beta, const Column<double>& beta_mus, b
   }
   if (const std::string functional = options_text(crystal.model.functional);
       std::exchange(functional_, functional) != functional)
-    pool_ = PhasePool(pool_.free_species());
+    pool_ = PhasePool(pool_.free_species(), pool_.open());
   const Ranking ranking = lead_in(solver, beta, solver.finder.set().own_beta_mu(beta, beta_mus[0])).ranking;
   for (const Branch& minimum : ranking.minima) {
     Branch settled = minimum;
@@ -160,13 +174,13 @@ void Mixture::state(const MixturePoint& point, Equilibrium& result) {
 }
 
 void Mixture::at_composition(const MixturePoint& point, Equilibrium& result) {
-  const Column<double> densities = free_values(point);
   PhasePool::Balance balance{last_.size() > 0 ? last_ : first_guess(point)};
   Inquiry inquiry;
   for (int round = 0; round < kMostInquiries; ++round) {
     // A search that has run off starts again from where it began.
     const Column<double> start = balance.phases.empty() && round > 0 ? first_guess(point) : balance.beta_mus;
-    balance = pool_.at_composition(point.beta, densities, start);
+    balance = balance_at(pool_, point, start);
+    balance.beta_mus.head(pool_.open()) = free_values(point).head(pool_.open());
     const bool was_empty = pool_.empty();
     inquiry = inquire(point.beta, balance.beta_mus, true);
     // Choosing a functional costs far more than using it, so "auto" chooses again only once the phases are
@@ -214,7 +228,8 @@ void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance
   for (const Branch& state : states) result.states.push_back(solver.reporter.state(state));
   result.fractions = balance.fractions;
   examine(solver, states, result);
-  if (!((balance.stiffness * free_values(point).asDiagonal()).cwiseAbs().maxCoeff() < kStiffestComposition))
+  write_pairs(solver, states, engine_.options.pairs, result);
+  if (!((balance.stiffness * balance.densities().asDiagonal()).cwiseAbs().maxCoeff() < kStiffestComposition))
     result.status.problems.emplace_back(
         "the composition lies on a plateau, where rounding errors in the densities leave mu undetermined");
   add_responses(point, balance, result);
@@ -222,19 +237,39 @@ void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance
 
 void Mixture::add_responses(const MixturePoint& point, const PhasePool::Balance& balance,
                             Equilibrium& result) const {
-  constexpr double kStepInLogBeta = 1e-4;  // The central difference then has about seven digits.
-  std::array<double, 2> energies{};
-  for (const int side : {0, 1}) {
-    const double factor = 1 + (2 * side - 1) * kStepInLogBeta;
-    const PhasePool::Balance near =
-        PhasePool(pool_).at_composition(factor * point.beta, free_values(point), balance.beta_mus);
-    energies[side] = near.name() == balance.name() ? near.energy() : NAN;
-  }
-  result.heat_capacity = point.beta * (energies[0] - energies[1]) / (2 * kStepInLogBeta);
+  constexpr double kStep =
+      1e-4;  // In the logarithm of beta, or in beta mu. A central difference then has about seven digits.
+  const int open = pool_.open();
+  // Open species keep their mu as the temperature changes.
+  const auto slope = [&](double of_log_beta, double of_beta_mu, const auto& quantity) {
+    double difference = 0;
+    for (const double step : {-kStep, kStep}) {
+      MixturePoint moved = point;
+      moved.beta *= 1 + step * of_log_beta;
+      for (const int n : std::span(pool_.free_species()).first(open))
+        moved.values[n] += step * (of_log_beta * point.values[n] + of_beta_mu);
+      PhasePool pool = pool_;
+      const PhasePool::Balance near = balance_at(pool, moved, balance.beta_mus);
+      difference += near.name() == balance.name() ? quantity(near) / (2 * step) : NAN;
+    }
+    return difference;
+  };
+  result.heat_capacity = slope(1, 0, [&](const PhasePool::Balance& near) {
+    return balance.beta_mus.head(open).dot(near.densities().head(open)) - point.beta * near.energy();
+  });
+  for (State& state : result.states) state.heat_capacity_p = NAN;
   if (result.states.size() == 1) result.states[0].heat_capacity = result.heat_capacity;
 
   for (const Supply& supply : Supply::all_of(engine_.model)) {
     if (!supply.is_electrode()) continue;
+    if (open > 0) {
+      const double entering = std::max(1, count(supply.species()));
+      const double response =
+          slope(0, 1, [&](const PhasePool::Balance& near) { return near.densities().head(open).sum(); });
+      for (State& state : result.states)
+        state.dq_dv = supply.dq_dv(point.beta, response / entering / entering);
+      continue;
+    }
     MixturePoint direction{true, 0, std::vector<double>(point.values.size())};
     for (const int n : supply.species()) direction.values[n] = 1;
     if (supply.species().empty()) direction.values[pool_.free_species().front()] = 1;

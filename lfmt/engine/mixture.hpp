@@ -10,7 +10,15 @@ struct MixturePoint {
   bool is_composition = true;
   double beta = 0;
   std::vector<double> values;
+  std::vector<bool> is_open{};  ///< In a composition: the species whose values are of beta mu.
 };
+
+/// The species with no fixed density follow the common beta mu. Throws InputError if there are none.
+MixturePoint open_point(const Model& model, double beta, double beta_mu,
+                        const std::vector<std::optional<double>>& densities);
+
+/// A scan over the range of mu in which the open species fill the lattice.
+Isotherm isotherm_with_fixed_densities(Theory& theory, double beta, const IsothermOptions& options);
 
 /// States of a mixture in which each species has its own density or mu. A Theory knows one set of differences
 /// between the values of mu. So a pool of phases finds those values, and a Theory made for them confirms the
@@ -38,6 +46,8 @@ class Mixture {
 
   void prepare(const MixturePoint& point);
   [[nodiscard]] Column<double> free_values(const MixturePoint& point) const;
+  [[nodiscard]] PhasePool::Balance balance_at(PhasePool& pool, const MixturePoint& point,
+                                              Column<double> start) const;
   [[nodiscard]] Column<double> first_guess(const MixturePoint& point) const;
   [[nodiscard]] Model model_at(const Column<double>& beta_mus, bool tells_species_apart) const;
   Inquiry inquire(double beta, const Column<double>& beta_mus, bool tells_species_apart);

@@ -30,8 +30,43 @@ double largest_change(const PhasePool::Balance& from, const PhasePool::Balance& 
 
 }  // namespace
 
+Isotherm isotherm_with_fixed_densities(Theory& theory, double beta, const IsothermOptions& options) {
+  constexpr int kSteps = 96;
+  const Hamiltonian hamiltonian(theory.model());
+  const MixturePoint origin = open_point(theory.model(), beta, 0, options.fixed_densities);
+  std::array range{kHard, -kHard};
+  for (int n = 0; n < count(origin.values); ++n) {
+    if (!origin.is_open[n]) continue;
+    const auto [low, high] = filling_range(hamiltonian, n, beta, 8);
+    range = {std::min(range[0], low - origin.values[n]), std::max(range[1], high - origin.values[n])};
+  }
+  Isotherm result{beta, options.beta_mu_min.value_or(range[0]), options.beta_mu_max.value_or(range[1])};
+  if (!(result.beta_mu_min < result.beta_mu_max))
+    throw InputError(fmt::format("window: beta_mu_min = {} is not below beta_mu_max = {}", result.beta_mu_min,
+                                 result.beta_mu_max));
+  ScanPoints points{.betas = {beta}, .fixed_densities = options.fixed_densities};
+  for (int n = 0; n <= kSteps; ++n)
+    points.beta_mus.push_back(std::lerp(result.beta_mu_min, result.beta_mu_max, 1.0 * n / kSteps));
+  const StateScan found = scan(theory, points);
+  std::tie(result.search, result.status, result.ladder) = std::tie(found.search, found.status, found.ladder);
+  for (const Equilibrium& equilibrium : found.states) {
+    if (!equilibrium.states.empty()) result.states.push_back(overall_state(equilibrium));
+  }
+  for (const CrossedTransition& crossed : found.transitions) {
+    const double margin = 1e-5 * (1 + std::abs(crossed.beta_mu));  // More than what the scan leaves open.
+    points.beta_mus = {crossed.beta_mu - margin, crossed.beta_mu + margin};
+    Transition& transition = result.transitions.emplace_back(
+        Transition{crossed.kind, {}, {}, crossed.beta_mu_uncertainty, crossed.converged});
+    for (int side = 0; const Equilibrium& equilibrium : scan(theory, points).states) {
+      transition.states[side] = overall_state(equilibrium);
+      transition.states[side++].beta_mu = crossed.beta_mu;
+    }
+  }
+  return result;
+}
+
 Mixture::Sample Mixture::sample(const MixturePoint& point, const Column<double>& start) {
-  return {point, point.is_composition ? pool_.at_composition(point.beta, free_values(point), start)
+  return {point, point.is_composition ? balance_at(pool_, point, start)
                                       : pool_.at_potentials(point.beta, free_values(point))};
 }
 
@@ -101,7 +136,8 @@ void Mixture::add_path(const std::vector<MixturePoint>& points, StateScan& resul
     const MixturePoint& point = points[n];
     const std::pair known(pool_.free_species(), functional_);
     Equilibrium found;
-    if (point.is_composition && std::ranges::count(point.values, 0) == count(point.values) &&
+    if (point.is_composition && point.is_open.empty() &&
+        std::ranges::count(point.values, 0) == count(point.values) &&
         std::ranges::none_of(engine_.model.species, &Species::held)) {
       found = empty_lattice(engine_.model, point.beta);
     } else {

@@ -78,7 +78,7 @@ SolverAt OneFunctional::last_solver(double beta) {
   if (!solver_) {
     report_progress("cavities and patterns");
     if (!is_rung_) check_cavities(model);  // The search for ground states may take seconds.
-    solver_ = std::make_shared<Solver>(model, ground_->of(model, false), options.digits, is_rung_);
+    solver_ = std::make_shared<Solver>(model, ground_->of(model, false), options, is_rung_);
     report_progress("the search for phases");
   }
   const CavitySet& set = solver_->finder.set();
@@ -100,7 +100,7 @@ SolverAt OneFunctional::last_solver(double beta) {
   }
   if (!frozen_) {
     const Model frozen = set.frozen_model(model);
-    frozen_ = std::make_shared<Solver>(frozen, ground_->of(frozen, true), options.digits, is_rung_);
+    frozen_ = std::make_shared<Solver>(frozen, ground_->of(frozen, true), options, is_rung_);
   }
   return {*frozen_, 1};
 }
@@ -161,7 +161,7 @@ TracedDiagram OneFunctional::trace(const DiagramOptions& settings, SweepOptions 
     throw InputError("digits: the plane of two chemical potentials is solved in double precision only");
   const PlaneOfPotentials plane = plane_of_potentials(model, settings);
   const auto ground = std::make_shared<GroundSearch>(plane.model, options.max_cell_sites, plane.axis);
-  return {std::make_shared<Solver>(plane.model, ground, std::nullopt, is_rung_), plane.window, plane.frame,
+  return {std::make_shared<Solver>(plane.model, ground, TheoryOptions(), is_rung_), plane.window, plane.frame,
           sweep};
 }
 

@@ -164,6 +164,7 @@ Minimax PhasePool::planes_at(double beta, const Column<double>& densities,
     planes.heights[n] = members_[n].pressure_at(beta, beta_mus);
     planes.slopes.col(n) = members_[n].densities - densities;
   }
+  planes.slopes.topRows(open_).setZero();
   // The plane of a phase that has gone touches the present one if it has merged with it, and must not tie.
   for (int n = 0; n < count(members_); ++n)
     planes.heights[n] -= members_[n].is_present ? 0 : kCompositionMet * (1 + std::abs(planes.heights[n]));
@@ -183,6 +184,8 @@ Minimax::Solution PhasePool::step_of(Minimax& planes, std::vector<int> active, s
     scale += weights[n] * members_[active[n]].densities;
   }
   planes.curvature.diagonal() += excess.cwiseAbs() / reach + kCompositionMet * scale;
+  planes.curvature.topRows(open_).setIdentity();
+  planes.curvature.leftCols(open_).setIdentity();
   Minimax::Solution solution = planes.solve();
   solution.step *= std::min(1.0, reach / solution.step.cwiseAbs().maxCoeff());
   return solution;

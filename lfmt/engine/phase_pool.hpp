@@ -42,9 +42,12 @@ class PhasePool {
   };
 
   /// The common beta mu is that of the first free species.
-  explicit PhasePool(std::vector<int> free_species) : free_(std::move(free_species)) {}
+  /// At a composition, the first `open` keep their beta mu, and their densities are not read.
+  explicit PhasePool(std::vector<int> free_species, int open = 0)
+      : free_(std::move(free_species)), open_(open) {}
 
   [[nodiscard]] const std::vector<int>& free_species() const { return free_; }
+  [[nodiscard]] int open() const { return open_; }
   [[nodiscard]] bool empty() const { return members_.empty(); }
 
   void move_to(double beta, const Column<double>& beta_mus);
@@ -72,6 +75,7 @@ class PhasePool {
                                    const Column<double>& beta_mus) const;
 
   std::vector<int> free_;
+  int open_;
   std::vector<Member> members_;
 };
 

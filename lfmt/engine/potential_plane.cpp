@@ -20,7 +20,8 @@ constexpr std::array<double, 2> kHighestPotentials{12, 10};
 // particles, or their holes, are too dilute to order.
 constexpr double kDiluteMargin = 4;
 
-// The range of beta mu over which a species fills the lattice, whatever its neighbours are.
+}  // namespace
+
 std::array<double, 2> filling_range(const Hamiltonian& hamiltonian, int species, double beta,
                                     double highest) {
   std::array<double, 2> range{kHard, -kHard};
@@ -38,8 +39,6 @@ std::array<double, 2> filling_range(const Hamiltonian& hamiltonian, int species,
   if (range[0] > range[1]) return {kLowestPotential, highest};  // The species has no site.
   return {std::floor(range[0]), std::ceil(range[1])};
 }
-
-}  // namespace
 
 PlaneOfPotentials plane_of_potentials(Model model, const DiagramOptions& options) {
   Diagram result;

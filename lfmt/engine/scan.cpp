@@ -97,13 +97,16 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
   if (!axis.is_by_species && (axis.quantity == Scanned::kVoltage || axis.quantity == Scanned::kGasPressure))
     supply = Supply::required(model, axis.quantity == Scanned::kVoltage);
   const auto add_paths = [&](Theory::Engine& one, const std::vector<double>& betas, StateScan& found) {
-    const auto of_mixture = [&](double beta, const std::vector<double>& row) {
-      return point_of(axis, model, beta, row);
-    };
     const auto of_one = [&](double beta, const std::vector<double>& row) {
       return point_of(axis, supply, beta, row.front());
     };
-    if (!axis.is_by_species) return one.scan(paths_of(betas, axis, of_one), found);
+    const auto of_mixture = [&](double beta, const std::vector<double>& row) {
+      return axis.is_by_species
+                 ? point_of(axis, model, beta, row)
+                 : internal::open_point(model, beta, of_one(beta, row).beta_mu(), points.fixed_densities);
+    };
+    if (!axis.is_by_species && points.fixed_densities.empty())
+      return one.scan(paths_of(betas, axis, of_one), found);
     for (const std::vector<MixturePoint>& path : paths_of(betas, axis, of_mixture))
       internal::Mixture(one).add_path(path, found);
   };
@@ -117,7 +120,8 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
       return lower;
     });
   });
-  if (!axis.is_by_species) internal::note_line_of_compositions(model, result.status);
+  if (!axis.is_by_species && points.fixed_densities.empty())
+    internal::note_line_of_compositions(model, result.status);
   sum_up(result);
   if (!result.transitions.empty() && !result.transitions.front().converged && dimension_of(model) > 1 &&
       result.status.complete())

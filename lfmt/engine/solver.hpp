@@ -10,12 +10,13 @@ namespace lfmt::internal {
 class Solver {
  public:
   /// `is_rung` is whether "auto" chose the cavities.
-  Solver(const Model& model, std::shared_ptr<const GroundSearch> ground, std::optional<int> digits,
+  Solver(const Model& model, std::shared_ptr<const GroundSearch> ground, const TheoryOptions& options,
          bool is_rung)
-      : finder(model, std::move(ground)), reporter(finder, digits, !is_rung) {}
+      : finder(model, std::move(ground)), reporter(finder, options.digits, !is_rung), pairs(options.pairs) {}
 
   PhaseFinder finder;
   Reporter reporter;
+  int pairs;  ///< As in TheoryOptions.
 
   /// Begins a calculation, which knows nothing that earlier ones have found.
   void forget();
@@ -53,6 +54,9 @@ Phases<double> find_state_at_density(Solver& solver, double beta, double density
 
 /// Reports one state, at the beta mu that was asked for.
 void write_state(Solver& solver, const Branch& state, double beta_mu, Equilibrium& result);
+
+/// Gives the states of the result, which are those of `phases`, the pairs that were asked for.
+void write_pairs(Solver& solver, const Phases<double>& phases, int shells, Equilibrium& result);
 
 /// Reports what is wrong with the stable `states`, and how far the search went.
 void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states,

@@ -6,6 +6,7 @@
 
 #include "lfmt/engine/mixture.hpp"
 #include "lfmt/engine/one_functional.hpp"
+#include "lfmt/hamiltonian/pair_shells.hpp"
 #include "lfmt/model/mixture_notes.hpp"
 
 namespace lfmt {
@@ -65,6 +66,7 @@ Equilibrium Theory::state_at_composition(double beta, const std::vector<double>&
 }
 
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
+  if (!options.fixed_densities.empty()) return internal::isotherm_with_fixed_densities(*this, beta, options);
   Isotherm result{.beta = beta};
   engine().answer<Isotherm>(result,
                             [&](Engine& one, Isotherm& found) { one.isotherm(beta, options, found); });
@@ -114,7 +116,9 @@ State overall_state(const Equilibrium& equilibrium) {
               .species_beta_mu = first.species_beta_mu,
               .voltage = first.voltage,
               .dq_dv = first.dq_dv,
-              .gas_pressure = first.gas_pressure};
+              .gas_pressure = first.gas_pressure,
+              .pairs = internal::overall_pairs(equilibrium),
+              .heat_capacity_p = kHard};
   for (std::size_t n = 0; n < equilibrium.states.size(); ++n) {
     const State& state = equilibrium.states[n];
     const double share = equilibrium.fractions[n];

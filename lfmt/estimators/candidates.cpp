@@ -215,6 +215,47 @@ std::string Candidates::name_of(Start start) const {
   return given_name(name_after_pattern(crystal(), patterns(), moves, filled));
 }
 
+// The activities of the fixed amounts are found by Sinkhorn's scaling.
+IdealMixture ideal_mixture(const Crystal& crystal, const FixedAmounts& amounts) {
+  constexpr int kMostSteps = 100000;
+  const std::vector<ParticleType>& types = crystal.hamiltonian.types;
+  const auto is_core = [&](const Interaction& term) {
+    return term.energy == kHard &&
+           (term.particles.size() > 2 || crystal.hamiltonian.covered_by(term.particles[0]) !=
+                                             crystal.hamiltonian.covered_by(term.particles[1]));
+  };
+  if (std::ranges::any_of(crystal.hamiltonian.interactions(), is_core))
+    throw InputError(crystal.model.origin +
+                     ": density: with hard cores or shapes, only the density of all species together can be "
+                     "checked; `mc sample` takes that of each");
+  std::vector<double> activities(amounts.densities.size(), 1);
+  IdealMixture mixture;
+  double change = 1;
+  for (int step = 0; change > 1e-13 && step < kMostSteps; ++step) {
+    mixture = {};
+    std::vector<double> sums(crystal.basis_sites(), 1);
+    for (int type = 0; type < count(types); ++type) {
+      const int amount = amounts.of(types[type].species);
+      sums[types[type].sites[0].basis] += mixture.densities.emplace_back(
+          amount < 0 ? std::exp(crystal.amounts_of(type).bias) : activities[amount]);
+    }
+    std::vector<double> found(activities.size());
+    for (int type = 0; type < count(types); ++type) {
+      mixture.densities[type] /= sums[types[type].sites[0].basis];
+      if (const int amount = amounts.of(types[type].species); amount >= 0)
+        found[amount] += mixture.densities[type] / count(sums);
+    }
+    for (const double sum : sums) mixture.log_partition += std::log(sum) / count(sums);
+    change = 0;
+    for (int n = 0; n < count(activities); ++n) {
+      mixture.log_partition -= amounts.densities[n] * std::log(activities[n]);
+      activities[n] *= amounts.densities[n] / found[n];
+      change = std::max(change, std::abs(amounts.densities[n] / found[n] - 1));
+    }
+  }
+  return mixture;
+}
+
 FrozenPattern::FrozenPattern(const Crystal& crystal, const Occupation& pattern) {
   const double sites = pattern.cell.cells() * crystal.basis_sites();
   for (int slot = 0; slot < count(pattern.densities); ++slot) {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "lfmt/ground/ground_search.hpp"
+#include "lfmt/model/amounts.hpp"
 #include "lfmt/patterns/symmetriser.hpp"
 #include "lfmt/results.hpp"
 #include "lfmt/surface/estimator.hpp"
@@ -109,5 +110,14 @@ struct FrozenPattern {
   internal::Amounts whole;
   std::vector<internal::Amounts> flips;
 };
+
+/// Independent sites at a beta and a beta mu of zero. The quantities are per site, and the densities by type.
+struct IdealMixture {
+  std::vector<double> densities;
+  double log_partition = 0;
+};
+
+/// Throws InputError if the model has hard cores, beside that a site holds one particle.
+IdealMixture ideal_mixture(const Crystal& crystal, const internal::FixedAmounts& amounts);
 
 }  // namespace lfmt::estimators

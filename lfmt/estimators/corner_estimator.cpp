@@ -71,9 +71,40 @@ class CornerEstimator : public ModelEstimator {
     Corners corners(crystal_, *tilings_.best_for(edge.cell), edge);
     corners.set_conditions(request.beta, request.beta_mu);
     Reading reading{.occupation = edge, .energy = surface::kUnknown};
+    if (request.quantity == Quantity::kMoments) return {{{.moments = moments_of(request, corners)}}};
     const double operations = request.quantity == Quantity::kDecay ? decay(request, corners, reading.decay)
                                                                    : settle(request, corners, reading);
     return {{reading}, kWorkOfSetUp + operations / kOperationsOfWork};
+  }
+
+  // The derivatives are central differences, whose step falls with the level as the noise of the matrices
+  // does.
+  [[nodiscard]] std::vector<Moments> moments_of(const Request& request, Corners& corners) const {
+    const double step = request.level == 0 ? 0.02 : 0.01;
+    const double of_beta = step / (crystal_.energy_scale() > 0 ? crystal_.energy_scale() : 1);
+    std::vector<std::vector<double>> found;
+    double error = 0;
+    for (const auto& [along_beta, along_mu] :
+         {std::pair(0.0, 0.0), {0, step}, {0, -step}, {of_beta, 0}, {-of_beta, 0}}) {
+      corners.set_conditions(request.beta + along_beta, request.beta_mu + along_mu);
+      const internal::FixedPoint point = find_fixed_point(crystal_, corners, kAims[2 * request.level + 2]);
+      if (!point.averages) return {};
+      if (found.empty()) error = point.density_error * crystal_.basis_sites();
+      std::vector<double>& means = found.emplace_back(1, point.averages->energy * crystal_.basis_sites());
+      for (const std::vector<internal::Shape>& terms : pairs_.sums) means.push_back(corners.mean_of(terms));
+    }
+    Moments moments{request.beta_mu, found[0], {}, (found[4][0] - found[3][0]) / (2 * of_beta)};
+    for (int n = 0; n < count(found[0]); ++n)
+      moments.by_beta_mu.push_back((found[1][n] - found[2][n]) / (2 * step));
+    std::vector parts{moments, moments};
+    for (int n = 0; n < count(moments.means); ++n) {
+      const double shift = n == 0                           ? error * crystal_.energy_scale()
+                           : n <= crystal_.particle_types() ? -error
+                                                            : error;
+      parts[0].means[n] += moments.means[n] == 0 ? 0 : shift;
+      parts[1].means[n] -= moments.means[n] == 0 ? 0 : shift;
+    }
+    return parts;
   }
 
   // These two return their operations.

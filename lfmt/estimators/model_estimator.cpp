@@ -132,6 +132,7 @@ std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
     Occupation start = candidates_[request.start].occupation;
     packer(request.beta, request.beta_mu, start, request.level, request.quantity, request.failures,
            request.repeats);
+    if (std::size_t sums = pairs_.sums.size(); request.quantity == Quantity::kMoments) packer(sums);
     if (request.quantity != Quantity::kDecay) continue;
     std::vector<double> weights = candidates_.known_order_parameter(request.parent, request.start).weights;
     packer(weights);
@@ -195,13 +196,80 @@ surface::Measurement ModelEstimator::measurement_of(const Request& request, cons
   return {request, std::move(state)};
 }
 
-std::vector<surface::Measurement> ModelEstimator::measure(const std::vector<std::vector<Request>>& batches) {
+std::vector<std::optional<Readings>> ModelEstimator::read_all(
+    const std::vector<std::vector<Request>>& batches) {
   std::vector<std::string> names(batches.size());
   std::ranges::transform(batches, names.begin(),
                          [&](const std::vector<Request>& batch) { return name_of(batch); });
-  const std::vector<std::optional<Readings>> results =
-      runner_.run<Readings>(fmt::format("the true model, after {:.1f} units of work", work_), names,
-                            [&](int n) { return read(batches[n], names[n]); });
+  return runner_.run<Readings>(fmt::format("the true model, after {:.1f} units of work", work_), names,
+                               [&](int n) { return read(batches[n], names[n]); });
+}
+
+// Several requests make at least two batches, so that they share the threads.
+std::vector<std::vector<Moments>> ModelEstimator::moments(std::vector<Request> requests, int level) {
+  std::vector<std::vector<Request>> batches;
+  std::vector<std::array<int, 2>> places;
+  std::map<int, int> last_of_kind;
+  for (Request& request : requests) {
+    request.level = level;
+    request.quantity = Quantity::kMoments;
+    const surface::Batching own = batching(request);
+    const int size = std::min(own.capacity / own.width, (count(requests) + 1) / 2);
+    if (!last_of_kind.contains(own.kind) || count(batches[last_of_kind[own.kind]]) == size) {
+      last_of_kind[own.kind] = count(batches);
+      batches.emplace_back();
+    }
+    places.push_back({last_of_kind[own.kind], count(batches[last_of_kind[own.kind]])});
+    batches[places.back()[0]].push_back(request);
+  }
+  const std::vector<std::optional<Readings>> results = read_all(batches);
+  std::vector<std::vector<Moments>> all;
+  all.reserve(places.size());
+  for (const auto& [batch, n] : places)
+    all.push_back(results[batch] ? results[batch]->all.at(n).moments : std::vector<Moments>());
+  return all;
+}
+
+std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probes) {
+  std::vector<Request> requests;
+  requests.reserve(probes.size());
+  for (const Probe& probe : probes)
+    requests.push_back(
+        {probe.beta, probe.beta_mu.mean + (probe.density ? 0 : probe.beta_mu.error), probe.start});
+  std::vector<Responses> all(probes.size());
+  // A first run finds the beta mu of a density, by a step of Newton's.
+  const bool seeks =
+      std::ranges::any_of(probes, [](const Probe& probe) { return probe.density.has_value(); });
+  for (int pass = seeks ? -1 : 0; pass < 2; ++pass) {
+    const int level = std::max(pass, 0);
+    for (int n = 0; std::vector<Moments> & parts : moments(requests, level)) {
+      const Probe& probe = probes[n];
+      double softness = 0;
+      for (const Moments& part : parts)
+        softness += Moments::particles(crystal_, part.by_beta_mu) / count(parts);
+      double mean = 0;
+      for (Moments& part : parts) {
+        if (probe.density)
+          part.shift((*probe.density * crystal_.basis_sites() - Moments::particles(crystal_, part.means)) /
+                     softness);
+        mean += part.beta_mu / count(parts);
+      }
+      // A step that leaves the states to either side, or has no end, has come from another phase or a frozen
+      // one.
+      const double step = mean - probe.beta_mu.mean;
+      const double reach = 2 * probe.beta_mu.error + traits().beta_mu_goal;
+      if (pass >= 0 || !probe.density)
+        requests[n].beta_mu = probe.beta_mu.mean + (pass < 0 ? probe.beta_mu.error : 0);
+      if (probe.density && std::isfinite(step) && !parts.empty())
+        requests[n].beta_mu = probe.beta_mu.mean + std::clamp(step, -reach, reach);
+      all[n++].levels[level] = std::abs(step) <= 2 * reach ? std::move(parts) : std::vector<Moments>();
+    }
+  }
+  return all;
+}
+
+std::vector<surface::Measurement> ModelEstimator::measure(const std::vector<std::vector<Request>>& batches) {
+  const std::vector<std::optional<Readings>> results = read_all(batches);
   std::vector<surface::Measurement> all;
   for (int n = 0; n < count(batches); ++n) {
     if (!results[n]) continue;

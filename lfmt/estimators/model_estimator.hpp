@@ -3,7 +3,9 @@
 #include <memory>
 
 #include "lfmt/estimators/candidates.hpp"
+#include "lfmt/estimators/responses.hpp"
 #include "lfmt/estimators/tasks.hpp"
+#include "lfmt/hamiltonian/pair_shells.hpp"
 #include "lfmt/transfer/blocks.hpp"
 
 namespace lfmt::estimators {
@@ -27,10 +29,11 @@ struct Reading {
   Uncertain correlation_length = surface::kUnknown;
   Occupation other_order{};  ///< The one that it was lost to, if that was found.
   surface::Decay decay{};
+  std::vector<Moments> moments{};
 
   void transfer(auto& archive) {
     archive(outcome, occupation, sublattice_error, density_error, total_density_error, energy, pressure,
-            is_pressure_of_start, critical_scale, correlation_length, other_order, decay);
+            is_pressure_of_start, critical_scale, correlation_length, other_order, decay, moments);
   }
 };
 
@@ -39,6 +42,14 @@ struct Readings {
   double work = 0;
 
   void transfer(auto& archive) { archive(all, work); }
+};
+
+/// A state whose responses are wanted.
+struct Probe {
+  double beta = 0;
+  Uncertain beta_mu{};
+  Start start{};
+  std::optional<double> density{};  ///< If there is one, beta mu is only a guess, and is moved to give it.
 };
 
 /// The part of an estimator that every method shares: the starts, the symmetries, and the running of batches.
@@ -63,8 +74,15 @@ class ModelEstimator : public surface::Estimator {
   [[nodiscard]] double work() const override { return work_; }
   [[nodiscard]] bool is_out_of_time() const override { return runner_.is_out_of_time(); }
 
- protected:
-  /// Several threads call it at once. `name` may seed its random numbers.
+  /// Moments then have the sums of so many shells.
+  virtual void set_pairs(int shells) { pairs_ = {crystal_.hamiltonian, shells}; }
+  /// For each request, at the level 0 or 1. They are empty where the phase was lost, or the time ran out.
+  std::vector<std::vector<Moments>> moments(std::vector<Request> requests, int level);
+  /// Without a density, the rough level lies one error from the probe's beta mu, so that this error enters
+  /// all others.
+  std::vector<Responses> responses(const std::vector<Probe>& probes);
+
+ protected:  /// Several threads call it at once. `name` may seed its random numbers.
   [[nodiscard]] virtual Readings read(const std::vector<Request>& batch, const std::string& name) const = 0;
   /// Is told what a batch has taken.
   virtual void count_work(const std::vector<Request>& /*batch*/, double /*work*/) {}
@@ -78,8 +96,11 @@ class ModelEstimator : public surface::Estimator {
 
   Candidates& candidates_;
   const Crystal& crystal_;
+  internal::PairShells pairs_{crystal_.hamiltonian, 0};
+  std::optional<double> axis_;  ///< The mu about which particles and holes are alike.
 
  private:
+  std::vector<std::optional<Readings>> read_all(const std::vector<std::vector<Request>>& batches);
   [[nodiscard]] std::string name_of(const std::vector<Request>& batch) const;
   Symmetrised symmetrised(const Occupation& measured);
   surface::Measurement measurement_of(const Request& request, const Reading& reading);
@@ -87,7 +108,7 @@ class ModelEstimator : public surface::Estimator {
   [[nodiscard]] Reading image_of(const Request& request, Reading reading) const;
 
   Tasks& runner_;
-  std::optional<double> axis_;  // The mu about which particles and holes are alike.
+
   std::map<Start, Start> images_;
   double work_ = 0;
 };

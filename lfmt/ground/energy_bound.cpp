@@ -7,7 +7,8 @@
 
 namespace lfmt::internal {
 
-double energy_bound(const Functional& functional, double beta, double beta_mu) {
+double energy_bound(const Functional& functional, double beta, double beta_mu,
+                    const std::vector<double>& beta_mus) {
   // The first constraints make each cavity's probabilities add up to one. Each of the others equates the
   // occupancy of a column to that of the first column with the same variable.
   std::vector<double> sums(functional.terms.size(), 1);
@@ -31,8 +32,12 @@ double energy_bound(const Functional& functional, double beta, double beta_mu) {
     const Term& term = functional.terms[t];
     const Block& block = *term.block;
     for (int row = 0; row < block.rows(); ++row) {
-      costs.push_back(static_cast<double>(term.weight) *
-                      (beta * block.energy[row] - beta_mu * block.particles[row]));
+      double cost = beta * block.energy[row] - beta_mu * block.particles[row];
+      for (const Site& particle :
+           beta_mus.empty() ? Shape()
+                            : subset(functional.set->cavities[block.cavity].sites, block.example[row]))
+        cost -= beta_mus[functional.set->hamiltonian().types[particle.basis].species];
+      costs.push_back(static_cast<double>(term.weight) * cost);
       columns.open();
       columns.add(t, 1);
       for (const auto& [column, groups] : block.occupied[row]) {

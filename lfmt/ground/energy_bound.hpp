@@ -11,6 +11,8 @@ namespace lfmt::internal {
 ///
 /// The bound is summed from the multipliers, so it holds however well the programme was solved. The
 /// functional must have no tails, and is best the fluid's at full consistency.
-double energy_bound(const Functional& functional, double beta, double beta_mu);
+/// If there are `beta_mus`, each species has its own besides.
+double energy_bound(const Functional& functional, double beta, double beta_mu,
+                    const std::vector<double>& beta_mus = {});
 
 }  // namespace lfmt::internal

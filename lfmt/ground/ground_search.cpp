@@ -28,6 +28,11 @@ std::vector<Candidate> rungs_for_proof(const Model& model, bool is_quick) try {
   return {};
 }
 
+bool can_prove(const Candidate& candidate, double most_cost) {
+  return !candidate.choice.mean_field_tails && candidate.choice.consistency == kFullConsistency &&
+         candidate.cost <= most_cost;
+}
+
 // Below the first mu every particle costs more than it gains, whatever is around it, and the lattice is
 // empty. Above the second it gains more, and the lattice is full.
 std::array<double, 2> range_of_doubt(const Crystal& crystal) {
@@ -66,12 +71,10 @@ void GroundSearch::prove(const std::vector<Candidate>& candidates, double most_c
       crystal_.energy_scale() > 0 && !crystal_.plane.second_axis() ? crystal_.energy_scale() : 1;
   proved_ends_.front() = true;  // No density is below zero.
   for (const Candidate& candidate : candidates) {
-    const FunctionalChoice& choice = candidate.choice;
     if (std::ranges::count(proved_ends_, false) == 0) return;
-    if (choice.mean_field_tails || choice.consistency != kFullConsistency || candidate.cost > most_cost)
-      continue;
+    if (!can_prove(candidate, most_cost)) continue;
     Model rung = model_;
-    rung.functional = choice;
+    rung.functional = candidate.choice;
     const Functionals functionals(rung, crystal_.plane.second_axis());
     for (int n = 1; n < count(proved_ends_); ++n) {
       const Pattern& below = patterns_.patterns[patterns_.ground_states[n - 1]];
@@ -82,6 +85,30 @@ void GroundSearch::prove(const std::vector<Candidate>& candidates, double most_c
                                                value - kProofTolerance * (1 + std::abs(beta_mu));
     }
   }
+}
+
+std::vector<bool> GroundSearch::proofs(const LowerHull& hull) const {
+  const double beta = crystal_.energy_scale() > 0 ? 1 / crystal_.energy_scale() : 1;
+  std::vector<bool> proved(hull.corners.size());
+  for (const Candidate& candidate : rungs_for_proof(model_, false)) {
+    if (!can_prove(candidate, kCostOfProof) || std::ranges::count(proved, false) == 0) continue;
+    Model rung = model_;
+    rung.functional = candidate.choice;
+    const Functionals functionals(rung);
+    for (int n = 0; n < count(proved); ++n) {
+      const Pattern& pattern = patterns_.patterns[hull.corners[n]];
+      std::vector<double> beta_mus = hull.mus[n];
+      for (double& mu : beta_mus) mu *= beta;
+      double value = beta * pattern.energy;
+      for (int slot = 0; const int colour : pattern.occupied.colours)
+        value -= colour *
+                 beta_mus[crystal_.hamiltonian.types[slot++ / pattern.occupied.cell.cells()].species] /
+                 pattern.cell_sites;
+      proved[n] = proved[n] || energy_bound(functionals.fluid(), beta, 0, beta_mus) >
+                                   value - kProofTolerance * (1 + std::abs(value));
+    }
+  }
+  return proved;
 }
 
 bool GroundSearch::is_proved(int n) const {

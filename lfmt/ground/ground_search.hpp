@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "lfmt/functional/candidates.hpp"
+#include "lfmt/ground/hull.hpp"
 #include "lfmt/patterns/patterns.hpp"
 
 namespace lfmt::internal {
@@ -25,6 +26,9 @@ class GroundSearch {
 
   /// The same at one mu, which is counted from Crystal::mu_origin.
   [[nodiscard]] bool is_proved_at(double mu) const;
+
+  /// For each corner of the patterns' hull, whether no configuration of its composition is lower.
+  [[nodiscard]] std::vector<bool> proofs(const LowerHull& hull) const;
 
  private:
   void prove(const std::vector<Candidate>& candidates, double most_cost) const;

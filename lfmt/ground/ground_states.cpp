@@ -6,6 +6,7 @@
 
 #include "lfmt/ground.hpp"
 #include "lfmt/ground/ground_search.hpp"
+#include "lfmt/model/amounts.hpp"
 #include "lfmt/model/mixture_notes.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/patterns/namesakes.hpp"
@@ -20,10 +21,11 @@ namespace {
 // Relative to the energies. Patterns have sums of the model's own numbers.
 constexpr double kSameEnergy = 1e-10;
 
-State frozen_state(const Crystal& crystal, const PatternList& list, const Pattern& pattern) {
+GroundState frozen_state(const Crystal& crystal, const PatternList& list, const Pattern& pattern) {
   const Hamiltonian& hamiltonian = crystal.hamiltonian;
   const Superlattice& cell = pattern.occupied.cell;
-  State state;
+  GroundState ground;
+  State& state = ground.state;
   const std::string name = pattern.is_empty() ? "empty" : name_of(crystal, list, pattern);
   state.phase = {
       name, pattern.is_empty() ? "fluid" : name, pattern.cell_sites, crystal.model.lattice.vectors, {}};
@@ -42,10 +44,13 @@ State frozen_state(const Crystal& crystal, const PatternList& list, const Patter
     state.phase.cell_vectors[axis] = cartesian(hamiltonian.lattice, edges[axis]);
 
   state.beta = kHard;
-  state.beta_mu = state.beta_p = state.compressibility = state.thermal_expansion = state.entropy = NAN;
+  state.beta_mu = state.beta_p = state.compressibility = state.thermal_expansion = state.entropy =
+      state.heat_capacity_p = NAN;
   state.energy = pattern.energy + crystal.mu_origin * pattern.density;
   state.species_densities.resize(crystal.model.species.size());
   std::vector<double> covered(pattern.cell_sites);
+  std::vector<std::string> occupants(pattern.cell_sites,
+                                     hamiltonian.lattice.empty.empty() ? "empty" : hamiltonian.lattice.empty);
   for (int slot = 0; slot < count(pattern.occupied.colours); ++slot) {
     if (pattern.occupied.colours[slot] == 0) continue;
     const Site particle = cell.site(slot);
@@ -53,6 +58,7 @@ State frozen_state(const Crystal& crystal, const PatternList& list, const Patter
         hamiltonian.types[particle.basis].species, hamiltonian.label(particle.basis), {}, 1};
     for (const Site& site : hamiltonian.covered_by(particle)) {
       covered[cell.slot(site)] = 1;
+      occupants[cell.slot(site)] = hamiltonian.species[shown.species].name;
       shown.sites.push_back(hamiltonian.lattice.position(site));
     }
     if (!state.species_densities.empty()) state.species_densities[shown.species] += 1.0 / pattern.cell_sites;
@@ -65,9 +71,10 @@ State frozen_state(const Crystal& crystal, const PatternList& list, const Patter
       state.phase.positions.push_back(hamiltonian.lattice.position(cell.site(slot)));
       state.sublattice_densities.push_back(value);
       state.sublattice_vacancies.push_back(1 - value);
+      ground.occupants.push_back(occupants[slot]);
     }
   }
-  return state;
+  return ground;
 }
 
 void count_equals(const PatternList& list, const std::vector<double>& changes, double scale,
@@ -101,9 +108,10 @@ void list_ground_states(const GroundSearch& search, GroundStates& result) {
   result.search = {
       list.max_cell_sites, list.superlattices, count(list.patterns), count(list.patterns), 0, limit};
   for (int n = 0; n < count(list.ground_states); ++n) {
-    result.states.push_back({frozen_state(crystal, list, list.patterns[list.ground_states[n]]),
-                             n > 0 ? changes[n - 1] + crystal.mu_origin : -kHard,
-                             n < count(changes) ? changes[n] + crystal.mu_origin : kHard});
+    GroundState& ground =
+        result.states.emplace_back(frozen_state(crystal, list, list.patterns[list.ground_states[n]]));
+    ground.mu_min = n > 0 ? changes[n - 1] + crystal.mu_origin : -kHard;
+    ground.mu_max = n < count(changes) ? changes[n] + crystal.mu_origin : kHard;
   }
   tell_namesakes_apart(result.states);
   count_equals(list, changes, scale, result.states);
@@ -132,6 +140,37 @@ void list_ground_states(const GroundSearch& search, GroundStates& result) {
         "others; give a species an energy to shift its mu");
 }
 
+// The hull has only these patterns to go by, so by default its cells are half as large again as those of a
+// search for phases.
+void list_hull(const Model& given, std::optional<int> max_cell_sites, GroundStates& result) {
+  const auto species =
+      std::ranges::count_if(given.species, [](const Species& any) { return any.beta_mu != -kHard; });
+  if (species > kMostSpeciesOfHull)
+    result.status.notes.push_back(fmt::format(
+        "the hull over all compositions is left out, since it takes at most {} species", kMostSpeciesOfHull));
+  if (species < 2 || species > kMostSpeciesOfHull) return;
+  const Model model = with_species_apart(given, true);
+  const Crystal crystal(model);
+  const int usual = cell_limit(crystal, std::nullopt);
+  const GroundSearch search(
+      model, max_cell_sites.value_or(
+                 crystal.basis_sites() > 1 || crystal.hamiltonian.has_shapes() ? usual : usual * 3 / 2));
+  const LowerHull hull(search.crystal(), search.patterns());
+  for (const int corner : hull.corners) {
+    GroundState& ground = result.hull.emplace_back(
+        frozen_state(search.crystal(), search.patterns(), search.patterns().patterns[corner]));
+    ground.mu_min = ground.mu_max = NAN;
+    if (ground.state.phase.cell_sites == 1) ground.state.phase.name = ground.occupants[0];
+  }
+  tell_namesakes_apart(result.hull);
+  result.hull_faces = hull.faces;
+  for (int n = 0; const bool is_proved : search.proofs(hull)) result.hull[n++].proved = is_proved;
+  if (!std::ranges::all_of(result.hull, &GroundState::proved))
+    result.status.notes.push_back(
+        fmt::format("where a state of the hull is not proved, it is the best in cells of up to {} sites",
+                    search.patterns().max_cell_sites));
+}
+
 }  // namespace
 }  // namespace internal
 
@@ -142,8 +181,9 @@ GroundStates ground_states(const Model& model, std::optional<int> max_cell_sites
   run_limited(std::min(deadline_after(options.max_seconds, "max_seconds"),
                        deadline_after(options.max_total_seconds, "max_total_seconds")),
               options.threads, options.progress, result.status, [&] {
-                list_ground_states(
-                    GroundSearch(model, max_cell_sites ? max_cell_sites : options.max_cell_sites), result);
+                const std::optional<int> limit = max_cell_sites ? max_cell_sites : options.max_cell_sites;
+                list_ground_states(GroundSearch(model, limit), result);
+                list_hull(model, limit, result);
               });
   note_line_of_compositions(model, result.status);
   return result;

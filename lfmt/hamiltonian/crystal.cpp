@@ -142,8 +142,8 @@ Crystal::Crystal(const Model& given_model, const std::optional<SecondAxis>& axis
       given(model),
       plane(given.species, axis),
       hamiltonian(in_primitive_cell(given)) {
+  hamiltonian.lattice.empty = given.lattice.empty;
   model.lattice = hamiltonian.lattice;
-  model.lattice.empty = given.lattice.empty;
   for (Shape& shape : model.functional.shapes) shape = same_sites(given.lattice, shape, model.lattice);
 
   if (!axis) {

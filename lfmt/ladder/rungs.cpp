@@ -33,7 +33,7 @@ Rungs::Rungs(const Model& model, TheoryOptions options) : effort_(model.function
   ground_ = searches->of(model, false);
   candidates_ = candidate_rungs(model, effort_ * kWorkOfIsotherm / steps_of_isotherm());
   // The limits of the ladder's own call hold for its rungs.
-  options = {.max_cell_sites = options.max_cell_sites, .digits = options.digits};
+  options = {.max_cell_sites = options.max_cell_sites, .digits = options.digits, .pairs = options.pairs};
   for (const Candidate& candidate : candidates_) {
     Model rung = model;
     rung.functional = candidate.choice;

@@ -7,6 +7,7 @@
 namespace lfmt::internal {
 
 inline constexpr int kMaxBasisSites = 64;
+inline constexpr int kMaxShells = 32;
 inline constexpr int kMaxHostAtoms = 512;
 
 /// The largest cell index in a bond or a cavity, and the largest coordinate of a basis site.

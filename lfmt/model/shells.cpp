@@ -10,8 +10,6 @@
 namespace lfmt {
 namespace {
 
-constexpr std::size_t kMaxShells = 32;
-
 // All three are relative to the distance.
 constexpr double kSameShell = 1e-3;
 constexpr double kRoundedShell = 1e-5;
@@ -56,8 +54,9 @@ std::vector<NeighborShell> first_shells(const Lattice& lattice, std::size_t coun
 
 Model model_from_shells(const Lattice& lattice, const std::vector<double>& shells) {
   internal::check_lattice(lattice);
-  if (shells.size() > kMaxShells) {
-    throw InputError(fmt::format("{} shells are given; the limit is {}", shells.size(), kMaxShells));
+  if (std::ssize(shells) > internal::kMaxShells) {
+    throw InputError(
+        fmt::format("{} shells are given; the limit is {}", shells.size(), internal::kMaxShells));
   }
   Model model;
   model.name = lattice.name.empty() ? "lattice gas" : lattice.name + " lattice gas";

@@ -31,6 +31,10 @@ ScanAxis::ScanAxis(const ScanPoints& points, const Model& model) {
                                      row.size(), model.species.size()));
     }
   }
+  if (!points.fixed_densities.empty() && (is_by_species || quantity == Scanned::kDensity))
+    throw InputError(
+        "scan: beside fixed densities, give one list of beta mu, of mu, of voltages or of pressures for all "
+        "other species");
   if (points.betas.empty() || lists != 1)
     throw InputError(
         "scan: give temperatures, and one list of beta mu, of mu, of densities, of voltages or of pressures");

@@ -150,6 +150,27 @@ double common_value(const Arguments& arguments, const char* option, const Model&
   arguments.fail(option, "at least one species needs a finite value");
 }
 
+std::vector<std::optional<double>> read_fixed_densities(const Arguments& arguments, const Model& model) {
+  std::vector<std::optional<double>> densities;
+  for (const auto& [name, value] : species_values(arguments, "--density")) {
+    densities.resize(model.species.size());
+    const auto species = std::ranges::find(model.species, name, &Species::name);
+    if (species == model.species.end() || species->held)
+      arguments.fail("--density", name + (species == model.species.end() ? " is no species of the model"
+                                                                         : " is held as well"));
+    densities[species - model.species.begin()] = value;
+  }
+  return densities;
+}
+
+Options pairs_options() {
+  return {{"--pairs", "N", "Also give g and the Warren-Cowley parameters of the first N shells"}};
+}
+
+int read_pairs(const Arguments& arguments) {
+  return static_cast<int>(arguments.integer("--pairs", 1, 32).value_or(0));
+}
+
 double required_beta_mu(const Arguments& arguments, double beta, const Model& model) {
   const std::optional<double> beta_mu = read_beta_mu(arguments, beta, model);
   if (!beta_mu) throw InputError("give --beta-mu or --mu");

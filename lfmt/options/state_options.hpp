@@ -53,6 +53,13 @@ std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const c
 /// The first of those that is finite, which the others are counted from.
 double common_value(const Arguments& arguments, const char* option, const Model& model);
 
+/// From --density A=0.2,B=0.3: an entry for each species, which is empty if that is not named. With no such
+/// option there are none.
+std::vector<std::optional<double>> read_fixed_densities(const Arguments& arguments, const Model& model);
+
+Options pairs_options();
+int read_pairs(const Arguments& arguments);
+
 double required_beta_mu(const Arguments& arguments, double beta, const Model& model);
 
 }  // namespace lfmt

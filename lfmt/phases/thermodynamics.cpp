@@ -184,7 +184,7 @@ void describe_response(const Branch& branch, State& state) {
     if (supply.is_electrode()) state.dq_dv = supply.dq_dv(branch.beta, response_to_supply(branch, supply));
   }
   if (std::ranges::any_of(set.hamiltonian().species, &Species::held)) {  // Compressing would not hold them.
-    state.compressibility = state.thermal_expansion = NAN;
+    state.compressibility = state.thermal_expansion = state.heat_capacity_p = NAN;
     return;
   }
   // d(beta p) = rho d(beta mu) - u d(beta), so at constant p, d(beta mu) = (p + u) / rho d(beta).
@@ -198,6 +198,8 @@ void describe_response(const Branch& branch, State& state) {
     state.compressibility = HUGE_VAL;
     state.thermal_expansion = 1;
   }
+  const double work = std::pow(state.thermal_expansion, 2) / state.compressibility;
+  state.heat_capacity_p = state.heat_capacity + (state.thermal_expansion == 0 ? 0 : work);
 }
 
 State describe(PhaseNames& names, const Branch& branch) {

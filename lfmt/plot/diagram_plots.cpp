@@ -201,7 +201,7 @@ std::vector<Figure> figures(const Diagram& diagram, const Model& model,
   std::vector<Figure> all;
   if (diagram.plane) {
     all = {plane_figure(along_second_axis(diagram), potential_plane(diagram, model), {}),
-           densities_figure(diagram, model)};
+           densities_figure(diagram, model, false), densities_figure(diagram, model, true)};
   } else {
     const Diagram shown = captioned(without_held(diagram, model), model);
     for (const DiagramPlane& plane : planes_of(shown, model, tables))

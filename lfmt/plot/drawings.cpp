@@ -10,6 +10,7 @@
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/options/captions.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/pair_plots.hpp"
 #include "lfmt/symmetry/geometry.hpp"
 #include "lfmt/text/words.hpp"
 
@@ -269,6 +270,8 @@ std::vector<Figure> figures(const std::vector<State>& states, const Model& model
     while (!files.insert(lower_case(name)).second) name += fmt::format("-{}", phases.size());
     drawings.push_back(internal::draw_phase(name, state, model));
   }
+  if (states.size() == 1)
+    std::ranges::move(internal::pair_figures({{0, states[0].pairs}}), std::back_inserter(drawings));
   return drawings;
 }
 

@@ -7,8 +7,38 @@
 #include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/region_labels.hpp"
 #include "lfmt/plot/styles.hpp"
+#include "lfmt/plot/ternary.hpp"
 
 namespace lfmt {
+
+// Many states have long names, so each is marked with its number in the hull.
+static Figure ternary_hull(const GroundStates& ground, const Model& model,
+                           const std::array<int, 2>& species) {
+  using namespace internal;
+  Figure figure =
+      ternary_figure("ternary-hull", {model.lattice.empty.empty() ? "empty" : model.lattice.empty,
+                                      model.species[species[0]].name, model.species[species[1]].name});
+  Path places;
+  for (const GroundState& corner : ground.hull)
+    places.push_back(
+        on_triangle(corner.state.species_densities[species[0]], corner.state.species_densities[species[1]]));
+  Path ties;
+  for (const std::vector<int>& face : ground.hull_faces)
+    ties.insert(ties.end(),
+                {places[face.front()], places[face[1]], places[face.back()], places[face.front()], kBreak});
+  figure.line(ties, {.legend = "tie lines", .color = "#707070", .size = 0.5});
+  for (int n = 0; const GroundState& corner : ground.hull) {
+    figure.markers({places[n]}, corner.proved
+                                    ? Style{.legend = "proved", .color = series_color(0), .filled = true}
+                                    : Style{.legend = "best of the search",
+                                            .color = series_color(1),
+                                            .marker = Marker::kSquare,
+                                            .filled = true});
+    figure.label(std::to_string(n + 1), {places[n].x + 0.03, places[n].y + 0.025}, {.size = 0.7});
+    ++n;
+  }
+  return figure;
+}
 
 std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   using namespace internal;
@@ -58,6 +88,12 @@ std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   make_room_for_key(figure);
   std::vector<Figure> all = figures(states, model);
   all.insert(all.begin(), figure);
+  std::vector<int> present;
+  for (int n = 0; n < std::ssize(model.species); ++n) {
+    if (model.species[n].beta_mu != -kHard) present.push_back(n);
+  }
+  if (present.size() == 2 && !ground.hull.empty())
+    all.insert(all.begin() + 1, ternary_hull(ground, model, {present[0], present[1]}));
   return all;
 }
 

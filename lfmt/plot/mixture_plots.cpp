@@ -5,6 +5,7 @@
 #include "lfmt/options/scales.hpp"
 #include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/region_labels.hpp"
+#include "lfmt/plot/ternary.hpp"
 
 namespace lfmt::internal {
 
@@ -93,14 +94,15 @@ DiagramPlane potential_plane(const Diagram& diagram, const Model& model) {
       .simulated_fields = [](const TableEntry& /*entry*/) { return std::vector<TableValue>{}; }};
 }
 
-Figure densities_figure(const Diagram& diagram, const Model& model) {
+Figure densities_figure(const Diagram& diagram, const Model& model, bool is_ternary) {
   const std::array<int, 2> species = diagram.plane.value().species;
   Range x{0, 0};
   Range y{0, 0};
   const auto place = [&](const std::vector<double>& densities) {
     x.include(densities.at(species[0]));
     y.include(densities.at(species[1]));
-    return PlotPoint{densities[species[0]], densities[species[1]]};
+    return is_ternary ? on_triangle(densities[species[0]], densities[species[1]])
+                      : PlotPoint{densities[species[0]], densities[species[1]]};
   };
   std::vector<RegionSample> samples;
   for (const Isotherm& isotherm : diagram.isotherms) {
@@ -111,6 +113,9 @@ Figure densities_figure(const Diagram& diagram, const Model& model) {
   Figure figure("density-density");
   figure.legend_place = "tmargin center horizontal";
   figure.height = 4.25;
+  if (is_ternary)
+    figure = ternary_figure("ternary", {model.lattice.empty.empty() ? "empty" : model.lattice.empty,
+                                        model.species[species[0]].name, model.species[species[1]].name});
   Path edge;
   for (const Isotherm& isotherm : diagram.isotherms) {
     if (!isotherm.states.empty()) edge.push_back(place(isotherm.states.back().species_densities));
@@ -139,10 +144,14 @@ Figure densities_figure(const Diagram& diagram, const Model& model) {
     for (const State& state : point.states) corners.push_back(place(state.species_densities));
     figure.markers(corners, point_style(point));
     corners.push_back(corners.front());
+    if (point.kind == PointKind::kTriple)
+      figure.region(corners, {.legend = "three phases", .color = "#fbe9b7"});
     figure.line(corners, {.size = 0.6});
   }
-  figure.x = {species_label("{/:Italic ρ}", diagram, model, 0), 0, x.padded(0.02).high};
-  figure.y = {species_label("{/:Italic ρ}", diagram, model, 1), 0, y.padded(0.02).high};
+  if (!is_ternary) {
+    figure.x = {species_label("{/:Italic ρ}", diagram, model, 0), 0, x.padded(0.02).high};
+    figure.y = {species_label("{/:Italic ρ}", diagram, model, 1), 0, y.padded(0.02).high};
+  }
   label_regions(figure, samples, boundaries, {});
   return figure;
 }

@@ -15,7 +15,8 @@ Diagram without_held(Diagram diagram, const Model& model);
 Diagram along_second_axis(Diagram diagram);
 DiagramPlane potential_plane(const Diagram& diagram, const Model& model);
 
-/// The plane of the two densities, with tie lines across each region of coexistence.
-Figure densities_figure(const Diagram& diagram, const Model& model);
+/// The plane of the two densities, with tie lines across each region of coexistence; or the same on the
+/// triangle.
+Figure densities_figure(const Diagram& diagram, const Model& model, bool is_ternary);
 
 }  // namespace lfmt::internal

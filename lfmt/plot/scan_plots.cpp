@@ -5,6 +5,7 @@
 #include "lfmt/options/scales.hpp"
 #include "lfmt/options/scan_axis.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/pair_plots.hpp"
 #include "lfmt/plot/reservoir_plots.hpp"
 #include "lfmt/plot/styles.hpp"
 #include "lfmt/text/text_table.hpp"
@@ -51,6 +52,17 @@ class ScanPlotter {
   }
 
   [[nodiscard]] bool is_at_density() const { return axis_.quantity == Scanned::kDensity; }
+
+  /// Of the first path.
+  [[nodiscard]] std::vector<Figure> pairs() const {
+    std::vector<std::pair<double, std::vector<PairCorrelation>>> all;
+    for (std::size_t n = 0;
+         n < std::min(scan_.states.size(), along_temperature() ? betas_.size() : axis_.rows.size()); ++n) {
+      if (const State whole = overall_state(scan_.states[n]); !whole.pairs.empty())
+        all.emplace_back(place(whole), whole.pairs);
+    }
+    return pair_figures(all, axis_label());
+  }
 
   /// A response, such as the heat capacity, jumps at every transition.
   [[nodiscard]] Figure plot(const std::string& name, const std::string& label, const Quantity& quantity,
@@ -201,6 +213,7 @@ std::vector<Figure> figures(const StateScan& scan, const ScanPoints& points, con
                                scales.species_label(n),
                                [=](const State& state) { return state.species_densities.at(n); }));
   }
+  std::ranges::move(plotter.pairs(), std::back_inserter(all));
   return all;
 }
 

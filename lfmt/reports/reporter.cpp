@@ -55,7 +55,7 @@ State Reporter::state_at_onset(const Branch& parent, const Onset& onset) {
   result.phase.name = ordered.name;
   result.phase.structure = ordered.structure;
   result.phase.kind = ordered.kind;
-  result.compressibility = result.thermal_expansion = result.heat_capacity = NAN;
+  result.compressibility = result.thermal_expansion = result.heat_capacity = result.heat_capacity_p = NAN;
   if (result.dq_dv) result.dq_dv = NAN;
   for (const double offset : {1e-6, -1e-6}) {
     Branch inside = onset.embed(parent);

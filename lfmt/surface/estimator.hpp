@@ -32,6 +32,7 @@ enum class Quantity : int {
   kState,
   kPressure,  ///< A state with its pressure, even if that takes more work.
   kDecay,
+  kMoments,  ///< Fluctuations and pairs. The search does not ask for these.
 };
 
 struct Request {

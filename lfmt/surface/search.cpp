@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "lfmt/surface/rounds.hpp"
+#include "lfmt/surface/section.hpp"
 
 namespace lfmt::surface {
 namespace {
@@ -251,6 +252,10 @@ class DiagramSearch {
         rounds_.share_spent() > kLastShare)
       return false;
     std::vector<WantedIsotherm> wanted = diagram.wanted;
+    for (const Crossing& crossing :
+         window_.density ? crossings_at(diagram, *window_.density) : std::vector<Crossing>())
+      wanted.push_back(
+          {crossing.beta.mean, points_.gain(crossing.beta.error / crossing.beta.mean, points_.beta_mu)});
     std::ranges::stable_sort(wanted, std::greater(), &WantedIsotherm::gain);
     double added = 0;
     for (const auto& [beta, gain] : wanted) {
@@ -304,6 +309,15 @@ Isotherm measure_isotherm(Estimator& estimator, double beta, const std::array<do
   rounds.add({beta, range}, {.beta_mu = goal_of(traits.beta_mu_goal, effort),
                              .density = kGoalOfCurve * traits.density_goal / std::sqrt(effort.factor),
                              .spacing = traits.highest_density / kStatesOfCurve});
+  run_to_the_end(rounds);
+  return rounds.isotherms().front();
+}
+
+Isotherm measure_transitions(Estimator& estimator, const Samples& window, const Effort& effort) {
+  Rounds rounds(estimator, effort, kWorkOfIsotherm, kWorthOfIsotherm);
+  rounds.add(window, {.beta_mu = goal_of(kGoalOfLine * estimator.traits().beta_mu_goal, effort),
+                      .polish = 1.5,
+                      .gain_of_order = 0.6});
   run_to_the_end(rounds);
   return rounds.isotherms().front();
 }

@@ -20,6 +20,9 @@ Isotherm measure_state(Estimator& estimator, double beta, double beta_mu, const 
 Isotherm measure_isotherm(Estimator& estimator, double beta, const std::array<double, 2>& range,
                           const Effort& effort);
 
+/// As one isotherm of a diagram, whose states only serve to find the transitions.
+Isotherm measure_transitions(Estimator& estimator, const Samples& window, const Effort& effort);
+
 struct DiagramWindow {
   double beta_min = 0;
   /// By default, ten times that of the hottest transition. If there are transitions at a beta of zero, four
@@ -31,6 +34,7 @@ struct DiagramWindow {
   double beta_limit = kHard;   ///< The default goes no further.
   /// These isotherms are measured too, by their betas, each with its states at these values of beta mu.
   std::map<double, std::vector<double>> isotherms{};
+  std::optional<double> density{};  ///< More isotherms go where its phases change.
 };
 
 Diagram measure_diagram(Estimator& estimator, const DiagramWindow& window, const Effort& effort);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -126,6 +127,43 @@ std::optional<CornerAverages> Corners::averages() const {
   result.beta_p /= sites;
   result.energy /= sites;
   return result;
+}
+
+double Corners::mean_of(const std::vector<Shape>& groups) const {
+  const Superlattice block(2, {blocks().steps[0], blocks().steps[1]});
+  Shape face;  // Corner after corner, in the order in which their spins index the weights.
+  for (const int corner : {0, 2, 3, 1}) {
+    for (const Site& particle : blocks().particles)
+      face.push_back(particle + blocks().origin(kFaceCorners[corner]));
+  }
+  // Each translation of a group is counted once, in the first position in which a face holds it.
+  std::vector<Mask> masks;
+  for (const Shape& group : groups) {
+    std::map<int, Mask> by_translation;
+    for (const Site& first : face) {
+      Mask mask = 0;
+      for (const Site& particle : group) {
+        const auto place = std::ranges::find(face, particle + (first.cell - group[0].cell));
+        mask |= place == face.end() ? 0 : Mask{1} << (place - face.begin());
+      }
+      if (first.basis == group[0].basis && std::popcount(mask) == count(group))
+        by_translation.try_emplace(block.index(first.cell), mask);
+    }
+    if (count(by_translation) < block.cells() || count(face) > kMaskBits) return NAN;
+    for (const auto& [translation, mask] : by_translation) masks.push_back(mask);
+  }
+  FaceWeights counted = weights_[0];
+  for (int index = 0; double& weight : counted.weights) {
+    Mask filled = 0;
+    for (int corner = 0, rest = index++; corner < 4; ++corner, rest /= blocks().spins())
+      filled |= blocks().fillings[rest % blocks().spins()] << corner * count(blocks().particles);
+    weight *=
+        static_cast<double>(std::ranges::count_if(masks, [&](Mask mask) { return (mask & ~filled) == 0; }));
+  }
+  double mean = 0;
+  for (int vertex = 0; vertex < period_.cells(); ++vertex)
+    mean += sum_of(face_sums(vertex, counted)) / sum_of(face_sums(vertex, weights_[0]));
+  return mean / period_.cells() / block.cells();
 }
 
 // Two half-rows on either side of an edge are the transfer matrix of a whole column, and the pairs of corners

@@ -58,6 +58,8 @@ class Corners {
   [[nodiscard]] Occupation occupation() const;
   /// Nothing if a partition function is not positive, which shows that the period cannot hold the phase.
   [[nodiscard]] std::optional<CornerAverages> averages() const;
+  /// The mean number of these groups of particles in a cell. It is NaN if one of them lies in no face.
+  [[nodiscard]] double mean_of(const std::vector<Shape>& groups) const;
   /// Along the two axes of the grid, in steps. It is endless in a blend of several ordered states.
   [[nodiscard]] std::array<double, 2> correlation_steps() const;
 

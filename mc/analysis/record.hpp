@@ -24,6 +24,7 @@ struct Record {
   std::vector<std::vector<Reading>> readings;  ///< For each replica.
   std::vector<Microstate> ends;
   std::vector<Series> species;  ///< The density of each, if there are several.
+  std::vector<Series> sums;     ///< Those that the run has asked for, per cell.
   double updates = 0;
   double cpu_seconds = 0;
 

@@ -25,24 +25,6 @@ using lfmt::internal::TimeLimit;
 // it has this share of that.
 constexpr std::array kOperationsOfTheory{2.5e9, 1e10};
 constexpr double kShareOfTheory = 0.15;
-constexpr double kMostEffort = 1e9;
-
-CheckOptions checked(CheckOptions options, const Model& model) {
-  if (!(options.effort > 0 && options.effort < kMostEffort))
-    throw InputError(
-        fmt::format("effort is {}; it must be positive, and below {:g}", options.effort, kMostEffort));
-  if (options.precision && !(*options.precision > 0))
-    throw InputError(fmt::format("precision is {}; it must be positive", *options.precision));
-  if (dimension_of(model) == 1)
-    throw InputError(fmt::format(
-        "{}: a chain has no transitions to check, and the theory at consistency full is exact for it",
-        model.origin));
-  for (const auto limit :
-       {&Window::beta_min, &Window::beta_max, &Window::beta_mu_min, &Window::beta_mu_max}) {
-    if (!(options.window.*limit)) options.window.*limit = model.window.*limit;
-  }
-  return options;
-}
 
 /// The theory's part in a check. It suggests phases, and gives the results that are judged. It has a small
 /// share of the time, and whatever goes wrong in it is a note.
@@ -121,39 +103,26 @@ class TheoryPart {
 class Comparison {
  public:
   Comparison(Theory& theory, const CheckOptions& options, const Control& control, bool is_diagram,
-             Check& result)
+             TaskRunner& runner, Check& result)
       : model_(theory.model()),
-        options_(checked(options, model_)),
+        options_(options),
         result_(result),
-        runner_(model_,
-                fmt::format("check: method {}, seed {}", options.method ? name_of(*options.method) : "any",
-                            options.seed),
-                control, options.use_mpi),
+        runner_(runner),
         measurement_(model_, theory.engine().options.max_cell_sites, options_, is_diagram, runner_),
         writer_(measurement_.candidates(), measurement_.method(), options_, result),
-        theory_(theory, options_, control, runner_, writer_) {
-    result.is_first_rank = runner_.is_first_rank();
-    if (runner_.has_former_files())
-      writer_.note(
-          "the checkpoint's folder has files of an earlier release, whose method was another; they are kept, "
-          "and the work is done anew");
-  }
-
-  /// Saves the checkpoint however the work ends.
-  void run(const std::function<void()>& work) {
-    try {
-      work();
-    } catch (...) {
-      runner_.flush();
-      throw;
-    }
-    runner_.flush();
-  }
+        theory_(theory, options_, control, runner_, writer_) {}
 
   void state(double beta, double beta_mu) {
     const State own = theory_.state(beta, beta_mu, {"fluid", "fluid"});
     measurement_.suggest({own});
-    writer_.add_state(measurement_.state(beta, beta_mu));
+    const surface::Isotherm found = measurement_.state(beta, beta_mu);
+    writer_.add_state(found);
+    if (result_.measured.state && found.gaps.empty() && beta < kHard) {
+      TrueState& state = *result_.measured.state;
+      const estimators::Responses responses =
+          measurement_.responses({{beta, {found.states[0].beta_mu}, found.states[0].state.own_start}})[0];
+      writer_.add_responses_at_mu(responses, state);
+    }
     writer_.finish(runner_.is_out_of_time());
     const std::optional<TrueState>& truth = result_.measured.state;
     result_.regions.push_back(judge_state(own,
@@ -272,7 +241,7 @@ class Comparison {
   const Model& model_;
   CheckOptions options_;
   Check& result_;
-  TaskRunner runner_;
+  TaskRunner& runner_;
   TrueMeasurement measurement_;
   TrueModelWriter writer_;
   TheoryPart theory_;
@@ -280,14 +249,13 @@ class Comparison {
 
 Check compare_with_truth(Theory& theory, const CheckOptions& options, Control control, bool is_diagram,
                          const std::function<void(Comparison&)>& question) {
-  // The theory's limit on all its calls together is one on the check as well.
+  // The theory's share is one of the time that is left to it too.
   if (const std::optional<double> left = theory.engine().seconds_left())
     control.max_seconds = std::min(*left, control.max_seconds.value_or(kHard));
-  return within_limits<Check>(control, [&] {
-    Check result;
-    Comparison comparison(theory, options, control, is_diagram, result);
-    comparison.run([&] { question(comparison); });
-    return result;
+  const CheckOptions own = checked(options, theory.model());
+  return run_check(theory, own, control, [&](TaskRunner& runner, Check& result) {
+    Comparison comparison(theory, own, control, is_diagram, runner, result);
+    question(comparison);
   });
 }
 

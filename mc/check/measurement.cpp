@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "lfmt/engine/engine.hpp"
 #include "lfmt/estimators/strips.hpp"
 #include "lfmt/model/energy.hpp"
 #include "mc/estimators/sampling_estimator.hpp"
+#include "mc/run/session.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -31,6 +33,51 @@ int most_fillings(const CheckOptions& options, bool is_diagram, const Candidates
 
 }  // namespace
 
+CheckOptions checked(CheckOptions options, const Model& model) {
+  constexpr double kMostEffort = 1e9;
+  lfmt::internal::PairShells(lfmt::internal::Hamiltonian(model), options.pairs);
+  if (!(options.effort > 0 && options.effort < kMostEffort))
+    throw InputError(
+        fmt::format("effort is {}; it must be positive, and below {:g}", options.effort, kMostEffort));
+  if (options.precision && !(*options.precision > 0))
+    throw InputError(fmt::format("precision is {}; it must be positive", *options.precision));
+  if (dimension_of(model) == 1)
+    throw InputError(fmt::format(
+        "{}: a chain has no transitions to check, and the theory at consistency full is exact for it",
+        model.origin));
+  for (const auto limit :
+       {&Window::beta_min, &Window::beta_max, &Window::beta_mu_min, &Window::beta_mu_max}) {
+    if (!(options.window.*limit)) options.window.*limit = model.window.*limit;
+  }
+  return options;
+}
+
+Check run_check(Theory& theory, const CheckOptions& options, Control control,
+                const std::function<void(TaskRunner&, Check&)>& question, const std::string& settings) {
+  // The theory's limit on all its calls together is one on the check as well.
+  if (const std::optional<double> left = theory.engine().seconds_left())
+    control.max_seconds = std::min(*left, control.max_seconds.value_or(kHard));
+  return within_limits<Check>(control, [&] {
+    TaskRunner runner(theory.model(),
+                      fmt::format("check: method {}, seed {}{}",
+                                  options.method ? name_of(*options.method) : "any", options.seed, settings),
+                      control, options.use_mpi);
+    Check result{.is_first_rank = runner.is_first_rank()};
+    if (runner.has_former_files())
+      result.status.notes.emplace_back(
+          "the checkpoint's folder has files of an earlier release, whose method was another; they are kept, "
+          "and the work is done anew");
+    try {
+      question(runner, result);
+    } catch (...) {
+      runner.flush();
+      throw;
+    }
+    runner.flush();
+    return result;
+  });
+}
+
 TrueMeasurement::TrueMeasurement(const Model& model, std::optional<int> max_cell_sites,
                                  const CheckOptions& options, bool is_diagram, TaskRunner& runner)
     : options_(options),
@@ -52,6 +99,21 @@ TrueMeasurement::TrueMeasurement(const Model& model, std::optional<int> max_cell
                        kMostFillings));
   estimator_ = has_blocks ? corner_estimator(candidates_, runner, tilings_)
                           : sampling_estimator(candidates_, runner, options.seed);
+}
+
+std::vector<estimators::Responses> TrueMeasurement::responses(const std::vector<estimators::Probe>& probes) {
+  estimator_->set_pairs(options_.pairs);
+  std::vector<estimators::Responses> all = estimator_->responses(probes);
+  const auto lacks_pairs = [](const estimators::Responses& one) {
+    return one.is_known() &&
+           std::ranges::any_of(one.levels[1][0].means, [](double mean) { return std::isnan(mean); });
+  };
+  if (std::ranges::none_of(all, lacks_pairs)) return all;
+  const auto sampling = sampling_estimator(candidates_, runner_, options_.seed);
+  sampling->set_pairs(options_.pairs);
+  std::vector<estimators::Probe> anew = probes;  // Tasks are known by their requests, so these must differ.
+  for (estimators::Probe& probe : anew) probe.beta = std::nextafter(probe.beta, kHard);
+  return sampling->responses(anew);
 }
 
 double TrueMeasurement::inner(double beta, double beta_mu) const {
@@ -129,9 +191,11 @@ surface::DiagramWindow TrueMeasurement::diagram_window() const {
           .beta_limit = limit};
 }
 
-surface::Diagram TrueMeasurement::diagram(std::vector<std::array<double, 2>> wanted) {
+surface::Diagram TrueMeasurement::diagram(std::vector<std::array<double, 2>> wanted,
+                                          std::optional<double> density) {
   runner_.share(wanted);
   surface::DiagramWindow window = diagram_window();
+  window.density = density;
   for (const auto& [beta, beta_mu] : wanted) {
     if (beta < window.beta_min || beta > window.beta_max.value_or(window.beta_limit)) continue;
     std::vector<double>& marked = window.isotherms[beta];

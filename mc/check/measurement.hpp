@@ -22,6 +22,11 @@ class TrueMeasurement {
   [[nodiscard]] const Candidates& candidates() const { return candidates_; }
   [[nodiscard]] CheckMethod method() const { return method_; }
 
+  [[nodiscard]] const estimators::ModelEstimator& estimator() const { return *estimator_; }
+
+  /// Pairs that lie in no face of the corner matrices are simulated.
+  std::vector<estimators::Responses> responses(const std::vector<estimators::Probe>& probes);
+
   /// The phases of these states of the theory are tried too.
   void suggest(const std::vector<State>& states);
 
@@ -30,7 +35,7 @@ class TrueMeasurement {
   surface::Isotherm isotherm(double beta, const std::array<std::optional<double>, 2>& limits);
   /// It has the isotherms at the betas of `wanted`, with the states at those of their beta mu that are
   /// numbers.
-  surface::Diagram diagram(std::vector<std::array<double, 2>> wanted);
+  surface::Diagram diagram(std::vector<std::array<double, 2>> wanted, std::optional<double> density = {});
 
  private:
   [[nodiscard]] estimators::ColdIsotherm cold_at(double beta) const {
@@ -49,5 +54,13 @@ class TrueMeasurement {
   std::unique_ptr<estimators::ModelEstimator> estimator_;
   surface::Effort effort_;
 };
+
+/// Throws InputError unless they suit the model. The result has the model's window where they have none.
+CheckOptions checked(CheckOptions options, const Model& model);
+
+/// Answers a question within the limits, and saves the checkpoint however that ends. `settings` is what else
+/// the results of its tasks depend on.
+Check run_check(Theory& theory, const CheckOptions& options, Control control,
+                const std::function<void(TaskRunner&, Check&)>& question, const std::string& settings = "");
 
 }  // namespace lfmt::mc::internal

@@ -8,7 +8,6 @@
 #include "lfmt/numerics/time_limit.hpp"
 
 namespace lfmt::mc::internal {
-namespace {
 
 using surface::Doubt;
 
@@ -41,6 +40,8 @@ std::string reason_of(const surface::Gap& gap, CheckMethod method) {
   return "it was not reached with the work that was allowed";
 }
 
+namespace {
+
 std::string range_text(const char* name, double low, double high) {
   return low == high ? fmt::format("{} = {:.6g}", name, low)
                      : fmt::format("{} from {:.6g} to {:.6g}", name, low, high);
@@ -59,6 +60,7 @@ std::string problem_of(const Undecided& open, const Model& model) {
         range_text("T", *model.kelvin_per_unit / open.beta_max, *model.kelvin_per_unit / open.beta_min),
         range_text("mu", low, high), model.energy_unit);
   }
+  if (open.beta_mu_min == -kHard && open.beta_mu_max == kHard) place.erase(place.find(','));
   return fmt::format("undecided at {}: {}", place, open.reason);
 }
 
@@ -131,7 +133,8 @@ std::vector<TrueTransition> TrueModelWriter::transitions_of(const surface::Isoth
          .density = {low.total_density.mean, high.total_density.mean},
          .density_error = {low.total_density.error, high.total_density.error},
          .method = method_,
-         .evidence = transition.evidence});
+         .evidence = transition.evidence,
+         .temperature = crystal_.model.kelvin_per_unit.value_or(1) / found.beta});
   }
   return all;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "lfmt/estimators/candidates.hpp"
+#include "lfmt/estimators/responses.hpp"
 #include "lfmt/surface/diagram.hpp"
 #include "mc/check.hpp"
 
@@ -10,6 +11,8 @@ using estimators::Candidates;
 using lfmt::internal::Crystal;
 using lfmt::internal::Uncertain;
 using surface::Start;
+
+std::string reason_of(const surface::Gap& gap, CheckMethod method);
 
 /// Writes what the search has found into a result: with names, with mu counted from the model's own zero, and
 /// with words for what is undecided.
@@ -36,10 +39,19 @@ class TrueModelWriter {
   /// Also those outside the window.
   [[nodiscard]] std::vector<TrueTransition> transitions_of(const surface::Isotherm& found) const;
 
+  [[nodiscard]] const std::string& name_of(Start start) const;
+
+  /// Gives a state its densities, energy, entropy and values of beta mu. The `free_energy` is times beta.
+  void add_averages(const estimators::Responses& responses, const Uncertain& beta_mu,
+                    const Uncertain& free_energy, TrueState& state) const;
+  /// The heat capacities, the compressibility and the expansion. It needs the state's pressure.
+  void add_responses(const estimators::Responses& responses, TrueState& state) const;
+  /// For a state that the search has measured itself: all that it lacks.
+  void add_responses_at_mu(const estimators::Responses& responses, TrueState& state);
+
  private:
   [[nodiscard]] double given(double beta, double beta_mu) const;
   [[nodiscard]] bool is_in_window(double beta_mu) const;
-  [[nodiscard]] const std::string& name_of(Start start) const;
 
   void add_transitions_and_states(const surface::Isotherm& found);
   void add_region(const surface::Region& region);

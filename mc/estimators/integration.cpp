@@ -36,15 +36,16 @@ bool has_step(const std::vector<double>& places, const std::vector<Uncertain>& v
 
 }  // namespace
 
-IntegrationPath::IntegrationPath(const Candidates& candidates, const Request& request, int nodes)
+IntegrationPath::IntegrationPath(const Candidates& candidates, const Request& request, int nodes,
+                                 const lfmt::internal::FixedAmounts& amounts)
     : crystal_(candidates.crystal()), request_(request), start_(candidates[request.start].occupation) {
   // Pinning a fluid to the empty or the full lattice follows its isotherm, which must be free of ordered
   // phases.
   const bool is_ordered = candidates[request.start].symmetry != 0;
   const bool pins_first = !candidates.lies_among_orders(
       std::reduce(start_.densities.begin(), start_.densities.end()) / count(start_.densities));
-  heats_ = !is_ordered && pins_first == (request.failures % 2 == 1);
-  pins_ = !heats_ || crystal_.hamiltonian.has_hard_cores();
+  heats_ = !amounts.densities.empty() || (!is_ordered && pins_first == (request.failures % 2 == 1));
+  pins_ = !heats_ || (amounts.densities.empty() && crystal_.hamiltonian.has_hard_cores());
   pattern_ = heats_ ? Occupation{start_.cell, std::vector<double>(start_.densities.size())}
                     : nearest_pattern(crystal_, start_, is_ordered);
   if (!heats_) {
@@ -53,8 +54,7 @@ IntegrationPath::IntegrationPath(const Candidates& candidates, const Request& re
     for (const Amounts& flip : frozen.flips)
       gain_ = flip.energy == kHard ? gain_ : std::max(gain_, flip.log_weight(request.beta, request.beta_mu));
   }
-  for (int type = 0; !pins_ && type < crystal_.particle_types(); ++type)
-    known_ += std::log1p(std::exp(crystal_.amounts_of(type).bias)) / crystal_.basis_sites();
+  if (!pins_) known_ = estimators::ideal_mixture(crystal_, amounts).log_partition;
   for (const double zero : boost::math::legendre_p_zeros<double>(nodes))
     shares_.insert(shares_.end(), {(1 - zero) / 2, (1 + zero) / 2});
   std::ranges::sort(shares_);

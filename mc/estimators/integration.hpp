@@ -10,7 +10,9 @@ namespace lfmt::mc::internal {
 class IntegrationPath {
  public:
   /// It has `nodes` of Gauss's rule. The candidates must outlive it.
-  IntegrationPath(const Candidates& candidates, const Request& request, int nodes);
+  /// With fixed amounts it always heats, and leads to the logarithm of the partition function for each site.
+  IntegrationPath(const Candidates& candidates, const Request& request, int nodes,
+                  const lfmt::internal::FixedAmounts& amounts);
 
   [[nodiscard]] int nodes() const { return count(shares_); }
   /// It points into this path.

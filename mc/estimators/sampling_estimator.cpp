@@ -7,6 +7,7 @@
 
 #include "lfmt/model/lattice.hpp"
 #include "mc/estimators/integration.hpp"
+#include "mc/estimators/moments.hpp"
 #include "mc/estimators/sliding.hpp"
 
 namespace lfmt::mc::internal {
@@ -15,6 +16,7 @@ namespace {
 using estimators::ModelEstimator;
 
 using estimators::Readings;
+using lfmt::internal::FixedAmounts;
 using lfmt::internal::Interaction;
 using surface::Quantity;
 using surface::Start;
@@ -34,9 +36,12 @@ constexpr std::array<Level, 6> kLevels{{{{36, 12}, 64, 1},
 // From a perfect start, 4^n sweeps reach about 2^n sites. The box is twice as wide, or more.
 constexpr std::array<Level, 4> kDecayLevels{
     {{{48, 18}, 64, 16}, {{84, 30}, 256, 32}, {{144, 54}, 1024, 32}, {{240, 96}, 4096, 64}}};
+constexpr std::array<Level, 2> kMomentLevels{
+    {{{48, 12}, 192, kPartsOfMoments}, {{72, 18}, 288, kPartsOfMoments}}};
 constexpr int kMostCopies = 16;  // Of the lanes of a request, if its batch has room.
 
 const Level& level_of(const Request& request) {
+  if (request.quantity == Quantity::kMoments) return kMomentLevels[request.level];
   return request.quantity == Quantity::kDecay ? kDecayLevels[request.level] : kLevels[request.level];
 }
 
@@ -47,11 +52,19 @@ int width_of(const Request& request) { return level_of(request).replicas + nodes
 
 class SamplingEstimator : public ModelEstimator {
  public:
-  SamplingEstimator(Candidates& candidates, estimators::Tasks& runner, std::uint64_t seed)
+  SamplingEstimator(Candidates& candidates, estimators::Tasks& runner, std::uint64_t seed,
+                    const FixedAmounts& amounts)
       : ModelEstimator(candidates, runner),
-        moves_(crystal_),
+        moves_(crystal_, amounts, pairs_.sums),
         seed_(seed),
-        dimension_(crystal_.model.lattice.dimension) {}
+        dimension_(crystal_.model.lattice.dimension) {
+    if (!amounts.densities.empty()) axis_.reset();
+  }
+
+  void set_pairs(int shells) override {
+    ModelEstimator::set_pairs(shells);
+    moves_ = LaneMoves(crystal_, moves_.amounts, pairs_.sums);
+  }
 
   [[nodiscard]] surface::EstimatorTraits traits() const override {
     // Noise falls as the root of the work, so a model with many terms has wider goals and more work. So has
@@ -78,7 +91,7 @@ class SamplingEstimator : public ModelEstimator {
     const auto [box, is_new] = boxes_.try_emplace({start.cell, &level});
     if (is_new)
       box->second = box_for(start.cell, level, request.quantity == Quantity::kDecay ? 1 : request.level);
-    if (!frozen_.contains(request.start) && start.is_pattern())
+    if (moves_.exchanges.empty() && !frozen_.contains(request.start) && start.is_pattern())
       frozen_.try_emplace(request.start, crystal_, start);
     return {kinds_.try_emplace({box->second, &level}, count(kinds_)).first->second, kLanes, width_of(request),
             work_of(box->second, level)};
@@ -174,14 +187,28 @@ class SamplingEstimator : public ModelEstimator {
       run.lanes.insert(run.lanes.end(), run.copies * level.replicas,
                        {request.beta, request.beta_mu, &candidates_[request.start].occupation});
       if (request.quantity != Quantity::kPressure) continue;
-      const IntegrationPath& path = run.paths.emplace_back(candidates_, request, nodes_of(request));
+      const IntegrationPath& path =
+          run.paths.emplace_back(candidates_, request, nodes_of(request), moves_.amounts);
       for (int node = 0; node < path.nodes(); ++node)
         run.lanes.insert(run.lanes.end(), run.copies, path.lane(node));
     }
     run.histories.resize(run.lanes.size());
     Lanes kernel(moves_, run.box, run.lanes, Random::stream(seed_, name));
+    if (batch[0].quantity == Quantity::kMoments) return {read_moments(kernel, run), work_of(run.box, level)};
     return {batch[0].quantity == Quantity::kDecay ? read_decays(kernel, run) : read_states(kernel, run),
             work_of(run.box, level)};
+  }
+
+  // A model with few terms has the time for more sweeps.
+  [[nodiscard]] std::vector<estimators::Reading> read_moments(Lanes& kernel, Run& run) const {
+    constexpr double kWorkOfManyTerms = 1.5e-6;
+    const Level& level = level_of(run.requests[0]);
+    const int times = std::clamp(static_cast<int>(kWorkOfManyTerms / moves_.work_of_cell), 1, 8);
+    std::vector<estimators::Reading> readings;
+    for (auto& parts : sample_moments(kernel, crystal_, pairs_, run.lanes, run.copies * level.replicas,
+                                      times * level.sweeps))
+      readings.push_back({.moments = std::move(parts)});
+    return readings;
   }
 
   [[nodiscard]] std::vector<estimators::Reading> read_states(Lanes& kernel, Run& run) const {
@@ -254,6 +281,14 @@ class SamplingEstimator : public ModelEstimator {
         .energy = replicas.mean({}, 1),
         .is_pressure_of_start = true,
         .critical_scale = std::pow(sweeps, critical_power(2))};
+    for (int amount = 0; amount < count(moves_.amounts.densities); ++amount) {
+      double lack = moves_.amounts.densities[amount] * crystal_.basis_sites();
+      for (int slot = 0; slot < count(mean.densities); ++slot)
+        lack -= moves_.amount_of(slot / mean.cell.cells()) == amount
+                    ? mean.densities[slot] / mean.cell.cells()
+                    : 0;
+      if (lack * box.cells() > 1) reading.outcome = Outcome::kLost;
+    }
     if (const auto frozen = frozen_.find(request.start); frozen != frozen_.end())
       reading.pressure = pressure_of_defects(crystal_, candidates_[request.start].occupation, frozen->second,
                                              request, replicas);
@@ -326,8 +361,8 @@ class SamplingEstimator : public ModelEstimator {
 }  // namespace
 
 std::unique_ptr<ModelEstimator> sampling_estimator(Candidates& candidates, estimators::Tasks& runner,
-                                                   std::uint64_t seed) {
-  return std::make_unique<SamplingEstimator>(candidates, runner, seed);
+                                                   std::uint64_t seed, const FixedAmounts& amounts) {
+  return std::make_unique<SamplingEstimator>(candidates, runner, seed, amounts);
 }
 
 }  // namespace lfmt::mc::internal

@@ -13,6 +13,9 @@ namespace {
 
 using namespace lfmt::internal;
 
+// Stands for the far end of an exchange, which is drawn anew each time.
+constexpr Cell kFarCell{1 << 20, 0, 0};
+
 class NeighbourhoodMaker {
  public:
   NeighbourhoodMaker(std::vector<Cell>& offsets, Neighbourhood& result)
@@ -23,9 +26,11 @@ class NeighbourhoodMaker {
     if (known->second > std::numeric_limits<std::uint16_t>::max())
       throw InputError("interactions: those of one particle reach more than 65535 others");
     if (is_new) {
-      const auto offset = static_cast<int>(std::ranges::find(offsets_, place.cell) - offsets_.begin());
-      if (offset == count(offsets_)) offsets_.push_back(place.cell);
-      result_.places.push_back({offset, place.basis});
+      const bool is_far = place.cell[0] > kFarCell[0] / 2;
+      const Cell cell = is_far ? place.cell - kFarCell : place.cell;
+      const auto offset = static_cast<int>(std::ranges::find(offsets_, cell) - offsets_.begin());
+      if (offset == count(offsets_)) offsets_.push_back(cell);
+      result_.places.push_back({is_far ? ~offset : offset, place.basis});
     }
     return static_cast<std::uint16_t>(known->second);
   }
@@ -48,13 +53,15 @@ class NeighbourhoodMaker {
   std::map<Site, int> numbers_;
 };
 
-LaneMove lane_move(const Crystal& crystal, const Shape& ends, std::vector<Cell>& offsets) {
+// The choice is between the first `filled` of the ends, and the others.
+LaneMove lane_move(const Crystal& crystal, const Shape& ends, std::vector<Cell>& offsets, int filled = 1) {
   LaneMove move;
-  move.is_hop = ends.size() == 2;
+  move.is_hop = ends.size() > 1;
   NeighbourhoodMaker maker(offsets, move);
   for (const Site& end : ends) maker.number_of(end);
   std::map<Shape, double> terms;
-  for (double sign = 1; const Site& end : ends) {
+  for (const Site& end : ends) {
+    const double sign = &end - ends.data() < filled ? 1 : -1;
     move.own.add(sign, crystal.amounts_of(end.basis));
     for (Interaction term : crystal.hamiltonian.around(end.basis)) {
       for (Site& particle : term.particles) particle = particle + end.cell;
@@ -62,10 +69,35 @@ LaneMove lane_move(const Crystal& crystal, const Shape& ends, std::vector<Cell>&
       if (std::ranges::find_first_of(term.particles, ends) != term.particles.end()) continue;
       terms[term.particles] += term.energy == kHard ? kHard : sign * term.energy;
     }
-    sign = -1;
   }
   for (const auto& [places, energy] : terms) maker.add(places, energy);
   return move;
+}
+
+// One site changes from a type to another, or to none, and a far one makes up for that. Swapping the two
+// sites gives the same move, so each is listed once.
+std::vector<LaneMove> exchanges_of(LaneMoves& moves) {
+  const std::vector<ParticleType>& types = moves.crystal->hamiltonian.types;
+  const auto amount = [&](int type) { return type < 0 ? -1 : moves.amount_of(type); };
+  std::vector<std::array<int, 2>> changes;
+  for (int from = 0; from < count(types); ++from) {
+    for (int to = -1; to < count(types); ++to) {
+      if (amount(from) > amount(to) && (to < 0 || types[to].sites[0] == types[from].sites[0]))
+        changes.push_back({from, to});
+    }
+  }
+  std::vector<LaneMove> all;
+  for (const auto& near : changes) {
+    for (const auto& far : changes) {
+      if (far < near || amount(near[0]) != amount(far[0]) || amount(near[1]) != amount(far[1])) continue;
+      Shape ends{{{}, near[0]}, {kFarCell, far[1]}, {kFarCell, far[0]}, {{}, near[1]}};
+      std::erase_if(ends, [](const Site& end) { return end.basis < 0; });
+      const int filled = far[1] < 0 ? 1 : 2;
+      all.emplace_back(lane_move(*moves.crystal, ends, moves.offsets, filled)).exchanged = {
+          filled, count(ends) - filled};
+    }
+  }
+  return all;
 }
 
 std::vector<Shape> shortest_hard_bonds(const Hamiltonian& hamiltonian) {
@@ -162,27 +194,40 @@ double work_of(const LaneMove& move) {
 
 }  // namespace
 
-LaneMoves::LaneMoves(const Crystal& crystal) : types(crystal.particle_types()) {
+LaneMoves::LaneMoves(const Crystal& model, const FixedAmounts& fixed,
+                     const std::vector<std::vector<Shape>>& counted)
+    : crystal(&model), amounts(fixed), types(model.particle_types()) {
   NeighbourhoodMaker whole(offsets, energy);
   for (int type = 0; type < types; ++type) {
-    flips.push_back(lane_move(crystal, {{{}, type}}, offsets));
-    whole.add({{{}, type}}, crystal.amounts_of(type).energy);
+    flips.push_back(lane_move(model, {{{}, type}}, offsets));
+    whole.add({{{}, type}}, model.amounts_of(type).energy);
   }
-  for (const Interaction& term : crystal.hamiltonian.interactions()) {
+  for (const Interaction& term : model.hamiltonian.interactions()) {
     if (term.energy != kHard) whole.add(term.particles, term.energy);
   }
-  for (const Shape& ends : shortest_hard_bonds(crystal.hamiltonian))
-    hops.push_back(lane_move(crystal, ends, offsets));
+  for (const Shape& ends : shortest_hard_bonds(model.hamiltonian)) {
+    if (amount_of(ends[0].basis) == amount_of(ends[1].basis)) hops.push_back(lane_move(model, ends, offsets));
+  }
+  exchanges = exchanges_of(*this);
+  for (const std::vector<Shape>& terms : counted) {
+    NeighbourhoodMaker maker(offsets, sums.emplace_back());
+    for (const Shape& term : terms) maker.add(term, 1);
+  }
   std::vector<LaneMove> all = flips;
   all.insert(all.end(), hops.begin(), hops.end());
+  all.insert(all.end(), exchanges.begin(), exchanges.end());
   unit = unit_of(all);
-  for (LaneMove& move : flips) {
-    plan_sum(unit, move);
-    work_of_cell += work_of(move);
+  for (int type = 0; type < types; ++type) {
+    plan_sum(unit, flips[type]);
+    work_of_cell += amount_of(type) < 0 ? work_of(flips[type]) : 0;
   }
   for (LaneMove& move : hops) {
     plan_sum(unit, move);
     work_of_cell += work_of(move) * std::min(1.0, 1.0 * types / count(hops));
+  }
+  for (LaneMove& move : exchanges) {
+    plan_sum(unit, move);
+    work_of_cell += work_of(move) / 2;
   }
 }
 

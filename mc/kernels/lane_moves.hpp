@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "lfmt/hamiltonian/crystal.hpp"
+#include "lfmt/model/amounts.hpp"
 
 // The moves of a kernel that keeps one replica in each bit of a word. The energy of a move is a whole number
 // of small units, which is summed digit by digit for all replicas at once (Creutz, Jacobs and Rebbi, Phys.
@@ -21,17 +22,21 @@ struct TermGroup {
 };
 
 struct Neighbourhood {
-  /// Each is the number of its cell in LaneMoves::offsets, and its type.
+  /// Each is the number of its cell in LaneMoves::offsets, and its type. Around the far end of an exchange,
+  /// it is the
+  /// complement of that number.
   std::vector<std::array<int, 2>> places;
   std::vector<TermGroup> groups;
   std::vector<TermGroup> blockers;  ///< Those that a hard core forbids.
 };
 
 /// A heat-bath choice. A flip fills or empties its first place, and a hop puts a particle on that or on the
-/// second.
+/// second. An exchange fills either its first few places or the next few, which lie in two cells that are far
+/// apart.
 struct LaneMove : Neighbourhood {
   bool is_hop = false;
-  lfmt::internal::Amounts own;  ///< Of a particle on the first place, less that on the second.
+  std::array<int, 2> exchanged{};  ///< How many those are.
+  lfmt::internal::Amounts own;     ///< Of a particle on the first place, less that on the second.
   /// For each binary digit of the energy, what is added in it: twice the number of a digit of the groups'
   /// counts, and one more for its complement.
   std::vector<std::vector<std::uint16_t>> addends;
@@ -40,15 +45,23 @@ struct LaneMove : Neighbourhood {
 
 struct LaneMoves {
   /// Throws InputError if a particle has more than 65535 partners.
-  explicit LaneMoves(const lfmt::internal::Crystal& crystal);
+  /// The crystal must outlive it. It can also sum each of `counted`.
+  explicit LaneMoves(const lfmt::internal::Crystal& model, const lfmt::internal::FixedAmounts& fixed = {},
+                     const std::vector<std::vector<lfmt::internal::Shape>>& counted = {});
+
+  const lfmt::internal::Crystal* crystal;
+  lfmt::internal::FixedAmounts amounts;
+  [[nodiscard]] int amount_of(int type) const { return amounts.of(crystal->hamiltonian.types[type].species); }
 
   int types = 0;
   double unit = 1;
   std::vector<Cell> offsets;
-  std::vector<LaneMove> flips;  ///< By type.
+  std::vector<LaneMove> flips;  ///< By type. Those of fixed amounts are never made.
   std::vector<LaneMove> hops;   ///< Between each two types, along their shortest hard bonds.
-  Neighbourhood energy;         ///< Every term of one cell.
-  double work_of_cell = 0;      ///< For one sweep of all replicas, in seconds of a usual core.
+  std::vector<LaneMove> exchanges;
+  std::vector<Neighbourhood> sums;
+  Neighbourhood energy;     ///< Every term of one cell.
+  double work_of_cell = 0;  ///< For one sweep of all replicas, in seconds of a usual core.
 };
 
 }  // namespace lfmt::mc::internal

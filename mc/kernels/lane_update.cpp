@@ -148,9 +148,12 @@ struct Scratch {
   std::vector<LaneWord> room;
 };
 
-HWY_INLINE void gather(const LaneBox& box, int cell, const Neighbourhood& terms,
+HWY_INLINE const int* cells_around(const LaneBox& box, int cell) {
+  return &box.neighbours[static_cast<std::size_t>(cell) * box.offsets];
+}
+
+HWY_INLINE void gather(const LaneBox& box, const int* cells, const Neighbourhood& terms,
                        LaneWord* HWY_RESTRICT near) {
-  const int* cells = &box.neighbours[static_cast<std::size_t>(cell) * box.offsets];
   const LaneWord* places = box.places.data();
   for (const auto& [offset, type] : terms.places) store(load(places[cells[offset] + type]), *near++);
 }
@@ -228,7 +231,45 @@ HWY_INLINE Bits decide(const LaneTable& table, int row, const LaneWord* energy, 
   return (sure & open) | load(filled);
 }
 
+HWY_INLINE Bits unblocked(const LaneMove& move, const LaneWord* near, Bits open) {
+  for (const TermGroup& group : move.blockers) {
+    const Products<0> blocker{near, group.places.data(), group.factors};
+    for (int term = 0, end = 0; end < static_cast<int>(group.places.size()); ++term, end += group.factors)
+      open = without(open, blocker(term));
+  }
+  return open;
+}
+
+// Each attempt has two cells, so half as many attempts as there are cells make a sweep.
+void exchange_all(LaneBox& box, const LaneMove& move, const LaneTable& table, Random& random) {
+  Scratch scratch(move);
+  std::array<LaneWord, kMostDigits> energy;
+  const LaneWord* const near = scratch.near.data();
+  std::vector<int> both(2 * static_cast<std::size_t>(box.offsets));
+  int* const cells = both.data() + box.offsets;
+  const int ends = move.exchanged[0] + move.exchanged[1];
+  for (int turn = 0; turn < box.cells; turn += 2) {
+    const int far = random.below(box.cells);
+    std::copy_n(cells_around(box, random.below(box.cells)), box.offsets, cells);
+    if (std::find(cells, cells + box.offsets, far * box.types) != cells + box.offsets) continue;
+    std::reverse_copy(cells_around(box, far), cells_around(box, far) + box.offsets, both.data());
+    gather(box, cells, move, scratch.near.data());
+    const Bits before = load(near[0]);
+    Bits open = ~none();
+    for (int end = 1; end < ends; ++end)
+      open = end < move.exchanged[0] ? without(open, before ^ load(near[end]))
+                                     : open & (before ^ load(near[end]));
+    sum_energy(move, scratch, energy.data());
+    open = unblocked(move, near, open);
+    const Bits change = open & (before ^ decide(table, random.below(table.rows), energy.data(),
+                                                static_cast<int>(move.addends.size()), open, random));
+    for (int end = 0; end < ends; ++end)
+      store(load(near[end]) ^ change, box.places[cells[move.places[end][0]] + move.places[end][1]]);
+  }
+}
+
 void update_all(LaneBox& box, const LaneMove& move, const LaneTable* const* tables, Random& random) {
+  if (move.exchanged[0] > 0) return exchange_all(box, move, *tables[0], random);
   Scratch scratch(move);
   std::array<LaneWord, kMostDigits> energy;
   const int digits = static_cast<int>(move.addends.size());
@@ -246,14 +287,10 @@ void update_all(LaneBox& box, const LaneMove& move, const LaneTable* const* tabl
     next_row = random_row();
     for (int digit = 0; digit < tables[0]->digits; ++digit)
       hwy::Prefetch(&tables[0]->bounds[2 * (next_row * tables[0]->digits + digit)]);
-    gather(box, cell, move, scratch.near.data());
+    gather(box, cells_around(box, cell), move, scratch.near.data());
     const Bits before = load(near[0]);
     Bits open = move.is_hop ? before ^ load(near[1]) : ~none();
-    for (const TermGroup& group : move.blockers) {
-      const Products<0> blocker{near, group.places.data(), group.factors};
-      for (int term = 0, end = 0; end < static_cast<int>(group.places.size()); ++term, end += group.factors)
-        open = without(open, blocker(term));
-    }
+    open = unblocked(move, near, open);
     sum_energy(move, scratch, energy.data());
     Bits filled = none();
     if (box.pattern.empty()) {
@@ -297,7 +334,7 @@ void sum_all(const LaneBox& box, const Neighbourhood& terms, ByLane<double>& sum
   std::array<LaneWord, kMostDigits> digits;
   std::vector<ByLane<int>> numbers(terms.groups.size());
   for (int cell = 0; cell < box.cells; ++cell) {
-    gather(box, cell, terms, scratch.near.data());
+    gather(box, cells_around(box, cell), terms, scratch.near.data());
     for (std::size_t n = 0; n < terms.groups.size(); ++n) {
       const int size = count_group(terms.groups[n], scratch.sizes[n], scratch.near.data(), digits.data(),
                                    scratch.room.data());

@@ -98,6 +98,7 @@ Lanes::Lanes(const LaneMoves& moves, const Superlattice& box, const std::vector<
   }
   for (const LaneMove& move : moves.flips) flip_tables_.push_back(tables_of(move, lanes));
   for (const LaneMove& move : moves.hops) hop_tables_.push_back(tables_of(move, lanes));
+  for (const LaneMove& move : moves.exchanges) exchange_tables_.push_back(tables_of(move, lanes));
 }
 
 const std::vector<std::vector<int>>& Lanes::places_by_slot(const Superlattice& cell) {
@@ -164,6 +165,67 @@ void Lanes::fill(const std::vector<Lane>& lanes) {
       box_.places[place].parts[part] = filled;
     }
   }
+  for (int lane = 0; lane < count(lanes) && amounts() > 0; ++lane) fix_amounts(lane, all);
+}
+
+double Lanes::energy_at(int place, int lane) const {
+  const LaneMove& flip = moves_.flips[place % box_.types];
+  const int* cells = &box_.neighbours[static_cast<std::size_t>(place / box_.types) * box_.offsets];
+  double energy = flip.own.energy;
+  for (const auto* groups : {&flip.blockers, &flip.groups}) {
+    for (const TermGroup& group : *groups) {
+      int present = 0;
+      for (auto factor = group.places.begin(); factor != group.places.end();) {
+        int all = 1;
+        for (int n = 0; n < group.factors; ++n, ++factor)
+          all &= box_.places[cells[flip.places[*factor][0]] + flip.places[*factor][1]].has(lane) ? 1 : 0;
+        present += all;
+      }
+      if (present > 0) energy += present * group.energy;
+      if (energy == kHard) return kHard;
+    }
+  }
+  return energy;
+}
+
+// Particles are taken out, and then put in, at random. At first only the places that the start has some
+// chance on are filled, so that its order is kept. If there is no room, the lane is left short.
+void Lanes::fix_amounts(int lane, const std::vector<std::array<LaneWord, 9>>& chances) {
+  constexpr int kTriesOfPlace = 40;
+  std::vector<int> lacking(amounts());
+  for (int n = 0; n < amounts(); ++n)
+    lacking[n] = moves_.amounts.particles(n, box_.cells * moves_.crystal->basis_sites());
+  const int places = count(box_.places);
+  for (int place = 0; place < places; ++place) {
+    if (const int amount = moves_.amount_of(place % box_.types); amount >= 0 && box_.places[place].has(lane))
+      --lacking[amount];
+  }
+  for (int tries = 0; tries < kTriesOfPlace * places && std::ranges::count(lacking, 0) < amounts(); ++tries) {
+    const int place = random_.below(places);
+    const int amount = moves_.amount_of(place % box_.types);
+    const bool is_filled = box_.places[place].has(lane);
+    if (amount < 0 ? !is_filled || tries < 2 * places
+                   : lacking[amount] == 0 || is_filled == (lacking[amount] > 0))
+      continue;
+    if (!is_filled &&
+        ((tries < places &&
+          std::ranges::none_of(chances[place], [&](const LaneWord& digit) { return digit.has(lane); })) ||
+         energy_at(place, lane) == kHard))
+      continue;
+    box_.places[place].parts[lane / 64] ^= std::uint64_t{1} << lane % 64;
+    if (amount >= 0) lacking[amount] += is_filled ? 1 : -1;
+  }
+}
+
+int Lanes::add_costs(int lane, int amount, double beta, std::vector<double>& costs) const {
+  int particles = 0;
+  for (int place = 0; place < count(box_.places); ++place) {
+    const double energy = moves_.amount_of(place % box_.types) == amount ? energy_at(place, lane) : kHard;
+    if (energy == kHard) continue;
+    costs.push_back(beta * energy);
+    particles += box_.places[place].has(lane) ? 1 : 0;
+  }
+  return particles;
 }
 
 std::vector<const LaneTable*> Lanes::tables_of(const LaneMove& move, const std::vector<Lane>& lanes) {
@@ -183,8 +245,11 @@ std::vector<const LaneTable*> Lanes::tables_of(const LaneMove& move, const std::
 void Lanes::sweep(int times) {
   for (; times > 0; --times) {
     lfmt::internal::checkpoint();
-    for (int type = 0; type < box_.types; ++type)
-      update_lanes(box_, moves_.flips[type], flip_tables_[type], random_);
+    for (int type = 0; type < box_.types; ++type) {
+      if (moves_.amount_of(type) < 0) update_lanes(box_, moves_.flips[type], flip_tables_[type], random_);
+    }
+    for (int n = 0; n < count(moves_.exchanges); ++n)
+      update_lanes(box_, moves_.exchanges[n], exchange_tables_[n], random_);
     for (int n = 0; n < std::min(box_.types, count(moves_.hops));
          ++n, next_hop_ = (next_hop_ + 1) % moves_.hops.size())
       update_lanes(box_, moves_.hops[next_hop_], hop_tables_[next_hop_], random_);

@@ -26,11 +26,17 @@ class Lanes {
   /// The moves must outlive it. No interaction may reach round the box.
   Lanes(const LaneMoves& moves, const Superlattice& box, const std::vector<Lane>& lanes, Random random);
 
-  /// Flips every place, and makes as many hops.
+  /// Flips every place, and makes as many hops. Particles of fixed amounts are exchanged instead of flipped.
   void sweep(int times);
 
   /// Of the whole box.
   [[nodiscard]] ByLane<double> energies() const { return sum_terms(box_, moves_.energy); }
+  [[nodiscard]] ByLane<double> sum(int number) const { return sum_terms(box_, moves_.sums[number]); }
+  [[nodiscard]] int cells() const { return box_.cells; }
+  [[nodiscard]] int amounts() const { return static_cast<int>(moves_.amounts.densities.size()); }
+  /// Appends beta times the energy of a particle for each place of an amount that no hard core closes, and
+  /// returns how many of them are occupied.
+  int add_costs(int lane, int amount, double beta, std::vector<double>& costs) const;
   /// The particles on each slot of a cell that the box fits.
   std::vector<ByLane<int>> particles(const Superlattice& cell);
 
@@ -46,6 +52,8 @@ class Lanes {
   [[nodiscard]] std::vector<std::array<LaneWord, 9>> chances(const std::vector<Lane>& lanes,
                                                              const Occupation* Lane::*member);
   void fill(const std::vector<Lane>& lanes);
+  void fix_amounts(int lane, const std::vector<std::array<LaneWord, 9>>& chances);
+  [[nodiscard]] double energy_at(int place, int lane) const;
   std::vector<const LaneTable*> tables_of(const LaneMove& move, const std::vector<Lane>& lanes);
 
   const LaneMoves& moves_;
@@ -57,6 +65,7 @@ class Lanes {
   std::map<std::array<double, 6>, LaneTable> tables_;
   std::vector<std::vector<const LaneTable*>> flip_tables_;
   std::vector<std::vector<const LaneTable*>> hop_tables_;
+  std::vector<std::vector<const LaneTable*>> exchange_tables_;
   std::size_t next_hop_ = 0;
 };
 

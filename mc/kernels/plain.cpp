@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <limits>
@@ -7,6 +8,10 @@
 
 namespace lfmt::mc::internal {
 namespace {
+
+int amount_at(const Ensemble& ensemble, int place) {
+  return ensemble.amounts.of(ensemble.system.hamiltonian->types[place % ensemble.system.types()].species);
+}
 
 class PlainSweeper : public Sweeper {
  public:
@@ -22,12 +27,13 @@ class PlainSweeper : public Sweeper {
     for (int site = 0; site < sites; ++site) {
       int blocked = 0;
       for (const int other : table_.excluded(site)) blocked |= occupied_[other];
-      if (blocked != 0) continue;
+      if (blocked != 0 || amount_at(ensemble_, site) >= 0) continue;
       occupied_[site] =
           random.uniform() < probability(table_.type(site), table_.energy(site, occupied_)) ? 1 : 0;
     }
+    const int exchanges = ensemble_.amounts.densities.empty() ? 0 : exchange(random);
     streams.scalar = random;
-    return sites;
+    return exchanges > 0 ? exchanges : sites;
   }
 
   [[nodiscard]] std::vector<Tally> tally() const override { return {tally_of(ensemble_, table_, occupied_)}; }
@@ -39,6 +45,75 @@ class PlainSweeper : public Sweeper {
     double energy = std::numeric_limits<double>::infinity();
     double probability = 0;
   };
+
+  // The logarithm of its weight is returned, and is minus infinity if it may not be there.
+  double put(int place) {
+    const bool is_blocked =
+        occupied_[place] != 0 ||
+        std::ranges::any_of(table_.excluded(place), [&](int other) { return occupied_[other] != 0; });
+    const double energy = is_blocked ? kHard : table_.energy(place, occupied_);
+    occupied_[place] = 1;
+    return energy == kHard ? -kHard
+                           : ensemble_.system.beta_mu_of(table_.type(place), ensemble_.beta_mu) -
+                                 ensemble_.system.beta * energy;
+  }
+
+  // The type of a species that has just these sites, and the place of that in the cell of `place`; -1 if
+  // there is none.
+  [[nodiscard]] int beside(int place, const auto& is_wanted) const {
+    const auto& types = ensemble_.system.hamiltonian->types;
+    for (int type = 0, first = place - table_.type(place); type < count(types); ++type) {
+      if (types[type].sites == types[table_.type(place)].sites &&
+          is_wanted(first + type, types[type].species))
+        return first + type;
+    }
+    return -1;
+  }
+
+  // A particle goes to any place of its amount, by Metropolis' rule. One of another amount that has just
+  // those sites takes its old ones.
+  int exchange(Random& random) {
+    std::vector<int> particles;
+    std::vector<int> entries(occupied_.size());
+    std::vector<std::vector<int>> types(ensemble_.amounts.densities.size());
+    for (int place = 0; place < count(occupied_); ++place) {
+      const int amount = amount_at(ensemble_, place);
+      if (amount >= 0 && place < ensemble_.system.types()) types[amount].push_back(place);
+      entries[place] = count(particles);
+      if (amount >= 0 && occupied_[place] != 0) particles.push_back(place);
+    }
+    for (int attempt = 0; attempt < ensemble_.system.sites() && !particles.empty(); ++attempt) {
+      const int from = particles[random.below(count(particles))];
+      const std::vector<int>& own = types[amount_at(ensemble_, from)];
+      const int to = random.below(ensemble_.system.box.size()) * ensemble_.system.types() +
+                     own[random.below(count(own))];
+      const int other =
+          beside(to, [&](int place, int /*species*/) { return occupied_[place] != 0 && place != from; });
+      const int back = other < 0 ? -1 : beside(from, [&](int /*place*/, int species) {
+        return species == ensemble_.system.hamiltonian->types[table_.type(other)].species;
+      });
+      if (other >= 0 && (back < 0 || amount_at(ensemble_, other) == amount_at(ensemble_, from))) continue;
+      const auto weigh = [&](int first, int second) {
+        const double weight = put(first);
+        return second < 0 ? weight : weight + put(second);
+      };
+      const auto clear = [&](int first, int second) {
+        occupied_[first] = occupied_[second < 0 ? first : second] = 0;
+      };
+      clear(from, other);
+      const double before = weigh(from, other);
+      clear(from, other);
+      if (random.uniform() < std::exp(weigh(to, back) - before)) {
+        const int entry = entries[from];
+        if (other >= 0 && amount_at(ensemble_, other) >= 0) particles[entries[back] = entries[other]] = back;
+        particles[entries[to] = entry] = to;
+        continue;
+      }
+      clear(to, back);
+      occupied_[from] = occupied_[other < 0 ? from : other] = 1;
+    }
+    return ensemble_.system.sites();
+  }
 
   /// A site has few distinct energies, so a small cache saves nearly every exponential.
   double probability(int type, double energy) {
@@ -60,6 +135,29 @@ class PlainSweeper : public Sweeper {
 
 std::unique_ptr<Sweeper> plain_sweeper(const Ensemble& ensemble, Microstate start) {
   return std::make_unique<PlainSweeper>(ensemble, std::move(start));
+}
+
+void fix_amounts(const Ensemble& ensemble, Microstate& occupied, Random random) {
+  constexpr int kTriesOfPlace = 50;
+  const System& system = ensemble.system;
+  std::vector<int> lacking(ensemble.amounts.densities.size());
+  for (int n = 0; n < count(lacking); ++n) lacking[n] = ensemble.amounts.particles(n, system.sites());
+  for (int place = 0; place < system.places(); ++place) {
+    if (amount_at(ensemble, place) >= 0) lacking[amount_at(ensemble, place)] -= occupied[place];
+  }
+  for (long tries = 0; std::ranges::count(lacking, 0) < count(lacking); ++tries) {
+    if (tries > 1L * kTriesOfPlace * system.places())
+      throw InputError(
+          "density: so many particles find no room at random; start from a phase that is at least as dense, "
+          "with --phase");
+    const int place = random.below(system.places());
+    const int amount = amount_at(ensemble, place);
+    if (amount < 0 || lacking[amount] == 0 || (occupied[place] != 0) == (lacking[amount] > 0) ||
+        (occupied[place] == 0 && system.is_forbidden(place, occupied)))
+      continue;
+    lacking[amount] += occupied[place] != 0 ? 1 : -1;
+    occupied[place] ^= 1;
+  }
 }
 
 Tally tally_of(const Ensemble& ensemble, const NeighborTable& table, const Microstate& occupied) {

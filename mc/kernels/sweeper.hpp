@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "lfmt/model/amounts.hpp"
 #include "mc/kernels/neighbor_table.hpp"
 #include "mc/kernels/random.hpp"
 #include "mc/system/order_parameter.hpp"
@@ -15,11 +16,12 @@ namespace lfmt::mc::internal {
 /// The heat-bath probability of the one of two states whose weight is exp(field) times the other's.
 inline double heat_bath(double field) { return 1 / (1 + std::exp(-field)); }
 
-/// The grand-canonical ensemble that a kernel samples, and what it counts there.
+/// The ensemble that a kernel samples, and what it counts there.
 struct Ensemble {
   System system;
   double beta_mu = 0;
   std::vector<SublatticeOrder> orders;
+  lfmt::internal::FixedAmounts amounts{};  ///< Only the plain kernel keeps these.
 };
 
 struct Tally {
@@ -45,6 +47,10 @@ std::unique_ptr<Sweeper> plain_sweeper(const Ensemble& ensemble, Microstate star
 
 /// One replica, a whole line of particles at a time, for particles that cover several sites.
 std::unique_ptr<Sweeper> line_sweeper(const Ensemble& ensemble, Microstate start);
+
+/// Takes out and puts in particles at random, until the fixed amounts are right. Throws InputError if it
+/// finds no room.
+void fix_amounts(const Ensemble& ensemble, Microstate& occupied, Random random);
 
 /// For those two.
 Tally tally_of(const Ensemble& ensemble, const NeighborTable& table, const Microstate& occupied);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lfmt/hamiltonian/pair_shells.hpp"
 #include "lfmt/model/validation.hpp"
 #include "mc/analysis/reweighting.hpp"
 #include "mc/methods/expectation.hpp"
@@ -83,6 +84,28 @@ void add_configuration(const internal::System& system, const internal::Microstat
   }
 }
 
+// The error of g is that of the series which is linear in the sums, and has its slopes.
+void add_pairs(const lfmt::internal::PairShells& table, const Record& record, Sample& result) {
+  constexpr double kStep = 1e-6;
+  std::vector<double> means;
+  for (const internal::Series& sum : record.sums) means.push_back(series_mean(sum).estimate.mean);
+  result.pairs = table.correlations(means);
+  for (std::size_t n = 0; PairCorrelation & pair : result.pairs) {
+    internal::Series linear = record.series([](const Reading& /*reading*/) { return 0.0; });
+    for (std::size_t k = 0; k < means.size(); ++k) {
+      std::vector<double> moved = means;
+      moved[k] *= 1 + kStep;
+      const double slope = means[k] > 0 ? (table.correlations(moved)[n].g - pair.g) / (kStep * means[k]) : 0;
+      for (std::size_t r = 0; r < linear.size(); ++r)
+        std::ranges::transform(linear[r], record.sums[k][r], linear[r].begin(),
+                               [&](double sum, double value) { return sum + slope * value; });
+    }
+    pair.g_error = series_mean(linear).estimate.error;
+    if (pair.warren_cowley) pair.warren_cowley_error = pair.g_error;
+    ++n;
+  }
+}
+
 Sample sample_from_start(const Model& model, const SampleOptions& options, const Control& control) {
   using namespace internal;
   Session session(model, checked_settings(model, options), control);
@@ -101,11 +124,28 @@ Sample sample_from_start(const Model& model, const SampleOptions& options, const
   const auto order = SublatticeOrder::of(system, pattern);
   if (order) runs[0].ensemble.orders.push_back(*order);
   runs[0].starts.assign(options.replicas, system.filled(options.start_empty ? PerfectPhase() : pattern));
+  const lfmt::internal::PairShells table(*system.hamiltonian, options.pairs);
+  if (options.pairs > 0) runs[0].sums = table.sums;
+  const bool is_canonical = options.density || !options.fixed_densities.empty();
+  if (is_canonical) {
+    using lfmt::internal::FixedAmounts;
+    runs[0].kernel = Kernel::kPlain;
+    runs[0].ensemble.amounts = options.density ? FixedAmounts::of_all(model, *options.density)
+                                               : FixedAmounts::of_each(model, options.fixed_densities);
+    for (int n = 0; Microstate & start : runs[0].starts)
+      fix_amounts(runs[0].ensemble, start, Random::stream(options.seed, fmt::format("start/{}", n++)));
+    if (const std::string note = runs[0].ensemble.amounts.note_on_rounding(system.sites()); !note.empty())
+      result.status.notes.push_back(note);
+    if (options.cautions)
+      result.status.notes.emplace_back(
+          "these are the averages of the whole box, which may hold several phases and their interfaces; "
+          "`lfmt check --density` can tell");
+  }
   const Record record = std::move(simulate(session, runs, options.seed).front());
   session.flush();
 
   const Series density = record.series(&Reading::density);
-  if (frozen(density)) {
+  if (frozen(density) && !is_canonical) {
     result.status.problems.emplace_back(
         "frozen: the number of particles never changed in a replica, so the run shows its start and not "
         "the equilibrium");
@@ -125,6 +165,11 @@ Sample sample_from_start(const Model& model, const SampleOptions& options, const
   result.cpu_seconds = record.cpu_seconds;
   result.updates_per_second = record.updates / std::max(record.cpu_seconds, 1e-9);
   add_species_densities(model, record, result);
+  if (options.pairs > 0) add_pairs(table, record, result);
+  if (is_canonical)
+    result.correlation_sweeps = std::max(result.correlation_sweeps,
+                                         series_mean(record.series(&Reading::energy)).correlation_time *
+                                             static_cast<double>(options.sweeps) / count(record.readings[0]));
   add_configuration(system, record.ends.front(), result);
   return result;
 }
@@ -182,7 +227,8 @@ Sample sample(const Model& model, const SampleOptions& options, const Control& c
   return internal::within_limits<Sample>(control, [&] {
     Sample result = sample_from_start(model, options, control);
     try {
-      if (options.cautions) add_cautions(model, options, control, result);
+      if (options.cautions && !options.density && options.fixed_densities.empty())
+        add_cautions(model, options, control, result);
     } catch (const lfmt::internal::OutOfTime&) {
       result.status.notes.emplace_back("no time was left to check whether this state is metastable");
     }

@@ -63,12 +63,18 @@ std::string checked_settings(const Model& model, const SampleOptions& options) {
   const std::int64_t equilibration = options.equilibration.value_or(options.sweeps / 4);
   check_range("equilibration", static_cast<double>(equilibration), 0, kMaxSweeps);
   checked_phase(model, system, options.phase, false);
+  if (options.density && !options.fixed_densities.empty())
+    throw InputError("density: give that of all species, or those of some, and not both");
+  std::string more = options.pairs == 0 ? "" : fmt::format(", pairs {}", options.pairs);
+  for (const std::optional<double>& density :
+       options.density ? std::vector{options.density} : options.fixed_densities)
+    more += ", density " + optional_text(density);
   return fmt::format(
       "sample: beta {}, beta_mu {}, cells {}, phase {}, start empty {}, sweeps {} + {}, replicas {}, "
-      "kernel {}, seed {}",
+      "kernel {}, seed {}{}",
       options.beta, options.beta_mu, options.cells, options.phase, options.start_empty, equilibration,
       options.sweeps, options.replicas, kKernelNames.at(static_cast<std::size_t>(options.kernel)),
-      options.seed);
+      options.seed, more);
 }
 
 std::string checked_settings(const Model& model, const FlatOptions& options) {

@@ -7,6 +7,7 @@
 #include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/isotherm_plots.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
+#include "lfmt/plot/pair_plots.hpp"
 #include "mc/plot.hpp"
 #include "mc/plot/true_model.hpp"
 
@@ -64,7 +65,51 @@ std::optional<TableValue> density_near(const std::optional<Isotherm>& isotherm, 
 
 }  // namespace
 
+// Each quantity against the temperature, with a line at each transition.
+static std::vector<Figure> composition_figures(const TrueModel& measured, const Model& model) {
+  const Scales scales(model);
+  std::vector<std::pair<double, std::vector<PairCorrelation>>> pairs;
+  std::array<Path, 3> paths;
+  for (const TrueState& state : measured.equation_of_state) {
+    pairs.emplace_back(state.temperature, state.pairs);
+    paths[0].push_back({state.temperature, state.energy, 0, state.energy_error});
+    paths[1].push_back({state.temperature, state.entropy.value_or(NAN), 0, state.entropy_error.value_or(0)});
+    paths[2].push_back(
+        {state.temperature, state.heat_capacity.value_or(NAN), 0, state.heat_capacity_error.value_or(0)});
+  }
+  const std::array names{"true-energy", "true-entropy", "true-heat-capacity"};
+  const std::array<std::string, 3> labels{
+      "energy per site" + (scales.has_unit() ? " (" + model.energy_unit + ")" : ""),
+      "entropy per site / {/:Italic k}", "heat capacity per site / {/:Italic k}"};
+  std::vector<Figure> all;
+  for (int n = 0; n < 3 && !pairs.empty(); ++n) {
+    Range range;
+    for (const PlotPoint& point : paths[n]) range.include(point.y);
+    range = range.padded(0.08);
+    Figure& figure =
+        all.emplace_back(names[n], Axis{scales.temperature_label()}, Axis{labels[n], range.low, range.high});
+    figure.legend_place = "tmargin center horizontal";
+    for (const Undecided& open : measured.undecided) {
+      const std::array ends{scales.temperature(open.beta_max), scales.temperature(open.beta_min)};
+      figure.region(
+          {{ends[0], range.low}, {ends[1], range.low}, {ends[1], range.high}, {ends[0], range.high}},
+          {.legend = "undecided", .color = "#fdeee3"});
+    }
+    for (std::size_t series = 1; const TrueTransition& at : measured.transitions)
+      figure.line({{at.temperature, range.low}, {at.temperature, range.high}},
+                  {.legend = at.phases[0] + " → " + at.phases[1],
+                   .color = series_color(series++),
+                   .size = 0.6,
+                   .dash = Dash::kDashed});
+    figure.markers(paths[n], {.color = series_color(0), .size = 0.6, .filled = true});
+  }
+  std::ranges::move(pair_figures(pairs, scales.temperature_label()), std::back_inserter(all));
+  return all;
+}
+
 std::vector<Figure> figures(const Check& check, const Model& model) {
+  if (check.measured.state) return pair_figures({{0, check.measured.state->pairs}});
+  if (check.is_at_composition) return composition_figures(check.measured, model);
   Marks marks;
   const std::optional<Isotherm> isotherm =
       check.isotherm ? std::optional(without_held(*check.isotherm, model)) : std::nullopt;

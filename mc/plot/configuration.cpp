@@ -4,6 +4,7 @@
 
 #include "lfmt/options/scales.hpp"
 #include "lfmt/plot/drawings.hpp"
+#include "lfmt/plot/pair_plots.hpp"
 #include "mc/plot.hpp"
 
 namespace lfmt::mc {
@@ -78,9 +79,13 @@ std::vector<Figure> figures(const Sample& sample, const SampleOptions& options, 
     throw InputError("the sample was not made with these options");
   Figure figure = sample.particles.empty() ? draw_configuration(positions, sample.occupied, model.lattice)
                                            : draw_mixture(positions, sample.particles, model.lattice);
-  figure.title =
-      Scales(model).title(options.beta, options.beta_mu) + (figure.title.empty() ? "" : ": " + figure.title);
-  return {figure};
+  figure.title = (options.density || !options.fixed_densities.empty()
+                      ? Scales(model).title(options.beta)
+                      : Scales(model).title(options.beta, options.beta_mu)) +
+                 (figure.title.empty() ? "" : ": " + figure.title);
+  std::vector<Figure> all = lfmt::internal::pair_figures({{0, sample.pairs}});
+  all.insert(all.begin(), figure);
+  return all;
 }
 
 }  // namespace lfmt::mc

@@ -25,10 +25,12 @@ class ReplicaChain {
     std::vector<std::vector<Reading>> readings;
 
     std::vector<Series> species;
+    std::vector<Series> sums;
 
     void transfer(auto& archive) {
       archive(sweeps, updates, streams, configurations, counts, readings);
       if (!species.empty()) archive(species);
+      if (!sums.empty()) archive(sums);
     }
   };
 
@@ -42,6 +44,7 @@ class ReplicaChain {
     state.readings.assign(count, std::vector<Reading>(state.counts.size()));
     if (const std::size_t species = run.ensemble.system.hamiltonian->species.size(); species > 1)
       state.species.assign(species, Series(count, std::vector<double>(state.counts.size())));
+    state.sums.assign(run.sums.size(), Series(count, std::vector<double>(state.counts.size())));
   }
 
   [[nodiscard]] double done() const {
@@ -74,6 +77,23 @@ class ReplicaChain {
     const double share = 1.0 / ++state.counts[slot];
     const auto add = [share](double& mean, double value) { mean += share * (value - mean); };
     const double sites = run_.ensemble.system.sites();
+    const System& system = run_.ensemble.system;
+    for (std::size_t r = 0; const Microstate& occupied :
+                            run_.sums.empty() ? std::vector<Microstate>() : sweeper_->configurations()) {
+      for (std::size_t k = 0; k < run_.sums.size(); ++k) {
+        double found = 0;
+        for (int index = 0; index < system.box.size(); ++index) {
+          const Cell cell = system.box.cell(index);
+          for (const auto& group : run_.sums[k])
+            found += occupied[system.index(cell, group.front())] != 0 &&
+                             occupied[system.index(cell, group.back())] != 0
+                         ? 1
+                         : 0;
+        }
+        add(state.sums[k][r][slot], found / system.box.size());
+      }
+      ++r;
+    }
     const std::vector<Tally> tallies = sweeper_->tally();
     for (std::size_t r = 0; r < tallies.size(); ++r) {
       Reading& reading = state.readings[r][slot];
@@ -142,6 +162,9 @@ std::vector<Record> simulate(Session& session, const std::vector<Run>& runs, std
     record.species.resize(group.result.species.size());
     for (std::size_t k = 0; k < record.species.size(); ++k)
       std::ranges::move(group.result.species[k], std::back_inserter(record.species[k]));
+    record.sums.resize(group.result.sums.size());
+    for (std::size_t k = 0; k < record.sums.size(); ++k)
+      std::ranges::move(group.result.sums[k], std::back_inserter(record.sums[k]));
     record.updates += group.result.updates;
     record.cpu_seconds += group.cpu_seconds;
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lfmt/error.hpp"
+#include "lfmt/model/mixture_notes.hpp"
 #include "lfmt/options/state_options.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/words.hpp"
@@ -100,8 +101,9 @@ std::string name_of_fluid(const Model& model) {
 }  // namespace
 
 Options sample_options() {
-  return temperature_options() + chemical_potential_options() +
-         Options{cells_option(),
+  return temperature_options() + chemical_potential_options() + pairs_options() +
+         Options{{"--density", "R", "Fix the particles per site; for some or all species as in A=0.2,B=0.3"},
+                 cells_option(),
                  phase_option("Start from this phase, and measure its order"),
                  {"--start-empty", "", "Start from an empty box, even with --phase"},
                  {"--equilibration", "N", "Sweeps before sampling (default a quarter of --sweeps)"},
@@ -112,7 +114,16 @@ Options sample_options() {
 
 mc::SampleOptions read_sample_options(const Arguments& arguments, const Model& model) {
   auto options = read_common<mc::SampleOptions>(arguments, model);
-  options.beta_mu = required_beta_mu(arguments, options.beta, model);
+  options.fixed_densities = read_fixed_densities(arguments, model);
+  if (options.fixed_densities.empty()) options.density = arguments.number("--density");
+  bool has_open_species = !arguments.has("--density");
+  for (std::size_t n = 0; n < options.fixed_densities.size(); ++n)
+    has_open_species =
+        has_open_species || (!options.fixed_densities[n] && lfmt::internal::follows_mu(model.species[n]));
+  if (!has_open_species && read_beta_mu(arguments, options.beta, model))
+    arguments.fail("--density", "it fixes every species, so give no chemical potential");
+  options.beta_mu = has_open_species ? required_beta_mu(arguments, options.beta, model) : 0;
+  options.pairs = read_pairs(arguments);
   options.start_empty = arguments.has("--start-empty");
   options.equilibration = arguments.integer("--equilibration", 0, mc::kMaxSweeps);
   const std::vector<std::string> kernels(mc::kKernelNames.begin(), mc::kKernelNames.end());

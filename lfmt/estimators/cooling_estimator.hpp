@@ -1,0 +1,42 @@
+#pragma once
+
+#include "lfmt/estimators/model_estimator.hpp"
+
+namespace lfmt::estimators {
+
+/// At a fixed composition, minus beta times the free energy is a convex function of beta, as beta p is of
+/// beta mu. So this shows the search a line of temperatures as if it were an isotherm. What the search takes
+/// for beta mu is beta times `scale`, and what it takes for the density is the slope along that.
+class CoolingEstimator : public surface::Estimator {
+ public:
+  /// `sampling` keeps the composition, and must outlive it. The common beta mu is `field[0] + beta field[1]`.
+  CoolingEstimator(ModelEstimator& sampling, Start melt, const std::array<double, 2>& field, double scale)
+      : sampling_(sampling), melt_(melt), field_(field), scale_(scale) {}
+
+  [[nodiscard]] surface::EstimatorTraits traits() const override { return sampling_.traits(); }
+  [[nodiscard]] std::vector<double> landmarks(double /*beta*/) const override {
+    return {0, 2, 3, 4, 6, 9, 14, 20, 30, 45, 1e6};
+  }
+  std::vector<Start> starts_at(double /*beta*/, double /*beta_mu*/, bool /*is_thorough*/) override {
+    return {melt_};
+  }
+  [[nodiscard]] surface::Phase phase_of(Start start) const override { return sampling_.phase_of(start); }
+  std::optional<surface::Ordering> ordering(surface::Phase parent, Start child) override {
+    return sampling_.ordering(parent, child);
+  }
+  surface::Batching batching(const Request& request) override { return sampling_.batching(sampled(request)); }
+  std::vector<surface::Measurement> measure(const std::vector<std::vector<Request>>& batches) override;
+  [[nodiscard]] double work() const override { return sampling_.work(); }
+  [[nodiscard]] bool is_out_of_time() const override { return sampling_.is_out_of_time(); }
+
+  /// With its true beta and beta mu.
+  [[nodiscard]] Request sampled(Request request) const;
+
+ private:
+  ModelEstimator& sampling_;
+  Start melt_;
+  std::array<double, 2> field_;
+  double scale_;
+};
+
+}  // namespace lfmt::estimators
