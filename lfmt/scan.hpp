@@ -26,9 +26,6 @@ struct ScanPoints {
   /// For each species its density, or nothing if it follows the list of beta mu, mu, voltages or gas
   /// pressures.
   std::vector<std::optional<double>> fixed_densities{};
-  /// Isobars: the pressure times the volume of a site, over kT or in the model's energy unit.
-  std::vector<double> beta_ps{};
-  std::vector<double> ps{};
 };
 
 /// A change of phase between two neighbouring states of a scan.

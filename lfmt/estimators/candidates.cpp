@@ -38,6 +38,29 @@ std::vector<double> rounded(std::vector<double> densities, double steps) {
   return densities;
 }
 
+// It moves away from the mean of each type, until a density or the vacancy of a site reaches zero.
+Occupation amplified(const Crystal& crystal, Occupation occupation) {
+  constexpr double kMostFactor = 20;
+  const int cells = occupation.cell.cells();
+  std::vector<double> means(crystal.particle_types());
+  for (int slot = 0; const double density : occupation.densities) means[slot++ / cells] += density / cells;
+  double factor = kMostFactor;
+  const auto limit = [&](double mean, double own) {
+    factor = own < mean ? std::min(factor, mean / (mean - own)) : factor;
+  };
+  for (int site = 0; site < cells * crystal.basis_sites(); ++site) {
+    std::array vacancy{1.0, 1.0};
+    for (const Site& particle : crystal.hamiltonian.covering(occupation.cell.site(site))) {
+      limit(means[particle.basis], occupation.at(particle));
+      vacancy = {vacancy[0] - means[particle.basis], vacancy[1] - occupation.at(particle)};
+    }
+    limit(vacancy[0], vacancy[1]);
+  }
+  for (int slot = 0; double& density : occupation.densities)
+    density = std::clamp(std::lerp(means[slot++ / cells], density, factor), 0.0, 1.0);
+  return occupation;
+}
+
 // The `most` of these numbers with the highest pressures. Their order decides among those that tie but for
 // rounding.
 std::vector<int> highest(std::vector<int> numbers, int most, const auto& pressure) {
@@ -50,7 +73,8 @@ std::vector<int> highest(std::vector<int> numbers, int most, const auto& pressur
 
 }  // namespace
 
-Candidates::Candidates(const GroundSearch& search) : search_(search), symmetriser_(search.crystal()) {
+Candidates::Candidates(const GroundSearch& search, bool keeps_composition)
+    : search_(search), keeps_composition_(keeps_composition), symmetriser_(search.crystal()) {
   const Hamiltonian& hamiltonian = crystal().hamiltonian;
   for (const int n : patterns().contenders)
     named_.emplace_back(start_of_pattern(n),
@@ -123,8 +147,9 @@ Start Candidates::start_near(const Symmetrised& state) {
   const Key key{state.symmetry, rounded(state.sorted, kStepsOfKey)};
   if (const auto known = near_.find(key); known != near_.end()) return known->second;
   const Occupation& own = state.occupation;
-  Symmetrised start = symmetriser_(state.symmetry == 0 ? Occupation{own.cell, rounded(own.densities, 8)}
-                                                       : nearest_pattern(crystal(), own, true));
+  Symmetrised start = symmetriser_(keeps_composition_    ? amplified(crystal(), own)
+                                   : state.symmetry == 0 ? Occupation{own.cell, rounded(own.densities, 8)}
+                                                         : nearest_pattern(crystal(), own, true));
   for (const double steps : {4.0, 16.0, 256.0, 0x1p30}) {
     if (start.symmetry != state.symmetry || start.is_faint)
       start = symmetriser_({own.cell, rounded(own.densities, steps)});

@@ -24,8 +24,10 @@ using surface::Start;
 /// thread-safe.
 class Candidates {
  public:
-  /// It begins with the ground states. The search must outlive it.
-  explicit Candidates(const GroundSearch& search);
+  /// It begins with the ground states. The search must outlive it. If it `keeps_composition`, a start has
+  /// that of its
+  /// state, with as much more of its order as the sites can hold.
+  explicit Candidates(const GroundSearch& search, bool keeps_composition = false);
 
   [[nodiscard]] const Crystal& crystal() const { return search_.crystal(); }
   [[nodiscard]] const internal::PatternList& patterns() const { return search_.patterns(); }
@@ -85,6 +87,7 @@ class Candidates {
   [[nodiscard]] std::string given_name(const std::string& structure) const;
 
   const GroundSearch& search_;
+  bool keeps_composition_;
   internal::Symmetriser symmetriser_;
   std::deque<Symmetrised> starts_;
   using Key = std::pair<int, std::vector<double>>;  // A symmetry, and sorted densities.

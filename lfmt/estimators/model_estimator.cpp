@@ -237,32 +237,41 @@ std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probe
     requests.push_back(
         {probe.beta, probe.beta_mu.mean + (probe.density ? 0 : probe.beta_mu.error), probe.start});
   std::vector<Responses> all(probes.size());
-  // A first run finds the beta mu of a density, by a step of Newton's.
+  // Newton's steps find the beta mu of a density, with one more run before the two levels. On a plateau they
+  // do not
+  // converge, and the guess stands, since any beta mu there gives that density.
+  constexpr double kLinearStep = 0.25;
+  constexpr double kOnPlateau = 1e-3;  // These two are densities.
+  constexpr double kOtherPhase = 0.05;
   const bool seeks =
       std::ranges::any_of(probes, [](const Probe& probe) { return probe.density.has_value(); });
   for (int pass = seeks ? -1 : 0; pass < 2; ++pass) {
     const int level = std::max(pass, 0);
     for (int n = 0; std::vector<Moments> & parts : moments(requests, level)) {
       const Probe& probe = probes[n];
-      double softness = 0;
-      for (const Moments& part : parts)
-        softness += Moments::particles(crystal_, part.by_beta_mu) / count(parts);
-      double mean = 0;
-      for (Moments& part : parts) {
-        if (probe.density)
-          part.shift((*probe.density * crystal_.basis_sites() - Moments::particles(crystal_, part.means)) /
-                     softness);
-        mean += part.beta_mu / count(parts);
-      }
-      // A step that leaves the states to either side, or has no end, has come from another phase or a frozen
-      // one.
-      const double step = mean - probe.beta_mu.mean;
+      Request& request = requests[n];
+      Responses& own = all[n++];
+      own.beta_mu = probe.beta_mu;
+      own.levels[level] = std::move(parts);
+      if (!probe.density && pass == 0) request.beta_mu = probe.beta_mu.mean;
+      if (!probe.density || own.levels[level].empty()) continue;
+      const auto lack = [&](const Moments& part) {
+        return *probe.density * crystal_.basis_sites() - Moments::particles(crystal_, part.means);
+      };
+      const Responses last{{own.levels[level], own.levels[level]}};
+      const double softness =
+          last.of([&](const Moments& part) { return Moments::particles(crystal_, part.by_beta_mu); }).mean;
+      const double step = last.of(lack).mean / softness;
       const double reach = 2 * probe.beta_mu.error + traits().beta_mu_goal;
-      if (pass >= 0 || !probe.density)
-        requests[n].beta_mu = probe.beta_mu.mean + (pass < 0 ? probe.beta_mu.error : 0);
-      if (probe.density && std::isfinite(step) && !parts.empty())
-        requests[n].beta_mu = probe.beta_mu.mean + std::clamp(step, -reach, reach);
-      all[n++].levels[level] = std::abs(step) <= 2 * reach ? std::move(parts) : std::vector<Moments>();
+      if (!std::isnan(step))
+        request.beta_mu = std::clamp(request.beta_mu + std::clamp(step, -1.0, 1.0),
+                                     probe.beta_mu.mean - reach, probe.beta_mu.mean + reach);
+      if (std::abs(step) < kLinearStep && std::abs(last.of(lack).mean) < kOtherPhase) {
+        for (Moments& part : own.levels[level]) part.shift(lack(part) / softness);
+        if (own.is_known()) own.beta_mu = own.of([](const Moments& part) { return part.beta_mu; });
+      } else if (std::abs(last.of(lack).mean) > kOnPlateau) {
+        own.levels[level].clear();
+      }
     }
   }
   return all;

@@ -31,6 +31,7 @@ struct Moments {
 /// The moments of one state at a rough level and at a fine one, each from one or more independent parts.
 struct Responses {
   std::array<std::vector<Moments>, 2> levels;
+  Uncertain beta_mu{};
 
   [[nodiscard]] bool is_known() const { return !levels[0].empty() && !levels[1].empty(); }
   /// Its error is the scatter of the fine parts, with what the rough ones differ by beyond their noise.

@@ -419,7 +419,8 @@ class IsothermSteps {
             is_beside || (n <= located_[k] ? at.mean - own.beta_mu : own.beta_mu - at.mean) < at.error;
       }
       if (is_beside || (own.coarser == nullptr && is_critical({own.beta_mu, own.beta_mu}))) continue;
-      if (own.level < kLevelOfMarked && std::ranges::count(analysis_.samples.marked, own.beta_mu) > 0)
+      if (own.level < analysis_.goals.level_of_marked &&
+          std::ranges::count(analysis_.samples.marked, own.beta_mu) > 0)
         analysis_.ask_next_level(own.beta_mu, own.start, 1);
       if (analysis_.goals.density < kHard) {
         const double gain =
@@ -466,7 +467,6 @@ class IsothermSteps {
 
   static constexpr double kShareOfOneState = 0.05;  // Of its gain, for a state that is one of a curve.
   static constexpr int kStatesOfPressure = 6;
-  static constexpr int kLevelOfMarked = 2;
 
   Analysis& analysis_;
   const Sheets sheets_;

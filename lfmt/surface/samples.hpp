@@ -47,6 +47,7 @@ struct Goals {
   double spacing = kHard;    ///< Of the densities of neighbouring states.
   double polish = 0.5;       ///< Below its goal, the gain from an error falls as this power of it.
   double gain_of_order = 2;  ///< From learning the order of a transition.
+  int level_of_marked = 2;   ///< For the states that are wanted for their own sake.
 
   [[nodiscard]] double gain(double error, double goal) const {
     constexpr double kMostGain = 12;

@@ -317,7 +317,8 @@ Isotherm measure_transitions(Estimator& estimator, const Samples& window, const 
   Rounds rounds(estimator, effort, kWorkOfIsotherm, kWorthOfIsotherm);
   rounds.add(window, {.beta_mu = goal_of(kGoalOfLine * estimator.traits().beta_mu_goal, effort),
                       .polish = 1.5,
-                      .gain_of_order = 0.6});
+                      .gain_of_order = 0.6,
+                      .level_of_marked = 0});
   run_to_the_end(rounds);
   return rounds.isotherms().front();
 }

@@ -46,8 +46,24 @@ void locate(const Diagram& diagram, double density, const std::array<double, 2>&
 
 }  // namespace
 
-// The free energy is convex in the density, and its slope is beta mu. So it lies between the chord and the
-// tangents.
+// From each end, the density is integrated as a parabola. What that adds to the trapezoid rule is hardly
+// known.
+Uncertain Lever::free_energy(double density, double found, double slope) const {
+  std::array<Uncertain, 2> pressures;
+  for (const int side : {0, 1}) {
+    const auto& [start, state] = ends[side];
+    const double step = found - start;
+    const double bend = phases.size() == 2 ? 0 : step * (density - state.density.mean - step * slope) / 6;
+    pressures[side] = state.pressure + step / 2 * (state.density + Uncertain{density}) +
+                      Uncertain{bend, std::abs(bend) / 2};
+  }
+  const double error = std::min(pressures[0].error, pressures[1].error);
+  return {found * density - combined(pressures[0], pressures[1]).mean,
+          phases.size() == 2
+              ? std::hypot(error, beta_mu.error * (ends[1].state.density.mean - ends[0].state.density.mean))
+              : error};
+}
+
 Lever lever_at(const Isotherm& isotherm, double density) {
   std::vector<std::pair<Uncertain, const State*>> all;
   for (const StableState& stable : isotherm.states)
@@ -61,23 +77,41 @@ Lever lever_at(const Isotherm& isotherm, double density) {
   if (above == all.begin() || above == all.end() ||
       isotherm.has_gap_between(above[-1].first.mean, above->first.mean))
     return {};
-  const std::array ends{above[-1], *above};
-  const double rise = ends[1].second->density.mean - ends[0].second->density.mean;
-  const double way = (density - ends[0].second->density.mean) / rise;
-  const double step = ends[1].first.mean - ends[0].first.mean;
-  const auto tangent = [&](int side) {
-    return Uncertain{ends[side].first.mean * density, ends[side].first.error * rise} -
-           ends[side].second->pressure;
+  Lever lever{{*above[-1].second, *above->second},
+              above->first,
+              {{{above[-1].first.mean, *above[-1].second}, {above->first.mean, *above->second}}}};
+  const auto& [low, high] = lever.ends;
+  if (low.beta_mu == high.beta_mu) return lever;
+  const double way = (density - low.state.density.mean) / (high.state.density.mean - low.state.density.mean);
+  lever.phases = {way < 0.5 ? low.state : high.state};
+  // On a plateau, noise decides which states are denser, so beta mu may lie anywhere on it.
+  const auto is_level = [&](const auto& one) {
+    return std::abs(one.second->density.mean - density) <
+           Thresholds().significance * one.second->density.error;
   };
-  const double bend = way * (1 - way) * rise * step;
-  Lever lever{{*ends[way < 0.5 ? 0 : 1].second},
-              ends[0].first,
-              (1 - way) * tangent(0) + way * tangent(1) + Uncertain{bend / 2, bend / 4}};
-  if (step == 0)
-    lever.phases = {*ends[0].second, *ends[1].second};
-  else
-    lever.beta_mu = {ends[0].first.mean + way * step, step / 2};
+  const double first = std::find_if_not(std::reverse_iterator(above), all.rend() - 1, is_level)->first.mean;
+  const double last = std::find_if_not(above, all.end() - 1, is_level)->first.mean;
+  lever.beta_mu = {
+      first == low.beta_mu && last == high.beta_mu ? std::lerp(first, last, way) : std::midpoint(first, last),
+      (last - first) / 2};
   return lever;
+}
+
+std::optional<State> state_at(const Isotherm& isotherm, double beta_mu) {
+  const std::vector<StableState>& states = isotherm.states;
+  const auto above = std::ranges::lower_bound(states, beta_mu, {}, &StableState::beta_mu);
+  if (above != states.end() && above->beta_mu == beta_mu && !isotherm.has_gap_between(beta_mu, beta_mu))
+    return above->state;
+  if (above == states.begin() || above == states.end() ||
+      isotherm.has_gap_between(above[-1].beta_mu, above->beta_mu))
+    return std::nullopt;
+  const bool is_past = std::ranges::any_of(isotherm.transitions, [&](const Transition& any) {
+    return any.beta_mu.mean > above[-1].beta_mu && any.beta_mu.mean < beta_mu;
+  });
+  auto [start, state] = is_past ? *above : above[-1];
+  const double rise = above->state.density.mean - above[-1].state.density.mean;
+  state.pressure = state.pressure + (beta_mu - start) * (state.density + Uncertain{0, rise / 2});
+  return state;
 }
 
 std::vector<Crossing> crossings_at(const Diagram& diagram, double density) {

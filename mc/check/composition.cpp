@@ -45,9 +45,15 @@ struct CompositionCheck {
 
   void add_undecided(double beta_min, double beta_max, const std::string& reason) const {
     std::vector<Undecided>& all = result.measured.undecided;
-    if (all.empty() || all.back().reason != reason || all.back().beta_max < beta_min)
-      all.push_back({beta_min, beta_max, -kHard, kHard, reason});
-    all.back().beta_max = std::max(all.back().beta_max, beta_max);
+    std::erase_if(all, [&](const Undecided& other) {
+      const bool meets =
+          other.beta_min <= beta_max + surface::kSameNode && beta_min <= other.beta_max + surface::kSameNode;
+      if (meets)
+        std::tie(beta_min, beta_max) = std::minmax({beta_min, beta_max, other.beta_min, other.beta_max});
+      return meets;
+    });
+    all.insert(std::ranges::upper_bound(all, beta_min, {}, &Undecided::beta_min),
+               {beta_min, beta_max, -kHard, kHard, reason});
   }
 
   void add_transition(TrueTransition found, const Uncertain& beta) const {
@@ -179,14 +185,18 @@ class DensityCheck {
     const Responses whole =
         phases.size() == 1 ? phases[0]
                            : estimators::by_lever_rule(crystal_, {phases[0], phases[1]}, density_ * sites);
-    const Uncertain beta_mu = whole.of([](const Moments& part) { return part.beta_mu; });
-    const Uncertain pressure = density_ * beta_mu - lever.free_energy;
+    const Uncertain beta_mu = whole.beta_mu;
+    const Uncertain free_energy = lever.free_energy(
+        density_, beta_mu.mean,
+        whole.of([&](const Moments& part) { return Moments::particles(crystal_, part.by_beta_mu); }).mean /
+            sites);
+    const Uncertain pressure = density_ * beta_mu - free_energy;
     state.phase = name_of(lever);
     state.cell_sites *= phases.size() == 1 ? 1 : 0;
     state.beta_p = pressure.mean;
     state.beta_p_error = pressure.error;
     state.correlation_length = state.correlation_length_error = std::nullopt;
-    writer_.add_averages(whole, beta_mu, lever.free_energy, state);
+    writer_.add_averages(whole, beta_mu, free_energy, state);
     writer_.add_responses(whole, state);
     check_.result.measured.equation_of_state.push_back(state);
     return true;
@@ -208,7 +218,7 @@ class ExchangeCheck {
         amounts_(std::move(amounts)),
         ground_(model, check.max_cell_sites),
         crystal_(ground_.crystal()),
-        candidates_(ground_),
+        candidates_(ground_, true),
         sampling_(sampling_estimator(candidates_, check.runner, check.options.seed, amounts_)),
         writer_(candidates_, CheckMethod::kMonteCarlo, check.options, check.result),
         field_(field) {
@@ -282,34 +292,29 @@ class ExchangeCheck {
                            CheckMethod::kMonteCarlo,
                            at.evidence},
                           beta);
-    if (at.kind == TransitionKind::kFirst)
-      writer_.note(
-          "in a mixture, two phases coexist over some range of temperatures around a transition of first "
-          "order; that range is not resolved");
+    // Two phases coexist over some range of temperatures around a jump, and exchanges do not resolve that
+    // range.
+    if (at.kind != TransitionKind::kContinuous)
+      check_.add_undecided(
+          beta.mean - beta.error, beta.mean + beta.error,
+          "the transition may be of first order, and two phases would then coexist around it");
   }
 
   void add_states(const surface::Isotherm& found, const std::vector<double>& betas,
                   const std::vector<double>& marked) {
     std::vector<estimators::Probe> probes;
-    std::vector<const surface::State*> states;
+    std::vector<surface::State> states;
     for (int n = 0; n < count(betas); ++n) {
-      const auto own = std::ranges::find(found.states, marked[n], &surface::StableState::beta_mu);
-      if (own != found.states.end() && !found.has_gap_between(marked[n], marked[n])) {
-        probes.push_back({betas[n], {field_[0] + betas[n] * field_[1]}, own->state.own_start});
-        states.push_back(&own->state);
-      } else if (std::ranges::none_of(found.gaps, [&](const surface::Gap& gap) {
-                   return gap.beta_mu[0] <= marked[n] && gap.beta_mu[1] >= marked[n];
-                 })) {
-        if (betas.size() == 1)
-          check_.add_undecided(betas[n], betas[n], kUnsettled);
-        else
-          writer_.note(fmt::format(
-              "the state at beta = {:.6g} is left out, since it lies too near a transition", betas[n]));
+      if (const std::optional<surface::State> state = state_at(found, marked[n])) {
+        probes.push_back({betas[n], {field_[0] + betas[n] * field_[1]}, state->own_start});
+        states.push_back(*state);
+      } else {
+        check_.add_undecided(betas[n], betas[n], kUnsettled);
       }
     }
     for (int n = 0; const Responses& responses : sampling_->responses(probes)) {
       if (responses.is_known())
-        add_state(probes[n], *states[n], responses);
+        add_state(probes[n], states[n], responses);
       else
         check_.add_undecided(probes[n].beta, probes[n].beta, kUnsettled);
       ++n;
@@ -360,7 +365,8 @@ class ExchangeCheck {
     for (int n = 0; Species & species : model.species) {
       species.beta_mu = state.species_beta_mus[n++] - (species.held ? 0 : state.beta_mu);
     }
-    TrueMeasurement measurement(model, check_.max_cell_sites, check_.options, false, check_.runner);
+    TrueMeasurement measurement(model, ground_.patterns().max_cell_sites, check_.options, false,
+                                check_.runner);
     const surface::Isotherm found = measurement.state(state.beta, state.beta_mu, true);
     if (found.states.empty()) return std::nullopt;
     const surface::State& best = found.states[0].state;

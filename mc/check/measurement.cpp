@@ -105,15 +105,19 @@ std::vector<estimators::Responses> TrueMeasurement::responses(const std::vector<
   estimator_->set_pairs(options_.pairs);
   std::vector<estimators::Responses> all = estimator_->responses(probes);
   const auto lacks_pairs = [](const estimators::Responses& one) {
-    return one.is_known() &&
+    return !one.is_known() ||
            std::ranges::any_of(one.levels[1][0].means, [](double mean) { return std::isnan(mean); });
   };
-  if (std::ranges::none_of(all, lacks_pairs)) return all;
+  if (method_ == CheckMethod::kMonteCarlo || std::ranges::none_of(all, lacks_pairs)) return all;
   const auto sampling = sampling_estimator(candidates_, runner_, options_.seed);
   sampling->set_pairs(options_.pairs);
   std::vector<estimators::Probe> anew = probes;  // Tasks are known by their requests, so these must differ.
   for (estimators::Probe& probe : anew) probe.beta = std::nextafter(probe.beta, kHard);
-  return sampling->responses(anew);
+  for (int n = 0; estimators::Responses & sampled : sampling->responses(anew)) {
+    if (lacks_pairs(all[n])) all[n] = std::move(sampled);
+    ++n;
+  }
+  return all;
 }
 
 double TrueMeasurement::inner(double beta, double beta_mu) const {

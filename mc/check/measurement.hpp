@@ -24,7 +24,7 @@ class TrueMeasurement {
 
   [[nodiscard]] const estimators::ModelEstimator& estimator() const { return *estimator_; }
 
-  /// Pairs that lie in no face of the corner matrices are simulated.
+  /// What the corner matrices cannot give, such as pairs that lie in no face, is simulated.
   std::vector<estimators::Responses> responses(const std::vector<estimators::Probe>& probes);
 
   /// The phases of these states of the theory are tried too.

@@ -98,10 +98,16 @@ class SamplingEstimator : public ModelEstimator {
   }
 
  private:
+  // An exchange needs the right particles at both its ends, so an order takes about four times as many sweeps
+  // to decay.
+  [[nodiscard]] int sweeps_of_decay() const { return moves_.exchanges.empty() ? 1 : 4; }
+
   [[nodiscard]] double work_of(const Superlattice& box, const Level& level) const {
     constexpr double kSweepsOfReadings = 16;
     constexpr double kWorkOfTables = 2e-2;
-    return kWorkOfTables + moves_.work_of_cell * box.cells() * (level.sweeps + kSweepsOfReadings);
+    const bool is_decay = std::ranges::any_of(kDecayLevels, [&](const Level& any) { return &any == &level; });
+    return kWorkOfTables + moves_.work_of_cell * box.cells() *
+                               ((is_decay ? sweeps_of_decay() : 1) * level.sweeps + kSweepsOfReadings);
   }
 
   // The multiples of some vectors that are nearest to a cube of so many cells. A box spans an interaction
@@ -238,9 +244,12 @@ class SamplingEstimator : public ModelEstimator {
       estimators::Reading& reading =
           readings.emplace_back(reading_of(request, replicas_from(first, lane - first, start), run.box));
       const auto& rows = run.box.rows();
-      if (reading.outcome == Outcome::kLost && request.level < 3 && rows[1][0] == 0 && rows[2][0] == 0 &&
+      // At a fixed composition no ground state suggests an order, so one that is only forming counts too.
+      const Outcome least = moves_.exchanges.empty() ? Outcome::kLost : Outcome::kSlow;
+      if (reading.outcome >= least && request.level < 3 && rows[1][0] == 0 && rows[2][0] == 0 &&
           rows[2][1] == 0)
         reading.other_order = strongest_order(kernel.occupation(first), reading.occupation.cell, dimension_);
+      if (!reading.other_order.densities.empty()) reading.outcome = Outcome::kLost;
       if (request.quantity != Quantity::kPressure) continue;
       std::vector<Replicas> at_nodes;
       for (; count(at_nodes) < path->nodes(); lane += run.copies)
@@ -306,7 +315,7 @@ class SamplingEstimator : public ModelEstimator {
       run.histories.assign(run.lanes.size(), {});
       for (int left = steps - 1; left >= 0; --left) {
         const int next = end - left * end / 2 / steps;
-        kernel.sweep(next - std::exchange(done, next));
+        kernel.sweep(sweeps_of_decay() * (next - std::exchange(done, next)));
         add_readings(kernel, run, false);
       }
       std::vector<double> orders(run.lanes.size());

@@ -25,6 +25,7 @@ from ._records import (
     Figure,
     FluidStructure,
     FunctionalChoice,
+    GroundState,
     GroundStates,
     Interface,
     InterfaceOptions,
@@ -53,6 +54,7 @@ from ._units import (
     for_each_species,
     in_library_units,
     taken,
+    with_fixed_densities,
     with_window,
 )
 
@@ -61,7 +63,9 @@ BySpecies = float | Mapping[str, float]
 Values = ArrayLike | Mapping[str, ArrayLike]
 
 
-class _Isotherm(IsothermOptions, Temperature, Limits, total=False): ...
+class _Isotherm(IsothermOptions, Temperature, Limits, total=False):
+    #: Of the species whose amounts are fixed.
+    density: Mapping[str, float]
 
 
 class _Diagram(DiagramOptions, Temperature, TemperatureLimits, total=False): ...
@@ -152,10 +156,19 @@ class Theory:
         pressure: BySpecies | None = None,
         density: BySpecies | None = None,
     ) -> Equilibrium:
-        """At one of `beta_mu`, `mu`, `voltage`, `pressure` and `density`."""
+        """At one of `beta_mu`, `mu`, `voltage`, `pressure` and `density`.
+
+        The densities of some species may stand beside one of the others, which the remaining species follow.
+        """
         own_beta = taken(in_library_units(self.model, {}, beta=beta, temperature=temperature), "beta")
         given = {"beta_mu": beta_mu, "mu": mu, "voltage": voltage, "pressure": pressure, "density": density}
         given = {name: value for name, value in given.items() if value is not None}
+        if isinstance(density, Mapping) and len(given) == 2:
+            del given["density"]
+            common = in_library_units(self.model, given, beta=own_beta)["beta_mu"]
+            found = scan(self, betas=own_beta, beta_mus=common, densities=density)
+            result = found.states[0] if found.states else Equilibrium(status=found.status)
+            return self._finished(result, "state_figures", result.states, self.model)
         if len(given) != 1:
             raise TypeError("give one of beta_mu, mu, voltage, pressure and density")
         ((name, value),) = given.items()
@@ -180,7 +193,7 @@ class Theory:
         return self.state(beta, temperature=temperature, density=density)
 
     def isotherm(self, beta: float | None = None, **options: Unpack[_Isotherm]) -> Isotherm:
-        own = in_library_units(self.model, options, beta=beta)
+        own = with_fixed_densities(self.model, in_library_units(self.model, options, beta=beta))
         result = self._ask(_core.isotherm, taken(own, "beta"), own)
         return self._finished(self._note_kelvin(beta, result), "isotherm_figures", result, self.model, [])
 
@@ -247,9 +260,12 @@ def scan(
     """The stable states at every temperature, combined with every value of one of the other lists.
 
     A dictionary gives each species its own values, as in `densities={"A": [0.1, 0.2], "B": 0.3}`.
+    Beside another list, it fixes the amounts of the species that it names.
     """
     given = {"betas": betas, "beta_mus": beta_mus, "mus": mus, "densities": densities}
     points: dict[str, Any] = {}
+    if isinstance(densities, Mapping) and any(np.size(one) for one in (beta_mus, mus, voltages, pressures)):  # type: ignore[arg-type]
+        points = with_fixed_densities(theory.model, {"density": given.pop("densities")})
     for name, values in (given | {"voltages": voltages, "pressures": pressures}).items():
         points |= _scanned(theory.model, name, values)
     points["betas"] += [theory.model.beta(temperature) for temperature in np.ravel(temperatures).tolist()]
@@ -265,6 +281,16 @@ def ground_states(
     limits = {"max_seconds": max_seconds, "threads": threads, "progress": channel}
     result = run(channel, None, _core.ground_states, model, max_cell_sites, limits)
     return finished(result, "ground_figures", result, model)
+
+
+def poscar_text(ground: GroundState, model: Model) -> str:
+    """A ground state with its host, in the format of VASP."""
+    return _core.poscar_text(ground, model)
+
+
+def atat_structure_text(ground: GroundState, model: Model) -> str:
+    """The same in the format of ATAT's str.out."""
+    return _core.atat_structure_text(ground, model)
 
 
 def read_simulation_table(path: str | Path, model: Model) -> SimulationTable:

@@ -111,3 +111,11 @@ def for_each_species(model: Model, values: Mapping[str, Any], absent: float) -> 
         if species.name not in values and not species.held and species.beta_mu != float("-inf"):
             raise _core.InputError(f"give a value for {species.name} too; {absent} leaves it out")
     return [values.get(species.name, absent) for species in model.species]
+
+
+def with_fixed_densities(model: Model, keywords: dict[str, Any]) -> dict[str, Any]:
+    """Turns a `density` that names species into an entry for each species of the model."""
+    if isinstance(keywords.get("density"), Mapping):
+        named = {_core.species_index(model, name): value for name, value in keywords.pop("density").items()}
+        keywords["fixed_densities"] = [named.get(n) for n in range(len(model.species))]
+    return keywords

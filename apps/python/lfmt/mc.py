@@ -45,6 +45,7 @@ from ._records import (
     TrueLine,
     TrueLinePoint,
     TrueModel,
+    TruePhase,
     TruePoint,
     TruePointKind,
     TrueState,
@@ -54,7 +55,17 @@ from ._records import (
 )
 from ._running import Channel, Value, finished, run, run_in_place, warn
 from ._theory import Theory
-from ._units import Conditions, Limits, Temperature, TemperatureLimits, in_library_units, taken, with_window
+from ._units import (
+    Conditions,
+    Limits,
+    Temperature,
+    TemperatureLimits,
+    for_each_species,
+    in_library_units,
+    taken,
+    with_fixed_densities,
+    with_window,
+)
 
 __all__ = [
     "BinderCurve",
@@ -80,6 +91,7 @@ __all__ = [
     "TrueLine",
     "TrueLinePoint",
     "TrueModel",
+    "TruePhase",
     "TruePoint",
     "TruePointKind",
     "TrueState",
@@ -94,6 +106,7 @@ __all__ = [
     "StripOptions",
     "Verdict",
     "check",
+    "check_composition",
     "check_diagram",
     "check_isotherm",
     "check_state",
@@ -143,8 +156,11 @@ def _simulate(function: Callable[..., Value], keywords: Mapping[str, Any], *argu
 
 
 def sample(model: Model, **options: Unpack[_Sample]) -> Sample:
-    """Grand-canonical sampling. It warns if the box does not fit, or the state may be metastable."""
-    own = in_library_units(model, _own(options))
+    """Sampling at a mu, or at a `density`, which may be a dictionary by species.
+
+    It warns if the box does not fit, or the state may be metastable.
+    """
+    own = with_fixed_densities(model, in_library_units(model, _own(options)))
     result = _simulate(_core.sample, options, model, own)
     for note in result.status.notes:
         warn(note)
@@ -222,7 +238,7 @@ def _model_of(theory: Theory) -> Model:
 
 
 def _check(
-    function: Callable[..., Check], theory: Theory, keywords: dict[str, Any], *arguments: float
+    function: Callable[..., Check], theory: Theory, keywords: dict[str, Any], *arguments: Any
 ) -> Check:
     with theory._lock:
         result = (run_in_place if keywords.get("use_mpi") else run)(
@@ -256,10 +272,46 @@ def check_diagram(theory: Theory, **options: Unpack[_Check]) -> Check:
     return _check(_core.check_diagram, theory, in_library_units(_model_of(theory), options))
 
 
+def check_composition(
+    theory: Theory,
+    density: float | Mapping[str, float],
+    *,
+    betas: Sequence[float] = (),
+    temperatures: Sequence[float] = (),
+    **options: Unpack[_Check],
+) -> Check:
+    """The true model at one composition: a state at one temperature, and else states and transitions.
+
+    Species that `density` leaves out follow `beta_mu`, `mu`, `voltage` or `pressure`.
+    """
+    model = _model_of(theory)
+    own: dict[str, Any] = dict(options)
+    lists = {"beta_mu": "beta_mus", "mu": "mus", "voltage": "voltages", "pressure": "gas_pressures"}
+    points: dict[str, Any] = {name: [own.pop(one)] for one, name in lists.items() if one in own}
+    if not isinstance(density, Mapping):
+        points["densities"] = [density]
+    elif points:
+        points |= with_fixed_densities(model, {"density": density})
+    else:
+        points["species_densities"] = [for_each_species(model, density, 0)]
+    own = in_library_units(model, own)
+    points["betas"] = [*betas, *map(model.beta, temperatures), *([own.pop("beta")] if "beta" in own else [])]
+    return _check(_core.check_composition, theory, own, points)
+
+
 def check(
-    theory: Theory, beta: float | None = None, beta_mu: float | None = None, **options: Unpack[_Check]
+    theory: Theory,
+    beta: float | None = None,
+    beta_mu: float | None = None,
+    *,
+    density: float | Mapping[str, float] | None = None,
+    **options: Unpack[_Check],
 ) -> Check:
     """As the command: the whole diagram, at a temperature an isotherm, and with a mu too a state."""
+    if density is not None:
+        given: dict[str, Any] = {"beta": beta, "beta_mu": beta_mu}
+        given = {name: value for name, value in given.items() if value is not None}
+        return check_composition(theory, density, **given, **options)
     own = in_library_units(_model_of(theory), options, beta=beta, beta_mu=beta_mu)
     if "beta" in own:
         return check_state(theory, **own) if "beta_mu" in own else check_isotherm(theory, **own)

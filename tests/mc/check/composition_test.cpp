@@ -1,0 +1,95 @@
+// The true model at a fixed composition, against exact solutions.
+
+#include "mc/check.hpp"
+#include "tests/lfmt/theory_support.hpp"
+
+namespace lfmt::testing {
+
+namespace {
+
+constexpr double kOnsagersNeighbours = 0.2786361203;  // The correlation of neighbours at beta J = 1/4.
+
+TEST_CASE("at half filling, corners and simulation both give Onsager's pairs") {
+  Theory theory(gas("square", {-1}));
+  for (const mc::CheckMethod method : {mc::CheckMethod::kCorners, mc::CheckMethod::kMonteCarlo}) {
+    const mc::TrueState state = completed(mc::check_composition(theory, {.betas = {1}, .densities = {0.5}},
+                                                                {.method = method, .pairs = 1}))
+                                    .measured.state.value();
+    const PairCorrelation& pair = state.pairs.at(1);
+    CHECK(pair.g_error.value() < (method == mc::CheckMethod::kCorners ? 5e-5 : 2e-3));
+    CHECK_WITHIN(pair.warren_cowley.value(), kOnsagersNeighbours, 4 * pair.g_error.value());
+    CHECK_WITHIN(state.beta_mu, -2, 4 * state.beta_mu_error);
+  }
+}
+
+TEST_CASE("a density inside the gap is Yang's two phases, by the lever rule") {
+  Theory theory(gas("square", {-1}));
+  const double gas_density = (1 - std::pow(1 - std::pow(std::sinh(1), -4), 0.125)) / 2;
+  const mc::TrueState state =
+      completed(mc::check_composition(theory, {.betas = {2}, .densities = {0.3}})).measured.state.value();
+  REQUIRE(state.coexisting.size() == 2);
+  CHECK_WITHIN(state.coexisting[0].density, gas_density, 1e-5);
+  CHECK_WITHIN(state.coexisting[1].fraction, (0.3 - gas_density) / (1 - 2 * gas_density), 1e-5);
+
+  // Yang's gas has the density 0.1 at this temperature.
+  const double exact = 1 / (2 * std::asinh(std::pow(1 - std::pow(0.8, 8), -0.25)));
+  const mc::TrueModel cooled =
+      completed(mc::check_composition(theory, {.betas = {1.5, 2.2}, .densities = {0.1}})).measured;
+  REQUIRE(cooled.transitions.size() == 1);
+  CHECK(cooled.transitions[0].phases == std::array<std::string, 2>{"fluid+fluid", "fluid"});
+  CHECK(cooled.transitions[0].temperature_error < 0.01);
+  CHECK_WITHIN(cooled.transitions[0].temperature, exact, 3 * cooled.transitions[0].temperature_error);
+  CHECK_THROWS_WITH_AS(mc::check_composition(theory, {.densities = {1.2}}), doctest::Contains("less than 1"),
+                       InputError);
+}
+
+// The two species differ only in their names, so together they are the Ising model, and mix ideally.
+Model two_names() {
+  return on_lattice("square",
+                    "[[species]]\nname = \"A\"\n[[species]]\nname = \"B\"\n[interactions]\nshells = [-1]");
+}
+
+TEST_CASE("exchanges give the energy, the entropy and the chemical potentials of a mixture") {
+  Theory theory(two_names());
+  const mc::TrueState state =
+      completed(mc::check_composition(theory, {.betas = {1}, .species_densities = {{0.125, 0.375}}},
+                                      {.effort = 0.3}))
+          .measured.state.value();
+  CHECK_WITHIN(state.energy, -(1 + kOnsagersNeighbours) / 2, 4 * state.energy_error + 3e-4);
+  CHECK_WITHIN(state.entropy.value(), 0.6197885 - 0.125 * std::log(0.25) - 0.375 * std::log(0.75),
+               4 * state.entropy_error.value() + 2e-3);
+  CHECK_WITHIN(state.species_beta_mus.at(0), std::log(0.25) - 2, 4 * state.species_beta_mus_error[0]);
+}
+
+TEST_CASE("a mixture that would separate is not reported as one phase") {
+  Theory theory(two_names());
+  const mc::Check check = mc::check_composition(
+      theory, {.betas = {2.5}, .species_densities = {{0.0125, 0.0125}}}, {.effort = 0.3});
+  CHECK_FALSE(check.status.complete());
+  CHECK_FALSE(check.measured.state.has_value());
+}
+
+TEST_CASE("a box with fixed numbers has the averages of its enumeration") {
+  // Two of A and one of B on a ring of six sites.
+  const Model model = on_lattice("chain",
+                                 "[[species]]\nname = \"A\"\n[[species]]\nname = "
+                                 "\"B\"\n[interactions]\nshells = {\"A-A\" = [0.7], \"A-B\" = [-1]}");
+  std::vector sites{-1, -1, -1, 0, 0, 1};
+  double weights = 0;
+  double energy = 0;
+  do {
+    const double own = box_energy(model, {6, 1, 1}, sites);
+    weights += std::exp(-own);
+    energy += own * std::exp(-own) / 6;
+  } while (std::ranges::next_permutation(sites).found);
+  const mc::Sample sample = completed(
+      mc::sample(model, {.cells = "6", .sweeps = 20000, .fixed_densities = {0.33, 1.0 / 6}, .pairs = 1}));
+  CHECK_WITHIN(sample.beta_u.mean, energy / weights, 4 * sample.beta_u.error);
+  CHECK_WITHIN(0.7 * sample.pairs.at(0).probability - 2 * sample.pairs.at(1).probability, sample.beta_u.mean,
+               1e-9);
+  CHECK(sample.status.notes.at(0).find("rounded to 0.333333") != std::string::npos);
+}
+
+}  // namespace
+
+}  // namespace lfmt::testing
