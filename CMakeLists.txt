@@ -14,7 +14,7 @@ include(cmake/dependencies.cmake)
 
 # Each layer is a set of objects. The solver is optimised more, and the command links its own copy of the common one.
 lfmt_sources(sources lfmt)
-lfmt_take_folders(solver_sources sources estimators functional ground numerics phases profiles surface symmetry transfer)
+lfmt_take_folders(solver_sources sources boxes estimators functional ground numerics phases profiles surface symmetry transfer)
 lfmt_take_folders(common_sources sources options system text)
 lfmt_add_layer(lfmt_solver ${solver_sources})
 lfmt_add_layer(lfmt_theory ${sources})

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "lfmt/boxes/pairs.hpp"
 #include "lfmt/engine/solver.hpp"
 #include "lfmt/numerics/roots.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
-#include "lfmt/profiles/pairs.hpp"
 
 namespace lfmt::internal {
 namespace {

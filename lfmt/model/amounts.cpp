@@ -7,7 +7,6 @@
 #include <set>
 
 #include "lfmt/model/mixture_notes.hpp"
-#include "lfmt/symmetry/geometry.hpp"
 
 namespace lfmt::internal {
 
@@ -31,24 +30,27 @@ FixedAmounts FixedAmounts::of_each(const Model& model, const std::vector<std::op
   std::vector<std::string> parts;
   for (int n = 0; const Species& species : model.species) {
     const std::optional<double>& density = densities[n++];
-    amounts.of_species.push_back(density && follows_mu(species) ? count(amounts.densities) : -1);
+    amounts.of_species.push_back(density && follows_mu(species) ? static_cast<int>(amounts.densities.size())
+                                                                : -1);
     if (!density || !follows_mu(species)) continue;
     if (!(*density >= 0))
       throw InputError(fmt::format("densities: {} is impossible for {}", *density, species.name));
     amounts.densities.push_back(*density);
     parts.push_back(fmt::format("{}={}", species.name, *density));
-    std::set<int>& sites = covered
-                               .emplace_back(std::set(species.sites.begin(), species.sites.end()),
-                                             *density * std::max(1, count(species.shape)))
-                               .first;
-    for (int basis = 0; basis < count(model.lattice.basis) && species.sites.empty(); ++basis)
+    std::set<int>& sites =
+        covered
+            .emplace_back(std::set(species.sites.begin(), species.sites.end()),
+                          *density * static_cast<double>(std::max(1L, std::ssize(species.shape))))
+            .first;
+    for (int basis = 0; basis < std::ssize(model.lattice.basis) && species.sites.empty(); ++basis)
       sites.insert(basis);
   }
   for (const auto& [host, own] : covered) {
     double sum = 0;
     for (const auto& [sites, share] : covered) sum += std::ranges::includes(host, sites) ? share : 0;
-    const double room = 1.0 * count(host) / count(model.lattice.basis);
-    if (sum < room * (1 - std::numeric_limits<double>::epsilon() * count(covered))) continue;
+    const double room = static_cast<double>(host.size()) / static_cast<double>(model.lattice.basis.size());
+    if (sum < room * (1 - std::numeric_limits<double>::epsilon() * static_cast<double>(covered.size())))
+      continue;
     throw InputError(
         fmt::format("density: {} covers {:.6g} of all sites with particles that have room on {:.6g}, where "
                     "mu is infinite; leave some empty, or if none ever is, let one species be the empty site",
@@ -59,7 +61,7 @@ FixedAmounts FixedAmounts::of_each(const Model& model, const std::vector<std::op
 
 std::string FixedAmounts::note_on_rounding(int sites) const {
   std::vector<double> rounded(densities.size());
-  for (int n = 0; n < count(densities); ++n) rounded[n] = 1.0 * particles(n, sites) / sites;
+  for (int n = 0; n < std::ssize(densities); ++n) rounded[n] = 1.0 * particles(n, sites) / sites;
   if (std::ranges::equal(rounded, densities, [](double a, double b) { return std::abs(a - b) < 1e-9; }))
     return "";
   return fmt::format("a box of {} sites holds whole particles, so the composition is rounded to {:.6g}",

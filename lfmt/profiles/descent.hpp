@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "lfmt/profiles/box_functional.hpp"
+#include "lfmt/boxes/box_functional.hpp"
 
 namespace lfmt::internal {
 

@@ -6,9 +6,9 @@
 #include <numbers>
 #include <numeric>
 
+#include "lfmt/boxes/bloch.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/finder.hpp"
-#include "lfmt/profiles/bloch.hpp"
 #include "lfmt/profiles/descent.hpp"
 
 namespace lfmt::internal {

@@ -3,7 +3,8 @@
 #include <functional>
 #include <vector>
 
-#include "lfmt/profiles/box_functional.hpp"
+#include "lfmt/boxes/box_functional.hpp"
+#include "lfmt/profiles/bulk.hpp"
 #include "lfmt/profiles/grid.hpp"
 
 namespace lfmt::internal {

@@ -10,11 +10,11 @@
 #include <numbers>
 #include <utility>
 
+#include "lfmt/boxes/bloch.hpp"
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/engine/solver.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
 #include "lfmt/phases/finder.hpp"
-#include "lfmt/profiles/bloch.hpp"
 #include "lfmt/profiles/descent.hpp"
 #include "lfmt/profiles/relaxation.hpp"
 

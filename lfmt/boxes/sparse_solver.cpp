@@ -1,4 +1,4 @@
-#include "lfmt/profiles/sparse_solver.hpp"
+#include "lfmt/boxes/sparse_solver.hpp"
 
 #include <Eigen/SparseCholesky>
 #include <random>

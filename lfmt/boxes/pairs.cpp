@@ -2,16 +2,16 @@
 // the product of its densities plus their covariance, which the Ornstein-Zernike equation gives. Both are
 // exact on a chain.
 
-#include "lfmt/profiles/pairs.hpp"
+#include "lfmt/boxes/pairs.hpp"
 
 #include <fmt/format.h>
 
 #include <numbers>
 
+#include "lfmt/boxes/bloch.hpp"
 #include "lfmt/hamiltonian/pair_shells.hpp"
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
-#include "lfmt/profiles/bloch.hpp"
 
 namespace lfmt::internal {
 namespace {

@@ -7,9 +7,9 @@
 #include <numeric>
 #include <utility>
 
+#include "lfmt/boxes/box_functional.hpp"
 #include "lfmt/numerics/memory.hpp"
 #include "lfmt/numerics/time_limit.hpp"
-#include "lfmt/profiles/box_functional.hpp"
 
 namespace lfmt::internal {
 namespace {

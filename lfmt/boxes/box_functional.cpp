@@ -1,4 +1,4 @@
-#include "lfmt/profiles/box_functional.hpp"
+#include "lfmt/boxes/box_functional.hpp"
 
 #include <algorithm>
 #include <utility>

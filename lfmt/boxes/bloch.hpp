@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lfmt/profiles/box_functional.hpp"
+#include "lfmt/boxes/box_functional.hpp"
 
 namespace lfmt::internal {
 

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "lfmt/boxes/domain.hpp"
+#include "lfmt/boxes/sparse_solver.hpp"
 #include "lfmt/functional/legendre.hpp"
-#include "lfmt/profiles/bulk.hpp"
-#include "lfmt/profiles/sparse_solver.hpp"
 
 namespace lfmt::internal {
 

@@ -1,4 +1,4 @@
-#include "lfmt/profiles/bloch.hpp"
+#include "lfmt/boxes/bloch.hpp"
 
 #include <algorithm>
 #include <numbers>
