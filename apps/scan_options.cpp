@@ -138,7 +138,7 @@ ScanPoints read_scan_points(const Arguments& arguments, const Model& model, bool
   if (std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); }))
     points.fixed_densities = read_fixed_densities(arguments, model);
   const auto is_given = [&](std::string_view option) {
-    return arguments.has(std::string(option)) && (option != "--density" || points.fixed_densities.empty());
+    return arguments.has(option) && (option != "--density" || points.fixed_densities.empty());
   };
   if (std::ranges::count_if(kScannedOptions, is_given) != 1)
     throw InputError(

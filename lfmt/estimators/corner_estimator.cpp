@@ -80,7 +80,7 @@ class CornerEstimator : public ModelEstimator {
   // The derivatives are central differences, whose step falls with the level as the noise of the matrices
   // does.
   // Two levels may keep the same states, so the two parts lie one error of the truncation to either side.
-  [[nodiscard]] std::vector<Moments> moments_of(const Request& request, Corners& corners) const {
+  [[nodiscard]] std::vector<Fluctuations> moments_of(const Request& request, Corners& corners) const {
     const double step = request.level == 0 ? 4e-3 : 2e-3;
     constexpr double kOtherPhase = 0.1;  // In a density.
     const double of_beta = step / (crystal_.energy_scale() > 0 ? crystal_.energy_scale() : 1);
@@ -96,7 +96,7 @@ class CornerEstimator : public ModelEstimator {
       for (const std::vector<internal::Shape>& terms : pairs_.sums) means.push_back(corners.mean_of(terms));
       if (std::abs(means[1] - found[0][1]) > kOtherPhase) return {};
     }
-    Moments moments{request.beta_mu, found[0], {}, (found[4][0] - found[3][0]) / (2 * of_beta)};
+    Fluctuations moments{request.beta_mu, found[0], {}, (found[4][0] - found[3][0]) / (2 * of_beta)};
     for (int n = 0; n < count(found[0]); ++n)
       moments.by_beta_mu.push_back((found[1][n] - found[2][n]) / (2 * step));
     std::vector parts{moments, moments};

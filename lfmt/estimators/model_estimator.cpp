@@ -206,7 +206,7 @@ std::vector<std::optional<Readings>> ModelEstimator::read_all(
 }
 
 // Several requests make at least two batches, so that they share the threads.
-std::vector<std::vector<Moments>> ModelEstimator::moments(std::vector<Request> requests, int level) {
+std::vector<std::vector<Fluctuations>> ModelEstimator::moments(std::vector<Request> requests, int level) {
   std::vector<std::vector<Request>> batches;
   std::vector<std::array<int, 2>> places;
   std::map<int, int> last_of_kind;
@@ -223,10 +223,10 @@ std::vector<std::vector<Moments>> ModelEstimator::moments(std::vector<Request> r
     batches[places.back()[0]].push_back(request);
   }
   const std::vector<std::optional<Readings>> results = read_all(batches);
-  std::vector<std::vector<Moments>> all;
+  std::vector<std::vector<Fluctuations>> all;
   all.reserve(places.size());
   for (const auto& [batch, n] : places)
-    all.push_back(results[batch] ? results[batch]->all.at(n).moments : std::vector<Moments>());
+    all.push_back(results[batch] ? results[batch]->all.at(n).moments : std::vector<Fluctuations>());
   return all;
 }
 
@@ -247,7 +247,7 @@ std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probe
       std::ranges::any_of(probes, [](const Probe& probe) { return probe.density.has_value(); });
   for (int pass = seeks ? -1 : 0; pass < 2; ++pass) {
     const int level = std::max(pass, 0);
-    for (int n = 0; std::vector<Moments> & parts : moments(requests, level)) {
+    for (int n = 0; std::vector<Fluctuations> & parts : moments(requests, level)) {
       const Probe& probe = probes[n];
       Request& request = requests[n];
       Responses& own = all[n++];
@@ -255,20 +255,22 @@ std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probe
       own.levels[level] = std::move(parts);
       if (!probe.density && pass == 0) request.beta_mu = probe.beta_mu.mean;
       if (!probe.density || own.levels[level].empty()) continue;
-      const auto lack = [&](const Moments& part) {
-        return *probe.density * crystal_.basis_sites() - Moments::particles(crystal_, part.means);
+      const auto lack = [&](const Fluctuations& part) {
+        return *probe.density * crystal_.basis_sites() - Fluctuations::particles(crystal_, part.means);
       };
       const Responses last{{own.levels[level], own.levels[level]}};
-      const double softness =
-          last.of([&](const Moments& part) { return Moments::particles(crystal_, part.by_beta_mu); }).mean;
+      const double softness = last.of([&](const Fluctuations& part) {
+                                    return Fluctuations::particles(crystal_, part.by_beta_mu);
+                                  })
+                                  .mean;
       const double step = last.of(lack).mean / softness;
       const double reach = 2 * probe.beta_mu.error + traits().beta_mu_goal;
       if (!std::isnan(step))
         request.beta_mu = std::clamp(request.beta_mu + std::clamp(step, -1.0, 1.0),
                                      probe.beta_mu.mean - reach, probe.beta_mu.mean + reach);
       if (std::abs(step) < kLinearStep && std::abs(last.of(lack).mean) < kOtherPhase) {
-        for (Moments& part : own.levels[level]) part.shift(lack(part) / softness);
-        if (own.is_known()) own.beta_mu = own.of([](const Moments& part) { return part.beta_mu; });
+        for (Fluctuations& part : own.levels[level]) part.shift(lack(part) / softness);
+        if (own.is_known()) own.beta_mu = own.of([](const Fluctuations& part) { return part.beta_mu; });
       } else if (std::abs(last.of(lack).mean) > kOnPlateau) {
         own.levels[level].clear();
       }

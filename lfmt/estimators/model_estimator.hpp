@@ -29,7 +29,7 @@ struct Reading {
   Uncertain correlation_length = surface::kUnknown;
   Occupation other_order{};  ///< The one that it was lost to, if that was found.
   surface::Decay decay{};
-  std::vector<Moments> moments{};
+  std::vector<Fluctuations> moments{};
 
   void transfer(auto& archive) {
     archive(outcome, occupation, sublattice_error, density_error, total_density_error, energy, pressure,
@@ -74,10 +74,10 @@ class ModelEstimator : public surface::Estimator {
   [[nodiscard]] double work() const override { return work_; }
   [[nodiscard]] bool is_out_of_time() const override { return runner_.is_out_of_time(); }
 
-  /// Moments then have the sums of so many shells.
+  /// The moments then have the sums of so many shells.
   virtual void set_pairs(int shells) { pairs_ = {crystal_.hamiltonian, shells}; }
   /// For each request, at the level 0 or 1. They are empty where the phase was lost, or the time ran out.
-  std::vector<std::vector<Moments>> moments(std::vector<Request> requests, int level);
+  std::vector<std::vector<Fluctuations>> moments(std::vector<Request> requests, int level);
   /// Without a density, the rough level lies one error from the probe's beta mu, so that this error enters
   /// all others.
   std::vector<Responses> responses(const std::vector<Probe>& probes);

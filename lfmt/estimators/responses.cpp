@@ -6,23 +6,23 @@ namespace lfmt::estimators {
 
 using internal::count;
 
-double Moments::particles(const Crystal& crystal, const std::vector<double>& values) {
+double Fluctuations::particles(const Crystal& crystal, const std::vector<double>& values) {
   double sum = 0;
   for (int type = 0; type < crystal.particle_types(); ++type)
     sum += crystal.amounts_of(type).particles * values[1 + type];
   return sum;
 }
 
-void Moments::shift(double step) {
+void Fluctuations::shift(double step) {
   beta_mu += step;
   for (int n = 0; n < count(means); ++n) means[n] += step * by_beta_mu[n];
 }
 
-double Moments::variance(const Crystal& crystal, double mu) const {
+double Fluctuations::variance(const Crystal& crystal, double mu) const {
   return energy_variance - 2 * mu * by_beta_mu[0] + mu * mu * particles(crystal, by_beta_mu);
 }
 
-Uncertain Responses::of(const std::function<double(const Moments&)>& quantity) const {
+Uncertain Responses::of(const std::function<double(const Fluctuations&)>& quantity) const {
   std::array<Uncertain, 2> found{};
   for (const int level : {0, 1}) {
     const int parts = count(levels[level]);
@@ -43,10 +43,11 @@ Uncertain Responses::of(const std::function<double(const Moments&)>& quantity) c
 Responses by_lever_rule(const Crystal& crystal, const std::array<Responses, 2>& phases, double particles) {
   Responses whole = phases[0];
   for (const int level : {0, 1}) {
-    for (int part = 0; Moments & own : whole.levels[level]) {
-      const Moments& other = phases[1].levels[level][part++ % count(phases[1].levels[level])];
-      const double jump = Moments::particles(crystal, other.means) - Moments::particles(crystal, own.means);
-      const double share = (particles - Moments::particles(crystal, own.means)) / jump;
+    for (int part = 0; Fluctuations & own : whole.levels[level]) {
+      const Fluctuations& other = phases[1].levels[level][part++ % count(phases[1].levels[level])];
+      const double jump =
+          Fluctuations::particles(crystal, other.means) - Fluctuations::particles(crystal, own.means);
+      const double share = (particles - Fluctuations::particles(crystal, own.means)) / jump;
       const double slope = (other.means[0] - own.means[0]) / jump;
       own.energy_variance = std::lerp(own.variance(crystal, slope), other.variance(crystal, slope), share);
       for (int n = 0; n < count(own.means); ++n)

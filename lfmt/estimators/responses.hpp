@@ -11,7 +11,7 @@ using internal::Crystal;
 using internal::Uncertain;
 
 /// The averages of a phase, with their derivatives, from one part of a calculation. They are per cell.
-struct Moments {
+struct Fluctuations {
   double beta_mu = 0;
   std::vector<double> means{};  ///< The energy, and then PairShells::sums.
   std::vector<double> by_beta_mu{};
@@ -30,12 +30,12 @@ struct Moments {
 
 /// The moments of one state at a rough level and at a fine one, each from one or more independent parts.
 struct Responses {
-  std::array<std::vector<Moments>, 2> levels;
+  std::array<std::vector<Fluctuations>, 2> levels;
   Uncertain beta_mu{};
 
   [[nodiscard]] bool is_known() const { return !levels[0].empty() && !levels[1].empty(); }
   /// Its error is the scatter of the fine parts, with what the rough ones differ by beyond their noise.
-  [[nodiscard]] Uncertain of(const std::function<double(const Moments&)>& quantity) const;
+  [[nodiscard]] Uncertain of(const std::function<double(const Fluctuations&)>& quantity) const;
 };
 
 /// Two phases that coexist, as one whole with so many particles in a cell. Its `by_beta_mu` are endless, and

@@ -81,7 +81,7 @@ std::string poscar_text(const GroundState& ground, const Model& model) {
   std::string text = internal::without_space(model.name + ": " + ground.state.phase.name, ' ') + "\n1.0\n";
   for (const Vector& vector : cell.vectors) text += internal::vector_line(vector);
   for (const auto& [name, positions] : cell.atoms) text += " " + name;
-  text += "\n";
+  text += '\n';
   for (const auto& [name, positions] : cell.atoms) text += fmt::format(" {}", positions.size());
   text += "\nCartesian\n";
   for (const auto& [name, positions] : cell.atoms) {

@@ -66,6 +66,7 @@ Uncertain Lever::free_energy(double density, double found, double slope) const {
 
 Lever lever_at(const Isotherm& isotherm, double density) {
   std::vector<std::pair<Uncertain, const State*>> all;
+  all.reserve(isotherm.states.size() + 2 * isotherm.transitions.size());
   for (const StableState& stable : isotherm.states)
     all.emplace_back(Uncertain{stable.beta_mu}, &stable.state);
   for (const Transition& transition : isotherm.transitions) {

@@ -24,7 +24,7 @@ namespace lfmt::mc {
 namespace internal {
 namespace {
 
-using estimators::Moments;
+using estimators::Fluctuations;
 using estimators::Responses;
 using lfmt::internal::count;
 using lfmt::internal::FixedAmounts;
@@ -162,15 +162,16 @@ class DensityCheck {
 
   bool add_state(double beta, const surface::Lever& lever, std::span<const Responses> phases) {
     const int sites = crystal_.basis_sites();
-    const auto density_of = [&](const Moments& part) {
-      return Moments::particles(crystal_, part.means) / sites;
+    const auto density_of = [&](const Fluctuations& part) {
+      return Fluctuations::particles(crystal_, part.means) / sites;
     };
     TrueState state = writer_.true_state(beta, {lever.beta_mu.mean, lever.phases[0]});
     for (int n = 0; n < count(phases) && phases.size() == 2; ++n) {
       const Uncertain own = phases[n].of(density_of);
       const Uncertain other = phases[1 - n].of(density_of);
-      const Uncertain energy = phases[n].of(
-          [&](const Moments& part) { return part.means[0] / sites + crystal_.mu_origin * density_of(part); });
+      const Uncertain energy = phases[n].of([&](const Fluctuations& part) {
+        return part.means[0] / sites + crystal_.mu_origin * density_of(part);
+      });
       const double share = (other.mean - density_) / (other.mean - own.mean);
       if (std::abs(own.mean - lever.phases[n].density.mean) >
               kOtherComposition + 3 * lever.phases[n].density.error ||
@@ -186,10 +187,12 @@ class DensityCheck {
         phases.size() == 1 ? phases[0]
                            : estimators::by_lever_rule(crystal_, {phases[0], phases[1]}, density_ * sites);
     const Uncertain beta_mu = whole.beta_mu;
-    const Uncertain free_energy = lever.free_energy(
-        density_, beta_mu.mean,
-        whole.of([&](const Moments& part) { return Moments::particles(crystal_, part.by_beta_mu); }).mean /
-            sites);
+    const Uncertain free_energy =
+        lever.free_energy(density_, beta_mu.mean,
+                          whole.of([&](const Fluctuations& part) {
+                                 return Fluctuations::particles(crystal_, part.by_beta_mu);
+                               }).mean /
+                              sites);
     const Uncertain pressure = density_ * beta_mu - free_energy;
     state.phase = name_of(lever);
     state.cell_sites *= phases.size() == 1 ? 1 : 0;
@@ -233,9 +236,9 @@ class ExchangeCheck {
     constexpr int kStates = 30;
     const Start melt = candidates_.start_near(
         candidates_.symmetrised({{}, estimators::ideal_mixture(crystal_, amounts_).densities}));
-    const std::vector<Moments> random = sampling_->moments({{0, 0, melt}}, 0)[0];
+    const std::vector<Fluctuations> random = sampling_->moments({{0, 0, melt}}, 0)[0];
     double variance = 0;
-    for (const Moments& part : random)
+    for (const Fluctuations& part : random)
       variance += part.variance(crystal_, field_[1]) / crystal_.basis_sites() / count(random);
     const double scale = variance > 0 ? kScaleOverSpread * std::sqrt(variance) : 1;
     std::vector<double> betas = check_.betas;
@@ -325,11 +328,12 @@ class ExchangeCheck {
   void add_state(const estimators::Probe& probe, const surface::State& found, const Responses& responses) {
     TrueState state = writer_.true_state(probe.beta, {probe.beta_mu.mean, found});
     const double open =
-        responses.of([&](const Moments& part) { return Moments::particles(crystal_, part.means); }).mean /
+        responses.of([&](const Fluctuations& part) { return Fluctuations::particles(crystal_, part.means); })
+            .mean /
         crystal_.basis_sites();
     writer_.add_averages(responses, probe.beta_mu, Uncertain{probe.beta_mu.mean * open} - found.pressure,
                          state);
-    const Uncertain capacity = responses.of([&](const Moments& part) {
+    const Uncertain capacity = responses.of([&](const Fluctuations& part) {
       return probe.beta * probe.beta *
              part.variance(crystal_, probe.beta > 0 ? probe.beta_mu.mean / probe.beta : 0) /
              crystal_.basis_sites();
@@ -339,7 +343,7 @@ class ExchangeCheck {
     for (int species = 0; species < count(amounts_.of_species); ++species) {
       const int amount = amounts_.of(species);
       if (amount < 0) continue;
-      const Uncertain own = responses.of([&](const Moments& part) { return part.beta_mus[amount]; });
+      const Uncertain own = responses.of([&](const Fluctuations& part) { return part.beta_mus[amount]; });
       pressure = pressure + state.species_densities[species] * own;
       state.species_beta_mus[species] = own.mean + (is_closed() ? probe.beta * crystal_.mu_origin : 0);
       state.species_beta_mus_error[species] = own.error;

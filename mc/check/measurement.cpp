@@ -7,6 +7,7 @@
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/estimators/strips.hpp"
 #include "lfmt/model/energy.hpp"
+#include "lfmt/model/lattice.hpp"
 #include "mc/estimators/sampling_estimator.hpp"
 #include "mc/run/session.hpp"
 
@@ -35,7 +36,9 @@ int most_fillings(const CheckOptions& options, bool is_diagram, const Candidates
 
 CheckOptions checked(CheckOptions options, const Model& model) {
   constexpr double kMostEffort = 1e9;
-  lfmt::internal::PairShells(lfmt::internal::Hamiltonian(model), options.pairs);
+  if (options.pairs < 0 || options.pairs > lfmt::internal::kMaxShells)
+    throw InputError(
+        fmt::format("pairs is {}; it must be from 0 to {}", options.pairs, lfmt::internal::kMaxShells));
   if (!(options.effort > 0 && options.effort < kMostEffort))
     throw InputError(
         fmt::format("effort is {}; it must be positive, and below {:g}", options.effort, kMostEffort));

@@ -5,14 +5,14 @@
 
 namespace lfmt::mc::internal {
 
-using estimators::Moments;
+using estimators::Fluctuations;
 using lfmt::internal::count;
 
 void TrueModelWriter::add_averages(const estimators::Responses& responses, const Uncertain& beta_mu,
                                    const Uncertain& free_energy, TrueState& state) const {
   const int sites = crystal_.basis_sites();
   const auto sum_by_species = [&](const auto& weight) {
-    return responses.of([&](const Moments& part) {
+    return responses.of([&](const Fluctuations& part) {
       double sum = 0;
       for (int type = 0; type < crystal_.particle_types(); ++type)
         sum += weight(crystal_.hamiltonian.types[type].species) * part.means[1 + type] / sites;
@@ -24,12 +24,12 @@ void TrueModelWriter::add_averages(const estimators::Responses& responses, const
   };
   set(state.density, state.density_error, sum_by_species([](int /*species*/) { return 1; }));
   set(state.beta_mu, state.beta_mu_error, {given(state.beta, beta_mu.mean), beta_mu.error});
-  set(state.energy, state.energy_error, responses.of([&](const Moments& part) {
-    return (part.means[0] + crystal_.mu_origin * Moments::particles(crystal_, part.means)) / sites;
+  set(state.energy, state.energy_error, responses.of([&](const Fluctuations& part) {
+    return (part.means[0] + crystal_.mu_origin * Fluctuations::particles(crystal_, part.means)) / sites;
   }));
   const Uncertain bias =
       sum_by_species([&](int species) { return crystal_.hamiltonian.species[species].beta_mu; });
-  set(state.entropy, state.entropy_error, state.beta * responses.of([&](const Moments& part) {
+  set(state.entropy, state.entropy_error, state.beta * responses.of([&](const Fluctuations& part) {
     return part.means[0] / sites;
   }) - free_energy - bias);
   for (int n = 0; const Species& species : crystal_.model.species) {
@@ -40,15 +40,15 @@ void TrueModelWriter::add_averages(const estimators::Responses& responses, const
   }
 
   const lfmt::internal::PairShells table(crystal_.hamiltonian, options_.pairs);
-  const auto pairs_of = [&](const Moments& part) {
+  const auto pairs_of = [&](const Fluctuations& part) {
     return table.correlations(std::span(part.means).subspan(1));
   };
   state.pairs = pairs_of(responses.levels[1][0]);
   for (int n = 0; PairCorrelation & pair : state.pairs) {
-    set(pair.g, pair.g_error, responses.of([&](const Moments& part) { return pairs_of(part)[n].g; }));
+    set(pair.g, pair.g_error, responses.of([&](const Fluctuations& part) { return pairs_of(part)[n].g; }));
     for (const int end : {0, 1})
       pair.densities[end] =
-          responses.of([&](const Moments& part) { return pairs_of(part)[n].densities[end]; }).mean;
+          responses.of([&](const Fluctuations& part) { return pairs_of(part)[n].densities[end]; }).mean;
     pair.probability = pair.g * pair.densities[0] * pair.densities[1];
     if (pair.warren_cowley)
       set(pair.warren_cowley, pair.warren_cowley_error, {1 - pair.g, pair.g_error.value_or(0)});
@@ -65,18 +65,20 @@ void TrueModelWriter::add_responses(const estimators::Responses& responses, True
     return;
   const double beta = state.beta;
   const int sites = crystal_.basis_sites();
-  const auto softness = [&](const Moments& part) { return Moments::particles(crystal_, part.by_beta_mu); };
+  const auto softness = [&](const Fluctuations& part) {
+    return Fluctuations::particles(crystal_, part.by_beta_mu);
+  };
   const auto set = [&](std::optional<double>& mean, std::optional<double>& error, const auto& quantity) {
-    Uncertain value = responses.of([&](const Moments& part) { return quantity(part, state.beta_p); });
+    Uncertain value = responses.of([&](const Fluctuations& part) { return quantity(part, state.beta_p); });
     value = value + Uncertain{0, std::abs(responses
-                                              .of([&](const Moments& part) {
+                                              .of([&](const Fluctuations& part) {
                                                 return quantity(part, state.beta_p + state.beta_p_error);
                                               })
                                               .mean -
                                           value.mean)};
     if (value.is_known()) std::tie(mean, error) = std::pair(value.mean, value.error);
   };
-  set(state.heat_capacity, state.heat_capacity_error, [&](const Moments& part, double /*pressure*/) {
+  set(state.heat_capacity, state.heat_capacity_error, [&](const Fluctuations& part, double /*pressure*/) {
     return beta * beta *
            (part.energy_variance - (softness(part) > 0 && softness(part) < kHard
                                         ? std::pow(part.by_beta_mu[0], 2) / softness(part)
@@ -85,17 +87,17 @@ void TrueModelWriter::add_responses(const estimators::Responses& responses, True
   });
   if (!state.coexisting.empty()) return;
   // At a constant pressure, beta mu changes with the logarithm of beta by the enthalpy of a particle over kT.
-  const auto enthalpy = [&](const Moments& part, double pressure) {
-    return (pressure * sites + beta * part.means[0]) / Moments::particles(crystal_, part.means);
+  const auto enthalpy = [&](const Fluctuations& part, double pressure) {
+    return (pressure * sites + beta * part.means[0]) / Fluctuations::particles(crystal_, part.means);
   };
-  set(state.compressibility, state.compressibility_error, [&](const Moments& part, double /*pressure*/) {
-    return softness(part) * sites / std::pow(Moments::particles(crystal_, part.means), 2);
+  set(state.compressibility, state.compressibility_error, [&](const Fluctuations& part, double /*pressure*/) {
+    return softness(part) * sites / std::pow(Fluctuations::particles(crystal_, part.means), 2);
   });
-  set(state.thermal_expansion, state.thermal_expansion_error, [&](const Moments& part, double pressure) {
+  set(state.thermal_expansion, state.thermal_expansion_error, [&](const Fluctuations& part, double pressure) {
     return (softness(part) * enthalpy(part, pressure) - beta * part.by_beta_mu[0]) /
-           Moments::particles(crystal_, part.means);
+           Fluctuations::particles(crystal_, part.means);
   });
-  set(state.heat_capacity_p, state.heat_capacity_p_error, [&](const Moments& part, double pressure) {
+  set(state.heat_capacity_p, state.heat_capacity_p_error, [&](const Fluctuations& part, double pressure) {
     const double own = enthalpy(part, pressure);
     return (beta * beta * part.energy_variance - 2 * beta * own * part.by_beta_mu[0] +
             own * own * softness(part)) /
@@ -109,7 +111,8 @@ void TrueModelWriter::add_responses_at_mu(const estimators::Responses& responses
   const double beta_mu = state.beta_mu - given(state.beta, 0);
   if (responses.is_known()) {
     const double particles =
-        responses.of([&](const Moments& part) { return Moments::particles(crystal_, part.means); }).mean /
+        responses.of([&](const Fluctuations& part) { return Fluctuations::particles(crystal_, part.means); })
+            .mean /
         crystal_.basis_sites();
     add_averages(responses, {beta_mu}, Uncertain{beta_mu * particles - state.beta_p, state.beta_p_error},
                  own);

@@ -26,11 +26,11 @@ double beta_mu_from(const std::vector<double>& costs, double particles) {
 
 }  // namespace
 
-std::vector<std::vector<estimators::Moments>> sample_moments(Lanes& kernel,
-                                                             const lfmt::internal::Crystal& crystal,
-                                                             const lfmt::internal::PairShells& pairs,
-                                                             const std::vector<Lane>& lanes, int replicas,
-                                                             int sweeps) {
+std::vector<std::vector<estimators::Fluctuations>> sample_moments(Lanes& kernel,
+                                                                  const lfmt::internal::Crystal& crystal,
+                                                                  const lfmt::internal::PairShells& pairs,
+                                                                  const std::vector<Lane>& lanes,
+                                                                  int replicas, int sweeps) {
   constexpr int kReadings = 48;
   const int size = 1 + count(pairs.sums);
   std::vector<Eigen::MatrixXd> series(lanes.size() / replicas, Eigen::MatrixXd(size, replicas * kReadings));
@@ -43,7 +43,7 @@ std::vector<std::vector<estimators::Moments>> sample_moments(Lanes& kernel,
         series[lane / replicas](n, lane % replicas * kReadings + reading) = values[lane] / kernel.cells();
     }
   }
-  std::vector<std::vector<estimators::Moments>> all(series.size());
+  std::vector<std::vector<estimators::Fluctuations>> all(series.size());
   const int width = replicas / kPartsOfMoments;
   for (int state = 0; state < count(series); ++state) {
     const Eigen::MatrixXd deviations = series[state].colwise() - series[state].rowwise().mean();
@@ -57,11 +57,11 @@ std::vector<std::vector<estimators::Moments>> sample_moments(Lanes& kernel,
       const Eigen::VectorXd means =
           series[state].middleCols(1L * first * kReadings, 1L * width * kReadings).rowwise().mean();
       const Eigen::VectorXd slopes = factor * own * (own.transpose() * follows);
-      estimators::Moments& part =
-          all[state].emplace_back(estimators::Moments{lane.beta_mu,
-                                                      {means.begin(), means.end()},
-                                                      {slopes.begin(), slopes.end()},
-                                                      factor * own.row(0).squaredNorm()});
+      estimators::Fluctuations& part =
+          all[state].emplace_back(estimators::Fluctuations{lane.beta_mu,
+                                                           {means.begin(), means.end()},
+                                                           {slopes.begin(), slopes.end()},
+                                                           factor * own.row(0).squaredNorm()});
       for (int amount = 0; amount < kernel.amounts(); ++amount) {
         std::vector<double> costs;
         int particles = 0;

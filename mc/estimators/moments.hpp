@@ -10,10 +10,10 @@ namespace lfmt::mc::internal {
 inline constexpr int kPartsOfMoments = 8;
 
 /// Sweeps, and reads the last half of the time. Each state has `replicas` lanes in a row.
-std::vector<std::vector<estimators::Moments>> sample_moments(Lanes& kernel,
-                                                             const lfmt::internal::Crystal& crystal,
-                                                             const lfmt::internal::PairShells& pairs,
-                                                             const std::vector<Lane>& lanes, int replicas,
-                                                             int sweeps);
+std::vector<std::vector<estimators::Fluctuations>> sample_moments(Lanes& kernel,
+                                                                  const lfmt::internal::Crystal& crystal,
+                                                                  const lfmt::internal::PairShells& pairs,
+                                                                  const std::vector<Lane>& lanes,
+                                                                  int replicas, int sweeps);
 
 }  // namespace lfmt::mc::internal

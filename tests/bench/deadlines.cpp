@@ -17,6 +17,7 @@ int main(int argc, char** argv) try {
   };
   const double seconds = setting(2, 300) / 1000.0;
   std::map<std::string, std::pair<double, int>> worst;
+  int refused = 0;
   for (int index = 0; index < setting(0, 70); ++index) {
     survey::Dice dice(setting(1, 1), index);
     Model model = survey::random_model(index, dice);
@@ -27,6 +28,7 @@ int main(int argc, char** argv) try {
         Theory theory(model, {.max_total_seconds = seconds});
         ask(theory, seconds);
       } catch (const InputError&) {  // A chain has no check, for example. That too must be said in time.
+        ++refused;
       }
       const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
       worst[name] = std::max(worst[name], {taken.count() - seconds, index});
@@ -34,6 +36,7 @@ int main(int argc, char** argv) try {
   }
   for (const auto& [name, overrun] : worst)
     fmt::print("{:<20} {:5.2f} s, with model {}\n", name, overrun.first, overrun.second);
+  fmt::print("{} questions were refused\n", refused);
 } catch (const std::exception& error) {
   static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
   return 1;

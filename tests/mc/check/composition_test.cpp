@@ -1,5 +1,7 @@
 // The true model at a fixed composition, against exact solutions.
 
+#include <algorithm>
+
 #include "mc/check.hpp"
 #include "tests/lfmt/theory_support.hpp"
 
@@ -81,7 +83,7 @@ TEST_CASE("a box with fixed numbers has the averages of its enumeration") {
     const double own = box_energy(model, {6, 1, 1}, sites);
     weights += std::exp(-own);
     energy += own * std::exp(-own) / 6;
-  } while (std::ranges::next_permutation(sites).found);
+  } while (std::next_permutation(sites.begin(), sites.end()));
   const mc::Sample sample = completed(
       mc::sample(model, {.cells = "6", .sweeps = 20000, .fixed_densities = {0.33, 1.0 / 6}, .pairs = 1}));
   CHECK_WITHIN(sample.beta_u.mean, energy / weights, 4 * sample.beta_u.error);
