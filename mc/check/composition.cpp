@@ -88,6 +88,7 @@ class DensityCheck {
 
   void run() {
     std::vector<std::array<double, 2>> wanted;
+    wanted.reserve(check_.betas.size());
     for (const double beta : check_.betas) wanted.push_back({beta, NAN});
     const surface::Diagram found = wanted.size() == 1
                                        ? surface::Diagram{{measurement_.isotherm(wanted[0][0], {})}}

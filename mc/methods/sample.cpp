@@ -88,6 +88,7 @@ void add_configuration(const internal::System& system, const internal::Microstat
 void add_pairs(const lfmt::internal::PairShells& table, const Record& record, Sample& result) {
   constexpr double kStep = 1e-6;
   std::vector<double> means;
+  means.reserve(record.sums.size());
   for (const internal::Series& sum : record.sums) means.push_back(series_mean(sum).estimate.mean);
   result.pairs = table.correlations(means);
   for (std::size_t n = 0; PairCorrelation & pair : result.pairs) {
