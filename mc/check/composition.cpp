@@ -368,7 +368,11 @@ class ExchangeCheck {
       return false;
     Model model = check_.model;
     for (int n = 0; Species & species : model.species) {
-      species.beta_mu = state.species_beta_mus[n++] - (species.held ? 0 : state.beta_mu);
+      const double own = state.species_beta_mus[n++];
+      // As an energy, the difference also enters the ground states, from which the rival phases start.
+      if (lfmt::internal::follows_mu(species))
+        std::tie(species.energy, species.beta_mu) =
+            std::pair(species.energy - (own - state.beta_mu) / state.beta, 0.0);
     }
     TrueMeasurement measurement(model, ground_.patterns().max_cell_sites, check_.options, false,
                                 check_.runner);

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <numeric>
 
 int main(int argc, char** argv) try {
   using namespace lfmt;
@@ -27,6 +28,23 @@ int main(int argc, char** argv) try {
     fmt::print("{:<20} {:8.2e} flips a second, {:2} digits; {:.2f} times the work that is counted\n",
                crystal.model.name, 1.0 * kLanes * sweeps * box.cells() * crystal.particle_types() / seconds,
                moves.flips[0].addends.size(), seconds / (moves.work_of_cell * box.cells() * sweeps));
+    if (crystal.hamiltonian.has_shapes()) continue;
+
+    // All species in equal amounts. An attempt counts if its two sites hold what the move exchanges, as they
+    // do in this share of the lanes.
+    const int species = internal::count(crystal.hamiltonian.species);
+    internal::FixedAmounts amounts{std::vector<int>(species),
+                                   std::vector<double>(species, 1.0 / (species + 1))};
+    std::iota(amounts.of_species.begin(), amounts.of_species.end(), 0);
+    const LaneMoves exchanges(crystal, amounts);
+    Lanes fixed(exchanges, box, std::vector<Lane>(kLanes, {beta, 0, &empty}), Random::stream(1, "bench"));
+    const auto again = std::chrono::steady_clock::now();
+    fixed.sweep(sweeps);
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - again;
+    const double share = 2.0 / (species + 1) / (species + 1);
+    fmt::print(
+        "{:<20} {:8.2e} exchanges a second\n", "",
+        share * kLanes * sweeps * box.cells() / 2 * internal::count(exchanges.exchanges) / taken.count());
   }
 } catch (const std::exception& error) {
   static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));

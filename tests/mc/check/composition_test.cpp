@@ -63,6 +63,19 @@ TEST_CASE("exchanges give the energy, the entropy and the chemical potentials of
   CHECK_WITHIN(state.species_beta_mus.at(0), std::log(0.25) - 2, 4 * state.species_beta_mus_error[0]);
 }
 
+TEST_CASE("an open species fills the sites that a fixed one leaves, whatever its own energy") {
+  Theory theory(on_lattice("square",
+                           "[[species]]\nname = \"M\"\n[[species]]\nname = \"Li\"\nenergy = "
+                           "-200\n[interactions]\nshells = {\"M-M\" = [0.3]}"));
+  const mc::TrueState state =
+      completed(mc::check_composition(theory,
+                                      {.betas = {1}, .mus = {-199}, .fixed_densities = {0.25, std::nullopt}},
+                                      {.effort = 0.3}))
+          .measured.state.value();
+  CHECK_WITHIN(state.species_densities.at(0), 0.25, 1e-9);
+  CHECK_WITHIN(state.species_densities.at(1), 0.75 / (1 + std::exp(-1)), 4 * state.density_error);
+}
+
 TEST_CASE("a mixture that would separate is not reported as one phase") {
   Theory theory(two_names());
   const mc::Check check = mc::check_composition(
