@@ -95,13 +95,15 @@ void report_checked_points(const mc::Check& check, const Scales& scales, Report&
 mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc::CheckOptions& options) {
   const Model& model = theory.model();
   const mc::Control control = read_control(arguments);
-  if (arguments.has("--density")) {
-    for (const Option& limit : isotherm_window_options()) arguments.exclude("--density", limit.name);
-    return check_composition(theory, read_scan_points(arguments, model, false), options, control);
+  for (const std::string_view option : {"--p", "--beta-p", "--density"}) {
+    if (!arguments.has(option)) continue;
+    for (const Option& limit : isotherm_window_options()) arguments.exclude(option, limit.name);
+    return (option == "--density" ? mc::check_composition : mc::check_isobar)(
+        theory, read_scan_points(arguments, model, false), options, control);
   }
   const bool is_state =
       std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); });
-  if (!is_state && options.pairs > 0) arguments.fail("--pairs", "it needs one state, or --density");
+  if (!is_state && options.pairs > 0) arguments.fail("--pairs", "it needs one state, --density or --p");
   if (!is_state && !arguments.has("--beta") && !arguments.has("--temperature"))
     return check_diagram(theory, options, control);
   for (const Option& limit :
@@ -148,7 +150,8 @@ void run_check(const Arguments& arguments, Report& report) {
       .seed = static_cast<std::uint64_t>(arguments.integer("--seed", 0, kLargestWhole).value_or(1)),
       .use_mpi = arguments.has("--mpi"),
       .method = read_method(arguments),
-      .pairs = read_pairs(arguments)};
+      .pairs = read_pairs(arguments),
+      .anomalies = arguments.has("--anomalies")};
   Theory theory = theory_for(arguments, model, report);
   const mc::Check check = run_chosen_check(arguments, theory, options);
   if (!check.is_first_rank) std::exit(kExitDone);  // NOLINT(concurrency-mt-unsafe)
@@ -166,7 +169,7 @@ void run_check(const Arguments& arguments, Report& report) {
   report.json.set("seed", options.seed);
   report.add_provenance(
       fmt::format("check: effort {}, seed {}; errors are one standard error", options.effort, options.seed));
-  report_true_model(check, model, report);
+  report_true_model(check, options, model, report);
   if (check.diagram || check.isotherm) report_checked_transitions(check, scales, report);
   print_regions(check, scales, report);
   if (check.diagram) {
@@ -197,7 +200,9 @@ const Registration kCheckCommand([] {
       {"--precision", "E",
        "Spend more where the error is above this: in beta mu or the density, and relative in a temperature"},
       {"--density", "R",
-       "At this composition, as in 0.3 or A=0.2,B=0.3. --temperature may then be a list, as in A:B:N"},
+       "At this composition, as in 0.3 or A=0.2,B=0.3. With this or a pressure, --temperature may be a list, "
+       "as in A:B:N"},
+      {"--anomalies", "", "Add the true lines of extrema along isobars to the diagram"},
       {"--method", "M", "Force corners, strip or mc (the default is corners where they fit, and else mc)"},
       {"--seed", "S", "Picks the random numbers (default 1)"},
       {"--mpi", "", "Share the work among the ranks that mpirun started"}};
@@ -205,8 +210,8 @@ const Registration kCheckCommand([] {
                  "Measure the true model beside the theory: a state, an isotherm or the whole diagram",
                  "lfmt check --lattice square --shells 1 --temperature 0.4 --out out/check",
                  model_options() + functional + temperature_options() + chemical_potential_options() +
-                     temperature_window_options() + isotherm_window_options() + own + pairs_options() +
-                     Options{search_options().front()} + control_options("DIR"),
+                     pressure_options() + temperature_window_options() + isotherm_window_options() + own +
+                     pairs_options() + Options{search_options().front()} + control_options("DIR"),
                  run_check,
                  HelpTopic::kTrust};
 });

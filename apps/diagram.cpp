@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "apps/shared/anomaly_output.hpp"
 #include "apps/shared/diagram_output.hpp"
 #include "apps/shared/isotherm_output.hpp"
 #include "apps/shared/model_options.hpp"
@@ -206,15 +207,16 @@ void run_diagram(const Arguments& arguments, Report& report) {
   const Scales scales(model);
   DiagramOptions options{.window = read_window(arguments, model),
                          .metastable = arguments.has("--metastable"),
-                         .axes = read_axes(arguments, model)};
+                         .axes = read_axes(arguments, model),
+                         .anomalies = arguments.has("--anomalies")};
   options.step = arguments.positive("--step").value_or(options.step);
   const auto tables = report.folder() ? read_tables(model.tables, model) : std::vector<SimulationTable>{};
   Theory theory(model, read_theory_options(arguments));
   const Diagram diagram = theory.diagram(options);
   report_functional(arguments, theory, diagram.ladder, report);
 
-  set_members<"lines", "points", "phases", "isotherms", "search", "status", "plane", "ladder">(diagram,
-                                                                                               report.json);
+  set_members<"lines", "points", "phases", "isotherms", "search", "status", "plane", "ladder", "anomalies">(
+      diagram, report.json);
   if (diagram.plane) report.json.set("axes", plane_json(*diagram.plane, model));
   report.json.set("phases",
                   Json::list(diagram.phases, [&](const State& state) { return state_json(state, model); }));
@@ -243,6 +245,7 @@ void run_diagram(const Arguments& arguments, Report& report) {
     print_special_points({diagram, model}, report);
     report.print(limit_text(diagram, scales));
   }
+  if (options.anomalies) report_anomalies(diagram.anomalies, scales, report.json, report);
   report_outcome(diagram.search, diagram.status, report);
   save_diagram(diagram, model, tables, report);
 }
@@ -257,6 +260,9 @@ const Registration kDiagramCommand([] {
                    fmt::format("The longest step along a line, as a fraction of the diagram (default {})",
                                DiagramOptions{}.step)},
                   {"--metastable", "", "Add spinodals and the metastable continuations of lines"},
+                  {"--anomalies", "",
+                   "Add the lines of extrema of the density, the compressibility and the heat capacity along "
+                   "isobars"},
                   {"--axes", "A,B",
                    "The plane of two species' beta mu, and of their densities, at one temperature"},
                   {"--second-min", "M", "With --axes: the lowest beta_mu of the second species"},

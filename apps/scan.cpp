@@ -12,6 +12,7 @@
 #include "lfmt/scan.hpp"
 
 #include "apps/scan_options.hpp"
+#include "apps/shared/anomaly_output.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"
 #include "lfmt/text/words.hpp"
@@ -174,13 +175,15 @@ void run_scan(const Arguments& arguments, Report& report) {
                     }));
   }
   tabulate_crossings(found, points.betas.size(), model, report);
+  if (points.ps.size() == 1 && points.betas.size() > 1)
+    report_extrema(found.extrema, Scales(model), report.json, report);
   report_outcome(found.search, found.status, report);
   if (report.folder()) report.add_figures(figures(found, points, model));
 }
 
 const Registration kScanCommand([] {
   return Command{"scan",
-                 "Find the states over a range of temperatures, chemical potentials or densities",
+                 "Find the states over a range of temperatures, chemical potentials, densities or pressures",
                  "lfmt scan adsorbate --temperature 100:600:11 --density 0.25 --out out/scan",
                  model_options() + functional_options() + scan_options() + pairs_options() + search_options(),
                  run_scan,

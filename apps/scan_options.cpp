@@ -15,7 +15,8 @@
 namespace lfmt::app {
 namespace {
 
-constexpr std::array kScannedOptions{"--beta-mu", "--mu", "--density", "--eta", "--voltage", "--pressure"};
+constexpr std::array kScannedOptions{"--beta-mu", "--mu",       "--density", "--eta",
+                                     "--voltage", "--pressure", "--beta-p",  "--p"};
 
 /// The values of one option.
 struct ListReader {
@@ -28,7 +29,7 @@ struct ListReader {
   [[nodiscard]] double value_of(const std::string& text) const {
     if (is("--temperature")) return typed_temperature(arguments, option, text, model);
     const std::optional<double> value = parse_number(text);
-    if (is("--mu") && value != -kHard) return typed_energy(arguments, option, text, model);
+    if ((is("--mu") || is("--p")) && value != -kHard) return typed_energy(arguments, option, text, model);
     if (!value) arguments.fail(option, fmt::format("'{}' is not a number", text));
     if (is("--pressure") && !(*value > 0)) arguments.fail(option, "a pressure must be above 0");
     return *value;
@@ -116,7 +117,17 @@ Options scan_options() {
           {"--beta-mu", "LIST", "In place of --density: the chemical potential over kT"},
           {"--voltage", "LIST", "In place of --density, for an electrode"},
           {"--pressure", "LIST",
-           "In place of --density: that of the gas, in bar. A range rises by equal factors"}};
+           "In place of --density: that of the gas, in bar. A range rises by equal factors"},
+          {"--p", "LIST",
+           "In place of --density: the pressure times the volume of a site. One value gives an isobar, with "
+           "its extrema"},
+          {"--beta-p", "LIST", "In place of --density: the same over kT"}};
+}
+
+Options pressure_options() {
+  return {{"--p", "P",
+           "In place of --beta-mu: the pressure times the volume of a site, in the model's energy unit"},
+          {"--beta-p", "P", "In place of --beta-mu: the same over kT"}};
 }
 
 Arguments without_species_lists(const Arguments& arguments) {
@@ -140,13 +151,13 @@ ScanPoints read_scan_points(const Arguments& arguments, const Model& model, bool
   const auto is_given = [&](std::string_view option) {
     return arguments.has(option) && (option != "--density" || points.fixed_densities.empty());
   };
-  if (std::ranges::count_if(kScannedOptions, is_given) != 1)
-    throw InputError(
-        "give one of --beta-mu, --mu, --density and --eta, or with a reservoir --voltage or --pressure");
+  if (std::ranges::count_if(kScannedOptions, is_given) != 1) throw InputError(kGiveOneCondition);
   const ListReader reader{arguments, model, *std::ranges::find_if(kScannedOptions, is_given)};
   if (reader.is("--eta")) {
     if (!model.full_density) arguments.fail("--eta", "the model has no full_density; use --density");
     for (const double eta : reader.list()) points.densities.push_back(eta * *model.full_density);
+  } else if (reader.is("--p") || reader.is("--beta-p")) {
+    (reader.is("--p") ? points.ps : points.beta_ps) = reader.list();
   } else if (!names_species(arguments, reader.option) || reader.is("--voltage")) {
     (reader.is("--beta-mu")   ? points.beta_mus
      : reader.is("--mu")      ? points.mus

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "apps/scan_options.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/species_options.hpp"
 #include "apps/shared/states.hpp"
@@ -62,6 +63,16 @@ std::string equilibrium_text(const Equilibrium& equilibrium, const Model& model)
 Equilibrium solve_state(const Arguments& arguments, const Model& model, double beta, Report& report) {
   arguments.exclude("--density", "--eta");
   const std::optional<double> beta_mu = read_beta_mu(arguments, beta, model);
+  if (arguments.has("--p") || arguments.has("--beta-p")) {
+    const ScanPoints points = read_scan_points(arguments, model);
+    if (points.ps.size() + points.beta_ps.size() > 1)
+      throw InputError("p: a state takes one value; `lfmt scan` takes several");
+    Theory theory(model, read_theory_options(arguments));
+    const Equilibrium found =
+        theory.state_at_pressure(beta, points.ps.empty() ? points.beta_ps[0] : beta * points.ps[0]);
+    report_functional(arguments, theory, found.ladder, report);
+    return found;
+  }
   if (const auto fixed = read_fixed_densities(arguments, model); beta_mu && !fixed.empty()) {
     Theory theory(model, read_theory_options(arguments));
     const StateScan found = scan(theory, {.betas = {beta}, .beta_mus = {*beta_mu}, .fixed_densities = fixed});
@@ -77,9 +88,7 @@ Equilibrium solve_state(const Arguments& arguments, const Model& model, double b
     if (!model.full_density) arguments.fail("--eta", "the model has no full_density; use --density");
     density = *eta * *model.full_density;
   }
-  if (!beta_mu && !density)
-    throw InputError(
-        "give one of --beta-mu, --mu, --density and --eta, or with a reservoir --voltage or --pressure");
+  if (!beta_mu && !density) throw InputError(kGiveOneCondition);
   Theory theory(model, read_theory_options(arguments));
   Equilibrium equilibrium =
       beta_mu               ? theory.state(beta, *beta_mu)
@@ -121,13 +130,13 @@ void run_state(const Arguments& arguments, Report& report) {
 const Registration kStateCommand([] {
   return Command{
       "state",
-      "Find the stable state at one temperature and chemical potential or density",
+      "Find the stable state at one temperature and chemical potential, density or pressure",
       "lfmt state ramp --beta 1 --beta-mu 5",
       model_options() + functional_options() + temperature_options() + chemical_potential_options() +
           Options{{"--density", "R",
                    "In place of --beta-mu: particles per site; for each species as in A=0.2,B=0.3"},
                   {"--eta", "E", "In place of --beta-mu: the density over the model's full_density"}} +
-          pairs_options() + search_options() + precision_options(),
+          pressure_options() + pairs_options() + search_options() + precision_options(),
       run_state,
       HelpTopic::kPhases};
 });

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "apps/shared/anomaly_output.hpp"
 #include "apps/shared/members.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/options/scales.hpp"
@@ -103,23 +104,35 @@ void print_state(const mc::TrueState& state, const Scales& scales, Report& repor
   report_pairs({{state.temperature, state.pairs}}, report);
 }
 
-void print_cooling(const mc::TrueModel& measured, const Scales& scales, Report& report) {
-  TextTable states({scales.temperature_heading(), "phase", "energy", "entropy", "heat capacity", "beta_mu"});
+void print_cooling(const mc::TrueModel& measured, bool is_isobar, const Scales& scales, Report& report) {
+  TextTable states(
+      joined_cells({scales.temperature_heading(), "phase", "energy", "entropy", "heat capacity", "beta_mu"},
+                   is_isobar ? std::vector<std::string>{scales.density_heading(), "at constant p",
+                                                        "compressibility", "expansion"}
+                             : std::vector<std::string>()));
   PairsByTemperature pairs;
   for (const mc::TrueState& state : measured.equation_of_state) {
-    states.add_row({show(state.temperature, 6), state.phase,
+    std::vector row{show(state.temperature, 6),
+                    state.phase,
                     show_with_error(state.energy, state.energy_error),
                     optional_text(state.entropy, state.entropy_error),
                     optional_text(state.heat_capacity, state.heat_capacity_error),
-                    show_with_error(state.beta_mu, state.beta_mu_error)});
+                    show_with_error(state.beta_mu, state.beta_mu_error)};
+    if (is_isobar)
+      row.insert(row.end(), {show_with_error(state.density, state.density_error),
+                             optional_text(state.heat_capacity_p, state.heat_capacity_p_error),
+                             optional_text(state.compressibility, state.compressibility_error),
+                             optional_text(state.thermal_expansion, state.thermal_expansion_error)});
+    states.add_row(row);
     pairs.emplace_back(state.temperature, state.pairs);
   }
   report.print("The true states, per site and with one standard error in brackets:\n" + states.text());
   report_pairs(pairs, report);
-  TextTable table({"colder", "hotter", "kind", scales.temperature_heading()});
+  TextTable table({"colder", "hotter", "kind", scales.temperature_heading(), scales.density_heading()});
   for (const mc::TrueTransition& at : measured.transitions)
     table.add_row({at.phases[0], at.phases[1], order_text(at.kind),
-                   show_with_error(at.temperature, at.temperature_error)});
+                   show_with_error(at.temperature, at.temperature_error),
+                   is_isobar ? densities_text(at) : show(at.density[0], 6)});
   if (!measured.transitions.empty())
     report.print("The true transitions:\n" + table.text());
   else if (measured.undecided.empty())
@@ -192,14 +205,17 @@ std::string lines_csv(const mc::TrueModel& measured, const Scales& scales, const
 
 }  // namespace
 
-void report_true_model(const mc::Check& check, const Model& model, Report& report) {
+void report_true_model(const mc::Check& check, const mc::CheckOptions& options, const Model& model,
+                       Report& report) {
   const mc::TrueModel& measured = check.measured;
   const Scales scales(model);
   const bool has_lines = check.diagram && !check.isotherm;
-  const bool is_cooling = check.is_at_composition && measured.beta_min < measured.beta_max;
+  const bool is_on_isoline = check.is_at_composition || check.is_at_pressure;
+  const bool is_cooling = is_on_isoline && measured.beta_min < measured.beta_max;
   Json json = Json::object();
   if (has_lines) {
-    set_members<"state", "equation_of_state", "transitions", "lines", "points">(measured, json);
+    set_members<"state", "equation_of_state", "transitions", "lines", "points", "extrema", "anomalies",
+                "plane">(measured, json);
     json.set("transitions", placed_json(measured.transitions, model));
     json.set("equation_of_state", placed_json(measured.equation_of_state, model));
     json.set("lines", Json::list(measured.lines, [&](const mc::TrueLine& line) {
@@ -209,17 +225,25 @@ void report_true_model(const mc::Check& check, const Model& model, Report& repor
              }));
     json.set("points", placed_json(measured.points, model));
     print_diagram(measured, scales, report);
+    if (options.anomalies) report_anomalies(measured.anomalies, scales, json, report, "true-");
   } else if (check.isotherm || is_cooling) {
-    set_members<"state", "beta_min", "beta_max", "transitions", "equation_of_state">(measured, json);
+    set_members<"state", "beta_min", "beta_max", "transitions", "equation_of_state", "extrema", "anomalies",
+                "plane">(measured, json);
     json.set("transitions", placed_json(measured.transitions, model));
     json.set("equation_of_state", placed_json(measured.equation_of_state, model));
-    if (is_cooling) set_members<"state", "transitions", "equation_of_state">(measured, json);
-    (is_cooling ? print_cooling : print_transitions)(measured, scales, report);
+    if (is_cooling)
+      set_members<"state", "transitions", "equation_of_state", "extrema", "anomalies", "plane">(measured,
+                                                                                                json);
+    if (is_cooling)
+      print_cooling(measured, check.is_at_pressure, scales, report);
+    else
+      print_transitions(measured, scales, report);
+    if (check.is_at_pressure) report_extrema(measured.extrema, scales, json, report, "true-");
   } else {
     if (measured.state) {
       set_true_members(*measured.state, model, json);
       set_unit_fields(measured.state->beta, measured.state->beta_mu, model, json);
-      if (check.is_at_composition) json.set("state", Json(json));
+      if (is_on_isoline) json.set("state", Json(json));
       print_state(*measured.state, scales, report);
     }
     json.set("undecided", json_of(measured.undecided));

@@ -15,6 +15,10 @@ inline constexpr std::array kLineKindNames{"first", "continuous", "spinodal"};
 inline constexpr std::array kPointKindNames{"triple",      "congruent",    "critical",
                                             "tricritical", "critical-end", "multicritical"};
 
+inline constexpr std::array kAnomalyKindNames{"density-maximum",         "density-minimum",
+                                              "compressibility-maximum", "compressibility-minimum",
+                                              "heat-capacity-maximum",   "heat-capacity-minimum"};
+
 /// The kind that has this word among `names`, if any has.
 template <class Kind, std::size_t Count>
 std::optional<Kind> kind_named(const std::array<const char*, Count>& names, const std::string& word) {
@@ -28,6 +32,9 @@ inline std::string kind_name(TransitionKind kind) {
   return kTransitionKindNames.at(static_cast<std::size_t>(kind));
 }
 inline std::string kind_name(LineKind kind) { return kLineKindNames.at(static_cast<std::size_t>(kind)); }
+inline std::string kind_name(AnomalyKind kind) {
+  return kAnomalyKindNames.at(static_cast<std::size_t>(kind));
+}
 inline std::string kind_name(PointKind kind) { return kPointKindNames.at(static_cast<std::size_t>(kind)); }
 
 }  // namespace lfmt

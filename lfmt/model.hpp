@@ -86,6 +86,9 @@ struct Species {
   double beta_mu = 0;
   bool held = false;
   std::optional<Reservoir> reservoir{};
+  /// The neighbours that it points at, before symmetry is applied. They are seen from the first of `sites` in
+  /// cell 0, or else from basis site 0.
+  std::vector<Site> arms{};
 };
 
 /// Sites that have an energy when all of them are covered, unless by one and the same particle.
@@ -148,6 +151,7 @@ struct Model {
   std::vector<Species> species{};  ///< With none, there is one species, which covers one site.
   std::vector<Cluster> clusters{};
   std::optional<Reservoir> reservoir{};
+  double arm_bond = 0;  ///< It is added where two particles point at each other.
 };
 
 /// A built-in lattice: chain, square, triangular, honeycomb, kagome, sc, bcc, fcc, hcp or diamond.

@@ -57,6 +57,7 @@ struct ParticleDensity {
   std::string label;          ///< The species' name, with a number if it has several orientations.
   std::vector<Vector> sites;  ///< Cartesian: those that it covers.
   double density = 0;
+  std::vector<Vector> arms{};  ///< Cartesian: the sites that it points at.
 };
 
 /// Two sites of one shell, as a mean over all such ordered pairs of sites.
@@ -221,6 +222,36 @@ struct SpecialPoint {
   std::optional<bool> converged{};                  ///< As in Transition.
 };
 
+/// An extremum along an isobar: of the density, of the isothermal compressibility itself (not times kT), or
+/// of the heat capacity of a particle at constant pressure.
+enum class AnomalyKind {
+  kDensityMaximum,
+  kDensityMinimum,
+  kCompressibilityMaximum,
+  kCompressibilityMinimum,
+  kHeatCapacityMaximum,
+  kHeatCapacityMinimum
+};
+
+struct Extremum {
+  AnomalyKind kind = AnomalyKind::kDensityMaximum;
+  std::string phase;
+  double temperature = 0;  ///< In kelvin if the model has a unit.
+  double p = 0;            ///< The pressure times the volume of a site, in the model's energy unit.
+  double beta = 0;
+  double beta_mu = 0;
+  double density = 0;
+  std::optional<double> temperature_error{};  ///< These two are for one that was measured.
+  std::optional<double> density_error{};
+};
+
+struct AnomalyLine {
+  AnomalyKind kind = AnomalyKind::kDensityMaximum;
+  std::string phase;
+  bool stable = true;
+  std::vector<Extremum> points{};  ///< In order along the line.
+};
+
 /// The extent of a diagram in the plane of two chemical potentials.
 struct PotentialPlane {
   std::array<int, 2> species{};
@@ -244,6 +275,7 @@ struct Diagram {
   std::optional<PotentialPlane>
       plane{};  ///< If the axes are two chemical potentials. Then there is one beta.
   std::optional<Ladder> ladder{};
+  std::vector<AnomalyLine> anomalies{};  ///< If they were asked for.
 };
 
 }  // namespace lfmt

@@ -26,6 +26,9 @@ struct ScanPoints {
   /// For each species its density, or nothing if it follows the list of beta mu, mu, voltages or gas
   /// pressures.
   std::vector<std::optional<double>> fixed_densities{};
+  /// The pressure times the volume of a site: over kT, or in the model's energy unit.
+  std::vector<double> beta_ps{};
+  std::vector<double> ps{};
 };
 
 /// A change of phase between two neighbouring states of a scan.
@@ -46,6 +49,7 @@ struct CrossedTransition {
   std::optional<double> temperature_uncertainty{};
   std::optional<double> beta_mu_uncertainty{};
   std::optional<bool> converged{};  ///< As in Transition.
+  double beta_p = 0;
 };
 
 struct StateScan {
@@ -57,6 +61,9 @@ struct StateScan {
   SearchSummary search;
   Status status;
   std::optional<Ladder> ladder{};
+  /// Those that an isobar passes between two of its states. An isobar has several temperatures and one of
+  /// `ps`.
+  std::vector<Extremum> extrema{};
 };
 
 /// The stable states at many points. At one temperature they are read off the whole isotherm. Otherwise each

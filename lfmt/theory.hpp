@@ -48,6 +48,7 @@ struct DiagramOptions {
   double step = 0.02;          ///< The longest step along a line, as a fraction of the diagram.
   bool metastable = false;     ///< Add spinodals and the metastable continuations of lines.
   std::optional<Axes> axes{};  ///< In place of the temperature and the common mu.
+  bool anomalies = false;      ///< Add the lines of extrema along isobars.
 };
 
 /// The density functional of one model. It keeps its set-up, so later calls are faster, but no answer depends
@@ -72,6 +73,8 @@ class Theory {
   /// With the density of each species, in the model's order. As many phases as there are species, and one
   /// more, may coexist. A species that is held keeps its beta mu instead, and its entry is not read.
   Equilibrium state_at_composition(double beta, const std::vector<double>& densities);
+  /// `beta_p` is the pressure times the volume of a site, over kT.
+  Equilibrium state_at_pressure(double beta, double beta_p);
   Isotherm isotherm(double beta, const IsothermOptions& options = {});
   Diagram diagram(const DiagramOptions& options = {});
 

@@ -41,6 +41,8 @@ struct CheckOptions {
   /// By default, corners where their blocks are small enough, and else Monte Carlo.
   std::optional<CheckMethod> method{};
   int pairs = 0;  ///< A single state, and those at a fixed composition, get the pairs of so many shells.
+  bool anomalies = false;      ///< A diagram gets the lines of extrema along isobars.
+  std::optional<Axes> axes{};  ///< Those of a diagram, in place of the temperature and the common mu.
 };
 
 /// What was measured of one feature.
@@ -94,6 +96,7 @@ struct Check {
   Status status;
   TrueModel measured{};
   bool is_at_composition = false;
+  bool is_at_pressure = false;
 };
 
 /// With a checkpoint, `control` names a folder. Bad arguments throw InputError.
@@ -111,6 +114,10 @@ Check check_diagram(Theory& theory, const CheckOptions& options = {}, const Cont
 /// none, it gives states and transitions.
 Check check_composition(Theory& theory, const ScanPoints& points, const CheckOptions& options = {},
                         const Control& control = {});
+
+/// The same at one pressure: `points` has one of `beta_ps` or of `ps`. An isobar also gives its extrema.
+Check check_isobar(Theory& theory, const ScanPoints& points, const CheckOptions& options = {},
+                   const Control& control = {});
 
 /// The measured transitions and critical points, as `compare` takes them.
 std::vector<TableEntry> table_entries(const Check& check, const Model& model);

@@ -44,7 +44,8 @@ struct TrueState {
   std::optional<double> correlation_length_error;
   CheckMethod method = CheckMethod::kCorners;
   double temperature = 0;  ///< In kelvin if the model has a unit.
-  /// A single state, and those at a fixed composition, have what follows. Its meaning is that in State.
+  /// A single state, and those at a fixed composition or pressure, have what follows. Its meaning is that in
+  /// State.
   std::optional<double> entropy{};
   std::optional<double> entropy_error{};
   std::optional<double> heat_capacity{};
@@ -62,7 +63,7 @@ struct TrueState {
   std::vector<TruePhase> coexisting{};  ///< Empty for one phase.
 };
 
-/// Its pairs have the phase at lower mu first, or at a fixed composition the colder one.
+/// Its pairs have the phase at lower mu first, or at a fixed composition or pressure the colder one.
 struct TrueTransition {
   std::optional<TransitionKind> kind;  ///< Empty if the place is known, and the order is not.
   std::array<std::string, 2> phases;
@@ -76,7 +77,7 @@ struct TrueTransition {
   CheckMethod method = CheckMethod::kCorners;
   std::string evidence;          ///< What decided its order.
   double temperature = 0;        ///< In kelvin if the model has a unit.
-  double temperature_error = 0;  ///< Zero but at a fixed composition.
+  double temperature_error = 0;  ///< Zero but at a fixed composition or pressure.
 };
 
 struct TrueLinePoint {
@@ -87,6 +88,10 @@ struct TrueLinePoint {
   double beta_p = 0;
   std::array<double, 2> density{};
   std::array<double, 2> density_error{};
+  /// These three are for the plane of two chemical potentials, and have the species in the model's order.
+  std::vector<double> species_beta_mu{};
+  std::array<std::vector<double>, 2> species_densities{};
+  std::array<std::vector<double>, 2> species_densities_error{};
 };
 
 struct TrueLine {
@@ -109,6 +114,8 @@ struct TruePoint {
   double beta_mu = 0;
   double beta_mu_error = 0;
   double beta_p = 0;
+  std::vector<double> species_beta_mu{};                 ///< As in TrueLinePoint.
+  std::vector<std::vector<double>> species_densities{};  ///< Of each phase.
 };
 
 /// A part of the plane that could not be settled.
@@ -121,6 +128,8 @@ struct Undecided {
   std::optional<double>
       density_min{};  ///< That of the last state before it, on the isotherm that was measured.
   std::optional<double> density_max{};  ///< That of the first state after it.
+  /// In the plane of two chemical potentials, the range of the second. The first is beta mu.
+  std::optional<std::array<double, 2>> second_beta_mu{};
 };
 
 /// A state has `state`, and an isotherm `transitions` and `equation_of_state`. A diagram has those of all its
@@ -134,6 +143,9 @@ struct TrueModel {
   std::vector<Undecided> undecided;  ///< Any entry makes the result incomplete.
   double beta_min = 0;               ///< The temperatures that were measured.
   double beta_max = 0;
+  std::vector<Extremum> extrema{};        ///< Of an isobar.
+  std::vector<AnomalyLine> anomalies{};   ///< Of a diagram, if they were asked for.
+  std::optional<PotentialPlane> plane{};  ///< If the axes are two chemical potentials.
 };
 
 }  // namespace lfmt::mc

@@ -64,6 +64,7 @@ Json whole_model_json(const Model& model) {
                               {"shape", Json::list(species.shape, site_json)},
                               {"beta_mu", species.beta_mu},
                               {"held", species.held}});
+    if (!species.arms.empty()) json.set("arms", Json::list(species.arms, site_json));
     if (species.reservoir) json.set("reservoir", json_of(species.reservoir));
     return json;
   };
@@ -85,6 +86,7 @@ Json whole_model_json(const Model& model) {
                             {"clusters", Json::list(model.clusters, cluster_json)},
                             {"unit", model.energy_unit.empty() ? Json() : Json(model.energy_unit)},
                             {"warnings", model.warnings}});
+  if (model.arm_bond != 0) json.set("arm_bond", energy_json(model.arm_bond));
   if (!lattice.site_types.empty()) json.set("site_types", lattice.site_types);
   if (!lattice.host.empty()) json.set("host", json_of(lattice.host));
   if (!lattice.empty.empty()) json.set("empty", lattice.empty);

@@ -136,7 +136,8 @@ void set_state_fields(const State& state, const Model& model, Json& json) {
   json.set("thermal_expansion", state.thermal_expansion);
   if (!state.particles.empty()) {
     json.set("particles", Json::list(state.particles, [&](const ParticleDensity& particle) {
-               Json place = members_json(particle);
+               Json place = members_json<"arms">(particle);
+               if (!particle.arms.empty()) place.set("arms", vectors_json(particle.arms, dimension));
                place.set("species", model.species[particle.species].name);
                place.set("sites", vectors_json(particle.sites, dimension));
                return place;

@@ -54,6 +54,12 @@ Condition<Real> fixed_density(const Real& density) {
   };
 }
 
+inline Condition<double> fixed_pressure(double beta_p) {
+  return [beta_p](const Phases<double>& phases) {
+    return Equation<double>{phases[0].pressure - beta_p, -phases[0].energy, phases[0].density};
+  };
+}
+
 /// line.value + line.by_beta beta + line.by_beta_mu beta mu = 0
 template <class Real>
 Condition<Real> on_line(const Equation<Real>& line) {

@@ -6,6 +6,7 @@
 
 #include "lfmt/diagram/metastable.hpp"
 #include "lfmt/diagram/mirror.hpp"
+#include "lfmt/engine/anomalies.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/reports/lines.hpp"
 
@@ -184,7 +185,8 @@ std::string TracedDiagram::first_problem() const {
   return message(problems().at(0), solver_->finder.set(), solver_->finder.patterns().max_cell_sites);
 }
 
-void TracedDiagram::write(const std::vector<double>& marks, bool metastable, Diagram& result) const {
+void TracedDiagram::write(const std::vector<double>& marks, const DiagramOptions& options,
+                          Diagram& result) const {
   Solver& solver = *solver_;
   PhaseFinder& finder = solver.finder;
   const std::optional<ParticleHole>& symmetry = finder.particle_hole();
@@ -195,7 +197,7 @@ void TracedDiagram::write(const std::vector<double>& marks, bool metastable, Dia
   {
     const TimeLimit::Scope unlimited(nullptr);
     for (const double mark : marks) add_nodes_at(network.traces, mark - origin());
-    if (is_halved_) mirror(*symmetry, network, is_late || !metastable);
+    if (is_halved_) mirror(*symmetry, network, is_late || !(options.metastable || options.anomalies));
     solver.reporter.write(network.problems, result.status);
     result.search = finder.summary();
     note_rounding_limit(finder.set(), network, result.status);
@@ -216,7 +218,8 @@ void TracedDiagram::write(const std::vector<double>& marks, bool metastable, Dia
     for (const StableState& state : scan.states) finder.note_if_beatable(state.branch, result.status);
   }
   result.phases = typical_states(solver, network, result.isotherms);
-  if (!metastable || is_late) return;
+  if (options.anomalies && !is_late) add_anomalies(finder, chart_, network, options, result);
+  if (!options.metastable || is_late) return;
 
   report_progress("metastable lines and spinodals");
   const int stable = count(result.lines);

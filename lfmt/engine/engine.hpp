@@ -24,8 +24,7 @@ struct Theory::Engine {
   void run_timed(Status& status, const std::function<void()>& work) const;
 
   /// Answers a question within those limits. If the time is limited, rough functionals answer it first, and
-  /// the
-  /// best of those stands in for an answer that comes too late.
+  /// the best of those stands in for an answer that comes too late.
   template <class Result>
   void answer(Result& result, const std::function<void(Engine&, Result&)>& ask) {
     std::optional<std::pair<Result, const Engine*>> rough;

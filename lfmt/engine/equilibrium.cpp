@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "lfmt/boxes/pairs.hpp"
 #include "lfmt/engine/solver.hpp"
@@ -233,6 +234,56 @@ Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibri
   }
   write_problems(solver, problems, stable(), result);
   return stable();
+}
+
+// Newton's method. The pressure is convex in beta mu, so from above it cannot overshoot; its logarithm takes
+// a dilute gas down in one step.
+Ranking rank_at_pressure(PhaseFinder& finder, double beta, double beta_p, const Branch& near) {
+  constexpr int kMostSteps = 60;
+  constexpr double kLongestRise = 10;  // In beta mu, for a phase that is not yet dense.
+  Phases<double> start{near};
+  if (!solve(start, fixed_beta(beta), fixed_pressure(beta_p))) start = {near};
+  double beta_mu = start[0].beta_mu;
+  std::array range{-kHard, kHard};
+  for (int steps = 0; steps < kMostSteps; ++steps) {
+    Ranking ranking = finder.catalogue().rank(beta, beta_mu, start);
+    if (ranking.empty()) break;
+    const Branch& best = ranking.best();
+    range[best.pressure < beta_p ? 0 : 1] = beta_mu;
+    const double step = best.pressure > 0 && (best.pressure > beta_p || beta_p < 1)
+                            ? best.pressure * std::log(beta_p / best.pressure) / best.density
+                            : (beta_p - best.pressure) / best.density;
+    if (std::min(std::abs(step), range[1] - range[0]) < 1e-12 * (1 + std::abs(beta_mu))) return ranking;
+    beta_mu += std::min(step, std::max(kLongestRise, 4 * beta_p));
+    if (!(beta_mu > range[0] && beta_mu < range[1])) beta_mu = std::midpoint(range[0], range[1]);
+    if (!(std::abs(beta_mu) < kLargestBetaMu)) break;
+    start = {best};
+  }
+  return {};
+}
+
+Phases<double> find_state_at_pressure(Solver& solver, double beta, double beta_p, Equilibrium& result) {
+  constexpr double kSamePressure = 1e-8;
+  if (!(beta_p > 1e-200 && beta_p < kLargestBetaEnergy))
+    throw InputError(fmt::format("p: beta p = {} is out of range; it must lie above 0 and below {:g}", beta_p,
+                                 kLargestBetaEnergy));
+  PhaseFinder& finder = solver.finder;
+  const Scan& whole = solver.survey(beta, Solver::Need::kPart);
+  Phases<double> states;
+  for (const StableState& stable : whole.states) {
+    if (states.empty() || states[0].pressure < beta_p) states = {stable.branch};
+  }
+  // A phase that is found there has a higher pressure, and so moves the place.
+  for (int revision = -1;
+       !states.empty() && std::exchange(revision, finder.revision()) != finder.revision();) {
+    const Ranking ranking = rank_at_pressure(finder, beta, beta_p, states[0]);
+    if (ranking.empty()) break;
+    states = find_state(solver, beta, finder.set().given_beta_mu(beta, ranking.beta_mu), result = {});
+    if (!states.empty() && std::abs(states[0].pressure / beta_p - 1) < kSamePressure) return states;
+  }
+  result = {.status = {{fmt::format("no state of beta p = {} was found", beta_p)}}};
+  write_problems(solver, whole.problems, {}, result);
+  return {};
 }
 
 Phases<double> find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result) {

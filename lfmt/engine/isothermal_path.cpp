@@ -110,7 +110,12 @@ class IsothermReader {
     const State& low = transition.states[0];
     const State& high = transition.states[1];
     const auto crossing = [&](const std::string& from, const std::string& to, double before, double after) {
-      return CrossedTransition{transition.kind, {from, to}, low.beta, low.beta_mu, {before, after}};
+      return CrossedTransition{.kind = transition.kind,
+                               .phases = {from, to},
+                               .beta = low.beta,
+                               .beta_mu = low.beta_mu,
+                               .density = {before, after},
+                               .beta_p = low.beta_p};
     };
     if (!is_at_density || transition.kind == TransitionKind::kContinuous)
       return {crossing(low.phase.name, high.phase.name, low.density, high.density)};
@@ -151,7 +156,9 @@ class IsothermReader {
 
 bool add_isothermal_path(Solver& solver, const std::vector<ScanPoint>& points, StateScan& result) {
   const double beta = points.front().beta;
-  if (points.size() < 2 || std::ranges::count(points, beta, &ScanPoint::beta) < count(points)) return false;
+  if (points.size() < 2 || points[0].is_at_pressure() ||
+      std::ranges::count(points, beta, &ScanPoint::beta) < count(points))
+    return false;
   if (points.front().fixed == ScanPoint::Fixed::kDensity &&
       std::ranges::any_of(solver.finder.set().hamiltonian().species, &Species::held))
     return false;

@@ -57,7 +57,11 @@ Isotherm isotherm_with_fixed_densities(Theory& theory, double beta, const Isothe
     points.beta_mus = {crossed.beta_mu - margin, crossed.beta_mu + margin};
     Transition& transition = result.transitions.emplace_back(
         Transition{crossed.kind, {}, {}, crossed.beta_mu_uncertainty, crossed.converged});
-    for (int side = 0; const Equilibrium& equilibrium : scan(theory, points).states) {
+    const StateScan sides = scan(theory, points);
+    for (const std::string& problem : sides.status.problems)
+      result.status.problems.push_back(
+          fmt::format("beside the transition at beta mu = {:.6g}, {}", crossed.beta_mu, problem));
+    for (int side = 0; const Equilibrium& equilibrium : sides.states) {
       transition.states[side] = overall_state(equilibrium);
       transition.states[side++].beta_mu = crossed.beta_mu;
     }
@@ -115,6 +119,7 @@ void Mixture::add_transitions(const Sample& from, const Sample& to, int after, S
                                  after};
     for (const Species& species : engine_.model.species)
       transition.species_beta_mu.push_back(species.held ? species.beta_mu : -kHard);
+    transition.beta_p = before.balance.phases[0].pressure_at(before.point.beta, before.balance.beta_mus);
     for (int n = 0; n < count(pool_.free_species()); ++n)
       transition.species_beta_mu[pool_.free_species()[n]] = before.balance.beta_mus[n];
     for (const int side : {0, 1}) {

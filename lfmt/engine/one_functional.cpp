@@ -128,11 +128,13 @@ std::vector<CavityClass> OneFunctional::cavities() {
 void OneFunctional::state(const ScanPoint& point, Equilibrium& result) {
   forget();
   const SolverAt at = last_solver(point.beta);
-  const auto find = point.fixed == ScanPoint::Fixed::kDensity ? find_state_at_density : find_state;
-  with_true_beta([&] { find(at.solver, at.beta, point.beta_mu(), result); },
-                 [&] {
-                   for (State& state : result.states) restore_beta(point.beta, state);
-                 });
+  with_true_beta(
+      [&] {
+        find_states(at.solver, {point.fixed, at.beta, point.value, point.supply}, result);
+      },
+      [&] {
+        for (State& state : result.states) restore_beta(point.beta, state);
+      });
 }
 
 void OneFunctional::isotherm(double beta, const IsothermOptions& range, Isotherm& result) {
@@ -166,7 +168,7 @@ TracedDiagram OneFunctional::trace(const DiagramOptions& settings, SweepOptions 
 }
 
 void OneFunctional::diagram(const DiagramOptions& settings, Diagram& result) {
-  trace(settings, {}).write({}, settings.metastable, result);
+  trace(settings, {}).write({}, settings, result);
 }
 
 void OneFunctional::scan(const std::vector<std::vector<ScanPoint>>& paths, StateScan& result) {

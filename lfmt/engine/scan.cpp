@@ -24,6 +24,8 @@ ScanPoint point_of(const ScanAxis& axis, const std::optional<Supply>& supply, do
       supply ? ScanPoint{Fixed::kReading, beta, supply->is_electrode() ? value : std::log(value), &*supply}
              : ScanPoint{axis.quantity == Scanned::kDensity ? Fixed::kDensity
                          : axis.quantity == Scanned::kMu    ? Fixed::kMu
+                         : axis.quantity == Scanned::kBetaP ? Fixed::kBetaP
+                         : axis.quantity == Scanned::kP     ? Fixed::kP
                                                             : Fixed::kBetaMu,
                          beta, value};
   if (!(std::abs(point.beta_mu()) <= internal::kLargestBetaMu))
@@ -123,6 +125,9 @@ StateScan scan(Theory& theory, const ScanPoints& points) {
   if (!axis.is_by_species && points.fixed_densities.empty())
     internal::note_line_of_compositions(model, result.status);
   sum_up(result);
+  if (axis.is_pressure() && points.betas.size() > 1 && (axis.quantity != Scanned::kP || axis.rows.size() > 1))
+    result.status.notes.emplace_back(
+        "extrema are sought only along one isobar, which has a single p, and not beta p");
   if (!result.transitions.empty() && !result.transitions.front().converged && dimension_of(model) > 1 &&
       result.status.complete())
     result.status.notes.emplace_back(

@@ -48,9 +48,13 @@ struct SolverAt {
 // These fill in their result as they go, so that it holds what was found if the time runs out. Values of beta
 // mu are counted as the model counts them.
 
-/// These two return the stable states.
+/// These three return the stable states.
+Phases<double> find_state_at_pressure(Solver& solver, double beta, double beta_p, Equilibrium& result);
 Phases<double> find_state(Solver& solver, double beta, double beta_mu, Equilibrium& result);
 Phases<double> find_state_at_density(Solver& solver, double beta, double density, Equilibrium& result);
+
+/// The ranking of the known phases where the best has this pressure. It is empty if that is not found.
+Ranking rank_at_pressure(PhaseFinder& finder, double beta, double beta_p, const Branch& near);
 
 /// Reports one state, at the beta mu that was asked for.
 void write_state(Solver& solver, const Branch& state, double beta_mu, Equilibrium& result);

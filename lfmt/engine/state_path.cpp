@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/engine/anomalies.hpp"
 #include "lfmt/patterns/notation.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
@@ -44,9 +45,12 @@ class PathWalker {
     for (int revision = -1; std::exchange(revision, finder_.revision()) != finder_.revision();)
       continue_through(states);
 
+    const bool is_isobar = points[0].fixed == ScanPoint::Fixed::kP && points[0].value == points.back().value;
     for (int n = 0; n < count(states); ++n) {
+      const int known = count(result.transitions);
       if (n > 0)
         add_transitions(states[n - 1], states[n], count(result.states) - 1, kBisections, result.transitions);
+      if (n > 0 && is_isobar) add_extrema(states[n - 1], states[n], known, result);
       result.states.push_back(written(states[n]));
     }
   }
@@ -55,9 +59,7 @@ class PathWalker {
   Settled searched(const ScanPoint& point) {
     Settled state{point, {}, Equilibrium()};
     finder_.begin();
-    state.phases = point.fixed == ScanPoint::Fixed::kDensity
-                       ? find_state_at_density(solver_, point.beta, point.value, *state.searched)
-                       : find_state(solver_, point.beta, point.beta_mu(), *state.searched);
+    state.phases = find_states(solver_, point, *state.searched);
     return state;
   }
 
@@ -116,7 +118,10 @@ class PathWalker {
   std::optional<Phases<double>> continued(const Phases<double>& from, const ScanPoint& point) {
     if (point.fixed == ScanPoint::Fixed::kDensity) return continued_at_density(from, point);
     const Ranking ranking =
-        finder_.catalogue().rank(point.beta, finder_.set().own_beta_mu(point.beta, point.beta_mu()), from);
+        point.is_at_pressure()
+            ? rank_at_pressure(finder_, point.beta, point.beta_mu(), from[0])
+            : finder_.catalogue().rank(point.beta, finder_.set().own_beta_mu(point.beta, point.beta_mu()),
+                                       from);
     if (ranking.empty() || ranking.lost || is_flawed(ranking.best(), false)) return std::nullopt;
     return Phases<double>{ranking.best()};
   }
@@ -220,14 +225,37 @@ class PathWalker {
             from.phases.size() == 2 ? from.phases : to.phases,
             [&](const Branch& phase) { return std::abs(phase.density - middle.value) < kFaintOrder / 5; }) &&
         is_alike({from.phases.back()}, {to.phases.back()}) && is_alike({before}, {to.phases.front()});
-    found.push_back(
-        {is_smooth || is_critical ? TransitionKind::kContinuous : TransitionKind::kFirst,
-         {label(from.phases), label(to.phases)},
-         middle.beta,
-         is_at_density ? finder_.set().given_beta_mu(before.beta, before.beta_mu) : middle.beta_mu(),
-         {is_at_density ? middle.value : composition_of(before).density,
-          is_at_density ? middle.value : composition_of(to.phases.front()).density},
-         after});
+    found.push_back({is_smooth || is_critical ? TransitionKind::kContinuous : TransitionKind::kFirst,
+                     {label(from.phases), label(to.phases)},
+                     middle.beta,
+                     is_at_density || middle.is_at_pressure()
+                         ? finder_.set().given_beta_mu(before.beta, before.beta_mu)
+                         : middle.beta_mu(),
+                     {is_at_density ? middle.value : composition_of(before).density,
+                      is_at_density ? middle.value : composition_of(to.phases.front()).density},
+                     after});
+    found.back().beta_p = before.pressure;
+  }
+
+  // The transitions from `first` on lie between the two, and part the step into stretches of one phase.
+  void add_extrema(const Settled& from, const Settled& to, int first, StateScan& result) {
+    constexpr double kBeside = 3e-3;  // A share of the temperature, which leaves room for the differences.
+    if (!is_sound(from) || !is_sound(to)) return;
+    std::optional<Phases<double>> start = from.phases;
+    for (int n = first; n <= count(result.transitions); ++n) {
+      const auto beside = [&](double side) {
+        ScanPoint point = to.point;
+        point.beta =
+            result.transitions[n].beta * (1 + side * std::copysign(kBeside, to.point.beta - from.point.beta));
+        return continued(side < 0 ? start.value_or(from.phases) : to.phases, point);
+      };
+      const bool is_last = n == count(result.transitions);
+      const std::optional<Phases<double>> end = is_last ? to.phases : beside(-1);
+      if (start && end && is_alike(*start, *end) &&
+          (end->front().beta - start->front().beta) * (to.point.beta - from.point.beta) > 0)
+        add_extrema_between(finder_, start->front(), end->front(), result);
+      if (!is_last) start = beside(1);
+    }
   }
 
   Equilibrium written(const Settled& state) {
@@ -236,7 +264,11 @@ class PathWalker {
     if (state.point.fixed == ScanPoint::Fixed::kDensity) {
       write_states(solver_, state.phases, state.point.value, result);
     } else {
-      write_state(solver_, state.phases[0], state.point.beta_mu(), result);
+      const Branch& own = state.phases[0];
+      write_state(solver_, own,
+                  state.point.is_at_pressure() ? finder_.set().given_beta_mu(own.beta, own.beta_mu)
+                                               : state.point.beta_mu(),
+                  result);
     }
     for (const Branch& phase : state.phases) finder_.note_if_beatable(phase, result.status);
     return result;
@@ -280,6 +312,13 @@ ScanPoint ScanPoint::at_beta_mu(double beta, double beta_mu) {
     throw InputError(
         fmt::format("beta_mu: {} is not a number of magnitude at most {:g}", beta_mu, kLargestBetaMu));
   return {Fixed::kBetaMu, beta, beta_mu};
+}
+
+Phases<double> find_states(Solver& solver, const ScanPoint& point, Equilibrium& result) {
+  const auto find = point.fixed == ScanPoint::Fixed::kDensity ? find_state_at_density
+                    : point.is_at_pressure()                  ? find_state_at_pressure
+                                                              : find_state;
+  return find(solver, point.beta, point.beta_mu(), result);
 }
 
 bool is_limit(const Solver& solver, const ScanPoint& point) {

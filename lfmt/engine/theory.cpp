@@ -8,6 +8,8 @@
 #include "lfmt/engine/one_functional.hpp"
 #include "lfmt/hamiltonian/pair_shells.hpp"
 #include "lfmt/model/mixture_notes.hpp"
+#include "lfmt/options/anomalies.hpp"
+#include "lfmt/options/scan_axis.hpp"
 
 namespace lfmt {
 
@@ -65,6 +67,17 @@ Equilibrium Theory::state_at_composition(double beta, const std::vector<double>&
   return result;
 }
 
+Equilibrium Theory::state_at_pressure(double beta, double beta_p) {
+  const ScanAxis checked({.betas = {beta}, .beta_ps = {beta_p}}, model());
+  Equilibrium result;
+  engine().answer<Equilibrium>(result, [&](Engine& one, Equilibrium& found) {
+    one.state({internal::ScanPoint::Fixed::kBetaP, beta, beta_p}, found);
+  });
+  internal::note_vanished_species(model(), result);
+  note_range_of_reservoirs(model(), beta, beta, result.status);
+  return result;
+}
+
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
   if (!options.fixed_densities.empty()) return internal::isotherm_with_fixed_densities(*this, beta, options);
   Isotherm result{.beta = beta};
@@ -78,8 +91,14 @@ Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {
 Diagram Theory::diagram(const DiagramOptions& options) {
   if (!(options.step >= 1e-4 && options.step <= 0.1))
     throw InputError(fmt::format("step: {} is not between 0.0001 and 0.1", options.step));
+  if (options.anomalies) require_isobars(model(), options.axes.has_value());
   Diagram result = internal::empty_diagram(model(), options);
   engine().answer<Diagram>(result, [&](Engine& one, Diagram& found) { one.diagram(options, found); });
+  if (options.anomalies && result.anomalies.empty() && result.status.complete())
+    result.status.notes.push_back(std::string("in this window, ") + kNoAnomaly);
+  if (result.ladder && !result.anomalies.empty())
+    result.status.notes.emplace_back(
+        "the lines of anomalies have no uncertainty; `lfmt check --anomalies` measures the true ones");
   if (!options.axes) internal::note_line_of_compositions(model(), result.status);
   note_range_of_reservoirs(model(), result.beta_min, result.beta_max, result.status);
   return result;

@@ -25,9 +25,11 @@ Occupation occupation_of(const Crystal& crystal, const State& state) {
     result.densities[cell.slot(site_at(lattice, state.phase.positions[n]).value())] =
         state.sublattice_densities[n];
   for (const ParticleDensity& particle : state.particles) {
-    Shape sites;
-    for (const Vector& position : particle.sites) sites.push_back(site_at(lattice, position).value());
-    result.densities[cell.slot(crystal.hamiltonian.particle_on(particle.species, sites).value())] =
+    std::array<Shape, 2> sites;
+    for (const Vector& position : particle.sites) sites[0].push_back(site_at(lattice, position).value());
+    for (const Vector& position : particle.arms) sites[1].push_back(site_at(lattice, position).value());
+    result
+        .densities[cell.slot(crystal.hamiltonian.particle_on(particle.species, sites[0], sites[1]).value())] =
         particle.density;
   }
   return result;

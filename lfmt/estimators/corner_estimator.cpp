@@ -78,20 +78,24 @@ class CornerEstimator : public ModelEstimator {
   }
 
   // The derivatives are central differences, whose step falls with the level as the noise of the matrices
-  // does.
-  // Two levels may keep the same states, so the two parts lie one error of the truncation to either side.
+  // does. Two levels may keep the same states, so the two parts lie one error of the truncation to either
+  // side.
   [[nodiscard]] std::vector<Fluctuations> moments_of(const Request& request, Corners& corners) const {
     const double step = request.level == 0 ? 4e-3 : 2e-3;
     constexpr double kOtherPhase = 0.1;  // In a density.
     const double of_beta = step / (crystal_.energy_scale() > 0 ? crystal_.energy_scale() : 1);
     std::vector<std::vector<double>> found;
     double error = 0;
+    Uncertain pressure;
     for (const auto& [along_beta, along_mu] :
          {std::pair(0.0, 0.0), {0, step}, {0, -step}, {of_beta, 0}, {-of_beta, 0}}) {
       corners.set_conditions(request.beta + along_beta, request.beta_mu + along_mu);
       const internal::FixedPoint point = find_fixed_point(crystal_, corners, kAims[request.level + 3]);
       if (!point.averages) return {};
-      if (found.empty()) error = point.density_error * crystal_.basis_sites();
+      if (found.empty()) {
+        error = point.density_error * crystal_.basis_sites();
+        pressure = {point.averages->beta_p, point.pressure_error};
+      }
       std::vector<double>& means = found.emplace_back(1, point.averages->energy * crystal_.basis_sites());
       for (const std::vector<internal::Shape>& terms : pairs_.sums) means.push_back(corners.mean_of(terms));
       if (std::abs(means[1] - found[0][1]) > kOtherPhase) return {};
@@ -100,6 +104,8 @@ class CornerEstimator : public ModelEstimator {
     for (int n = 0; n < count(found[0]); ++n)
       moments.by_beta_mu.push_back((found[1][n] - found[2][n]) / (2 * step));
     std::vector parts{moments, moments};
+    parts[0].pressure = pressure.mean + pressure.error;
+    parts[1].pressure = pressure.mean - pressure.error;
     for (int n = 0; n < count(moments.means); ++n) {
       const double shift = n == 0                           ? error * crystal_.energy_scale()
                            : n <= crystal_.particle_types() ? -error

@@ -127,7 +127,15 @@ Request ModelEstimator::representative(const Request& request) {
 }
 
 std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
+  // One question may put the same request to both methods, and to models whose species differ in their
+  // weights.
   internal::Packer packer;
+  bool has_noise = traits().has_noise;
+  packer(has_noise);
+  for (int type = 0; type < crystal_.particle_types(); ++type) {
+    internal::Amounts own = crystal_.amounts_of(type);
+    packer(own.energy, own.particles, own.bias);
+  }
   for (Request request : batch) {
     Occupation start = candidates_[request.start].occupation;
     packer(request.beta, request.beta_mu, start, request.level, request.quantity, request.failures,
@@ -235,16 +243,14 @@ std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probe
   requests.reserve(probes.size());
   for (const Probe& probe : probes)
     requests.push_back(
-        {probe.beta, probe.beta_mu.mean + (probe.density ? 0 : probe.beta_mu.error), probe.start});
+        {probe.beta, probe.beta_mu.mean + (probe.seeks() ? 0 : probe.beta_mu.error), probe.start});
   std::vector<Responses> all(probes.size());
-  // Newton's steps find the beta mu of a density, with one more run before the two levels. On a plateau they
-  // do not
-  // converge, and the guess stands, since any beta mu there gives that density.
+  // Newton's steps find the beta mu of a density or a pressure, with one more run before the two levels. On a
+  // plateau they do not converge, and the guess stands, since any beta mu there gives that density.
   constexpr double kLinearStep = 0.25;
   constexpr double kOnPlateau = 1e-3;  // These two are densities.
   constexpr double kOtherPhase = 0.05;
-  const bool seeks =
-      std::ranges::any_of(probes, [](const Probe& probe) { return probe.density.has_value(); });
+  const bool seeks = std::ranges::any_of(probes, &Probe::seeks);
   for (int pass = seeks ? -1 : 0; pass < 2; ++pass) {
     const int level = std::max(pass, 0);
     for (int n = 0; std::vector<Fluctuations> & parts : moments(requests, level)) {
@@ -253,17 +259,21 @@ std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probe
       Responses& own = all[n++];
       own.beta_mu = probe.beta_mu;
       own.levels[level] = std::move(parts);
-      if (!probe.density && pass == 0) request.beta_mu = probe.beta_mu.mean;
-      if (!probe.density || own.levels[level].empty()) continue;
-      const auto lack = [&](const Fluctuations& part) {
-        return *probe.density * crystal_.basis_sites() - Fluctuations::particles(crystal_, part.means);
+      if (!probe.seeks() && pass == 0) request.beta_mu = probe.beta_mu.mean;
+      if (!probe.seeks() || own.levels[level].empty()) continue;
+      const auto lack_by = [&](double errors) {
+        return [&, errors](const Fluctuations& part) {
+          if (probe.density)
+            return *probe.density * crystal_.basis_sites() - Fluctuations::particles(crystal_, part.means);
+          const Uncertain found = probe.lack_of_pressure(part);
+          return (found.mean + errors * found.error) * crystal_.basis_sites();
+        };
       };
+      const auto lack = lack_by(1 - level);
       const Responses last{{own.levels[level], own.levels[level]}};
-      const double softness = last.of([&](const Fluctuations& part) {
-                                    return Fluctuations::particles(crystal_, part.by_beta_mu);
-                                  })
-                                  .mean;
-      const double step = last.of(lack).mean / softness;
+      const double softness =
+          last.particles(crystal_, probe.density ? &Fluctuations::by_beta_mu : &Fluctuations::means).mean;
+      const double step = last.of(lack_by(pass < 0 ? 1 : 0)).mean / softness;
       const double reach = 2 * probe.beta_mu.error + traits().beta_mu_goal;
       if (!std::isnan(step))
         request.beta_mu = std::clamp(request.beta_mu + std::clamp(step, -1.0, 1.0),
@@ -271,7 +281,7 @@ std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probe
       if (std::abs(step) < kLinearStep && std::abs(last.of(lack).mean) < kOtherPhase) {
         for (Fluctuations& part : own.levels[level]) part.shift(lack(part) / softness);
         if (own.is_known()) own.beta_mu = own.of([](const Fluctuations& part) { return part.beta_mu; });
-      } else if (std::abs(last.of(lack).mean) > kOnPlateau) {
+      } else if (!probe.density || std::abs(last.of(lack).mean) > kOnPlateau) {
         own.levels[level].clear();
       }
     }

@@ -50,6 +50,10 @@ struct Probe {
   Uncertain beta_mu{};
   Start start{};
   std::optional<double> density{};  ///< If there is one, beta mu is only a guess, and is moved to give it.
+  /// Or it is moved until this is zero: how far beta p is below one that is wanted.
+  std::function<Uncertain(const Fluctuations&)> lack_of_pressure{};
+
+  [[nodiscard]] bool seeks() const { return density || lack_of_pressure; }
 };
 
 /// The part of an estimator that every method shares: the starts, the symmetries, and the running of batches.
@@ -78,11 +82,12 @@ class ModelEstimator : public surface::Estimator {
   virtual void set_pairs(int shells) { pairs_ = {crystal_.hamiltonian, shells}; }
   /// For each request, at the level 0 or 1. They are empty where the phase was lost, or the time ran out.
   std::vector<std::vector<Fluctuations>> moments(std::vector<Request> requests, int level);
-  /// Without a density, the rough level lies one error from the probe's beta mu, so that this error enters
-  /// all others.
+  /// The rough level lies one error from the probe's beta mu or pressure, so that this error enters all
+  /// others.
   std::vector<Responses> responses(const std::vector<Probe>& probes);
 
- protected:  /// Several threads call it at once. `name` may seed its random numbers.
+ protected:
+  /// Several threads call it at once. `name` may seed its random numbers.
   [[nodiscard]] virtual Readings read(const std::vector<Request>& batch, const std::string& name) const = 0;
   /// Is told what a batch has taken.
   virtual void count_work(const std::vector<Request>& /*batch*/, double /*work*/) {}

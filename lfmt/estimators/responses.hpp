@@ -17,8 +17,9 @@ struct Fluctuations {
   std::vector<double> by_beta_mu{};
   double energy_variance = 0;      ///< Minus the derivative of the energy by beta.
   std::vector<double> beta_mus{};  ///< With fixed amounts: that of each, counted as the common one is.
+  double pressure = NAN;           ///< Beta p of a site, if the method gives it.
 
-  void transfer(auto& archive) { archive(beta_mu, means, by_beta_mu, energy_variance, beta_mus); }
+  void transfer(auto& archive) { archive(beta_mu, means, by_beta_mu, energy_variance, beta_mus, pressure); }
 
   /// The particles that follow the common mu, among the `means` or their derivatives.
   static double particles(const Crystal& crystal, const std::vector<double>& values);
@@ -36,6 +37,11 @@ struct Responses {
   [[nodiscard]] bool is_known() const { return !levels[0].empty() && !levels[1].empty(); }
   /// Its error is the scatter of the fine parts, with what the rough ones differ by beyond their noise.
   [[nodiscard]] Uncertain of(const std::function<double(const Fluctuations&)>& quantity) const;
+  /// Fluctuations::particles of the means or of their derivatives.
+  [[nodiscard]] Uncertain particles(const Crystal& crystal,
+                                    std::vector<double> Fluctuations::*values = &Fluctuations::means) const {
+    return of([&](const Fluctuations& part) { return Fluctuations::particles(crystal, part.*values); });
+  }
 };
 
 /// Two phases that coexist, as one whole with so many particles in a cell. Its `by_beta_mu` are endless, and

@@ -31,7 +31,8 @@ Shape same_sites(const Lattice& from, Shape sites, const Lattice& to) {
 Site same_particle(const Hamiltonian& from, const Site& particle, const Hamiltonian& to) {
   return to
       .particle_on(from.types[particle.basis].species,
-                   same_sites(from.lattice, from.covered_by(particle), to.lattice))
+                   same_sites(from.lattice, from.covered_by(particle), to.lattice),
+                   same_sites(from.lattice, from.arms_of(particle), to.lattice))
       .value();
 }
 
@@ -40,11 +41,15 @@ Hamiltonian in_cell(const Hamiltonian& given, const Lattice& lattice) {
   std::vector<ParticleType> types;
   for (const ParticleType& type : given.types) {
     Motifs motif;
-    motif.insert(same_sites(given.lattice, type.sites, lattice));
+    const Site origin = motif.insert(same_sites(given.lattice, type.sites, lattice));
+    Shape arms = same_sites(given.lattice, type.arms, lattice);
+    for (Site& arm : arms) arm = arm - origin.cell;
+    std::ranges::sort(arms);
     const auto is_same = [&](const ParticleType& known) {
-      return known.species == type.species && known.sites == motif.shape(0);
+      return known.species == type.species && known.sites == motif.shape(0) && known.arms == arms;
     };
-    if (std::ranges::none_of(types, is_same)) types.push_back({type.species, motif.shape(0), type.energy});
+    if (std::ranges::none_of(types, is_same))
+      types.push_back({type.species, motif.shape(0), type.energy, arms});
   }
   Hamiltonian result(lattice, given.species, types);
   for (Interaction interaction : given.interactions()) {
@@ -60,7 +65,8 @@ std::optional<Operation> as_symmetry(const Hamiltonian& hamiltonian, const Opera
                                      const std::vector<int>& species) {
   Operation operation{on_sites.rotation, {}};
   for (const ParticleType& type : hamiltonian.types) {
-    const auto image = hamiltonian.particle_on(species[type.species], transformed(on_sites, type.sites));
+    const auto image = hamiltonian.particle_on(species[type.species], transformed(on_sites, type.sites),
+                                               transformed(on_sites, type.arms));
     if (!image || hamiltonian.types[image->basis].energy != type.energy) return std::nullopt;
     operation.images.push_back(*image);
   }

@@ -39,6 +39,7 @@ class Expander {
       add_term({{{{}, bond.from}, bond.to}, bond.energy, {bond.species[0], bond.species[1]}});
     for (int basis = 0; basis < count(model_.lattice.basis); ++basis) add_overlaps({{}, basis});
     add_clusters();
+    add_arm_bonds();
 
     for (int type = 0; type < count(own_); ++type) {
       own_[type].push_back(result_.species_of(type).energy);
@@ -69,6 +70,10 @@ class Expander {
     std::vector<ParticleType> types;
     for (int n = 0; n < count(species_); ++n) {
       const Species& species = species_[n];
+      if (!species.arms.empty()) {
+        add_orientations(n, types);
+        continue;
+      }
       Motifs placements;
       if (species.shape.size() > 1) {
         placements.insert(species.shape);
@@ -93,6 +98,46 @@ class Expander {
       }
     }
     return types;
+  }
+
+  // Of a species with arms, by basis site.
+  void add_orientations(int number, std::vector<ParticleType>& types) {
+    const Species& species = species_[number];
+    Shape given{{{}, species.sites.empty() ? 0 : species.sites.front()}};
+    given.insert(given.end(), species.arms.begin(), species.arms.end());
+    std::vector<std::vector<Shape>> by_basis(model_.lattice.basis.size());
+    for (const auto kind : {LatticeImages::Kind::kOfCell, LatticeImages::Kind::kBeyondCell}) {
+      for (const Shape& image : symmetry().images_of(given, kind)) {
+        Shape arms(image.begin() + 1, image.end());
+        for (Site& arm : arms) arm = arm - image[0].cell;
+        std::ranges::sort(arms);
+        if (std::ranges::count(by_basis[image[0].basis], arms) == 0) by_basis[image[0].basis].push_back(arms);
+      }
+    }
+    for (int basis = 0; basis < count(by_basis); ++basis) {
+      if (!species.sites.empty() && std::ranges::count(species.sites, basis) == 0) continue;
+      if (by_basis[basis].empty())
+        throw InputError(
+            fmt::format("{}: species[{}].arms: no symmetry carries them from basis site {} to {}; leave that "
+                        "out of the species' `sites`",
+                        model_.origin, number, given[0].basis, basis));
+      std::ranges::sort(by_basis[basis]);
+      for (const Shape& arms : by_basis[basis]) {
+        if (species.beta_mu != -kHard) types.push_back({number, {{{}, basis}}, 0, arms});
+      }
+    }
+  }
+
+  void add_arm_bonds() {
+    for (int type = 0; type < count(result_.types) && model_.arm_bond != 0; ++type) {
+      const ParticleType& own = result_.types[type];
+      for (const Site& arm : own.arms) {
+        for (const Site& other : result_.covering(arm)) {
+          if (own.sites[0] < arm && std::ranges::count(result_.arms_of(other), own.sites[0]) > 0)
+            add({{{}, type}, other}, model_.arm_bond);
+        }
+      }
+    }
   }
 
   void add(const Shape& particles, double energy) {

@@ -95,6 +95,19 @@ Shape Hamiltonian::covered_by(const Site& particle) const {
   return sites;
 }
 
+Shape Hamiltonian::arms_of(const Site& particle) const {
+  Shape arms = types[particle.basis].arms;
+  for (Site& site : arms) site = site + particle.cell;
+  return arms;
+}
+
+ParticleDensity Hamiltonian::described(const Site& particle, double density) const {
+  ParticleDensity result{types[particle.basis].species, label(particle.basis), {}, density};
+  for (const Site& site : covered_by(particle)) result.sites.push_back(lattice.position(site));
+  for (const Site& site : arms_of(particle)) result.arms.push_back(lattice.position(site));
+  return result;
+}
+
 Shape Hamiltonian::covering(const Site& site) const {
   Shape particles;
   for (int type = 0; type < count(types); ++type) {
@@ -105,12 +118,15 @@ Shape Hamiltonian::covering(const Site& site) const {
   return particles;
 }
 
-std::optional<Site> Hamiltonian::particle_on(int of_species, Shape sites) const {
-  std::sort(sites.begin(), sites.end());
+std::optional<Site> Hamiltonian::particle_on(int of_species, Shape sites, Shape arms) const {
+  std::ranges::sort(sites);
+  std::ranges::sort(arms);
   const Cell cell = sites.front().cell;
   for (Site& site : sites) site = site - cell;
+  for (Site& site : arms) site = site - cell;
   for (int type = 0; type < count(types); ++type) {
-    if (types[type].species == of_species && types[type].sites == sites) return Site{cell, type};
+    if (types[type].species == of_species && types[type].sites == sites && types[type].arms == arms)
+      return Site{cell, type};
   }
   return std::nullopt;
 }
@@ -124,14 +140,18 @@ Vector Hamiltonian::position(const Site& particle) const {
 
 std::string Hamiltonian::label(int type) const {
   const auto is_alike = [&](const ParticleType& other) { return other.species == types[type].species; };
-  if (types[type].sites.size() == 1 || std::ranges::count_if(types, is_alike) == 1)
+  if (types[type].sites.size() + types[type].arms.size() == 1 || std::ranges::count_if(types, is_alike) == 1)
     return species_of(type).name;
   return fmt::format("{} {}", species_of(type).name,
                      1 + std::count_if(types.begin(), types.begin() + type, is_alike));
 }
 
 bool Hamiltonian::is_plain() const {
-  return count(types) == sites_per_cell() && !has_shapes() && types.front().species == types.back().species;
+  const auto is_alone = [&](const ParticleType& type) {
+    return type.arms.empty() || covering(type.sites[0]).size() == 1;
+  };
+  return count(types) == sites_per_cell() && !has_shapes() && types.front().species == types.back().species &&
+         std::ranges::all_of(types, is_alone);
 }
 
 bool Hamiltonian::has_shapes() const {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "lfmt/results.hpp"
 #include "lfmt/symmetry/motifs.hpp"
 
 namespace lfmt::internal {
@@ -20,6 +21,7 @@ struct ParticleType {
   int species = 0;
   Shape sites;        ///< Those that it covers from cell 0, sorted.
   double energy = 0;  ///< Its own, and that of those sites.
+  Shape arms{};       ///< The sites that it points at from cell 0, sorted.
 };
 
 /// Two or more particles that have an energy when all are present; kHard if they never are.
@@ -76,8 +78,11 @@ class Hamiltonian {
   [[nodiscard]] Shape covered_by(const Site& particle) const;
   /// The particles that cover a site, by type.
   [[nodiscard]] Shape covering(const Site& site) const;
-  /// The particle of a species that covers exactly these sites.
-  [[nodiscard]] std::optional<Site> particle_on(int of_species, Shape sites) const;
+  /// The particle of a species that covers exactly these sites, and points at these.
+  [[nodiscard]] std::optional<Site> particle_on(int of_species, Shape sites, Shape arms = {}) const;
+  [[nodiscard]] Shape arms_of(const Site& particle) const;
+  /// As results have it.
+  [[nodiscard]] ParticleDensity described(const Site& particle, double density) const;
   /// The Cartesian centre of its sites.
   [[nodiscard]] Vector position(const Site& particle) const;
   /// The species' name, with a number after it if it has several orientations.

@@ -10,9 +10,10 @@ namespace lfmt {
 double box_energy(const Model& model, const Cell& cells, const std::vector<int>& species) {
   using namespace internal;
   const Hamiltonian hamiltonian(model);
-  if (hamiltonian.has_shapes())
-    throw InputError(
-        fmt::format("{}: the energy of a box needs particles that cover one site", model.origin));
+  if (hamiltonian.has_shapes() ||
+      std::ranges::any_of(hamiltonian.types, [](const ParticleType& type) { return !type.arms.empty(); }))
+    throw InputError(fmt::format(
+        "{}: the energy of a box needs particles that cover one site, and have no arms", model.origin));
   Cell sides{1, 1, 1};
   std::copy_n(cells.begin(), model.lattice.dimension, sides.begin());
   const int basis = hamiltonian.sites_per_cell();

@@ -144,7 +144,7 @@ void read_species(const Field& list, Model& model) {
   if (list.items().size() > kMaxSpecies)
     list.fail(fmt::format("there are more than the limit of {}", kMaxSpecies));
   for (const Field& field : list.items()) {
-    field.allow_only({"name", "sites", "energy", "shape", "beta_mu", "held", "reservoir"});
+    field.allow_only({"name", "sites", "energy", "shape", "arms", "beta_mu", "held", "reservoir"});
     const Field& name = field.at("name");
     Species species{name.text()};
     if (const std::string flaw = flaw_of_species_name(species.name); !flaw.empty()) name.fail(flaw);
@@ -161,6 +161,8 @@ void read_species(const Field& list, Model& model) {
         shape->fail(fmt::format("it is too large to enumerate: the limit is {} sites", kMaxShapeSites));
       species.shape = read_sites(*shape, model.lattice, "shape");
     }
+    if (const Field* arms = field.find("arms"))
+      species.arms = read_sites(*arms, model.lattice, "list of arms");
     if (const Field* beta_mu = field.find("beta_mu")) species.beta_mu = beta_mu->number();
     if (const Field* held = field.find("held")) species.held = held->boolean();
     if (const Field* reservoir = field.find("reservoir"))
@@ -301,7 +303,8 @@ Model read_lattice_gas(const Field& file) {
   if (species != nullptr && file.find("interactions") == nullptr) return model;
 
   const Field& interactions = file.at("interactions");
-  interactions.allow_only({"shells", "bonds", "clusters", "site_energies", "unit"});
+  interactions.allow_only({"shells", "bonds", "clusters", "arm_bond", "site_energies", "unit"});
+  if (const Field* bond = interactions.find("arm_bond")) model.arm_bond = read_pair_energy(*bond);
   if (const Field* shells = interactions.find("shells")) read_shells(*shells, model);
   if (const Field* bonds = interactions.find("bonds")) add_bonds(*bonds, model);
   if (const Field* clusters = interactions.find("clusters")) add_clusters(*clusters, model);

@@ -132,6 +132,7 @@ class ModelWriter {
     if (!species.sites.empty()) add("sites", fmt::format("[{}]", fmt::join(species.sites, ", ")));
     if (species.energy != 0) add_number("energy", species.energy);
     if (!species.shape.empty()) add("shape", sites_text(species.shape));
+    if (!species.arms.empty()) add("arms", sites_text(species.arms));
     if (species.beta_mu != 0) add_number("beta_mu", species.beta_mu);
     if (species.held) add("held", "true");
     add_reservoir(species.reservoir, "species.reservoir");
@@ -142,6 +143,7 @@ class ModelWriter {
     if (!model_.energy_unit.empty()) add("unit", toml_string(model_.energy_unit));
     if (std::ranges::count(model_.site_energies, 0) < std::ssize(model_.site_energies))
       add("site_energies", fmt::format("[{}]", fmt::join(model_.site_energies, ", ")));
+    if (model_.arm_bond != 0) add("arm_bond", energy_text(model_.arm_bond));
     const auto bond_text = [&](const Bond& bond) {
       return fmt::format("{{from = {}, to = {}, cell = [{}], energy = {}{}}}", bond.from, bond.to.basis,
                          components(bond.to.cell), energy_text(bond.energy), species_text(bond.species));

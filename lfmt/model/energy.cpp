@@ -12,6 +12,7 @@ std::vector<double> interaction_energies(const Model& model) {
   energies.reserve(model.bonds.size() + model.clusters.size());
   for (const Bond& bond : model.bonds) energies.push_back(bond.energy);
   for (const Cluster& cluster : model.clusters) energies.push_back(cluster.energy);
+  if (model.arm_bond != 0) energies.push_back(model.arm_bond);
   return energies;
 }
 
@@ -20,6 +21,7 @@ double interaction_scale(const Model& model) {
   const auto include = [&](double energy) {
     scale = std::max(scale, energy == kHard ? 0 : std::abs(energy));
   };
+  include(model.arm_bond);
   for (const Bond& bond : model.bonds) include(bond.energy);
   for (const Cluster& cluster : model.clusters) {
     const auto& own = cluster.particles;

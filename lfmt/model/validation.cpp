@@ -25,6 +25,10 @@ class Validator {
     check_site_energies();
     check_species();
     check_reservoirs();
+    model_.arm_bond = checked_pair_energy(model_.arm_bond, model_.origin + ": arm_bond", model_.warnings);
+    if (model_.arm_bond != 0 &&
+        std::ranges::all_of(model_.species, [](const Species& any) { return any.arms.empty(); }))
+      fail("arm_bond", "no species has `arms`");
     name_disordered_alloy();
     for (std::size_t n = 0; n < model_.bonds.size(); ++n) check_bond(model_.bonds[n], item("bonds", n));
     for (std::size_t n = 0; n < model_.clusters.size(); ++n)
@@ -108,6 +112,11 @@ class Validator {
         fail(field + ".name", fmt::format("there is already a species '{}'", species.name));
       for (const int basis : species.sites) check_basis_index(basis, field + ".sites");
       check_sites(species.shape, kMaxShapeSites, field + ".shape");
+      check_sites(species.arms, kMaxShapeSites, field + ".arms");
+      if (!species.arms.empty() && species.shape.size() > 1)
+        fail(field + ".arms", "a particle with arms covers one site, so it can have no shape");
+      if (std::ranges::count(species.arms, Site{{}, species.sites.empty() ? 0 : species.sites.front()}) > 0)
+        fail(field + ".arms", "one of them points at the particle's own site");
       check_own_energy(species.energy, field + ".energy");
       if (!(std::abs(species.beta_mu) < kHardThreshold) && species.beta_mu != -kHard)
         fail(field + ".beta_mu", fmt::format("must be -inf or a number within ±{:g}", kHardThreshold));

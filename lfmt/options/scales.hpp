@@ -61,6 +61,9 @@ class Scales {
   [[nodiscard]] std::string temperature_label() const;
   [[nodiscard]] std::string kappa_label() const;
   [[nodiscard]] std::string mu_label() const;
+  [[nodiscard]] std::string pressure_label() const {
+    return "{/:Italic p}" + (has_unit() ? " (" + unit_ + " per site)" : "");
+  }
   [[nodiscard]] std::string packing_label() const;
   /// For the density of one of `mixed_species`.
   [[nodiscard]] std::string species_label(std::size_t species) const;
@@ -81,5 +84,8 @@ class Scales {
 inline constexpr const char* kBetaMuLabel = "{/:Italic βμ}";
 
 inline constexpr const char* kBetaPLabel = "{/:Italic βp}";
+inline constexpr const char* kHeatCapacityPLabel = "{/:Italic C_p} per site / {/:Italic k}";
+inline constexpr const char* kCompressibilityLabel = "compressibility × {/:Italic kT}";
+inline constexpr const char* kExpansionLabel = "thermal expansion × {/:Italic T}";
 
 }  // namespace lfmt

@@ -1,6 +1,7 @@
 #include "lfmt/options/scan_axis.hpp"
 
 #include <fmt/format.h>
+#include <algorithm>
 
 namespace lfmt {
 
@@ -10,7 +11,9 @@ ScanAxis::ScanAxis(const ScanPoints& points, const Model& model) {
                                    {Scanned::kMu, &points.mus},
                                    {Scanned::kDensity, &points.densities},
                                    {Scanned::kVoltage, &points.voltages},
-                                   {Scanned::kGasPressure, &points.gas_pressures}}) {
+                                   {Scanned::kGasPressure, &points.gas_pressures},
+                                   {Scanned::kBetaP, &points.beta_ps},
+                                   {Scanned::kP, &points.ps}}) {
     if (list->empty()) continue;
     ++lists;
     quantity = kind;
@@ -31,10 +34,16 @@ ScanAxis::ScanAxis(const ScanPoints& points, const Model& model) {
                                      row.size(), model.species.size()));
     }
   }
-  if (!points.fixed_densities.empty() && (is_by_species || quantity == Scanned::kDensity))
+  for (const std::vector<double>& row : rows) {
+    if (is_pressure() && !(row[0] > 0 && row[0] < kHard))
+      throw InputError(fmt::format("p: a pressure must be finite and above 0, and this is {}", row[0]));
+  }
+  if (is_pressure() && std::ranges::any_of(model.species, &Species::held))
+    throw InputError("p: a species that is held keeps its beta mu, and so has no isobars; give mu instead");
+  if (!points.fixed_densities.empty() && (is_pressure() || is_by_species || quantity == Scanned::kDensity))
     throw InputError(
-        "scan: beside fixed densities, give one list of beta mu, of mu, of voltages or of pressures for all "
-        "other species");
+        "scan: beside fixed densities, give one list of beta mu, of mu, of voltages or of gas pressures for "
+        "all other species");
   if (points.betas.empty() || lists != 1)
     throw InputError(
         "scan: give temperatures, and one list of beta mu, of mu, of densities, of voltages or of pressures");

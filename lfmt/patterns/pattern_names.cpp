@@ -106,11 +106,31 @@ class BrokenSymmetry {
       if (std::string name = nematic_name(shape); !name.empty()) return name;
     }
     const bool is_solid = crystal_.model.lattice.dimension == 3;
-    std::string notation = notation_of(crystal_, orbits_of(crystal_.site_actions, cell_, spatial_)) +
-                           (is_solid ? "" : primes_of(index));
+    const Colouring sites = orbits_of(crystal_.site_actions, cell_, spatial_);
+    std::string notation = notation_of(crystal_, sites) + (is_solid ? "" : primes_of(index));
+    if (shape < 0 && orients_arms()) {
+      if (cell_.cells() > 1 || std::ranges::max(sites.colours) > 0) return "oriented " + notation;
+      return primes_of(index) == primes_of(2) ? "oriented" : "oriented" + primes_of(index);
+    }
     if (shape < 0 || cell_.cells() == 1) return notation;
     const auto [word, is_natural] = kind_of_solid(crystal_.hamiltonian.types[shape].sites);
     return is_natural && index == 1 ? word : word + " " + notation;
+  }
+
+  // Whether two orientations of one species' arms differ on some site.
+  [[nodiscard]] bool orients_arms() const {
+    const std::vector<ParticleType>& types = crystal_.hamiltonian.types;
+    if (std::ranges::all_of(types, [](const ParticleType& type) { return type.arms.empty(); })) return false;
+    const Colouring orbits = orbits_of(crystal_.operations, cell_, spatial_);
+    for (int slot = 0; slot < count(orbits.colours); ++slot) {
+      const Site own = cell_.site(slot);
+      for (const Site& other : crystal_.hamiltonian.covering(types[own.basis].sites[0] + own.cell)) {
+        if (types[other.basis].species == types[own.basis].species &&
+            orbits.at(other) != orbits.colours[slot])
+          return true;
+      }
+    }
+    return false;
   }
 
   // Empty if all orientations are equivalent.

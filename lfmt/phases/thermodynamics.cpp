@@ -71,17 +71,10 @@ double true_energy_of(const Branch& branch, const Sums<double>& sums) {
 }
 
 std::vector<ParticleDensity> particles_of(const Functional& functional, const Sums<double>& sums) {
-  const Hamiltonian& hamiltonian = functional.set->hamiltonian();
-  std::vector<ParticleDensity> particles;
-  for (int slot = 0; slot < functional.cell_places; ++slot) {
-    const Site particle = functional.cell().site(slot);
-    particles.push_back({hamiltonian.types[particle.basis].species,
-                         hamiltonian.label(particle.basis),
-                         {},
-                         sums.densities[functional.variables.colours[slot]]});
-    for (const Site& site : hamiltonian.covered_by(particle))
-      particles.back().sites.push_back(hamiltonian.lattice.position(site));
-  }
+  std::vector<ParticleDensity> particles(functional.cell_places);
+  for (int slot = 0; slot < functional.cell_places; ++slot)
+    particles[slot] = functional.set->hamiltonian().described(
+        functional.cell().site(slot), sums.densities[functional.variables.colours[slot]]);
   return particles;
 }
 

@@ -125,6 +125,48 @@ Path project_line(const Line& line, int side, const DiagramPlane& plane) {
   return path;
 }
 
+Style anomaly_style(AnomalyKind kind) {
+  const auto number = static_cast<std::size_t>(kind);
+  return {.legend = replace_all(kind_name(kind), "-", " "),
+          .color = series_color(std::array{1, 0, 2}[number / 2]),
+          .size = number < 2 ? 1.3 : 0.8,
+          .dash = number % 2 == 0 ? Dash::kSolid : Dash::kDashed,
+          .marker = series_marker(number / 2),
+          .filled = number % 2 == 0};
+}
+
+Path draw_anomalies(const std::vector<AnomalyLine>& lines, const DiagramPlane& plane, Figure& figure) {
+  Path all;
+  for (const AnomalyLine& line : plane.shows_anomalies ? lines : std::vector<AnomalyLine>()) {
+    Path path;
+    for (const Extremum& at : line.points) {
+      const double field = plane.field_at({at.beta, at.beta_mu, at.beta * at.p, {at.density, at.density}}, 0);
+      path.push_back(plane.point(std::min(at.temperature, 10 * *plane.thermal.max), field,
+                                 at.temperature_error.value_or(0)));
+    }
+    const auto is_shown = [&](const PlotPoint& point) {
+      return point.x <= *plane.field.max && point.y <= *plane.thermal.max;
+    };
+    if (std::ranges::none_of(path, is_shown)) continue;
+    Style style = anomaly_style(line.kind);
+    if (!line.stable)
+      style = {.legend = "metastable anomaly", .color = style.color, .size = 0.7, .dash = Dash::kDotted};
+    if (line.points[0].temperature_error) {
+      style.legend.insert(0, "true ");
+      style.size = 0.6;
+      figure.markers(path, style);
+    } else {
+      figure.line(path, style);
+    }
+    for (std::size_t n = 0; n + 4 <= 4 * path.size(); ++n) {
+      const auto& [from, to] = std::tie(path[n / 4], path[(n + 3) / 4]);
+      const double way = static_cast<double>(n % 4) / 4;
+      all.push_back({std::lerp(from.x, to.x, way), std::lerp(from.y, to.y, way)});
+    }
+  }
+  return all;
+}
+
 Style line_style(const Line& line) {
   constexpr const char* kGrey = "#808080";
   if (line.kind == LineKind::kSpinodal)
@@ -179,6 +221,7 @@ Figure plane_figure(const Diagram& diagram, const DiagramPlane& plane,
     clutter.push_back(
         {std::lerp(limit[0].x, limit[1].x, n / 40.0), std::lerp(limit[0].y, limit[1].y, n / 40.0)});
   std::vector<Path> boundaries = draw_lines(diagram, plane, figure, clutter);
+  std::ranges::copy(draw_anomalies(diagram.anomalies, plane, figure), std::back_inserter(clutter));
   draw_special_points(diagram, plane, figure, boundaries, clutter);
   draw_simulations(tables, styles, plane, figure, clutter);
   Diagram labelled = diagram;

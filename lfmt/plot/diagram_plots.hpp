@@ -20,6 +20,11 @@ void make_room_for_key(Figure& figure);
 /// One side of a line, cut off where it leaves the range of temperatures.
 Path project_line(const Line& line, int side, const DiagramPlane& plane);
 
+Style anomaly_style(AnomalyKind kind);
+
+/// If the plane shows them: those of the theory as lines, and measured ones as markers. Returns their points.
+Path draw_anomalies(const std::vector<AnomalyLine>& lines, const DiagramPlane& plane, Figure& figure);
+
 Style line_style(const Line& line);
 Style point_style(const SpecialPoint& point);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <ranges>
 #include <set>
 
 #include "lfmt/model/lattice.hpp"
@@ -98,7 +99,10 @@ State laid_flat(State state) {
   state.phase.cell_vectors[2] = {};
   std::ranges::for_each(state.phase.cell_vectors, flatten);
   std::ranges::for_each(state.phase.positions, flatten);
-  for (ParticleDensity& particle : state.particles) std::ranges::for_each(particle.sites, flatten);
+  for (ParticleDensity& particle : state.particles) {
+    std::ranges::for_each(particle.sites, flatten);
+    std::ranges::for_each(particle.arms, flatten);
+  }
   return state;
 }
 
@@ -132,6 +136,7 @@ void draw_particles(const State& state, const Lattice& cells, const std::vector<
   constexpr double kFaintest = 0.02;
   constexpr double kGlyphSize = 0.8;  // In spacings.
   std::vector<ParticleDensity> particles = state.particles;
+  std::vector<ParticleDensity> placed;
   std::ranges::stable_sort(particles, std::greater(), &ParticleDensity::density);
   for (const ParticleDensity& particle : particles) {
     const double weight = particle.density / particles.front().density;
@@ -142,14 +147,16 @@ void draw_particles(const State& state, const Lattice& cells, const std::vector<
       const Vector steps = internal::fractions(cells, shift);
       if (!std::ranges::all_of(steps, [](double step) { return std::abs(step - std::round(step)) < 1e-3; }))
         continue;
-      std::vector<Vector> sites = particle.sites;
-      for (Vector& position : sites) position = position + shift - state.phase.positions.front();
-      std::ranges::copy(skeleton_of(sites, cells.dimension, spacing, kGlyphSize * spacing),
+      ParticleDensity& own = placed.emplace_back(particle);
+      for (auto* positions : {&own.sites, &own.arms}) {
+        for (Vector& position : *positions) position = position + shift - state.phase.positions.front();
+      }
+      std::ranges::copy(skeleton_of(own.sites, cells.dimension, spacing, kGlyphSize * spacing),
                         std::back_inserter(path));
     }
     const Style style{.legend = model.species.at(particle.species).name,
                       .color = series_color(particle.species),
-                      .size = 2.4 * std::sqrt(weight),
+                      .size = (particle.arms.empty() ? 2.4 : 1.2) * std::sqrt(weight),
                       .filled = true};
     if (particle.sites.size() == 1) {
       figure.markers(path, style);
@@ -157,6 +164,7 @@ void draw_particles(const State& state, const Lattice& cells, const std::vector<
       figure.line(path, style);
     }
   }
+  draw_arms(placed, cells.dimension, 1, figure);
 }
 
 }  // namespace
@@ -220,6 +228,36 @@ Path skeleton_of(const std::vector<Vector>& sites, int dimension, double spacing
     }
   }
   return path;
+}
+
+void draw_arms(const std::vector<ParticleDensity>& particles, int dimension, double size, Figure& figure) {
+  constexpr double kLength = 0.38;  // As a share of the way to the neighbour.
+  constexpr double kWidths = 8;
+  const auto rounded = [](Vector position) {
+    for (double& x : position) x = std::round(1024 * x + 0.123) / 1024;
+    return position;
+  };
+  std::map<std::array<Vector, 2>, double> chances;
+  for (const ParticleDensity& particle : particles) {
+    for (const Vector& arm : particle.arms)
+      chances[{rounded(particle.sites[0]), rounded(arm)}] += particle.density;
+  }
+  if (chances.empty()) return;
+  const double likeliest = std::ranges::max(chances | std::views::values);
+  Path bonds;
+  std::map<double, Path> by_width;
+  for (const auto& [ends, chance] : chances) {
+    const PlotPoint from = on_page(ends[0], dimension);
+    Path& arms = by_width[std::ceil(kWidths * chance / likeliest) / kWidths];
+    arms.insert(arms.end(), {from, on_page(ends[0] + kLength * (ends[1] - ends[0]), dimension), kBreak});
+    const auto facing = chances.find({ends[1], ends[0]});
+    // The two are then both there more often than not.
+    if (ends[0] < ends[1] && facing != chances.end() && chance + facing->second > 1.5)
+      bonds.insert(bonds.end(), {from, on_page(ends[1], dimension), kBreak});
+  }
+  if (!bonds.empty()) figure.line(bonds, {.legend = "bond", .color = series_color(4), .size = size});
+  for (const auto& [width, arms] : by_width)
+    figure.line(arms, {.legend = width == 1 ? "arm" : "", .size = 1.6 * size * width});
 }
 
 Figure draw_phase(const std::string& name, const State& given, const Model& model) {

@@ -23,6 +23,9 @@ Vector perpendicular(const Vector& vector, const std::vector<Vector>& others);
 /// one site.
 Path skeleton_of(const std::vector<Vector>& sites, int dimension, double spacing, double largest = kHard);
 
+/// The arms of these particles, as heavy as they are likely, and a bond where two mostly face each other.
+void draw_arms(const std::vector<ParticleDensity>& particles, int dimension, double size, Figure& figure);
+
 /// Its cell, with the sites shaded by density.
 Figure draw_phase(const std::string& name, const State& given, const Model& model);
 

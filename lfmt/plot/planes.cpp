@@ -156,6 +156,39 @@ DiagramPlane reservoir_plane(const Diagram& diagram, const Scales& scales, const
   return plane;
 }
 
+// The lines of the compressibility and the heat capacity may run on to any temperature and pressure, so the
+// limits go by those of the density and by the phase boundaries.
+void add_anomaly_planes(const Diagram& diagram, const Scales& scales, std::vector<DiagramPlane>& planes) {
+  DiagramPlane by_density = planes.front();
+  by_density.name = "anomalies-temperature-density";
+  by_density.shows_anomalies = true;
+  by_density.field.min = 0;
+  double hottest = diagram.lines.empty() ? scales.temperature(1 / scales.energy()) : *by_density.thermal.max;
+  Range pressures{0, 0};
+  const double limit =
+      std::min(3 * scales.temperature(1 / scales.energy()), scales.temperature(diagram.beta_min));
+  for (const AnomalyLine& line : diagram.anomalies) {
+    for (const Extremum& point : line.points) {
+      by_density.field.max = std::max(*by_density.field.max, scales.packing(point.density));
+      if (line.kind > AnomalyKind::kDensityMinimum || point.temperature > limit) continue;
+      hottest = std::max(hottest, std::min(limit, 1.3 * point.temperature));
+      pressures.include(point.p);
+    }
+  }
+  by_density.thermal.max = hottest;
+  DiagramPlane by_pressure = by_density;
+  by_pressure.name = "anomalies-temperature-pressure";
+  by_pressure.has_gaps = false;
+  by_pressure.field_at = [](const LinePoint& point, int /*side*/) { return point.beta_p / point.beta; };
+  by_pressure.simulated_fields = [](const TableEntry& /*entry*/) { return std::vector<TableValue>{}; };
+  pressures.include(field_range(by_pressure, diagram, {}, [&](double beta, double) {
+                      return scales.temperature(beta) <= hottest;
+                    }).high);
+  by_pressure.field = {scales.pressure_label(), pressures.low,
+                       pressures.high > 0 ? 1.4 * pressures.high : scales.energy()};
+  planes.insert(planes.end(), {by_pressure, by_density});
+}
+
 // Widens the axes until every special point lies inside, and every entry of the tables.
 void take_in(const Diagram& diagram, const std::vector<SimulationTable>& tables, DiagramPlane& plane) {
   const auto widen = [](Axis& axis, double value) {
@@ -245,6 +278,7 @@ std::vector<DiagramPlane> planes_of(const Diagram& diagram, const Model& model,
   if (attracts || !has_core || model.kelvin_per_unit) planes.push_back(mu_plane(diagram, scales, tables));
   if (const std::optional<Supply>& supply = scales.supply())
     planes.push_back(reservoir_plane(diagram, scales, *supply, tables));
+  if (!diagram.anomalies.empty()) add_anomaly_planes(diagram, scales, planes);
   for (DiagramPlane& plane : planes) {
     plane.kelvin = scales.temperature(1);
     take_in(diagram, shows_all ? tables : std::vector<SimulationTable>(), plane);

@@ -18,7 +18,8 @@ struct DiagramPlane {
   bool thermal_is_vertical = true;
   bool has_gaps = false;     ///< The field is a density, so that it differs between coexisting phases.
   bool is_mirrored = false;  ///< The field is minus what is shown, as for a voltage, which falls as mu rises.
-  double kelvin = 1;         ///< The temperature at beta = 1.
+  bool shows_anomalies = false;
+  double kelvin = 1;  ///< The temperature at beta = 1.
 
   std::function<double(double beta)> thermal_at;
   std::function<double(double thermal)> beta_at;

@@ -5,6 +5,7 @@
 #include "lfmt/options/scales.hpp"
 #include "lfmt/options/scan_axis.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/plot/diagram_plots.hpp"
 #include "lfmt/plot/pair_plots.hpp"
 #include "lfmt/plot/reservoir_plots.hpp"
 #include "lfmt/plot/styles.hpp"
@@ -25,12 +26,16 @@ using Quantity = std::function<double(const State&)>;
 State state_at(const CrossedTransition& transition, int side, const Scales& scales) {
   State state{.beta = transition.beta,
               .beta_mu = transition.beta_mu,
+              .beta_p = transition.beta_p,
               .density = transition.density[side],
               .energy = NAN,
               .entropy = NAN,
+              .compressibility = NAN,
+              .thermal_expansion = NAN,
               .heat_capacity = NAN,
               .species_densities = transition.species_densities[side],
-              .species_beta_mu = transition.species_beta_mu};
+              .species_beta_mu = transition.species_beta_mu,
+              .heat_capacity_p = NAN};
   state.species_densities.resize(scales.mixed_species().size(), NAN);
   return state;
 }
@@ -104,6 +109,7 @@ class ScanPlotter {
 
   [[nodiscard]] std::string axis_label() const {
     if (along_temperature()) return scales_.temperature_label();
+    if (axis_.is_pressure()) return axis_.quantity == Scanned::kP ? scales_.pressure_label() : kBetaPLabel;
     if (is_at_density())
       return axis_.is_by_species ? scales_.species_label(species_) : scales_.packing_label();
     return (supply_                          ? reading_label(*supply_)
@@ -114,6 +120,7 @@ class ScanPlotter {
 
   [[nodiscard]] double place(const State& state) const {
     if (along_temperature()) return scales_.temperature(state.beta);
+    if (axis_.is_pressure()) return state.beta_p / (axis_.quantity == Scanned::kP ? state.beta : 1);
     if (is_at_density())
       return axis_.is_by_species ? state.species_densities.at(species_) : scales_.packing(state.density);
     if (supply_)
@@ -138,8 +145,9 @@ class ScanPlotter {
   }
 
   [[nodiscard]] std::string fixed_text() const {
-    std::string text = std::array{"βμ = ", "μ = ", "density ", "voltage ", "gas pressure "}.at(
-        static_cast<std::size_t>(axis_.quantity));
+    std::string text =
+        std::array{"βμ = ", "μ = ", "density ", "voltage ", "gas pressure ", "βp = ", "p = "}.at(
+            static_cast<std::size_t>(axis_.quantity));
     for (const double& value : axis_.rows.front())
       text += (&value == axis_.rows.front().data() ? "" : ", ") + show(value, 5);
     return text;
@@ -207,6 +215,15 @@ std::vector<Figure> figures(const StateScan& scan, const ScanPoints& points, con
     all.push_back(plotter.plot("energy", "energy per site" + unit, &State::energy));
     all.push_back(
         plotter.plot("heat-capacity", "heat capacity per site / {/:Italic k}", &State::heat_capacity, true));
+  }
+  if (!holds_species) {
+    all.push_back(plotter.plot("heat-capacity-p", kHeatCapacityPLabel, &State::heat_capacity_p, true));
+    all.push_back(plotter.plot("compressibility", kCompressibilityLabel, &State::compressibility, true));
+    all.push_back(plotter.plot("thermal-expansion", kExpansionLabel, &State::thermal_expansion, true));
+  }
+  for (const Extremum& at : scan.extrema) {
+    if (at.kind <= AnomalyKind::kDensityMinimum)
+      all.front().markers({{at.temperature, scales.packing(at.density)}}, anomaly_style(at.kind));
   }
   for (std::size_t n = 0; n < scales.mixed_species().size(); ++n) {
     all.push_back(plotter.plot("density-" + std::to_string(n + 1) + "-" + scales.mixed_species()[n],

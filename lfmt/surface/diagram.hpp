@@ -33,6 +33,17 @@ struct Region {
   double measured_at = 0;  ///< The beta of the gap's own range of beta mu.
 };
 
+/// A path through the plane, on which one quantity keeps its value.
+struct Isoline {
+  enum class Fixed { kDensity, kBetaP, kP };
+  Fixed fixed = Fixed::kDensity;
+  double value = 0;
+
+  [[nodiscard]] bool is_isobar() const { return fixed != Fixed::kDensity; }
+  /// Its density, or its beta p.
+  [[nodiscard]] double at(double beta) const { return fixed == Fixed::kP ? beta * value : value; }
+};
+
 /// An isotherm that would improve the diagram.
 struct WantedIsotherm {
   double beta = 0;

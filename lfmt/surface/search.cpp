@@ -253,7 +253,7 @@ class DiagramSearch {
       return false;
     std::vector<WantedIsotherm> wanted = diagram.wanted;
     for (const Crossing& crossing :
-         window_.density ? crossings_at(diagram, *window_.density) : std::vector<Crossing>())
+         window_.isoline ? crossings_at(diagram, *window_.isoline) : std::vector<Crossing>())
       wanted.push_back(
           {crossing.beta.mean, points_.gain(crossing.beta.error / crossing.beta.mean, points_.beta_mu)});
     std::ranges::stable_sort(wanted, std::greater(), &WantedIsotherm::gain);

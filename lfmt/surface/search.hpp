@@ -34,7 +34,7 @@ struct DiagramWindow {
   double beta_limit = kHard;   ///< The default goes no further.
   /// These isotherms are measured too, by their betas, each with its states at these values of beta mu.
   std::map<double, std::vector<double>> isotherms{};
-  std::optional<double> density{};  ///< More isotherms go where its phases change.
+  std::optional<Isoline> isoline{};  ///< More isotherms go where its phases change.
 };
 
 Diagram measure_diagram(Estimator& estimator, const DiagramWindow& window, const Effort& effort);

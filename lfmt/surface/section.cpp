@@ -1,25 +1,80 @@
 #include "lfmt/surface/section.hpp"
+#include "lfmt/numerics/hermite.hpp"
+#include "lfmt/numerics/roots.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace lfmt::surface {
 namespace {
 
-// Between two points of a line. The chord is off by less than it would be from a parabola with its top at one
-// of them.
-std::optional<Uncertain> crossing_between(const LinePoint& hot, const LinePoint& cold, int side,
-                                          double density) {
-  const double rise = cold.densities[side].mean - hot.densities[side].mean;
-  const double way = std::clamp(rise == 0 ? 0.5 : (density - hot.densities[side].mean) / rise, 0.0, 1.0);
-  const Uncertain there = (1 - way) * hot.densities[side] + way * cold.densities[side];
-  if (std::abs(there.mean - density) > there.error + kSameNode) return std::nullopt;
-  const double step = cold.beta.mean - hot.beta.mean;
-  return (1 - way) * hot.beta + way * cold.beta +
-         Uncertain{0, step * std::hypot(way * (1 - way) / 2, std::fmin(0.5, there.error / std::abs(rise)))};
+// By how much one side of a line exceeds the isoline.
+Uncertain excess_of(const LinePoint& point, int side, const Isoline& isoline) {
+  const Uncertain own = isoline.is_isobar()
+                            ? Uncertain{point.pressure, point.densities[1].mean * point.beta_mu.error}
+                            : point.densities[side];
+  return own - Uncertain{isoline.at(point.beta.mean)};
 }
 
-// If no line is seen to reach the density, or several do, the error covers all that is left open.
-void locate(const Diagram& diagram, double density, const std::array<double, 2>& betas, Crossing& crossing) {
+// Between two points of a line. The chord is off by less than it would be from a parabola with its top at one
+// of them.
+std::optional<Crossing> crossing_between(const LinePoint& hot, const LinePoint& cold, int side,
+                                         const Isoline& isoline) {
+  const std::array ends{excess_of(hot, side, isoline), excess_of(cold, side, isoline)};
+  const double rise = ends[1].mean - ends[0].mean;
+  const double way = std::clamp(rise == 0 ? 0.5 : -ends[0].mean / rise, 0.0, 1.0);
+  const Uncertain there = (1 - way) * ends[0] + way * ends[1];
+  if (std::abs(there.mean) > there.error + kSameNode) return std::nullopt;
+  const double share = std::hypot(way * (1 - way) / 2, std::fmin(0.5, there.error / std::abs(rise)));
+  const auto between = [&](const Uncertain& first, const Uncertain& second) {
+    return (1 - way) * first + way * second + Uncertain{0, share * std::abs(second.mean - first.mean)};
+  };
+  return Crossing{
+      between(hot.beta, cold.beta),
+      {},
+      {},
+      between(hot.beta_mu, cold.beta_mu),
+      {between(hot.densities[0], cold.densities[0]), between(hot.densities[1], cold.densities[1])}};
+}
+
+// An isobar may jump within one symmetry, so only the lines show that.
+bool crosses_a_line(const Diagram& diagram, const Isoline& isoline, const std::array<double, 2>& betas) {
+  return isoline.is_isobar() && std::ranges::any_of(diagram.lines, [&](const Line& line) {
+           return std::ranges::adjacent_find(line.points, [&](const LinePoint& hot, const LinePoint& cold) {
+                    return cold.beta.mean > betas[0] && hot.beta.mean < betas[1] &&
+                           (excess_of(hot, 0, isoline).mean < 0) != (excess_of(cold, 0, isoline).mean < 0);
+                  }) != line.points.end();
+         });
+}
+
+// Convexity puts beta mu between the chord and the tangents. The guess is that of Hermite's cubic.
+Uncertain beta_mu_at_pressure(const std::array<StableState, 2>& ends, double pressure) {
+  const auto& [low, high] = ends;
+  const auto by_tangent = [&](const StableState& end) {
+    return end.beta_mu + (pressure - end.state.pressure.mean) / end.state.density.mean;
+  };
+  const double width = high.beta_mu - low.beta_mu;
+  const Uncertain noise = 1 / high.state.density.mean *
+                          Uncertain{0, std::max(low.state.pressure.error, high.state.pressure.error)};
+  if (width == 0) return Uncertain{by_tangent(high)} + noise;
+  const double least = low.beta_mu + width * (pressure - low.state.pressure.mean) /
+                                         (high.state.pressure.mean - low.state.pressure.mean);
+  const double most = std::clamp(std::fmin(by_tangent(low), by_tangent(high)), least, high.beta_mu);
+  const auto excess = [&](double beta_mu) {
+    return internal::hermite({low.state.pressure.mean, high.state.pressure.mean},
+                             {width * low.state.density.mean, width * high.state.density.mean},
+                             (beta_mu - low.beta_mu) / width) -
+           pressure;
+  };
+  return Uncertain{
+             internal::root_between(excess, least, most, kSameNode).value_or(std::midpoint(least, most)),
+             most - least} +
+         noise;
+}
+
+// If no line is seen to reach the isoline, or several do, the error covers all that is left open.
+void locate(const Diagram& diagram, const Isoline& isoline, const std::array<double, 2>& betas,
+            Crossing& crossing) {
   crossing.beta = {std::midpoint(betas[0], betas[1]), (betas[1] - betas[0]) / 2};
   std::vector<Uncertain> found;
   for (const Line& line : diagram.lines) {
@@ -27,10 +82,13 @@ void locate(const Diagram& diagram, double density, const std::array<double, 2>&
       for (int side = 0;
            side < 2 && line.points[n].beta.mean > betas[0] && line.points[n - 1].beta.mean < betas[1];
            ++side) {
-        const std::optional<Uncertain> beta =
-            crossing_between(line.points[n - 1], line.points[n], side, density);
-        if (beta) crossing.kind = found.empty() || crossing.kind == line.kind ? line.kind : std::nullopt;
-        if (beta) found.push_back(*beta);
+        const std::optional<Crossing> own =
+            crossing_between(line.points[n - 1], line.points[n], side, isoline);
+        if (!own) continue;
+        crossing.kind = found.empty() || crossing.kind == line.kind ? line.kind : std::nullopt;
+        if (found.empty() || own->beta.error < found.back().error)
+          std::tie(crossing.beta_mu, crossing.densities) = std::tie(own->beta_mu, own->densities);
+        found.push_back(own->beta);
       }
     }
   }
@@ -64,7 +122,8 @@ Uncertain Lever::free_energy(double density, double found, double slope) const {
               : error};
 }
 
-Lever lever_at(const Isotherm& isotherm, double density) {
+Lever lever_at(const Isotherm& isotherm, const Isoline& isoline) {
+  const double wanted = isoline.at(isotherm.beta);
   std::vector<std::pair<Uncertain, const State*>> all;
   all.reserve(isotherm.states.size() + 2 * isotherm.transitions.size());
   for (const StableState& stable : isotherm.states)
@@ -73,8 +132,15 @@ Lever lever_at(const Isotherm& isotherm, double density) {
     for (const State& side : transition.sides) all.emplace_back(transition.beta_mu, &side);
   }
   std::ranges::stable_sort(all, {}, [](const auto& one) { return one.first.mean; });
-  const auto above =
-      std::ranges::find_if(all, [&](const auto& one) { return one.second->density.mean > density; });
+  const auto above = std::ranges::find_if(all, [&](const auto& one) {
+    return (isoline.is_isobar() ? one.second->pressure : one.second->density).mean > wanted;
+  });
+  // Beyond the last state nothing changes any more.
+  if (isoline.is_isobar() && above == all.end() && !all.empty() &&
+      !isotherm.has_gap_between(all.back().first.mean, kHard)) {
+    const StableState last{all.back().first.mean, *all.back().second};
+    return {{last.state}, beta_mu_at_pressure({last, last}, wanted), {last, last}};
+  }
   if (above == all.begin() || above == all.end() ||
       isotherm.has_gap_between(above[-1].first.mean, above->first.mean))
     return {};
@@ -82,12 +148,21 @@ Lever lever_at(const Isotherm& isotherm, double density) {
               above->first,
               {{{above[-1].first.mean, *above[-1].second}, {above->first.mean, *above->second}}}};
   const auto& [low, high] = lever.ends;
+  if (isoline.is_isobar()) {
+    lever.beta_mu = beta_mu_at_pressure(lever.ends, wanted);
+    lever.phases = {lever.beta_mu.mean < std::midpoint(low.beta_mu, high.beta_mu) ? low.state : high.state};
+    const auto is_near = [&](const Transition& any) {
+      return std::abs(any.sides[0].pressure.mean - wanted) < any.sides[1].density.mean * any.beta_mu.error;
+    };
+    return low.beta_mu == high.beta_mu || std::ranges::any_of(isotherm.transitions, is_near) ? Lever()
+                                                                                             : lever;
+  }
   if (low.beta_mu == high.beta_mu) return lever;
-  const double way = (density - low.state.density.mean) / (high.state.density.mean - low.state.density.mean);
+  const double way = (wanted - low.state.density.mean) / (high.state.density.mean - low.state.density.mean);
   lever.phases = {way < 0.5 ? low.state : high.state};
   // On a plateau, noise decides which states are denser, so beta mu may lie anywhere on it.
   const auto is_level = [&](const auto& one) {
-    return std::abs(one.second->density.mean - density) <
+    return std::abs(one.second->density.mean - wanted) <
            Thresholds().significance * one.second->density.error;
   };
   const double first = std::find_if_not(std::reverse_iterator(above), all.rend() - 1, is_level)->first.mean;
@@ -115,19 +190,54 @@ std::optional<State> state_at(const Isotherm& isotherm, double beta_mu) {
   return state;
 }
 
-std::vector<Crossing> crossings_at(const Diagram& diagram, double density) {
+std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isoline) {
   std::vector<Crossing> all;
   Lever hot;
   double last = 0;
   for (const Isotherm& isotherm : diagram.isotherms) {
-    const Lever cold = lever_at(isotherm, density);
+    const Lever cold = lever_at(isotherm, isoline);
     if (cold.phases.empty()) continue;
-    if (!hot.phases.empty() && !std::ranges::equal(hot.phases, cold.phases, {}, &State::phase, &State::phase))
-      locate(diagram, density, {last, isotherm.beta}, all.emplace_back(Crossing{{}, {cold, hot}}));
+    if (!hot.phases.empty() &&
+        (!std::ranges::equal(hot.phases, cold.phases, {}, &State::phase, &State::phase) ||
+         crosses_a_line(diagram, isoline, {last, isotherm.beta})))
+      locate(diagram, isoline, {last, isotherm.beta}, all.emplace_back(Crossing{{}, {cold, hot}}));
     hot = cold;
     last = isotherm.beta;
   }
   return all;
+}
+
+// The place is that of the parabola through a third slope, and what that changes of the chord's is its error.
+// If the next chord is as different as this one is steep, the turn is not resolved, and may lie anywhere
+// between.
+std::vector<Turn> turns_of(const std::vector<double>& places, const std::vector<Uncertain>& slopes) {
+  std::vector<Turn> turns;
+  for (int n = 0, last = -1; n < count(slopes); ++n) {
+    if (!(std::abs(slopes[n].mean) > Thresholds().significance * slopes[n].error)) continue;
+    const int first = std::exchange(last, n);
+    if (first < 0 || (slopes[first].mean > 0) == (slopes[n].mean > 0)) continue;
+    const auto chord = [&](int a, int b) {
+      return (slopes[b].mean - slopes[a].mean) / (places[b] - places[a]);
+    };
+    const double width = places[n] - places[first];
+    const double place = places[first] - slopes[first].mean / chord(first, n);
+    std::vector<double> shifts;
+    double bend = 0;
+    for (const int third : {first - 1, n > first + 1 ? first + 1 : -1, n + 1}) {
+      if (third < 0 || third >= count(slopes) || !slopes[third].is_known()) continue;
+      const double curvature = (chord(n, third) / chord(first, n) - 1) / (places[third] - places[first]);
+      shifts.push_back(curvature * (place - places[first]) * (places[n] - place));
+      bend = std::max(bend, std::min(1.0, std::pow(2 * curvature * width, 2)));
+    }
+    if (shifts.empty()) shifts = {-width / 4, width / 4};
+    const auto [least, most] = std::ranges::minmax(shifts);
+    const double noise = std::max(slopes[first].error, slopes[n].error) / std::abs(chord(first, n));
+    turns.push_back({{std::lerp(std::clamp(place + std::midpoint(least, most), places[first], places[n]),
+                                places[first] + width / 2, bend * bend),
+                      std::hypot(noise, std::min(width / 2, std::max({-least, most, bend * width / 2})))},
+                     slopes[first].mean > 0});
+  }
+  return turns;
 }
 
 }  // namespace lfmt::surface

@@ -2,7 +2,7 @@
 
 #include "lfmt/surface/diagram.hpp"
 
-// What the surface is between the states that were measured: at a density, or at a beta mu.
+// What the surface is between the states that were measured: at a density, a pressure or a beta mu.
 
 namespace lfmt::surface {
 
@@ -16,20 +16,33 @@ struct Lever {
   [[nodiscard]] Uncertain free_energy(double density, double found, double slope) const;
 };
 
-Lever lever_at(const Isotherm& isotherm, double density);
+/// A pressure has one phase, and none within the error of a transition.
+Lever lever_at(const Isotherm& isotherm, const Isoline& isoline);
 
 /// The nearest state on the same side of all transitions, with its pressure continued to a beta mu. Nothing
 /// in a gap.
 std::optional<State> state_at(const Isotherm& isotherm, double beta_mu);
 
-/// Where the phases of that density change, between two isotherms.
+/// Where the phases of an isoline change, between two isotherms.
 struct Crossing {
   Uncertain beta{};
   std::array<Lever, 2> sides{};  ///< On those isotherms, the colder first.
   std::optional<TransitionKind> kind{};
+  Uncertain beta_mu =
+      kUnknown;  ///< These two are those of the line there, and its densities are by rising mu.
+  std::array<Uncertain, 2> densities{kUnknown, kUnknown};
 };
 
 /// By rising beta.
-std::vector<Crossing> crossings_at(const Diagram& diagram, double density);
+std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isoline);
+
+/// Where a slope changes its sign, between two values that differ from zero.
+struct Turn {
+  Uncertain place{};
+  bool is_maximum = false;
+};
+
+/// The `slopes` are those at rising `places`.
+std::vector<Turn> turns_of(const std::vector<double>& places, const std::vector<Uncertain>& slopes);
 
 }  // namespace lfmt::surface

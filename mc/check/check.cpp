@@ -7,6 +7,7 @@
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/mixture_notes.hpp"
+#include "mc/check/isobars.hpp"
 #include "mc/check/measurement.hpp"
 #include "mc/check/theory_features.hpp"
 #include "mc/check/true_model.hpp"
@@ -32,7 +33,11 @@ class TheoryPart {
  public:
   TheoryPart(Theory& theory, const CheckOptions& options, const Control& control, TaskRunner& runner,
              TrueModelWriter& writer)
-      : theory_(theory), window_(options.window), runner_(runner), writer_(writer) {
+      : theory_(theory),
+        window_(options.window),
+        anomalies_(options.anomalies),
+        runner_(runner),
+        writer_(writer) {
     const FunctionalChoice& cavities = theory.model().functional;
     if (cavities.shapes.empty() &&
         (cavities.recipe == FunctionalChoice().recipe || cavities.recipe == "auto"))
@@ -57,7 +62,8 @@ class TheoryPart {
   }
 
   Diagram diagram() {
-    auto diagram = ask<Diagram>(1, [&] { return theory_.diagram({.window = window_}); });
+    auto diagram =
+        ask<Diagram>(1, [&] { return theory_.diagram({.window = window_, .anomalies = anomalies_}); });
     ladder_ = diagram.ladder;
     return diagram;
   }
@@ -91,6 +97,7 @@ class TheoryPart {
 
   Theory& theory_;
   const Window& window_;
+  bool anomalies_;
   TaskRunner& runner_;
   TrueModelWriter& writer_;
   double operations_ = kHard;
@@ -132,7 +139,6 @@ class Comparison {
 
   void isotherm(double beta) {
     lfmt::internal::note_line_of_compositions(model_, result_.status);
-
     const Isotherm& own = result_.isotherm.emplace(theory_.isotherm(beta, true));
     measurement_.suggest(middle_states(own));
     const surface::Isotherm found =
@@ -146,13 +152,14 @@ class Comparison {
     const Diagram& own = result_.diagram.emplace(theory_.diagram());
     measurement_.suggest(own.phases);
     if (energy_scale(model_) == 0) {
+      if (options_.anomalies)
+        throw InputError("anomalies: with only hard cores all isobars are alike, so check one, with --p");
       isotherm(1);
       judge_regions(states_to_judge({result_.isotherm.value()}), true);
       return;
     }
     lfmt::internal::note_line_of_compositions(model_, result_.status);
     std::vector<Isotherm> judged;
-
     std::vector<std::array<double, 2>> wanted;
     for (const double beta : judged_betas(own, model_, options_.window, result_.status)) {
       judged.push_back(theory_.isotherm(beta, false));
@@ -160,8 +167,12 @@ class Comparison {
     }
     const std::vector<State> states = states_to_judge(judged);
     for (const State& state : states) wanted.push_back({state.beta, state.beta_mu});
+    Isobars isobars(measurement_, writer_);
+    for (const double beta : options_.anomalies ? isobars.betas_of_anomalies() : std::vector<double>())
+      wanted.push_back({beta, NAN});
     const surface::Diagram found = measurement_.diagram(wanted);
     writer_.add_diagram(found);
+    if (options_.anomalies) isobars.add_anomalies(found, result_);
     writer_.finish(runner_.is_out_of_time());
     for (const Isotherm& isotherm : judged) {
       const auto truth = std::ranges::find(found.isotherms, isotherm.beta, &surface::Isotherm::beta);
@@ -249,10 +260,11 @@ class Comparison {
 
 Check compare_with_truth(Theory& theory, const CheckOptions& options, Control control, bool is_diagram,
                          const std::function<void(Comparison&)>& question) {
-  // The theory's share is one of the time that is left to it too.
-  if (const std::optional<double> left = theory.engine().seconds_left())
-    control.max_seconds = std::min(*left, control.max_seconds.value_or(kHard));
+  control = with_time_left(theory, control);
   const CheckOptions own = checked(options, theory.model());
+  if ((own.anomalies || own.axes) && !is_diagram)
+    throw InputError("anomalies and axes: they belong to a whole diagram");
+  if (own.anomalies) require_responses(theory.model(), own.axes.has_value());
   return run_check(theory, own, control, [&](TaskRunner& runner, Check& result) {
     Comparison comparison(theory, own, control, is_diagram, runner, result);
     question(comparison);

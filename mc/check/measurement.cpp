@@ -55,11 +55,15 @@ CheckOptions checked(CheckOptions options, const Model& model) {
   return options;
 }
 
-Check run_check(Theory& theory, const CheckOptions& options, Control control,
-                const std::function<void(TaskRunner&, Check&)>& question, const std::string& settings) {
-  // The theory's limit on all its calls together is one on the check as well.
+Control with_time_left(const Theory& theory, Control control) {
   if (const std::optional<double> left = theory.engine().seconds_left())
     control.max_seconds = std::min(*left, control.max_seconds.value_or(kHard));
+  return control;
+}
+
+Check run_check(Theory& theory, const CheckOptions& options, Control control,
+                const std::function<void(TaskRunner&, Check&)>& question, const std::string& settings) {
+  control = with_time_left(theory, control);
   return within_limits<Check>(control, [&] {
     TaskRunner runner(theory.model(),
                       fmt::format("check: method {}, seed {}{}",
@@ -114,9 +118,7 @@ std::vector<estimators::Responses> TrueMeasurement::responses(const std::vector<
   if (method_ == CheckMethod::kMonteCarlo || std::ranges::none_of(all, lacks_pairs)) return all;
   const auto sampling = sampling_estimator(candidates_, runner_, options_.seed);
   sampling->set_pairs(options_.pairs);
-  std::vector<estimators::Probe> anew = probes;  // Tasks are known by their requests, so these must differ.
-  for (estimators::Probe& probe : anew) probe.beta = std::nextafter(probe.beta, kHard);
-  for (int n = 0; estimators::Responses & sampled : sampling->responses(anew)) {
+  for (int n = 0; estimators::Responses & sampled : sampling->responses(probes)) {
     if (lacks_pairs(all[n])) all[n] = std::move(sampled);
     ++n;
   }
@@ -199,10 +201,10 @@ surface::DiagramWindow TrueMeasurement::diagram_window() const {
 }
 
 surface::Diagram TrueMeasurement::diagram(std::vector<std::array<double, 2>> wanted,
-                                          std::optional<double> density) {
+                                          std::optional<surface::Isoline> isoline) {
   runner_.share(wanted);
   surface::DiagramWindow window = diagram_window();
-  window.density = density;
+  window.isoline = isoline;
   for (const auto& [beta, beta_mu] : wanted) {
     if (beta < window.beta_min || beta > window.beta_max.value_or(window.beta_limit)) continue;
     std::vector<double>& marked = window.isotherms[beta];

@@ -35,7 +35,8 @@ class TrueMeasurement {
   surface::Isotherm isotherm(double beta, const std::array<std::optional<double>, 2>& limits);
   /// It has the isotherms at the betas of `wanted`, with the states at those of their beta mu that are
   /// numbers.
-  surface::Diagram diagram(std::vector<std::array<double, 2>> wanted, std::optional<double> density = {});
+  surface::Diagram diagram(std::vector<std::array<double, 2>> wanted,
+                           std::optional<surface::Isoline> isoline = {});
 
  private:
   [[nodiscard]] estimators::ColdIsotherm cold_at(double beta) const {
@@ -57,6 +58,9 @@ class TrueMeasurement {
 
 /// Throws InputError unless they suit the model. The result has the model's window where they have none.
 CheckOptions checked(CheckOptions options, const Model& model);
+
+/// The theory's limit on all its calls together is one on the check as well.
+Control with_time_left(const Theory& theory, Control control);
 
 /// Answers a question within the limits, and saves the checkpoint however that ends. `settings` is what else
 /// the results of its tasks depend on.

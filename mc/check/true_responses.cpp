@@ -110,10 +110,7 @@ void TrueModelWriter::add_responses_at_mu(const estimators::Responses& responses
   TrueState own = state;
   const double beta_mu = state.beta_mu - given(state.beta, 0);
   if (responses.is_known()) {
-    const double particles =
-        responses.of([&](const Fluctuations& part) { return Fluctuations::particles(crystal_, part.means); })
-            .mean /
-        crystal_.basis_sites();
+    const double particles = responses.particles(crystal_).mean / crystal_.basis_sites();
     add_averages(responses, {beta_mu}, Uncertain{beta_mu * particles - state.beta_p, state.beta_p_error},
                  own);
   }

@@ -66,23 +66,37 @@ std::optional<TableValue> density_near(const std::optional<Isotherm>& isotherm, 
 }  // namespace
 
 // Each quantity against the temperature, with a line at each transition.
-static std::vector<Figure> composition_figures(const TrueModel& measured, const Model& model) {
+static std::vector<Figure> cooling_figures(const Check& check, const Model& model) {
+  const TrueModel& measured = check.measured;
   const Scales scales(model);
   std::vector<std::pair<double, std::vector<PairCorrelation>>> pairs;
-  std::array<Path, 3> paths;
+  std::array<Path, 7> paths;
   for (const TrueState& state : measured.equation_of_state) {
     pairs.emplace_back(state.temperature, state.pairs);
-    paths[0].push_back({state.temperature, state.energy, 0, state.energy_error});
-    paths[1].push_back({state.temperature, state.entropy.value_or(NAN), 0, state.entropy_error.value_or(0)});
-    paths[2].push_back(
-        {state.temperature, state.heat_capacity.value_or(NAN), 0, state.heat_capacity_error.value_or(0)});
+    const std::array<std::array<std::optional<double>, 2>, 7> values{
+        {{state.energy, state.energy_error},
+         {state.entropy, state.entropy_error},
+         {state.heat_capacity, state.heat_capacity_error},
+         {state.density, state.density_error},
+         {state.heat_capacity_p, state.heat_capacity_p_error},
+         {state.compressibility, state.compressibility_error},
+         {state.thermal_expansion, state.thermal_expansion_error}}};
+    for (int n = 0; const auto& [mean, error] : values)
+      paths[n++].push_back({state.temperature, mean.value_or(NAN), 0, error.value_or(0)});
   }
-  const std::array names{"true-energy", "true-entropy", "true-heat-capacity"};
-  const std::array<std::string, 3> labels{
+  const std::array names{"true-energy",           "true-entropy",         "true-heat-capacity",
+                         "true-density",          "true-heat-capacity-p", "true-compressibility",
+                         "true-thermal-expansion"};
+  const std::array<std::string, 7> labels{
       "energy per site" + (scales.has_unit() ? " (" + model.energy_unit + ")" : ""),
-      "entropy per site / {/:Italic k}", "heat capacity per site / {/:Italic k}"};
+      "entropy per site / {/:Italic k}",
+      "heat capacity per site / {/:Italic k}",
+      "{/:Italic ρ}",
+      kHeatCapacityPLabel,
+      kCompressibilityLabel,
+      kExpansionLabel};
   std::vector<Figure> all;
-  for (int n = 0; n < 3 && !pairs.empty(); ++n) {
+  for (int n = 0; n < (check.is_at_pressure ? 7 : 3) && !pairs.empty(); ++n) {
     Range range;
     for (const PlotPoint& point : paths[n]) range.include(point.y);
     range = range.padded(0.08);
@@ -109,7 +123,7 @@ static std::vector<Figure> composition_figures(const TrueModel& measured, const 
 
 std::vector<Figure> figures(const Check& check, const Model& model) {
   if (check.measured.state) return pair_figures({{0, check.measured.state->pairs}});
-  if (check.is_at_composition) return composition_figures(check.measured, model);
+  if (check.is_at_composition || check.is_at_pressure) return cooling_figures(check, model);
   Marks marks;
   const std::optional<Isotherm> isotherm =
       check.isotherm ? std::optional(without_held(*check.isotherm, model)) : std::nullopt;

@@ -38,8 +38,10 @@ Line line_of(const TrueLine& own) {
 
 // The lines of known order, and the special points that the theory has a kind for.
 Diagram diagram_of(const TrueModel& measured, const Diagram& theory) {
-  Diagram diagram{
-      .beta_min = measured.beta_min, .beta_max = measured.beta_max, .complete_to_beta = measured.beta_max};
+  Diagram diagram{.beta_min = measured.beta_min,
+                  .beta_max = measured.beta_max,
+                  .complete_to_beta = measured.beta_max,
+                  .anomalies = measured.anomalies};
   for (const Undecided& open : measured.undecided)
     diagram.complete_to_beta = std::min(diagram.complete_to_beta, open.beta_min);
   for (const TrueLine& line : measured.lines) diagram.lines.push_back(line_of(line));
@@ -181,6 +183,7 @@ void add_theory(const Diagram& theory, const DiagramPlane& plane, Figure& figure
                    .color = kTheoryColor,
                    .dash = line.kind == LineKind::kFirst ? Dash::kSolid : Dash::kDashed});
   }
+  draw_anomalies(theory.anomalies, plane, figure);
   const auto first = std::ranges::find_if(
       figure.layers, [](const Layer& layer) { return layer.kind != LayerKind::kRegion; });
   std::rotate(std::min(first, figure.layers.begin() + own), figure.layers.begin() + own, figure.layers.end());
@@ -245,6 +248,7 @@ std::vector<Figure> true_diagram_figures(const Check& check, const Model& model)
   const Diagram truth = captioned(diagram_of(drawn, theory), model);
   Diagram both = truth;
   std::ranges::copy(theory.lines, std::back_inserter(both.lines));
+  std::ranges::copy(theory.anomalies, std::back_inserter(both.anomalies));
   std::vector<Figure> all;
   for (const DiagramPlane& plane : planes_of(both, shown, tables)) {
     add_theory(theory, plane, all.emplace_back(true_plane(drawn, truth, plane, tables)));
