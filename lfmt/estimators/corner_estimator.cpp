@@ -81,7 +81,7 @@ class CornerEstimator : public ModelEstimator {
   // does. Two levels may keep the same states, so the two parts lie one error of the truncation to either
   // side.
   [[nodiscard]] std::vector<Fluctuations> moments_of(const Request& request, Corners& corners) const {
-    const double step = request.level == 0 ? 4e-3 : 2e-3;
+    const double step = std::ldexp(1.6e-2, -request.level);
     constexpr double kOtherPhase = 0.1;  // In a density.
     const double of_beta = step / (crystal_.energy_scale() > 0 ? crystal_.energy_scale() : 1);
     std::vector<std::vector<double>> found;
@@ -90,7 +90,7 @@ class CornerEstimator : public ModelEstimator {
     for (const auto& [along_beta, along_mu] :
          {std::pair(0.0, 0.0), {0, step}, {0, -step}, {of_beta, 0}, {-of_beta, 0}}) {
       corners.set_conditions(request.beta + along_beta, request.beta_mu + along_mu);
-      const internal::FixedPoint point = find_fixed_point(crystal_, corners, kAims[request.level + 3]);
+      const internal::FixedPoint point = find_fixed_point(crystal_, corners, kAims[request.level + 1]);
       if (!point.averages) return {};
       if (found.empty()) {
         error = point.density_error * crystal_.basis_sites();

@@ -238,7 +238,7 @@ std::vector<std::vector<Fluctuations>> ModelEstimator::moments(std::vector<Reque
   return all;
 }
 
-std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probes) {
+std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probes, bool is_map) {
   std::vector<Request> requests;
   requests.reserve(probes.size());
   for (const Probe& probe : probes)
@@ -253,7 +253,7 @@ std::vector<Responses> ModelEstimator::responses(const std::vector<Probe>& probe
   const bool seeks = std::ranges::any_of(probes, &Probe::seeks);
   for (int pass = seeks ? -1 : 0; pass < 2; ++pass) {
     const int level = std::max(pass, 0);
-    for (int n = 0; std::vector<Fluctuations> & parts : moments(requests, level)) {
+    for (int n = 0; std::vector<Fluctuations> & parts : moments(requests, level + (is_map ? 0 : 2))) {
       const Probe& probe = probes[n];
       Request& request = requests[n];
       Responses& own = all[n++];

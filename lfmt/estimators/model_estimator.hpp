@@ -80,11 +80,12 @@ class ModelEstimator : public surface::Estimator {
 
   /// The moments then have the sums of so many shells.
   virtual void set_pairs(int shells) { pairs_ = {crystal_.hamiltonian, shells}; }
-  /// For each request, at the level 0 or 1. They are empty where the phase was lost, or the time ran out.
+  /// For each request, at a level from 0 to 3. They are empty where the phase was lost, or the time ran out.
   std::vector<std::vector<Fluctuations>> moments(std::vector<Request> requests, int level);
   /// The rough level lies one error from the probe's beta mu or pressure, so that this error enters all
   /// others.
-  std::vector<Responses> responses(const std::vector<Probe>& probes);
+  /// The two levels are the lowest if the responses only serve as a map.
+  std::vector<Responses> responses(const std::vector<Probe>& probes, bool is_map = false);
 
  protected:
   /// Several threads call it at once. `name` may seed its random numbers.

@@ -181,9 +181,10 @@ void add_anomaly_planes(const Diagram& diagram, const Scales& scales, std::vecto
   by_pressure.has_gaps = false;
   by_pressure.field_at = [](const LinePoint& point, int /*side*/) { return point.beta_p / point.beta; };
   by_pressure.simulated_fields = [](const TableEntry& /*entry*/) { return std::vector<TableValue>{}; };
-  pressures.include(field_range(by_pressure, diagram, {}, [&](double beta, double) {
-                      return scales.temperature(beta) <= hottest;
-                    }).high);
+  const double boundaries = field_range(by_pressure, diagram, {}, [&](double beta, double) {
+                              return scales.temperature(beta) <= hottest;
+                            }).high;
+  pressures.include(pressures.high > 0 ? std::min(boundaries, 1.3 * pressures.high) : boundaries);
   by_pressure.field = {scales.pressure_label(), pressures.low,
                        pressures.high > 0 ? 1.4 * pressures.high : scales.energy()};
   planes.insert(planes.end(), {by_pressure, by_density});

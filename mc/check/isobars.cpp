@@ -16,7 +16,7 @@ using estimators::Fluctuations;
 using lfmt::internal::count;
 
 // What the differences of the corner matrices leave of a response, however well two levels agree.
-constexpr double kNoiseOfResponse = 1e-5;
+constexpr double kNoiseOfResponse = 1e-4;
 
 Uncertain response_of(const std::optional<double>& mean, const std::optional<double>& error) {
   return Uncertain{mean.value_or(NAN), error.value_or(NAN)} + Uncertain{0, kNoiseOfResponse};
@@ -121,7 +121,8 @@ std::vector<Isobars::States> Isobars::states(const surface::Diagram& found,
     sought.emplace_back(isobar, row, lever);
   }
   std::vector all(isobars.size(), States(betas.size()));
-  for (int n = 0; const estimators::Responses& responses : measurement_.responses(probes)) {
+  for (int n = 0;
+       const estimators::Responses& responses : measurement_.responses(probes, isobars.size() > 1)) {
     const auto& [isobar, row, lever] = sought[n++];
     if (!responses.is_known()) continue;
     const double density = responses.particles(crystal_).mean / sites;

@@ -18,7 +18,7 @@ class Isobars {
   /// One for each temperature; nothing where none has settled.
   using States = std::vector<std::optional<TrueState>>;
 
-  /// For each isobar, at the isotherms of these betas.
+  /// For each isobar, at the isotherms of these betas. Several isobars are a map, and so are rougher.
   std::vector<States> states(const surface::Diagram& found, const std::vector<surface::Isoline>& isobars,
                              const std::vector<double>& betas);
 

@@ -108,14 +108,15 @@ TrueMeasurement::TrueMeasurement(const Model& model, std::optional<int> max_cell
                           : sampling_estimator(candidates_, runner, options.seed);
 }
 
-std::vector<estimators::Responses> TrueMeasurement::responses(const std::vector<estimators::Probe>& probes) {
+std::vector<estimators::Responses> TrueMeasurement::responses(const std::vector<estimators::Probe>& probes,
+                                                              bool is_map) {
   estimator_->set_pairs(options_.pairs);
-  std::vector<estimators::Responses> all = estimator_->responses(probes);
+  std::vector<estimators::Responses> all = estimator_->responses(probes, is_map);
   const auto lacks_pairs = [](const estimators::Responses& one) {
     return !one.is_known() ||
            std::ranges::any_of(one.levels[1][0].means, [](double mean) { return std::isnan(mean); });
   };
-  if (method_ == CheckMethod::kMonteCarlo || std::ranges::none_of(all, lacks_pairs)) return all;
+  if (method_ == CheckMethod::kMonteCarlo || is_map || std::ranges::none_of(all, lacks_pairs)) return all;
   const auto sampling = sampling_estimator(candidates_, runner_, options_.seed);
   sampling->set_pairs(options_.pairs);
   for (int n = 0; estimators::Responses & sampled : sampling->responses(probes)) {

@@ -25,7 +25,8 @@ class TrueMeasurement {
   [[nodiscard]] const estimators::ModelEstimator& estimator() const { return *estimator_; }
 
   /// What the corner matrices cannot give, such as pairs that lie in no face, is simulated.
-  std::vector<estimators::Responses> responses(const std::vector<estimators::Probe>& probes);
+  std::vector<estimators::Responses> responses(const std::vector<estimators::Probe>& probes,
+                                               bool is_map = false);
 
   /// The phases of these states of the theory are tried too.
   void suggest(const std::vector<State>& states);

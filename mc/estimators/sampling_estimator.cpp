@@ -36,12 +36,13 @@ constexpr std::array<Level, 6> kLevels{{{{36, 12}, 64, 1},
 // From a perfect start, 4^n sweeps reach about 2^n sites. The box is twice as wide, or more.
 constexpr std::array<Level, 4> kDecayLevels{
     {{{48, 18}, 64, 16}, {{84, 30}, 256, 32}, {{144, 54}, 1024, 32}, {{240, 96}, 4096, 64}}};
+// A map takes the same two, since shorter runs would show only noise.
 constexpr std::array<Level, 2> kMomentLevels{
     {{{48, 12}, 192, kPartsOfMoments}, {{72, 18}, 288, kPartsOfMoments}}};
 constexpr int kMostCopies = 16;  // Of the lanes of a request, if its batch has room.
 
 const Level& level_of(const Request& request) {
-  if (request.quantity == Quantity::kMoments) return kMomentLevels[request.level];
+  if (request.quantity == Quantity::kMoments) return kMomentLevels[request.level % 2];
   return request.quantity == Quantity::kDecay ? kDecayLevels[request.level] : kLevels[request.level];
 }
 
@@ -90,7 +91,10 @@ class SamplingEstimator : public ModelEstimator {
     const Level& level = level_of(request);
     const auto [box, is_new] = boxes_.try_emplace({start.cell, &level});
     if (is_new)
-      box->second = box_for(start.cell, level, request.quantity == Quantity::kDecay ? 1 : request.level);
+      box->second = box_for(start.cell, level,
+                            request.quantity == Quantity::kDecay     ? 1
+                            : request.quantity == Quantity::kMoments ? request.level % 2
+                                                                     : request.level);
     if (moves_.exchanges.empty() && !frozen_.contains(request.start) && start.is_pattern())
       frozen_.try_emplace(request.start, crystal_, start);
     return {kinds_.try_emplace({box->second, &level}, count(kinds_)).first->second, kLanes, width_of(request),
