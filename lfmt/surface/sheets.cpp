@@ -157,13 +157,23 @@ void join(const Analysis& analysis, std::vector<SheetState> states, Node& node, 
 }
 
 // The trapezoid rule. By convexity it is off by at most half of the rectangle that the densities span, and by
-// less if the compressibility has little room to change. Each density enters two steps.
-Uncertain rise_of_pressure(const SheetState& from, const SheetState& to) {
+// less if the compressibility has little room to change. Near a critical point it changes faster, which shows
+// in the chords to either side. Each density enters two steps.
+Uncertain rise_of_pressure(const std::vector<SheetState>& states, int first, int second) {
   constexpr double kChangeOfCompressibility = 0.25;  // The share of the rectangle, for a unit of beta mu.
+  const SheetState& from = states[first];
+  const SheetState& to = states[second];
   const double step = to.beta_mu - from.beta_mu;
   const Uncertain rise = to.state.density - from.state.density;
-  const double share =
-      std::min(0.5, kChangeOfCompressibility * std::abs(step) + distance(from.state, to.state).mean);
+  double share = kChangeOfCompressibility * std::abs(step) + distance(from.state, to.state).mean;
+  for (const auto& [end, third] : {std::pair(first, 2 * first - second), {second, 2 * second - first}}) {
+    if (third < 0 || third >= count(states)) continue;
+    const double other = states[third].beta_mu - states[end].beta_mu;
+    const Uncertain bend = step / other * (states[third].state.density - states[end].state.density) - rise;
+    share = std::fmax(
+        share, (std::abs(bend.mean) - bend.error) / std::abs(rise.mean) / (6 + 6 * std::abs(other / step)));
+  }
+  share = std::min(0.5, share);
   return {step * std::midpoint(from.state.density.mean, to.state.density.mean),
           std::abs(step) * std::hypot(rise.error / std::sqrt(2), share * rise.mean)};
 }
@@ -183,7 +193,7 @@ void fit_pressures(const Analysis& analysis, Sheet& sheet) {
       const State& last = states[n - step].state;
       Uncertain& next = carried[side][n];
       next = combined(carried[side][n - step], {last.pressure.mean, ratios[n - step] * last.pressure.error}) +
-             rise_of_pressure(states[n - step], states[n]);
+             rise_of_pressure(states, n - step, n);
       may_have_jumped = (may_have_jumped && !last.pressure.is_known()) ||
                         distance(last, states[n].state).mean > analysis.thresholds.largest_rise;
       const Uncertain misfit = next - states[n].state.pressure;
@@ -305,7 +315,9 @@ Continued continued(const Sheet& sheet, double beta_mu) {
     offer(best.density, density);
     offer(best.total_density, moved(&State::total_density));
     offer(best.energy, moved(&State::energy));
-    offer(best.pressure, own.pressure + step / 2 * (own.density + density));
+    // A slope that changes by its own size leaves this error in the trapezoid rule.
+    const double bend = std::abs(step * (density.mean - own.density.mean)) / 12;
+    offer(best.pressure, own.pressure + step / 2 * (own.density + density) + Uncertain{0, bend});
   }
   return best;
 }
