@@ -14,7 +14,7 @@ include(cmake/dependencies.cmake)
 
 # Each layer is a set of objects. The solver is optimised more, and the command links its own copy of the common one.
 lfmt_sources(sources lfmt)
-lfmt_take_folders(solver_sources sources boxes estimators functional ground numerics phases profiles surface symmetry transfer)
+lfmt_take_folders(solver_sources sources boxes estimators functional ground numerics phases profiles series surface symmetry transfer)
 lfmt_take_folders(common_sources sources options system text)
 lfmt_add_layer(lfmt_solver ${solver_sources})
 lfmt_add_layer(lfmt_theory ${sources})
@@ -24,6 +24,12 @@ set_source_files_properties(lfmt/transfer/panel.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 lfmt_optimise_lightly(lfmt_theory)
 lfmt_optimise_lightly(lfmt_common)
+# The library holds the text of functional.py, which it fills in for each model.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS lfmt/formula/functional.py)
+file(READ lfmt/formula/functional.py functional_template)
+file(CONFIGURE OUTPUT embedded/generated/functional_template.hpp @ONLY
+  CONTENT "inline constexpr const char* kFunctionalTemplate = R\"python(@functional_template@)python\";\n")
+set_source_files_properties(lfmt/formula/python_module.cpp PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR}/embedded)
 set(lfmt_layers lfmt_solver lfmt_theory lfmt_common)
 if(LFMT_BUILD_COMMAND)
   add_subdirectory(mc)

@@ -104,13 +104,25 @@ std::vector<RungField> fields_of(const LadderStep& rung, const LadderTask& task)
   }
   fields.push_back(rung_number("seconds", rung.seconds, 2));
   fields.push_back(rung_word("failure", rung.failure));
+  const std::string order = rung.exact_to ? std::to_string(*rung.exact_to) : "-";
+  const bool is_bound = rung.exact_to_is_bound;
+  fields.push_back({"exact_to", is_bound ? order + "+" : order, rung.exact_to,
+                    rung.exact_to ? *rung.exact_to : CsvCell()});
+  fields.push_back({"exact_to_is_bound", "", is_bound, is_bound ? "true" : "false"});
   return fields;
+}
+
+// The printed table marks a bound by a plus, and has the long text of a failure last.
+std::vector<std::string> printed_row(std::vector<std::string> row) {
+  row.pop_back();
+  std::rotate(row.end() - 3, row.end() - 1, row.end());
+  return row;
 }
 
 void tabulate_rungs(const std::vector<LadderStep>& rungs, const LadderTask& task, Report& report) {
   std::vector<std::string> names;
   for (const RungField& field : fields_of(rungs.front(), task)) names.push_back(field.name);
-  TextTable table(names);
+  TextTable table(printed_row(names));
   Csv csv = report.csv(names);
   Json list = Json::list();
   for (const LadderStep& rung : rungs) {
@@ -123,7 +135,7 @@ void tabulate_rungs(const std::vector<LadderStep>& rungs, const LadderTask& task
       json.set(field.name, field.json);
     }
 
-    table.add_row(texts);
+    table.add_row(printed_row(texts));
     csv.add_row(cells);
     list.append(json);
   }

@@ -27,6 +27,9 @@ struct LadderStep {
   std::optional<Deviations> deviations;  ///< Of beta mu.
   std::string failure;                   ///< Why it has no result.
   std::optional<TableValue> simulated;   ///< The transition's beta mu, if a table has it.
+  /// The last order up to which its virial coefficients are exact. A mixture has none.
+  std::optional<int> exact_to{};
+  bool exact_to_is_bound = false;  ///< The next order was beyond reach, and may be exact too.
 };
 
 /// Runs the rungs in order. None may take more than a third of the time that is left.

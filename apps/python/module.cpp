@@ -194,6 +194,8 @@ void expose_theory(const Object& module) {
         return compare(theory, tables, diagram ? &*diagram : nullptr);
       });
   expose(module, "run_ladder", run_ladder);
+  expose(module, "formula", formula);
+  expose(module, "series", series);
   expose(module, "box_sites", box_sites);
   expose(
       module, "read_potential",

@@ -20,7 +20,15 @@ from typing import TypedDict
 import numpy as np
 
 from ._base import ANY_SPECIES, Array, Cell, Flags, Kind, Progress, Record, Table, Vector
-from ._methods import ModelMethods, PhaseMethods, Result, StateMethods, StatusMethods, TrueModelMethods'''
+from ._methods import (
+    ModelMethods,
+    PhaseMethods,
+    Result,
+    SeriesMethods,
+    StateMethods,
+    StatusMethods,
+    TrueModelMethods,
+)'''
 
 _BASES = {
     "Line": "Table",
@@ -30,6 +38,7 @@ _BASES = {
     "Status": "StatusMethods",
     "TrueLine": "Table",
     "TrueModel": "TrueModelMethods",
+    "VirialSeries": "SeriesMethods",
 }
 
 #: What the package keeps in a class beside the library's members.

@@ -70,6 +70,12 @@ Json functional_json(const FunctionalChoice& choice, const Model& model) {
                        {"tails", choice.mean_field_tails ? "mean-field" : "none"}});
 }
 
+void report_chosen(const FunctionalChoice& chosen, const Model& model, Report& report) {
+  report.json.set("functional", functional_json(chosen, model));
+  report.add_provenance("chosen: " + functional_text(chosen, model));
+  report.print("Chosen: " + chosen_text(chosen));
+}
+
 void report_functional(const Arguments& arguments, const Theory& theory, const std::optional<Ladder>& ladder,
                        Report& report) {
   const Model& model = theory.model();
@@ -77,9 +83,7 @@ void report_functional(const Arguments& arguments, const Theory& theory, const s
     report.add_status({{}, {note}});
   const std::optional<FunctionalChoice> chosen = ladder ? ladder->chosen : theory.chosen();
   if (!chosen) return;
-  report.json.set("functional", functional_json(*chosen, model));
-  report.add_provenance("chosen: " + functional_text(*chosen, model));
-  report.print("Chosen: " + chosen_text(*chosen));
+  report_chosen(*chosen, model, report);
   if (!ladder) return;
   TextTable table({"cavities", "consistency", "work", ""});
   for (const Rung& rung : ladder->rungs)

@@ -12,6 +12,7 @@
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/io/model_file.hpp"
 #include "lfmt/options/choices.hpp"
+#include "lfmt/series/virial.hpp"
 
 namespace lfmt {
 namespace {
@@ -105,6 +106,7 @@ std::vector<LadderStep> run_ladder(const Model& model, std::vector<LadderStep> r
   check_task(task, seconds);
   const auto start = std::chrono::steady_clock::now();
   const auto progress = std::exchange(options.progress, nullptr);
+  internal::RungSeries series(task.beta);
   for (LadderStep& rung : rungs) {
     const double before = seconds_since(start);
     const double allowed = (seconds - before) / 3;
@@ -138,6 +140,10 @@ std::vector<LadderStep> run_ladder(const Model& model, std::vector<LadderStep> r
       const CavityClass largest = theory->engine().cavities().front();
       rung.sites = static_cast<int>(largest.positions.size());
       rung.configurations = largest.configurations;
+      const internal::CavitySet& set = theory->engine().last_solver(0).solver.finder.set();
+      Status timing;  // A rung that has used up its own time still gets its series.
+      internal::run_limited(internal::TimeLimit::after(start, seconds), options.threads, nullptr, timing,
+                            [&] { series.judge(set, rung); });
     }
     rung.seconds = seconds_since(start) - before;
   }

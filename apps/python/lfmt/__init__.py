@@ -7,6 +7,7 @@ diagram.plot()
 from . import _core, _former_modules, mc  # noqa: F401
 from ._base import ANY_SPECIES, FULL_CONSISTENCY, HARD
 from ._core import InputError
+from ._functional import formula, series
 from ._icet import from_icet, structure_energy
 from ._importing import from_atat, from_zacros
 from ._making import (
@@ -30,6 +31,8 @@ from ._records import (
     Bond,
     Box,
     CavityClass,
+    CavityFormula,
+    CavityPlace,
     Cluster,
     Comparison,
     ComparisonRow,
@@ -44,6 +47,7 @@ from ._records import (
     Equilibrium,
     Figure,
     FluidStructure,
+    Formula,
     FreeEnergyCurve,
     FunctionalChoice,
     GroundState,
@@ -64,6 +68,7 @@ from ._records import (
     LineKind,
     LinePoint,
     Marker,
+    MeanFieldTerm,
     Model,
     PairCorrelation,
     ParticleDensity,
@@ -94,6 +99,7 @@ from ._records import (
     TheoryOptions,
     Transition,
     TransitionKind,
+    VirialSeries,
     Window,
 )
 from ._theory import (
@@ -127,6 +133,8 @@ __all__ = [
     "Bond",
     "Box",
     "CavityClass",
+    "CavityFormula",
+    "CavityPlace",
     "Cluster",
     "Comparison",
     "ComparisonRow",
@@ -142,6 +150,7 @@ __all__ = [
     "FULL_CONSISTENCY",
     "Figure",
     "FluidStructure",
+    "Formula",
     "FreeEnergyCurve",
     "FunctionalChoice",
     "GroundState",
@@ -165,6 +174,7 @@ __all__ = [
     "LineKind",
     "LinePoint",
     "Marker",
+    "MeanFieldTerm",
     "Model",
     "PairCorrelation",
     "ParticleDensity",
@@ -197,6 +207,7 @@ __all__ = [
     "TheoryOptions",
     "Transition",
     "TransitionKind",
+    "VirialSeries",
     "Window",
     "atat_structure_text",
     "box_energy",
@@ -209,6 +220,7 @@ __all__ = [
     "dimension_of",
     "energy_scale",
     "fluid_structure",
+    "formula",
     "free_interface",
     "from_atat",
     "from_icet",
@@ -229,6 +241,7 @@ __all__ = [
     "read_simulation_table",
     "run_ladder",
     "scan",
+    "series",
     "shipped_models",
     "simulation_table_text",
     "species_index",

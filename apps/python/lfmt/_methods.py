@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._base import Array, Record, Table, text_table
+from ._base import Array, Record, Row, Table, text_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,3 +136,20 @@ class Result(Table):
             canvas.savefig(picture, format="png", dpi=120)
             return picture.getvalue()
         return None
+
+
+class SeriesMethods(Result):
+    theory: Array
+    exact: Array
+    exact_to: int
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"order": n, "theory": theory, "exact": exact}
+            for n, (theory, exact) in enumerate(zip(self.theory, self.exact, strict=True), 1)
+        ]
+
+    def __repr__(self) -> str:
+        lines = [f"VirialSeries, exact to order {self.exact_to}", text_table(self._rows())]
+        lines += [f"Note: {note}" for note in self.status.notes]
+        return "\n".join(lines + [f"INCOMPLETE: {problem}" for problem in self.status.problems])
