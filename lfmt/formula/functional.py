@@ -86,7 +86,7 @@ class _Torus:
         cells, fits = _whole_cells(_rows(position).mean(axis=0) - [centre for _, centre in PLACES])
         kinds = [n for n, (name, _) in enumerate(PLACES) if fits[n] and label in (None, name)]
         if len(kinds) != 1:
-            raise ValueError(f"positions: {len(kinds)} places lie at {position} with the label {label!r}")
+            raise ValueError(f"positions: {len(kinds)} places lie at {position!r} with the label {label!r}")
         return kinds[0] * self.size + self._numbers[self._key(cells[kinds[0]])]
 
 
@@ -137,7 +137,9 @@ class _Cavity:
                 log_sum, means, covariance = trial
             else:
                 radius /= 4
-        raise ArithmeticError("a cavity cannot be given its densities; they may lie just beyond close packing")
+        raise ArithmeticError(
+            "a cavity cannot be given its densities; they may lie just beyond close packing"
+        )
 
 
 def _relax_groups(cavities: list[_Cavity], occupancies: Array, first: int) -> None:

@@ -26,8 +26,9 @@ The free energy is a weighted sum over cavities,
 
 \hangindent=2em $\displaystyle \beta F = <sum>$.
 
-The class $\mathcal{W}_n$ holds the cavity drawn below, with all its translations and symmetry images.
-Classes of weight zero are left out. A cavity $C$ has the partition function $\Xi_C$, in which $z_i$ is the
+The class $\mathcal{W}_n$ holds the cavity drawn below, with all its translations and symmetry images,
+which may exchange species that are alike. Classes of weight zero are left out.
+A cavity $C$ has the partition function $\Xi_C$, in which $z_i$ is the
 activity of a particle in place $i$. Its free energy is the Legendre transform
 \[ \beta F_C = \max_{z} \Big[ \sum_{i \in C} \rho_i \ln z_i - \ln \Xi_C \Big], \]
 where $\rho_i$ is the density in place $i$. The excess part of $\beta F_C$ is
@@ -83,23 +84,25 @@ std::string tex_coordinates(const std::vector<Vector>& positions, const Lattice&
   constexpr double kWidestCm = 12;
   constexpr double kRingCmOfPlace = 0.13;
   const double spacing = site_spacing(lattice);
+  const bool is_flat =
+      std::ranges::all_of(positions, [&](const Vector& at) { return at[2] == positions[0][2]; });
   std::map<std::pair<double, double>, std::vector<int>> points;
   double extent = spacing;
   std::size_t crowd = 0;
   for (int n = 0; n < count(positions); ++n) {
-    const PlotPoint at = on_page(positions[n] - positions[0], lattice.dimension);
+    const PlotPoint at = on_page(positions[n] - positions[0], is_flat ? 2 : 3);
     std::vector<int>& here = points[{std::round(1e3 * at.x / spacing), std::round(1e3 * at.y / spacing)}];
     here.push_back(n);
     crowd = std::max(crowd, here.size());
     extent = std::max(extent, length(positions[n] - positions[0]));
   }
-  const double usual_cm = (lattice.dimension == 3 || positions.size() > 12 ? 2 : 1.4) + 0.5 * (crowd - 1.0);
+  const double usual_cm = (!is_flat || positions.size() > 12 ? 2 : 1.4) + 0.5 * (crowd - 1.0);
   const double scale = 1e-3 * std::min(usual_cm, kWidestCm * spacing / extent);
   std::string text;
   for (const auto& [at, here] : points) {
     const double radius = here.size() > 1 ? kRingCmOfPlace * (count(here) + 1) : 0;
     for (int n = 0; n < count(here); ++n) {
-      const double angle = 0.7 + 2 * std::numbers::pi * n / count(here);
+      const double angle = 2.6 + 2 * std::numbers::pi * n / count(here);
       text += fmt::format("\\coordinate (p{}) at ({:.3f}, {:.3f});\n", here[n],
                           scale * at.first + radius * std::cos(angle),
                           scale * at.second + radius * std::sin(angle));
@@ -150,6 +153,8 @@ std::string tex_document(const Spelled& spelled) {
   std::string text = replace_all(kTexOpening, "<sum>",
                                  weighted_sum_text(classes, tex) + (set.tails.empty() ? "" : " + \\beta W"));
   text = replace_all(text, "<name>", tex_text(set.model().name));
+  if (const std::string& unit = set.model().energy_unit; !unit.empty())
+    text += "Energies are in " + tex_text(unit) + ", and $\\beta$ is in the inverse of that.\n\n";
   if (set.group_types() > set.crystal.particle_types()) text += kTexOnGroups;
   for (int n = 0, levels = count(set.energies.levels()); n < levels; ++n) {
     text += fmt::format("\\definecolor{{hue}}{{hsb}}{{{:.3f}, 1, 0.75}}\\colorlet{{energy{}}}[rgb]{{hue}}\n",

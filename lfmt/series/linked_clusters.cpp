@@ -17,6 +17,7 @@ namespace {
 // In counted operations.
 constexpr double kWorkOfSubset = 8;
 constexpr double kWorkOfLookUp = 100;
+constexpr double kWorkOfPartner = 1000;  // To find it and to store it, so that this bounds the memory too.
 
 // An order is enumerated to count its work if it takes less than this share of the limit. Higher ones are
 // extrapolated.
@@ -74,7 +75,7 @@ class ClusterCensus {
       node.terms.emplace_back(0, code_of(term.energy));
       for (const Site& other : term.particles)
         node.terms.back().first.push_back(&node_of(other + node.particle.cell));
-      work += 2 * kWorkOfLookUp * count(term.particles);
+      work += kWorkOfPartner * count(term.particles);
     }
     return node.terms;
   }

@@ -28,10 +28,13 @@ def series(
     if order is None:
         raise TypeError("give the order")
     if isinstance(model, Theory):
-        model, options = model.model, {"progress": model._progress, **model._options, **options}
+        options = {"progress": model._progress, **model._options, **options}
+        model = model.model
     if beta is None and temperature is None and _core.energy_scale(model) == 0:
         beta = 1
     own_beta = taken(in_library_units(model, {}, beta=beta, temperature=temperature), "beta")
     channel = Channel()
     limits = {**options, "progress": channel}
-    return finished(run(channel, options.get("progress"), _core.series, model, own_beta, order, limits), model=model)
+    return finished(
+        run(channel, options.get("progress"), _core.series, model, own_beta, order, limits), model=model
+    )
