@@ -174,7 +174,7 @@ std::string tex_document(const Spelled& spelled) {
     if (!groups.empty()) text += "\nShared groups:\n";
     for (const std::vector<int>& group : groups)
       text += fmt::format("$\\{{{}\\}}$\n", fmt::join(group, ", "));
-    text += "\n";
+    text += '\n';
   }
 
   if (!formula.tails.empty()) {

@@ -99,8 +99,9 @@ class FluidExpansion {
   }
 
   void equalise(int size) {
-    std::vector<std::vector<PowerSeries>> common;  // The logarithm on which the holders of a group agree.
-    for (const std::vector<Group>& groups : groups_) common.emplace_back(groups.size());
+    // The logarithm on which the holders of a group agree.
+    std::vector<std::vector<PowerSeries>> common(groups_.size());
+    for (int n = 0; n < count(groups_); ++n) common[n].resize(groups_[n].size());
     for (int type = 0; type < count(holders_); ++type) {
       const auto [first, place] = holders_[type].front();
       if (std::popcount(groups_[first][place].mask) != size) continue;
