@@ -21,10 +21,9 @@ class CumulantTrend {
     }
   }
 
-  [[nodiscard]] double at(double beta_mu, int left_out = Reweighting::kAll) const {
-    return fit([&](const Reweighting& run) { return run.binder(beta_mu, left_out); })
-        .coefficients.back()
-        .mean;
+  [[nodiscard]] double at(double beta_mu, int left_out = kNoReplica) const {
+    const auto binder = [&](const Reweighting& run) { return run.binder(beta_mu, left_out); };
+    return fit(binder).coefficients.back().mean;
   }
 
   /// The zero of the trend, with each cumulant replaced by its tangent at `start`.
@@ -32,11 +31,9 @@ class CumulantTrend {
     const auto slope = [&](const Reweighting& run) { return run.binder_slope(start).mean; };
     const double rate = fit(slope).coefficients.back().mean;
     const double shift = -at(start) / rate;
-    std::vector<double> partial(runs_.front().replicas());
-    for (int replica = 0; replica < std::ssize(partial); ++replica)
-      partial[replica] = at(start, replica) / rate;
-
-    CumulantCrossing crossing{jackknife(start + shift, partial), std::abs(shift) < runs_.back().reach()};
+    const auto distance = [&](int left_out) { return at(start, left_out) / rate; };
+    CumulantCrossing crossing{{start + shift, jackknife(runs_.front().replicas(), distance).error},
+                              std::abs(shift) < runs_.back().reach()};
     if (const int freedom = static_cast<int>(runs_.size()) - degree_ - 1; freedom > 0) {
       const auto tangent = [&](const Reweighting& run) { return run.binder(start) + shift * slope(run); };
       crossing.probability = chi_square_probability(fit(tangent).chi_square, freedom);

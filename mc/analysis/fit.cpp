@@ -5,6 +5,8 @@
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
 
+#include "lfmt/text/lists.hpp"
+
 namespace lfmt::mc::internal {
 namespace {
 
@@ -60,8 +62,7 @@ SizeFit extrapolate(const std::string& quantity, const std::vector<int>& sizes,
       const PolynomialFit fit = fit_from(first, sizes, values, exponent, degree);
       const double probability = chi_square_probability(fit.chi_square, count - first - degree - 1);
       if (probability <= best.probability) continue;
-      best.coefficients.clear();
-      for (const Estimate& coefficient : fit.coefficients) best.coefficients.push_back(coefficient.mean);
+      best.coefficients = mapped(fit.coefficients, &Estimate::mean);
       best.smallest_size = sizes[first];
       best.probability = probability;
       best.limit = fit.coefficients.front();

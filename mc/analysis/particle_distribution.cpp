@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfmt/text/lists.hpp"
 #include "mc/analysis/fit.hpp"
 #include "mc/analysis/series.hpp"
 
@@ -33,14 +34,10 @@ ParticleDistribution::ParticleDistribution(const FlatHistograms& histograms)
 }
 
 std::vector<Estimate> ParticleDistribution::beta_f() const {
-  std::vector<Estimate> result;
-  for (std::size_t n = 0; n < whole_.log_q.size(); ++n) {
-    std::vector<double> partial;
-    partial.reserve(partial_.size());
-    for (const Canonical& part : partial_) partial.push_back(part.log_q[n]);
-    result.push_back(jackknife(0 - whole_.log_q[n], partial));
-  }
-  return result;
+  return tabulated(whole_.log_q.size(), [&](std::size_t n) {
+    return jackknife(replicas(),
+                     [&](int k) { return 0 - (k == kNoReplica ? whole_ : partial_[k]).log_q[n]; });
+  });
 }
 
 ParticleDistribution::Averages ParticleDistribution::averages(const Canonical& canonical, double beta_mu) {
@@ -68,13 +65,10 @@ ParticleDistribution::Averages ParticleDistribution::averages(const Canonical& c
 
 Moments ParticleDistribution::moments(const std::function<double(const Canonical&)>& choose_beta_mu) const {
   const Averages whole = averages(whole_, choose_beta_mu(whole_));
-  std::vector<Averages> partial;
-  partial.reserve(partial_.size());
-  for (const Canonical& part : partial_) partial.push_back(averages(part, choose_beta_mu(part)));
-  const auto estimate = [&](const std::function<double(const Averages&)>& quantity) {
-    std::vector<double> values(partial.size());
-    std::ranges::transform(partial, values.begin(), quantity);
-    return jackknife(quantity(whole), values);
+  const auto partial =
+      mapped(partial_, [&](const Canonical& part) { return averages(part, choose_beta_mu(part)); });
+  const auto estimate = [&](const auto& quantity) {
+    return jackknife(replicas(), [&](int k) { return quantity(k == kNoReplica ? whole : partial[k]); });
   };
   return {
       .beta_mu = estimate([](const Averages& a) { return a.beta_mu; }),

@@ -57,13 +57,14 @@ class ParticleDistribution {
   };
 
   static Averages averages(const Canonical& canonical, double beta_mu);
+  [[nodiscard]] int replicas() const { return static_cast<int>(partial_.size()); }
   [[nodiscard]] Moments moments(const std::function<double(const Canonical&)>& choose_beta_mu) const;
 
   double sites_;
   double beta_;
   bool covered_ = true;
   Canonical whole_;
-  std::vector<Canonical> partial_;
+  std::vector<Canonical> partial_;  // Each lacks one replica.
 };
 
 }  // namespace lfmt::mc::internal

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <vector>
 
+#include "lfmt/text/lists.hpp"
 #include "mc/analysis/series.hpp"
 #include "mc/system/system.hpp"
 
@@ -26,17 +26,11 @@ struct Record {
   std::vector<Series> species;  ///< The density of each, if there are several.
   std::vector<Series> sums;     ///< Those that the run has asked for, per cell.
   double updates = 0;
-  double cpu_seconds = 0;
 
   /// A member of Reading, or a function of it.
   template <class Quantity>
   [[nodiscard]] Series series(const Quantity& quantity) const {
-    Series result;
-    for (const auto& replica : readings) {
-      result.emplace_back();
-      for (const Reading& reading : replica) result.back().push_back(std::invoke(quantity, reading));
-    }
-    return result;
+    return mapped(readings, [&](const std::vector<Reading>& replica) { return mapped(replica, quantity); });
   }
 };
 

@@ -38,45 +38,37 @@ void Reweighting::for_each(double beta_mu, int left_out, const Visit& visit) con
   }
 }
 
-Estimate Reweighting::estimate(const std::function<double(int)>& without) const {
-  std::vector<double> partial(replicas());
-  for (int replica = 0; replica < replicas(); ++replica) partial[replica] = without(replica);
-  return jackknife(without(kAll), partial);
+// The weighted sums of 1, m^2 and m^4.
+std::array<double, 3> Reweighting::order_moments(double beta_mu, int left_out) const {
+  std::array<double, 3> sums{};
+  for_each(beta_mu, left_out, [&](double weight, const Snapshot& snapshot) {
+    sums = {sums[0] + weight, sums[1] + weight * snapshot.order2,
+            sums[2] + weight * snapshot.order2 * snapshot.order2};
+  });
+  return sums;
 }
 
 double Reweighting::binder(double beta_mu, int left_out) const {
-  double total = 0;
-  double order2 = 0;
-  double order4 = 0;
-  for_each(beta_mu, left_out, [&](double weight, const Snapshot& snapshot) {
-    total += weight;
-    order2 += weight * snapshot.order2;
-    order4 += weight * snapshot.order2 * snapshot.order2;
-  });
+  const auto [total, order2, order4] = order_moments(beta_mu, left_out);
   return binder_cumulant(order2 / total, order4 / total);
 }
 
 Estimate Reweighting::binder_estimate(double beta_mu) const {
-  return estimate([&](int left_out) { return binder(beta_mu, left_out); });
+  return jackknife(replicas(), [&](int left_out) { return binder(beta_mu, left_out); });
 }
 
 Estimate Reweighting::binder_slope(double beta_mu) const {
   const double step = reach_ / 100;
-  return estimate([&](int left_out) {
+  return jackknife(replicas(), [&](int left_out) {
     return (binder(beta_mu + step, left_out) - binder(beta_mu - step, left_out)) / (2 * step);
   });
 }
 
 Estimate Reweighting::density(double beta_mu, Side side) const {
   // With two peaks, at m = 0 and at m0, <m^4> / <m^2> is m0^2. The sides part at m = m0 / 2.
-  double order2 = 0;
-  double order4 = 0;
-  for_each(beta_mu, kAll, [&](double weight, const Snapshot& snapshot) {
-    order2 += weight * snapshot.order2;
-    order4 += weight * snapshot.order2 * snapshot.order2;
-  });
+  const auto [all, order2, order4] = order_moments(beta_mu, kNoReplica);
   const double divide = order4 / order2 / 4;
-  return estimate([&](int left_out) {
+  return jackknife(replicas(), [&](int left_out) {
     double total = 0;
     double sum = 0;
     for_each(beta_mu, left_out, [&](double weight, const Snapshot& snapshot) {

@@ -1,22 +1,20 @@
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "mc/analysis/record.hpp"
 
 namespace lfmt::mc::internal {
 
-/// Binder's cumulant.
+/// Binder, Z. Phys. B 43, 119 (1981).
 inline double binder_cumulant(double order2, double order4) {
   return order2 > 0 ? 1 - order4 / (3 * order2 * order2) : 0;
 }
 
-/// Averages at a nearby chemical potential: each snapshot counts with the weight exp(N d(beta mu)).
+/// Single-histogram reweighting (Ferrenberg and Swendsen, Phys. Rev. Lett. 61, 2635 (1988)): at a nearby
+/// chemical potential, each snapshot counts with the weight exp(N d(beta mu)).
 class Reweighting {
  public:
-  static constexpr int kAll = -1;
-
   Reweighting(const Record& record, int sites, double beta_mu);
 
   [[nodiscard]] int replicas() const { return static_cast<int>(snapshots_.size()); }
@@ -25,7 +23,7 @@ class Reweighting {
   [[nodiscard]] double reach() const { return reach_; }
 
   /// From all the replicas, or from all but one.
-  [[nodiscard]] double binder(double beta_mu, int left_out = kAll) const;
+  [[nodiscard]] double binder(double beta_mu, int left_out = kNoReplica) const;
   [[nodiscard]] Estimate binder_estimate(double beta_mu) const;
   [[nodiscard]] Estimate binder_slope(double beta_mu) const;
 
@@ -43,7 +41,7 @@ class Reweighting {
 
   template <class Visit>
   void for_each(double beta_mu, int left_out, const Visit& visit) const;
-  [[nodiscard]] Estimate estimate(const std::function<double(int)>& without) const;
+  [[nodiscard]] std::array<double, 3> order_moments(double beta_mu, int left_out) const;
 
   std::vector<std::vector<Snapshot>> snapshots_;
   int range_ = 0;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "lfmt/text/lists.hpp"
+
 namespace lfmt::mc::internal {
 namespace {
 
@@ -29,8 +31,9 @@ Series part_of(const Series& series, std::ptrdiff_t first, std::ptrdiff_t count)
 }  // namespace
 
 // The variance of the mean is the sum of the autocovariances over all lags, divided by the number of
-// readings. The sum stops at the first pair of successive lags that is not positive (Geyer's rule); unlike a
-// window of a few correlation times, that does not cut off a weak, slow mode.
+// readings. The sum stops at the first pair of successive lags that is not positive (the initial positive
+// sequence of Geyer, Stat. Sci. 7, 473 (1992)); unlike a window of a few correlation times, that does not cut
+// off a weak, slow mode.
 SeriesMean series_mean(const Series& series) {
   const std::size_t length = series.front().size();
   const auto readings = static_cast<double>(length * series.size());
@@ -71,11 +74,12 @@ bool frozen(const Series& series) {
   });
 }
 
-Estimate jackknife(double whole, const std::vector<double>& partial) {
+Estimate jackknife(int replicas, const std::function<double(int)>& without) {
+  const std::vector<double> partial = tabulated(replicas, without);
   const double mean = mean_of(partial);
   double sum = 0;
   for (const double value : partial) sum += (value - mean) * (value - mean);
-  return {whole, std::sqrt(sum * (1 - 1 / static_cast<double>(partial.size())))};
+  return {without(kNoReplica), std::sqrt(sum * (1 - 1.0 / replicas))};
 }
 
 }  // namespace lfmt::mc::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "mc/simulation.hpp"
@@ -24,7 +25,9 @@ bool drifts(const Series& series);
 /// Whether some replica never changes.
 bool frozen(const Series& series);
 
-/// The value from all the data, with the error from the values that leave out one replica each.
-Estimate jackknife(double whole, const std::vector<double>& partial);
+inline constexpr int kNoReplica = -1;
+
+/// The jackknife. `without` gives a quantity from all replicas but one; its mean leaves out kNoReplica.
+Estimate jackknife(int replicas, const std::function<double(int)>& without);
 
 }  // namespace lfmt::mc::internal

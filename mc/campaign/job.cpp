@@ -14,69 +14,51 @@ namespace {
 
 using namespace internal;
 
-template <class... Visitors>
-struct AnyOf : Visitors... {
-  using Visitors::operator()...;
-};
-template <class... Visitors>
-AnyOf(Visitors...) -> AnyOf<Visitors...>;
-
 std::filesystem::path checkpoint_of(const Job& job, const Control& control) {
   return control.checkpoint.empty() ? control.checkpoint : control.checkpoint / (job.name + ".checkpoint");
 }
 
 void check_job(const Job& job, const Control& control) try {
-  const auto check = [&](const auto& options) {
-    const Checkpoint readable(checkpoint_of(job, control), job.model, checked_settings(job.model, options));
+  const auto check = [&]<class Task>(const Task& task) {
+    if constexpr (requires { task.options; }) {
+      const Checkpoint readable(checkpoint_of(job, control), job.model,
+                                checked_settings(job.model, task.options));
+    } else if constexpr (!std::is_same_v<Task, TripleJob>) {
+      const Checkpoint readable(checkpoint_of(job, control), job.model, checked_settings(job.model, task));
+    }
   };
-  std::visit(AnyOf{check, [&](const FlatJob& task) { check(task.options); },
-                   [&](const LocateJob& task) { check(task.options); }, [](const TripleJob& /*unused*/) {}},
-             job.task);
+  std::visit(check, job.task);
 } catch (const InputError& error) {
   throw InputError("job '" + job.name + "': " + error.what());
 }
 
-/// The phase of a job is only its start, or the top of its range.
-std::string phase_at(const Model& model, double beta, double beta_mu) {
-  const std::optional<State> state = expected_state(model, beta, beta_mu);
-  return state ? state->phase.name : "";
+/// The theory names its phase, since that of a job is only its start, or the top of its range.
+Finding state_at(const Model& model, double beta, Estimate beta_mu, Estimate density, Estimate beta_u) {
+  const std::optional<State> state = expected_state(model, beta, beta_mu.mean);
+  return {"state", {state ? state->phase.name : ""}, {beta}, beta_mu, {density}, beta_u};
 }
 
 Outcome run_job(const Job& job, const Control& control) {
-  const auto run_sample = [&](const SampleOptions& options) {
-    const Sample result = sample(job.model, options, control);
-    if (result.sites == 0) return Outcome{{}, result.status};
-    return Outcome{{{"state",
-                     {phase_at(job.model, options.beta, options.beta_mu)},
-                     {options.beta},
-                     {options.beta_mu},
-                     {result.density},
-                     result.beta_u}},
-                   result.status,
-                   result.cpu_seconds};
-  };
-  const auto run_flat = [&](const FlatJob& task) {
-    const FreeEnergy result = flat(job.model, task.options, task.beta_mus, control);
+  const Model& model = job.model;
+  if (const auto* options = std::get_if<SampleOptions>(&job.task)) {
+    const Sample result = sample(model, *options, control);
+    if (result.sites == 0) return {{}, result.status};
+    return {{state_at(model, options->beta, {options->beta_mu}, result.density, result.beta_u)},
+            result.status,
+            result.cpu_seconds};
+  }
+  if (const auto* task = std::get_if<FlatJob>(&job.task)) {
+    const FreeEnergy result = flat(model, task->options, task->beta_mus, control);
     Outcome outcome{{}, result.status, result.cpu_seconds};
-    for (const Moments& at : task.beta_mus.empty() ? result.peaks : result.states) {
-      outcome.findings.push_back({"state",
-                                  {phase_at(job.model, task.options.beta, at.beta_mu.mean)},
-                                  {task.options.beta},
-                                  at.beta_mu,
-                                  {at.density},
-                                  at.beta_u});
-    }
+    for (const Moments& at : task->beta_mus.empty() ? result.peaks : result.states)
+      outcome.findings.push_back(state_at(model, task->options.beta, at.beta_mu, at.density, at.beta_u));
     return outcome;
-  };
-  const auto run_locate = [&](const LocateJob& task) {
-    return outcome_of(locate(job.model, task.options, control), task.options, task.other_phase);
-  };
-  const auto run_line = [&](const GibbsDuhemOptions& options) {
-    return outcome_of(gibbs_duhem(job.model, options, control), options);
-  };
-  return std::visit(
-      AnyOf{run_sample, run_flat, run_locate, run_line, [](const TripleJob& /*later*/) { return Outcome(); }},
-      job.task);
+  }
+  if (const auto* task = std::get_if<LocateJob>(&job.task))
+    return outcome_of(locate(model, task->options, control), task->options, task->other_phase);
+  if (const auto* options = std::get_if<GibbsDuhemOptions>(&job.task))
+    return outcome_of(gibbs_duhem(model, *options, control), *options);
+  return {};  // A triple point follows from the outcomes of other jobs.
 }
 
 /// The outcomes of the jobs that fall to one rank.
@@ -147,8 +129,8 @@ std::vector<Outcome> run_campaign(const Campaign& campaign, const Control& contr
       throw InputError("job '" + jobs[k].name + "': a triple point needs three jobs that come before it");
   }
   make_checkpoint_folder(control);
-  std::vector<Outcome> outcomes =
-      ranks.gathered(run_share(jobs, control, ranks), jobs.size()).value_or(std::vector<Outcome>());
+  std::vector<Outcome> outcomes = ranks.gathered(run_share(jobs, control, ranks), jobs.size());
+  if (ranks.rank() != 0) return {};
   for (std::size_t k = 0; k < outcomes.size(); ++k) {
     if (const auto* triple = std::get_if<TripleJob>(&jobs[k].task)) {
       outcomes[k] =

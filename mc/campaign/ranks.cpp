@@ -1,6 +1,7 @@
 #include "mc/campaign/ranks.hpp"
 
 #include "lfmt/error.hpp"
+#include "lfmt/text/lists.hpp"
 
 #ifdef LFMT_MPI
 #include <mpi.h>
@@ -8,6 +9,7 @@
 #include <chrono>
 #include <cstdlib>
 #include <exception>
+#include <numeric>
 #include <thread>
 #endif
 
@@ -66,7 +68,7 @@ Ranks::Ranks(bool use_mpi) : use_mpi_(use_mpi) {
 
 Ranks::~Ranks() { has_left_early = has_left_early || (use_mpi_ && std::uncaught_exceptions() > 0); }
 
-std::vector<std::string> Ranks::gather(const std::string& message) const {
+std::vector<std::string> Ranks::exchange(const std::string& message) const {
   if (!use_mpi_) return {message};
   // A blocking wait would spin, and take a core from the ranks that are still at work.
   MPI_Request barrier = MPI_REQUEST_NULL;
@@ -74,32 +76,14 @@ std::vector<std::string> Ranks::gather(const std::string& message) const {
   for (int done = 0; done == 0; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
     MPI_Test(&barrier, &done, MPI_STATUS_IGNORE);
   }
-  if (rank_ != 0) {
-    MPI_Send(message.data(), static_cast<int>(message.size()), MPI_CHAR, 0, 0, world());
-    return {};
-  }
-  std::vector<std::string> messages{message};
-  for (int other = 1; other < count_; ++other) {
-    MPI_Status status;
-    int size = 0;
-    MPI_Probe(other, 0, world(), &status);
-    MPI_Get_count(&status, MPI_CHAR, &size);
-    std::string& received = messages.emplace_back(size, '\0');
-    MPI_Recv(received.data(), size, MPI_CHAR, other, 0, world(), MPI_STATUS_IGNORE);
-  }
-  return messages;
-}
-
-std::vector<std::string> Ranks::exchange(const std::string& message) const {
-  std::vector<std::string> messages = gather(message);
-  if (!use_mpi_) return messages;
-  std::string all = pack(messages);
-  int size = static_cast<int>(all.size());
-  MPI_Bcast(&size, 1, MPI_INT, 0, world());
-  all.resize(size);
-  MPI_Bcast(all.data(), size, MPI_CHAR, 0, world());
-  unpack(all, messages);
-  return messages;
+  const int size = static_cast<int>(message.size());
+  std::vector<int> sizes(count_);
+  MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, world());
+  std::vector<int> starts(count_ + 1);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  std::string all(starts.back(), '\0');
+  MPI_Allgatherv(message.data(), size, MPI_CHAR, all.data(), sizes.data(), starts.data(), MPI_CHAR, world());
+  return tabulated(count_, [&](int rank) { return all.substr(starts[rank], sizes[rank]); });
 }
 
 #else
@@ -110,11 +94,9 @@ Ranks::Ranks(bool use_mpi) : use_mpi_(use_mpi) {
 
 Ranks::~Ranks() = default;
 
-std::vector<std::string> Ranks::gather(const std::string& message) const {
+std::vector<std::string> Ranks::exchange(const std::string& message) const {
   return std::vector<std::string>(count_, message);
 }
-
-std::vector<std::string> Ranks::exchange(const std::string& message) const { return gather(message); }
 
 #endif
 

@@ -23,9 +23,6 @@ class Ranks {
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int count() const { return count_; }
 
-  /// Rank 0 gets the message of every rank, and the others get nothing.
-  [[nodiscard]] std::vector<std::string> gather(const std::string& message) const;
-
   /// Every rank gets the message of every rank.
   [[nodiscard]] std::vector<std::string> exchange(const std::string& message) const;
 
@@ -34,11 +31,10 @@ class Ranks {
     return (static_cast<int>(tasks) + count_ - 1 - rank_) / count_;
   }
 
-  /// Rank 0 gets the results of all tasks in their order, and the others get nothing.
+  /// Every rank gets the results of all tasks, in their order.
   template <class Result>
-  std::optional<std::vector<Result>> gathered(std::vector<Result> share, std::size_t tasks) const {
-    const std::vector<std::string> messages = gather(pack(share));
-    if (messages.empty()) return std::nullopt;
+  [[nodiscard]] std::vector<Result> gathered(std::vector<Result> share, std::size_t tasks) const {
+    const std::vector<std::string> messages = exchange(pack(share));
     std::vector<Result> all(tasks);
     for (std::size_t rank = 0; rank < messages.size(); ++rank) {
       unpack(messages[rank], share);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <span>
 
 #include "lfmt/model.hpp"
 
@@ -27,9 +28,8 @@ CountedTerms::CountedTerms(const std::vector<Term>& terms, double field, std::ve
   for (const auto& [key, all] : alike) {
     const auto [is_forbidden, size, energy] = key;
     for (std::size_t first = 0; first < all.size(); first += kMostInGroup) {
-      std::vector<std::vector<int>> some(
-          all.begin() + static_cast<long>(first),
-          all.begin() + static_cast<long>(std::min(all.size(), first + kMostInGroup)));
+      const auto part = std::span(all).subspan(first, std::min(all.size() - first, kMostInGroup));
+      std::vector<std::vector<int>> some(part.begin(), part.end());
       sizes.push_back(static_cast<int>(some.size()));
       if (size == 1 && !is_forbidden) {
         groups.push_back({energy, 0, sizes.back()});
@@ -75,11 +75,11 @@ void CountedTerms::tabulate(double field, const std::vector<int>& sizes) {
   for (std::size_t n = 0; n < groups.size(); ++n)
     total += groups[n].energy == kHard ? 0 : sizes[n] * std::abs(groups[n].energy);
   const double unit = total / kHighestLevel;
-  double doubt = 1;  // How far a level can lie from the true sum of energies, in units.
+  double rounding = 1;  // How far a level can lie from the true sum of energies, in units.
   for (std::size_t n = 0; n < groups.size(); ++n) {
     if (groups[n].energy == kHard) continue;
     groups[n].weight = static_cast<std::int32_t>(std::lround(groups[n].energy / unit));
-    doubt += sizes[n] * std::abs(groups[n].energy / unit - groups[n].weight);
+    rounding += sizes[n] * std::abs(groups[n].energy / unit - groups[n].weight);
   }
   // The level at which the probability is so many 256ths.
   const auto level_of = [&](int share, double shift) {
@@ -88,8 +88,8 @@ void CountedTerms::tabulate(double field, const std::vector<int>& sizes) {
         std::clamp(std::round(level), -1.5 * kHighestLevel, 1.5 * kHighestLevel));
   };
   for (int random = 0; random < 256; ++random) {
-    yes_below[random] = level_of(random + 1, -doubt);
-    no_above[random] = level_of(random, doubt);
+    yes_below[random] = level_of(random + 1, -rounding);
+    no_above[random] = level_of(random, rounding);
   }
 }
 

@@ -151,7 +151,7 @@ double unit_of(const std::vector<LaneMove>& moves) {
   return unit;
 }
 
-// Each weight is written with the digits -1, 0 and 1, of which two in three are then zero.
+// Each weight is written in non-adjacent form: with the digits -1, 0 and 1, of which two in three are zero.
 void plan_sum(double unit, LaneMove& move) {
   std::int64_t most = 0;
   int first_digit = 0;

@@ -6,9 +6,9 @@
 #include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/model/amounts.hpp"
 
-// The moves of a kernel that keeps one replica in each bit of a word. The energy of a move is a whole number
-// of small units, which is summed digit by digit for all replicas at once (Creutz, Jacobs and Rebbi, Phys.
-// Rev. Lett. 42, 1390 (1979)).
+// Multispin coding: the moves of a kernel that keeps one replica in each bit of a word. The energy of a move
+// is a whole number of small units, which is summed digit by digit for all replicas at once (Creutz, Jacobs
+// and Rebbi, Phys. Rev. Lett. 42, 1390 (1979)).
 
 namespace lfmt::mc::internal {
 
@@ -23,8 +23,7 @@ struct TermGroup {
 
 struct Neighbourhood {
   /// Each is the number of its cell in LaneMoves::offsets, and its type. Around the far end of an exchange,
-  /// it is the
-  /// complement of that number.
+  /// it is the complement of that number.
   std::vector<std::array<int, 2>> places;
   std::vector<TermGroup> groups;
   std::vector<TermGroup> blockers;  ///< Those that a hard core forbids.

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -192,9 +193,9 @@ double Lanes::energy_at(int place, int lane) const {
 // chance on are filled, so that its order is kept. If there is no room, the lane is left short.
 void Lanes::fix_amounts(int lane, const std::vector<std::array<LaneWord, 9>>& chances) {
   constexpr int kTriesOfPlace = 40;
-  std::vector<int> lacking(amounts());
-  for (int n = 0; n < amounts(); ++n)
-    lacking[n] = moves_.amounts.particles(n, box_.cells * moves_.crystal->basis_sites());
+  std::vector<int> lacking = tabulated(amounts(), [&](int n) {
+    return moves_.amounts.particles(n, box_.cells * moves_.crystal->basis_sites());
+  });
   const int places = count(box_.places);
   for (int place = 0; place < places; ++place) {
     if (const int amount = moves_.amount_of(place % box_.types); amount >= 0 && box_.places[place].has(lane))
@@ -257,9 +258,8 @@ void Lanes::sweep(int times) {
 }
 
 std::vector<ByLane<int>> Lanes::particles(const Superlattice& cell) {
-  std::vector<ByLane<int>> numbers;
-  for (const std::vector<int>& places : places_by_slot(cell)) numbers.push_back(count_places(box_, places));
-  return numbers;
+  return mapped(places_by_slot(cell),
+                [&](const std::vector<int>& places) { return count_places(box_, places); });
 }
 
 ByLane<int> Lanes::overlaps() {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lfmt/text/lists.hpp"
 #include "mc/kernels/sweeper.hpp"
 
 namespace lfmt::mc::internal {
@@ -35,26 +36,18 @@ std::optional<int> core_along(const System& system, int type, const Cell& step) 
   const auto gap = std::find(is_excluded.begin() + 1, is_excluded.end(), false);
   const int core = static_cast<int>(gap - is_excluded.begin()) - 1;
   const auto is_beyond = [&](const Site& other) { return distance(other) > core; };
-  const auto reaches = [&](const Interaction& cluster) {
-    return std::ranges::any_of(cluster.particles, is_beyond);
+  const auto reaches = [&](const Interaction& term) {
+    return std::ranges::any_of(term.particles, is_beyond);
   };
   if (std::find(gap, is_excluded.end(), true) != is_excluded.end() ||
-      std::ranges::any_of(system.soft[type], is_beyond, &Neighbor::site) ||
-      std::ranges::any_of(system.clusters[type], reaches))
+      std::ranges::any_of(system.terms[type], reaches))
     return std::nullopt;
   return core;
 }
 
 Lines lines_along(const System& system, int type, const Cell& step, int core) {
-  Lines lines{type, core, system.box.period(step)};
-  std::vector<bool> is_seen(system.box.size());
-  for (int first = 0; first < system.box.size(); ++first) {
-    for (int at = first; !is_seen[at]; at = system.box.index(system.box.cell(at) + step)) {
-      is_seen[at] = true;
-      lines.places.push_back(at * system.types() + type);
-    }
-  }
-  return lines;
+  return {type, core, system.box.period(step),
+          mapped(system.box.orbits(step), [&](int cell) { return cell * system.types() + type; })};
 }
 
 /// Those with the longest core, or else single places.

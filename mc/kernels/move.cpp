@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "lfmt/text/lists.hpp"
 #include "mc/kernels/rows.hpp"
 #include "mc/kernels/sweeper.hpp"
 
@@ -93,18 +94,15 @@ struct LocalCounts {
 
   void add(const System& system, const Site& end, double factor) {
     for (const Site& offset : system.hard[end.basis]) blockers.insert(system.index(end.cell, offset));
-    for (const Neighbor& n : system.soft[end.basis])
-      energies[{system.index(end.cell, n.site)}] += factor * n.energy;
-    for (const Interaction& cluster : system.clusters[end.basis]) {
-      std::vector<int> places;
-      places.reserve(cluster.particles.size());
-      for (const Site& offset : cluster.particles) places.push_back(system.index(end.cell, offset));
+    for (const Interaction& term : system.terms[end.basis]) {
+      std::vector<int> places =
+          mapped(term.particles, [&](const Site& offset) { return system.index(end.cell, offset); });
       std::sort(places.begin(), places.end());
       places.erase(std::unique(places.begin(), places.end()), places.end());
-      if (cluster.energy == kHard) {
+      if (term.energy == kHard) {
         forbidden.insert(places);
       } else {
-        energies[std::move(places)] += factor * cluster.energy;
+        energies[std::move(places)] += factor * term.energy;
       }
     }
   }
@@ -180,11 +178,9 @@ Move move_between(const System& system, const std::vector<Site>& ends, double fi
 }  // namespace
 
 std::vector<Move> flip_moves(const System& system, double beta_mu) {
-  std::vector<Move> moves;
-  moves.reserve(system.types());
-  for (int type = 0; type < system.types(); ++type)
-    moves.push_back(move_between(system, {{{}, type}}, system.beta_mu_of(type, beta_mu)));
-  return moves;
+  return tabulated(system.types(), [&](int type) {
+    return move_between(system, {{{}, type}}, system.beta_mu_of(type, beta_mu));
+  });
 }
 
 std::vector<Move> hop_moves(const System& system, double beta_mu) {

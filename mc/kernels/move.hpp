@@ -24,8 +24,7 @@ struct Move {
   int changed = 1;
   int blockers = 0;
   double field = 0;
-  std::vector<double>
-      energies;  ///< Times beta: of the neighbours, and then of the clusters that are allowed.
+  std::vector<double> energies;  ///< Times beta: of the neighbours, and then of the allowed clusters.
   int neighbors = 0;
   std::vector<int> clusters;  ///< The number of partners in each of those, and then in each that blocks.
 

@@ -6,25 +6,22 @@ namespace lfmt::mc::internal {
 
 NeighborTable::NeighborTable(const System& system, bool with_overlaps) {
   const Hamiltonian& hamiltonian = *system.hamiltonian;
-  std::vector<std::array<std::vector<Site>, 3>> offsets(system.types());
+  std::vector<std::array<std::vector<Site>, 2>> offsets(system.types());
   double entries = 0;
   for (int type = 0; type < system.types(); ++type) {
-    auto& [hard, soft, clusters] = offsets[type];
+    auto& [hard, partners] = offsets[type];
     Kind& kind =
         kinds_.emplace_back(Kind{system.own_energy(type), hamiltonian.species_of(type).beta_mu, {}, {}});
     std::ranges::copy_if(system.hard[type], std::back_inserter(hard), [&](const Site& other) {
       const std::vector<Site>& own = hamiltonian.types[type].sites;
       return with_overlaps || std::ranges::find_first_of(own, hamiltonian.covered_by(other)) == own.end();
     });
-    for (const Neighbor& neighbor : system.soft[type]) {
-      soft.push_back(neighbor.site);
-      kind.pairs.push_back(neighbor.energy);
+    for (const auto& [particles, energy] : system.terms[type]) {
+      partners.insert(partners.end(), particles.begin(), particles.end());
+      if (particles.size() == 1) kind.pairs.push_back(energy);
+      if (particles.size() > 1) kind.clusters.emplace_back(energy, count(particles));
     }
-    for (const Interaction& cluster : system.clusters[type]) {
-      clusters.insert(clusters.end(), cluster.particles.begin(), cluster.particles.end());
-      kind.clusters.emplace_back(cluster.energy, count(cluster.particles));
-    }
-    entries += count(hard) + count(soft) + count(clusters) + 4;
+    entries += count(hard) + count(partners) + 4;
   }
   check_memory(sizeof(int) * entries * system.box.size(), system);
 

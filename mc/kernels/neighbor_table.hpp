@@ -14,8 +14,9 @@ class NeighborTable {
   explicit NeighborTable(const System& system, bool with_overlaps = true);
 
   [[nodiscard]] int type(int place) const { return types_[place]; }
-  [[nodiscard]] std::span<const int> excluded(int place) const { return part(3 * place); }
-  [[nodiscard]] double own_energy(int place) const { return kinds_[type(place)].energy; }
+  [[nodiscard]] std::span<const int> excluded(int place) const {
+    return {places_.data() + starts_[2 * place], places_.data() + starts_[2 * place + 1]};
+  }
   /// What its species adds to the common beta mu.
   [[nodiscard]] double bias(int place) const { return kinds_[type(place)].bias; }
 
@@ -41,7 +42,7 @@ class NeighborTable {
   template <class Part>
   [[nodiscard]] double sum(int place, const Microstate& occupied, const Part& part_of) const {
     const Kind& kind = kinds_[type(place)];
-    const int* other = places_.data() + starts_[3 * place + 1];
+    const int* other = places_.data() + starts_[2 * place + 1];
     double total = kind.energy;
     for (const double energy : kind.pairs) total += part_of(energy, 2) * occupied[*other++];
     for (const auto& [energy, partners] : kind.clusters) {
@@ -52,11 +53,7 @@ class NeighborTable {
     return total;
   }
 
-  [[nodiscard]] std::span<const int> part(int k) const {
-    return {places_.data() + starts_[k], places_.data() + starts_[k + 1]};
-  }
-
-  std::vector<int> places_;  // For each place: those that it excludes, its soft neighbours, and its clusters.
+  std::vector<int> places_;  // For each place: those that it excludes, and then its partners.
   std::vector<int> starts_{0};
   std::vector<std::uint16_t> types_;
   std::vector<Kind> kinds_;

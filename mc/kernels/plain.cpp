@@ -23,15 +23,16 @@ class PlainSweeper : public Sweeper {
 
   std::int64_t sweep(std::int64_t /*number*/, Streams& streams) override {
     const int sites = ensemble_.system.places();
+    const bool has_amounts = !ensemble_.amounts.densities.empty();
     Random random = streams.scalar;
     for (int site = 0; site < sites; ++site) {
       int blocked = 0;
       for (const int other : table_.excluded(site)) blocked |= occupied_[other];
-      if (blocked != 0 || amount_at(ensemble_, site) >= 0) continue;
+      if (blocked != 0 || (has_amounts && amount_at(ensemble_, site) >= 0)) continue;
       occupied_[site] =
           random.uniform() < probability(table_.type(site), table_.energy(site, occupied_)) ? 1 : 0;
     }
-    const int exchanges = ensemble_.amounts.densities.empty() ? 0 : exchange(random);
+    const int exchanges = has_amounts ? exchange(random) : 0;
     streams.scalar = random;
     return exchanges > 0 ? exchanges : sites;
   }
@@ -70,8 +71,8 @@ class PlainSweeper : public Sweeper {
     return -1;
   }
 
-  // A particle goes to any place of its amount, by Metropolis' rule. One of another amount that has just
-  // those sites takes its old ones.
+  // Kawasaki exchange over any distance: a particle goes to any place of its amount, by Metropolis' rule. One
+  // of another amount that has just those sites takes its old ones.
   int exchange(Random& random) {
     std::vector<int> particles;
     std::vector<int> entries(occupied_.size());

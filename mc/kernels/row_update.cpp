@@ -2,7 +2,6 @@
 
 #include <cstring>
 
-#include "mc/kernels/counted_update.hpp"
 #include "mc/kernels/sweeper.hpp"
 
 // Arrays of vectors need vectors of a fixed size, and SSSE3 would only lengthen the build.
@@ -20,10 +19,43 @@ using Bytes = hn::Vec<hn::ScalableTag<std::uint8_t>>;
 constexpr hn::ScalableTag<std::uint8_t> kBytes;
 constexpr std::size_t kWidth = hn::MaxLanes(kBytes);
 
-/// Four vectors at a time share the cost of walking through the neighbours.
+/// So many vectors of lanes share the cost of walking through the neighbours.
+template <std::size_t kCount>
+struct Vectors {
+  static constexpr std::size_t kSize = kCount * kWidth;
+  static_assert(kSize <= kRowOverrun);
+  std::array<Bytes, kCount> parts;
+
+  static HWY_INLINE Vectors all(std::uint8_t byte) {
+    Vectors lanes{};
+    lanes.parts.fill(hn::Set(kBytes, byte));
+    return lanes;
+  }
+  static HWY_INLINE Vectors at(const std::uint8_t* bytes) {
+    Vectors lanes{};
+    for (std::size_t v = 0; v < kCount; ++v) lanes.parts[v] = hn::LoadU(kBytes, bytes + v * kWidth);
+    return lanes;
+  }
+  HWY_INLINE void store(std::uint8_t* bytes) const {
+    for (std::size_t v = 0; v < kCount; ++v) hn::StoreU(parts[v], kBytes, bytes + v * kWidth);
+  }
+  HWY_INLINE void operator&=(const Vectors& other) {
+    for (std::size_t v = 0; v < kCount; ++v) parts[v] = hn::And(parts[v], other.parts[v]);
+  }
+  HWY_INLINE void clear(const Vectors& other) {
+    for (std::size_t v = 0; v < kCount; ++v) parts[v] = hn::AndNot(other.parts[v], parts[v]);
+  }
+  HWY_INLINE void operator+=(const Vectors& other) {
+    for (std::size_t v = 0; v < kCount; ++v) parts[v] = hn::Add(parts[v], other.parts[v]);
+  }
+  /// An occupied site is 0xFF, so this counts it.
+  HWY_INLINE void operator-=(const Vectors& other) {
+    for (std::size_t v = 0; v < kCount; ++v) parts[v] = hn::Sub(parts[v], other.parts[v]);
+  }
+};
+
 constexpr std::size_t kUnroll = 4;
-using Batch = std::array<Bytes, kUnroll>;
-static_assert(kUnroll * kWidth <= kRowOverrun);
+using Unrolled = Vectors<kUnroll>;
 
 /// Random::next in every lane of the streams.
 HWY_INLINE void fill_random(Streams& streams, std::uint8_t* out, std::size_t count) {
@@ -72,24 +104,17 @@ HWY_INLINE void toggle(std::uint8_t* sites, Bytes change) {
 /// Adds the weights of the clusters that a particle would complete, and closes the lanes where one is
 /// forbidden.
 HWY_INLINE void add_clusters(const Move& move, const std::uint8_t* base, const std::uint32_t* partner,
-                             Batch& level, Batch& open) {
+                             Unrolled& level, Unrolled& open) {
   std::size_t term = move.neighbors;
   for (const int partners : move.clusters) {
     const bool blocks = term >= move.weights.size();
-    Batch all;
-    all.fill(hn::Set(kBytes, blocks ? 0xFF : move.weights[term++]));
-    for (const std::uint32_t* last = partner + partners; partner != last; ++partner) {
-#pragma GCC unroll 4
-      for (std::size_t v = 0; v < kUnroll; ++v)
-        all[v] = hn::And(all[v], hn::LoadU(kBytes, base + *partner + v * kWidth));
-    }
-#pragma GCC unroll 4
-    for (std::size_t v = 0; v < kUnroll; ++v) {
-      if (blocks) {
-        open[v] = hn::AndNot(all[v], open[v]);
-      } else {
-        level[v] = hn::Add(level[v], all[v]);
-      }
+    Unrolled all = Unrolled::all(blocks ? 0xFF : move.weights[term++]);
+    for (const std::uint32_t* last = partner + partners; partner != last; ++partner)
+      all &= Unrolled::at(base + *partner);
+    if (blocks) {
+      open.clear(all);
+    } else {
+      level += all;
     }
   }
 }
@@ -102,42 +127,35 @@ HWY_INLINE void decide_by_bytes(const RowMemory memory, const Move& move, const 
   const std::span<const std::uint8_t> weights = std::span(move.weights).first(move.neighbors);
   const int levels = move.levels;
   const Bytes slack = hn::Set(kBytes, move.slack);
-  const Bytes empty_level = hn::Set(kBytes, move.empty_level);
+  const Unrolled empty_level = Unrolled::all(move.empty_level);
   const std::size_t first = offsets[0];
   const std::size_t second = offsets[kChanged - 1];
 
-  for (std::size_t start = 0; start < memory.lanes; start += kUnroll * kWidth) {
+  for (std::size_t start = 0; start < memory.lanes; start += Unrolled::kSize) {
     std::uint8_t* base = memory.bytes + start;
-    Batch open;
-    Batch level;
-    for (std::size_t v = 0; v < kUnroll; ++v) {
-      open[v] = hn::LoadU(kBytes, memory.live + start + v * kWidth);
-      level[v] = empty_level;
-    }
-    for (const std::uint32_t* blocker = blockers; blocker != neighbors; ++blocker) {
-      for (std::size_t v = 0; v < kUnroll; ++v) {
-        open[v] = hn::AndNot(hn::LoadU(kBytes, base + *blocker + v * kWidth), open[v]);
-      }
-    }
+    Unrolled open = Unrolled::at(memory.live + start);
+    Unrolled level = empty_level;
+    for (const std::uint32_t* blocker = blockers; blocker != neighbors; ++blocker)
+      open.clear(Unrolled::at(base + *blocker));
     for (std::size_t k = 0; k < weights.size(); ++k) {
-      const Bytes weight = hn::Set(kBytes, weights[k]);
-      for (std::size_t v = 0; v < kUnroll; ++v) {
-        level[v] = hn::Add(level[v], hn::And(hn::LoadU(kBytes, base + neighbors[k] + v * kWidth), weight));
-      }
+      Unrolled term = Unrolled::all(weights[k]);
+      term &= Unrolled::at(base + neighbors[k]);
+      level += term;
     }
     add_clusters(move, base, neighbors + move.neighbors, level, open);
 #pragma GCC unroll 4
     for (std::size_t v = 0; v < kUnroll; ++v) {
       const std::size_t at = v * kWidth;
       const Bytes now = hn::LoadU(kBytes, base + first + at);
-      if (kChanged == 2) open[v] = hn::And(open[v], hn::Xor(now, hn::LoadU(kBytes, base + second + at)));
+      if (kChanged == 2)
+        open.parts[v] = hn::And(open.parts[v], hn::Xor(now, hn::LoadU(kBytes, base + second + at)));
       const Bytes random = hn::LoadU(kBytes, memory.random + start + at);
-      const Bytes bound = bound_at(move, levels, level[v]);
+      const Bytes bound = bound_at(move, levels, level.parts[v]);
       const Bytes excess = hn::Sub(random, bound);
       const Bytes close = hn::VecFromMask(kBytes, hn::Eq(hn::Min(excess, slack), excess));
       const Bytes empty = hn::VecFromMask(kBytes, hn::Eq(hn::Min(random, bound), bound));
-      const Bytes change = hn::AndNot(hn::Or(hn::Xor(empty, now), close), open[v]);
-      hn::StoreU(hn::And(close, open[v]), kBytes, memory.undecided + start + at);
+      const Bytes change = hn::AndNot(hn::Or(hn::Xor(empty, now), close), open.parts[v]);
+      hn::StoreU(hn::And(close, open.parts[v]), kBytes, memory.undecided + start + at);
       hn::StoreU(hn::Xor(now, change), kBytes, base + first + at);
       if (kChanged == 2) toggle(base + second + at, change);
     }
@@ -167,6 +185,130 @@ HWY_INLINE void decide_rest(const RowMemory& memory, const Move& move, const std
   }
 }
 
+/// `kOthers` is the number of partners of a cluster, less the shared one; or -1 to read it from the group.
+template <class Batch, int kOthers>
+HWY_INLINE Batch count_clusters(const CountedTerms::Group& group, const std::uint8_t* partners,
+                                const std::uint16_t*& program) {
+  const int others = kOthers < 0 ? group.partners - 1 : kOthers;
+  const auto partner = [&](std::size_t index) { return partners + index * Batch::kSize; };
+  const std::uint16_t* next = program;
+  Batch total = Batch::all(0);
+  for (int run = 0; run < group.runs; ++run) {
+    const std::uint8_t* shared = partner(next[0]);
+    int left = next[1];
+    Batch sum = Batch::all(0);
+    for (next += 2; left > 0; --left, next += others) {
+      Batch all = Batch::at(others == 0 ? shared : partner(next[0]));
+      for (int n = 1; n < others; ++n) all &= Batch::at(partner(next[n]));
+      sum -= all;
+    }
+    sum &= Batch::at(shared);
+    total += sum;
+  }
+  program = next;
+  return total;
+}
+
+/// Writes each group's counts. The partners are first copied side by side, where they stay in the nearest
+/// cache.
+template <class Batch>
+HWY_INLINE void count_terms(const Move& move, const CountedTerms& terms, const std::uint8_t* base,
+                            const std::uint32_t* offsets, std::uint8_t* counts) {
+  const std::uint32_t* neighbor = offsets + move.changed + move.blockers;
+  std::uint8_t* partners = counts + terms.groups.size() * Batch::kSize;
+  for (int n = 0; n < terms.partners; ++n)
+    Batch::at(base + neighbor[move.neighbors + n]).store(partners + n * Batch::kSize);
+  const std::uint16_t* program = terms.program.data();
+  for (const CountedTerms::Group& group : terms.groups) {
+    Batch sum = Batch::all(0);
+    if (group.partners == 0) {
+      for (int n = 0; n < group.runs; ++n) sum -= Batch::at(base + *neighbor++);
+    } else if (group.partners == 2) {
+      sum = count_clusters<Batch, 1>(group, partners, program);
+    } else if (group.partners == 3) {
+      sum = count_clusters<Batch, 2>(group, partners, program);
+    } else {
+      sum = count_clusters<Batch, -1>(group, partners, program);
+    }
+    sum.store(counts);
+    counts += Batch::kSize;
+  }
+}
+
+template <std::size_t kSize>
+HWY_INLINE void sum_levels(const CountedTerms& terms, const std::uint8_t* counts,
+                           std::array<std::int32_t, kSize>& levels) {
+  constexpr hn::ScalableTag<std::int32_t> kLevels;
+  constexpr hn::Rebind<std::uint8_t, decltype(kLevels)> kCounts;
+  for (std::size_t lane = 0; lane < kSize; lane += hn::Lanes(kLevels)) {
+    auto sum = hn::Zero(kLevels);
+    const std::uint8_t* own = counts + lane;
+    for (const CountedTerms::Group& group : terms.groups) {
+      sum = hn::Add(sum,
+                    hn::Mul(hn::PromoteTo(kLevels, hn::LoadU(kCounts, own)), hn::Set(kLevels, group.weight)));
+      own += kSize;
+    }
+    hn::StoreU(sum, kLevels, &levels[lane]);
+  }
+}
+
+/// 0xFF in the lanes where no hard core forbids the move, and where a hop finds one particle.
+template <class Batch>
+HWY_INLINE void find_open(const Move& move, const CountedTerms& terms, const std::uint8_t* base,
+                          const std::uint32_t* offsets, const std::uint8_t* counts, std::uint8_t* open) {
+  for (std::size_t at = 0; at < Batch::kSize; at += kWidth) {
+    Bytes lanes = hn::Set(kBytes, 0xFF);
+    if (move.changed == 2)
+      lanes = hn::Xor(hn::LoadU(kBytes, base + offsets[0] + at), hn::LoadU(kBytes, base + offsets[1] + at));
+    for (int n = 0; n < move.blockers; ++n)
+      lanes = hn::AndNot(hn::LoadU(kBytes, base + offsets[move.changed + n] + at), lanes);
+    for (std::size_t n = terms.groups.size(); n > 0 && terms.groups[n - 1].energy == kHard; --n)
+      lanes = hn::IfThenElseZero(
+          hn::Eq(hn::LoadU(kBytes, counts + (n - 1) * Batch::kSize + at), hn::Zero(kBytes)), lanes);
+    hn::StoreU(lanes, kBytes, open + at);
+  }
+}
+
+template <class Batch>
+HWY_NOINLINE void decide_batch(const RowMemory& memory, const Move& move, const CountedTerms& terms,
+                               const std::uint32_t* offsets, std::size_t start, Random& random) {
+  std::uint8_t* base = memory.bytes + start;
+  std::array<std::int32_t, Batch::kSize> levels{};
+  std::array<std::uint8_t, Batch::kSize> open{};
+  count_terms<Batch>(move, terms, base, offsets, memory.counts);
+  sum_levels(terms, memory.counts, levels);
+  find_open<Batch>(move, terms, base, offsets, memory.counts, open.data());
+  const std::uint8_t* bytes = memory.random + start;
+  std::uint8_t* first = base + offsets[0];
+  std::uint8_t* second = move.changed == 2 ? base + offsets[1] : nullptr;
+  const std::size_t lanes = std::min(Batch::kSize, memory.lanes - start);
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    const std::uint8_t byte = bytes[lane];
+    bool occupied = levels[lane] < terms.yes_below[byte];
+    if (HWY_UNLIKELY(occupied == (levels[lane] > terms.no_above[byte])) && open[lane] != 0) {
+      double field = move.field;
+      for (std::size_t n = 0; n < terms.groups.size() && terms.groups[n].energy != kHard; ++n)
+        field -= terms.groups[n].energy * memory.counts[n * Batch::kSize + lane];
+      occupied = random.uniform() < 256 * heat_bath(field) - byte;
+    }
+    const auto change = static_cast<std::uint8_t>((first[lane] ^ -static_cast<int>(occupied)) & open[lane]);
+    first[lane] ^= change;
+    if (second != nullptr) second[lane] ^= change;
+  }
+}
+
+HWY_NOINLINE void decide_by_counts(const RowMemory& memory, const Move& move, const CountedTerms& terms,
+                                   const std::uint32_t* offsets, Random& random) {
+  for (std::size_t start = 0; start < memory.lanes; start += Vectors<4>::kSize) {
+    const std::size_t left = memory.lanes - start;
+    const auto decide = left > 3 * kWidth   ? decide_batch<Vectors<4>>
+                        : left > 2 * kWidth ? decide_batch<Vectors<3>>
+                        : left > kWidth     ? decide_batch<Vectors<2>>
+                                            : decide_batch<Vectors<1>>;
+    decide(memory, move, terms, offsets, start, random);
+  }
+}
+
 /// Brings both copies of a row up to date, after the lanes from `offset` on were changed.
 HWY_INLINE void mirror(const RowMemory& memory, std::uint32_t offset) {
   const std::uint32_t shift = offset % memory.stride;
@@ -181,7 +323,7 @@ void update_all(const RowMemory& memory, const Move& move, std::span<const std::
     const std::uint32_t* row = &offsets[start];
     fill_random(streams, memory.random, memory.lanes);
     if (move.counted) {
-      decide_by_counts(memory, move, row, streams.scalar);
+      decide_by_counts(memory, move, *move.counted, row, streams.scalar);
     } else if (move.changed == 1) {
       decide_by_bytes<1>(memory, move, row);
     } else {
@@ -193,25 +335,22 @@ void update_all(const RowMemory& memory, const Move& move, std::span<const std::
 }
 
 /// Adds the lanes that are occupied in all rows of a group to `totals`, for so many vectors from `start` on.
-template <std::size_t kVectors, class Totals>
+template <class Batch, class Totals>
 HWY_INLINE void count_lanes(const RowMemory& memory, std::span<const std::uint32_t> rows, std::size_t size,
                             std::size_t start, Totals& totals) {
   const std::uint8_t* base = memory.bytes + start;
-  std::array<Bytes, kVectors> sum;
-  sum.fill(hn::Zero(kBytes));
+  Batch sum = Batch::all(0);
   for (std::size_t group = 0; group < rows.size(); group += size) {
-    std::array<Bytes, kVectors> all;
-    for (std::size_t v = 0; v < kVectors; ++v) all[v] = hn::LoadU(kBytes, base + rows[group] + v * kWidth);
-    for (std::size_t n = 1; n < size; ++n) {
-      for (std::size_t v = 0; v < kVectors; ++v)
-        all[v] = hn::And(all[v], hn::LoadU(kBytes, base + rows[group + n] + v * kWidth));
-    }
-    for (std::size_t v = 0; v < kVectors; ++v) sum[v] = hn::Sub(sum[v], all[v]);
+    Batch all = Batch::at(base + rows[group]);
+    for (std::size_t n = 1; n < size; ++n) all &= Batch::at(base + rows[group + n]);
+    sum -= all;
   }
-  for (std::size_t v = 0; v < kVectors; ++v, start += kWidth) {
-    std::array<std::uint8_t, kWidth> sums{};
-    hn::StoreU(hn::And(sum[v], hn::LoadU(kBytes, memory.live + start)), kBytes, sums.data());
-    for (std::size_t lane = 0; lane < kWidth; ++lane) totals[start % totals.size() + lane] += sums[lane];
+  std::array<std::uint8_t, Batch::kSize> sums{};
+  sum &= Batch::at(memory.live + start);
+  sum.store(sums.data());
+  for (std::size_t at = 0; at < Batch::kSize; at += kWidth) {
+    for (std::size_t lane = 0; lane < kWidth; ++lane)
+      totals[(start + at) % totals.size() + lane] += sums[at + lane];
   }
 }
 
@@ -224,10 +363,10 @@ void count_all(const RowMemory& memory, const RowGroups& groups, int* counts) {
     const auto batch = rows.subspan(first, std::min(most, rows.size() - first));
     std::size_t start = 0;
     for (; start + (kUnroll - 1) * kWidth < memory.lanes; start += kUnroll * kWidth)
-      count_lanes<kUnroll>(memory, batch, size, start, totals);
+      count_lanes<Unrolled>(memory, batch, size, start, totals);
     for (; start + kWidth < memory.lanes; start += 2 * kWidth)
-      count_lanes<2>(memory, batch, size, start, totals);
-    if (start < memory.lanes) count_lanes<1>(memory, batch, size, start, totals);
+      count_lanes<Vectors<2>>(memory, batch, size, start, totals);
+    if (start < memory.lanes) count_lanes<Vectors<1>>(memory, batch, size, start, totals);
   }
   for (std::size_t lane = 0; lane < totals.size(); ++lane)
     counts[lane & (memory.replicas - 1)] += totals[lane];

@@ -24,7 +24,7 @@ struct RowMemory {
   const std::uint8_t* live = nullptr;  ///< 0xFF for each lane, and zero in the overrun.
   std::uint8_t* random = nullptr;      ///< Two working rows, with their overrun.
   std::uint8_t* undecided = nullptr;
-  std::uint8_t* counts = nullptr;  ///< Room for the moves whose terms are counted.
+  std::uint8_t* counts = nullptr;  ///< A row of kRowOverrun for each group and partner of CountedTerms.
 };
 
 /// Makes a move in every lane. `offsets` holds, for one row after another, the offset of each of move.sites.

@@ -16,8 +16,7 @@ std::vector<Site> neighbourhood(const System& system, int type) {
   };
   add({{}, type});
   std::ranges::for_each(system.hard[type], add);
-  std::ranges::for_each(system.soft[type], add, &Neighbor::site);
-  for (const Interaction& cluster : system.clusters[type]) std::ranges::for_each(cluster.particles, add);
+  for (const Interaction& term : system.terms[type]) std::ranges::for_each(term.particles, add);
   return near;
 }
 
@@ -59,16 +58,10 @@ std::pair<Cell, int> longest_orbit(const System& system, bool may_share) {
 
 }  // namespace
 
-Rows::Rows(const System& system) : places(system.box.size(), -1) {
+Rows::Rows(const System& system) : places(system.box.size()) {
   std::tie(step, length) = longest_orbit(system, has_many_terms(system));
-  const Torus& box = system.box;
-  cells.reserve(box.size());
-  for (int first = 0; first < box.size(); ++first) {
-    for (int at = first; places[at] < 0; at = box.index(box.cell(at) + step)) {
-      places[at] = static_cast<int>(cells.size());
-      cells.push_back(at);
-    }
-  }
+  cells = system.box.orbits(step);
+  for (int n = 0; n < count(cells); ++n) places[cells[n]] = n;
 }
 
 bool has_many_terms(const System& system) {
@@ -76,8 +69,8 @@ bool has_many_terms(const System& system) {
   // time.
   constexpr int kMostPartnersToRound = 200;
   for (int type = 0; type < system.types(); ++type) {
-    int partners = count(system.soft[type]);
-    for (const Interaction& cluster : system.clusters[type]) partners += count(cluster.particles);
+    int partners = 0;
+    for (const Interaction& term : system.terms[type]) partners += count(term.particles);
     if (partners > kMostPartnersToRound) return true;
   }
   return false;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "mc/kernels/counted_update.hpp"
 #include "mc/kernels/move.hpp"
 #include "mc/kernels/row_update.hpp"
 #include "mc/kernels/rows.hpp"
@@ -115,15 +114,6 @@ class TunedSweeper : public Sweeper {
     return (place / length_ * system_.types() + basis) * memory_.stride + place % length_ * memory_.replicas;
   }
 
-  [[nodiscard]] Cell first_cell(const Rows& rows, int row) const {
-    return system_.box.cell(rows.cells[static_cast<std::size_t>(row) * length_]);
-  }
-
-  /// The rotated row whose lanes lie at `site` from those of a row.
-  [[nodiscard]] std::uint32_t offset_of(const Rows& rows, int row, const Site& site) const {
-    return offset_at(rows.places[system_.box.index(first_cell(rows, row) + site.cell)], site.basis);
-  }
-
   template <class Visit>
   void for_each_site(const Rows& rows, const Visit& visit) const {
     for (int site = 0; site < system_.places(); ++site) {
@@ -133,7 +123,9 @@ class TunedSweeper : public Sweeper {
 
   Pass pass_of(const Rows& rows, Move move) {
     reserve(sizeof(std::uint32_t) * static_cast<double>(row_count_ * move.sites.size()));
-    if (const std::size_t room = move.counted ? room_for_counts(*move.counted) : 0; room > room_) {
+    const std::size_t room =
+        move.counted ? (move.counted->groups.size() + move.counted->partners) * kRowOverrun : 0;
+    if (room > room_) {
       counts_ = hwy::AllocateAligned<std::uint8_t>(room_ = room);
       if (!counts_) throw std::bad_alloc();
       memory_.counts = counts_.get();
@@ -142,13 +134,15 @@ class TunedSweeper : public Sweeper {
     return {std::move(move), std::move(offsets)};
   }
 
-  /// For one row after another, those of all the sites.
+  /// For one row after another, the rotated rows whose lanes lie at each of `sites` from its own.
   [[nodiscard]] std::vector<std::uint32_t> offsets_of(const Rows& rows, std::span<const Site> sites) {
     std::vector<std::uint32_t> offsets(row_count_ * sites.size());
     for (std::size_t n = 0; n < sites.size(); ++n) {
       std::vector<std::uint32_t>& own = first_offsets_[system_.box.index(sites[n].cell)];
-      for (int row = count(own); row < row_count_; ++row)
-        own.push_back(offset_of(rows, row, {sites[n].cell, 0}));
+      for (int row = count(own); row < row_count_; ++row) {
+        const Cell first = system_.box.cell(rows.cells[static_cast<std::size_t>(row) * length_]);
+        own.push_back(offset_at(rows.places[system_.box.index(first + sites[n].cell)], 0));
+      }
       for (int row = 0; row < row_count_; ++row)
         offsets[row * sites.size() + n] = own[row] + sites[n].basis * memory_.stride;
     }
@@ -170,8 +164,7 @@ class TunedSweeper : public Sweeper {
         sites.insert(sites.end(), partners.begin(), partners.end());
       };
       add(system_.own_energy(type), {});
-      for (const Neighbor& other : system_.soft[type]) add(other.energy, {&other.site, 1});
-      for (const Interaction& cluster : system_.clusters[type]) add(cluster.energy, cluster.particles);
+      for (const Interaction& term : system_.terms[type]) add(term.energy, term.particles);
     }
     for (const auto& [key, sites] : terms) {
       reserve(sizeof(std::uint32_t) * static_cast<double>(row_count_ * sites.size()));

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lfmt/text/lists.hpp"
 #include "mc/options.hpp"
 
 namespace lfmt::mc {
@@ -18,8 +19,7 @@ std::vector<Microstate> shifted_fillings(const System& system, const PerfectPhas
   for (int shift = 0; shift < pattern.cell.size(); ++shift) {
     PerfectPhase shifted = pattern;
     for (Site& site : shifted.occupied) site.cell = site.cell + pattern.cell.cell(shift);
-    Microstate filling = system.filled(shifted);
-    if (std::ranges::find(fillings, filling) == fillings.end()) fillings.push_back(std::move(filling));
+    lfmt::add_once(fillings, system.filled(shifted));
   }
   return fillings;
 }
@@ -92,8 +92,7 @@ FreeEnergy flat(const Model& model, const FlatOptions& options, const std::vecto
   for (const double beta_mu : beta_mus) {
     if (!std::isfinite(beta_mu)) throw InputError(fmt::format("beta_mu is {}; it must be finite", beta_mu));
   }
-  return internal::within_limits<FreeEnergy>(control, [&] {
-    Session session(model, checked_settings(model, options), control);
+  return in_session<FreeEnergy>(model, options, control, [&](Session& session) {
     const System system(model, parse_box(model, options.cells), options.beta);
     const PerfectPhase pattern = parse_pattern(model, options.phase);
     FlatRun run = flat_run("flat histogram", system, pattern, options.cyclic);
@@ -102,11 +101,9 @@ FreeEnergy flat(const Model& model, const FlatOptions& options, const std::vecto
     run.replicas = options.replicas;
 
     FreeEnergy result = analyse(run, simulate(session, std::vector{run}, options.seed).front(), beta_mus);
-    session.flush();
     if (!system.box.fits(pattern.cell)) {
       result.status.notes.push_back(misfit_message(system.box, pattern, model.lattice.dimension));
     }
-    result.cpu_seconds = session.cpu_seconds();
     return result;
   });
 }

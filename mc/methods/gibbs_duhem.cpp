@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mc/methods/phase_pair.hpp"
 #include "mc/options.hpp"
+#include "mc/run/grand_canonical.hpp"
 #include "mc/simulation.hpp"
 
-// Along a line of coexistence the two pressures stay equal:
+// Gibbs-Duhem integration (Kofke, Mol. Phys. 78, 1331 (1993)). Along a line of coexistence the two pressures
+// stay equal:
 //   d(beta dp) = d_rho d(beta mu) - d_u d(beta) = 0,
 // where d_rho and d_u are the differences between the phases. The paper's two schemes solve that as
 //   d(mu) / dT = (mu - d_u / d_rho) / T        (it omits the last factor), and
@@ -17,7 +18,93 @@
 namespace lfmt::mc {
 namespace {
 
-using internal::PairAverages;
+using namespace internal;
+
+struct PairAverages {
+  std::array<Estimate, 2> density{};
+  std::array<Estimate, 2> energy{};
+  bool distinct = true;  ///< False if one phase turned into the other; the averages then mean nothing.
+  bool resolved = true;  ///< Whether the run was long enough to trust its errors.
+};
+
+/// What tells phases apart: the density and the order parameters.
+Vector signature_of(const Reading& reading) { return {reading.density, reading.order[0], reading.order[1]}; }
+
+Vector mean_signature(const Record& record) {
+  Vector sum{};
+  const auto readings = static_cast<double>(record.readings.size() * record.readings.front().size());
+  for (const auto& replica : record.readings) {
+    for (const Reading& reading : replica) {
+      for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += signature_of(reading)[k] / readings;
+    }
+  }
+  return sum;
+}
+
+/// Whether, along the line that joins the two means, every reading of one box lies before every reading of
+/// the other.
+bool stay_apart(const std::vector<Record>& records) {
+  const Vector axis = mean_signature(records[1]) - mean_signature(records[0]);
+  const auto along = [&](const Reading& reading) { return lfmt::internal::dot(axis, signature_of(reading)); };
+  return std::ranges::max(mapped(records[0].series(along), std::ranges::max)) <
+         std::ranges::min(mapped(records[1].series(along), std::ranges::min));
+}
+
+/// Two boxes, one for each phase, that are carried along a line of coexistence.
+class PhasePair {
+ public:
+  PhasePair(const Model& model, const GibbsDuhemOptions& options, Session& session)
+      : model_(model), options_(options), session_(session), box_(parse_box(model, options.cells)) {
+    const System system(model, box_, options.beta);
+    for (int k = 0; k < 2; ++k) {
+      const PerfectPhase pattern = parse_pattern(model, options.phases[k]);
+      configurations_[k].assign(options.replicas, system.filled(pattern));
+      if (const auto order = SublatticeOrder::of(system, pattern)) orders_.push_back(*order);
+    }
+  }
+
+  /// Goes on from the last configurations. A phase that stays correlated for much of its run, as near a
+  /// critical point, is run again four times as long, up to three times over.
+  PairAverages sample(double beta, double beta_mu) {
+    constexpr int kMaxExtensions = 3;
+    const auto run_of = [&](int phase, int extension) {
+      const std::int64_t sweeps = options_.sweeps << (2 * extension);
+      return Run{.name = fmt::format("step {}.{}, phase {}", steps_, extension, phase + 1),
+                 .ensemble = {System(model_, box_, beta), beta_mu, orders_},
+                 .starts = configurations_[phase],
+                 .equilibration = extension > 0 ? 0 : sweeps / (steps_ == 0 ? 1 : 4),
+                 .sweeps = sweeps};
+    };
+    std::vector<Record> records = simulate(session_, {run_of(0, 0), run_of(1, 0)}, options_.seed);
+    PairAverages result{.distinct = stay_apart(records)};
+    for (int k = 0; k < 2; ++k) {
+      for (int extension = 1;; ++extension) {
+        configurations_[k] = records[k].ends;
+        const SeriesMean density = series_mean(records[k].series(&Reading::density));
+        result.density[k] = density.estimate;
+        if (density.resolved || !result.distinct) break;
+        if (extension > kMaxExtensions) {
+          result.resolved = false;
+          break;
+        }
+        records[k] = simulate(session_, {run_of(k, extension)}, options_.seed).front();
+        result.distinct = stay_apart(records);
+      }
+      result.energy[k] = series_mean(records[k].series(&Reading::energy)).estimate;
+    }
+    ++steps_;
+    return result;
+  }
+
+ private:
+  const Model& model_;
+  const GibbsDuhemOptions& options_;
+  Session& session_;
+  Torus box_;
+  std::vector<SublatticeOrder> orders_;
+  std::array<std::vector<Microstate>, 2> configurations_;
+  int steps_ = 0;
+};
 
 Estimate difference(const std::array<Estimate, 2>& pair) {
   return {pair[1].mean - pair[0].mean, std::hypot(pair[0].error, pair[1].error)};
@@ -41,14 +128,14 @@ struct Scheme {
   }
 
   /// The change of beta dp with y.
-  [[nodiscard]] double leverage(double x, const PairAverages& pair) const {
+  [[nodiscard]] double pressure_slope(double x, const PairAverages& pair) const {
     return in_temperature ? divisor(pair).mean / x : -divisor(pair).mean;
   }
 };
 
 class LineIntegrator {
  public:
-  LineIntegrator(const Model& model, const GibbsDuhemOptions& options, internal::Session& session)
+  LineIntegrator(const Model& model, const GibbsDuhemOptions& options, Session& session)
       : options_(options), phases_(model, options, session) {}
 
   Coexistence integrate() {
@@ -120,7 +207,7 @@ class LineIntegrator {
       }
       earlier_slope = std::exchange(slope, scheme.slope(x, predicted, pair_));
       y += step * (slope + earlier_slope) / 2;
-      if (k > 1) truncation_ += (y - predicted) / 6 * scheme.leverage(x, pair_);
+      if (k > 1) truncation_ += (y - predicted) / 6 * scheme.pressure_slope(x, pair_);
       record(scheme, x, y);
     }
   }
@@ -138,7 +225,7 @@ class LineIntegrator {
   }
 
   const GibbsDuhemOptions& options_;
-  internal::PhasePair phases_;
+  PhasePair phases_;
   PairAverages pair_;
   Coexistence line_;
   double variance_ = 0;  // Of beta dp.
@@ -172,12 +259,9 @@ std::optional<CoexistencePoint> congruent_point(const std::vector<CoexistencePoi
 }  // namespace
 
 Coexistence gibbs_duhem(const Model& model, const GibbsDuhemOptions& options, const Control& control) {
-  return internal::within_limits<Coexistence>(control, [&] {
-    internal::Session session(model, checked_settings(model, options), control);
+  return in_session<Coexistence>(model, options, control, [&](Session& session) {
     Coexistence line = LineIntegrator(model, options, session).integrate();
-    session.flush();
     line.congruent = congruent_point(line.points);
-    line.cpu_seconds = session.cpu_seconds();
     return line;
   });
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mc/analysis/fit.hpp"
 #include "mc/methods/flat.hpp"
 #include "mc/methods/scaling.hpp"
 

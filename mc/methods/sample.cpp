@@ -13,9 +13,7 @@
 namespace lfmt::mc {
 namespace {
 
-using internal::Reading;
-using internal::Record;
-using internal::series_mean;
+using namespace internal;
 
 /// To first order the cumulant is a linear function of the readings, whose error is found as any other.
 Estimate binder_of(const Record& record) {
@@ -25,14 +23,14 @@ Estimate binder_of(const Record& record) {
   const auto linear = [&](const Reading& reading) {
     return (2 * fourth / second * reading.order2 - reading.order4) / (3 * second * second);
   };
-  return {internal::binder_cumulant(second, fourth), series_mean(record.series(linear)).estimate.error};
+  return {binder_cumulant(second, fourth), series_mean(record.series(linear)).estimate.error};
 }
 
 /// The mean of one quantity. Doubts about it go into `status`.
-Estimate checked_mean(const internal::Series& series, const char* quantity, Status& status) {
-  const internal::SeriesMean mean = series_mean(series);
+Estimate checked_mean(const Series& series, const std::string& quantity, Status& status) {
+  const SeriesMean mean = series_mean(series);
   if (!status.complete()) return mean.estimate;
-  if (internal::drifts(series)) {
+  if (drifts(series)) {
     status.problems.push_back(
         fmt::format("not equilibrated: the {} drifts during the run; equilibrate for longer, or start from "
                     "the stable phase",
@@ -47,28 +45,34 @@ Estimate checked_mean(const internal::Series& series, const char* quantity, Stat
 }
 
 /// The integrated autocorrelation time: error^2 = 2 tau variance / (sweeps of all replicas).
-double correlation_sweeps(const Estimate& value, const internal::Series& squares,
-                          const SampleOptions& options) {
+double correlation_sweeps(const Estimate& value, const Series& squares, const SampleOptions& options) {
   const double variance = series_mean(squares).estimate.mean - value.mean * value.mean;
   if (value.error == 0 || !(variance > 0)) return 0;
   return value.error * value.error * static_cast<double>(options.sweeps) * options.replicas / (2 * variance);
 }
 
+/// The mean of a sum of series, each with a factor.
+Estimate mean_of_sum(const std::vector<Series>& terms, const std::vector<double>& factors) {
+  Series total(terms[0].size(), std::vector<double>(terms[0][0].size()));
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    for (std::size_t r = 0; r < total.size(); ++r)
+      std::ranges::transform(total[r], terms[k][r], total[r].begin(),
+                             [&](double sum, double value) { return sum + factors[k] * value; });
+  }
+  return series_mean(total).estimate;
+}
+
 void add_species_densities(const Model& model, const Record& record, Sample& result) {
   if (model.species.size() == 1) result.species_densities = {result.density};
   if (record.species.empty()) return;
-  internal::Series total = record.series([](const Reading& /*reading*/) { return 0.0; });
-  for (std::size_t k = 0; k < record.species.size(); ++k) {
-    const std::string name = "density of " + model.species[k].name;
-    result.species_densities.push_back(checked_mean(record.species[k], name.c_str(), result.status));
-    for (std::size_t r = 0; r < total.size(); ++r)
-      std::ranges::transform(total[r], record.species[k][r], total[r].begin(), std::plus());
-  }
-  result.density = series_mean(total).estimate;
+  for (std::size_t k = 0; k < record.species.size(); ++k)
+    result.species_densities.push_back(
+        checked_mean(record.species[k], "density of " + model.species[k].name, result.status));
+  result.density = mean_of_sum(record.species, std::vector(record.species.size(), 1.0));
 }
 
-void add_configuration(const internal::System& system, const internal::Microstate& occupied, Sample& result) {
-  const internal::Hamiltonian& hamiltonian = *system.hamiltonian;
+void add_configuration(const System& system, const Microstate& occupied, Sample& result) {
+  const Hamiltonian& hamiltonian = *system.hamiltonian;
   result.occupied.assign(system.sites(), false);
   for (int place = 0; place < system.places(); ++place) {
     if (occupied[place] == 0) continue;
@@ -87,28 +91,21 @@ void add_configuration(const internal::System& system, const internal::Microstat
 // The error of g is that of the series which is linear in the sums, and has its slopes.
 void add_pairs(const lfmt::internal::PairShells& table, const Record& record, Sample& result) {
   constexpr double kStep = 1e-6;
-  std::vector<double> means;
-  means.reserve(record.sums.size());
-  for (const internal::Series& sum : record.sums) means.push_back(series_mean(sum).estimate.mean);
+  const auto means = mapped(record.sums, [](const Series& sum) { return series_mean(sum).estimate.mean; });
   result.pairs = table.correlations(means);
   for (std::size_t n = 0; PairCorrelation & pair : result.pairs) {
-    internal::Series linear = record.series([](const Reading& /*reading*/) { return 0.0; });
-    for (std::size_t k = 0; k < means.size(); ++k) {
+    const auto slope = [&](std::size_t k) {
       std::vector<double> moved = means;
       moved[k] *= 1 + kStep;
-      const double slope = means[k] > 0 ? (table.correlations(moved)[n].g - pair.g) / (kStep * means[k]) : 0;
-      for (std::size_t r = 0; r < linear.size(); ++r)
-        std::ranges::transform(linear[r], record.sums[k][r], linear[r].begin(),
-                               [&](double sum, double value) { return sum + slope * value; });
-    }
-    pair.g_error = series_mean(linear).estimate.error;
+      return means[k] > 0 ? (table.correlations(moved)[n].g - pair.g) / (kStep * means[k]) : 0;
+    };
+    pair.g_error = mean_of_sum(record.sums, tabulated(means.size(), slope)).error;
     if (pair.warren_cowley) pair.warren_cowley_error = pair.g_error;
     ++n;
   }
 }
 
 Sample sample_from_start(const Model& model, const SampleOptions& options, const Control& control) {
-  using namespace internal;
   Session session(model, checked_settings(model, options), control);
   const System system(model, parse_box(model, options.cells), options.beta);
   const PerfectPhase pattern = parse_pattern(model, options.phase);
@@ -163,8 +160,8 @@ Sample sample_from_start(const Model& model, const SampleOptions& options, const
         std::max(result.correlation_sweeps,
                  correlation_sweeps(*result.order, record.series(&Reading::order2), options));
   }
-  result.cpu_seconds = record.cpu_seconds;
-  result.updates_per_second = record.updates / std::max(record.cpu_seconds, 1e-9);
+  result.cpu_seconds = session.cpu_seconds();
+  result.updates_per_second = record.updates / std::max(result.cpu_seconds, 1e-9);
   add_species_densities(model, record, result);
   if (options.pairs > 0) add_pairs(table, record, result);
   if (is_canonical)
@@ -181,7 +178,6 @@ constexpr double kSuspectDensity = 0.03;
 constexpr double kDisagreement = 6;
 
 void add_cautions(const Model& model, SampleOptions options, Control control, Sample& result) {
-  using namespace internal;
   const std::optional<State> expected = expected_state(model, options.beta, options.beta_mu);
   if (!expected || expected->phase.modulated) return;
   const bool is_fluid = expected->phase.kind == PhaseKind::kFluid;
@@ -225,7 +221,7 @@ void add_cautions(const Model& model, SampleOptions options, Control control, Sa
 }  // namespace
 
 Sample sample(const Model& model, const SampleOptions& options, const Control& control) {
-  return internal::within_limits<Sample>(control, [&] {
+  return within_limits<Sample>(control, [&] {
     Sample result = sample_from_start(model, options, control);
     try {
       if (options.cautions && !options.density && options.fixed_densities.empty())
@@ -239,13 +235,11 @@ Sample sample(const Model& model, const SampleOptions& options, const Control& c
 
 std::vector<Vector> site_positions(const Model& model, const std::string& cells) {
   const Model checked = lfmt::internal::validated(model);
-  const internal::System system(checked, internal::parse_box(checked, cells), 0);
-  std::vector<Vector> positions(system.sites());
-  for (int i = 0; i < system.sites(); ++i) {
-    const int basis = system.hamiltonian->sites_per_cell();
-    positions[i] = system.lattice.position({system.box.within_rows(system.box.cell(i / basis)), i % basis});
-  }
-  return positions;
+  const System system(checked, parse_box(checked, cells), 0);
+  const int basis = system.hamiltonian->sites_per_cell();
+  return tabulated(system.sites(), [&](int i) {
+    return system.lattice.position({system.box.within_rows(system.box.cell(i / basis)), i % basis});
+  });
 }
 
 }  // namespace lfmt::mc

@@ -47,8 +47,7 @@ double density_exponent(const Model& model, const LocateOptions& options, double
 }  // namespace internal
 
 Location locate(const Model& model, const LocateOptions& options, const Control& control) {
-  return internal::within_limits<Location>(control, [&] {
-    internal::Session session(model, checked_settings(model, options), control);
+  return internal::in_session<Location>(model, options, control, [&](internal::Session& session) {
     Location result = options.estimator == Estimator::kPeak ? locate_by_peak(model, options, session)
                                                             : locate_by_crossing(model, options, session);
     const auto& [low, high] = result.density;
@@ -57,8 +56,6 @@ Location locate(const Model& model, const LocateOptions& options, const Control&
       result.status.problems.emplace_back(
           "the two densities agree within their errors, so the transition may not be first order");
     }
-    session.flush();
-    result.cpu_seconds = session.cpu_seconds();
     return result;
   });
 }

@@ -4,11 +4,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "lfmt/model/energy.hpp"
 #include "mc/methods/scaling.hpp"
-#include "mc/run/grand_canonical.hpp"
+#include "mc/system/order_parameter.hpp"
 
 namespace lfmt::mc {
 namespace {
@@ -153,9 +152,8 @@ std::string checked_settings(const Model& model, const GibbsDuhemOptions& option
     throw InputError(fmt::format("the phases {} are the same", fmt::join(options.phases, " and ")));
   }
   return fmt::format(
-      "gibbs-duhem: beta {}, beta_mu {}, cells {}, phases {}, to_beta {}, to_beta_mu {}, steps {}, sweeps "
-      "{}, "
-      "replicas {}, seed {}",
+      "gibbs-duhem: beta {}, beta_mu {}, cells {}, phases {}, to_beta {}, to_beta_mu {}, steps {}, "
+      "sweeps {}, replicas {}, seed {}",
       options.beta, options.beta_mu, options.cells, fmt::join(options.phases, " and "),
       optional_text(options.to_beta), optional_text(options.to_beta_mu), fmt::join(options.steps, ","),
       options.sweeps, options.replicas, options.seed);

@@ -5,6 +5,7 @@
 #include "lfmt/options/scales.hpp"
 #include "lfmt/plot/drawings.hpp"
 #include "lfmt/plot/pair_plots.hpp"
+#include "lfmt/text/lists.hpp"
 #include "mc/plot.hpp"
 
 namespace lfmt::mc {
@@ -44,10 +45,8 @@ Figure draw_configuration(const std::vector<Vector>& positions, const std::vecto
 Figure draw_mixture(const std::vector<Vector>& positions, const std::vector<ParticleDensity>& particles,
                     const Lattice& lattice) {
   const double spacing = site_spacing(lattice);
-  std::vector<Disc> frame;
-  frame.reserve(positions.size());
-  for (const Vector& position : positions) frame.push_back({position[0], position[1], spacing / 2});
-  Figure figure = drawing_around("configuration", frame);
+  const auto disc_at = [&](const Vector& position) { return Disc{position[0], position[1], spacing / 2}; };
+  Figure figure = drawing_around("configuration", mapped(positions, disc_at));
   figure.legend_place = "bmargin center horizontal";
   if (lattice.dimension == 3) figure.title = "the lowest layer";
   const double size = std::min(3.0, 45 * spacing / (figure.x.max.value_or(1) - figure.x.min.value_or(0)));

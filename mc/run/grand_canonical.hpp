@@ -20,8 +20,7 @@ struct Run {
   std::int64_t readings = 512;  ///< The most that a replica keeps, evenly spaced.
   bool snapshots = false;       ///< Each reading is one measurement, so that it can be reweighted.
   Kernel kernel = Kernel::kHopping;
-  std::vector<std::vector<lfmt::internal::Shape>>
-      sums{};  ///< Groups of particles to count, as in PairShells.
+  std::vector<std::vector<lfmt::internal::Shape>> sums{};  ///< Groups to count, as in PairShells.
 };
 
 /// One record for each run. All their replicas share the session's threads.

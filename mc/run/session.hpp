@@ -37,6 +37,12 @@ void make_checkpoint_folder(const Control& control);
 /// The work, in updates, after which a chain looks at the clock.
 inline constexpr std::int64_t kUpdatesPerTurn = 1 << 21;
 
+struct MarkovChain {
+  std::function<double()> done;          ///< The fraction that is done, and 1 at the end.
+  std::function<void()> advance;         ///< Does a little work.
+  std::function<void()> settle = [] {};  ///< Brings its state up to date.
+};
+
 /// What the Markov chains of one run share: the checkpoint, the progress report and the count of CPU time.
 class Session {
  public:
@@ -44,58 +50,40 @@ class Session {
 
   [[nodiscard]] double cpu_seconds() const { return cpu_seconds_; }
 
-  /// Runs a chain to its end, from where the checkpoint left it. `chain` has the members
-  ///   state       all that it needs to go on, in a form that an archive takes;
-  ///   advance()   does a little work;
-  ///   done()      the fraction that is done, and 1 at the end;
-  ///   settle()    brings `state` up to date.
-  /// `name` is for the user, and with `detail` it is unique in the run. Returns the chain's CPU time.
-  template <class Chain>
-  double run(const std::string& name, const std::string& detail, Chain& chain) {
+  /// Runs a chain to its end, from where the checkpoint left it. `state` is all that it needs to go on, in a
+  /// form that an archive takes. `name` is for the user, and with `detail` it is unique in the run.
+  void run(const std::string& name, const std::string& detail, auto& state, const MarkovChain& chain) {
     const std::string key = name + ", " + detail;
-    double earlier = 0;
-    if (const std::string saved = load(key); !saved.empty()) unpack(saved, earlier, chain.state);
-    if (chain.done() >= 1) return count(earlier);
-
-    const double start = thread_seconds();
-    for (double saved_at = wall_seconds();;) {
-      chain.advance();
-      const bool finished = chain.done() >= 1;
-      if (finished || due(saved_at)) {
-        double seconds = earlier + thread_seconds() - start;
-        chain.settle();
-        if (!control_.checkpoint.empty()) save(key, pack(seconds, chain.state), !finished);
-        if (finished) return count(seconds);
-        saved_at = wall_seconds();
-      }
-      try {
-        report(name, chain.done());
-      } catch (...) {  // The caller stops the run in this way.
-        double seconds = earlier + thread_seconds() - start;
-        chain.settle();
-        if (!control_.checkpoint.empty()) save(key, pack(seconds, chain.state), true);
-        throw;
-      }
-    }
+    double seconds = 0;
+    if (const std::string saved = load(key); !saved.empty()) unpack(saved, seconds, state);
+    finish(name, key, chain, seconds, [&] { return pack(seconds, state); });
   }
 
   /// Writes the checkpoint, if there is one.
   void flush();
 
  private:
-  static double thread_seconds();
-  static double wall_seconds();
-  [[nodiscard]] bool due(double last) const;
   std::string load(const std::string& key);
-  void save(const std::string& key, std::string bytes, bool at_once);
-  void report(const std::string& name, double done);
-  double count(double seconds);
+  void finish(const std::string& name, const std::string& key, const MarkovChain& chain, double& seconds,
+              const std::function<std::string()>& packed);
 
   Control control_;
   std::mutex mutex_;
   Checkpoint checkpoint_;
-  double written_at_;
+  double written_at_ = 0;
   double cpu_seconds_ = 0;
 };
+
+/// Checks the options, and runs a method in one session, within the limits of `control`.
+template <class Result>
+Result in_session(const Model& model, const auto& options, const Control& control, const auto& method) {
+  return within_limits<Result>(control, [&] {
+    Session session(model, checked_settings(model, options), control);
+    Result result = method(session);
+    session.flush();
+    result.cpu_seconds = session.cpu_seconds();
+    return result;
+  });
+}
 
 }  // namespace lfmt::mc::internal

@@ -8,14 +8,7 @@ namespace lfmt::mc::internal {
 namespace {
 
 double inner(const Lattice& lattice, const Cell& a, const Cell& b) {
-  double sum = 0;
-  for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j) {
-      const Vector& u = lattice.vectors[i];
-      sum += a[i] * b[j] * std::inner_product(u.begin(), u.end(), lattice.vectors[j].begin(), 0.0);
-    }
-  }
-  return sum;
+  return lfmt::internal::dot(lfmt::internal::cartesian(lattice, a), lfmt::internal::cartesian(lattice, b));
 }
 
 /// Whether some rotation of the lattice turns the superlattice into another. A rotation is a choice of short
@@ -23,9 +16,7 @@ double inner(const Lattice& lattice, const Cell& a, const Cell& b) {
 bool has_other_orientation(const Lattice& lattice, const Torus& cell, CellMatrix images, int chosen) {
   if (chosen == lattice.dimension) {
     return std::ranges::any_of(cell.rows(), [&](const Cell& row) {
-      Cell turned{};
-      for (int i = 0; i < 9; ++i) turned[i % 3] += row[i / 3] * images[i / 3][i % 3];
-      return cell.index(turned) != 0;
+      return cell.index(row[0] * images[0] + row[1] * images[1] + row[2] * images[2]) != 0;
     });
   }
   const double tolerance = 1e-3 * inner(lattice, kIdentity[chosen], kIdentity[chosen]);

@@ -146,19 +146,6 @@ PerfectPhase written_pattern(const Model& model, const Hamiltonian& hamiltonian,
   return pattern;
 }
 
-/// The phase that the theory calls so, in the cell that the model is written in.
-std::optional<PerfectPhase> named_pattern(const Model& model, const Crystal& crystal, const std::string& text,
-                                          const std::string& name) {
-  const lfmt::internal::GroundSearch search(model, std::nullopt);
-  const lfmt::internal::PatternList& list = search.patterns();
-  const lfmt::internal::Pattern* found = pattern_called(crystal, list, name);
-  if (found == nullptr) return std::nullopt;
-  PerfectPhase pattern = pattern_of(crystal, found->occupied);
-  pattern.name = text;
-  pattern.is_partly_filled = found->energy == kHard;
-  return pattern;
-}
-
 std::vector<int> kinds_of(const Crystal& crystal) {
   std::vector<int> kinds;
   for (int type = 0; type < count(crystal.given.types) && !crystal.given.is_plain(); ++type) {
@@ -169,30 +156,35 @@ std::vector<int> kinds_of(const Crystal& crystal) {
   return kinds;
 }
 
+/// The phase that the theory calls so, in the cell that the model is written in.
+std::optional<PerfectPhase> named_pattern(const Model& model, const Crystal& crystal, const std::string& text,
+                                          const std::string& name) {
+  const lfmt::internal::GroundSearch search(model, std::nullopt);
+  const lfmt::internal::Pattern* found = pattern_called(crystal, search.patterns(), name);
+  if (found == nullptr) return std::nullopt;
+  const lfmt::internal::Colouring& occupied = found->occupied;
+  const int dimension = crystal.given.lattice.dimension;
+  const Cell origin = crystal.from_given({}).cell;
+  std::vector<Cell> periods = lfmt::internal::cells_between(dimension, 0, occupied.cell.cells());
+  std::erase_if(periods, [&](const Cell& cell) {
+    return occupied.cell.index(crystal.from_given({cell, 0}).cell - origin) != 0;
+  });
+  const Torus cell(lfmt::internal::Superlattice(dimension, periods).rows());
+  PerfectPhase pattern{text, cell, {}, found->energy == kHard, kinds_of(crystal)};
+  for (int index = 0; index < cell.size(); ++index) {
+    for (Site particle{cell.cell(index), 0}; particle.basis < count(crystal.given.types); ++particle.basis) {
+      if (occupied.at(crystal.particle_from_given(particle)) != 0) pattern.occupied.push_back(particle);
+    }
+  }
+  return pattern;
+}
+
 }  // namespace
 
 bool PerfectPhase::holds(const Site& site) const {
   return std::ranges::any_of(occupied, [&](const Site& own) {
     return own.basis == site.basis && cell.index(site.cell - own.cell) == 0;
   });
-}
-
-PerfectPhase pattern_of(const Crystal& crystal, const lfmt::internal::Colouring& occupied) {
-  const int dimension = crystal.given.lattice.dimension;
-  const Cell origin = crystal.from_given({}).cell;
-  std::vector<Cell> periods;
-  for (const Cell& cell : lfmt::internal::cells_between(dimension, 0, occupied.cell.cells())) {
-    if (occupied.cell.index(crystal.from_given({cell, 0}).cell - origin) == 0) periods.push_back(cell);
-  }
-  PerfectPhase pattern{
-      "", Torus(lfmt::internal::Superlattice(dimension, periods).rows()), {}, false, kinds_of(crystal)};
-  for (int index = 0; index < pattern.cell.size(); ++index) {
-    for (Site particle{pattern.cell.cell(index), 0}; particle.basis < count(crystal.given.types);
-         ++particle.basis) {
-      if (occupied.at(crystal.particle_from_given(particle)) != 0) pattern.occupied.push_back(particle);
-    }
-  }
-  return pattern;
 }
 
 PerfectPhase parse_pattern(const Model& model, const std::string& text) try {

@@ -3,9 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "lfmt/hamiltonian/crystal.hpp"
 #include "lfmt/model.hpp"
-#include "lfmt/symmetry/phase_symmetry.hpp"
 #include "mc/system/torus.hpp"
 
 namespace lfmt::mc::internal {
@@ -24,9 +22,6 @@ struct PerfectPhase {
 
   [[nodiscard]] bool holds(const Site& site) const;
 };
-
-/// A pattern of the primitive cell, in the cell that the model is written in.
-PerfectPhase pattern_of(const lfmt::internal::Crystal& crystal, const lfmt::internal::Colouring& occupied);
 
 /// Reads a phase, as mc/options.hpp describes it.
 PerfectPhase parse_pattern(const Model& model, const std::string& text);

@@ -1,10 +1,11 @@
 #include "mc/system/system.hpp"
-#include "lfmt/numerics/memory.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "lfmt/numerics/memory.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
@@ -40,24 +41,20 @@ template <class IsPresent>
 bool is_excluded(const System& system, const Site& particle, const IsPresent& is_present) {
   const auto is_taken = [&](const Site& offset) { return is_present(offset + particle.cell); };
   return std::ranges::any_of(system.hard[particle.basis], is_taken) ||
-         std::ranges::any_of(system.clusters[particle.basis], [&](const Interaction& cluster) {
-           return cluster.energy == kHard && std::ranges::all_of(cluster.particles, is_taken);
+         std::ranges::any_of(system.terms[particle.basis], [&](const Interaction& term) {
+           return term.energy == kHard && std::ranges::all_of(term.particles, is_taken);
          });
 }
 
 }  // namespace
 
 System::System(const Model& model, const Torus& cells, double inverse_temperature)
-    : System(std::make_shared<Hamiltonian>(model), cells, inverse_temperature) {}
-
-System::System(std::shared_ptr<const Hamiltonian> terms, const Torus& cells, double inverse_temperature)
-    : hamiltonian(std::move(terms)),
+    : hamiltonian(std::make_shared<Hamiltonian>(model)),
       lattice(hamiltonian->lattice),
       box(cells),
       beta(std::isinf(inverse_temperature) ? 0 : inverse_temperature),
       hard(types()),
-      soft(types()),
-      clusters(types()) {
+      terms(types()) {
   check_temperature(*hamiltonian, inverse_temperature);
   check_self_images(*hamiltonian, box);
   if (const long all = static_cast<long>(box.size()) * std::max(types(), hamiltonian->sites_per_cell());
@@ -68,14 +65,14 @@ System::System(std::shared_ptr<const Hamiltonian> terms, const Torus& cells, dou
   for (int type = 0; type < types(); ++type) {
     for (Interaction partners : hamiltonian->around(type)) {
       if (std::isinf(inverse_temperature)) partners.energy = kHard;
-      if (partners.particles.size() > 1) {
-        clusters[type].push_back(std::move(partners));
-      } else if (partners.energy == kHard) {
+      if (partners.particles.size() == 1 && partners.energy == kHard) {
         hard[type].push_back(partners.particles.front());
       } else {
-        soft[type].push_back({partners.particles.front(), partners.energy});
+        terms[type].push_back(std::move(partners));
       }
     }
+    std::ranges::stable_partition(terms[type],
+                                  [](const Interaction& term) { return term.particles.size() == 1; });
   }
 }
 

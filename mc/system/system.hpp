@@ -14,11 +14,6 @@ namespace lfmt::mc::internal {
 using lfmt::internal::Hamiltonian;
 using lfmt::internal::Interaction;
 
-struct Neighbor {
-  Site site;  ///< A particle, relative to cell 0.
-  double energy = 0;
-};
-
 /// 1 or 0 for each place of a particle, in the order of System::index.
 using Microstate = std::vector<std::uint8_t>;
 
@@ -27,7 +22,6 @@ using Microstate = std::vector<std::uint8_t>;
 struct System {
   /// Throws InputError if a site would interact with its own image, or beta is impossible.
   System(const Model& model, const Torus& cells, double inverse_temperature);
-  System(std::shared_ptr<const Hamiltonian> terms, const Torus& cells, double inverse_temperature);
 
   [[nodiscard]] int types() const { return count(hamiltonian->types); }
   [[nodiscard]] int sites() const { return box.size() * hamiltonian->sites_per_cell(); }
@@ -62,9 +56,8 @@ struct System {
   Lattice lattice;
   Torus box;
   double beta;  ///< Finite: at zero temperature every repulsion has become a hard core, and this is 0.
-  std::vector<std::vector<Site>> hard;             ///< For each type, the particles that it excludes,
-  std::vector<std::vector<Neighbor>> soft;         ///< those that it interacts with otherwise,
-  std::vector<std::vector<Interaction>> clusters;  ///< and its partners in interactions of three or more.
+  std::vector<std::vector<Site>> hard;          ///< For each type, the particles that it excludes,
+  std::vector<std::vector<Interaction>> terms;  ///< and its partners in all other interactions, pairs first.
 };
 
 /// Throws InputError if a table of this size would pass the limit on memory.

@@ -6,13 +6,14 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <numeric>
 
 #include "lfmt/hamiltonian/hamiltonian.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::mc::internal {
 namespace {
+
+using lfmt::internal::dot;
 
 /// In floating point, which cannot overflow.
 double determinant(const CellMatrix& rows) {
@@ -27,10 +28,8 @@ double determinant(const CellMatrix& rows) {
 
 /// The two-site rectangle of the triangular lattice, L times over: M = 2 L^2.
 Torus paper_rectangle(const Lattice& lattice, std::string_view size) {
-  const Vector& a = lattice.vectors[0];
-  const Vector& b = lattice.vectors[1];
-  const double cosine = std::inner_product(a.begin(), a.end(), b.begin(), 0.0) /
-                        std::inner_product(a.begin(), a.end(), a.begin(), 0.0);
+  const double cosine =
+      dot(lattice.vectors[0], lattice.vectors[1]) / dot(lattice.vectors[0], lattice.vectors[0]);
   if (lattice.dimension != 2 || std::abs(std::abs(cosine) - 0.5) > 1e-3) {
     throw InputError("'rect' needs a triangular or centred lattice; give the box as 6x12 or by its rows");
   }
@@ -66,6 +65,16 @@ int Torus::period(const Cell& step) const {
   int count = 1;
   for (int at = index(step); at != 0; at = index(cell(at) + step)) ++count;
   return count;
+}
+
+std::vector<int> Torus::orbits(const Cell& step) const {
+  std::vector<int> cells;
+  cells.reserve(size());
+  std::vector<bool> is_seen(size());
+  for (int first = 0; first < size(); ++first) {
+    for (int at = first; !is_seen[at]; at = index(cell(at) + step)) is_seen[cells.emplace_back(at)] = true;
+  }
+  return cells;
 }
 
 Torus Torus::scaled(int factor, int dimension) const {

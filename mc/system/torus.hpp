@@ -42,6 +42,9 @@ class Torus {
   /// How many of these steps lead back to the start.
   [[nodiscard]] int period(const Cell& step) const;
 
+  /// The index of every cell, in closed lines of that many steps, one line after another.
+  [[nodiscard]] std::vector<int> orbits(const Cell& step) const;
+
   /// Whether a pattern with the periods of `tile` is periodic here.
   [[nodiscard]] bool fits(const Torus& tile) const { return tile.classes_.contains(classes_); }
 
