@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <algorithm>
 #include "apps/profile_output.hpp"
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"

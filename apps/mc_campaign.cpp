@@ -5,7 +5,6 @@
 
 #include "apps/mc_options.hpp"
 #include "apps/mc_output.hpp"
-#include "lfmt/installation.hpp"
 #include "mc/campaign.hpp"
 
 namespace lfmt::app {

@@ -1,6 +1,5 @@
 #include "apps/mc_options.hpp"
 #include "apps/mc_output.hpp"
-#include "apps/shared/display.hpp"
 #include "apps/shared/model_options.hpp"
 #include "mc/options.hpp"
 #include "mc/plot.hpp"

@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "apps/mc_options.hpp"
 #include "apps/mc_output.hpp"
 #include "apps/shared/display.hpp"

@@ -1,9 +1,5 @@
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-#include <map>
-
 #include "apps/mc_options.hpp"
 #include "apps/mc_output.hpp"
 #include "apps/shared/display.hpp"

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <map>
-
 #include "apps/shared/states.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"

@@ -7,10 +7,10 @@
 #include <cmath>
 #include <map>
 #include <numbers>
-#include <utility>
 
 #include "lfmt/compare/counterpart.hpp"
 #include "lfmt/compare/isotherms.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt {
 namespace {
@@ -84,13 +84,8 @@ void absorb_outcome(const SearchSummary& search, const Status& status, const std
         &SearchSummary::patterns_tried, &SearchSummary::probes, &SearchSummary::ground_cell_sites}) {
     comparison.search.*count = std::max(comparison.search.*count, search.*count);
   }
-  for (const std::string& problem : status.problems) {
-    const std::string text = fmt::format("{}: {}", where, problem);
-    if (std::ranges::count(comparison.status.problems, text) == 0) comparison.status.problems.push_back(text);
-  }
-  for (const std::string& note : status.notes) {
-    if (std::ranges::count(comparison.status.notes, note) == 0) comparison.status.notes.push_back(note);
-  }
+  const auto placed = [&](const std::string& problem) { return where + ": " + problem; };
+  append_status(comparison.status, {mapped(status.problems, placed), status.notes});
 }
 
 }  // namespace

@@ -5,11 +5,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <span>
 #include <utility>
 
-#include "lfmt/kind_names.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
@@ -39,15 +38,24 @@ bool is_named(const TableEntry& entry, const std::vector<State>& states) {
   return entry.transition.empty() || lists_phases(typed_name(entry.transition), states);
 }
 
-using Candidates = std::vector<const Transition*>;
-
 /// Null if there is none, or if there are several and the entry has no mu to choose by.
-const Transition* nearest_in_mu(const TableEntry& entry, const Candidates& candidates) {
-  if (candidates.empty() || (candidates.size() > 1 && !entry.beta_mu)) return nullptr;
-  const double beta_mu = entry.beta_mu.value_or(TableValue{}).value;
-  return *std::ranges::min_element(candidates, {}, [&](const Transition* transition) {
-    return std::abs(transition->states[0].beta_mu - beta_mu);
+const Transition* nearest_in_mu(const TableEntry& entry, const std::vector<Transition>& candidates) {
+  if (candidates.size() > 1 && !entry.beta_mu) return nullptr;
+  return nearest_of(candidates, [&](const Transition& transition) {
+    return entry.beta_mu ? std::abs(transition.states[0].beta_mu - entry.beta_mu->value) : 0;
   });
+}
+
+/// The states of a special point in the order in which the entry names them; none if it names another.
+std::vector<State> states_as_named(const TableEntry& entry, const SpecialPoint& point) {
+  constexpr std::size_t kMostPhases = 6;
+  if (point.kind != entry.point || point.states.empty() || point.states.size() > kMostPhases) return {};
+  std::vector<std::size_t> order = tabulated(point.states.size(), std::identity());
+  do {
+    std::vector<State> states = mapped(order, [&](std::size_t i) { return point.states[i]; });
+    if (is_named(entry, states)) return states;
+  } while (std::next_permutation(order.begin(), order.end()));
+  return {};
 }
 
 Counterpart as_counterpart(const TableEntry& entry, TransitionKind kind, std::vector<State> states) {
@@ -65,14 +73,12 @@ std::string joined_phases(const std::vector<State>& states) {
 }
 
 Counterpart counterpart_of_transition(const TableEntry& entry, const Isotherm& isotherm) {
-  Candidates all;
-  Candidates named;
+  std::vector<Transition> named;
   std::vector<std::string> names;
   for (const Transition& transition : isotherm.transitions) {
     const std::vector states(transition.states.begin(), transition.states.end());
-    all.push_back(&transition);
     names.push_back(joined_phases(states));
-    if (is_named(entry, states)) named.push_back(&transition);
+    if (is_named(entry, states)) named.push_back(transition);
   }
   if (const Transition* match = nearest_in_mu(entry, named)) {
     return as_counterpart(entry, match->kind, {match->states[0], match->states[1]});
@@ -80,7 +86,7 @@ Counterpart counterpart_of_transition(const TableEntry& entry, const Isotherm& i
   if (!named.empty()) return {{}, "several transitions of the theory fit; give beta_mu to choose one"};
 
   // T3-T4 may mean T4-T3, but a re-entrant T4-F does not mean F-T4: so no other transition may be nearer.
-  const Transition* nearest = nearest_in_mu(entry, all);
+  const Transition* nearest = nearest_in_mu(entry, isotherm.transitions);
   if (nearest != nullptr && is_named(entry, {nearest->states[1], nearest->states[0]})) {
     return as_counterpart(entry, nearest->kind, {nearest->states[1], nearest->states[0]});
   }
@@ -90,30 +96,15 @@ Counterpart counterpart_of_transition(const TableEntry& entry, const Isotherm& i
 }
 
 Counterpart counterpart_of_point(const TableEntry& entry, const Diagram& diagram) {
-  constexpr std::size_t kMostPhases = 6;
-  Counterpart best;
-  double least = kHard;
-  for (const SpecialPoint& point : diagram.points) {
-    if (point.kind != entry.point || point.states.empty() || point.states.size() > kMostPhases) continue;
+  const SpecialPoint* found = nearest_of(diagram.points, [&](const SpecialPoint& point) {
+    if (states_as_named(entry, point).empty()) return HUGE_VAL;
     const State& any = point.states.front();
-    const double distance =
-        std::hypot(any.beta - entry.beta.value, entry.beta_mu ? any.beta_mu - entry.beta_mu->value : 0);
-    std::vector<std::size_t> order(point.states.size());
-    std::iota(order.begin(), order.end(), 0);
-    for (bool more = true; more && distance < least;
-         more = std::next_permutation(order.begin(), order.end())) {
-      std::vector<State> states(order.size());
-      std::ranges::transform(order, states.begin(), [&](std::size_t i) { return point.states[i]; });
-      if (!is_named(entry, states)) continue;
-      least = distance;
-      best.states = std::move(states);
-    }
-  }
-  if (best.states.empty()) {
-    best.remark = diagram.status.complete() ? "the theory has no such point"
-                                            : "not found, but the diagram is incomplete";
-  }
-  return best;
+    return std::hypot(any.beta - entry.beta.value, entry.beta_mu ? any.beta_mu - entry.beta_mu->value : 0);
+  });
+  if (found != nullptr) return {states_as_named(entry, *found), ""};
+  return {{},
+          diagram.status.complete() ? "the theory has no such point"
+                                    : "not found, but the diagram is incomplete"};
 }
 
 }  // namespace lfmt::internal

@@ -10,6 +10,7 @@
 #include "lfmt/io/table_line.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/model/energy.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt {
@@ -107,7 +108,8 @@ class EntryReader {
       table_.fail(row, "quantity", fmt::format("'{}': in a long table, give the model's own unit", name));
     if (quantity == nullptr) {
       table_.fail(row, "quantity",
-                  fmt::format("'{}' is unknown; {}", name, suggestion(name, column_names(quantities_))));
+                  fmt::format("'{}' is unknown; {}", name,
+                              suggestion(name, mapped(quantities_, &TableColumn::name))));
     }
     const auto value = value_of(row, "value", "error");
     if (!value) table_.fail(row, "value", "the value is missing");

@@ -7,6 +7,7 @@
 #include "lfmt/compare/table_file.hpp"
 #include "lfmt/kind_names.hpp"
 #include "lfmt/text/csv.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt {
 namespace {
@@ -46,24 +47,15 @@ NamedCells cells_of(const TableEntry& entry, const Model& model) {
 
 std::string simulation_table_text(const std::vector<TableEntry>& entries, const Model& model,
                                   const std::vector<std::string>& comments) {
-  std::vector<NamedCells> rows(entries.size());
-  std::ranges::transform(entries, rows.begin(),
-                         [&](const TableEntry& entry) { return cells_of(entry, model); });
+  const auto rows = mapped(entries, [&](const TableEntry& entry) { return cells_of(entry, model); });
   const NamedCells all = cells_of({.transition = "always", .beta_mu = TableValue{}}, model);
   std::vector<std::size_t> used;
-  std::vector<std::string> names;
   for (std::size_t i = 0; i < all.size(); ++i) {
     const auto filled = [&](const NamedCells& row) { return !row[i].second.encoded.empty(); };
-    if (!filled(all) && std::ranges::none_of(rows, filled)) continue;
-    used.push_back(i);
-    names.push_back(all[i].first);
+    if (filled(all) || std::ranges::any_of(rows, filled)) used.push_back(i);
   }
-  Csv csv(names, comments);
-  for (const NamedCells& row : rows) {
-    std::vector<CsvCell> cells(used.size());
-    std::ranges::transform(used, cells.begin(), [&](std::size_t i) { return row[i].second; });
-    csv.add_row(cells);
-  }
+  Csv csv(mapped(used, [&](std::size_t i) { return all[i].first; }), comments);
+  for (const NamedCells& row : rows) csv.add_row(mapped(used, [&](std::size_t i) { return row[i].second; }));
   return csv.text();
 }
 

@@ -35,7 +35,7 @@ bool can_prove(const Candidate& candidate, double most_cost) {
 
 // Below the first mu every particle costs more than it gains, whatever is around it, and the lattice is
 // empty. Above the second it gains more, and the lattice is full.
-std::array<double, 2> range_of_doubt(const Crystal& crystal) {
+std::array<double, 2> range_of_partial_filling(const Crystal& crystal) {
   std::array range{kHard, -kHard};
   for (int type = 0; type < crystal.particle_types(); ++type) {
     std::array cost{crystal.amounts_of(type).energy, crystal.amounts_of(type).energy};
@@ -121,7 +121,7 @@ bool GroundSearch::is_proved(int n) const {
 }
 
 bool GroundSearch::is_proved_at(double mu) const {
-  if (const auto [low, high] = range_of_doubt(crystal_); !(mu >= low && mu <= high)) return true;
+  if (const auto [low, high] = range_of_partial_filling(crystal_); !(mu >= low && mu <= high)) return true;
   const std::vector<double> changes = patterns_.ground_state_changes();
   return is_proved(static_cast<int>(std::ranges::lower_bound(changes, mu) - changes.begin()));
 }

@@ -13,6 +13,7 @@
 #include "lfmt/model/validation.hpp"
 #include "lfmt/symmetry/lattice_images.hpp"
 #include "lfmt/symmetry/space_group.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/words.hpp"
 
@@ -185,9 +186,9 @@ class AtatReader {
     if (!options_.sites.empty())
       throw InputError("sites: only Zacros's files have site types; choose by --species");
     std::vector<std::string> all;
-    for (const std::vector<std::string>& symbols : symbols_)
-      std::ranges::copy_if(symbols, std::back_inserter(all),
-                           [&](const std::string& symbol) { return std::ranges::count(all, symbol) == 0; });
+    for (const std::vector<std::string>& symbols : symbols_) {
+      for (const std::string& symbol : symbols) add_once(all, symbol);
+    }
     check_names(options_.species, all, "species");
     check_names(options_.empty, all, "empty");
     Lattice& lattice = fit_.model.lattice = {"", 3, whole_.vectors, {}, {}, whole_.host};

@@ -8,7 +8,7 @@
 
 #include "lfmt/import/zacros_species.hpp"
 #include "lfmt/model/lattice.hpp"
-#include "lfmt/text/words.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -72,9 +72,8 @@ class ZacrosConverter {
   }
 
   void choose_species(const std::vector<std::string>& names) {
-    std::vector<std::string> known;
-    known.reserve(adsorbates_.size());
-    for (const Adsorbate& adsorbate : adsorbates_) known.push_back(species_name_like(adsorbate.name, {}));
+    const auto known =
+        mapped(adsorbates_, [](const Adsorbate& own) { return species_name_like(own.name, {}); });
     // A name with its stars is that of one species, and without them of all that differ only in those.
     std::vector<std::string> stems;
     for (const std::string& name : names) {
@@ -108,10 +107,7 @@ class ZacrosConverter {
     for (int n = 0; n < pattern.sites; ++n) {
       if (pattern.rows[n].is_particle()) rows[pattern.rows[n].entity].push_back(n);
     }
-    std::vector<std::vector<int>> entities;
-    entities.reserve(rows.size());
-    for (auto& [entity, own] : rows) entities.push_back(std::move(own));
-    return entities;
+    return mapped(rows, [](const auto& entity) { return entity.second; });
   }
 
   // Beside an empty site of any type, it is an interaction, and says nothing of where the molecule may sit.

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "lfmt/import/zacros_patterns.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -39,10 +40,7 @@ class Matcher {
 
   std::vector<Shape> run() {
     for (int basis = 0; basis < count(graph_.links); ++basis) place(0, {{}, basis});
-    std::vector<Shape> matches;
-    matches.reserve(found_.size());
-    for (const auto& [specified, whole] : found_) matches.push_back(whole);
-    return matches;
+    return mapped(found_, [](const auto& match) { return match.second; });
   }
 
  private:

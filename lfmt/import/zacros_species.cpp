@@ -3,11 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "lfmt/model/validation.hpp"
 #include "lfmt/symmetry/lattice_images.hpp"
-#include "lfmt/text/words.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -52,8 +51,8 @@ class SpeciesMaker {
   void add_species(int adsorbate, const Adsorbate& own) {
     const LatticeImages symmetry(fit_.model.lattice);
     const bool has_ends = tells_ends_apart(adsorbate);
-    std::map<std::pair<Shape, std::size_t>, int>
-        known;  // By the least image of its sites, and its way round.
+    // By the least image of its sites, and its way round.
+    std::map<std::pair<Shape, std::size_t>, int> known;
     for (const auto& [place, ways] : ways_) {
       if (place.species != adsorbate) continue;
       const Shape sites = in_fit(place).sites;
@@ -69,8 +68,11 @@ class SpeciesMaker {
         species_of_[ways[way]] = found->second;
         if (least.empty()) fit_.model.species[found->second].sites.push_back(sites.front().basis);
       }
-      if (!has_ends && ways.size() > 1 && std::ranges::count(fit_.remarks, symmetric_remark(own)) == 0)
-        fit_.remarks.push_back(symmetric_remark(own));
+      if (!has_ends && ways.size() > 1)
+        add_once(
+            fit_.remarks,
+            own.name +
+                " has the same energies either way round, so each set of sites counts as one place for it.");
     }
     if (known.size() > 1)
       fit_.model.warnings.push_back(fmt::format(
@@ -93,12 +95,6 @@ class SpeciesMaker {
   }
 
  private:
-  static std::string symmetric_remark(const Adsorbate& own) {
-    return fmt::format(
-        "{} has the same energies either way round, so each set of sites counts as one place for it.",
-        own.name);
-  }
-
   // Moved so that the least of its sites lies in cell 0.
   static Molecule from_first_site(Molecule molecule) {
     const Cell origin = std::min_element(molecule.sites.begin(), molecule.sites.end())->cell;

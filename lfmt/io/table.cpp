@@ -13,6 +13,7 @@
 #include "lfmt/io/text.hpp"
 #include "lfmt/system/files.hpp"
 #include "lfmt/text/csv.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
@@ -110,7 +111,7 @@ void Table::name_columns(const std::vector<std::string>& headings, const std::ve
                                      this->heading(column->name), heading));
     columns_.push_back(column != nullptr ? column->name : "");
     if (column != nullptr || heading.empty()) continue;
-    if (const auto meant = nearest_word(heading, column_names(known))) {
+    if (const auto meant = nearest_word(heading, mapped(known, &TableColumn::name))) {
       fail(header_line_, fmt::format("unknown column '{}'; did you mean '{}'?", heading, *meant));
     }
     unused_.push_back(heading);

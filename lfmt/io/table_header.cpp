@@ -9,6 +9,7 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/io/table_line.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
@@ -90,12 +91,6 @@ NamedColumn column_named(std::string_view heading, const std::vector<TableColumn
   return look_up(heading, index_headings(known));
 }
 
-std::vector<std::string> column_names(const std::vector<TableColumn>& known) {
-  std::vector<std::string> names(known.size());
-  std::ranges::transform(known, names.begin(), &TableColumn::name);
-  return names;
-}
-
 TableHeader find_header(std::string_view text, const std::string& origin,
                         const std::vector<TableColumn>& known) {
   const HeadingIndex index = index_headings(known);
@@ -122,7 +117,7 @@ TableHeader find_header(std::string_view text, const std::string& origin,
   }
   if (best_score == 0) {
     throw InputError(fmt::format("{}: no header line stands above the data; the columns may be {}", origin,
-                                 fmt::join(column_names(known), ", ")));
+                                 fmt::join(mapped(known, &TableColumn::name), ", ")));
   }
   return best;
 }

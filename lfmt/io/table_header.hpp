@@ -22,8 +22,6 @@ struct NamedColumn {
 
 NamedColumn column_named(std::string_view heading, const std::vector<TableColumn>& known);
 
-std::vector<std::string> column_names(const std::vector<TableColumn>& known);
-
 /// The line above the data, and the separator, that give the most known headings. The line may be a comment,
 /// as NumPy writes it. Throws InputError if there is none.
 TableHeader find_header(std::string_view text, const std::string& origin,

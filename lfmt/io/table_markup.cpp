@@ -10,13 +10,6 @@ namespace lfmt::internal {
 
 namespace {
 
-std::vector<std::string> lines_of(std::string_view text) {
-  std::vector<std::string> lines;
-  for (std::size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1))
-    lines.emplace_back(trim(text.substr(0, end)));
-  return lines;
-}
-
 bool is_markdown_rule(const std::string& line) {
   return line.find('|') != std::string::npos && line.find('-') != std::string::npos &&
          line.find_first_not_of("|-: ") == std::string::npos;
@@ -90,7 +83,8 @@ std::string from_markdown(std::string_view line) {
 
 std::string without_markup(const std::string& text) {
   if (text.find_first_of("&|") == std::string::npos) return text;
-  const std::vector<std::string> lines = lines_of(text);
+  std::vector<std::string> lines = split(text, '\n');
+  lines.pop_back();  // What follows the last line's end.
   const bool is_latex = std::ranges::any_of(lines, [](const std::string& line) {
     return is_latex_row(line) && !line.starts_with('#') && line.find("\\\\") != std::string::npos;
   });

@@ -20,10 +20,10 @@ std::array<double, 2> DiagramMetric::fields_at(const Point& place) const {
   return {beta, origin_ * beta + place.y * kHeight / (1 - place.x)};
 }
 
-DiagramMetric::Foot DiagramMetric::nearest_on(const Border& border, const Point& to) const {
-  Foot best;
+DiagramMetric::Projection DiagramMetric::nearest_on(const Curve& curve, const Point& to) const {
+  Projection best;
   double least = HUGE_VAL;
-  for (const Line* line : border) {
+  for (const Line* line : curve) {
     for (std::size_t n = 1; n < line->points.size(); ++n) {
       const Point a = place(line->points[n - 1]);
       const Point along = place(line->points[n]) - a;
@@ -42,32 +42,32 @@ DiagramMetric::Foot DiagramMetric::nearest_on(const Border& border, const Point&
 }
 
 // Where three lines between the same phases meet, none continues another.
-std::vector<Border> DiagramMetric::borders_of(const Diagram& diagram) const {
-  Border all;
+std::vector<Curve> DiagramMetric::curves_of(const Diagram& diagram) const {
+  Curve all;
   for (const Line& line : diagram.lines) {
     if (line.stable && line.points.size() > 1) all.push_back(&line);
   }
-  std::vector<Border> borders;
-  for (Border left = all; !left.empty();) {
-    Border& border = borders.emplace_back(Border{left.front()});
-    for (std::size_t n = 0; n < border.size(); ++n) {
-      const Line& line = *border[n];
+  std::vector<Curve> curves;
+  for (Curve left = all; !left.empty();) {
+    Curve& curve = curves.emplace_back(Curve{left.front()});
+    for (std::size_t n = 0; n < curve.size(); ++n) {
+      const Line& line = *curve[n];
       std::erase(left, &line);
       for (const Point& end : {place(line.points.front()), place(line.points.back())}) {
-        Border meeting;
+        Curve meeting;
         std::ranges::copy_if(all, std::back_inserter(meeting), [&](const Line* other) {
           return other != &line && have_same_phases(*other, line) &&
                  std::min((place(other->points.front()) - end).norm(),
                           (place(other->points.back()) - end).norm()) < kSamePlace;
         });
-        if (meeting.size() == 1 && std::ranges::count(border, meeting[0]) == 0) border.push_back(meeting[0]);
+        if (meeting.size() == 1 && std::ranges::count(curve, meeting[0]) == 0) curve.push_back(meeting[0]);
       }
     }
   }
-  return borders;
+  return curves;
 }
 
-double DiagramMetric::distance(const Border& a, const Border& b, double reach) const {
+double DiagramMetric::distance(const Curve& a, const Curve& b, double reach) const {
   if (!have_same_phases(*a[0], *b[0])) return HUGE_VAL;
   double total = 0;
   for (const auto& [from, to] : {std::pair(&a, &b), std::pair(&b, &a)}) {

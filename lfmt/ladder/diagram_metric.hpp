@@ -5,8 +5,8 @@
 
 namespace lfmt::internal {
 
-/// The stable lines between two phases that continue one another, through any number of special points.
-using Border = std::vector<const Line*>;
+/// A whole phase boundary: the stable lines between two phases that join at special points.
+using Curve = std::vector<const Line*>;
 
 /// Coordinates in which a diagram is about a unit square, to measure how far it lies from another rung's.
 class DiagramMetric {
@@ -27,19 +27,19 @@ class DiagramMetric {
   /// Beta, or the beta mu of the second species; and beta mu.
   [[nodiscard]] std::array<double, 2> fields_at(const Point& place) const;
 
-  struct Foot {
+  struct Projection {
     Point place;
     std::array<double, 2> density{};
   };
 
-  /// The place on a border that is nearest to `to`.
-  [[nodiscard]] Foot nearest_on(const Border& border, const Point& to) const;
+  /// The place on a curve that is nearest to `to`.
+  [[nodiscard]] Projection nearest_on(const Curve& curve, const Point& to) const;
 
-  [[nodiscard]] std::vector<Border> borders_of(const Diagram& diagram) const;
+  [[nodiscard]] std::vector<Curve> curves_of(const Diagram& diagram) const;
 
   /// The mean distance of each from the other, as far along the sweep as `reach`; infinite if their phases
   /// differ.
-  [[nodiscard]] double distance(const Border& a, const Border& b, double reach) const;
+  [[nodiscard]] double distance(const Curve& a, const Curve& b, double reach) const;
 
  private:
   static constexpr double kHeight = 4;  // As in the chart on which lines are traced.

@@ -7,6 +7,7 @@
 #include "lfmt/ladder/isotherm_climb.hpp"
 #include "lfmt/ladder/uncertainty.hpp"
 #include "lfmt/numerics/parallel.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -20,13 +21,13 @@ constexpr double kWorkOfDiagram = 6;
 constexpr double kWorkOfLastBands = 8;
 constexpr double kWorkOfLastDiagram = 16;
 
-constexpr const char* kHandedOver = "other cavities take over";
-
 bool is_same_place(double a, double b) { return std::abs(a - b) < 1e-9 * (1 + std::abs(a)); }
 
-/// Appends the stretches of a line that lie between two places of the sweep.
-void add_stretches(const Diagram& diagram, const Line& line, double from, double to,
+/// Appends the stretches of a line that lie between two places of the sweep. One that a rung has left open is
+/// finished if the next takes it over, and it ends within `reach`.
+void add_stretches(const Diagram& diagram, const Line& line, double from, double to, double reach,
                    std::vector<Line>& lines) {
+  const auto is_solved = [&](const LinePoint& point) { return along_sweep(diagram, point) <= reach; };
   const auto is_inside = [&](const LinePoint& point) {
     const double place = along_sweep(diagram, point);
     return (place >= from && place <= to) || is_same_place(place, from) || is_same_place(place, to);
@@ -40,8 +41,12 @@ void add_stretches(const Diagram& diagram, const Line& line, double from, double
       const double place = along_sweep(diagram, point);
       return is_open || is_same_place(place, from) || is_same_place(place, to);
     };
-    if (is_cut_at(*first, first != line.points.begin())) stretch.ends[0] = kHandedOver;
-    if (is_cut_at(last[-1], last != end)) stretch.ends[1] = kHandedOver;
+    for (const int side : {0, 1}) {
+      if (side == 0 ? !is_cut_at(*first, first != line.points.begin()) : !is_cut_at(last[-1], last != end))
+        continue;
+      stretch.ends[side] = "other cavities take over";
+      stretch.complete = stretch.complete || std::all_of(first, last, is_solved);
+    }
     if (stretch.points.size() > 1) lines.push_back(std::move(stretch));
     first = std::find_if(last, end, is_inside);
   }
@@ -209,11 +214,11 @@ class Stitcher {
     return diagram;
   }
 
-  void add(const Diagram& diagram, double from, double to) {
+  void add(const Diagram& diagram, double from, double to, double reach) {
     const auto is_inside = [&](const State& state) {
       return along_sweep(diagram, state) > from && along_sweep(diagram, state) <= to;
     };
-    for (const Line& line : diagram.lines) add_stretches(diagram, line, from, to, result_.lines);
+    for (const Line& line : diagram.lines) add_stretches(diagram, line, from, to, reach, result_.lines);
     std::ranges::copy_if(diagram.points, std::back_inserter(result_.points),
                          [&](const SpecialPoint& point) { return is_inside(point.states.at(0)); });
     std::ranges::copy_if(diagram.isotherms, std::back_inserter(result_.isotherms), [&](const Isotherm& cut) {
@@ -229,9 +234,7 @@ class Stitcher {
                               [&](const Isotherm& cut) { return std::ranges::any_of(cut.states, has_it); });
       if (is_shown && std::ranges::none_of(result_.phases, has_it)) result_.phases.push_back(typical);
     }
-    for (const std::string& note : diagram.status.notes) {
-      if (std::ranges::count(result_.status.notes, note) == 0) result_.status.notes.push_back(note);
-    }
+    append_status(result_.status, {{}, diagram.status.notes});
   }
 
   void write() {
@@ -241,26 +244,17 @@ class Stitcher {
     result_.points.clear();
     result_.phases.clear();
     result_.isotherms.clear();
-    const std::array extent = extent_of_sweep(result_);
-    const double start = extent[0];
-    const double reach = extent[1];
-    const double end = extent[2];
+    const auto [start, reach, end] = extent_of_sweep(result_);
     Ladder ladder;
     std::vector<int> chosen;
     for (int n = 0; n < count(parts_); ++n) {
       const Part& part = parts_[n];
-      add(judged(part), n > 0 ? parts_[n - 1].reach : -kHard, &part == &last ? kHard : part.reach);
+      add(judged(part), n > 0 ? parts_[n - 1].reach : -kHard, &part == &last ? kHard : part.reach, reach);
       add_part(
           {rungs_.choice(part.rung), n > 0 ? parts_[n - 1].reach : start, &part == &last ? end : part.reach},
           ladder);
       chosen.push_back(part.rung);
       if (n > 0) note_mismatch(parts_[n - 1], part);
-    }
-    // A line that a rung has left open is finished if the next takes it over.
-    for (Line& line : result_.lines) {
-      const auto is_solved = [&](const LinePoint& point) { return along_sweep(result_, point) <= reach; };
-      if (std::ranges::count(line.ends, kHandedOver) > 0 && std::ranges::all_of(line.points, is_solved))
-        line.complete = true;
     }
     ladder.rungs = rungs_.record(trials_, chosen);
     result_.ladder = ladder;

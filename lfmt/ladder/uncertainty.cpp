@@ -7,9 +7,9 @@
 #include <set>
 
 #include "lfmt/engine/diagram.hpp"
-#include "lfmt/ladder/counterpart.hpp"
 #include "lfmt/ladder/diagram_metric.hpp"
 #include "lfmt/ladder/rungs.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -28,13 +28,33 @@ constexpr double kVanishingShare = 0.6;
 // The usual error of a temperature, as a share of it, over that of beta mu.
 constexpr double kUsualShareOfTemperature = 0.125;
 
+// A match is ambiguous if a second feature is less than this many times as far from the same counterpart. So
+// where one feature has split in two, neither half has a counterpart, and mirror images fare alike.
+constexpr double kAmbiguousMatch = 2;
+
+// What another rung has in the place of `own`, which is one of `whole`: a transition, a boundary or a special
+// point. The distance between features that are not alike is infinite. Null if there is no clear match.
+template <class Feature, class Distance>
+const Feature* counterpart_of(const Feature& own, const std::vector<Feature>& whole,
+                              const std::vector<Feature>& other, const Distance& distance) {
+  const auto nearest_to = [&](const Feature& from) {
+    return nearest_of(other, std::bind_front(distance, std::cref(from)));
+  };
+  const Feature* found = nearest_to(own);
+  if (found == nullptr) return nullptr;
+  const double reach = kAmbiguousMatch * distance(own, *found);
+  for (const Feature& rival : whole) {
+    if (&rival != &own && distance(rival, *found) <= reach && nearest_to(rival) == found) return nullptr;
+  }
+  return found;
+}
+
 void note_lost(const std::string& first, const std::string& second, const std::string& where,
                Status& status) {
-  const std::string note = fmt::format(
-      "DOUBTFUL: the next smaller cavities have a transition {}-{} {}, which these lack; `lfmt check` can "
-      "tell",
-      first, second, where);
-  if (std::ranges::count(status.notes, note) == 0) status.notes.push_back(note);
+  add_once(status.notes,
+           fmt::format("DOUBTFUL: the next smaller cavities have a transition {}-{} {}, which these "
+                       "lack; `lfmt check` can tell",
+                       first, second, where));
 }
 
 // `distance` gives that of a feature from its counterpart in a result, if there is one.
@@ -66,9 +86,9 @@ const Transition* counterpart_in(const Isotherm& other, const Transition& own, c
 }
 
 // Infinite if it reaches infinite temperature.
-double highest_temperature(const Border& border) {
+double highest_temperature(const Curve& curve) {
   double highest = 0;
-  for (const Line* line : border) {
+  for (const Line* line : curve) {
     for (const LinePoint& point : line->points) highest = std::max(highest, 1 / point.beta);
   }
   return highest;
@@ -80,10 +100,10 @@ std::set<std::string> phases_of(const SpecialPoint& point) {
   return names;
 }
 
-class DiagramJudge {
+class DiagramComparison {
  public:
-  DiagramJudge(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
-               const HiddenErrors& hidden, const Crystal& crystal)
+  DiagramComparison(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
+                    const HiddenErrors& hidden, const Crystal& crystal)
       : diagram_(diagram),
         below_at_(below_at),
         hidden_(hidden),
@@ -93,84 +113,82 @@ class DiagramJudge {
   void run() {
     for (Line& line : diagram_.lines) {
       if (line.stable) line.converged = false;
-      for (const Border& border : borders_of(diagram_)) {
-        if (std::ranges::count(border, &line) > 0) judge(line, border);
+      for (const Curve& curve : curves_of(diagram_)) {
+        if (std::ranges::count(curve, &line) > 0) judge(line, curve);
       }
     }
     for (SpecialPoint& point : diagram_.points) judge(point);
-    note_lost_borders();
+    note_lost_curves();
   }
 
  private:
-  const std::vector<Border>& borders_of(const Diagram& diagram) {
-    const auto [known, is_new] = borders_.try_emplace(&diagram);
-    if (is_new) known->second = metric_.borders_of(diagram);
+  const std::vector<Curve>& curves_of(const Diagram& diagram) {
+    const auto [known, is_new] = curves_.try_emplace(&diagram);
+    if (is_new) known->second = metric_.curves_of(diagram);
     return known->second;
   }
 
-  void note_lost_borders() {
+  void note_lost_curves() {
     const double reach = extent_of_sweep(diagram_)[1];
     const Below<Diagram> below = below_at_(reach);
     if (below.empty()) return;
-    for (const Border& border : borders_of(*below.front().first)) {
-      const auto is_alike = [&](const Border& own) {
-        return metric_.distance(border, own, HUGE_VAL) < HUGE_VAL;
+    for (const Curve& curve : curves_of(*below.front().first)) {
+      const auto is_alike = [&](const Curve& own) {
+        return metric_.distance(curve, own, HUGE_VAL) < HUGE_VAL;
       };
-      if (hottest_of(border) < reach && std::ranges::none_of(borders_of(diagram_), is_alike))
-        note_lost(border[0]->phases[0], border[0]->phases[1],
+      if (hottest_of(curve) < reach && std::ranges::none_of(curves_of(diagram_), is_alike))
+        note_lost(curve[0]->phases[0], curve[0]->phases[1],
                   fmt::format("from {} = {:.4g} on", diagram_.plane ? "the second beta mu" : "beta",
-                              hottest_of(border)),
+                              hottest_of(curve)),
                   diagram_.status);
     }
   }
 
-  const Border* counterpart_in(const Diagram& other, const Border& own) {
+  const Curve* counterpart_in(const Diagram& other, const Curve& own) {
     const auto [known, is_new] = counterparts_.try_emplace({&other, &own});
     if (!is_new) return known->second;
-    // Past its reach a diagram is only a guide, but a border that lies wholly there has nothing else.
+    // Past its reach a diagram is only a guide, but a curve that lies wholly there has nothing else.
     double reach = std::min(extent_of_sweep(diagram_)[1], extent_of_sweep(other)[1]);
     if (hottest_of(own) >= reach) reach = HUGE_VAL;
-    return known->second = counterpart_of(
-               own, borders_of(diagram_), borders_of(other),
-               [&](const Border& a, const Border& b) { return metric_.distance(a, b, reach); });
+    return known->second =
+               counterpart_of(own, curves_of(diagram_), curves_of(other),
+                              [&](const Curve& a, const Curve& b) { return metric_.distance(a, b, reach); });
   }
 
-  [[nodiscard]] double hottest_of(const Border& border) const {
+  [[nodiscard]] double hottest_of(const Curve& curve) const {
     double hottest = HUGE_VAL;
-    for (const Line* line : border) {
+    for (const Line* line : curve) {
       for (const LinePoint& point : line->points) hottest = std::min(hottest, along_sweep(diagram_, point));
     }
     return hottest;
   }
 
-  void judge(Line& line, const Border& border) {
+  void judge(Line& line, const Curve& curve) {
     // A rung that fails just where the line begins says nothing of it.
-    std::vector<double> places;
-    places.reserve(line.points.size());
-    for (const LinePoint& point : line.points) places.push_back(along_sweep(diagram_, point));
-    const auto [hottest, coldest] = std::ranges::minmax(places);
+    const auto [hottest, coldest] = std::ranges::minmax(
+        mapped(line.points, [&](const LinePoint& point) { return along_sweep(diagram_, point); }));
     if (const Below<Diagram> below = below_at_(std::min(coldest, hottest + std::abs(hottest) + 1e-9));
         !below.empty()) {
       const auto [next, factor] = below.front();
-      const Border* lower = counterpart_in(*next, border);
+      const Curve* lower = counterpart_in(*next, curve);
       line.converged =
           lower != nullptr &&
-          (diagram_.plane || !may_vanish(highest_temperature(border), highest_temperature(*lower), factor));
+          (diagram_.plane || !may_vanish(highest_temperature(curve), highest_temperature(*lower), factor));
     }
-    for (LinePoint& point : line.points) add_band(point, border);
+    for (LinePoint& point : line.points) add_band(point, curve);
   }
 
   // The band's direction, and the uncertainty of the densities, come from the nearest rung that has the
-  // border.
-  void add_band(LinePoint& point, const Border& border) {
+  // curve.
+  void add_band(LinePoint& point, const Curve& curve) {
     const Point here = metric_.place(point);
     const Below<Diagram> below = below_at_(along_sweep(diagram_, point));
     std::optional<Point> way;
     const std::optional<double> size =
         uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
-          const Border* lower = counterpart_in(other, border);
+          const Curve* lower = counterpart_in(other, curve);
           if (lower == nullptr) return std::nullopt;
-          const DiagramMetric::Foot there = metric_.nearest_on(*lower, here);
+          const DiagramMetric::Projection there = metric_.nearest_on(*lower, here);
           for (int side = 0; side < 2 && &other == below.front().first; ++side)
             point.density_uncertainty[side] =
                 below.front().second * (there.density[side] - point.density[side]);
@@ -216,8 +234,9 @@ class DiagramJudge {
     // A point that no lower rung has may lie anywhere from zero temperature up.
     const std::optional<double> size =
         uncertainty_of(below, [&](const Diagram& other) -> std::optional<double> {
-          const SpecialPoint* found =
-              next != nullptr ? counterpart(other) : nearest_to(point, other.points, gap);
+          const SpecialPoint* found = next != nullptr
+                                          ? counterpart(other)
+                                          : nearest_of(other.points, std::bind_front(gap, std::cref(point)));
           return found == nullptr ? std::nullopt : std::optional(1 / found->states.at(0).beta - 1 / own.beta);
         });
     point.temperature_uncertainty =
@@ -229,8 +248,8 @@ class DiagramJudge {
   HiddenErrors hidden_;
   DiagramMetric metric_;
   double kelvin_;
-  std::map<const Diagram*, std::vector<Border>> borders_;
-  std::map<std::pair<const Diagram*, const Border*>, const Border*> counterparts_;
+  std::map<const Diagram*, std::vector<Curve>> curves_;
+  std::map<std::pair<const Diagram*, const Curve*>, const Curve*> counterparts_;
 };
 
 }  // namespace
@@ -254,13 +273,12 @@ void add_uncertainty(CrossedTransition& transition, const Below<StateScan>& belo
   };
   // Other cavities may pass through other phases on one side.
   const auto counterpart = [&](const StateScan& other, int alike) {
-    return nearest_to(
-        transition, other.transitions, [&](const CrossedTransition& a, const CrossedTransition& b) {
-          return (a.phases[0] == b.phases[0] ? 1 : 0) + (a.phases[1] == b.phases[1] ? 1 : 0) >= alike &&
-                         (along_temperature || a.beta == b.beta)
-                     ? std::abs(shift(b))
-                     : HUGE_VAL;
-        });
+    return nearest_of(other.transitions, [&](const CrossedTransition& any) {
+      const int shared =
+          (transition.phases[0] == any.phases[0] ? 1 : 0) + (transition.phases[1] == any.phases[1] ? 1 : 0);
+      return shared >= alike && (along_temperature || transition.beta == any.beta) ? std::abs(shift(any))
+                                                                                   : HUGE_VAL;
+    });
   };
   transition.converged = !below.empty() && counterpart(*below.front().first, 2) != nullptr;
   const std::optional<double> size =
@@ -321,7 +339,7 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, const H
 
 void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
                        const HiddenErrors& hidden, const Crystal& crystal) {
-  DiagramJudge(diagram, below_at, hidden, crystal).run();
+  DiagramComparison(diagram, below_at, hidden, crystal).run();
 }
 
 }  // namespace lfmt::internal

@@ -32,7 +32,7 @@ void add_uncertainty(CrossedTransition& transition, const Below<StateScan>& belo
                      const HiddenErrors& hidden, const Model& model);
 
 /// `below_at` gives the rungs that are sound as far as a place of the sweep (see along_sweep). It also notes
-/// the borders of the nearest rung that the diagram lacks.
+/// the curves of the nearest rung that the diagram lacks.
 void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
                        const HiddenErrors& hidden, const Crystal& crystal);
 

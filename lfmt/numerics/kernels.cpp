@@ -1,7 +1,5 @@
 #include "lfmt/numerics/kernels.hpp"
 
-#include <algorithm>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lfmt/numerics/kernels.cpp"
 #include <hwy/foreach_target.h>

@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-
 #include "lfmt/error.hpp"
 #include "lfmt/system/system.hpp"
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "lfmt/diagram/chart.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -140,15 +141,12 @@ class BandMaker {
   // seems for a moment to lie across it.
   static std::vector<double> without_spikes(const std::vector<double>& widths) {
     const int reach = std::min(count(widths) / 2, static_cast<int>(2 * kSmoothingLength / kBandSpacing));
-    std::vector<double> medians;
-    medians.reserve(widths.size());
-    for (int n = 0; n < count(widths); ++n) {
+    return tabulated(count(widths), [&](int n) {
       std::vector<double> near(widths.begin() + std::max(0, n - reach),
                                widths.begin() + std::min(count(widths), n + reach + 1));
       std::ranges::sort(near);
-      medians.push_back(near[near.size() / 2]);
-    }
-    return medians;
+      return near[near.size() / 2];
+    });
   }
 
   void find_widths(std::vector<BandKnot>& knots) const {

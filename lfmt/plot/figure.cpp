@@ -4,13 +4,13 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 #include <cctype>
 #include <cmath>
 #include <set>
 #include <utility>
 
 #include "lfmt/installation.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt {
@@ -120,8 +120,7 @@ DataBlock block_of(const Layer& layer) {
 }
 
 std::vector<DataBlock> blocks_of(const std::vector<Layer>& layers) {
-  std::vector<DataBlock> blocks(layers.size());
-  std::ranges::transform(layers, blocks.begin(), block_of);
+  std::vector<DataBlock> blocks = mapped(layers, block_of);
   std::erase_if(blocks, [](const DataBlock& block) { return block.rows.empty(); });
   return blocks;
 }

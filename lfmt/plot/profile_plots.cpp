@@ -8,6 +8,7 @@
 #include "lfmt/plot.hpp"
 #include "lfmt/plot/drawings.hpp"
 #include "lfmt/symmetry/geometry.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt {
 
@@ -147,9 +148,9 @@ void draw_box(const DrawnBox& box, std::vector<Figure>& all) {
   std::ranges::stable_sort(axes, std::greater{}, [&](int axis) { return period[axis]; });
   std::vector<Vector> others;
   for (std::size_t n = 1; n < axes.size(); ++n) others.push_back(lattice.vectors[axes[n]]);
-  std::vector<SiteDensity> sites;
-  for (const std::size_t n : box.within(period)) sites.push_back(box.shown(n));
-  all.push_back(layers_figure("profile", sites, perpendicular(lattice.vectors[axes[0]], others)));
+  const auto shown = [&](std::size_t n) { return box.shown(n); };
+  all.push_back(layers_figure("profile", mapped(box.within(period), shown),
+                              perpendicular(lattice.vectors[axes[0]], others)));
   if (box.dimension() == 1) return;
 
   Cell cells{1, 1, 1};
@@ -158,8 +159,7 @@ void draw_box(const DrawnBox& box, std::vector<Figure>& all) {
   const std::vector<std::size_t> plane = box.within(cells);
   if (plane.size() > kMostDiscs && cells[axes[1]] > 1)
     return all.push_back(cells_figure(box, cells, axes[0], axes[1]));
-  sites.clear();
-  for (const std::size_t n : plane) sites.push_back(box.shown(n));
+  std::vector<SiteDensity> sites = mapped(plane, shown);
   if (box.dimension() == 3) lay_flat(sites, lattice.vectors[axes[0]], lattice.vectors[axes[1]]);
   all.push_back(sites_figure("profile-map", sites, lattice));
 }
@@ -247,9 +247,9 @@ std::vector<Figure> figures(const Interface& interface, const Model& model) {
                                        std::ranges::count_if(interface.states, has_sublattices) != 2))
     throw InputError("interface: it must have its two states, and a density for each position");
   std::vector<Figure> all;
-  std::vector<double> heights;  // Older pickles lack the interface's own.
-  heights.reserve(interface.positions.size());
-  for (const Vector& position : interface.positions) heights.push_back(dot(position, interface.normal));
+  // Older pickles lack the interface's own.
+  const auto heights =
+      mapped(interface.positions, [&](const Vector& at) { return dot(at, interface.normal); });
   if (!heights.empty()) draw_interface(interface, heights, model.lattice, all);
   for (Figure& figure : all)
     figure.title += " at " + Scales(model).title(interface.states[0].beta, interface.states[0].beta_mu);

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <map>
-#include <numeric>
 #include <optional>
 
 #include "lfmt/text/text_table.hpp"
@@ -17,8 +16,8 @@ constexpr double kLetterWidth = 0.024;
 constexpr double kLetterHeight = 0.06;
 constexpr double kSmallSize = 0.75;
 
-constexpr double kLinkLength =
-    0.12;  // Samples of one name that see each other within this are of one region.
+// Samples of one name this close, with no line between them, are of one region.
+constexpr double kLinkLength = 0.12;
 constexpr int kSamplesForRepeat = 12;  // A region with fewer is labelled only if its name would be missing.
 constexpr double kObstacleSpacing = 0.008;
 // A name that needs a longer leader goes to the key, and a number takes its place.
@@ -114,9 +113,9 @@ bool is_wanted(const Placement& label, int samples_of_region, const std::vector<
 }
 
 /// Writes labels beside the regions that are too small for them.
-class Sideline {
+class Callouts {
  public:
-  Sideline(Figure& figure, std::vector<Placement>& placed, const Path& obstacles,
+  Callouts(Figure& figure, std::vector<Placement>& placed, const Path& obstacles,
            const std::vector<Segment>& segments)
       : figure_(figure), placed_(placed), obstacles_(obstacles), segments_(segments) {}
 
@@ -254,13 +253,13 @@ void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
   for (const std::size_t region : regions) ++unlabelled[region];
 
   std::vector<Placement> placed;
-  Sideline sideline(figure, placed, obstacles, segments);
+  Callouts callouts(figure, placed, obstacles, segments);
   for (const Placement& label : candidates) {
     const auto region = unlabelled.find(regions[label.sample - samples.data()]);
     if (region == unlabelled.end() || !is_wanted(label, region->second, placed)) continue;
     unlabelled.erase(region);
     if (label.room < 0) {
-      sideline.add(label);
+      callouts.add(label);
       continue;
     }
     placed.push_back(label);

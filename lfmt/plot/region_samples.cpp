@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lfmt/text/lists.hpp"
+
 namespace lfmt::internal {
 namespace {
 
@@ -31,15 +33,11 @@ std::vector<LineCrossing> crossings_at(const Diagram& diagram, double beta) {
 /// The phase of the nearest isotherm that has no transition; empty if that cannot be trusted.
 std::string only_phase_at(const Diagram& diagram, double beta) {
   if (beta > diagram.complete_to_beta) return "";
-  std::string phase = diagram.phases.empty() ? "" : diagram.phases.front().phase.name;
-  double least = kHard;
-  for (const Isotherm& isotherm : diagram.isotherms) {
-    if (!isotherm.transitions.empty() || isotherm.states.empty() || std::abs(isotherm.beta - beta) >= least)
-      continue;
-    least = std::abs(isotherm.beta - beta);
-    phase = isotherm.states.front().phase.name;
-  }
-  return phase;
+  const Isotherm* nearest = nearest_of(diagram.isotherms, [&](const Isotherm& any) {
+    return any.transitions.empty() && !any.states.empty() ? std::abs(any.beta - beta) : HUGE_VAL;
+  });
+  const std::vector<State>& states = nearest != nullptr ? nearest->states : diagram.phases;
+  return states.empty() ? "" : states.front().phase.name;
 }
 
 }  // namespace

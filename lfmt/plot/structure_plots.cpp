@@ -10,8 +10,10 @@
 #include "lfmt/plot.hpp"
 #include "lfmt/profiles/grid.hpp"
 
-namespace lfmt::internal {
+namespace lfmt {
 namespace {
+
+using namespace internal;
 
 constexpr int kCutPoints = 121;
 constexpr int kMapPoints = 101;
@@ -40,8 +42,7 @@ class ZonePlots {
 };
 
 ZonePlots::ZonePlots(const Model& model)
-    : dimension_(dimension_of(model)),
-      neighbors_(internal::reciprocal_neighbors(internal::Crystal(model).model.lattice)) {
+    : dimension_(dimension_of(model)), neighbors_(reciprocal_neighbors(Crystal(model).model.lattice)) {
   if (dimension_ == 3) {
     cuts_ = {{1, 0, 0}, {1, 1, 0}, {1, 1, 1}, {0, 0, 1}};
   } else {
@@ -123,16 +124,12 @@ void ZonePlots::draw_map(const std::vector<Scattering>& waves, bool direct, std:
 
 }  // namespace
 
-}  // namespace lfmt::internal
-
-namespace lfmt {
-
-std::vector<Vector> plotted_waves(const Model& model) { return internal::ZonePlots(model).waves(); }
+std::vector<Vector> plotted_waves(const Model& model) { return ZonePlots(model).waves(); }
 
 std::vector<Figure> figures(const FluidStructure& structure, const Model& model) {
   std::vector<Figure> all;
   if (!structure.fluid || structure.waves.empty()) return all;
-  const internal::ZonePlots plots(model);
+  const ZonePlots plots(model);
   if (!std::ranges::equal(plots.waves(), structure.waves, {}, {}, &Scattering::q))
     throw InputError("the structure can only be plotted at `plotted_waves`");
   plots.draw(structure, all);

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/engine/solver.hpp"
 #include "lfmt/functional/candidates.hpp"

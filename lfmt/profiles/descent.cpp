@@ -23,24 +23,14 @@ double stepped(double occupancy, double change) {
   return ratio > -0.5 ? occupancy + change : occupancy / 2 * std::exp(std::max(2 * ratio + 1, -8.0));
 }
 
-// Each step solves (convex - (1 - damping) concave) step = -gradient. With no damping that is Newton's step.
-// With full damping the matrix is positive, whatever the state.
+// A damped Newton method, after Levenberg and Marquardt, with Armijo's backtracking. Each step solves
+// (convex - (1 - damping) concave) step = -gradient. With full damping the matrix is positive in every state.
 class Descender {
  public:
   Descender(BoxFunctional& functional, int width)
       : functional_(functional), solver_(functional.sparsity(), width) {}
 
-  BoxDescent run(const std::function<void(const BoxDescent&)>& on_step) {
-    try {
-      return descend(on_step);
-    } catch (const OutOfTime& late) {
-      allow_time_to_report();
-      return failed(late.what());
-    }
-  }
-
- private:
-  BoxDescent descend(const std::function<void(const BoxDescent&)>& on_step) {
+  BoxDescent run(const std::function<void(const BoxDescent&)>& on_step) try {
     result_.state = functional_.start();
     result_.evaluated = functional_.expand(result_.state, kExactFields, here_);
     if (!result_.evaluated) return failed(kBeyondDensities);
@@ -62,8 +52,12 @@ class Descender {
       }
     }
     return std::move(result_);
+  } catch (const OutOfTime& late) {
+    allow_time_to_report();
+    return failed(late.what());
   }
 
+ private:
   BoxDescent failed(const std::string& reason) {
     result_.failure = reason;
     return std::move(result_);
@@ -96,7 +90,7 @@ class Descender {
     if (sliding) damping_ = std::max(damping_, std::min(result_.residual, 1e-4));
     Column<double> step;
     for (double factor = 3;;
-         damping_ = raised(damping_, factor), factor = std::min(factor * 1.5, 10.0), relief_ = 1) {
+         damping_ = raised(damping_, factor), factor = std::min(factor * 1.5, 10.0), decrease_ = 1) {
       set_damping(damping_);
       step = -here_.gradient;
       const Definiteness outcome = solver_.solve(step, std::clamp(result_.residual, 1e-6, 1e-2));
@@ -104,8 +98,8 @@ class Descender {
       if (damping_ == 1) return false;
     }
     if (!search_along(step, here_.rounding + (sliding ? 1e-6 : 0))) return false;
-    relief_ = std::min(3 * relief_, 1e6);
-    damping_ = damping_ / relief_ < 1e-12 ? 0 : damping_ / relief_;
+    decrease_ = std::min(3 * decrease_, 1e6);
+    damping_ = damping_ / decrease_ < 1e-12 ? 0 : damping_ / decrease_;
     return true;
   }
 
@@ -122,7 +116,7 @@ class Descender {
       if (solver_.solve(direction, 1e-6) != Definiteness::kPositive) return false;
       direction /= direction.cwiseQuotient(result_.state.occupancies).cwiseAbs().maxCoeff();
     }
-    relief_ = 1;
+    decrease_ = 1;
     const bool left = search_along((direction.dot(here_.gradient) > 0 ? -0.5 : 0.5) * direction, 0);
     last_move_ = 1;
     return left;
@@ -154,7 +148,7 @@ class Descender {
   BoxState trial_;
   Expansion there_;
   double damping_ = 0;
-  double relief_ = 1;     // What the damping was last divided by. It grows while the matrix stays positive.
+  double decrease_ = 1;   // What the damping was last divided by. It grows while the matrix stays positive.
   double last_move_ = 1;  // The largest change of an occupancy in the last full step.
 };
 

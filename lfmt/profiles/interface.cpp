@@ -4,9 +4,9 @@
 #include <algorithm>
 
 #include "lfmt/engine/engine.hpp"
-#include "lfmt/engine/solver.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/slab.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt {
 namespace internal {
@@ -57,7 +57,7 @@ BulkPair chosen_pair(const BulkPhases& bulk, const InterfaceOptions& options, St
   return matching[options.transition - 1];
 }
 
-// One phase below the other, each in one orientation, in all the registries that are still in the running.
+// One phase below the other, each in one orientation, in all the registries that may yet be the best.
 struct Face {
   BulkPair phases;
   std::vector<Slab> slabs;  // The best is first.
@@ -67,11 +67,11 @@ struct Face {
 
   // Starts that failed, or that led to the same minimum as another, drop out.
   void solve(PhaseFinder& finder, int layers) {
-    MinimumSearch contest;
+    MinimumSearch search;
     std::vector<Slab> kept;
     for (Slab& slab : slabs) {
       slab.solve(finder, phases, layers);
-      contest.enter(slab.relaxed(), slab.beta_tension());
+      search.enter(slab.relaxed(), slab.beta_tension());
       const auto is_same = [&](const Slab& other) {
         return is_same_tension(other.beta_tension(), slab.beta_tension());
       };
@@ -81,13 +81,12 @@ struct Face {
     std::sort(kept.begin(), kept.end(),
               [](const Slab& a, const Slab& b) { return a.beta_tension() < b.beta_tension(); });
     slabs = std::move(kept);
-    append_status(status, contest.status());
+    append_status(status, search.status());
   }
 };
 
 // If no symmetry of a solid reverses the normal, a term moves freely between the tensions of its two opposite
-// faces, and only their mean has a meaning. So both are always solved.
-// Once they have proved equal, one is enough.
+// faces, and only their mean has a meaning. So both are solved, until they have proved equal.
 using FaceSet = std::vector<Face>;
 
 double mean_tension(const FaceSet& faces) {

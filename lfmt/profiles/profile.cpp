@@ -7,9 +7,9 @@
 #include <numeric>
 
 #include "lfmt/engine/engine.hpp"
-#include "lfmt/engine/solver.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/relaxation.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt {
@@ -70,15 +70,15 @@ class BoxProblem {
 
   // Excesses are over `phase`.
   [[nodiscard]] Profile solve(const BulkPhase& phase, const Branch& start) const {
-    MinimumSearch contest;
+    MinimumSearch search;
     Profile best;
     for (const Domain& domain : fitting_domains(start)) {
-      if (out_of_time() && !contest.status().complete()) break;
+      if (out_of_time() && !search.status().complete()) break;
       std::optional<BulkEnd> end;
       if (has_wall()) end.emplace(set_, grid_, wall_axis_, domain.period_along(grid_.axes[wall_axis_]));
-      const Relaxed relaxed = relax(*bulk_.finder, phase.branch, scene_of(domain, end));
+      const Relaxed relaxed = relax(*bulk_.finder, phase.branch, setup_of(domain, end));
       Profile profile = relaxed.density.empty() ? Profile{} : summed(relaxed, phase.state, end);
-      if (!contest.enter(relaxed, profile.beta_omega)) continue;
+      if (!search.enter(relaxed, profile.beta_omega)) continue;
       if (end) judge_far_end(domain, relaxed, profile);
       if (end && end->is_polar()) {
         profile.status.notes.emplace_back(
@@ -90,7 +90,7 @@ class BoxProblem {
     note_rounding(best.residual, best.status);
     best.bulk = phase.state;
     best.wall_area = wall_area();
-    append_status(best.status, contest.status());
+    append_status(best.status, search.status());
     return best;
   }
 
@@ -133,18 +133,18 @@ class BoxProblem {
     return cells;
   }
 
-  [[nodiscard]] Scene scene_of(const Domain& domain, const std::optional<BulkEnd>& end) const {
-    Scene scene{grid_, box_.cells, {}, {}, {&domain, &domain}, [this](const Site& index) {
-                  return BoxSite{grid_.particle(index), potential_of_particle(index), depth(index) >= 0};
-                }};
-    if (end) scene.cells[wall_axis_] += end->cells();
+  [[nodiscard]] BoxSetup setup_of(const Domain& domain, const std::optional<BulkEnd>& end) const {
+    BoxSetup setup{grid_, box_.cells, {}, {}, {&domain, &domain}, [this](const Site& index) {
+                     return BoxSite{grid_.particle(index), potential_of_particle(index), depth(index) >= 0};
+                   }};
+    if (end) setup.cells[wall_axis_] += end->cells();
     for (int axis = 0; axis < 3; ++axis) {
-      scene.periodic[axis] = is_periodic(axis);
-      scene.period[axis] = is_periodic(axis)
+      setup.periodic[axis] = is_periodic(axis);
+      setup.period[axis] = is_periodic(axis)
                                ? std::lcm(potential_period_[axis], domain.period_along(grid_.axes[axis]))
-                               : scene.cells[axis];
+                               : setup.cells[axis];
     }
-    return scene;
+    return setup;
   }
 
   [[nodiscard]] Profile summed(const Relaxed& relaxed, const State& bulk,
@@ -201,16 +201,13 @@ class BoxProblem {
     if (std::ranges::count(box_.ends, Ends::kPeriodic) != 2) return std::nullopt;
     int axis = 0;
     while (is_periodic(axis)) ++axis;
-    Grid face = grid_;
-    Cell cells = box_.cells;
-    if (const std::optional<int> vacuum = set_.crystal.given.vacuum_axis; vacuum && *vacuum != axis) {
-      // The wall of a layer is a line.
-      const int along = 3 - axis - *vacuum;
-      face = {2, {grid_.axes[axis], grid_.axes[along]}, {}, {}};
-      cells = {cells[axis], cells[along] * cells[*vacuum], 1};
-      return (has_wall() ? 1 : 2) * face.face(set_.model().lattice, cells, 0);
-    }
-    return (has_wall() ? 1 : 2) * face.face(set_.model().lattice, cells, axis);
+    const int walls = has_wall() ? 1 : 2;
+    const std::optional<int> vacuum = set_.crystal.given.vacuum_axis;
+    if (!vacuum || *vacuum == axis) return walls * grid_.face(set_.model().lattice, box_.cells, axis);
+    // The wall of a layer is a line.
+    const int along = 3 - axis - *vacuum;
+    return walls * length(cartesian(set_.model().lattice,
+                                    box_.cells[along] * box_.cells[*vacuum] * grid_.axes[along]));
   }
 
   const BulkPhases& bulk_;
@@ -224,9 +221,7 @@ class BoxProblem {
 };
 
 [[noreturn]] void refuse_start(const BulkPhases& bulk, const std::string& name) {
-  std::vector<std::string> names;
-  names.reserve(bulk.phases.size());
-  for (const BulkPhase& phase : bulk.phases) names.push_back(phase.state.phase.name);
+  const auto names = mapped(bulk.phases, [](const BulkPhase& phase) { return phase.state.phase.name; });
   throw InputError(fmt::format("start: no phase '{}' was found at this beta and beta mu; there are {}", name,
                                fmt::join(names, ", ")));
 }

@@ -10,6 +10,7 @@
 #include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/descent.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -51,31 +52,31 @@ std::vector<BoxWave> waves_across(const Cell& cells, const Cell& period, int mos
 }
 
 // Blocked cells keep the two ends of an axis apart, unless it is periodic.
-BoxFunctional functional_in(Functionals& functionals, const Branch& bulk, const Scene& scene,
+BoxFunctional functional_in(Functionals& functionals, const Branch& bulk, const BoxSetup& setup,
                             const Cell& period) {
-  const Grid& grid = scene.grid;
-  std::vector<Cell> edges;
-  edges.reserve(grid.dimension);
-  for (int axis = 0; axis < grid.dimension; ++axis) {
-    const int gap = scene.periodic[axis] ? 0 : grid.reach(functionals.set(), axis);
-    edges.push_back((period[axis] + gap) * grid.axes[axis]);
-  }
+  const Grid& grid = setup.grid;
+  const std::vector<Cell> edges = tabulated(grid.dimension, [&](int axis) {
+    const int gap = setup.periodic[axis] ? 0 : grid.reach(functionals.set(), axis);
+    return (period[axis] + gap) * grid.axes[axis];
+  });
   BoxFunctional::require_room(functionals.set(),
                               1.0 * period[0] * period[1] * period[2] * count(grid.members));
-  std::vector<BoxSite> sites;
-  for (const Site& index : sites_of_cells(period, count(grid.members))) sites.push_back(scene.site_at(index));
-  return {functionals, bulk, {grid.dimension, edges}, std::move(sites), scene.domains};
+  return {functionals,
+          bulk,
+          {grid.dimension, edges},
+          mapped(sites_of_cells(period, count(grid.members)), setup.site_at),
+          setup.domains};
 }
 
 class Relaxation {
  public:
-  Relaxation(PhaseFinder& finder, const Branch& bulk, const Scene& scene)
-      : finder_(finder), bulk_(bulk), scene_(scene) {
-    result_.members = count(scene.grid.members);
+  Relaxation(PhaseFinder& finder, const Branch& bulk, const BoxSetup& setup)
+      : finder_(finder), bulk_(bulk), setup_(setup) {
+    result_.members = count(setup.grid.members);
   }
 
   Relaxed run() {
-    for (std::optional<Cell> period = solve_in(scene_.period); period;) {
+    for (std::optional<Cell> period = solve_in(setup_.period); period;) {
       try {
         period = solve_in(*period);
       } catch (const InputError& error) {
@@ -89,7 +90,7 @@ class Relaxation {
  private:
   // Returns a wider period if this one is unstable.
   std::optional<Cell> solve_in(const Cell& period) {
-    BoxFunctional functional = functional_in(finder_.functionals(), bulk_, scene_, period);
+    BoxFunctional functional = functional_in(finder_.functionals(), bulk_, setup_, period);
     const int unknowns = functional.sparsity().rows();
     const int width = unknowns / *std::max_element(period.begin(), period.end());
     const BoxDescent descent = descend(functional, width, [&](const BoxDescent& so_far) {
@@ -107,7 +108,7 @@ class Relaxation {
       result_.status.problems.push_back(descent.failure);
       return std::nullopt;
     }
-    if (period == scene_.cells || unknowns == 0) return std::nullopt;
+    if (period == setup_.cells || unknowns == 0) return std::nullopt;
     try {
       return period_of_unstable_wave({functional, descent.state}, 2 * width);
     } catch (const OutOfTime& late) {
@@ -118,15 +119,15 @@ class Relaxation {
 
   void share_among_sites(const BoxFunctional& functional, const BoxState& state) {
     const Hamiltonian& hamiltonian = finder_.set().hamiltonian();
-    result_.sites = count(scene_.grid.sites);
-    const Cell origin = scene_.site_at({}).site.cell - scene_.grid.particle({}).cell;
+    result_.sites = count(setup_.grid.sites);
+    const Cell origin = setup_.site_at({}).site.cell - setup_.grid.particle({}).cell;
     const std::vector<Site> indices = sites_of_cells(result_.period, result_.sites);
     for (int type = 0; type < count(hamiltonian.types); ++type) {
       std::vector<double>& densities = result_.on_sites[hamiltonian.label(type)];
       densities.resize(indices.size());
       const Shape& covered = hamiltonian.types[type].sites;
       for (int n = 0; n < count(indices); ++n) {
-        const Site site = scene_.grid.site(indices[n]) + origin;
+        const Site site = setup_.grid.site(indices[n]) + origin;
         for (const Site& own : covered) {
           if (own.basis == site.basis)
             densities[n] += functional.density(state, {site.cell - own.cell, type}) / count(covered);
@@ -139,9 +140,9 @@ class Relaxation {
     const Cell& period = result_.period;
     const int most = std::clamp(20'000'000 / count(hessian.sparsity().columns), 16, 8192);
     SparseSolver solver(hessian.sparsity(), width);
-    for (const BoxWave& wave : waves_across(scene_.cells, period, most, result_.status)) {
+    for (const BoxWave& wave : waves_across(setup_.cells, period, most, result_.status)) {
       checkpoint();
-      solver.set_matrix(hessian.at(scene_.grid.covector(wave.turns), kFlatCurvature));
+      solver.set_matrix(hessian.at(setup_.grid.covector(wave.turns), kFlatCurvature));
       const Definiteness curvature = solver.definiteness();
       if (curvature == Definiteness::kNotPositive) {
         return Cell{period[0] * wave.periods[0], period[1] * wave.periods[1], period[2] * wave.periods[2]};
@@ -156,7 +157,7 @@ class Relaxation {
 
   PhaseFinder& finder_;
   const Branch& bulk_;
-  const Scene& scene_;
+  const BoxSetup& setup_;
   Relaxed result_;
 };
 
@@ -176,9 +177,9 @@ void Relaxed::append(const Site& index, bool with_parts, std::vector<double>& to
   }
 }
 
-Relaxed relax(PhaseFinder& finder, const Branch& bulk, const Scene& scene) {
-  if (std::min(scene.domains[0]->least_density(), scene.domains[1]->least_density()) >= 1e-100)
-    return Relaxation(finder, bulk, scene).run();
+Relaxed relax(PhaseFinder& finder, const Branch& bulk, const BoxSetup& setup) {
+  if (std::min(setup.domains[0]->least_density(), setup.domains[1]->least_density()) >= 1e-100)
+    return Relaxation(finder, bulk, setup).run();
   Relaxed refused;
   refused.status.problems.emplace_back(
       "the bulk has a density below 1e-100, which is too small to start from");
@@ -208,13 +209,13 @@ bool MinimumSearch::enter(const Relaxed& result, double beta_omega) {
   // Of equal results the first stays, so that rounding does not choose.
   if (beta_omega > least_ - 1e-11 * (1 + std::abs(beta_omega))) return false;
   least_ = beta_omega;
-  winner_ = result.status;
+  best_ = result.status;
   return true;
 }
 
 Status MinimumSearch::status() const {
-  if (!has_winner()) return failures_;
-  Status status = winner_;
+  if (!(least_ < kHard)) return failures_;
+  Status status = best_;
   for (const std::string& problem : failures_.problems) {
     (least_failed_ < least_ - 1e-9 ? status.problems : status.notes)
         .push_back("another start, which may lead lower, failed: " + problem);
@@ -227,16 +228,6 @@ void note_rounding(double residual, Status& status) {
   status.notes.push_back(fmt::format(
       "so close to full packing, rounding leaves a relative error of about {:.0e} in the smallest densities",
       residual));
-}
-
-void append_status(Status& status, const Status& more) {
-  const auto append = [](std::vector<std::string>& lines, const std::vector<std::string>& others) {
-    for (const std::string& line : others) {
-      if (std::ranges::count(lines, line) == 0) lines.push_back(line);
-    }
-  };
-  append(status.problems, more.problems);
-  append(status.notes, more.notes);
 }
 
 }  // namespace lfmt::internal

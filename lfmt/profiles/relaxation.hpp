@@ -10,7 +10,7 @@
 namespace lfmt::internal {
 
 /// A box of a grid's cells, with a potential and a start.
-struct Scene {
+struct BoxSetup {
   Grid grid;
   Cell cells{1, 1, 1};
   std::array<bool, 3> periodic{true, true, true};
@@ -44,7 +44,7 @@ struct Relaxed {
 
 /// Minimises within one period. If some wave that fits the whole box would lower the result, widens the
 /// period to hold it and starts again.
-Relaxed relax(PhaseFinder& finder, const Branch& bulk, const Scene& scene);
+Relaxed relax(PhaseFinder& finder, const Branch& bulk, const BoxSetup& setup);
 
 /// The held cells in which a box ends where it opens into the bulk. Their weight in the excess fades over one
 /// period of the bulk, so that the excess does not depend on where a solid is cut.
@@ -76,20 +76,17 @@ class MinimumSearch {
  public:
   /// Whether this result is the best so far.
   bool enter(const Relaxed& result, double beta_omega);
-  [[nodiscard]] bool has_winner() const { return least_ < kHard; }
-  /// The winner's, and the failures that may hide a lower minimum.
+  /// That of the best result, and the failures that may hide a lower minimum.
   [[nodiscard]] Status status() const;
 
  private:
   double least_ = kHard;
   double least_failed_ = kHard;
-  Status winner_;
+  Status best_;
   Status failures_;
 };
 
 /// Explains the residual of a minimum, if that is above the tolerance.
 void note_rounding(double residual, Status& status);
-
-void append_status(Status& status, const Status& more);
 
 }  // namespace lfmt::internal

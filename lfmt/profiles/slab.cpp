@@ -36,10 +36,10 @@ BoxSite Slab::site_at(Site index) const {
 void Slab::solve(PhaseFinder& finder, const std::array<const BulkPhase*, 2>& phases, int layers) {
   layers_ = layers;
   const int length = ends_[0].cells() + layers + ends_[1].cells();
-  Scene scene{grid_,          {length, 1, 1}, {false, true, true},
-              {length, 1, 1}, domains_,       [this](const Site& index) { return site_at(index); }};
-  std::fill(scene.cells.begin() + 1, scene.cells.begin() + grid_.dimension, kPeriodsAcross);
-  relaxed_ = relax(finder, phases[0]->branch, scene);
+  BoxSetup setup{grid_,          {length, 1, 1}, {false, true, true},
+                 {length, 1, 1}, domains_,       [this](const Site& index) { return site_at(index); }};
+  std::fill(setup.cells.begin() + 1, setup.cells.begin() + grid_.dimension, kPeriodsAcross);
+  relaxed_ = relax(finder, phases[0]->branch, setup);
   beta_tension_ = kUnknown;
   if (relaxed_.density.empty()) return;
 

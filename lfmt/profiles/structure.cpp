@@ -12,19 +12,19 @@
 
 #include "lfmt/boxes/bloch.hpp"
 #include "lfmt/engine/engine.hpp"
-#include "lfmt/engine/solver.hpp"
 #include "lfmt/numerics/linear_solve.hpp"
 #include "lfmt/phases/finder.hpp"
 #include "lfmt/profiles/descent.hpp"
 #include "lfmt/profiles/relaxation.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt {
 namespace internal {
 namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
-constexpr std::array kZonePoints{240, 48,
-                                 12};  // By dimension. Multiples of 12 meet the points of high symmetry.
+// By dimension. Multiples of 12 meet the points of high symmetry.
+constexpr std::array kZonePoints{240, 48, 12};
 constexpr double kMaxZonePoints = 1e6;
 
 class FluidResponse {
@@ -170,10 +170,7 @@ std::vector<DirectCorrelation> direct_correlation(const CavitySet& set, FluidRes
     for (ParticlePair& pair : pairs)
       pair.shown.value += response.direct_term(q, pair.from, pair.to) / count(grid);
   }
-  std::vector<DirectCorrelation> result;
-  result.reserve(pairs.size());
-  for (const ParticlePair& pair : pairs) result.push_back(pair.shown);
-  return result;
+  return mapped(pairs, &ParticlePair::shown);
 }
 
 // With no groups c ends at the cavities' range, and a grid of twice that is exact. With them it has a tail.

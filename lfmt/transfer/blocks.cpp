@@ -6,6 +6,7 @@
 
 #include "lfmt/model/lattice.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -86,10 +87,9 @@ std::vector<Mask> allowed_fillings(const Hamiltonian& hamiltonian, const Shape& 
 std::vector<Blocks> blocks_on(const Hamiltonian& hamiltonian, const Superlattice& cell) {
   const std::vector<Cell> edges = cell.shortest_vectors(hamiltonian.lattice);
   const auto& [a, b] = std::pair(edges[0], edges[1]);
-  std::vector<Vector> centres;
-  centres.reserve(hamiltonian.types.size());
-  for (int type = 0; type < count(hamiltonian.types); ++type)
-    centres.push_back(fractions(hamiltonian.lattice, hamiltonian.position({{}, type})));
+  const std::vector<Vector> centres = tabulated(count(hamiltonian.types), [&](int type) {
+    return fractions(hamiltonian.lattice, hamiltonian.position({{}, type}));
+  });
   std::vector<Blocks> all;
   for (const std::array<Cell, 2>& steps :
        {std::array{a, b}, {a, b + a}, {a, b - a}, {a + b, b}, {a - b, b}}) {

@@ -128,18 +128,18 @@ bool Corners::truncate(int vertex, double cutoff) {
     }
   }
   for (int k = 0; k < 4; ++k) {
-    Growth& growth = growth_[vertex];
+    Enlargement& larger = larger_[vertex];
     const Sectors& after = next.lines[(k + 1) % 4];
-    const int before = growth.enlarged[k][0].rows();
-    growth.left[k].reset(next.lines[k].total(), before);
-    growth.right[k].reset(before, next.lines[k].total());
+    const int before = larger.enlarged[k][0].rows();
+    larger.left[k].reset(next.lines[k].total(), before);
+    larger.right[k].reset(before, next.lines[k].total());
     next.corners[k].reset(next.lines[k].total(), after.total());
     double largest = -kHard;
     for (const Projectors& one : by_spin)
       largest = std::max(largest, one.kept(k) > 0 ? one.log_scale(k) : -kHard);
     for (int spin = 0; spin < count(by_spin); ++spin) {
       const int first = next.lines[k].starts[spin];
-      by_spin[spin].write(k, first, growth.left[k], growth.right[k]);
+      by_spin[spin].write(k, first, larger.left[k], larger.right[k]);
       by_spin[spin].write_corner(k, std::exp(by_spin[spin].log_scale(k) - largest), first, after.starts[spin],
                                  next.corners[k]);
     }
@@ -152,13 +152,13 @@ void Corners::grow_half_row(int vertex, int k) {
   thread_local std::vector<Panel> by_spin;
   const Environment& beside = now_[neighbour(vertex, k)];
   const int next = neighbour(vertex, k + 1);
-  absorb_face(weights_[k], beside.half_rows[k], growth_[next].right[k], beside.lines[k],
+  absorb_face(weights_[k], beside.half_rows[k], larger_[next].right[k], beside.lines[k],
               now_[diagonal(vertex, k)].lines[k], other_[next].lines[k], by_spin);
   const Sectors& rows = other_[vertex].lines[k];
   Panel& row = other_[vertex].half_rows[k];
   row.reset(rows.total(), other_[next].lines[k].total());
   for (int spin = 0; spin < rows.spins(); ++spin)
-    multiply(growth_[vertex].left[k], rows.of(spin), {0, by_spin[spin].rows()}, by_spin[spin], 0, row,
+    multiply(larger_[vertex].left[k], rows.of(spin), {0, by_spin[spin].rows()}, by_spin[spin], 0, row,
              rows.starts[spin]);
   normalise(row);
 }
@@ -167,17 +167,17 @@ bool Corners::step(double cutoff) {
   const int vertices = period_.cells();
   const int spins = blocks().spins();
   const bool threaded = operations() > kOperationsForThreads;
-  growth_.resize(vertices);
+  larger_.resize(vertices);
   other_.resize(vertices);
   for_each_index(4 * vertices, threaded, [&](int task) {
-    enlarge(task / 4, task % 4, weights_[task % 4], growth_[task / 4].enlarged[task % 4]);
+    enlarge(task / 4, task % 4, weights_[task % 4], larger_[task / 4].enlarged[task % 4]);
   });
   for_each_index(spins * vertices, threaded, [&](int task) {
     const auto [spin, vertex] = std::div(task, vertices);
     std::array<Panel*, 4> corners{};
     std::array<const Sectors*, 4> sectors{};
     for (int k = 0; k < 4; ++k) {
-      corners[k] = &growth_[vertex].enlarged[k][spin];
+      corners[k] = &larger_[vertex].enlarged[k][spin];
       sectors[k] = &now_[neighbour(vertex, k)].lines[k];
     }
     projectors_[vertex][spin].update(corners, sectors);
@@ -218,12 +218,6 @@ double Corners::operations() const {
   const double states = kept_states() + 2.0 * Panel::kLanes;
   const double spins = blocks().spins();
   return period_.cells() * states * states * (48 * states + spins * (160 + 6 * spins));
-}
-
-void Corners::rest() {
-  growth_.clear();
-  other_.clear();
-  weights_ = {};
 }
 
 }  // namespace lfmt::internal

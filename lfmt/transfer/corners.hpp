@@ -26,10 +26,10 @@ struct CornerAverages {
   Occupation occupation;
 };
 
-/// Baxter's corner transfer matrices, renormalised as by Nishino and Okunishi (J. Phys. Soc. Jpn. 65, 891
-/// (1996)). After n steps they describe the centre of a square of 2n blocks a side, whose edge is held in the
-/// state that they started from. So they tend to the infinite lattice, in the phase that this edge favours.
-/// Each vertex of the phase's period has its own matrices.
+/// The corner transfer matrix renormalisation group (CTMRG) of Nishino and Okunishi (J. Phys. Soc. Jpn. 65,
+/// 891 (1996)). After n steps Baxter's corner transfer matrices describe the centre of a square of 2n blocks
+/// a side, whose edge is held in the state that they started from. So they tend to the infinite lattice, in
+/// the phase that this edge favours. Each vertex of the phase's period has its own matrices.
 class Corners {
  public:
   /// The crystal and the faces must outlive it.
@@ -49,7 +49,7 @@ class Corners {
 
   [[nodiscard]] const Blocks& blocks() const { return faces_->blocks; }
   [[nodiscard]] const Superlattice& period() const { return period_; }
-  /// The most states on a half-line, over all values of its spin.
+  /// The bond dimension: the most states on a half-line, over all values of its spin.
   [[nodiscard]] int kept_states() const;
   /// About how many multiplications the next step takes.
   [[nodiscard]] double operations() const;
@@ -60,14 +60,11 @@ class Corners {
   [[nodiscard]] std::optional<CornerAverages> averages() const;
   /// The mean number of these groups of particles in a cell. It is NaN if one of them lies in no face.
   [[nodiscard]] double mean_of(const std::vector<Shape>& groups) const;
-  /// Along the two axes of the grid, in steps. It is endless in a blend of several ordered states.
+  /// Along the two axes of the grid, in steps. It is infinite in a mixture of ordered states.
   [[nodiscard]] std::array<double, 2> correlation_steps() const;
 
-  /// Frees the memory that only a step needs.
-  void rest();
-
  private:
-  struct Growth {
+  struct Enlargement {
     std::array<std::vector<Panel>, 4> enlarged;  // The corners with one more face, by the spin at the apex.
     std::array<Panel, 4> left;                   // The projectors, for all spins together.
     std::array<Panel, 4> right;
@@ -100,7 +97,7 @@ class Corners {
   std::vector<Environment> now_;
   std::vector<Environment> other_;                   // The next during a step, and the last after it.
   std::vector<std::vector<Projectors>> projectors_;  // By vertex and spin.
-  std::vector<Growth> growth_;
+  std::vector<Enlargement> larger_;
 };
 
 }  // namespace lfmt::internal

@@ -6,6 +6,7 @@
 
 #include "lfmt/numerics/random.hpp"
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 
@@ -35,9 +36,7 @@ Cylinder::Cylinder(const Crystal& crystal, std::shared_ptr<const TransferMatrix>
     : crystal_(&crystal), matrix_(std::move(matrix)), tolerance_(tolerance) {}
 
 void Cylinder::set_weights() {
-  weights_.resize(log_weights_.size());
-  std::ranges::transform(log_weights_, weights_.begin(),
-                         [&](double log) { return std::exp(log - log_scale_); });
+  weights_ = mapped(log_weights_, [&](double log) { return std::exp(log - log_scale_); });
   weights_[kImpossibleFilling] = 0;
 }
 
@@ -201,8 +200,7 @@ std::optional<CylinderState> Cylinder::solve(double beta, double beta_mu, const 
   for (const int number : waves) {
     const std::complex<double> value = solvers.at(number).values().back();
     const double decay = std::max(0.0, std::log(eigenvalue_ / std::abs(value))) / rows().row_spacing;
-    state.modes.push_back(
-        {number, rows().circumference * decay / kFullCircle, std::arg(value) / kFullCircle});
+    state.modes.push_back({number, rows().circumference * decay / kFullCircle});
   }
   return state;
 }
@@ -231,10 +229,8 @@ std::optional<CylinderAverages> Cylinder::averages(double beta, double beta_mu, 
 
   const Hamiltonian& hamiltonian = crystal_->hamiltonian;
   const auto mean_of = [&](const auto& of_filling) {
-    std::vector<double> slopes;
-    slopes.reserve(weights_.size());
-    for (const TransferMatrix::Filling& filling : matrix_->fillings())
-      slopes.push_back(filling.type < 0 ? 0 : of_filling(filling));
+    const auto slopes =
+        mapped(matrix_->fillings(), [&](const auto& any) { return any.type < 0 ? 0 : of_filling(any); });
     std::vector<double> changed = right;
     matrix_->multiply_derivative(weights_, slopes, changed);
     const auto on_left = [&](const std::vector<double>& other) {

@@ -14,7 +14,6 @@ namespace lfmt::internal {
 struct Mode {
   int waves = 0;
   double scaled_gap = 0;  ///< x = circumference / (2 pi xi).
-  double turns = 0;       ///< Of its phase from one row to the next, from -1/2 to 1/2.
 };
 
 struct CylinderState {

@@ -9,7 +9,8 @@
 
 namespace lfmt::internal {
 
-Cell step_across(const Cell& around) {
+// The step from one row to the next: a lattice vector that spans the plane with a primitive one.
+static Cell step_across(const Cell& around) {
   const int reach = std::max(std::abs(around[0]), std::abs(around[1]));
   for (int size = 1; size <= reach; ++size) {
     for (const Cell& cell : cells_between(2, -size, size)) {

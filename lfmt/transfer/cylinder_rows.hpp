@@ -40,7 +40,4 @@ struct CylinderRows {
 /// Whether a particle may be added to the earlier ones, which are shifted to make room for it.
 bool allows(const RowStep& step, Recent earlier);
 
-/// The step from one row to the next: a lattice vector that spans the plane with a primitive one.
-Cell step_across(const Cell& around);
-
 }  // namespace lfmt::internal

@@ -16,7 +16,7 @@ constexpr double kToleranceOfSteps = 0.3;
 constexpr double kMismatch = 1e-3;
 
 /// Tells from the changes of the densities how far the steps still have to go.
-class Approach {
+class ConvergenceMonitor {
  public:
   /// A change counts against the spread of an occupancy, since its square over the variance enters the
   /// pressure.
@@ -35,7 +35,7 @@ class Approach {
     has_one_mode_ = std::abs(overlap) > kAligned * std::sqrt(dot(change, change) * dot(change_, change_)) &&
                     std::abs(ratio - ratio_) < kSteadyRatio * std::abs(1 - ratio);
     if (has_one_mode_ && ratio > 0)
-      slowness_ = ratio < 1 ? std::clamp(1 / (1 - ratio), least_slowness_, kMostSlowness) : kMostSlowness;
+      decay_steps_ = ratio < 1 ? std::clamp(1 / (1 - ratio), least_steps_, kMostSteps) : kMostSteps;
     ratio_ = ratio;
     sizes_.push_back(
         last_.empty() ? kHard : std::abs(std::ranges::max(change, {}, [](double x) { return std::abs(x); })));
@@ -54,8 +54,8 @@ class Approach {
   /// A disturbance from the edge dies away over a few correlation lengths, which are given in steps.
   void expect_length(double steps) {
     constexpr double kLengths = 3;
-    least_slowness_ = std::clamp(kLengths * steps, least_slowness_, kMostSlowness);
-    slowness_ = std::max(slowness_, least_slowness_);
+    least_steps_ = std::clamp(kLengths * steps, least_steps_, kMostSteps);
+    decay_steps_ = std::max(decay_steps_, least_steps_);
   }
 
   [[nodiscard]] double last_change() const { return sizes_.empty() ? kHard : sizes_.back(); }
@@ -64,50 +64,50 @@ class Approach {
   [[nodiscard]] double remainder() const {
     constexpr int kQuietSteps = 3;
     return count(sizes_) > kQuietSteps
-               ? slowness_ * *std::max_element(sizes_.end() - kQuietSteps, sizes_.end())
+               ? decay_steps_ * *std::max_element(sizes_.end() - kQuietSteps, sizes_.end())
                : kHard;
   }
 
   /// A slow mode is a soft one, so the same error in the pressure allows it a larger remainder.
   [[nodiscard]] bool is_within(double tolerance) const {
-    return remainder() < tolerance * std::sqrt(slowness_ / kLeastSlowness);
+    return remainder() < tolerance * std::sqrt(decay_steps_ / kLeastSteps);
   }
 
-  /// A period that cannot hold the true order makes the densities swing for ever.
-  [[nodiscard]] bool swings() const {
+  /// A period that cannot hold the true order makes the densities oscillate for ever.
+  [[nodiscard]] bool oscillates() const {
     constexpr int kWatchedSteps = 12;
-    constexpr double kWideSwing = 0.02;
+    constexpr double kLargeAmplitude = 0.02;
     if (count(sizes_) <= 2 * kWatchedSteps || ratio_ > 0.5) return false;
     const auto middle = sizes_.end() - kWatchedSteps;
     return *std::max_element(middle, sizes_.end()) >
-           std::max(kWideSwing, 0.9 * *std::max_element(middle - kWatchedSteps, middle));
+           std::max(kLargeAmplitude, 0.9 * *std::max_element(middle - kWatchedSteps, middle));
   }
 
   /// Aitken's sum of the steps that are left, if one slow mode decays, or alternates as rows that are free to
   /// slide do. It never leads to an unstable state.
   [[nodiscard]] std::optional<double> steps_left() const {
     constexpr double kSlowRatio = 0.7;
-    constexpr double kLongestLeap = 30;
-    constexpr double kLargestChange = 0.01;  // In a density, so that the leap stays linear.
-    constexpr double kSmallSwing = 0.15;
+    constexpr double kMostStepsSkipped = 30;
+    constexpr double kLargestChange = 0.01;  // In a density, so that the extrapolation stays linear.
+    constexpr double kSmallAmplitude = 0.15;
     constexpr double kNeutralRatio = 1.001;
     if (!has_one_mode_ || std::abs(ratio_) < kSlowRatio || ratio_ >= 1) return std::nullopt;
     if (ratio_ < 0)
-      return ratio_ > -kNeutralRatio && last_change() < kSmallSwing ? std::optional(ratio_ / (1 - ratio_))
-                                                                    : std::nullopt;
-    return std::min({ratio_ / (1 - ratio_), kLongestLeap, kLargestChange / last_change()});
+      return ratio_ > -kNeutralRatio && last_change() < kSmallAmplitude ? std::optional(ratio_ / (1 - ratio_))
+                                                                        : std::nullopt;
+    return std::min({ratio_ / (1 - ratio_), kMostStepsSkipped, kLargestChange / last_change()});
   }
 
  private:
-  static constexpr double kLeastSlowness = 4;
-  static constexpr double kMostSlowness = 200;
+  static constexpr double kLeastSteps = 4;
+  static constexpr double kMostSteps = 200;
 
   std::vector<double> last_;
   std::vector<double> change_;
   std::vector<double> sizes_;
   double ratio_ = 0;
-  double least_slowness_ = kLeastSlowness;
-  double slowness_ = kLeastSlowness;
+  double least_steps_ = kLeastSteps;
+  double decay_steps_ = kLeastSteps;
   bool has_one_mode_ = false;
 };
 
@@ -117,56 +117,55 @@ struct Steps {
   std::array<double, 2> lengths{};  // Of the correlations, in steps.
   double remainder = 0;
   double operations = 0;
-
   int taken = 0;
 
   /// A correlation length that is far beyond what the steps can have built up, along both axes, shows that
   /// the matrices hold several ordered states at once.
-  [[nodiscard]] bool is_blend() const {
-    constexpr double kEndlessSteps = 500;
-    return std::ranges::min(lengths) > kEndlessSteps + 2 * taken;
+  [[nodiscard]] bool is_mixed_state() const {
+    constexpr double kInfiniteSteps = 500;
+    return std::ranges::min(lengths) > kInfiniteSteps + 2 * taken;
   }
 };
 
 Progress step_to_the_end(Corners& corners, const CornerAim& aim, Steps& result) {
   const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
-  Approach approach;
-  // The basis may be turning too, and a leap then does harm. So it is undone unless the changes have shrunk
-  // some steps later, and the next one waits longer.
+  ConvergenceMonitor monitor;
+  // The basis may be turning too, and Aitken's extrapolation then does harm. So it is undone unless the
+  // changes have shrunk some steps later, and the next one waits longer.
   constexpr int kStepsOfTrial = 4;
-  std::optional<std::pair<Corners, Approach>> before_leap;
-  int last_leap = 0;
+  std::optional<std::pair<Corners, ConvergenceMonitor>> before_aitken;
+  int last_aitken = 0;
   int wait = kStepsOfTrial + 2;
   for (int steps = 0;
        steps < aim.most_steps && (result.operations += corners.operations()) < aim.most_operations; ++steps) {
     checkpoint();
-    if (before_leap && steps == last_leap + kStepsOfTrial) {
-      if (!(approach.last_change() < before_leap->second.last_change())) {
-        std::tie(corners, approach) = std::move(*before_leap);
+    if (before_aitken && steps == last_aitken + kStepsOfTrial) {
+      if (!(monitor.last_change() < before_aitken->second.last_change())) {
+        std::tie(corners, monitor) = std::move(*before_aitken);
         wait *= 2;
       }
-      before_leap.reset();
+      before_aitken.reset();
     }
-    if (const std::optional<double> left = approach.steps_left();
-        left && steps >= last_leap + wait && corners.can_extrapolate()) {
-      before_leap.emplace(corners, approach);
+    if (const std::optional<double> left = monitor.steps_left();
+        left && steps >= last_aitken + wait && corners.can_extrapolate()) {
+      before_aitken.emplace(corners, monitor);
       corners.extrapolate(*left);
-      approach.restart();
-      last_leap = steps;
+      monitor.restart();
+      last_aitken = steps;
     }
     const int before = corners.kept_states();
     ++result.taken;
     if (!corners.step(aim.cutoff)) return Progress::kLost;
-    approach.add(corners.occupation().densities);
-    if (corners.kept_states() <= before && approach.is_within(tolerance)) {
+    monitor.add(corners.occupation().densities);
+    if (corners.kept_states() <= before && monitor.is_within(tolerance)) {
       // The slowest mode may not have shown yet in the changes, above all after a start from nearby
       // conditions.
       result.lengths = corners.correlation_steps();
-      approach.expect_length(std::ranges::min(result.lengths));
-      result.remainder = approach.remainder();
-      if (approach.is_within(tolerance) || result.is_blend()) return Progress::kConverged;
+      monitor.expect_length(std::ranges::min(result.lengths));
+      result.remainder = monitor.remainder();
+      if (monitor.is_within(tolerance) || result.is_mixed_state()) return Progress::kConverged;
     }
-    if (approach.swings()) return Progress::kLost;
+    if (monitor.oscillates()) return Progress::kLost;
   }
   return Progress::kMoving;
 }
@@ -185,13 +184,13 @@ FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const Corn
   Steps steps;
   const Progress progress = step_to_the_end(corners, aim, steps);
   FixedPoint result{.operations = steps.operations};
-  if (progress == Progress::kLost || steps.is_blend()) return result;
+  if (progress == Progress::kLost || steps.is_mixed_state()) return result;
   const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
   const auto is_probability = [&](double density) { return std::abs(density - 0.5) < 0.5 + tolerance; };
   const std::optional<CornerAverages> averages = corners.averages();
   if (!averages || !std::ranges::all_of(averages->occupation.densities, is_probability)) return result;
 
-  // A blend of ordered states that the period does not hold looks different from a vertex and from a face.
+  // A mixture of ordered states that the period does not hold differs between a vertex and a face.
   const double mismatch = std::transform_reduce(
       averages->occupation.densities.begin(), averages->occupation.densities.end(),
       corners.occupation().densities.begin(), 0.0, [](double a, double b) { return std::max(a, b); },

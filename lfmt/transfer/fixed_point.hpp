@@ -12,8 +12,7 @@ struct CornerAim {
 
 /// Where the steps of corner transfer matrices have led.
 struct FixedPoint {
-  /// Nothing if the matrices swing, or hold several ordered states at once, since the period cannot hold the
-  /// order.
+  /// Nothing if the matrices oscillate or mix ordered states, since the period cannot hold the order.
   std::optional<CornerAverages> averages{};
   bool has_converged = false;
   double pressure_error = 0;

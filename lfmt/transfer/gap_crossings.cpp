@@ -55,7 +55,8 @@ std::optional<std::array<GapCrossings::Evaluation, 2>> GapCrossings::bracket(int
   return std::nullopt;
 }
 
-// The rule of false position, with the Illinois correction.
+// Regula falsi in its Illinois form (Dowell and Jarratt, BIT 11, 168 (1971)). Each value costs two eigenvalue
+// problems, so unlike root_between it stops before the bracket closes. The last two give the slopes.
 std::optional<GapCrossings::Intersection> GapCrossings::crossing(int pair, double from, double step) {
   constexpr int kMaxSteps = 30;
   const std::optional<std::array<Evaluation, 2>> ends = bracket(pair, from, step);

@@ -7,9 +7,9 @@
 
 namespace lfmt::internal {
 
-/// Where the scaled gaps of two widths cross, as some parameter t leads into an ordered phase (Nightingale,
-/// Physica A 83, 561 (1976)). The gap grows with the width in the disordered phase, and falls in the ordered
-/// one.
+/// Phenomenological renormalisation (Nightingale, Physica A 83, 561 (1976)): where the scaled gaps of two
+/// widths cross, as some parameter t leads into an ordered phase. The gap grows with the width in the
+/// disordered phase, and falls in the ordered one.
 class GapCrossings {
  public:
   /// The scaled gap of a width, by its number, at t; NaN if it cannot be found.

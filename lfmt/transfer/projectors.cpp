@@ -75,14 +75,13 @@ void Projectors::refine(int k, const std::array<Panel*, 4>& corners, const std::
   const auto at = [k](int offset) { return (k + offset) % 4; };
   const int wanted = std::min({with_spare_states(line.kept), corners[0]->rows(), corners[1]->rows(),
                                corners[2]->rows(), corners[3]->rows()});
-  make_probes(line.guess, line.guesses, line.sectors, opposite, wanted, singular);
+  make_probes(line.guess, static_cast<int>(line.values.size()), line.sectors, opposite, wanted, singular);
   multiply(singular, transposed[at(1)], between);
   multiply(between, transposed[k], line.right);
   multiply(line.right, transposed[at(3)], between);
   multiply(between, transposed[at(2)], singular);
-  line.values = orthonormalise(singular, wanted, &line.right);
+  const int found = static_cast<int>(orthonormalise(singular, wanted, &line.right).size());
 
-  const int found = static_cast<int>(line.values.size());
   multiply(singular, *corners[at(2)], between);
   multiply(between, *corners[at(3)], line.left);
   multiply(line.left, *corners[k], line.past_corner);
@@ -90,10 +89,8 @@ void Projectors::refine(int k, const std::array<Panel*, 4>& corners, const std::
   line.trace = 0;
   for (int row = 0; row < found; ++row)
     line.trace += dot_rows(line.guess[row], singular[row], singular.width());
-  // These lengths are the better estimates of the singular values, since they have had another half-step.
-  const std::vector<double> lengths = orthonormalise(line.guess, found, nullptr);
-  line.guesses = static_cast<int>(lengths.size());
-  line.values = lengths;
+  // These lengths estimate the singular values better than the first, since they have had another half-step.
+  line.values = orthonormalise(line.guess, found, nullptr);
   line.sectors = opposite;
 }
 

@@ -11,9 +11,10 @@ namespace lfmt::internal {
 ///
 /// Corner k leads from half-line k to the next. On either side of half-line k lie the half-planes
 /// L = Q(k - 2) Q(k - 1) and R = Q(k) Q(k + 1). If U and V are the leading singular vectors of L R, with the
-/// values S, then S^(-1/2) U' L and R V S^(-1/2) project on the states that matter, and need no symmetry.
-/// The vectors change little from step to step, so each step refines the last ones by one orthogonal
-/// iteration. That takes only products with a few vectors, and keeps the basis from jumping.
+/// values S, then S^(-1/2) U' L and R V S^(-1/2) project on the states that matter, and need no symmetry
+/// (Corboz, Rice and Troyer, Phys. Rev. Lett. 113, 046402 (2014)). The vectors change little from step to
+/// step, so each step refines the last ones by one orthogonal iteration. That takes only products with a few
+/// vectors, and keeps the basis from jumping.
 class Projectors {
  public:
   /// Takes the enlarged corners, which it rescales, and finds a few more states than were kept before.
@@ -47,7 +48,6 @@ class Projectors {
     Panel past_corner;  // U' L Q(k).
     Panel guess;        // V' for the next step, on the opposite half-line,
     Sectors sectors;    // whose sectors were these.
-    int guesses = 0;
   };
 
   void balance(const std::array<Panel*, 4>& corners);
