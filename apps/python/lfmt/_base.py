@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +32,6 @@ FULL_CONSISTENCY = 2**31 - 1
 ANY_SPECIES = -1
 
 _MOST_ITEMS = 4
-
 _MOST_ROWS = 24
 
 
@@ -99,35 +98,6 @@ class Record:
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
-def row_of(record: Record) -> Row:
-    """Its single values. An estimate gives a column for its error too, and a pair of densities gives two."""
-    row: Row = {}
-    for name, value in vars(record).items():
-        kind = type(value).__name__
-        if kind == "Estimate":
-            row |= {name: value.mean, f"{name}_error": value.error}
-        elif kind == "Phase":
-            row |= {name: value.name, "cell_sites": value.cell_sites}
-        elif name == "phases":
-            row |= {name: "-".join(value)} | {f"phase_{n + 1}": part for n, part in enumerate(value)}
-        elif name == "uncertainty" and value is not None:
-            row |= {"beta_uncertainty": value[0], "beta_mu_uncertainty": value[1]}
-        elif name == "density_error" and isinstance(value, tuple):
-            row |= {f"density_{n + 1}_error": part for n, part in enumerate(value)}
-        elif name == "species_beta_mu":
-            row |= {f"species_beta_mu_{n}": part for n, part in enumerate(value)}
-        elif name == "species_densities" and isinstance(value, tuple):
-            for side, densities in enumerate(value):
-                row |= {f"density_{side + 1}_of_species_{n}": part for n, part in enumerate(densities)}
-        elif name in ("density", "q") and isinstance(value, tuple) and isinstance(value[0], float):
-            row |= {f"{name}_{n + 1}": part for n, part in enumerate(value)}
-        elif name == "species_densities" and isinstance(value, np.ndarray):
-            row |= {f"species_density_{n}": part for n, part in enumerate(value)}
-        elif isinstance(value, bool | int | float | str) and name[0] != "_":
-            row[name] = value
-    return row
-
-
 def _columns(rows: list[Row]) -> list[str]:
     return list(dict.fromkeys(name for row in rows for name, value in row.items() if value is not None))
 
@@ -153,12 +123,8 @@ class Table(Record):
 
     #: The model of a result, from which its temperatures and other columns follow.
     _model: Model | None = None
-
-    def _rows(self) -> list[Row]:
-        from ._columns import with_derived_columns
-        from ._rows import rows_of
-
-        return with_derived_columns(rows_of(self), self._model) if self._model else rows_of(self)
+    #: The module _rows sets this, since the rows depend on the classes that derive from this one.
+    _rows: ClassVar[Callable[[Table], list[Row]]]
 
     def to_arrays(self) -> dict[str, NDArray[Any]]:
         """A number that a row lacks is NaN."""

@@ -1,11 +1,44 @@
-"""The main list of each result, as rows of a table."""
+"""The main list of each result, as rows with the columns of the command's CSV files."""
 
 from __future__ import annotations
 
+import math
 from statistics import fmean
 
+import numpy as np
+
+from . import _core
 from . import _records as records
-from ._base import FULL_CONSISTENCY, Record, Row, row_of
+from ._base import FULL_CONSISTENCY, Record, Row, Table
+
+
+def row_of(record: Record) -> Row:
+    """Its single values. An estimate gives a column for its error too, and a pair of densities gives two."""
+    row: Row = {}
+    for name, value in vars(record).items():
+        kind = type(value).__name__
+        if kind == "Estimate":
+            row |= {name: value.mean, f"{name}_error": value.error}
+        elif kind == "Phase":
+            row |= {name: value.name, "cell_sites": value.cell_sites}
+        elif name == "phases":
+            row |= {name: "-".join(value)} | {f"phase_{n + 1}": part for n, part in enumerate(value)}
+        elif name == "uncertainty" and value is not None:
+            row |= {"beta_uncertainty": value[0], "beta_mu_uncertainty": value[1]}
+        elif name == "density_error" and isinstance(value, tuple):
+            row |= {f"density_{n + 1}_error": part for n, part in enumerate(value)}
+        elif name == "species_beta_mu":
+            row |= {f"species_beta_mu_{n}": part for n, part in enumerate(value)}
+        elif name == "species_densities" and isinstance(value, tuple):
+            for side, densities in enumerate(value):
+                row |= {f"density_{side + 1}_of_species_{n}": part for n, part in enumerate(densities)}
+        elif name in ("density", "q") and isinstance(value, tuple) and isinstance(value[0], float):
+            row |= {f"{name}_{n + 1}": part for n, part in enumerate(value)}
+        elif name == "species_densities" and isinstance(value, np.ndarray):
+            row |= {f"species_density_{n}": part for n, part in enumerate(value)}
+        elif isinstance(value, bool | int | float | str) and name[0] != "_":
+            row[name] = value
+    return row
 
 
 def rows_of(result: Record) -> list[Row]:
@@ -122,3 +155,52 @@ def _coexistence(feature: records.Transition | records.SpecialPoint) -> Row:
         "beta": states[0].beta,
         "beta_mu": states[0].beta_mu,
     } | own
+
+
+def _add_readings(rows: list[Row], model: records.Model) -> None:
+    """A state has them already."""
+    lacking = [row for row in rows if "mu" in row and not {"voltage", "gas_pressure"} & row.keys()]
+    if not lacking or not (key := _core.reading_name(model)):
+        return
+    betas, beta_mus = ([row[name] for row in lacking] for name in ("beta", "beta_mu"))
+    for row, value in zip(lacking, _core.reservoir_readings(model, betas, beta_mus), strict=True):
+        row[key] = value
+
+
+def _name_species(row: Row, model: records.Model) -> None:
+    for n, species in enumerate(model.species):
+        for own, column in (("species_density", "density"), ("species_beta_mu", "beta_mu")):
+            if f"{own}_{n}" in row and len(model.species) > 1:
+                row[f"{column}_of_{species.name}"] = row[f"{own}_{n}"]
+        for side in (1, 2):
+            value = row.pop(f"density_{side}_of_species_{n}", None)
+            if value is not None and len(model.species) > 1:
+                row[f"density_{side}_of_{species.name}"] = value
+        row.pop(f"species_beta_mu_{n}", None)
+        if model.lattice.empty and f"species_density_{n}" in row:
+            row[f"x_{model.lattice.empty}"] = 1 - row["density"]
+            row[f"x_{species.name}"] = row[f"species_density_{n}"]
+
+
+def _with_derived_columns(table: Table) -> list[Row]:
+    rows, model = rows_of(table), table._model
+    if not model:
+        return rows
+    energy = _core.energy_scale(model) or 1 if any("phase_1" in row for row in rows) else 0
+    for row in rows:
+        if "beta" in row:
+            row.setdefault("temperature", model.temperature(row["beta"]))
+            if energy:
+                row["kappa"] = math.exp(-row["beta"] * energy)
+            if "beta_mu" in row:
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    row["mu"] = float(np.divide(row["beta_mu"], row["beta"]))
+        for end in ("", "_1", "_2") if model.full_density else ():
+            if f"density{end}" in row:
+                row[f"eta{end}"] = row[f"density{end}"] / model.full_density
+        _name_species(row, model)
+    _add_readings(rows, model)
+    return rows
+
+
+Table._rows = _with_derived_columns
