@@ -5,6 +5,7 @@
 #include "apps/mc_options.hpp"
 #include "apps/scan_options.hpp"
 #include "apps/shared/command.hpp"
+#include "apps/shared/diagram_output.hpp"
 #include "apps/shared/display.hpp"
 #include "apps/shared/members.hpp"
 #include "apps/shared/model_options.hpp"
@@ -104,7 +105,7 @@ mc::Check run_chosen_check(const Arguments& arguments, Theory& theory, const mc:
   const bool is_state =
       std::ranges::any_of(kPotentialOptions, [&](const char* option) { return arguments.has(option); });
   if (!is_state && options.pairs > 0) arguments.fail("--pairs", "it needs one state, --density or --p");
-  if (!is_state && !arguments.has("--beta") && !arguments.has("--temperature"))
+  if (!is_state && (options.axes || (!arguments.has("--beta") && !arguments.has("--temperature"))))
     return check_diagram(theory, options, control);
   for (const Option& limit :
        temperature_window_options() + (is_state ? isotherm_window_options() : Options())) {
@@ -151,7 +152,8 @@ void run_check(const Arguments& arguments, Report& report) {
       .use_mpi = arguments.has("--mpi"),
       .method = read_method(arguments),
       .pairs = read_pairs(arguments),
-      .anomalies = arguments.has("--anomalies")};
+      .anomalies = arguments.has("--anomalies"),
+      .axes = read_axes(arguments, model)};
   Theory theory = theory_for(arguments, model, report);
   const mc::Check check = run_chosen_check(arguments, theory, options);
   if (!check.is_first_rank) std::exit(kExitDone);  // NOLINT(concurrency-mt-unsafe)
@@ -170,6 +172,10 @@ void run_check(const Arguments& arguments, Report& report) {
   report.add_provenance(
       fmt::format("check: effort {}, seed {}; errors are one standard error", options.effort, options.seed));
   report_true_model(check, options, model, report);
+  if (options.axes) {
+    if (report.folder()) report.add_figures(figures(check, model));
+    return;
+  }
   if (check.diagram || check.isotherm) report_checked_transitions(check, scales, report);
   print_regions(check, scales, report);
   if (check.diagram) {
@@ -211,7 +217,8 @@ const Registration kCheckCommand([] {
                  "lfmt check --lattice square --shells 1 --temperature 0.4 --out out/check",
                  model_options() + functional + temperature_options() + chemical_potential_options() +
                      pressure_options() + temperature_window_options() + isotherm_window_options() + own +
-                     pairs_options() + Options{search_options().front()} + control_options("DIR"),
+                     axes_options() + pairs_options() + Options{search_options().front()} +
+                     control_options("DIR"),
                  run_check,
                  HelpTopic::kTrust};
 });

@@ -178,33 +178,14 @@ void print_special_points(const Coordinates& coordinates, Report& report) {
   for (const SpecialPoint& point : diagram.points) report.print(precise_text(point.states));
 }
 
-std::optional<Axes> read_axes(const Arguments& arguments, const Model& model) {
-  if (!arguments.has("--axes")) {
-    for (const char* option : {"--beta", "--temperature", "--second-min", "--second-max"}) {
-      if (arguments.has(option))
-        arguments.fail(option,
-                       "it goes with --axes; for one temperature along the common mu, use `lfmt isotherm`");
-    }
-    return std::nullopt;
-  }
-  for (const Option& option : temperature_window_options()) arguments.exclude("--axes", option.name);
-  const std::vector<std::string> names = split(arguments.text("--axes").value_or(""), ',');
-  if (names.size() != 2) arguments.fail("--axes", "give two species, as in A,B");
-  return Axes{{names[0], names[1]},
-              read_beta(arguments, model),
-              arguments.number("--second-min"),
-              arguments.number("--second-max")};
-}
-
-Json plane_json(const PotentialPlane& plane, const Model& model) {
-  Json json = members_json(plane);
-  json.set("species", Json::list(plane.species, [&](int n) { return model.species[n].name; }));
-  return json;
-}
-
 void run_diagram(const Arguments& arguments, Report& report) {
   const Model model = read_theory_model(arguments, report);
   const Scales scales(model);
+  for (const char* option : {"--beta", "--temperature"}) {
+    if (arguments.has(option) && !arguments.has("--axes"))
+      arguments.fail(option,
+                     "it goes with --axes; for one temperature along the common mu, use `lfmt isotherm`");
+  }
   DiagramOptions options{.window = read_window(arguments, model),
                          .metastable = arguments.has("--metastable"),
                          .axes = read_axes(arguments, model),
@@ -256,18 +237,16 @@ const Registration kDiagramCommand([] {
       "Find the phases and trace the whole phase diagram",
       "lfmt diagram ramp --out out/ramp",
       model_options() + functional_options() + temperature_window_options() + mu_window_options() +
-          Options{{"--step", "S",
-                   fmt::format("The longest step along a line, as a fraction of the diagram (default {})",
-                               DiagramOptions{}.step)},
-                  {"--metastable", "", "Add spinodals and the metastable continuations of lines"},
-                  {"--anomalies", "",
-                   "Add the lines of extrema of the density, the compressibility and the heat capacity along "
-                   "isobars"},
-                  {"--axes", "A,B",
-                   "The plane of two species' beta mu, and of their densities, at one temperature"},
-                  {"--second-min", "M", "With --axes: the lowest beta_mu of the second species"},
-                  {"--second-max", "M", "The highest"}} +
-          temperature_options() + search_options() + precision_options(),
+          Options{
+              {"--step", "S",
+               fmt::format("The longest step along a line, as a fraction of the diagram (default {})",
+                           DiagramOptions{}.step)},
+              {"--metastable", "", "Add spinodals and the metastable continuations of lines"},
+              {"--anomalies", "",
+               "Add the lines of extrema of the density, the compressibility and the heat capacity along "
+               "isobars"},
+          } +
+          axes_options() + temperature_options() + search_options() + precision_options(),
       run_diagram,
       HelpTopic::kPhases};
 });

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "apps/shared/anomaly_output.hpp"
+#include "apps/shared/diagram_output.hpp"
 #include "apps/shared/members.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/options/scales.hpp"
@@ -36,11 +37,26 @@ std::vector<std::string> joined_cells(std::vector<std::string> cells, const std:
   return cells;
 }
 
-void set_true_members(const auto& record, const Model& model, Json& json) {
-  set_members(record, json);
+// Lists by species go by their names, and are left out where they are empty.
+template <class Record>
+void set_true_members(const Record& record, const Model& model, Json& json) {
+  const auto by_species = [&](const std::vector<double>& values) { return species_json(values, model); };
+  if constexpr (std::is_same_v<Record, mc::TrueLinePoint>) {
+    set_members<"species_beta_mu", "species_densities", "species_densities_error">(record, json);
+    if (!record.species_beta_mu.empty())
+      json.set("species_densities_error", Json::list(record.species_densities_error, by_species));
+  } else if constexpr (std::is_same_v<Record, mc::TruePoint>) {
+    set_members<"species_beta_mu", "species_densities">(record, json);
+  } else {
+    set_members(record, json);
+  }
   if constexpr (requires { record.species_beta_mus; }) {
-    json.set("species_beta_mus", species_json(record.species_beta_mus, model));
-    json.set("species_beta_mus_error", species_json(record.species_beta_mus_error, model));
+    json.set("species_beta_mus", by_species(record.species_beta_mus));
+    json.set("species_beta_mus_error", by_species(record.species_beta_mus_error));
+  } else if constexpr (requires { record.species_beta_mu; }) {
+    if (record.species_beta_mu.empty()) return;
+    json.set("species_beta_mu", by_species(record.species_beta_mu));
+    json.set("species_densities", Json::list(record.species_densities, by_species));
   }
 }
 
@@ -66,6 +82,9 @@ std::string states_csv(const mc::TrueModel& measured, const Scales& scales, cons
     Cells cells = unit_cells(state.beta, state.beta_mu, scales);
     for (const auto& [element, share] : scales.composition(state.density, state.species_densities))
       cells.emplace_back("x_" + element, share);
+    for (std::size_t n = 0; measured.plane && n < state.species_beta_mus.size(); ++n)
+      cells.insert(cells.end(), {{"beta_mu_of_" + scales.mixed_species()[n], state.species_beta_mus[n]},
+                                 {"density_of_" + scales.mixed_species()[n], state.species_densities[n]}});
     if (rows.empty()) std::ranges::copy(cells, std::back_inserter(members));
     rows.push_back(with_members(state, cells));
   }
@@ -179,6 +198,30 @@ void print_diagram(const mc::TrueModel& measured, const Scales& scales, Report& 
     report.print("The true points, with one standard error in brackets:\n" + points.text());
 }
 
+void print_section(const mc::TrueModel& measured, const Model& model, Report& report) {
+  const std::array species = measured.plane.value().species;
+  const std::array names{model.species[species[0]].name, model.species[species[1]].name};
+  TextTable table({"phases", "kind", "", "beta_mu of " + names[0], "of " + names[1],
+                   fmt::format("densities of {}", fmt::join(names, "/"))});
+  const auto add = [&](std::vector<std::string> row, const auto& at) {
+    for (const int n : species) row.push_back(show_with_error(at.species_beta_mu[n], at.beta_mu_error));
+    row.emplace_back();
+    for (const std::vector<double>& own : at.species_densities)
+      row.back() +=
+          fmt::format("{}{:.3f}/{:.3f}", row.back().empty() ? "" : ", ", own[species[0]], own[species[1]]);
+    table.add_row(row);
+  };
+  for (const mc::TrueLine& line : measured.lines) {
+    add({phases_text(line.phases), order_text(line.kind), "from"}, line.points.front());
+    add({"", "", "to"}, line.points.back());
+  }
+  for (const mc::TruePoint& point : measured.points)
+    add({phases_text(point.phases), word_of(point.kind), "at"}, point);
+  report.print(measured.lines.empty()
+                   ? "No true line was found in this plane."
+                   : "The true lines and points, with one standard error in brackets:\n" + table.text());
+}
+
 std::string lines_csv(const mc::TrueModel& measured, const Scales& scales, const Report& report) {
   std::vector<Cells> rows;
   for (std::size_t n = 0; n < measured.lines.size(); ++n) {
@@ -193,11 +236,17 @@ std::string lines_csv(const mc::TrueModel& measured, const Scales& scales, const
                                  {"density_1_error", point.density_error[0]},
                                  {"density_2", point.density[1]},
                                  {"density_2_error", point.density_error[1]}});
+      for (std::size_t k = 0; k < point.species_beta_mu.size(); ++k) {
+        const std::string& name = scales.mixed_species()[k];
+        cells.insert(cells.end(), {{"beta_mu_of_" + name, point.species_beta_mu[k]},
+                                   {"density_1_of_" + name, point.species_densities[0][k]},
+                                   {"density_2_of_" + name, point.species_densities[1][k]}});
+      }
       rows.push_back(with_members(point, cells));
     }
   }
   Cells members = with_members(mc::TrueLinePoint());
-  std::ranges::copy(unit_cells(1, 0, scales), std::back_inserter(members));
+  std::ranges::copy(rows.empty() ? unit_cells(1, 0, scales) : rows.front(), std::back_inserter(members));
   return cells_csv({"line", "kind", "phase_1", "phase_2", "temperature", "density_1", "density_1_error",
                     "density_2", "density_2_error"},
                    members, rows, report);
@@ -224,7 +273,12 @@ void report_true_model(const mc::Check& check, const mc::CheckOptions& options, 
                return own;
              }));
     json.set("points", placed_json(measured.points, model));
-    print_diagram(measured, scales, report);
+    if (measured.plane) {
+      json.set("axes", plane_json(*measured.plane, model));
+      print_section(measured, model, report);
+    } else {
+      print_diagram(measured, scales, report);
+    }
     if (options.anomalies) report_anomalies(measured.anomalies, scales, json, report, "true-");
   } else if (check.isotherm || is_cooling) {
     set_members<"state", "beta_min", "beta_max", "transitions", "equation_of_state", "extrema", "anomalies",
@@ -251,8 +305,9 @@ void report_true_model(const mc::Check& check, const mc::CheckOptions& options, 
   report.json.set("measured", json);
   if (is_cooling) report.add_file("true-states.csv", states_csv(measured, scales, report));
   if (!report.folder() || !(check.diagram || check.isotherm)) return;
-  report.add_file("true-transitions.csv",
-                  simulation_table_text(table_entries(measured), model, report.comments()));
+  if (!measured.plane)
+    report.add_file("true-transitions.csv",
+                    simulation_table_text(table_entries(measured), model, report.comments()));
   if (has_lines) report.add_file("true-lines.csv", lines_csv(measured, scales, report));
   report.add_file("true-states.csv", states_csv(measured, scales, report));
 }

@@ -18,7 +18,7 @@ target_compile_options(lfmt_simulation PRIVATE -ffp-contract=off)
 
 # Highway includes these files once for each instruction set. A precompiled header would bring back its own -O2, which
 # leaves the sums in memory and costs a third of the speed.
-set_source_files_properties(kernels/row_update.cpp kernels/counted_update.cpp kernels/lane_update.cpp PROPERTIES
+set_source_files_properties(kernels/row_update.cpp kernels/lane_update.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 
 if(LFMT_MPI)

@@ -174,6 +174,9 @@ void expose_theory(const Object& module) {
       module, "state_at_density",
       +[](Theory& theory, double beta, double density) { return theory.state_at_density(beta, density); });
   expose(
+      module, "state_at_pressure",
+      +[](Theory& theory, double beta, double beta_p) { return theory.state_at_pressure(beta, beta_p); });
+  expose(
       module, "isotherm", +[](Theory& theory, double beta, const IsothermOptions& options) {
         return theory.isotherm(beta, options);
       });
@@ -219,6 +222,7 @@ void expose_simulation(const Object& module) {
   expose(module, "check_state", mc::check_state);
   expose(module, "check_isotherm", mc::check_isotherm);
   expose(module, "check_diagram", mc::check_diagram);
+  expose(module, "check_isobar", mc::check_isobar);
   expose(module, "check_composition", mc::check_composition);
   expose(
       module, "check_entries",

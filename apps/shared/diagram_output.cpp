@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include "apps/shared/messages.hpp"
+#include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/options/choices.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/text/text_table.hpp"
+#include "lfmt/text/words.hpp"
 
 namespace lfmt::app {
 namespace {
@@ -68,6 +70,34 @@ std::string points_csv(const Diagram& diagram, const Model& model, const Report&
 }
 
 }  // namespace
+
+Options axes_options() {
+  return {{"--axes", "A,B", "The plane of two species' beta mu, and of their densities, at one temperature"},
+          {"--second-min", "M", "With --axes: the lowest beta_mu of the second species"},
+          {"--second-max", "M", "The highest"}};
+}
+
+std::optional<Axes> read_axes(const Arguments& arguments, const Model& model) {
+  if (!arguments.has("--axes")) {
+    for (const char* option : {"--second-min", "--second-max"}) {
+      if (arguments.has(option)) arguments.fail(option, "it goes with --axes");
+    }
+    return std::nullopt;
+  }
+  for (const Option& option : temperature_window_options()) arguments.exclude("--axes", option.name);
+  const std::vector<std::string> names = split(arguments.text("--axes").value_or(""), ',');
+  if (names.size() != 2) arguments.fail("--axes", "give two species, as in A,B");
+  return Axes{{names[0], names[1]},
+              read_beta(arguments, model),
+              arguments.number("--second-min"),
+              arguments.number("--second-max")};
+}
+
+Json plane_json(const PotentialPlane& plane, const Model& model) {
+  Json json = members_json(plane);
+  json.set("species", Json::list(plane.species, [&](int n) { return model.species[n].name; }));
+  return json;
+}
 
 const FunctionalChoice& functional_of(const Diagram& diagram, const Line& line) {
   const Ladder& ladder = diagram.ladder.value();

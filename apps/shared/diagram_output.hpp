@@ -6,8 +6,13 @@
 #include "apps/shared/report.hpp"
 #include "lfmt/compare.hpp"
 #include "lfmt/results.hpp"
+#include "lfmt/theory.hpp"
 
 namespace lfmt::app {
+
+Options axes_options();
+std::optional<Axes> read_axes(const Arguments& arguments, const Model& model);
+Json plane_json(const PotentialPlane& plane, const Model& model);
 
 /// How far an incomplete diagram holds; empty for a complete one.
 std::string limit_text(const Diagram& diagram, const Scales& scales);

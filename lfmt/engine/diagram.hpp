@@ -23,9 +23,6 @@ class TracedDiagram {
   /// Every line that crosses one of `marks`, which are places along the sweep, has a point there. If the time
   /// runs out, `result` holds what has been written.
   void write(const std::vector<double>& marks, const DiagramOptions& options, Diagram& result) const;
-  void write(const std::vector<double>& marks, bool metastable, Diagram& result) const {
-    write(marks, DiagramOptions{.metastable = metastable}, result);
-  }
 
  private:
   [[nodiscard]] double origin() const { return frame_.plane ? frame_.plane->beta_mu_min[1] : 0; }

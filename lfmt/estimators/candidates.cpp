@@ -13,6 +13,9 @@ namespace {
 
 using namespace internal;
 
+// A state whose pattern lags by more than this in the pressure would be mostly defects.
+constexpr double kWidestLag = 0.35;
+
 Occupation occupation_of(const Crystal& crystal, const State& state) {
   const Lattice& lattice = crystal.model.lattice;
   std::vector<Cell> edges(lattice.dimension);
@@ -169,8 +172,7 @@ std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_th
   const std::vector<Pattern>& all = patterns().patterns;
   const auto frozen = [&](int n) { return all[n].pressure(beta, beta_mu); };
   const int best = highest(patterns().contenders, 1, frozen).front();
-  // A state whose pattern lags by more than this in the pressure would be mostly defects.
-  constexpr double kWidestLag = 0.35;
+
   const auto may_win = [&](int n) { return frozen(n) > frozen(best) - kWidestLag; };
   // Where each flip of the best pattern costs this much, in kT, a melt only freezes into a glass.
   constexpr double kFrozenFlip = 8;
@@ -196,6 +198,16 @@ std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_th
       numbers.push_back(n);
   }
   for (const int n : highest(numbers, 6, frozen)) starts.push_back(start_of_pattern(n));
+  return starts;
+}
+
+std::vector<Start> Candidates::starts_among(const std::vector<int>& numbers, bool is_thorough,
+                                            const std::function<double(int)>& pressure) {
+  const std::vector<int> best = highest(numbers, is_thorough ? 6 : 3, pressure);
+  std::vector starts{melt_};
+  for (const int n : best) {
+    if (pressure(n) > pressure(best[0]) - kWidestLag) starts.push_back(start_of_pattern(n));
+  }
   return starts;
 }
 
@@ -243,7 +255,7 @@ std::string Candidates::name_of(Start start) const {
 }
 
 // The activities of the fixed amounts are found by Sinkhorn's scaling.
-IdealMixture ideal_mixture(const Crystal& crystal, const FixedAmounts& amounts) {
+IdealMixture ideal_mixture(const Crystal& crystal, const FixedAmounts& amounts, double bias) {
   constexpr int kMostSteps = 100000;
   const std::vector<ParticleType>& types = crystal.hamiltonian.types;
   const auto is_core = [&](const Interaction& term) {
@@ -264,7 +276,7 @@ IdealMixture ideal_mixture(const Crystal& crystal, const FixedAmounts& amounts) 
     for (int type = 0; type < count(types); ++type) {
       const int amount = amounts.of(types[type].species);
       sums[types[type].sites[0].basis] += mixture.densities.emplace_back(
-          amount < 0 ? std::exp(crystal.amounts_of(type).bias) : activities[amount]);
+          amount < 0 ? std::exp(bias * crystal.amounts_of(type).bias) : activities[amount]);
     }
     std::vector<double> found(activities.size());
     for (int type = 0; type < count(types); ++type) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <string>
 
 #include "lfmt/ground/ground_search.hpp"
@@ -25,8 +26,7 @@ using surface::Start;
 class Candidates {
  public:
   /// It begins with the ground states. The search must outlive it. If it `keeps_composition`, a start has
-  /// that of its
-  /// state, with as much more of its order as the sites can hold.
+  /// that of its state, with as much more of its order as the sites can hold.
   explicit Candidates(const GroundSearch& search, bool keeps_composition = false);
 
   [[nodiscard]] const Crystal& crystal() const { return search_.crystal(); }
@@ -55,6 +55,10 @@ class Candidates {
   /// As Estimator::starts_at. With noise, patterns that tie with a ground state are left out, and so is a
   /// melt that would freeze.
   std::vector<Start> starts_at(double beta, double beta_mu, bool is_thorough, bool has_noise);
+
+  /// The melt, and those of these patterns whose frozen `pressure` is highest.
+  std::vector<Start> starts_among(const std::vector<int>& numbers, bool is_thorough,
+                                  const std::function<double(int)>& pressure);
 
   [[nodiscard]] bool is_of_ground_state(int symmetry) const { return symmetry <= last_ground_symmetry_; }
 
@@ -120,7 +124,8 @@ struct IdealMixture {
   double log_partition = 0;
 };
 
-/// Throws InputError if the model has hard cores, beside that a site holds one particle.
-IdealMixture ideal_mixture(const Crystal& crystal, const internal::FixedAmounts& amounts);
+/// Throws InputError if the model has hard cores, beside that a site holds one particle. `bias` is as in a
+/// Request.
+IdealMixture ideal_mixture(const Crystal& crystal, const internal::FixedAmounts& amounts, double bias = 1);
 
 }  // namespace lfmt::estimators

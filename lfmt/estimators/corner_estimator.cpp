@@ -49,11 +49,12 @@ class CornerEstimator : public ModelEstimator {
          --level, factor *= is_decay ? kGrowthOfDecay : kGrowthOfState) {
       const auto known = work_.find({request.beta, phase_of(request.start), level, is_decay});
       if (known == work_.end()) continue;
-      const auto nearest = std::ranges::min_element(
-          known->second, {}, [&](const auto& one) { return std::abs(one[0] - request.beta_mu); });
+      const auto distance = [&](const std::array<double, 3>& one) {
+        return std::abs(one[0] - request.beta_mu) + std::abs(one[2] - request.bias);
+      };
+      const auto nearest = std::ranges::min_element(known->second, {}, distance);
       constexpr double kNear = 0.1;
-      if (level == 0 || is_decay || std::abs((*nearest)[0] - request.beta_mu) < kNear)
-        return {.work = factor * (*nearest)[1]};
+      if (level == 0 || is_decay || distance(*nearest) < kNear) return {.work = factor * (*nearest)[1]};
     }
     return {.work = factor * kWorkOfSetUp};
   }
@@ -62,14 +63,14 @@ class CornerEstimator : public ModelEstimator {
   void count_work(const std::vector<Request>& batch, double work) override {
     const Request& own = batch.front();
     work_[{own.beta, phase_of(own.start), own.level, own.quantity == Quantity::kDecay}].push_back(
-        {own.beta_mu, work});
+        {own.beta_mu, work, own.bias});
   }
 
   [[nodiscard]] Readings read(const std::vector<Request>& batch, const std::string& /*name*/) const override {
     const Request& request = batch.front();
     const Occupation& edge = candidates_[request.start].occupation;
     Corners corners(crystal_, *tilings_.best_for(edge.cell), edge);
-    corners.set_conditions(request.beta, request.beta_mu);
+    corners.set_conditions(request.beta, request.beta_mu, request.bias);
     Reading reading{.occupation = edge, .energy = surface::kUnknown};
     if (request.quantity == Quantity::kMoments) return {{{.moments = moments_of(request, corners)}}};
     const double operations = request.quantity == Quantity::kDecay ? decay(request, corners, reading.decay)
@@ -89,7 +90,7 @@ class CornerEstimator : public ModelEstimator {
     Uncertain pressure;
     for (const auto& [along_beta, along_mu] :
          {std::pair(0.0, 0.0), {0, step}, {0, -step}, {of_beta, 0}, {-of_beta, 0}}) {
-      corners.set_conditions(request.beta + along_beta, request.beta_mu + along_mu);
+      corners.set_conditions(request.beta + along_beta, request.beta_mu + along_mu, request.bias);
       const internal::FixedPoint point = find_fixed_point(crystal_, corners, kAims[request.level + 1]);
       if (!point.averages) return {};
       if (found.empty()) {
@@ -185,8 +186,8 @@ class CornerEstimator : public ModelEstimator {
   }
 
   const internal::Tilings& tilings_;
-  // By beta, phase, level and whether it was a decay: each beta mu with its work.
-  std::map<std::tuple<double, surface::Phase, int, bool>, std::vector<std::array<double, 2>>> work_;
+  // By beta, phase, level and whether it was a decay: each beta mu with its work and its bias.
+  std::map<std::tuple<double, surface::Phase, int, bool>, std::vector<std::array<double, 3>>> work_;
 };
 
 }  // namespace

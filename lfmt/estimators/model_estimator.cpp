@@ -139,7 +139,7 @@ std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
   for (Request request : batch) {
     Occupation start = candidates_[request.start].occupation;
     packer(request.beta, request.beta_mu, start, request.level, request.quantity, request.failures,
-           request.repeats);
+           request.repeats, request.bias);
     if (std::size_t sums = pairs_.sums.size(); request.quantity == Quantity::kMoments) packer(sums);
     if (request.quantity != Quantity::kDecay) continue;
     std::vector<double> weights = candidates_.known_order_parameter(request.parent, request.start).weights;
@@ -193,7 +193,7 @@ surface::Measurement ModelEstimator::measurement_of(const Request& request, cons
     const int type = slot / own.cell.cells();
     state.total_density.mean += own.densities[slot] / sites;
     state.density.mean += crystal_.amounts_of(type).particles * own.densities[slot] / sites;
-    bias += crystal_.amounts_of(type).bias * own.densities[slot] / sites;
+    bias += request.bias * crystal_.amounts_of(type).bias * own.densities[slot] / sites;
     if (!state.species_densities.empty())
       state.species_densities[crystal_.hamiltonian.types[type].species] += own.densities[slot] / sites;
   }

@@ -14,6 +14,10 @@ using surface::Outcome;
 using surface::Quantity;
 using surface::Request;
 
+inline double log_weight(const Request& request, const internal::Amounts& amounts) {
+  return amounts.log_weight(request.beta, request.beta_mu) + (request.bias - 1) * amounts.bias;
+}
+
 /// What a method has found for one request, before its symmetry is read. Its members are those of
 /// surface::State.
 struct Reading {

@@ -54,12 +54,10 @@ GroundState frozen_state(const Crystal& crystal, const PatternList& list, const 
   for (int slot = 0; slot < count(pattern.occupied.colours); ++slot) {
     if (pattern.occupied.colours[slot] == 0) continue;
     const Site particle = cell.site(slot);
-    ParticleDensity shown{
-        hamiltonian.types[particle.basis].species, hamiltonian.label(particle.basis), {}, 1};
+    const ParticleDensity shown = hamiltonian.described(particle, 1);
     for (const Site& site : hamiltonian.covered_by(particle)) {
       covered[cell.slot(site)] = 1;
       occupants[cell.slot(site)] = hamiltonian.species[shown.species].name;
-      shown.sites.push_back(hamiltonian.lattice.position(site));
     }
     if (!state.species_densities.empty()) state.species_densities[shown.species] += 1.0 / pattern.cell_sites;
     if (!hamiltonian.is_plain()) state.particles.push_back(shown);
@@ -140,8 +138,6 @@ void list_ground_states(const GroundSearch& search, GroundStates& result) {
         "others; give a species an energy to shift its mu");
 }
 
-// The hull has only these patterns to go by, so by default its cells are half as large again as those of a
-// search for phases.
 void list_hull(const Model& given, std::optional<int> max_cell_sites, GroundStates& result) {
   const auto species =
       std::ranges::count_if(given.species, [](const Species& any) { return any.beta_mu != -kHard; });
@@ -150,11 +146,7 @@ void list_hull(const Model& given, std::optional<int> max_cell_sites, GroundStat
         "the hull over all compositions is left out, since it takes at most {} species", kMostSpeciesOfHull));
   if (species < 2 || species > kMostSpeciesOfHull) return;
   const Model model = with_species_apart(given, true);
-  const Crystal crystal(model);
-  const int usual = cell_limit(crystal, std::nullopt);
-  const GroundSearch search(
-      model, max_cell_sites.value_or(
-                 crystal.basis_sites() > 1 || crystal.hamiltonian.has_shapes() ? usual : usual * 3 / 2));
+  const GroundSearch search(model, cell_limit_of_hull(Crystal(model), max_cell_sites));
   const LowerHull hull(search.crystal(), search.patterns());
   for (const int corner : hull.corners) {
     GroundState& ground = result.hull.emplace_back(

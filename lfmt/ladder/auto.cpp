@@ -4,6 +4,7 @@
 #include "lfmt/ladder/stitching.hpp"
 #include "lfmt/ladder/uncertainty.hpp"
 #include "lfmt/options/choices.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -56,6 +57,8 @@ class ScanClimb {
       transition.after += count(result_.states) - static_cast<int>(own);
       result_.transitions.push_back(transition);
     }
+    std::ranges::move(part.extrema, std::back_inserter(result_.extrema));
+    append_status(result_.status, part.status);
     for (std::size_t n = own; n < part.states.size(); ++n) {
       Equilibrium& found = result_.states.emplace_back(std::move(part.states[n]));
       int rung = first;

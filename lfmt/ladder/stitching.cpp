@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include <utility>
 
 #include "lfmt/ladder/isotherm_climb.hpp"
 #include "lfmt/ladder/uncertainty.hpp"
@@ -184,7 +185,7 @@ class Stitcher {
         if (n > 0) marks.push_back(parts_[n - 1].reach);
         if (n + 1 < count(parts_)) marks.push_back(parts_[n].reach);
       }
-      traced_.at(rung)->write(marks, is_part && options_.metastable, known->second);
+      traced_.at(rung)->write(marks, is_part ? options_ : DiagramOptions(), known->second);
     }
     return known->second;
   }
@@ -219,6 +220,13 @@ class Stitcher {
       return along_sweep(diagram, state) > from && along_sweep(diagram, state) <= to;
     };
     for (const Line& line : diagram.lines) add_stretches(diagram, line, from, to, reach, result_.lines);
+    for (const AnomalyLine& line : diagram.anomalies) {
+      for (bool goes_on = false; const Extremum& point : line.points) {
+        const bool went_on = std::exchange(goes_on, point.beta > from && point.beta <= to);
+        if (goes_on && !went_on) result_.anomalies.push_back({line.kind, line.phase, line.stable});
+        if (goes_on) result_.anomalies.back().points.push_back(point);
+      }
+    }
     std::ranges::copy_if(diagram.points, std::back_inserter(result_.points),
                          [&](const SpecialPoint& point) { return is_inside(point.states.at(0)); });
     std::ranges::copy_if(diagram.isotherms, std::back_inserter(result_.isotherms), [&](const Isotherm& cut) {
@@ -241,6 +249,7 @@ class Stitcher {
     const Part& last = parts_.back();
     result_ = diagram_of(last.rung);
     result_.lines.clear();
+    result_.anomalies.clear();
     result_.points.clear();
     result_.phases.clear();
     result_.isotherms.clear();
@@ -254,6 +263,12 @@ class Stitcher {
           {rungs_.choice(part.rung), n > 0 ? parts_[n - 1].reach : start, &part == &last ? end : part.reach},
           ladder);
       chosen.push_back(part.rung);
+      // What the rung has met beyond its reach is mended by the next, but what it has met in its anomalies is
+      // not.
+      const Status& own = diagram_of(part.rung).status;
+      for (std::size_t k = traced_.at(part.rung)->problems().size();
+           k < own.problems.size() && options_.anomalies; ++k)
+        add_once(result_.status.problems, own.problems[k]);
       if (n > 0) note_mismatch(parts_[n - 1], part);
     }
     ladder.rungs = rungs_.record(trials_, chosen);

@@ -103,6 +103,13 @@ int cell_limit(const Crystal& crystal, std::optional<int> wanted) {
   return std::max(limit, basis);
 }
 
+int cell_limit_of_hull(const Crystal& crystal, std::optional<int> wanted) {
+  const int usual = cell_limit(crystal, wanted);
+  return wanted || crystal.basis_sites() > 1 || crystal.hamiltonian.has_shapes()
+             ? usual
+             : std::min(usual * 3 / 2, kMaskBits / crystal.particle_types());
+}
+
 PatternList::PatternList(const Crystal& crystal, int cell_sites)
     : max_cell_sites(cell_sites), ground_cell_sites(cell_sites) {
   for (int cells = 1; cells == 1 || cells * crystal.basis_sites() <= max_cell_sites; ++cells) {

@@ -40,6 +40,10 @@ inline constexpr int kLargestSearchedCell = 20;
 /// InputError if that cannot be done.
 int cell_limit(const Crystal& crystal, std::optional<int> wanted);
 
+/// Over all compositions there are only these patterns to go by, so by default the cells are half as large
+/// again.
+int cell_limit_of_hull(const Crystal& crystal, std::optional<int> wanted);
+
 /// All the patterns up to a cell size, without symmetry copies, by rising cell size and falling symmetry.
 struct PatternList {
   int max_cell_sites = 0;

@@ -120,7 +120,9 @@ Figure densities_figure(const Diagram& diagram, const Model& model, bool is_tern
   for (const Isotherm& isotherm : diagram.isotherms) {
     if (!isotherm.states.empty()) edge.push_back(place(isotherm.states.back().species_densities));
   }
-  figure.line(edge, {.legend = "edge of the window", .color = "#909090", .size = 0.5, .dash = Dash::kDotted});
+  if (edge.size() > 1)
+    figure.line(edge,
+                {.legend = "edge of the window", .color = "#909090", .size = 0.5, .dash = Dash::kDotted});
   std::vector<Path> boundaries;
   for (const Line& line : diagram.lines) {
     std::array<Path, 2> sides;

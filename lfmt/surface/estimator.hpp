@@ -44,6 +44,7 @@ struct Request {
   int failures = 0;  ///< Of a pressure: how often it could not be found, so that another way is tried.
   Phase parent{};    ///< Of a decay: the phase that is left when the order has gone.
   int repeats = 0;   ///< Of a decay: how often it has been measured.
+  double bias = 1;   ///< It multiplies the bias, which so serves as a third field.
 
   friend auto operator<=>(const Request&, const Request&) = default;
 };

@@ -35,8 +35,8 @@ class Corners {
   /// The crystal and the faces must outlive it.
   Corners(const Crystal& crystal, const Faces& faces, const Occupation& edge);
 
-  /// It may change between steps. Mu is counted from Crystal::mu_origin.
-  void set_conditions(double beta, double beta_mu);
+  /// It may change between steps. Mu is counted from Crystal::mu_origin, and `bias` multiplies the bias.
+  void set_conditions(double beta, double beta_mu, double bias = 1);
 
   /// Adds a ring of blocks, and keeps the states whose share of the partition function is above `cutoff`.
   /// False if none is left, as when the weights pass the range of a double.

@@ -7,8 +7,10 @@
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/model/energy.hpp"
 #include "lfmt/model/mixture_notes.hpp"
+#include "lfmt/text/lists.hpp"
 #include "mc/check/isobars.hpp"
 #include "mc/check/measurement.hpp"
+#include "mc/check/potential_plane.hpp"
 #include "mc/check/theory_features.hpp"
 #include "mc/check/true_model.hpp"
 #include "mc/check/verdicts.hpp"
@@ -32,12 +34,8 @@ constexpr double kShareOfTheory = 0.15;
 class TheoryPart {
  public:
   TheoryPart(Theory& theory, const CheckOptions& options, const Control& control, TaskRunner& runner,
-             TrueModelWriter& writer)
-      : theory_(theory),
-        window_(options.window),
-        anomalies_(options.anomalies),
-        runner_(runner),
-        writer_(writer) {
+             Status& status)
+      : theory_(theory), options_(options), runner_(runner), status_(status) {
     const FunctionalChoice& cavities = theory.model().functional;
     if (cavities.shapes.empty() &&
         (cavities.recipe == FunctionalChoice().recipe || cavities.recipe == "auto"))
@@ -55,15 +53,18 @@ class TheoryPart {
 
   Isotherm isotherm(double beta, bool with_curves) {
     auto isotherm = ask<Isotherm>(with_curves ? 1 : 0.2, [&] {
-      return theory_at(beta).isotherm(beta, {window_.beta_mu_min, window_.beta_mu_max, with_curves});
+      return theory_at(beta).isotherm(
+          beta, {options_.window.beta_mu_min, options_.window.beta_mu_max, with_curves});
     });
     isotherm.beta = beta;
     return isotherm;
   }
 
   Diagram diagram() {
-    auto diagram =
-        ask<Diagram>(1, [&] { return theory_.diagram({.window = window_, .anomalies = anomalies_}); });
+    auto diagram = ask<Diagram>(1, [&] {
+      return theory_.diagram(
+          {.window = options_.window, .axes = options_.axes, .anomalies = options_.anomalies});
+    });
     ladder_ = diagram.ladder;
     return diagram;
   }
@@ -81,7 +82,8 @@ class TheoryPart {
     });
     std::ranges::replace(answer.status.problems, std::string(lfmt::internal::OutOfTime().what()),
                          "the cavities need more work than they are given here, so only a part is judged");
-    for (const std::string& problem : answer.status.problems) writer_.note("in the theory, " + problem);
+    for (const std::string& problem : answer.status.problems)
+      add_once(status_.notes, "in the theory, " + problem);
     return answer;
   }
 
@@ -96,10 +98,9 @@ class TheoryPart {
   }
 
   Theory& theory_;
-  const Window& window_;
-  bool anomalies_;
+  const CheckOptions& options_;
   TaskRunner& runner_;
-  TrueModelWriter& writer_;
+  Status& status_;
   double operations_ = kHard;
   TimeLimit::Clock::time_point deadline_ = TimeLimit::Clock::time_point::max();
   std::optional<Ladder> ladder_;
@@ -117,7 +118,7 @@ class Comparison {
         runner_(runner),
         measurement_(model_, theory.engine().options.max_cell_sites, options_, is_diagram, runner_),
         writer_(measurement_.candidates(), measurement_.method(), options_, result),
-        theory_(theory, options_, control, runner_, writer_) {}
+        theory_(theory, options_, control, runner_, result.status) {}
 
   void state(double beta, double beta_mu) {
     const State own = theory_.state(beta, beta_mu, {"fluid", "fluid"});
@@ -266,6 +267,11 @@ Check compare_with_truth(Theory& theory, const CheckOptions& options, Control co
     throw InputError("anomalies and axes: they belong to a whole diagram");
   if (own.anomalies) require_responses(theory.model(), own.axes.has_value());
   return run_check(theory, own, control, [&](TaskRunner& runner, Check& result) {
+    if (own.axes) {
+      result.diagram = TheoryPart(theory, own, control, runner, result.status).diagram();
+      return check_potential_plane(theory.model(), theory.engine().options.max_cell_sites, own, runner,
+                                   result);
+    }
     Comparison comparison(theory, own, control, is_diagram, runner, result);
     question(comparison);
   });

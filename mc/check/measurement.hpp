@@ -19,10 +19,10 @@ class TrueMeasurement {
   TrueMeasurement(const Model& model, std::optional<int> max_cell_sites, const CheckOptions& options,
                   bool is_diagram, TaskRunner& runner);
 
-  [[nodiscard]] const Candidates& candidates() const { return candidates_; }
+  [[nodiscard]] Candidates& candidates() { return candidates_; }
   [[nodiscard]] CheckMethod method() const { return method_; }
 
-  [[nodiscard]] const estimators::ModelEstimator& estimator() const { return *estimator_; }
+  [[nodiscard]] estimators::ModelEstimator& estimator() const { return *estimator_; }
 
   /// What the corner matrices cannot give, such as pairs that lie in no face, is simulated.
   std::vector<estimators::Responses> responses(const std::vector<estimators::Probe>& probes,

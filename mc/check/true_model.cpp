@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::mc::internal {
 
@@ -60,19 +61,18 @@ std::string problem_of(const Undecided& open, const Model& model) {
         range_text("T", *model.kelvin_per_unit / open.beta_max, *model.kelvin_per_unit / open.beta_min),
         range_text("mu", low, high), model.energy_unit);
   }
+  if (const auto& second = open.second_beta_mu)
+    place = range_text("the first beta mu", open.beta_mu_min, open.beta_mu_max) + ", " +
+            range_text("the second", (*second)[0], (*second)[1]);
   if (open.beta_mu_min == -kHard && open.beta_mu_max == kHard) place.erase(place.find(','));
   return fmt::format("undecided at {}: {}", place, open.reason);
 }
 
+}  // namespace
+
 TruePointKind true_kind_of(PointKind kind) {
   return kind_named<TruePointKind>(kPointKindNames, kind_name(kind)).value();
 }
-
-void add_once(std::vector<std::string>& list, const std::string& text) {
-  if (std::ranges::count(list, text) == 0) list.push_back(text);
-}
-
-}  // namespace
 
 double TrueModelWriter::given(double beta, double beta_mu) const {
   return beta_mu + (crystal_.mu_origin == 0 ? 0 : beta * crystal_.mu_origin);
@@ -208,11 +208,16 @@ void TrueModelWriter::add_isotherm(const surface::Isotherm& found) {
   }
 }
 
+TrueLine TrueModelWriter::line_without_points(const surface::Line& found) {
+  if (!found.kind) note("a line whose kind is open has a known place, but its order could not be told");
+  return {found.kind,
+          {name_of(found.phases[0]), name_of(found.phases[1])},
+          {candidates_.cell_sites(found.phases[0]), candidates_.cell_sites(found.phases[1])},
+          {}};
+}
+
 void TrueModelWriter::add_line(const surface::Line& found) {
-  TrueLine line{found.kind,
-                {name_of(found.phases[0]), name_of(found.phases[1])},
-                {candidates_.cell_sites(found.phases[0]), candidates_.cell_sites(found.phases[1])},
-                {}};
+  TrueLine line = line_without_points(found);
   for (const auto& [beta, beta_mu, pressure, densities] : found.points) {
     if (!is_in_window(given(beta.mean, beta_mu.mean))) continue;
     line.points.push_back({beta.mean,
@@ -223,9 +228,7 @@ void TrueModelWriter::add_line(const surface::Line& found) {
                            {densities[0].mean, densities[1].mean},
                            {densities[0].error, densities[1].error}});
   }
-  if (line.points.empty()) return;
-  if (!line.kind) note("a line whose kind is open has a known place, but its order could not be told");
-  result_.measured.lines.push_back(line);
+  if (!line.points.empty()) result_.measured.lines.push_back(line);
 }
 
 void TrueModelWriter::add_point(const surface::SpecialPoint& found) {

@@ -13,6 +13,7 @@ using lfmt::internal::Uncertain;
 using surface::Start;
 
 std::string reason_of(const surface::Gap& gap, CheckMethod method);
+TruePointKind true_kind_of(PointKind kind);
 
 /// Writes what the search has found into a result: with names, with mu counted from the model's own zero, and
 /// with words for what is undecided.
@@ -39,6 +40,7 @@ class TrueModelWriter {
   /// Also those outside the window.
   [[nodiscard]] std::vector<TrueTransition> transitions_of(const surface::Isotherm& found) const;
 
+  TrueLine line_without_points(const surface::Line& found);
   [[nodiscard]] const std::string& name_of(Start start) const;
 
   /// Gives a state its densities, energy, entropy and values of beta mu. The `free_energy` is times beta.

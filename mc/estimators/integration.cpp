@@ -50,11 +50,11 @@ IntegrationPath::IntegrationPath(const Candidates& candidates, const Request& re
                     : nearest_pattern(crystal_, start_, is_ordered);
   if (!heats_) {
     const FrozenPattern frozen(crystal_, pattern_);
-    known_ = frozen.whole.log_weight(request.beta, request.beta_mu);
+    known_ = estimators::log_weight(request, frozen.whole);
     for (const Amounts& flip : frozen.flips)
-      gain_ = flip.energy == kHard ? gain_ : std::max(gain_, flip.log_weight(request.beta, request.beta_mu));
+      gain_ = flip.energy == kHard ? gain_ : std::max(gain_, estimators::log_weight(request, flip));
   }
-  if (!pins_) known_ = estimators::ideal_mixture(crystal_, amounts).log_partition;
+  if (!pins_) known_ = estimators::ideal_mixture(crystal_, amounts, request.bias).log_partition;
   for (const double zero : boost::math::legendre_p_zeros<double>(nodes))
     shares_.insert(shares_.end(), {(1 - zero) / 2, (1 + zero) / 2});
   std::ranges::sort(shares_);
@@ -65,8 +65,12 @@ IntegrationPath::IntegrationPath(const Candidates& candidates, const Request& re
 Lane IntegrationPath::lane(int node) const {
   const double t = shares_[node];
   const double cooled = heats_ ? t : 1;
-  return {cooled * request_.beta, cooled * request_.beta_mu, &start_,
-          pins_ ? gain_ * (1 - t) - std::log(t) : 0, &pattern_};
+  return {cooled * request_.beta,
+          cooled * request_.beta_mu,
+          &start_,
+          pins_ ? gain_ * (1 - t) - std::log(t) : 0,
+          &pattern_,
+          request_.bias};
 }
 
 Uncertain IntegrationPath::slope(int node, const Replicas& replicas) const {
@@ -115,7 +119,7 @@ Uncertain pressure_of_defects(const Crystal& crystal, const Occupation& pattern,
   double single = 0;
   for (const Amounts& flip : frozen.flips) {
     if (flip.energy != kHard)
-      single += std::log1p(std::exp(flip.log_weight(request.beta, request.beta_mu))) / pattern.cell.cells() /
+      single += std::log1p(std::exp(estimators::log_weight(request, flip))) / pattern.cell.cells() /
                 crystal.basis_sites();
   }
   const Uncertain defects = defects_of(crystal, pattern, replicas);
@@ -123,7 +127,7 @@ Uncertain pressure_of_defects(const Crystal& crystal, const Occupation& pattern,
   const double error = std::hypot(std::min(defects.error / 2, single + defects.mean),
                                   (defects.mean - single) / 2, 2 * single * single);
   constexpr double kRounding = 1e-12;
-  return {frozen.whole.log_weight(request.beta, request.beta_mu) + std::midpoint(single, defects.mean),
+  return {estimators::log_weight(request, frozen.whole) + std::midpoint(single, defects.mean),
           error + kRounding};
 }
 

@@ -194,8 +194,9 @@ class SamplingEstimator : public ModelEstimator {
     Run run{batch, boxes_.at({candidates_[batch[0].start].occupation.cell, &level}),
             std::min(kMostCopies, kLanes / width)};
     for (const Request& request : batch) {
-      run.lanes.insert(run.lanes.end(), run.copies * level.replicas,
-                       {request.beta, request.beta_mu, &candidates_[request.start].occupation});
+      run.lanes.insert(
+          run.lanes.end(), run.copies * level.replicas,
+          {request.beta, request.beta_mu, &candidates_[request.start].occupation, 0, nullptr, request.bias});
       if (request.quantity != Quantity::kPressure) continue;
       const IntegrationPath& path =
           run.paths.emplace_back(candidates_, request, nodes_of(request), moves_.amounts);

@@ -72,12 +72,7 @@ std::vector<std::string> TaskRunner::run_packed(const std::string& activity,
     }
     keep(names[n], own[k]);
   });
-  const std::vector<std::string> messages = ranks_.exchange(pack(own));
-  std::vector<std::string> all(names.size());
-  for (std::size_t rank = 0; rank < messages.size(); ++rank) {
-    unpack(messages[rank], own);
-    for (std::size_t k = 0; k < own.size(); ++k) all[k * messages.size() + rank] = std::move(own[k]);
-  }
+  const std::vector<std::string> all = ranks_.gathered(std::move(own), names.size());
   is_out_of_time_ = is_out_of_time_ || std::ranges::count(all, "") > 0;
   return all;
 }

@@ -18,6 +18,7 @@ struct Lane {
   /// Each place that differs from `pattern` takes this off the logarithm of the weight.
   double pinning = 0;
   const Occupation* pattern = nullptr;
+  double bias = 1;  ///< It multiplies the bias.
 };
 
 /// Heat-bath sampling of up to kLanes independent replicas in one box.

@@ -78,13 +78,8 @@ void add_configuration(const System& system, const Microstate& occupied, Sample&
     if (occupied[place] == 0) continue;
     Site particle = system.particle(place);
     particle.cell = hamiltonian.is_plain() ? particle.cell : system.box.within_rows(particle.cell);
-    ParticleDensity shown{
-        hamiltonian.types[particle.basis].species, hamiltonian.label(particle.basis), {}, 1};
-    for (const Site& site : hamiltonian.covered_by(particle)) {
-      result.occupied[system.site_index(site)] = true;
-      shown.sites.push_back(system.lattice.position(site));
-    }
-    if (!hamiltonian.is_plain()) result.particles.push_back(std::move(shown));
+    for (const Site& site : hamiltonian.covered_by(particle)) result.occupied[system.site_index(site)] = true;
+    if (!hamiltonian.is_plain()) result.particles.push_back(hamiltonian.described(particle, 1));
   }
 }
 

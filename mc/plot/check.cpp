@@ -124,6 +124,7 @@ static std::vector<Figure> cooling_figures(const Check& check, const Model& mode
 std::vector<Figure> figures(const Check& check, const Model& model) {
   if (check.measured.state) return pair_figures({{0, check.measured.state->pairs}});
   if (check.is_at_composition || check.is_at_pressure) return cooling_figures(check, model);
+  if (check.measured.plane) return internal::true_diagram_figures(check, model);
   Marks marks;
   const std::optional<Isotherm> isotherm =
       check.isotherm ? std::optional(without_held(*check.isotherm, model)) : std::nullopt;

@@ -51,13 +51,15 @@ Figure draw_mixture(const std::vector<Vector>& positions, const std::vector<Part
   if (lattice.dimension == 3) figure.title = "the lowest layer";
   const double size = std::min(3.0, 45 * spacing / (figure.x.max.value_or(1) - figure.x.min.value_or(0)));
   std::map<std::string, Path> by_label;
+  std::vector<ParticleDensity> shown;
   for (const ParticleDensity& particle : particles) {
     if (std::ranges::any_of(particle.sites, [&](const Vector& site) {
           return std::abs(site[2] - positions.front()[2]) < spacing / 2;
         }))
-      std::ranges::copy(skeleton_of(particle.sites, 2, spacing),
+      std::ranges::copy(skeleton_of(shown.emplace_back(particle).sites, 2, spacing),
                         std::back_inserter(by_label[particle.label]));
   }
+  draw_arms(shown, 2, size / 2, figure);
   std::size_t series = 0;
   for (const auto& [label, path] : by_label) {
     const Style style{.legend = label, .color = series_color(series++), .size = size, .filled = true};

@@ -12,6 +12,7 @@
 #include "lfmt/plot/isotherm_plots.hpp"
 #include "lfmt/plot/mixture_plots.hpp"
 #include "lfmt/plot/reservoir_plots.hpp"
+#include "lfmt/plot/ternary.hpp"
 #include "mc/plot/smoothing.hpp"
 
 namespace lfmt::mc::internal {
@@ -32,7 +33,13 @@ Line line_of(const TrueLine& own) {
   Line line{own.kind == TransitionKind::kFirst ? LineKind::kFirst : LineKind::kContinuous, true, true,
             own.phases, own.cell_sites};
   for (const TrueLinePoint& point : own.points)
-    line.points.push_back({point.beta, point.beta_mu, point.beta_p, point.density});
+    line.points.push_back({point.beta,
+                           point.beta_mu,
+                           point.beta_p,
+                           point.density,
+                           {},
+                           point.species_beta_mu,
+                           point.species_densities});
   return line;
 }
 
@@ -49,8 +56,10 @@ Diagram diagram_of(const TrueModel& measured, const Diagram& theory) {
     if (own.kind == TruePointKind::kTop) continue;
     SpecialPoint& point = diagram.points.emplace_back(
         SpecialPoint{static_cast<PointKind>(own.kind), {}, true, own.temperature_error});
-    for (std::size_t n = 0; n < own.phases.size(); ++n)
+    for (std::size_t n = 0; n < own.phases.size(); ++n) {
       point.states.push_back(state_of(own.phases[n], own.beta, own.beta_mu, own.beta_p, own.density[n]));
+      if (measured.plane) point.states.back().species_densities = own.species_densities.at(n);
+    }
   }
   // They give the name of the fluid, and the density of close packing.
   std::ranges::copy_if(theory.phases, std::back_inserter(diagram.phases),
@@ -235,9 +244,35 @@ Isotherm with_capacities(Isotherm isotherm, const std::vector<TrueState>& states
   return isotherm;
 }
 
+std::vector<Figure> true_section_figures(const Check& check, const Model& model) {
+  Diagram truth = diagram_of(check.measured, {});
+  truth.plane = check.measured.plane;
+  Isotherm& states = truth.isotherms.emplace_back();
+  for (const TrueState& own : check.measured.equation_of_state)
+    states.states.emplace_back(state_of(own.phase, own.beta, own.beta_mu, own.beta_p, own.density))
+        .species_densities = own.species_densities;
+  std::vector all{densities_figure(truth, model, true), densities_figure(truth, model, false)};
+  Figure both = all[0];
+  both.name.insert(0, "and-theory-");
+  const auto [first, second] = truth.plane.value().species;
+  for (const Line& line : check.diagram.value().lines) {
+    for (int side = 0; line.stable && side < (line.kind == LineKind::kFirst ? 2 : 1); ++side) {
+      Path path;
+      for (const LinePoint& at : line.points)
+        path.push_back(on_triangle(at.species_densities[side][first], at.species_densities[side][second]));
+      both.line(path,
+                {.legend = "theory", .color = kTheoryColor, .size = 0.7, .dash = line_style(line).dash});
+    }
+  }
+  all.push_back(both);
+  for (Figure& figure : all) figure.name.insert(0, "true-");
+  return all;
+}
+
 }  // namespace
 
 std::vector<Figure> true_diagram_figures(const Check& check, const Model& model) {
+  if (check.measured.plane) return true_section_figures(check, model);
   if (!(check.measured.beta_max > check.measured.beta_min)) return {};
   const Model shown = with_none_held(model);
   std::vector<SimulationTable> tables;

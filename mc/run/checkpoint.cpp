@@ -40,6 +40,9 @@ std::uint64_t fingerprint(Model model) {
   }
   for (std::string& type : model.lattice.site_types) packer(type);
   for (HostAtom& atom : model.lattice.host) packer(atom.element, atom.position);
+  for (Species& one : model.species) {
+    if (!one.arms.empty()) packer(one.name, one.arms, model.arm_bond);
+  }
   return hash_bytes(packer.text);
 }
 

@@ -26,6 +26,8 @@ from ._making import (
 )
 from ._methods import IncompleteWarning, Result
 from ._records import (
+    AnomalyKind,
+    AnomalyLine,
     Axes,
     Axis,
     Bond,
@@ -45,6 +47,7 @@ from ._records import (
     Disc,
     Ends,
     Equilibrium,
+    Extremum,
     Figure,
     FluidStructure,
     Formula,
@@ -128,6 +131,8 @@ __version__ = _core.version()
 
 __all__ = [
     "ANY_SPECIES",
+    "AnomalyKind",
+    "AnomalyLine",
     "Axes",
     "Axis",
     "Bond",
@@ -147,6 +152,7 @@ __all__ = [
     "Disc",
     "Ends",
     "Equilibrium",
+    "Extremum",
     "FULL_CONSISTENCY",
     "Figure",
     "FluidStructure",

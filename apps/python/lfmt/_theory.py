@@ -155,22 +155,26 @@ class Theory:
         voltage: float | None = None,
         pressure: BySpecies | None = None,
         density: BySpecies | None = None,
+        beta_p: float | None = None,
+        p: float | None = None,
     ) -> Equilibrium:
-        """At one of `beta_mu`, `mu`, `voltage`, `pressure` and `density`.
+        """At one of `beta_mu`, `mu`, `voltage`, `pressure`, `density`, `beta_p` and `p`.
 
+        `pressure` is that of a gas reservoir, and `p` the lattice gas's own, times the volume of a site.
         The densities of some species may stand beside one of the others, which the remaining species follow.
         """
         own_beta = taken(in_library_units(self.model, {}, beta=beta, temperature=temperature), "beta")
         given = {"beta_mu": beta_mu, "mu": mu, "voltage": voltage, "pressure": pressure, "density": density}
+        given |= {"beta_p": beta_p, "p": p}
         given = {name: value for name, value in given.items() if value is not None}
-        if isinstance(density, Mapping) and len(given) == 2:
+        if isinstance(density, Mapping) and len(given) == 2 and beta_p is None and p is None:
             del given["density"]
             common = in_library_units(self.model, given, beta=own_beta)["beta_mu"]
             found = scan(self, betas=own_beta, beta_mus=common, densities=density)
             result = found.states[0] if found.states else Equilibrium(status=found.status)
             return self._finished(result, "state_figures", result.states, self.model)
         if len(given) != 1:
-            raise TypeError("give one of beta_mu, mu, voltage, pressure and density")
+            raise TypeError("give one of beta_mu, mu, voltage, pressure, density, beta_p and p")
         ((name, value),) = given.items()
         values = value.values() if isinstance(value, Mapping) else [value]
         if any(np.asarray(one).size != 1 for one in values):
@@ -179,6 +183,8 @@ class Theory:
             result = self._ask(_core.state_at_composition, own_beta, for_each_species(self.model, density, 0))
         elif density is not None:
             result = self._ask(_core.state_at_density, own_beta, density)
+        elif beta_p is not None or p is not None:
+            result = self._ask(_core.state_at_pressure, own_beta, beta_p if p is None else own_beta * p)
         elif isinstance(value, Mapping):
             whole = self._ask(_core.scan, {"betas": [own_beta]} | _scanned(self.model, f"{name}s", value))
             result = whole.states[0] if whole.states else Equilibrium(status=whole.status)
@@ -192,6 +198,11 @@ class Theory:
     ) -> Equilibrium:
         return self.state(beta, temperature=temperature, density=density)
 
+    def state_at_pressure(
+        self, beta: float | None = None, beta_p: float | None = None, *, temperature: float | None = None
+    ) -> Equilibrium:
+        return self.state(beta, temperature=temperature, beta_p=beta_p)
+
     def isotherm(self, beta: float | None = None, **options: Unpack[_Isotherm]) -> Isotherm:
         own = with_fixed_densities(self.model, in_library_units(self.model, options, beta=beta))
         result = self._ask(_core.isotherm, taken(own, "beta"), own)
@@ -200,9 +211,7 @@ class Theory:
     def diagram(self, **options: Unpack[_Diagram]) -> Diagram:
         """Its plots show the model's tables too. `temperature` is that of the `axes`."""
         tables = _TablesOf(self.model)
-        own = with_window(in_library_units(self.model, options))
-        if "beta" in own and own.get("axes"):
-            own["axes"] = dataclasses.replace(own["axes"], beta=own.pop("beta"))
+        own = with_axes(with_window(in_library_units(self.model, options)))
         result = self._ask(_core.diagram, own)
         if result.athermal and result.status.complete:
             window = own.get("window")
@@ -213,6 +222,13 @@ class Theory:
             )
             return self._finished(result, "isotherm_figures", isotherm, self.model, tables)
         return self._finished(result, "diagram_figures", result, self.model, tables)
+
+
+def with_axes(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Moves `beta` into the `axes`, if there are any."""
+    if "beta" in keywords and keywords.get("axes"):
+        keywords["axes"] = dataclasses.replace(keywords["axes"], beta=keywords.pop("beta"))
+    return keywords
 
 
 def _restored(model: Model, options: TheoryOptions) -> Theory:
@@ -256,13 +272,16 @@ def scan(
     densities: Values = (),
     voltages: ArrayLike = (),
     pressures: Values = (),
+    beta_ps: ArrayLike = (),
+    ps: ArrayLike = (),
 ) -> StateScan:
     """The stable states at every temperature, combined with every value of one of the other lists.
 
     A dictionary gives each species its own values, as in `densities={"A": [0.1, 0.2], "B": 0.3}`.
-    Beside another list, it fixes the amounts of the species that it names.
+    Beside another list, it fixes the amounts of the species that it names. One of `ps` gives an isobar.
     """
     given = {"betas": betas, "beta_mus": beta_mus, "mus": mus, "densities": densities}
+    given |= {"beta_ps": beta_ps, "ps": ps}
     points: dict[str, Any] = {}
     if isinstance(densities, Mapping) and any(np.size(one) for one in (beta_mus, mus, voltages, pressures)):  # type: ignore[arg-type]
         points = with_fixed_densities(theory.model, {"density": given.pop("densities")})

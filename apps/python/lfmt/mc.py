@@ -54,7 +54,7 @@ from ._records import (
     Verdict,
 )
 from ._running import Channel, Value, finished, run, run_in_place, warn
-from ._theory import Theory
+from ._theory import Theory, with_axes
 from ._units import (
     Conditions,
     Limits,
@@ -108,6 +108,7 @@ __all__ = [
     "check",
     "check_composition",
     "check_diagram",
+    "check_isobar",
     "check_isotherm",
     "check_state",
     "flat",
@@ -268,8 +269,11 @@ def check_isotherm(theory: Theory, beta: float | None = None, **options: Unpack[
 
 
 def check_diagram(theory: Theory, **options: Unpack[_Check]) -> Check:
-    """The true diagram, in `measured`, and verdicts on the theory's transitions, phases and points."""
-    return _check(_core.check_diagram, theory, in_library_units(_model_of(theory), options))
+    """The true diagram, in `measured`, and verdicts on the theory's transitions, phases and points.
+
+    `temperature` is that of the `axes`.
+    """
+    return _check(_core.check_diagram, theory, with_axes(in_library_units(_model_of(theory), options)))
 
 
 def check_composition(
@@ -299,21 +303,42 @@ def check_composition(
     return _check(_core.check_composition, theory, own, points)
 
 
+def check_isobar(
+    theory: Theory,
+    p: float | None = None,
+    *,
+    beta_p: float | None = None,
+    betas: Sequence[float] = (),
+    temperatures: Sequence[float] = (),
+    **options: Unpack[_Check],
+) -> Check:
+    """The true model at one pressure: a state at one temperature, and else states, transitions and extrema."""
+    model = _model_of(theory)
+    own = in_library_units(model, options)
+    points = {name: [value] for name, value in (("ps", p), ("beta_ps", beta_p)) if value is not None}
+    points["betas"] = [*betas, *map(model.beta, temperatures), *([own.pop("beta")] if "beta" in own else [])]
+    return _check(_core.check_isobar, theory, own, points)
+
+
 def check(
     theory: Theory,
     beta: float | None = None,
     beta_mu: float | None = None,
     *,
     density: float | Mapping[str, float] | None = None,
+    p: float | None = None,
+    beta_p: float | None = None,
     **options: Unpack[_Check],
 ) -> Check:
     """As the command: the whole diagram, at a temperature an isotherm, and with a mu too a state."""
+    given: dict[str, Any] = {"beta": beta, "beta_mu": beta_mu, "p": p, "beta_p": beta_p}
+    given = {name: value for name, value in given.items() if value is not None}
     if density is not None:
-        given: dict[str, Any] = {"beta": beta, "beta_mu": beta_mu}
-        given = {name: value for name, value in given.items() if value is not None}
         return check_composition(theory, density, **given, **options)
+    if p is not None or beta_p is not None:
+        return check_isobar(theory, **given, **options)
     own = in_library_units(_model_of(theory), options, beta=beta, beta_mu=beta_mu)
-    if "beta" in own:
+    if "beta" in own and not own.get("axes"):
         return check_state(theory, **own) if "beta_mu" in own else check_isotherm(theory, **own)
     if "beta_mu" in own:
         raise _core.InputError("a state needs beta as well as beta_mu")
