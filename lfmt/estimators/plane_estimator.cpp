@@ -142,8 +142,8 @@ std::vector<surface::Measurement> PlaneEstimator::measure(const std::vector<std:
     originals_.try_emplace(state.species_densities, state);
     const auto [first, second] =
         std::pair(state.species_densities[species_[0]], state.species_densities[species_[1]]);
-    state.energy = {state.energy.is_known() ? (first + second) / request.beta : NAN,
-                    state.total_density.error / request.beta};
+    state.energy = -scale_ / request.beta *
+                   Uncertain{state.energy.is_known() ? first + second : NAN, state.total_density.error};
     state.total_density =
         state.density = {first - second, std::hypot(2 * state.density.error, state.total_density.error)};
   }

@@ -7,7 +7,8 @@ namespace lfmt::estimators {
 /// Shows the search the plane of two species' beta mu, at one temperature. The lines of that plane leave it
 /// along either axis or along the diagonal, so the search's isotherms run across all three. What it takes for
 /// beta mu is half the difference of the two, and its density is the difference of their densities. Its beta
-/// rises exponentially with their mean, and its energy is the sum of the densities over that beta.
+/// rises exponentially with their mean, and its energy, the slope along that, follows from the sum of the
+/// densities.
 class PlaneEstimator : public surface::Estimator {
  public:
   /// Both must outlive it. In their model the first species alone follows mu, and the second alone has a
@@ -20,6 +21,10 @@ class PlaneEstimator : public surface::Estimator {
   [[nodiscard]] const std::vector<double>& betas() const { return betas_; }
   /// The beta mu of the two species, at a place of the search.
   [[nodiscard]] std::array<double, 2> potentials(double beta, double beta_mu) const;
+  /// The sum of the two densities, from an energy of the search.
+  [[nodiscard]] Uncertain sum_of(double beta, const Uncertain& energy) const {
+    return -beta / scale_ * energy;
+  }
   /// As it was measured, but with the pressure and the name that the search has given it.
   [[nodiscard]] surface::State original(const surface::State& state) const;
 

@@ -154,7 +154,15 @@ Figure densities_figure(const Diagram& diagram, const Model& model, bool is_tern
     figure.x = {species_label("{/:Italic ρ}", diagram, model, 0), 0, x.padded(0.02).high};
     figure.y = {species_label("{/:Italic ρ}", diagram, model, 1), 0, y.padded(0.02).high};
   }
-  label_regions(figure, samples, boundaries, {});
+  Path edges;
+  for (int n = 0; is_ternary && n <= 60; ++n)
+    edges.insert(edges.end(),
+                 {on_triangle(n / 60.0, 0), on_triangle(0, n / 60.0), on_triangle(n / 60.0, 1 - n / 60.0)});
+  for (const Layer& layer : figure.layers) {
+    if (layer.kind == LayerKind::kLabel) edges.push_back(layer.points[0]);
+  }
+  label_regions(figure, samples, boundaries, edges);
+  make_room_for_key(figure);
   return figure;
 }
 

@@ -12,7 +12,7 @@ Figure ternary_figure(const std::string& name, const std::array<std::string, 3>&
   Figure figure(name, {"", -0.15, 1.15}, {"", -0.1, 0.97});
   figure.framed = false;
   figure.equal_scales = true;
-  figure.legend_place = "top right";
+  figure.legend_place = "tmargin center horizontal";
   figure.height = 4.25;
   Path grid;
   for (int tenth = 1; tenth < 10; ++tenth) {

@@ -12,6 +12,7 @@ struct Joining::Item {
   std::array<double, 2> densities{};
   bool is_bridged = false;
   double beta_mu = 0;
+  std::array<double, 2> energies{};  ///< Times beta.
 };
 
 namespace {
@@ -31,6 +32,24 @@ struct Step {
   std::optional<JunctionKind> junction{};
   double cost = kHard;
 };
+
+// Two jumps within one symmetry are the sides of a dome if the second leads back towards the phase that the
+// first has left, and if their slopes, by Clausius and Clapeyron, make a parabola close within about this
+// `step`. It is relative to beta, and negative towards a hotter isotherm. Otherwise each ends in a critical
+// point.
+template <class Item>
+bool close_as_dome(const Item& low, const Item& high, double step) {
+  constexpr double kLeastTurn = 0.9;
+  constexpr double kMostSteps = 2;
+  const auto length = [](const Item& from, const Item& to) {
+    return std::hypot(to.densities[1] - from.densities[0], to.energies[1] - from.energies[0]);
+  };
+  const auto slope = [](const Item& at) {
+    return (at.energies[1] - at.energies[0]) / std::abs(at.densities[1] - at.densities[0]);
+  };
+  return length(low, high) < kLeastTurn * (length(low, low) + length(high, high)) &&
+         high.beta_mu - low.beta_mu < 2 * kMostSteps * step * (slope(low) - slope(high));
+}
 
 // The costs are those of a difference of densities. They only choose among alignments that the phases allow.
 // `step` is the relative difference of the two temperatures.
@@ -67,10 +86,14 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& rest,
     const auto second = std::ranges::find(own.subspan(1), false, &Item::is_bridged);
     const int both = static_cast<int>(second - own.begin()) + 1;
     if (has(side, both) && own[0].phases[1] == second->phases[0]) {
-      if (own[0].phases[0] == second->phases[1] && own[0].phases[0] != own[0].phases[1])
+      if (own[0].phases == std::array{second->phases[1], second->phases[1]}) {
+        if (close_as_dome(own[0], *second, side == 0 ? step / (1 - step) : -step))
+          add(both, 0, JunctionKind::kDome, kCostOfJunction);
+      } else if (own[0].phases[0] == second->phases[1]) {
         add(both, 0, JunctionKind::kDome,
             kCostOfJunction + std::abs(second->densities[1] - own[0].densities[0]) +
                 std::pow((second->beta_mu - own[0].beta_mu) / kWidthOfDome, 2) / step);
+      }
       if (has(1 - side, 1) && other[0].phases == std::array{own[0].phases[0], second->phases[1]})
         add(both, 1, JunctionKind::kWedge, kCostOfJunction + apart(own[0], *second, other[0]));
     }
@@ -122,7 +145,8 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
                              one.phases(),
                              {one.sides[0].total_density.mean, one.sides[1].total_density.mean},
                              false,
-                             last});
+                             last,
+                             {own.beta * one.sides[0].energy.mean, own.beta * one.sides[1].energy.mean}});
   }
   for (const Gap& gap : own.gaps) {
     Item item{{}, {}, densities_of(gap)};

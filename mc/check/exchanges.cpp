@@ -191,7 +191,7 @@ class ExchangeCheck {
     std::vector<TrueState>& states = check_.result.measured.equation_of_state;
     int stable = -1;
     int unstable = count(states);
-    for (int n = unstable - 1; n > stable; n = (stable + unstable) / 2) {
+    for (int n = unstable - 1; unstable > stable + 1; n = (stable + unstable) / 2) {
       std::optional<bool> verdict = is_stable(states[n]);
       if (!verdict && n + 1 < unstable) verdict = is_stable(states[++n]);
       (verdict.value_or(false) ? stable : unstable) = n;

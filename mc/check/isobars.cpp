@@ -206,8 +206,9 @@ void Isobars::add_anomalies(const surface::Diagram& found, Check& result) {
   long missing = 0;
   for (int n = 0; n < kIsobars; ++n) {
     missing += std::ranges::count(all[n], false, &std::optional<TrueState>::has_value);
-    for (const Extremum& point : extrema(found, isobars[n], all[n]))
-      join(point, n > 0 ? isobars[n - 1].value : 0, lines);
+    for (const Extremum& point : extrema(found, isobars[n], all[n])) {
+      if (writer_.is_in_window(point.beta_mu)) join(point, n > 0 ? isobars[n - 1].value : 0, lines);
+    }
   }
   std::ranges::stable_sort(lines, {}, &AnomalyLine::kind);
   writer_.note(

@@ -84,6 +84,21 @@ class PlaneWriter {
                                          estimator_.potentials(beta.mean, 0)[0]);
   }
 
+  // The search's beta and density. Where a first-order line turns round, its two phases have the same, and
+  // the third number tells the inner one from the outer.
+  using Key = std::array<double, 3>;
+  [[nodiscard]] Key key_of(const surface::Line& line, const surface::LinePoint& point, int side) const {
+    const bool turns = std::ranges::any_of(found_.points, [&](const surface::SpecialPoint& any) {
+      return any.kind == PointKind::kCongruent && any.beta.mean == point.beta.mean &&
+             any.beta_mu.mean == point.beta_mu.mean;
+    });
+    const surface::LinePoint& next =
+        &point == &line.points.front() ? line.points[line.points.size() > 1 ? 1 : 0] : *(&point - 1);
+    const bool is_inner =
+        (next.densities[0].mean + next.densities[1].mean < 2 * point.densities[side].mean) == (side == 1);
+    return {point.beta.mean, point.densities[side].mean, turns && is_inner ? 1.0 : 0.0};
+  }
+
   // The search follows only the difference of the two densities along a line. Their sum is that of the
   // transitions, and is extrapolated to the ends, where all lines that meet must agree on it.
   void find_sums(const surface::Line& line) {
@@ -95,7 +110,9 @@ class PlaneWriter {
           std::ranges::min_element(isotherm->transitions, {}, [&](const surface::Transition& any) {
             return std::abs(any.beta_mu.mean - point.beta_mu.mean);
           })->sides;
-      known.push_back({point.beta.mean, {point.beta.mean * low.energy, point.beta.mean * high.energy}});
+      known.push_back({point.beta.mean,
+                       {estimator_.sum_of(point.beta.mean, low.energy),
+                        estimator_.sum_of(point.beta.mean, high.energy)}});
     }
     for (const surface::LinePoint& point : line.points) {
       std::ranges::sort(known, {}, [&](const auto& one) { return std::abs(one.first - point.beta.mean); });
@@ -106,16 +123,16 @@ class PlaneWriter {
                                (known[1].first - known[0].first);
           sum = sum + Uncertain{shift, std::abs(shift)};
         }
-        sums_[{point.beta.mean, point.densities[side].mean}].push_back(sum);
+        sums_[key_of(line, point, side)].push_back(sum);
       }
     }
   }
 
   // The densities, and their errors. Those of other species are not followed along a line.
-  [[nodiscard]] std::array<std::vector<double>, 2> densities_at(double beta,
+  [[nodiscard]] std::array<std::vector<double>, 2> densities_at(const Key& key,
                                                                 const Uncertain& difference) const {
     Uncertain sum = surface::kUnknown;
-    if (const auto all = sums_.find({beta, difference.mean}); all != sums_.end()) {
+    if (const auto all = sums_.find(key); all != sums_.end()) {
       const auto [least, most] = std::ranges::minmax(all->second, {}, &Uncertain::mean);
       sum = {std::midpoint(least.mean, most.mean),
              std::hypot(std::max(least.error, most.error), (most.mean - least.mean) / 2)};
@@ -133,14 +150,15 @@ class PlaneWriter {
 
   void add_line(const surface::Line& found) {
     TrueLine line = writer_.line_without_points(found);
-    for (const auto& [beta, beta_mu, pressure, differences] : found.points) {
+    for (const surface::LinePoint& own : found.points) {
+      const auto& [beta, beta_mu, pressure, differences] = own;
       TrueLinePoint point{.beta = result_.beta_min,
                           .beta_mu_error = error_at(beta, beta_mu),
                           .beta_p = pressure,
                           .species_beta_mu = beta_mus_at(beta.mean, beta_mu.mean)};
       point.beta_mu = point.species_beta_mu[plane_.species[0]];
       for (const int side : {0, 1}) {
-        const auto [means, errors] = densities_at(beta.mean, differences[side]);
+        const auto [means, errors] = densities_at(key_of(found, own, side), differences[side]);
         point.species_densities[side] = means;
         point.species_densities_error[side] = errors;
         point.density[side] = std::reduce(means.begin(), means.end());
@@ -163,8 +181,8 @@ class PlaneWriter {
     point.beta_mu = point.species_beta_mu[plane_.species[0]];
     for (int n = 0; n < count(found.phases); ++n) {
       point.phases.push_back(writer_.name_of(found.phases[n]));
-      const std::vector<double>& own =
-          point.species_densities.emplace_back(densities_at(found.beta.mean, found.densities[n])[0]);
+      const std::vector<double>& own = point.species_densities.emplace_back(
+          densities_at({found.beta.mean, found.densities[n].mean}, found.densities[n])[0]);
       point.density.push_back(std::reduce(own.begin(), own.end()));
     }
     if (is_in_window(point.species_beta_mu)) result_.points.push_back(point);
@@ -188,7 +206,7 @@ class PlaneWriter {
   TrueModelWriter& writer_;
   TrueModel& result_;
   const PotentialPlane& plane_;
-  std::map<std::array<double, 2>, std::vector<Uncertain>> sums_;  // By the search's beta and density.
+  std::map<Key, std::vector<Uncertain>> sums_;
 };
 
 }  // namespace

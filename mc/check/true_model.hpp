@@ -40,6 +40,7 @@ class TrueModelWriter {
   /// Also those outside the window.
   [[nodiscard]] std::vector<TrueTransition> transitions_of(const surface::Isotherm& found) const;
 
+  [[nodiscard]] bool is_in_window(double beta_mu) const;
   TrueLine line_without_points(const surface::Line& found);
   [[nodiscard]] const std::string& name_of(Start start) const;
 
@@ -53,7 +54,6 @@ class TrueModelWriter {
 
  private:
   [[nodiscard]] double given(double beta, double beta_mu) const;
-  [[nodiscard]] bool is_in_window(double beta_mu) const;
 
   void add_transitions_and_states(const surface::Isotherm& found);
   void add_region(const surface::Region& region);

@@ -252,16 +252,31 @@ std::vector<Figure> true_section_figures(const Check& check, const Model& model)
     states.states.emplace_back(state_of(own.phase, own.beta, own.beta_mu, own.beta_p, own.density))
         .species_densities = own.species_densities;
   std::vector all{densities_figure(truth, model, true), densities_figure(truth, model, false)};
+  const auto [first, second] = truth.plane.value().species;
+  constexpr double kVisibleError = 0.01;
+  Path bars;
+  for (const TrueLine& line : check.measured.lines) {
+    for (const TrueLinePoint& at : line.points) {
+      for (const int side : {0, 1}) {
+        const double error = at.species_densities_error[side][first];
+        const PlotPoint place =
+            on_triangle(at.species_densities[side][first], at.species_densities[side][second]);
+        if (error > kVisibleError) bars.push_back({place.x, place.y, error, error});
+      }
+    }
+  }
+  all[0].markers(bars, {.legend = "error", .color = kErrorColor, .size = 0.3});
   Figure both = all[0];
   both.name.insert(0, "and-theory-");
-  const auto [first, second] = truth.plane.value().species;
   for (const Line& line : check.diagram.value().lines) {
     for (int side = 0; line.stable && side < (line.kind == LineKind::kFirst ? 2 : 1); ++side) {
       Path path;
       for (const LinePoint& at : line.points)
         path.push_back(on_triangle(at.species_densities[side][first], at.species_densities[side][second]));
-      both.line(path,
-                {.legend = "theory", .color = kTheoryColor, .size = 0.7, .dash = line_style(line).dash});
+      both.line(path, {.legend = line.kind == LineKind::kFirst ? "theory, first order" : "theory, continuous",
+                       .color = kTheoryColor,
+                       .size = 0.7,
+                       .dash = line.kind == LineKind::kFirst ? Dash::kSolid : Dash::kDashed});
     }
   }
   all.push_back(both);

@@ -1,6 +1,7 @@
 // Isobars and the lines of anomalies, against the exact chain and against differences of states.
 
 #include <algorithm>
+#include <numeric>
 
 #include "lfmt/diagram/anomalies.hpp"
 #include "lfmt/kind_names.hpp"
@@ -92,7 +93,10 @@ TEST_CASE(
   const Diagram diagram = completed(theory.diagram({.anomalies = true}));
   CHECK(std::ranges::count(diagram.anomalies, "c(2×2)", &AnomalyLine::phase) >= 3);
   for (const AnomalyLine& line : diagram.anomalies) {
-    const Extremum& middle = line.points[line.points.size() / 2];
+    // The points crowd towards a phase boundary, so this one lies in the middle of the temperatures.
+    const double beta = std::midpoint(line.points.front().beta, line.points.back().beta);
+    const Extremum middle =
+        std::ranges::min(line.points, {}, [&](const Extremum& any) { return std::abs(any.beta - beta); });
     const auto at = [&](double ratio) {
       const State state =
           completed(theory.state_at_pressure(ratio * middle.beta, ratio * middle.beta * middle.p))

@@ -63,7 +63,7 @@ TEST_CASE("a chain of particles with one arm is solved exactly") {
 TEST_CASE("the drawing of the open liquid has its bonds") {
   const Model model = load_model("bell-lavis");
   Theory theory(model);
-  const Figure figure = figures({stable_at(theory, 4, -5.5)}, model).at(0);
+  const Figure figure = figures(std::vector{stable_at(theory, 4, -5.5)}, model).at(0);
   const auto bonds =
       std::ranges::find(figure.layers, "bond", [](const Layer& layer) { return layer.style.legend; });
   REQUIRE(bonds != figure.layers.end());

@@ -57,7 +57,8 @@ TEST_CASE("the true anomalies of uncoupled chains are those of the exact chain")
   Theory theory(on_lattice(
       "square", "[interactions]\nbonds = [{cell = [1, 0], energy = \"hard\"}, {cell = [2, 0], energy = 1}]"));
   const mc::TrueModel found =
-      completed(mc::check_diagram(theory, {.window = {.beta_min = 0.5, .beta_max = 6}, .anomalies = true}))
+      completed(mc::check_diagram(theory, {.window = {.beta_min = 0.5, .beta_max = 6, .beta_mu_max = 14},
+                                           .anomalies = true}))
           .measured;
   Theory chain(gas("chain", {kHard, 1}));
   int maxima = 0;
@@ -108,7 +109,8 @@ TEST_CASE("the true section of an ideal mixture has the exact line and its tie l
     }
   }
   CHECK(compared >= 8);
-  CHECK(found.points.empty());
+  CHECK(found.points
+            .empty());  // The line turns round where the two densities are equal, and does not end there.
 }
 
 }  // namespace
