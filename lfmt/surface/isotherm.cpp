@@ -242,7 +242,13 @@ class IsothermSteps {
       }
     } else if (std::abs(high->state.total_density.mean - low->state.total_density.mean) >
                analysis_.goals.spacing) {
-      ask_inside(pair, kGainOfDecision / 4);
+      // A first, rough state may be far off beside a finer one, and more of its kind would only call for
+      // more.
+      const SheetState& rough = low->level < high->level ? *low : *high;
+      if (rough.level == 0 && low->level != high->level)
+        analysis_.ask_next_level(rough.beta_mu, rough.start, kGainOfDecision / 4);
+      else
+        ask_inside(pair, kGainOfDecision / 4);
     }
   }
 

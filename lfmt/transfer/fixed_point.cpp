@@ -127,7 +127,9 @@ struct Steps {
   }
 };
 
-Progress step_to_the_end(Corners& corners, const CornerAim& aim, Steps& result) {
+// If it `extrapolates`, `plain` is left with the matrices as they were before the first time.
+Progress step_to_the_end(Corners& corners, const CornerAim& aim, bool extrapolates,
+                         std::optional<Corners>& plain, Steps& result) {
   const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
   ConvergenceMonitor monitor;
   // The basis may be turning too, and Aitken's extrapolation then does harm. So it is undone unless the
@@ -147,7 +149,8 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, Steps& result) 
       before_aitken.reset();
     }
     if (const std::optional<double> left = monitor.steps_left();
-        left && steps >= last_aitken + wait && corners.can_extrapolate()) {
+        extrapolates && left && steps >= last_aitken + wait && corners.can_extrapolate()) {
+      if (!plain) plain.emplace(corners);
       before_aitken.emplace(corners, monitor);
       corners.extrapolate(*left);
       monitor.restart();
@@ -182,7 +185,14 @@ double longest_length(const Lattice& lattice, const Blocks& blocks, const std::a
 
 FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const CornerAim& aim) {
   Steps steps;
-  const Progress progress = step_to_the_end(corners, aim, steps);
+  std::optional<Corners> plain;
+  Progress progress = step_to_the_end(corners, aim, true, plain, steps);
+  // An extrapolation can leave a trace of states that belong to no boundary, which grows until it takes over.
+  // So a failure counts only if plain steps meet it too.
+  if (plain && (progress == Progress::kLost || steps.is_mixed_state())) {
+    corners = std::move(*plain);
+    progress = step_to_the_end(corners, aim, false, plain, steps);
+  }
   FixedPoint result{.operations = steps.operations};
   if (progress == Progress::kLost || steps.is_mixed_state()) return result;
   const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
