@@ -8,6 +8,7 @@
 #include "apps/shared/members.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/options/scales.hpp"
+#include "lfmt/text/lists.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"
 
@@ -52,6 +53,12 @@ void set_true_members(const Record& record, const Model& model, Json& json) {
   }
   if constexpr (requires { record.species_beta_mus; }) {
     json.set("species_beta_mus", by_species(record.species_beta_mus));
+    json.set("coexisting", Json::list(record.coexisting, [&](const mc::TruePhase& phase) {
+               Json own = members_json<"species_densities">(phase);
+               if (!phase.species_densities.empty())
+                 own.set("species_densities", by_species(phase.species_densities));
+               return own;
+             }));
     json.set("species_beta_mus_error", by_species(record.species_beta_mus_error));
   } else if constexpr (requires { record.species_beta_mu; }) {
     if (record.species_beta_mu.empty()) return;
@@ -117,7 +124,12 @@ void print_state(const mc::TrueState& state, const Scales& scales, Report& repor
   add("thermal expansion * T", state.thermal_expansion, state.thermal_expansion_error);
   for (const mc::TruePhase& phase : state.coexisting)
     add(fmt::format("share of {} with the density {}", phase.phase,
-                    show_with_error(phase.density, phase.density_error)),
+                    phase.species_densities.empty()
+                        ? show_with_error(phase.density, phase.density_error)
+                        : fmt::to_string(fmt::join(
+                              mapped(phase.species_densities,
+                                     [&](double own) { return show_with_error(own, phase.density_error); }),
+                              "/"))),
         phase.fraction, phase.fraction_error);
   report.print(more.text());
   report_pairs({{state.temperature, state.pairs}}, report);

@@ -25,6 +25,7 @@ struct TruePhase {
   double density_error = 0;
   double energy = 0;
   double energy_error = 0;
+  std::vector<double> species_densities{};  ///< If several are fixed. Each has the error of the density.
 };
 
 struct TrueState {

@@ -9,6 +9,7 @@
 #include "lfmt/options/scales.hpp"
 #include "lfmt/plot.hpp"
 #include "lfmt/profiles/grid.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt {
 namespace {
@@ -133,6 +134,20 @@ std::vector<Figure> figures(const FluidStructure& structure, const Model& model)
   if (!std::ranges::equal(plots.waves(), structure.waves, {}, {}, &Scattering::q))
     throw InputError("the structure can only be plotted at `plotted_waves`");
   plots.draw(structure, all);
+  Figure partial("partial-structure-factors", {"|{/:Italic q}| " + all[0].layers[0].style.legend},
+                 {kStructureLabel});
+  const std::size_t species = model.species.size();
+  for (std::size_t n = 0; n < structure.waves[0].partial_structure_factors.size(); ++n) {
+    if (n / species > n % species) continue;
+    const auto point = [&](int k) {
+      return PlotPoint{internal::length(structure.waves[k].q),
+                       structure.waves[k].partial_structure_factors[n]};
+    };
+    partial.line(tabulated(kCutPoints, point),
+                 {.legend = model.species[n / species].name + "-" + model.species[n % species].name,
+                  .color = series_color(partial.layers.size())});
+  }
+  if (!partial.layers.empty()) all.push_back(partial);
   for (Figure& figure : all)
     figure.title = Scales(model).title(structure.fluid->beta, structure.fluid->beta_mu);
   return all;

@@ -5,7 +5,9 @@
 #include "lfmt/model/mixture_notes.hpp"
 #include "lfmt/options/supply.hpp"
 #include "lfmt/surface/section.hpp"
-#include "mc/check/cooling.hpp"
+#include "lfmt/text/lists.hpp"
+#include "lfmt/text/words.hpp"
+#include "mc/check/coexistence.hpp"
 #include "mc/estimators/sampling_estimator.hpp"
 
 namespace lfmt::mc::internal {
@@ -73,6 +75,7 @@ class ExchangeCheck {
       const Uncertain beta = 1 / scale * at.beta_mu;
       if (beta.mean >= betas.front() && beta.mean < reach) add_transition(at, beta);
     }
+    add_coexistence(betas, reach, melt);
     check_.finish(writer_);
   }
 
@@ -166,19 +169,10 @@ class ExchangeCheck {
   std::optional<bool> is_stable(const TrueState& state) {
     if (std::ranges::any_of(state.species_beta_mus, [](double beta_mu) { return std::isnan(beta_mu); }))
       return false;
-    Model model = check_.model;
-    for (int n = 0; Species & species : model.species) {
-      const double own = state.species_beta_mus[n++];
-      // As an energy, the difference also enters the ground states, from which the rival phases start.
-      if (lfmt::internal::follows_mu(species))
-        std::tie(species.energy, species.beta_mu) =
-            std::pair(species.energy - (own - state.beta_mu) / state.beta, 0.0);
-    }
-    TrueMeasurement measurement(model, ground_.patterns().max_cell_sites, check_.options, false,
-                                check_.runner);
-    const surface::Isotherm found = measurement.state(state.beta, state.beta_mu, true);
-    if (found.states.empty()) return std::nullopt;
-    const surface::State& best = found.states[0].state;
+    const std::optional<surface::State> found =
+        stable_at_potentials(check_, state.beta, state.species_beta_mus).state;
+    if (!found) return std::nullopt;
+    const surface::State& best = *found;
     const Uncertain lead = best.pressure - Uncertain{state.beta_p, state.beta_p_error};
     return std::ranges::equal(best.species_densities, state.species_densities,
                               [](double a, double b) { return std::abs(a - b) < kOtherComposition; }) &&
@@ -186,7 +180,7 @@ class ExchangeCheck {
                surface::Thresholds().significance * lead.error + kOtherComposition * kOtherComposition;
   }
 
-  // Bisection finds the coldest state that is stable. It returns the beta up to which the result holds.
+  // Bisection finds the coldest state that is stable, and returns its beta; zero if there is none.
   double drop_unstable_states() {
     std::vector<TrueState>& states = check_.result.measured.equation_of_state;
     int stable = -1;
@@ -196,16 +190,66 @@ class ExchangeCheck {
       if (!verdict && n + 1 < unstable) verdict = is_stable(states[++n]);
       (verdict.value_or(false) ? stable : unstable) = n;
     }
-    const double coldest = check_.result.measured.beta_max;
-    if (unstable == count(states)) return coldest;
-    const double reach = stable < 0 ? check_.result.measured.beta_min : states[stable].beta;
     states.resize(unstable);
-    std::erase_if(check_.result.measured.undecided,
-                  [&](const Undecided& open) { return open.beta_min >= reach; });
-    check_.add_undecided(reach, coldest,
-                         "one phase of this composition was not found to be stable, so it may separate into "
-                         "several; their compositions are found only with one species");
-    return std::nextafter(reach, 0);
+    std::erase_if(check_.result.measured.undecided, [&](const Undecided& open) {
+      return states.empty() || open.beta_min >= states.back().beta;
+    });
+    return states.empty() ? 0 : states.back().beta;
+  }
+
+  // Colder than one phase was found to be stable, the phases are balanced at each temperature in turn. A box
+  // that separates has about their chemical potentials, and so gives the first guess.
+  void add_coexistence(std::vector<double> betas, double reach, const Start melt) {
+    constexpr double kWorkOfCoexistence = 60;
+    std::erase_if(betas, [&](double beta) { return beta <= reach; });
+    const auto guesses =
+        sampling_->moments(mapped(betas,
+                                  [&](double beta) {
+                                    return surface::Request{beta, field_[0] + beta * field_[1], melt};
+                                  }),
+                           0);
+    std::vector<TrueState>& states = check_.result.measured.equation_of_state;
+    double work = 0;
+    for (int n = 0; n < count(betas); ++n) {
+      const double beta = betas[n];
+      std::vector<double> beta_mus;
+      for (const Species& species : check_.model.species) {
+        const int amount = amounts_.of(count(beta_mus));
+        const double open =
+            species.beta_mu + (species.held ? 0 : field_[0] + beta * (field_[1] + crystal_.mu_origin));
+        beta_mus.push_back(amount < 0           ? open
+                           : guesses[n].empty() ? NAN
+                                                : guesses[n][0].beta_mus[amount] +
+                                                      (is_closed() ? beta * crystal_.mu_origin : 0));
+      }
+      const bool has_work = work < kWorkOfCoexistence * check_.options.effort || n == 0;
+      const std::optional<TrueState> found =
+          has_work ? coexisting_phases(check_, amounts_, beta, beta_mus, work) : std::nullopt;
+      if (!found)
+        return check_.add_undecided(states.empty() ? beta : states.back().beta, betas.back(),
+                                    has_work ? "no phases that hold this composition together have settled"
+                                             : reason_of({}, CheckMethod::kMonteCarlo));
+      if (!states.empty()) add_change(states.back(), *found);
+      states.push_back(*found);
+    }
+  }
+
+  // It is known only to lie between two temperatures. The phases may have changed their order in the list.
+  void add_change(const TrueState& hot, const TrueState& cold) const {
+    if (std::ranges::is_permutation(split(hot.phase, '+'), split(cold.phase, '+'))) return;
+    const bool separates = hot.coexisting.size() != cold.coexisting.size();
+    check_.add_transition({separates ? std::optional(TransitionKind::kFirst) : std::nullopt,
+                           {cold.phase, hot.phase},
+                           {cold.cell_sites, hot.cell_sites},
+                           0,
+                           NAN,
+                           NAN,
+                           NAN,
+                           {cold.density, hot.density},
+                           {},
+                           cold.method,
+                           "the phases differ at two neighbouring temperatures"},
+                          {std::midpoint(hot.beta, cold.beta), (cold.beta - hot.beta) / 2});
   }
 
   const CoolingCheck& check_;

@@ -63,6 +63,21 @@ TEST_CASE("exchanges give the energy, the entropy and the chemical potentials of
   CHECK_WITHIN(state.species_beta_mus.at(0), std::log(0.25) - 2, 4 * state.species_beta_mus_error[0]);
 }
 
+TEST_CASE("a mixture that separates has Yang's two phases, each with the species in the ratio of the whole") {
+  Theory theory(two_names());
+  const mc::TrueState state =
+      completed(
+          mc::check_composition(theory, {.betas = {2}, .species_densities = {{0.1, 0.3}}}, {.effort = 0.3}))
+          .measured.state.value();
+  const double gas_density = (1 - std::pow(1 - std::pow(std::sinh(1), -4), 0.125)) / 2;
+  REQUIRE(state.coexisting.size() == 2);
+  const mc::TruePhase& liquid = state.coexisting[1];
+  CHECK(liquid.density_error < 5e-3);
+  CHECK_WITHIN(liquid.species_densities.at(0), (1 - gas_density) / 4, 3 * liquid.density_error);
+  CHECK_WITHIN(liquid.fraction, (0.4 - gas_density) / (1 - 2 * gas_density), 3 * liquid.fraction_error);
+  CHECK_WITHIN(state.species_beta_mus.at(1), std::log(0.75) - 4, 3 * state.species_beta_mus_error[1]);
+}
+
 TEST_CASE("an open species fills the sites that a fixed one leaves, whatever its own energy") {
   Theory theory(on_lattice("square",
                            "[[species]]\nname = \"M\"\n[[species]]\nname = \"Li\"\nenergy = "
@@ -80,8 +95,17 @@ TEST_CASE("a mixture that would separate is not reported as one phase") {
   Theory theory(two_names());
   const mc::Check check = mc::check_composition(
       theory, {.betas = {2.5}, .species_densities = {{0.0125, 0.0125}}}, {.effort = 0.3});
-  CHECK_FALSE(check.status.complete());
-  CHECK_FALSE(check.measured.state.has_value());
+  CHECK(completed(check).measured.state.value().phase == "fluid+fluid");
+}
+
+TEST_CASE("a mixture just above its critical temperature is not reported as two phases") {
+  Theory theory(two_names());
+  const mc::Check check = mc::check_composition(
+      theory, {.betas = {1 / 0.6, 2}, .species_densities = {{0.1, 0.3}}}, {.effort = 0.3});
+  CHECK(completed(check).measured.equation_of_state.at(0).phase == "fluid");
+  REQUIRE(check.measured.transitions.size() == 1);
+  CHECK_WITHIN(check.measured.transitions[0].temperature, 0.5673,
+               check.measured.transitions[0].temperature_error);
 }
 
 TEST_CASE("a box with fixed numbers has the averages of its enumeration") {
