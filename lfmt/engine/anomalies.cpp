@@ -86,9 +86,14 @@ void add_anomalies(PhaseFinder& finder, const Chart& chart, const Network& netwo
     }
   }
   std::ranges::stable_sort(result.anomalies, {}, &AnomalyLine::kind);
-  for (const Branch& stall : found.stalls)
-    result.status.problems.push_back("a line of anomalies could not be followed past " +
-                                     place(finder.set(), stall.beta, stall.beta_mu));
+  for (const Branch& stall : found.stalls) {
+    const std::string where = place(finder.set(), stall.beta, stall.beta_mu);
+    if (stall.beta * finder.set().largest_energy > frozen_exponent())
+      result.status.notes.push_back("a line of anomalies ends at " + where +
+                                    ", where its rarest excitations are lost in rounding");
+    else
+      result.status.problems.push_back("a line of anomalies could not be followed past " + where);
+  }
 }
 
 }  // namespace lfmt::internal
