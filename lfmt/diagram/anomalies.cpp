@@ -172,12 +172,17 @@ class AnomalyTracer {
     const std::optional<double> root = root_between(slope, 0, 1, 1e-7);
     if (!root || std::isnan(slope(*root))) return;
     const std::optional<AnomalyNode> seed = node_at(state);
-    if (!seed || is_known(state, chart_.at(state), chart_.at(state), seed->gradient)) return;
+    const auto is_on_known_line = [&](const AnomalyNode& node) {
+      return is_known(node.state, chart_.at(node.state), chart_.at(node.state), node.gradient);
+    };
+    if (!seed || is_on_known_line(*seed)) return;
     std::deque nodes{*seed};
     if (!extend(nodes, 1)) {
       std::ranges::reverse(nodes);
       extend(nodes, -1);
     }
+    // A seed can lie off the chord of its line where that bends, but most of its nodes cannot.
+    if (2 * std::ranges::count_if(nodes, is_on_known_line) > count(nodes)) return;
     for (int n = 0; n < count(nodes); ++n)
       steps_[{quantity_, state.functional}].push_back(
           {chart_.at(nodes[std::max(n - 1, 0)].state), chart_.at(nodes[n].state), nodes[n].gradient});

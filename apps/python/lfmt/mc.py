@@ -312,7 +312,7 @@ def check_isobar(
     temperatures: Sequence[float] = (),
     **options: Unpack[_Check],
 ) -> Check:
-    """The true model at one pressure: a state at one temperature, and else states, transitions and extrema."""
+    """The true model at one pressure: one state, or the states, transitions and extrema of a list."""
     model = _model_of(theory)
     own = in_library_units(model, options)
     points = {name: [value] for name, value in (("ps", p), ("beta_ps", beta_p)) if value is not None}
