@@ -37,6 +37,22 @@ std::optional<Crossing> crossing_between(const LinePoint& hot, const LinePoint& 
       {between(hot.densities[0], cold.densities[0]), between(hot.densities[1], cold.densities[1])}};
 }
 
+// The beta up to which a line stays within its error of the isoline, from point `n` in the direction `step`.
+// Nothing if it is further off at that point already.
+std::optional<double> end_of_contact(const Line& line, int side, const Isoline& isoline, int n, int step) {
+  const auto clearance = [&](int k) {
+    const Uncertain excess = excess_of(line.points[k], side, isoline);
+    return std::abs(excess.mean) - excess.error;
+  };
+  if (!(clearance(n) < 0)) return std::nullopt;
+  for (; n + step >= 0 && n + step < count(line.points); n += step) {
+    if (clearance(n + step) > 0)
+      return std::lerp(line.points[n].beta.mean, line.points[n + step].beta.mean,
+                       clearance(n) / (clearance(n) - clearance(n + step)));
+  }
+  return line.points[n].beta.mean;
+}
+
 // An isobar may jump within one symmetry, so only the lines show that.
 bool crosses_a_line(const Diagram& diagram, const Isoline& isoline, const std::array<double, 2>& betas) {
   return isoline.is_isobar() && std::ranges::any_of(diagram.lines, [&](const Line& line) {
@@ -82,9 +98,13 @@ void locate(const Diagram& diagram, const Isoline& isoline, const std::array<dou
       for (int side = 0;
            side < 2 && line.points[n].beta.mean > betas[0] && line.points[n - 1].beta.mean < betas[1];
            ++side) {
-        const std::optional<Crossing> own =
-            crossing_between(line.points[n - 1], line.points[n], side, isoline);
+        std::optional<Crossing> own = crossing_between(line.points[n - 1], line.points[n], side, isoline);
         if (!own) continue;
+        // Neighbouring points share their bias, so a line that runs beside the isoline may meet it anywhere
+        // there.
+        const double hottest = end_of_contact(line, side, isoline, n - 1, -1).value_or(own->beta.mean);
+        const double coldest = end_of_contact(line, side, isoline, n, 1).value_or(own->beta.mean);
+        own->beta.error = std::max(own->beta.error, (coldest - hottest) / 2);
         crossing.kind = found.empty() || crossing.kind == line.kind ? line.kind : std::nullopt;
         if (found.empty() || own->beta.error < found.back().error)
           std::tie(crossing.beta_mu, crossing.densities) = std::tie(own->beta_mu, own->densities);
@@ -100,6 +120,15 @@ void locate(const Diagram& diagram, const Isoline& isoline, const std::array<dou
     if (point.kind == PointKind::kCritical && point.beta.mean == crossing.beta.mean)
       crossing.kind = TransitionKind::kContinuous;
   }
+}
+
+// Noise decides on which side of such a transition the isoline lies.
+bool touches_a_transition(const Isotherm& isotherm, const Isoline& isoline) {
+  return !isoline.is_isobar() && std::ranges::any_of(isotherm.transitions, [&](const Transition& any) {
+    return std::ranges::any_of(any.sides, [&](const State& side) {
+      return std::abs(side.density.mean - isoline.at(isotherm.beta)) < side.density.error;
+    });
+  });
 }
 
 }  // namespace
@@ -194,9 +223,16 @@ std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isolin
   std::vector<Crossing> all;
   Lever hot;
   double last = 0;
+  std::vector<const Isotherm*> decided;
   for (const Isotherm& isotherm : diagram.isotherms) {
+    if (!lever_at(isotherm, isoline).phases.empty()) decided.push_back(&isotherm);
+  }
+  for (const Isotherm* each : decided) {
+    const Isotherm& isotherm = *each;
+    // The first and the last always count, so that no crossing near an end is left out.
+    if (each != decided.front() && each != decided.back() && touches_a_transition(isotherm, isoline))
+      continue;
     const Lever cold = lever_at(isotherm, isoline);
-    if (cold.phases.empty()) continue;
     if (!hot.phases.empty() &&
         (!std::ranges::equal(hot.phases, cold.phases, {}, &State::phase, &State::phase) ||
          crosses_a_line(diagram, isoline, {last, isotherm.beta})))

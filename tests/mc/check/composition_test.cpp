@@ -45,6 +45,20 @@ TEST_CASE("a density inside the gap is Yang's two phases, by the lever rule") {
                        InputError);
 }
 
+TEST_CASE("a density that runs beside a steep line crosses it once, with an error that covers the overlap") {
+  Theory theory(gas("square", {kHard, -1}));
+  std::vector<mc::TrueTransition> melting;
+  for (const double effort : {0.2, 1.0}) {
+    const mc::TrueModel cooled =
+        mc::check_composition(theory, {.betas = {0.58, 2.32}, .densities = {0.3}}, {.effort = effort})
+            .measured;
+    REQUIRE(cooled.transitions.size() == 2);
+    melting.push_back(std::ranges::max(cooled.transitions, {}, &mc::TrueTransition::temperature));
+  }
+  CHECK_WITHIN(melting[0].temperature, melting[1].temperature,
+               2 * std::hypot(melting[0].temperature_error, melting[1].temperature_error));
+}
+
 // The two species differ only in their names, so together they are the Ising model, and mix ideally.
 Model two_names() {
   return on_lattice("square",
