@@ -30,6 +30,8 @@ constexpr double kColdest = 0.65;
 // keeps its kind.
 constexpr double kStepOfGradient = 5e-4;
 constexpr double kLeastAngle = 3e-3;
+// A slope that changes by more over that step is not linear there, so the step is shortened.
+constexpr double kLargestChangeOfSlope = 0.1;
 
 // Lengths in the chart are given as multiples of 1 - x, which makes them changes of ln(beta) in the cold.
 constexpr double kShortestStride = 2e-4;
@@ -220,12 +222,17 @@ class AnomalyTracer {
   std::optional<AnomalyNode> node_at(Branch state) {
     if (is_unstable(state) || with_full_symmetry(finder_.functionals(), state).functional != state.functional)
       return std::nullopt;
-    const double step = kStepOfGradient * unit_at(state) * std::min(1.0, 4 * chart_.at(state).x);
+    double step = kStepOfGradient * unit_at(state) * std::min(1.0, 4 * chart_.at(state).x);
+    const double own = isobar_slopes(state, quantity_)[quantity_];
     const auto slope_along = [&](const Point& direction) {
       Branch other = state;
-      return slope_at(other, chart_.at(state) + step * direction) / step;
+      return (slope_at(other, chart_.at(state) + step * direction) - own) / step;
     };
-    const Point gradient{slope_along({1, 0}), slope_along({0, 1})};
+    Point gradient{slope_along({1, 0}), slope_along({0, 1})};
+    for (int n = 0; n < 3 && !(gradient.norm() * step < kLargestChangeOfSlope); ++n) {
+      step /= 10;
+      gradient = {slope_along({1, 0}), slope_along({0, 1})};
+    }
     if (!(gradient.norm() * unit_at(state) > kLeastSlope)) return std::nullopt;
     Branch colder = state;
     colder.beta *= 1 + kStepOfDifference;

@@ -121,6 +121,26 @@ TEST_CASE("only with `metastable` does a line go on past a first-order boundary"
   CHECK(metastable(true) > 0);
 }
 
+TEST_CASE("lines that crowd towards a change of ground state are followed to the cold end") {
+  Theory theory(gas("bcc", {0.17}));
+  CHECK(theory.diagram({.anomalies = true}).status.complete());
+}
+
+TEST_CASE("no line of anomalies is listed twice") {
+  Theory theory(gas("triangular", {0.73}));
+  const std::vector<AnomalyLine> lines = theory.diagram({.anomalies = true}).anomalies;
+  const auto hottest = [](const AnomalyLine& line) {
+    return std::ranges::max(line.points, {}, &Extremum::temperature);
+  };
+  for (const AnomalyLine& line : lines) {
+    CHECK(std::ranges::count_if(lines, [&](const AnomalyLine& other) {
+            return other.kind == line.kind && other.phase == line.phase &&
+                   std::abs(hottest(other).temperature / hottest(line).temperature - 1) < 1e-3 &&
+                   std::abs(hottest(other).p / hottest(line).p - 1) < 0.05;
+          }) == 1);
+  }
+}
+
 TEST_CASE("a model with no anomaly is told so") {
   Theory theory(gas("square", {0}));
   const Diagram diagram = completed(theory.diagram({.anomalies = true}));
