@@ -32,6 +32,17 @@ endfunction()
 lfmt_add_tests(lfmt)
 lfmt_add_tests(mc)
 lfmt_add_tests(apps nlohmann_json::nlohmann_json)
+# `./setup test quick` leaves these out. Each takes more than about six seconds.
+set_tests_properties(
+  apps/check_test.cpp apps/everyday_test.cpp apps/ladder_test.cpp apps/theory_commands_test.cpp
+  lfmt/diagram/isotherm_test.cpp lfmt/diagram/lines_test.cpp lfmt/diagram/sweep_test.cpp
+  lfmt/engine/identities_test.cpp lfmt/engine/invariance_test.cpp lfmt/engine/scan_test.cpp
+  lfmt/hamiltonian/mixtures_test.cpp lfmt/ladder/auto_test.cpp lfmt/ladder/doubts_test.cpp
+  lfmt/phases/state_test.cpp lfmt/plot/layout_test.cpp lfmt/transfer/corners_test.cpp
+  mc/check/composition_test.cpp mc/check/isobars_test.cpp mc/check/plane_test.cpp mc/check/solved_test.cpp
+  mc/check/space_test.cpp mc/flat_test.cpp mc/kernels_test.cpp mc/lanes_test.cpp mc/mixtures_test.cpp
+  mc/sample_test.cpp mc/transitions_test.cpp
+  PROPERTIES LABELS slow)
 if(TARGET test_apps)
   add_dependencies(test_apps lfmt_command)
   target_compile_definitions(test_apps PRIVATE LFMT_COMMAND="$<TARGET_FILE:lfmt_command>")

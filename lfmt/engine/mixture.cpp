@@ -134,22 +134,23 @@ Model Mixture::model_at(const Column<double>& beta_mus, bool tells_species_apart
   return model;
 }
 
-Mixture::Inquiry Mixture::inquire(double beta, const Column<double>& beta_mus, bool tells_species_apart) {
+Mixture::StateSearch Mixture::search_state(double beta, const Column<double>& beta_mus,
+                                           bool tells_species_apart) {
   // The limits of the call that this serves hold here too.
   const TheoryOptions options{.max_cell_sites = engine_.options.max_cell_sites,
                               .digits = engine_.options.digits,
                               .pairs = tells_species_apart ? 0 : engine_.options.pairs};
   Model model = model_at(beta_mus, tells_species_apart);
   if (fixed_) model.functional = *fixed_;
-  Inquiry inquiry{std::make_shared<Theory>(model, options)};
-  inquiry.answer = inquiry.theory->state(beta, beta_mus[0]);
+  StateSearch found{std::make_shared<Theory>(model, options)};
+  found.answer = found.theory->state(beta, beta_mus[0]);
   checkpoint();
-  if (inquiry.answer.states.empty()) return inquiry;
-  Solver& solver = inquiry.theory->engine().last_solver(beta).solver;
+  if (found.answer.states.empty()) return found;
+  Solver& solver = found.theory->engine().last_solver(beta).solver;
   const Crystal& crystal = solver.finder.set().crystal;
   if (crystal.exchanges_species(count(crystal.operations) - 1)) {
-    if (!tells_species_apart) inquiry.has_news = inquire(beta, beta_mus, true).has_news;
-    return inquiry;
+    if (!tells_species_apart) found.has_new_phase = search_state(beta, beta_mus, true).has_new_phase;
+    return found;
   }
   if (const std::string functional = options_text(crystal.model.functional);
       std::exchange(functional_, functional) != functional)
@@ -160,54 +161,55 @@ Mixture::Inquiry Mixture::inquire(double beta, const Column<double>& beta_mus, b
     if (minimise(settled) != Descent::kMinimum ||
         (&minimum != &ranking.best() && solver.finder.flaw_of(settled)))
       continue;
-    const bool is_new = pool_.add(settled, solver.finder.names().phase_of(settled).name, inquiry.theory);
-    inquiry.has_news = inquiry.has_news || (is_new && &minimum == &ranking.best());
+    const bool is_new = pool_.add(settled, solver.finder.names().phase_of(settled).name, found.theory);
+    found.has_new_phase = found.has_new_phase || (is_new && &minimum == &ranking.best());
   }
-  return inquiry;
+  return found;
 }
 
 void Mixture::state(const MixturePoint& point, Equilibrium& result) {
   prepare(point);
   if (point.is_composition) return at_composition(point, result);
   last_ = free_values(point);
-  result = inquire(point.beta, last_, false).answer;
+  result = search_state(point.beta, last_, false).answer;
 }
 
 void Mixture::at_composition(const MixturePoint& point, Equilibrium& result) {
   PhasePool::Balance balance{last_.size() > 0 ? last_ : first_guess(point)};
-  Inquiry inquiry;
+  StateSearch found;
   for (int round = 0; round < kMostInquiries; ++round) {
     // A search that has run off starts again from where it began.
     const Column<double> start = balance.phases.empty() && round > 0 ? first_guess(point) : balance.beta_mus;
     balance = balance_at(pool_, point, start);
     balance.beta_mus.head(pool_.open()) = free_values(point).head(pool_.open());
     const bool was_empty = pool_.empty();
-    inquiry = inquire(point.beta, balance.beta_mus, true);
+    found = search_state(point.beta, balance.beta_mus, true);
     // Choosing a functional costs far more than using it, so "auto" chooses again only once the phases are
     // known.
     const bool was_fixed = fixed_.has_value();
-    if (!inquiry.has_news || !was_fixed) fixed_ = inquiry.has_news ? inquiry.theory->chosen() : std::nullopt;
-    if (inquiry.has_news || was_fixed) continue;
+    if (!found.has_new_phase || !was_fixed)
+      fixed_ = found.has_new_phase ? found.theory->chosen() : std::nullopt;
+    if (found.has_new_phase || was_fixed) continue;
     if (was_empty || balance.phases.empty()) break;
     last_ = balance.beta_mus;
-    return write(point, balance, inquiry, result);
+    return write(point, balance, found, result);
   }
   last_ = {};
   fixed_.reset();
-  result.search = inquiry.answer.search;
-  result.ladder = inquiry.answer.ladder;
-  result.status = inquiry.answer.status;
+  result.search = found.answer.search;
+  result.ladder = found.answer.ladder;
+  result.status = found.answer.status;
   result.status.problems.push_back(fmt::format(
       "no state with the densities {} was found; they may be denser than any packing in cells of up to {} "
       "sites",
       composition_text(engine_.model, pool_.free_species(), point), result.search.ground_cell_sites));
 }
 
-void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance, Inquiry& inquiry,
+void Mixture::write(const MixturePoint& point, const PhasePool::Balance& balance, StateSearch& found,
                     Equilibrium& result) {
-  Solver& solver = inquiry.theory->engine().last_solver(point.beta).solver;
+  Solver& solver = found.theory->engine().last_solver(point.beta).solver;
   Functionals& functionals = solver.finder.functionals();
-  result = inquiry.answer;
+  result = found.answer;
   Phases<double> states;
   for (const PhasePool::Member& member : balance.phases) {
     // The same symmetry has the same tables in every model of this mixture.

@@ -34,10 +34,10 @@ class Mixture {
   void add_path(const std::vector<MixturePoint>& points, StateScan& result);
 
  private:
-  struct Inquiry {
+  struct StateSearch {
     std::shared_ptr<Theory> theory;
     Equilibrium answer{};
-    bool has_news = false;  ///< Whether the pool has changed.
+    bool has_new_phase = false;  ///< Whether the pool has changed.
   };
   struct Sample {
     MixturePoint point;
@@ -50,9 +50,9 @@ class Mixture {
                                               Column<double> start) const;
   [[nodiscard]] Column<double> first_guess(const MixturePoint& point) const;
   [[nodiscard]] Model model_at(const Column<double>& beta_mus, bool tells_species_apart) const;
-  Inquiry inquire(double beta, const Column<double>& beta_mus, bool tells_species_apart);
+  StateSearch search_state(double beta, const Column<double>& beta_mus, bool tells_species_apart);
   void at_composition(const MixturePoint& point, Equilibrium& result);
-  void write(const MixturePoint& point, const PhasePool::Balance& balance, Inquiry& inquiry,
+  void write(const MixturePoint& point, const PhasePool::Balance& balance, StateSearch& found,
              Equilibrium& result);
   void add_responses(const MixturePoint& point, const PhasePool::Balance& balance, Equilibrium& result) const;
   Sample sample(const MixturePoint& point, const Column<double>& start);

@@ -81,13 +81,13 @@ std::vector<int> highest(std::vector<int> numbers, int most, const auto& pressur
 Candidates::Candidates(const GroundSearch& search, bool keeps_composition)
     : search_(search), keeps_composition_(keeps_composition), symmetriser_(search.crystal()) {
   const Hamiltonian& hamiltonian = crystal().hamiltonian;
-  for (const int n : patterns().contenders)
+  for (const int n : patterns().competing)
     named_.emplace_back(start_of_pattern(n),
                         given_name(internal::name_of(crystal(), patterns(), patterns().patterns[n])));
   for (const Symmetrised& start : starts_)
     last_ground_symmetry_ = std::max(last_ground_symmetry_, start.symmetry);
   for (int n = 0; const Pattern& pattern : patterns().patterns)
-    pattern_is_stacking_.push_back(std::ranges::count(patterns().contenders, n++) == 0 &&
+    pattern_is_stacking_.push_back(std::ranges::count(patterns().competing, n++) == 0 &&
                                    ties_with_ground_state({pattern.energy, pattern.density, pattern.bias}));
   has_rival_packings_ = hamiltonian.has_shapes() && std::ranges::count(pattern_is_stacking_, true) > 0;
   Occupation melt;
@@ -98,7 +98,7 @@ Candidates::Candidates(const GroundSearch& search, bool keeps_composition)
 
 bool Candidates::ties_with_ground_state(const Amounts& pattern) const {
   constexpr double kRounding = 1e-9;
-  return std::ranges::any_of(patterns().contenders, [&](int n) {
+  return std::ranges::any_of(patterns().competing, [&](int n) {
     const Pattern& own = patterns().patterns[n];
     return std::abs(pattern.particles - own.density) < kRounding &&
            std::abs(pattern.bias - own.bias) < kRounding &&
@@ -111,7 +111,7 @@ bool Candidates::is_stacking(Start start) {
   const Occupation& own = (*this)[start].occupation;
   if (is_new && own.is_pattern())
     known->second =
-        std::ranges::none_of(patterns().contenders, [&](int n) { return start_of_pattern(n) == start; }) &&
+        std::ranges::none_of(patterns().competing, [&](int n) { return start_of_pattern(n) == start; }) &&
         ties_with_ground_state(FrozenPattern(crystal(), own).whole);
   return known->second;
 }
@@ -171,7 +171,7 @@ std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_th
   constexpr std::array kSitesOfPatterns{9, 4};
   const std::vector<Pattern>& all = patterns().patterns;
   const auto frozen = [&](int n) { return all[n].pressure(beta, beta_mu); };
-  const int best = highest(patterns().contenders, 1, frozen).front();
+  const int best = highest(patterns().competing, 1, frozen).front();
 
   const auto may_win = [&](int n) { return frozen(n) > frozen(best) - kWidestLag; };
   // Where each flip of the best pattern costs this much, in kT, a melt only freezes into a glass.
@@ -180,7 +180,7 @@ std::vector<Start> Candidates::starts_at(double beta, double beta_mu, bool is_th
   if (!(std::min(beta_mu - beta * all[best].mu_low, beta * all[best].mu_high - beta_mu) > kFrozenFlip) ||
       !has_noise)
     starts.push_back(melt_);
-  for (const int n : highest(patterns().contenders, is_thorough ? 5 : 3, frozen)) {
+  for (const int n : highest(patterns().competing, is_thorough ? 5 : 3, frozen)) {
     const double least = kLeastBinding[all[n].occupied.cell.cells() > kCellsOfSmall ? 1 : 0];
     if (may_win(n) && (is_thorough || starts.empty() || !(beta * (all[n].mu_high - all[n].mu_low) < least)))
       starts.push_back(start_of_pattern(n));
@@ -218,7 +218,7 @@ const std::optional<LandauOrder>& Candidates::order_parameter(surface::Phase par
 }
 
 bool Candidates::lies_among_orders(double density) const {
-  return std::ranges::any_of(patterns().contenders, [&](int n) {
+  return std::ranges::any_of(patterns().competing, [&](int n) {
     const Symmetrised& own = (*this)[of_patterns_.at(n)];
     const double other = std::reduce(own.sorted.begin(), own.sorted.end()) / count(own.sorted);
     return own.symmetry != 0 && (density <= 0.5 ? other <= density : other >= density);

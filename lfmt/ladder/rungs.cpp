@@ -51,7 +51,7 @@ int Rungs::number_of(const FunctionalChoice& chosen) const {
 double Rungs::steps_of_isotherm() const {
   const PatternList& list = ground_->patterns();
   double sites = 0;
-  for (const int n : list.contenders) sites += list.patterns[n].cell_sites;
+  for (const int n : list.competing) sites += list.patterns[n].cell_sites;
   if (crystal().given.particle_hole_axis()) sites /= 2;  // Only half of it is solved for.
   return kStepsOfIsotherm * sites;
 }

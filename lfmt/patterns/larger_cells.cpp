@@ -152,7 +152,7 @@ class SizeSearch {
     });
   }
 
-  /// A trial with one pattern of each composition shows which of them contend. Those are then listed in full.
+  /// A trial with one pattern of each composition shows which of them compete. Those are then listed in full.
   void add_to(PatternList& list) const {
     const int known = count(list.patterns);
     std::vector<std::pair<int, double>> tried;
@@ -169,7 +169,7 @@ class SizeSearch {
     }
     list.find_ground_states(crystal_);
     list.patterns.resize(known);
-    for (const int n : list.contenders) {
+    for (const int n : list.competing) {
       if (n >= known) add_ties(tried[n - known].first, tried[n - known].second, list.patterns);
     }
     std::stable_sort(list.patterns.begin() + known, list.patterns.end(),

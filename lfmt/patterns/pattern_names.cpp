@@ -244,7 +244,7 @@ std::string name_of(const Crystal& crystal, const PatternList& patterns, const P
 }
 
 const Pattern* pattern_called(const Crystal& crystal, const PatternList& patterns, const std::string& name) {
-  std::vector<int> order = patterns.contenders;
+  std::vector<int> order = patterns.competing;
   for (const bool overlaps : {false, true}) {
     for (int n = 0; n < count(patterns.patterns); ++n) {
       if ((patterns.patterns[n].energy == kHard) == overlaps) order.push_back(n);

@@ -64,7 +64,7 @@ void add_biased_hulls(PatternList& list, const std::vector<int>& allowed) {
     const std::vector<int> hull =
         lower_hull(list.patterns, allowed, beta, 1, kSameSlope * (bias + beta * energy));
     for (int n = 0; n < count(hull); ++n) {
-      if (std::ranges::count(list.contenders, hull[n]) == 0) list.contenders.push_back(hull[n]);
+      if (std::ranges::count(list.competing, hull[n]) == 0) list.competing.push_back(hull[n]);
       if (n == 0 || changes.empty()) continue;
       const Pattern& low = list.patterns[hull[n - 1]];
       const Pattern& high = list.patterns[hull[n]];
@@ -135,15 +135,15 @@ void PatternList::find_ground_states(const Crystal& crystal) {
   std::ranges::stable_sort(allowed, std::greater(),
                            [&](int n) { return static_cast<float>(patterns[n].bias); });
   const double scale = crystal.plane.second_axis() ? 1 : crystal.energy_scale();
-  contenders = ground_states = lower_hull(patterns, allowed, 1, 0, kSameSlope * scale);
-  if (contenders.front() != 0) contenders.insert(contenders.begin(), 0);
+  competing = ground_states = lower_hull(patterns, allowed, 1, 0, kSameSlope * scale);
+  if (competing.front() != 0) competing.insert(competing.begin(), 0);
   bias_reach = {};
   add_biased_hulls(*this, allowed);
 }
 
 double PatternList::ground_state_pressure(double beta, double beta_mu) const {
   double highest = 0;
-  for (const int n : contenders) highest = std::max(highest, patterns[n].pressure(beta, beta_mu));
+  for (const int n : competing) highest = std::max(highest, patterns[n].pressure(beta, beta_mu));
   return highest;
 }
 

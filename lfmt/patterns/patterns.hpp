@@ -53,14 +53,14 @@ struct PatternList {
   /// The patterns on the lower convex hull of energy against density, by rising density.
   std::vector<int> ground_states;
   /// Those, and the empty one, and any other that has the highest pressure somewhere because of its bias.
-  std::vector<int> contenders;
+  std::vector<int> competing;
   double most_entropy = 0;  ///< Per site, of any state.
   /// How far a bias can move a change of the best pattern, in beta mu: down, and up.
   std::array<double, 2> bias_reach{};
 
   PatternList(const Crystal& crystal, int cell_sites);
 
-  /// Finds the ground states and the contenders again, after `patterns` has changed.
+  /// Finds the ground states and the competing patterns again, after `patterns` has changed.
   void find_ground_states(const Crystal& crystal);
 
   /// The highest pressure of a frozen pattern.

@@ -52,7 +52,7 @@ PhaseFinder::PhaseFinder(const Model& model, std::shared_ptr<const GroundSearch>
 
 void PhaseFinder::forget() {
   memory_ = {{functionals_, patterns(), blends_}};
-  for (const int ground_state : patterns().contenders) {
+  for (const int ground_state : patterns().competing) {
     catalogue().add(patterns().patterns[ground_state]);
     memory_.log.patterns_tried.insert(ground_state);
   }

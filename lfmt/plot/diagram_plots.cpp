@@ -182,13 +182,16 @@ Style line_style(const Line& line) {
 }
 
 Style point_style(const SpecialPoint& point) {
+  // In the order of PointKind. A small pentagon looks like a circle, so it goes to the rarest kind.
+  constexpr std::array kSymbols{Marker::kTriangle, Marker::kDiamond, Marker::kInvertedTriangle,
+                                Marker::kSquare,   Marker::kCircle,  Marker::kPentagon};
   const bool is_doubtful = !point.converged.value_or(true);
   return {.legend = replace_all(kind_name(point.kind), "-", " ") + (is_doubtful    ? ", doubtful"
                                                                     : point.solved ? " point"
                                                                                    : ", unsolved"),
           .color = is_doubtful ? kDoubtfulColor : "#000000",
-          .size = 0.9,
-          .marker = series_marker(static_cast<std::size_t>(point.kind) + 2),
+          .size = 1.1,
+          .marker = kSymbols.at(static_cast<std::size_t>(point.kind)),
           .filled = point.solved && !is_doubtful};
 }
 

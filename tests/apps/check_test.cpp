@@ -1,8 +1,20 @@
+#include <algorithm>
+#include <sstream>
+
 #include "tests/apps/command.hpp"
 
 namespace lfmt::testing {
 
 namespace {
+
+// The points of the first block of plot data that has this legend.
+std::vector<std::array<double, 2>> drawn_points(const std::string& data, const std::string& legend) {
+  std::istringstream rows(data.substr(data.find("; " + legend + "\n") + legend.size() + 2));
+  std::vector<std::array<double, 2>> points;
+  for (double x = 0, y = 0; rows >> x >> y;) points.push_back({x, y});
+  REQUIRE(points.size() > 5);
+  return points;
+}
 
 TEST_CASE("check gives the true model as `measured`, in the shape of the question") {
   Terminal terminal;
@@ -23,6 +35,10 @@ TEST_CASE("check gives the true model as `measured`, in the shape of the questio
   CHECK(diagram["points"][0]["kind"] == "top");
   CHECK(diagram["points"][0]["temperature"] == doctest::Approx(0.567296).epsilon(1e-3));
   CHECK(std::filesystem::exists(terminal.path() / "d/true-and-theory-temperature-density.svg"));
+  const auto dome = drawn_points(terminal.read("d/true-temperature-density.dat"), "continuous");
+  const auto [density, temperature] = std::ranges::max(dome, {}, [](const auto& point) { return point[1]; });
+  CHECK(density == doctest::Approx(0.5).epsilon(0.01));
+  CHECK(temperature == doctest::Approx(0.567296).epsilon(1e-3));
   CHECK(terminal.json("compare --lattice square --shells 1 d/true-transitions.csv")["rows"].size() > 20);
   CHECK(terminal.run("check ramp --beta 1 --method guess").status == 2);
 }

@@ -40,7 +40,7 @@ std::vector<std::string> names_along(const std::vector<Transition>& transitions)
 }
 
 TEST_CASE("the quick part of the survey of random models has no failure of the solver") {
-  int drawn = 0;
+  int complete = 0;
   for (int index = 0; index < 50; ++index) {
     const survey::Case random = survey::random_case(index, 1);
     const int shells = random.shells;
@@ -49,10 +49,11 @@ TEST_CASE("the quick part of the survey of random models has no failure of the s
     INFO(random.arguments);
     const Diagram diagram = diagram_to(random.model, survey::kBetaMax);
     CHECK(survey::outcome(diagram.status) != "solver fails");
-    if (diagram.status.complete()) CHECK(survey::contradiction(random.model, diagram) == "");
-    ++drawn;
+    if (!diagram.status.complete()) continue;
+    CHECK(survey::contradiction(random.model, diagram) == "");
+    ++complete;
   }
-  CHECK(drawn > 25);
+  CHECK(complete > 20);
 }
 
 TEST_CASE("the check of the survey notices a missing line") {
