@@ -22,6 +22,8 @@ constexpr int kLastDecayLevel = 5;
 constexpr double kOperationsOfDecay = 2e10;
 constexpr double kOperationsOfWork = 9e9;  // What one core does in a second, with large blocks.
 constexpr double kWorkOfSetUp = 2e-4;
+// A state that is less sure than this could be either of two that lie close together.
+constexpr double kLargestError = 0.02;
 
 class CornerEstimator : public ModelEstimator {
  public:
@@ -117,10 +119,8 @@ class CornerEstimator : public ModelEstimator {
     return parts;
   }
 
-  // These two return their operations.
+  // These three return their operations.
   double settle(const Request& request, Corners& corners, Reading& reading) const {
-    // A state that is less sure than this could be either of two that lie close together.
-    constexpr double kLargestError = 0.02;
     constexpr double kDimensionOfOrder = 1.0 / 8;
     const internal::FixedPoint found = find_fixed_point(crystal_, corners, kAims[request.level]);
     if (!found.averages || is_jammed(found.averages->occupation, kAims[request.level].cutoff))
@@ -135,7 +135,29 @@ class CornerEstimator : public ModelEstimator {
                .pressure = {found.averages->beta_p, found.pressure_error},
                .critical_scale = std::pow(std::fmax(1, found.correlation_steps), kDimensionOfOrder),
                .correlation_length = {found.correlation_length}};
-    return found.operations;
+    return found.operations +
+           (reading.outcome == Outcome::kSettled && request.level > 0 && found.is_limited_by_truncation
+                ? add_hidden_change(request.level, corners, reading)
+                : 0);
+  }
+
+  // The search takes an error from the change since the level below. Where the spectrum has a gap, both
+  // levels keep the same states and nothing changes. The change to the level above then stands in for it.
+  double add_hidden_change(int level, Corners& corners, Reading& reading) const {
+    Corners coarser = corners;
+    const double operations = corners.operations();
+    if (level + 1 == count(kAims) || !coarser.step(kAims[level - 1].cutoff) ||
+        coarser.kept_states() < corners.kept_states())
+      return operations;
+    const internal::FixedPoint finer = find_fixed_point(crystal_, corners, kAims[level + 1]);
+    double change = 0;
+    for (int n = 0; finer.averages && n < count(reading.occupation.densities); ++n)
+      change = std::max(change,
+                        std::abs(finer.averages->occupation.densities[n] - reading.occupation.densities[n]));
+    reading.density_error = reading.total_density_error =
+        std::hypot(reading.density_error, std::min(change, kLargestError));
+    reading.energy.error = reading.density_error * crystal_.energy_scale();
+    return operations + finer.operations;
   }
 
   // The order at the centre of squares whose edge is perfectly ordered. Their sides are multiples of the

@@ -16,16 +16,36 @@ Uncertain excess_of(const LinePoint& point, int side, const Isoline& isoline) {
   return own - Uncertain{isoline.at(point.beta.mean)};
 }
 
-// Between two points of a line. The chord is off by less than it would be from a parabola with its top at one
-// of them.
-std::optional<Crossing> crossing_between(const LinePoint& hot, const LinePoint& cold, int side,
-                                         const Isoline& isoline) {
+// Where a line bends one way, it meets the isoline between the place where the chord from point n - 1 to n
+// does, which is at `way`, and that where either neighbouring chord does. This is the nearer of those.
+double way_by_neighbours(const Line& line, int n, int side, const Isoline& isoline, double way) {
+  const auto beta = [&](int k) { return line.points[k].beta.mean; };
+  const auto excess = [&](int k) { return excess_of(line.points[k], side, isoline).mean; };
+  double nearest = way < 0.5 ? 1 : 0;
+  for (const auto& [end, third] : {std::pair(n - 1, n - 2), {n, n + 1}}) {
+    if (third < 0 || third == count(line.points)) continue;
+    const double root = std::lerp(beta(end), beta(third), excess(end) / (excess(end) - excess(third)));
+    const double other = (root - beta(n - 1)) / (beta(n) - beta(n - 1));
+    if (other >= 0 && other <= 1 && std::abs(other - way) < std::abs(nearest - way)) nearest = other;
+  }
+  return nearest;
+}
+
+// Between points n - 1 and n of a line. At an inflection the neighbours show no bend, so the error also has
+// that of a parabola with its top at one of the points.
+std::optional<Crossing> crossing_between(const Line& line, int n, int side, const Isoline& isoline) {
+  const LinePoint& hot = line.points[n - 1];
+  const LinePoint& cold = line.points[n];
   const std::array ends{excess_of(hot, side, isoline), excess_of(cold, side, isoline)};
   const double rise = ends[1].mean - ends[0].mean;
-  const double way = std::clamp(rise == 0 ? 0.5 : -ends[0].mean / rise, 0.0, 1.0);
-  const Uncertain there = (1 - way) * ends[0] + way * ends[1];
+  const double chord = std::clamp(rise == 0 ? 0.5 : -ends[0].mean / rise, 0.0, 1.0);
+  const Uncertain there = (1 - chord) * ends[0] + chord * ends[1];
   if (std::abs(there.mean) > there.error + kSameNode) return std::nullopt;
-  const double share = std::hypot(way * (1 - way) / 2, std::fmin(0.5, there.error / std::abs(rise)));
+  const double way = chord == 0 || chord == 1
+                         ? chord
+                         : std::midpoint(chord, way_by_neighbours(line, n, side, isoline, chord));
+  const double share =
+      std::hypot(way - chord, chord * (1 - chord) / 2, std::fmin(0.5, there.error / std::abs(rise)));
   const auto between = [&](const Uncertain& first, const Uncertain& second) {
     return (1 - way) * first + way * second + Uncertain{0, share * std::abs(second.mean - first.mean)};
   };
@@ -98,7 +118,7 @@ void locate(const Diagram& diagram, const Isoline& isoline, const std::array<dou
       for (int side = 0;
            side < 2 && line.points[n].beta.mean > betas[0] && line.points[n - 1].beta.mean < betas[1];
            ++side) {
-        std::optional<Crossing> own = crossing_between(line.points[n - 1], line.points[n], side, isoline);
+        std::optional<Crossing> own = crossing_between(line, n, side, isoline);
         if (!own) continue;
         // Neighbouring points share their bias, so a line that runs beside the isoline may meet it anywhere
         // there.

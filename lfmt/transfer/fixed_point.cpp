@@ -217,9 +217,11 @@ FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const Corn
   constexpr double kFieldsPerLength = 5;
   constexpr double kCutoffsPerState = 0.25;
   result.pressure_error = std::max(kLeastCutoffs, kCutoffsPerState * corners.kept_states()) * aim.cutoff;
-  result.density_error =
-      std::hypot(std::max(tolerance, steps.remainder) / 3,
-                 kFieldsPerLength * result.pressure_error * std::pow(result.correlation_steps, 2));
+  const double of_steps = std::max(tolerance, steps.remainder) / 3;
+  const double of_truncation =
+      kFieldsPerLength * result.pressure_error * std::pow(result.correlation_steps, 2);
+  result.density_error = std::hypot(of_steps, of_truncation);
+  result.is_limited_by_truncation = of_truncation > of_steps;
   return result;
 }
 

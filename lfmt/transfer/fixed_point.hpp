@@ -20,6 +20,7 @@ struct FixedPoint {
   double correlation_steps = 0;   ///< The correlation length in steps, along the axis where it is shorter;
   double correlation_length = 0;  ///< and the longer one, in the unit of the lattice vectors.
   double operations = 0;
+  bool is_limited_by_truncation = false;  ///< More of `density_error` comes from that than from the steps.
 };
 
 /// Steps until the densities have stopped changing, with Aitken's extrapolation of a slow mode.

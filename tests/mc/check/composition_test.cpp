@@ -1,6 +1,7 @@
 // The true model at a fixed composition, against exact solutions.
 
 #include <algorithm>
+#include <numeric>
 
 #include "mc/check.hpp"
 #include "tests/lfmt/theory_support.hpp"
@@ -43,6 +44,22 @@ TEST_CASE("a density inside the gap is Yang's two phases, by the lever rule") {
   CHECK_WITHIN(cooled.transitions[0].temperature, exact, 3 * cooled.transitions[0].temperature_error);
   CHECK_THROWS_WITH_AS(mc::check_composition(theory, {.densities = {1.2}}), doctest::Contains("less than 1"),
                        InputError);
+}
+
+TEST_CASE("a density near the flat top of a gap leaves it where Potts's exact magnetisation says") {
+  Theory theory(gas("triangular", {-1}));
+  for (const auto& [density, coldest, hottest] : {std::array{0.144, 0.793, 1.114}, {0.822, 0.645, 1.299}}) {
+    // With u = exp(-beta), the eighth power of 1 - 2 density is 1 - 16 u^3 / ((1 + 3 u) (1 - u)^3).
+    double u = 0.3;
+    for (int n = 0; n < 200; ++n)
+      u = std::midpoint(u, (1 - u) * std::cbrt((1 - std::pow(1 - 2 * density, 8)) * (1 + 3 * u) / 16));
+    const mc::TrueTransition found =
+        completed(
+            mc::check_composition(theory, {.betas = {1 / hottest, 1 / coldest}, .densities = {density}}))
+            .measured.transitions.at(0);
+    CHECK(found.temperature_error < 0.005);
+    CHECK_WITHIN(found.temperature, -1 / std::log(u), 3 * found.temperature_error);
+  }
 }
 
 TEST_CASE("a density that runs beside a steep line crosses it once, with an error that covers the overlap") {
