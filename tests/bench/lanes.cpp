@@ -8,6 +8,8 @@
 #include <chrono>
 #include <numeric>
 
+#include "mc/simulation.hpp"
+
 int main(int argc, char** argv) try {
   using namespace lfmt;
   using namespace lfmt::mc::internal;
@@ -42,9 +44,17 @@ int main(int argc, char** argv) try {
     fixed.sweep(sweeps);
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - again;
     const double share = 2.0 / (species + 1) / (species + 1);
-    fmt::print(
-        "{:<20} {:8.2e} exchanges a second\n", "",
-        share * kLanes * sweeps * box.cells() / 2 * internal::count(exchanges.exchanges) / taken.count());
+    const double rate =
+        share * kLanes * sweeps * box.cells() / 2 * internal::count(exchanges.exchanges) / taken.count();
+    const mc::SampleOptions flips{.beta = beta,
+                                  .cells = std::to_string(side),
+                                  .sweeps = std::max(16, sweeps),
+                                  .replicas = kLanes,
+                                  .kernel = mc::Kernel::kTuned,
+                                  .cautions = false};
+    const double tuned = mc::sample(crystal.model, flips, {.threads = 1}).updates_per_second;
+    fmt::print("{:<20} {:8.2e} exchanges a second, which is {:.2f} times the tuned flips of `mc sample`\n",
+               "", rate, rate / tuned);
   }
 } catch (const std::exception& error) {
   static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
