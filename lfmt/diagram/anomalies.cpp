@@ -63,10 +63,11 @@ class AnomalyTracer {
   Anomalies run() {
     constexpr double kRatio = 1.3;
     const double scale = finder_.set().largest_energy;
-    for (double beta = coldest_ - (coldest_ - chart_.beta_min()) / 50; beta > chart_.beta_min();
-         beta = scale > 0 && beta * scale > 0.2 ? beta / kRatio : 0) {
+    double beta = coldest_ - (coldest_ - chart_.beta_min()) / 50;
+    while (beta > chart_.beta_min()) {
       report_progress("anomalies");
       seed_along(states_at(beta));
+      beta = scale > 0 && beta * scale > 0.2 ? beta / kRatio : 0;
     }
     for (const Trace& trace : network_.traces) {
       for (int phase = 0; phase < count(trace.seed.phases); ++phase) {

@@ -2,6 +2,7 @@
 #include <fmt/ranges.h>
 
 #include <generated/functional_template.hpp>
+#include <span>
 
 #include "lfmt/formula/writers.hpp"
 #include "lfmt/text/words.hpp"

@@ -7,6 +7,7 @@
 #include "lfmt/model/energy.hpp"
 #include "lfmt/numerics/hermite.hpp"
 #include "lfmt/options/anomalies.hpp"
+#include "lfmt/text/lists.hpp"
 #include "mc/check/cooling.hpp"
 
 namespace lfmt::mc::internal {
@@ -68,6 +69,19 @@ void add_extrema_of_phase(const std::vector<TrueState>& states, std::vector<Extr
                                 between(&TrueState::density, expansion, place.error) - density)});
     }
   }
+}
+
+// The states that seem to contract on heating, if none does so beyond doubt. Noise makes half of all rigid
+// states seem so, and must be exceeded. The error of a rough truncation is no such noise.
+std::vector<int> doubtful_contractions(const std::vector<std::optional<TrueState>>& states, bool has_noise) {
+  std::vector<int> rows;
+  for (int row = 0; row < count(states); ++row) {
+    if (!states[row]) continue;
+    const Uncertain own = response_of(states[row]->thermal_expansion, states[row]->thermal_expansion_error);
+    if (own.mean < -surface::Thresholds().significance * own.error) return {};
+    if (own.mean < -(has_noise ? 2 * own.error : kNoiseOfResponse)) rows.push_back(row);
+  }
+  return rows;
 }
 
 // It continues the line of its kind and phase that the last isobar has left nearest in temperature.
@@ -199,9 +213,19 @@ void Isobars::add_anomalies(const surface::Diagram& found, Check& result) {
     if (isotherm.beta > kLeastRatio * (betas.empty() ? 0 : betas.back())) betas.push_back(isotherm.beta);
   }
   std::vector<surface::Isoline> isobars;
+  isobars.reserve(kIsobars);
+
   for (int n = 0; n < kIsobars; ++n)
     isobars.push_back({surface::Isoline::Fixed::kP, highest_pressure(found) * (n + 0.5) / kIsobars});
-  const std::vector<States> all = states(found, isobars, betas);
+  std::vector<States> all = states(found, isobars, betas);
+  for (int n = 0; n < kIsobars; ++n) {
+    const std::vector<int> rows = doubtful_contractions(all[n], measurement_.estimator().traits().has_noise);
+    if (rows.empty()) continue;
+    const States finer = states(found, {isobars[n]}, mapped(rows, [&](int row) { return betas[row]; }))[0];
+    for (int k = 0; k < count(rows); ++k) {
+      if (finer[k]) all[n][rows[k]] = finer[k];
+    }
+  }
   std::vector<AnomalyLine>& lines = result.measured.anomalies;
   long missing = 0;
   for (int n = 0; n < kIsobars; ++n) {
