@@ -32,7 +32,7 @@ def test_a_line_of_density_maxima_is_exact_and_can_be_pickled_and_plotted():
     assert len(points) > 10
     for one in points:
         assert one.density == pytest.approx(exact_density(one.temperature, one.p))
-    assert "anomalies-temperature-pressure" in [figure.name for figure in diagram.figures()]
+    assert "anomalies-temperature-pressure" in diagram.figures()
 
 
 def test_the_true_state_at_a_pressure_is_that_of_the_theory_in_a_thin_gas():
