@@ -138,7 +138,7 @@ void print_state(const mc::TrueState& state, const Scales& scales, Report& repor
 void print_cooling(const mc::TrueModel& measured, bool is_isobar, const Scales& scales, Report& report) {
   TextTable states(
       joined_cells({scales.temperature_heading(), "phase", "energy", "entropy", "heat capacity", "beta_mu"},
-                   is_isobar ? std::vector<std::string>{scales.density_heading(), "at constant p",
+                   is_isobar ? std::vector<std::string>{scales.density_heading(), "heat capacity at p",
                                                         "compressibility", "expansion"}
                              : std::vector<std::string>()));
   PairsByTemperature pairs;

@@ -127,8 +127,8 @@ Path project_line(const Line& line, int side, const DiagramPlane& plane) {
 
 Style anomaly_style(AnomalyKind kind) {
   const auto number = static_cast<std::size_t>(kind);
-  return {.legend =
-              std::array{"ρ", "κ", "Cp"}[number / 2] + std::string(number % 2 == 0 ? " maximum" : " minimum"),
+  return {.legend = std::array{"density", "compressibility", "Cp"}[number / 2] +
+                    std::string(number % 2 == 0 ? " max." : " min."),
           .color = series_color(std::array{1, 0, 2}[number / 2]),
           .size = number < 2 ? 1.3 : 0.8,
           .dash = number % 2 == 0 ? Dash::kSolid : Dash::kDashed,
