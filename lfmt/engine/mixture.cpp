@@ -18,7 +18,7 @@ namespace lfmt::internal {
 namespace {
 
 // Each round but the last brings the pool a phase, or "auto" another functional.
-constexpr int kMostInquiries = 16;
+constexpr int kMostStateSearches = 16;
 // Added to the beta mu of each further species, so that no symmetry exchanges them. It moves no printed
 // digit.
 constexpr double kSplitOfSpecies = 1e-11;
@@ -177,7 +177,7 @@ void Mixture::state(const MixturePoint& point, Equilibrium& result) {
 void Mixture::at_composition(const MixturePoint& point, Equilibrium& result) {
   PhasePool::Balance balance{last_.size() > 0 ? last_ : first_guess(point)};
   StateSearch found;
-  for (int round = 0; round < kMostInquiries; ++round) {
+  for (int round = 0; round < kMostStateSearches; ++round) {
     // A search that has run off starts again from where it began.
     const Column<double> start = balance.phases.empty() && round > 0 ? first_guess(point) : balance.beta_mus;
     balance = balance_at(pool_, point, start);

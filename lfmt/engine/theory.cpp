@@ -38,23 +38,21 @@ std::vector<CavityClass> Theory::cavities() const {
 // A question changes the engine, so these are not const.
 // NOLINTBEGIN(readability-make-member-function-const)
 
-Equilibrium Theory::state(double beta, double beta_mu) {
-  const auto point = internal::ScanPoint::at_beta_mu(beta, beta_mu);
+static Equilibrium equilibrium_at(Theory& theory, const internal::ScanPoint& point) {
   Equilibrium result;
-  engine().answer<Equilibrium>(result, [&](Engine& one, Equilibrium& found) { one.state(point, found); });
-  internal::note_vanished_species(model(), result);
-  note_range_of_reservoirs(model(), beta, beta, result.status);
+  theory.engine().answer<Equilibrium>(
+      result, [&](Theory::Engine& one, Equilibrium& found) { one.state(point, found); });
+  internal::note_vanished_species(theory.model(), result);
+  note_range_of_reservoirs(theory.model(), point.beta, point.beta, result.status);
   return result;
 }
 
+Equilibrium Theory::state(double beta, double beta_mu) {
+  return equilibrium_at(*this, internal::ScanPoint::at_beta_mu(beta, beta_mu));
+}
+
 Equilibrium Theory::state_at_density(double beta, double density) {
-  Equilibrium result;
-  engine().answer<Equilibrium>(result, [&](Engine& one, Equilibrium& found) {
-    one.state({internal::ScanPoint::Fixed::kDensity, beta, density}, found);
-  });
-  internal::note_vanished_species(model(), result);
-  note_range_of_reservoirs(model(), beta, beta, result.status);
-  return result;
+  return equilibrium_at(*this, {internal::ScanPoint::Fixed::kDensity, beta, density});
 }
 
 Equilibrium Theory::state_at_composition(double beta, const std::vector<double>& densities) {
@@ -69,13 +67,7 @@ Equilibrium Theory::state_at_composition(double beta, const std::vector<double>&
 
 Equilibrium Theory::state_at_pressure(double beta, double beta_p) {
   const ScanAxis checked({.betas = {beta}, .beta_ps = {beta_p}}, model());
-  Equilibrium result;
-  engine().answer<Equilibrium>(result, [&](Engine& one, Equilibrium& found) {
-    one.state({internal::ScanPoint::Fixed::kBetaP, beta, beta_p}, found);
-  });
-  internal::note_vanished_species(model(), result);
-  note_range_of_reservoirs(model(), beta, beta, result.status);
-  return result;
+  return equilibrium_at(*this, {internal::ScanPoint::Fixed::kBetaP, beta, beta_p});
 }
 
 Isotherm Theory::isotherm(double beta, const IsothermOptions& options) {

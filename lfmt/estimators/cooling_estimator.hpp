@@ -14,8 +14,7 @@ class CoolingEstimator : public surface::Estimator {
       : sampling_(sampling), melt_(melt), field_(field), scale_(scale) {}
 
   /// The search only has to name the phases, since their states get runs of their own. So it keeps to the
-  /// rough
-  /// levels, and its work goes to the transitions, and not to cold states that no level would settle.
+  /// rough levels, and its work goes to the transitions, and not to cold states that no level would settle.
   [[nodiscard]] surface::EstimatorTraits traits() const override {
     surface::EstimatorTraits own = sampling_.traits();
     own.last_level = 1;

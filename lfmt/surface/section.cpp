@@ -222,6 +222,11 @@ Lever lever_at(const Isotherm& isotherm, const Isoline& isoline) {
   return lever;
 }
 
+Lever lever_at(const Diagram& diagram, double beta, const Isoline& isoline) {
+  const auto isotherm = std::ranges::find(diagram.isotherms, beta, &Isotherm::beta);
+  return isotherm == diagram.isotherms.end() ? Lever() : lever_at(*isotherm, isoline);
+}
+
 std::optional<State> state_at(const Isotherm& isotherm, double beta_mu) {
   const std::vector<StableState>& states = isotherm.states;
   const auto above = std::ranges::lower_bound(states, beta_mu, {}, &StableState::beta_mu);
@@ -243,16 +248,16 @@ std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isolin
   std::vector<Crossing> all;
   Lever hot;
   double last = 0;
-  std::vector<const Isotherm*> decided;
+  std::vector<std::pair<const Isotherm*, Lever>> decided;
   for (const Isotherm& isotherm : diagram.isotherms) {
-    if (!lever_at(isotherm, isoline).phases.empty()) decided.push_back(&isotherm);
+    if (Lever lever = lever_at(isotherm, isoline); !lever.phases.empty())
+      decided.emplace_back(&isotherm, std::move(lever));
   }
-  for (const Isotherm* each : decided) {
-    const Isotherm& isotherm = *each;
+  for (int n = 0; n < count(decided); ++n) {
+    const Isotherm& isotherm = *decided[n].first;
+    const Lever& cold = decided[n].second;
     // The first and the last always count, so that no crossing near an end is left out.
-    if (each != decided.front() && each != decided.back() && touches_a_transition(isotherm, isoline))
-      continue;
-    const Lever cold = lever_at(isotherm, isoline);
+    if (n > 0 && n + 1 < count(decided) && touches_a_transition(isotherm, isoline)) continue;
     if (!hot.phases.empty() &&
         (!std::ranges::equal(hot.phases, cold.phases, {}, &State::phase, &State::phase) ||
          crosses_a_line(diagram, isoline, {last, isotherm.beta})))

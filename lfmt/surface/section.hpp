@@ -18,6 +18,8 @@ struct Lever {
 
 /// A pressure has one phase, and none within the error of a transition.
 Lever lever_at(const Isotherm& isotherm, const Isoline& isoline);
+/// On the isotherm of this beta. It has no phase if the diagram lacks that isotherm.
+Lever lever_at(const Diagram& diagram, double beta, const Isoline& isoline);
 
 /// The nearest state on the same side of all transitions, with its pressure continued to a beta mu. Nothing
 /// in a gap.

@@ -66,9 +66,7 @@ class IsolineCheck {
   [[nodiscard]] bool meets(const surface::Diagram& found, const surface::Region& region) const {
     double density = density_;
     if (isoline_.is_isobar()) {
-      const auto isotherm = std::ranges::find(found.isotherms, region.measured_at, &surface::Isotherm::beta);
-      const surface::Lever lever =
-          isotherm == found.isotherms.end() ? surface::Lever() : lever_at(*isotherm, isoline_);
+      const surface::Lever lever = lever_at(found, region.measured_at, isoline_);
       density = lever.phases.empty() ? NAN : lever.phases[0].density.mean;
     }
     return !(density < region.gap.densities[0] || density > region.gap.densities[1]);
@@ -134,9 +132,7 @@ class IsolineCheck {
     std::vector<surface::Lever> levers;
     std::vector<estimators::Probe> probes;
     for (const double beta : betas) {
-      const auto isotherm = std::ranges::find(found.isotherms, beta, &surface::Isotherm::beta);
-      const surface::Lever& lever = levers.emplace_back(
-          isotherm == found.isotherms.end() ? surface::Lever() : lever_at(*isotherm, isoline_));
+      const surface::Lever& lever = levers.emplace_back(lever_at(found, beta, isoline_));
       for (const surface::State& phase : lever.phases)
         probes.push_back({beta, lever.beta_mu, phase.own_start,
                           lever.phases.size() == 1 ? std::optional(density_) : std::nullopt});

@@ -119,9 +119,7 @@ std::vector<Isobars::States> Isobars::states(const surface::Diagram& found,
   std::vector<std::tuple<int, int, surface::Lever>> sought;
   for (int n = 0; n < count(isobars) * count(betas); ++n) {
     const auto [isobar, row] = std::div(n, count(betas));
-    const auto isotherm = std::ranges::find(found.isotherms, betas[row], &surface::Isotherm::beta);
-    const surface::Lever lever =
-        isotherm == found.isotherms.end() ? surface::Lever() : lever_at(*isotherm, isobars[isobar]);
+    const surface::Lever lever = lever_at(found, betas[row], isobars[isobar]);
     if (lever.phases.empty()) continue;
     const auto lack = [this, lever, sites,
                        wanted = isobars[isobar].at(betas[row])](const Fluctuations& part) {
@@ -212,11 +210,10 @@ void Isobars::add_anomalies(const surface::Diagram& found, Check& result) {
   for (const surface::Isotherm& isotherm : found.isotherms) {
     if (isotherm.beta > kLeastRatio * (betas.empty() ? 0 : betas.back())) betas.push_back(isotherm.beta);
   }
-  std::vector<surface::Isoline> isobars;
-  isobars.reserve(kIsobars);
-
-  for (int n = 0; n < kIsobars; ++n)
-    isobars.push_back({surface::Isoline::Fixed::kP, highest_pressure(found) * (n + 0.5) / kIsobars});
+  const double highest = highest_pressure(found);
+  const std::vector<surface::Isoline> isobars = tabulated(kIsobars, [&](int n) {
+    return surface::Isoline{surface::Isoline::Fixed::kP, highest * (n + 0.5) / kIsobars};
+  });
   std::vector<States> all = states(found, isobars, betas);
   for (int n = 0; n < kIsobars; ++n) {
     const std::vector<int> rows = doubtful_contractions(all[n], measurement_.estimator().traits().has_noise);

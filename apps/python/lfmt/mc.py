@@ -276,6 +276,21 @@ def check_diagram(theory: Theory, **options: Unpack[_Check]) -> Check:
     return _check(_core.check_diagram, theory, with_axes(in_library_units(_model_of(theory), options)))
 
 
+def _check_along(
+    function: Callable[..., Check],
+    theory: Theory,
+    options: Mapping[str, Any],
+    points: dict[str, Any],
+    betas: Sequence[float],
+    temperatures: Sequence[float],
+) -> Check:
+    """A check at the fixed values of `points`, for every temperature that is given in any way."""
+    model = _model_of(theory)
+    own = in_library_units(model, options)
+    points["betas"] = [*betas, *map(model.beta, temperatures), *([own.pop("beta")] if "beta" in own else [])]
+    return _check(function, theory, own, points)
+
+
 def check_composition(
     theory: Theory,
     density: float | Mapping[str, float],
@@ -298,9 +313,7 @@ def check_composition(
         points |= with_fixed_densities(model, {"density": density})
     else:
         points["species_densities"] = [for_each_species(model, density, 0)]
-    own = in_library_units(model, own)
-    points["betas"] = [*betas, *map(model.beta, temperatures), *([own.pop("beta")] if "beta" in own else [])]
-    return _check(_core.check_composition, theory, own, points)
+    return _check_along(_core.check_composition, theory, own, points, betas, temperatures)
 
 
 def check_isobar(
@@ -313,11 +326,8 @@ def check_isobar(
     **options: Unpack[_Check],
 ) -> Check:
     """The true model at one pressure: one state, or the states, transitions and extrema of a list."""
-    model = _model_of(theory)
-    own = in_library_units(model, options)
     points = {name: [value] for name, value in (("ps", p), ("beta_ps", beta_p)) if value is not None}
-    points["betas"] = [*betas, *map(model.beta, temperatures), *([own.pop("beta")] if "beta" in own else [])]
-    return _check(_core.check_isobar, theory, own, points)
+    return _check_along(_core.check_isobar, theory, options, points, betas, temperatures)
 
 
 def check(
