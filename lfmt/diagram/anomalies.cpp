@@ -37,6 +37,9 @@ constexpr double kLargestChangeOfSlope = 0.1;
 constexpr double kShortestStride = 2e-4;
 constexpr double kBesideBoundary = 0.01;  // A line that stops nearer to a phase boundary has reached it.
 
+// How far a line may lie from the chord of a step, as a share of that. The bend of one leaves half of it.
+constexpr double kOffChord = 0.05;
+
 /// A point of a line, with the gradient of the slope in the chart.
 struct AnomalyNode {
   Branch state;
@@ -44,6 +47,41 @@ struct AnomalyNode {
   double angle = 0;  ///< The sine of that to the isobar. It is positive at a maximum.
   bool is_stable = true;
 };
+
+/// A state at which seeds are sought.
+struct Sample {
+  explicit Sample(Branch own) : state(std::move(own)), slopes(isobar_slopes(state)) { state.frame.reset(); }
+
+  Branch state;
+  IsobarSlopes slopes;
+};
+
+/// The part of an isotherm between two transitions, with its state in the middle.
+struct Stretch {
+  Branch middle;
+  std::array<double, 2> ends{};
+};
+
+// The steps are short in the occupancies. On a plateau they grow with the distance from its ends.
+std::deque<Sample> samples_of(const Stretch& stretch) {
+  constexpr double kLongestChange = 0.06;
+  constexpr double kShortestStep = 1e-3;
+  std::deque samples{Sample(stretch.middle)};
+  for (const int side : {0, 1}) {
+    Branch here = stretch.middle;
+    for (double step = 1, left = 0;
+         (left = stretch.ends[side] - here.beta_mu) != 0 && step > kShortestStep;) {
+      checkpoint();
+      step = std::min(step, std::abs(left) < 0.1 ? 0.9 * std::abs(left) : std::abs(left) / 2);
+      const Attempt next = follow(here, here.beta, here.beta_mu + std::copysign(step, left));
+      const double change = next.outcome == Descent::kMinimum ? aligned_distance(here, next.branch) : 1;
+      if (change < kLongestChange)
+        samples.emplace(side == 0 ? samples.begin() : samples.end(), here = next.branch);
+      step *= change < kLongestChange / 3 ? 2 : change < kLongestChange ? 1 : 0.5;
+    }
+  }
+  return samples;
+}
 
 class AnomalyTracer {
  public:
@@ -63,22 +101,24 @@ class AnomalyTracer {
   Anomalies run() {
     constexpr double kRatio = 1.3;
     const double scale = finder_.set().largest_energy;
-    double beta = coldest_ - (coldest_ - chart_.beta_min()) / 50;
-    while (beta > chart_.beta_min()) {
+    std::vector<Stretch> stretches;
+    for (double beta = coldest_ - (coldest_ - chart_.beta_min()) / 50; beta > chart_.beta_min();) {
       report_progress("anomalies");
-      seed_along(states_at(beta));
+      add_stretches(beta, stretches);
       beta = scale > 0 && beta * scale > 0.2 ? beta / kRatio : 0;
     }
+    std::vector<std::pair<const Trace*, int>> sides;
     for (const Trace& trace : network_.traces) {
-      for (int phase = 0; phase < count(trace.seed.phases); ++phase) {
-        std::vector<Branch> side;
-        for (const Node& node : trace.nodes) {
-          if (!node.is_singular && !node.boundary.borders_modulation() && is_inside(node.boundary.state()))
-            side.push_back(node.boundary.phases[phase]);
-        }
-        seed_along(side);
-      }
+      for (int phase = 0; phase < count(trace.seed.phases); ++phase) sides.emplace_back(&trace, phase);
+      for (int n = 1; n < count(trace.nodes); ++n)
+        chords_.push_back(
+            {chart_.at(trace.nodes[n - 1].boundary.state()), chart_.at(trace.nodes[n].boundary.state())});
     }
+    std::vector<std::deque<Sample>> all(stretches.size() + sides.size());
+    for_each_index(count(all), true, [&](int n) {
+      all[n] = n < count(stretches) ? samples_of(stretches[n]) : samples_beside(sides[n - count(stretches)]);
+    });
+    for (const std::deque<Sample>& samples : all) seed_along(samples);
     return std::move(result_);
   }
 
@@ -90,45 +130,52 @@ class AnomalyTracer {
            chart_.contains(state.beta, state.beta_mu);
   }
 
-  // Each phase is followed from one transition to the next, in steps that are short in its occupancies. On a
-  // plateau they grow with the distance from its ends.
-  std::vector<Branch> states_at(double beta) {
-    constexpr double kLongestChange = 0.06;
-    constexpr double kShortestStep = 1e-3;
-    std::vector<double> ends{chart_.beta_mu_min(beta)};
-    for (const Crossing& crossing : crossings_at(network_.traces, beta)) ends.push_back(crossing.beta_mu);
-    ends.push_back(chart_.beta_mu_max(beta));
-    std::vector<Branch> all;
-    for (int n = 1; n < count(ends); ++n) {
-      const Ranking middle = finder_.catalogue().rank(beta, std::midpoint(ends[n - 1], ends[n]));
-      if (middle.empty() || finder_.modulation_of(middle.best())) continue;
-      std::deque states{middle.best()};
-      for (const int side : {n - 1, n}) {
-        Branch here = middle.best();
-        for (double step = 1, left = 0; (left = ends[side] - here.beta_mu) != 0 && step > kShortestStep;) {
-          step = std::min(step, std::abs(left) < 0.1 ? 0.9 * std::abs(left) : std::abs(left) / 2);
-          const Attempt next = follow(here, beta, here.beta_mu + std::copysign(step, left));
-          const double change = next.outcome == Descent::kMinimum ? aligned_distance(here, next.branch) : 1;
-          if (change < kLongestChange)
-            states.insert(side < n ? states.begin() : states.end(), here = next.branch)->frame.reset();
-          step *= change < kLongestChange / 3 ? 2 : change < kLongestChange ? 1 : 0.5;
-        }
-      }
-      all.insert(all.end(), states.begin(), states.end());
-      all.emplace_back();  // No line is sought across a transition.
-    }
-    return all;
+  // The phase above or below a crossing, followed to a place. An order that has only just set in might fall
+  // back into its parent.
+  static std::optional<Branch> state_beside(const Crossing& crossing, bool is_above, double beta,
+                                            double beta_mu) {
+    const Boundary& boundary = crossing.nearest->boundary;
+    const int side = is_above ? 1 - boundary.side_below() : boundary.side_below();
+    if (!crossing.nearest->is_plain() || side >= count(boundary.phases)) return std::nullopt;
+    const Attempt found = follow(boundary.phases[side], beta, beta_mu);
+    return found.outcome == Descent::kMinimum ? std::optional(found.branch) : std::nullopt;
   }
 
-  void seed_along(const std::vector<Branch>& states) {
-    std::array<std::pair<const Branch*, double>, kAnomalousQuantities> last{};
-    std::vector all(states.size(), IsobarSlopes{NAN, NAN, NAN});
-    for_each_index(count(states), true, [&](int n) {
-      if (states[n].functional != nullptr) all[n] = isobar_slopes(states[n]);
-    });
-    for (int n = 0; const Branch& state : states) {
+  // The phases need no ranking where the lines to both sides lead to the same state.
+  void add_stretches(double beta, std::vector<Stretch>& stretches) {
+    constexpr double kSameState = 1e-6;
+    const std::vector<Crossing> crossings = crossings_at(network_.traces, beta);
+    for (int n = 0; n <= count(crossings); ++n) {
+      const std::array ends{n == 0 ? chart_.beta_mu_min(beta) : crossings[n - 1].beta_mu,
+                            n == count(crossings) ? chart_.beta_mu_max(beta) : crossings[n].beta_mu};
+      const double middle = std::midpoint(ends[0], ends[1]);
+      std::optional<Branch> state = n > 0 ? state_beside(crossings[n - 1], true, beta, middle) : std::nullopt;
+      const std::optional<Branch> other =
+          n < count(crossings) ? state_beside(crossings[n], false, beta, middle) : state;
+      if (n == 0) state = other;
+      if (!state || !other || state->functional != other->functional ||
+          aligned_distance(*state, *other) > kSameState) {
+        const Ranking ranking = finder_.catalogue().rank(beta, middle);
+        state = ranking.empty() ? std::nullopt : std::optional(ranking.best());
+      }
+      if (state && !finder_.modulation_of(*state)) stretches.push_back({*state, ends});
+    }
+  }
+
+  [[nodiscard]] std::deque<Sample> samples_beside(const std::pair<const Trace*, int>& side) const {
+    std::deque<Sample> samples;
+    for (const Node& node : side.first->nodes) {
       checkpoint();
-      const IsobarSlopes& slopes = all[n++];
+      if (!node.is_singular && !node.boundary.borders_modulation() && is_inside(node.boundary.state()))
+        samples.emplace_back(node.boundary.phases[side.second]);
+    }
+    return samples;
+  }
+
+  void seed_along(const std::deque<Sample>& samples) {
+    std::array<std::pair<const Branch*, double>, kAnomalousQuantities> last{};
+    for (const auto& [state, slopes] : samples) {
+      checkpoint();
       for (quantity_ = 0; quantity_ < kAnomalousQuantities; ++quantity_) {
         auto& [before, slope] = last[quantity_];
         if (have_root_between(slope, slopes[quantity_]) && before->functional == state.functional)
@@ -147,7 +194,6 @@ class AnomalyTracer {
   // Whether a line that has been traced passes between two places, or close to one. Its slope must rise in
   // the same direction, since that of a close neighbour falls.
   [[nodiscard]] bool is_known(const Branch& state, const Point& from, const Point& to, const Point& rising) {
-    constexpr double kOffChord = 0.05;  // As a share of a step. The bend of one leaves half of that.
     const auto side = [](const Point& a, const Point& b, const Point& c) {
       return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
     };
@@ -173,8 +219,9 @@ class AnomalyTracer {
     };
     // A chord may leave the phase, and a slope may change its sign through a pole at a critical point.
     const std::optional<double> root = root_between(slope, 0, 1, 1e-7);
-    if (!root || std::isnan(slope(*root))) return;
-    const std::optional<AnomalyNode> seed = node_at(state);
+    const double left = root ? slope(*root) : NAN;
+    if (std::isnan(left)) return;
+    const std::optional<AnomalyNode> seed = node_at(state, left, false);
     const auto is_on_known_line = [&](const AnomalyNode& node) {
       return is_known(node.state, chart_.at(node.state), chart_.at(node.state), node.gradient);
     };
@@ -219,12 +266,12 @@ class AnomalyTracer {
     }
   }
 
-  // Nothing if the phase is no longer a minimum, or no longer itself.
-  std::optional<AnomalyNode> node_at(Branch state) {
+  // Nothing if the phase is no longer a minimum, or no longer itself. `own` is its slope.
+  std::optional<AnomalyNode> node_at(Branch state, double own, bool is_known_stable) {
     if (is_unstable(state) || with_full_symmetry(finder_.functionals(), state).functional != state.functional)
       return std::nullopt;
     double step = kStepOfGradient * unit_at(state) * std::min(1.0, 4 * chart_.at(state).x);
-    const double own = isobar_slopes(state, quantity_)[quantity_];
+
     const auto slope_along = [&](const Point& direction) {
       Branch other = state;
       return (slope_at(other, chart_.at(state) + step * direction) - own) / step;
@@ -238,11 +285,15 @@ class AnomalyTracer {
     Branch colder = state;
     colder.beta *= 1 + kStepOfDifference;
     colder.beta_mu += kStepOfDifference * (state.pressure + cooling_of(state).energy) / state.density;
-    const Ranking ranking = finder_.catalogue().rank(state.beta, state.beta_mu, {state});
-    if (ranking.empty() || ranking.continued[0] < 0 ||
-        ranking.minima[ranking.continued[0]].functional != state.functional || finder_.modulation_of(state))
-      return std::nullopt;
-    const bool is_stable = !ranking.beats(state);
+    if (finder_.modulation_of(state)) return std::nullopt;
+    bool is_stable = true;
+    if (!is_known_stable) {
+      const Ranking ranking = finder_.catalogue().rank(state.beta, state.beta_mu, {state});
+      if (ranking.empty() || ranking.continued[0] < 0 ||
+          ranking.minima[ranking.continued[0]].functional != state.functional)
+        return std::nullopt;
+      is_stable = !ranking.beats(state);
+    }
     if (!is_stable && margin_against_order(finder_, state) < 0) return std::nullopt;
     const Point isobar = chart_.at(colder) - chart_.at(state);
     return AnomalyNode{state, gradient, -gradient.dot(isobar) / gradient.norm() / isobar.norm(), is_stable};
@@ -256,8 +307,9 @@ class AnomalyTracer {
     Branch state = here.state;
     if (!(target.x > 0 && target.x < 1)) return std::nullopt;
     const double first = slope_at(state, target);
+    double last = first;
     const auto slope = [&](double offset) {
-      return offset == 0 ? first : slope_at(state, target + offset * across);
+      return offset == 0 ? first : last = slope_at(state, target + offset * across);
     };
     const double step = -first / here.gradient.norm();
     const double tolerance = kTolerance * unit_at(state);
@@ -265,7 +317,11 @@ class AnomalyTracer {
         !(std::abs(step) < length && root_near_zero(slope, step, length / 4, tolerance)))
       return std::nullopt;
     if (!is_inside(state) || aligned_distance(state, here.state) > 2.5 * stride_) return std::nullopt;
-    std::optional<AnomalyNode> next = node_at(state);
+    // A phase stays stable up to one of its boundaries.
+    const std::array ends{chart_.at(here.state), chart_.at(state)};
+    std::optional<AnomalyNode> next = node_at(
+        state, last,
+        here.is_stable && !is_near_boundary(0.5 * (ends[0] + ends[1]), (ends[1] - ends[0]).norm() / 2));
     const bool is_smooth =
         next && next->gradient.dot(across) > std::cos(std::min(0.4, 10 * stride_)) * next->gradient.norm();
     return is_smooth ? next : std::nullopt;
@@ -315,11 +371,12 @@ class AnomalyTracer {
       chart_.move(other, place + side);
       if (!is_inside(other)) return true;
     }
-    return std::ranges::any_of(network_.traces, [&](const Trace& trace) {
-      return std::ranges::adjacent_find(trace.nodes, [&](const Node& from, const Node& to) {
-               const std::array ends{chart_.at(from.boundary.state()), chart_.at(to.boundary.state())};
-               return place.distance_to_segment(ends[0], ends[1]) < reach + (ends[1] - ends[0]).norm() / 20;
-             }) != trace.nodes.end();
+    return is_near_boundary(place, reach);
+  }
+
+  [[nodiscard]] bool is_near_boundary(const Point& place, double reach) const {
+    return std::ranges::any_of(chords_, [&](const std::array<Point, 2>& ends) {
+      return place.distance_to_segment(ends[0], ends[1]) < reach + kOffChord * (ends[1] - ends[0]).norm();
     });
   }
 
@@ -330,6 +387,7 @@ class AnomalyTracer {
   bool metastable_;
   double coldest_;
   int quantity_ = 0;
+  std::vector<std::array<Point, 2>> chords_;  // Of the phase boundaries.
   // By quantity and phase: the two ends of each step, and the gradient there.
   std::map<std::pair<int, const Functional*>, std::vector<std::array<Point, 3>>> steps_;
   Anomalies result_;

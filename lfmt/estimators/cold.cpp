@@ -85,6 +85,7 @@ void ColdIsotherm::cool(surface::Isotherm& isotherm, const std::array<double, 2>
                 [](const surface::StableState& stable) { return std::isinf(stable.beta_mu); });
   std::erase_if(isotherm.transitions,
                 [](const surface::Transition& any) { return std::isinf(any.beta_mu.mean); });
+  isotherm.brackets.clear();
   isotherm.beta = beta_;
   isotherm.range = range;
   if (!is_frozen) isotherm = {beta_, range, {}, {}, {{range, surface::Doubt::kTooCold}}};

@@ -11,7 +11,8 @@ namespace {
 using internal::CornerAim;
 using internal::Corners;
 
-// Each level divides the cutoff by 30, and may take more steps and operations.
+// Each level divides the cutoff by about this ratio, and may take more steps and operations.
+constexpr double kRatioOfCutoffs = 30;
 constexpr std::array<CornerAim, 6> kAims{{{1e-4, 80, 6e8},
                                           {3e-6, 200, 3e9},
                                           {1e-7, 500, 1e10},
@@ -119,10 +120,10 @@ class CornerEstimator : public ModelEstimator {
     return parts;
   }
 
-  // These three return their operations.
+  // These two return their operations.
   double settle(const Request& request, Corners& corners, Reading& reading) const {
     constexpr double kDimensionOfOrder = 1.0 / 8;
-    const internal::FixedPoint found = find_fixed_point(crystal_, corners, kAims[request.level]);
+    internal::FixedPoint found = find_fixed_point(crystal_, corners, kAims[request.level]);
     if (!found.averages || is_jammed(found.averages->occupation, kAims[request.level].cutoff))
       return found.operations;
     reading = {.outcome = found.has_converged && found.density_error < kLargestError ? Outcome::kSettled
@@ -135,29 +136,12 @@ class CornerEstimator : public ModelEstimator {
                .pressure = {found.averages->beta_p, found.pressure_error},
                .critical_scale = std::pow(std::fmax(1, found.correlation_steps), kDimensionOfOrder),
                .correlation_length = {found.correlation_length}};
-    return found.operations +
-           (reading.outcome == Outcome::kSettled && request.level > 0 && found.is_limited_by_truncation
-                ? add_hidden_change(request.level, corners, reading)
-                : 0);
-  }
-
-  // The search takes an error from the change since the level below. Where the spectrum has a gap, both
-  // levels keep the same states and nothing changes. The change to the level above then stands in for it.
-  double add_hidden_change(int level, Corners& corners, Reading& reading) const {
-    Corners coarser = corners;
-    const double operations = corners.operations();
-    if (level + 1 == count(kAims) || !coarser.step(kAims[level - 1].cutoff) ||
-        coarser.kept_states() < corners.kept_states())
-      return operations;
-    const internal::FixedPoint finer = find_fixed_point(crystal_, corners, kAims[level + 1]);
-    double change = 0;
-    for (int n = 0; finer.averages && n < count(reading.occupation.densities); ++n)
-      change = std::max(change,
-                        std::abs(finer.averages->occupation.densities[n] - reading.occupation.densities[n]));
-    reading.density_error = reading.total_density_error =
-        std::hypot(reading.density_error, std::min(change, kLargestError));
-    reading.energy.error = reading.density_error * crystal_.energy_scale();
-    return operations + finer.operations;
+    if (reading.outcome == Outcome::kSettled && found.is_limited_by_truncation) {
+      const double change = change_at_cutoff(corners, kAims[request.level].cutoff / kRatioOfCutoffs, found);
+      reading.density_error = reading.total_density_error = std::max(found.density_error, change);
+      reading.energy.error = reading.density_error * crystal_.energy_scale();
+    }
+    return found.operations;
   }
 
   // The order at the centre of squares whose edge is perfectly ordered. Their sides are multiples of the

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -189,7 +190,11 @@ class DiagramSteps {
     if (junction.kind == JunctionKind::kWedge)
       point.phases.push_back(joining_[junction.closing[1]].sides[1].own_start);
     point.densities.resize(point.phases.size());
-    result_.points.push_back(point);
+    // Other phases may hide in an open gap, so the lines meet there, but no point is claimed.
+    const auto is_bracket = [&](const TransitionIndex& at) { return joining_.open_brackets.contains(at); };
+    if (junction.kind == JunctionKind::kDome || (std::ranges::none_of(junction.closing, is_bracket) &&
+                                                 std::ranges::none_of(junction.leaving, is_bracket)))
+      result_.points.push_back(point);
   }
 
   // One line for each order that it has on its way.
@@ -226,7 +231,8 @@ class DiagramSteps {
       if (const auto end = ends_.find({*at, 1}); end != ends_.end()) add(end->second, parts.back().kind);
     }
     for (Line& part : parts) {
-      if (part.points.size() > 1 || parts.size() == 1) result_.lines.push_back(std::move(part));
+      if (part.points.size() > 1 || (parts.size() == 1 && !joining_[first].is_bracket))
+        result_.lines.push_back(std::move(part));
     }
     ask_where_it_bends(measured);
   }
@@ -281,11 +287,21 @@ class DiagramSteps {
 Diagram diagram_of(std::vector<Isotherm> isotherms, int dimension, const Goals& goals,
                    const Thresholds& thresholds) {
   Diagram diagram{std::move(isotherms)};
+  for (Isotherm& isotherm : diagram.isotherms) {
+    for (const Transition& bracket : isotherm.brackets)
+      isotherm.transitions.insert(std::ranges::find_if(isotherm.transitions,
+                                                       [&](const Transition& any) {
+                                                         return any.beta_mu.mean > bracket.beta_mu.mean;
+                                                       }),
+                                  bracket);
+  }
   share_continuity(diagram, thresholds.widest_bridge);
   const Joining joining(diagram.isotherms, thresholds.widest_bridge);
   name_regions(joining, diagram.isotherms);
   DiagramSteps(joining, dimension, goals, thresholds, diagram).run();
   diagram.bridged_gaps = joining.bridged_gaps;
+  for (Isotherm& isotherm : diagram.isotherms)
+    std::erase_if(isotherm.transitions, std::mem_fn(&Transition::is_bracket));
   return diagram;
 }
 

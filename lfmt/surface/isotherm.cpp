@@ -326,8 +326,11 @@ class IsothermSteps {
       std::ranges::copy(*transitions, std::back_inserter(result_.transitions));
       located_.resize(result_.transitions.size(), n);
     } else {
-      add_gap(pairs_[n], std::get<Doubt>(found));
-      reach_to_tangents(pairs_[n], result_.gaps.back());
+      const Gap& open = std::get<Gap>(found);
+      add_gap(pairs_[n], open.doubt);
+      Gap& gap = result_.gaps.back();
+      gap.beta_mu = {std::min(gap.beta_mu[0], open.beta_mu[0]), std::max(gap.beta_mu[1], open.beta_mu[1])};
+      reach_to_tangents(pairs_[n], gap);
     }
   }
 
@@ -409,8 +412,8 @@ class IsothermSteps {
 
   [[nodiscard]] bool is_critical(const std::array<double, 2>& range) const {
     return std::ranges::any_of(result_.transitions, [&](const Transition& any) {
-      return range[0] > any.beta_mu.mean - any.critical_range &&
-             range[1] < any.beta_mu.mean + any.critical_range;
+      const double reach = std::max(any.critical_range, any.kind ? 0 : 2 * any.beta_mu.error);
+      return range[0] > any.beta_mu.mean - reach && range[1] < any.beta_mu.mean + reach;
     });
   }
 
@@ -496,6 +499,46 @@ void name_states_after_transitions(Isotherm& isotherm) {
     if (next != isotherm.transitions.end()) take(*next, 0);
     if (next != isotherm.transitions.begin()) take(*(next - 1), 1);
   }
+}
+
+// Either state beside a gap may be metastable, so the error reaches past both.
+void add_brackets(Estimator& estimator, const Thresholds& thresholds, Isotherm& isotherm) {
+  const std::vector<std::pair<Uncertain, const State*>> all = isotherm.states_and_sides();
+  for (int n = 1; n < count(all); ++n) {
+    const auto& [low, high] = std::tie(all[n - 1], all[n]);
+    std::array range{kHard, -kHard};
+    for (const Gap& gap : isotherm.gaps) {
+      if (gap.beta_mu[1] > low.first.mean && gap.beta_mu[0] < high.first.mean)
+        range = {std::min(range[0], std::max(gap.beta_mu[0], low.first.mean)),
+                 std::max(range[1], std::min(gap.beta_mu[1], high.first.mean))};
+    }
+    if (!(range[0] < range[1]) || low.second->phase == high.second->phase) continue;
+    Transition& own = isotherm.brackets.emplace_back(
+        Transition{.beta = isotherm.beta,
+                   .beta_mu = {std::midpoint(range[0], range[1]),
+                               std::hypot((range[1] - range[0]) / 2, thresholds.unsettled_width)},
+                   .sides = {*low.second, *high.second},
+                   .is_bracket = true});
+    const double rise = own.sides[1].total_density.mean - own.sides[0].total_density.mean;
+    const Uncertain pressure = 0.5 * (own.sides[0].pressure + own.sides[1].pressure);
+    for (const int side : {0, 1}) {
+      own.sides[side].pressure = pressure;
+      own.sides[side].total_density.error = std::hypot(own.sides[side].total_density.error, rise / 2);
+      if (const auto ordering = estimator.ordering(own.sides[1 - side].phase, own.sides[side].own_start))
+        own.ordering = ordering;
+    }
+  }
+}
+
+std::vector<std::pair<Uncertain, const State*>> Isotherm::states_and_sides() const {
+  std::vector<std::pair<Uncertain, const State*>> all;
+  all.reserve(states.size() + 2 * transitions.size());
+  for (const StableState& stable : states) all.emplace_back(Uncertain{stable.beta_mu}, &stable.state);
+  for (const Transition& transition : transitions) {
+    for (const State& side : transition.sides) all.emplace_back(transition.beta_mu, &side);
+  }
+  std::ranges::stable_sort(all, {}, [](const auto& one) { return one.first.mean; });
+  return all;
 }
 
 bool Isotherm::has_gap_between(double from, double to) const {

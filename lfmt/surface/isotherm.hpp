@@ -25,6 +25,7 @@ struct Transition {
   Uncertain
       jump{};  ///< Of the density. The error of the place moves both sides alike, so it enters this less.
   std::string evidence{};
+  bool is_bracket = false;  ///< As in Isotherm::brackets.
 
   [[nodiscard]] std::array<Phase, 2> phases() const { return {sides[0].phase, sides[1].phase}; }
 };
@@ -47,6 +48,16 @@ struct Gap {
   Doubt doubt = Doubt::kUnmeasured;
   std::array<double, 2> densities{NAN, NAN};  ///< Of the states to either side.
   std::string detail{};
+
+  /// How far a range of densities lies from it.
+  [[nodiscard]] double distance_to(const std::array<double, 2>& range) const {
+    return std::fmax(0, std::fmax(densities[0] - range[1], range[0] - densities[1]));
+  }
+  [[nodiscard]] bool touches(const std::array<double, 2>& range) const {
+    return distance_to(range) < kTouching;
+  }
+
+  static constexpr double kTouching = 0.01;
 };
 
 /// What is known at one temperature. All lists are by rising mu.
@@ -61,12 +72,20 @@ struct Isotherm {
   bool has_two_sheets =
       false;  ///< Whether more than one is stable somewhere, even if no transition is located.
   std::vector<double> marked{};  ///< As in Samples.
+  /// Where the phases to either side of a gap differ, at least one transition lies within it. A bracket
+  /// stands for that with the whole gap as its error, so that the lines of a diagram can pass through.
+  std::vector<Transition> brackets{};
 
   [[nodiscard]] bool has_gap_between(double from, double to) const;
+  /// The states, and both sides of each transition, with their beta mu.
+  [[nodiscard]] std::vector<std::pair<Uncertain, const State*>> states_and_sides() const;
 };
 
 /// Gives the states between two transitions the `own_start` of their sides, so that they have one name.
 void name_states_after_transitions(Isotherm& isotherm);
+
+/// Sets them from its gaps.
+void add_brackets(Estimator& estimator, const Thresholds& thresholds, Isotherm& isotherm);
 
 /// Finds the stable states and the transitions in what has been measured, and what to measure next.
 Isotherm analyse(Analysis& analysis);

@@ -1,6 +1,7 @@
 #include "lfmt/surface/joining.hpp"
 
 #include <algorithm>
+
 #include <span>
 
 namespace lfmt::surface {
@@ -13,24 +14,18 @@ struct Joining::Item {
   bool is_bridged = false;
   double beta_mu = 0;
   std::array<double, 2> energies{};  ///< Times beta.
+  bool is_bracket = false;           ///< It may count as a transition or as a gap.
 };
 
 namespace {
-
-std::array<double, 2> densities_of(const Gap& gap) {
-  return {std::isnan(gap.densities[0]) ? -kHard : gap.densities[0],
-          std::isnan(gap.densities[1]) ? kHard : gap.densities[1]};
-}
-
-double distance_between(const std::array<double, 2>& a, const std::array<double, 2>& b) {
-  return std::max({0.0, a[0] - b[1], b[0] - a[1]});
-}
 
 /// One step of an alignment, which takes some items of the hotter list and of the colder one.
 struct Step {
   std::array<int, 2> taken{};
   std::optional<JunctionKind> junction{};
   double cost = kHard;
+
+  [[nodiscard]] bool joins() const { return junction || taken[0] + taken[1] == 2; }
 };
 
 // Two jumps within one symmetry are the sides of a dome if the second leads back towards the phase that the
@@ -51,24 +46,41 @@ bool close_as_dome(const Item& low, const Item& high, double step) {
          high.beta_mu - low.beta_mu < 2 * kMostSteps * step * (slope(low) - slope(high));
 }
 
+// Whether the other isotherm has the phase that lies between two transitions too, and at its densities.
+template <class Item>
+bool has_phase_between(const Item& low, const Item& high, std::span<const Item> other) {
+  const Gap between{.densities = {low.densities[1], high.densities[0]}};
+  return std::ranges::any_of(other, [&](const Item& any) {
+    return any.transition && std::ranges::any_of(std::array{0, 1}, [&](int side) {
+             return any.phases[side] == low.phases[1] &&
+                    between.touches({any.densities[side], any.densities[side]});
+           });
+  });
+}
+
 // The costs are those of a difference of densities. They only choose among alignments that the phases allow.
 // `step` is the relative difference of the two temperatures.
 template <class Item>
-std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& rest,
+std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
+                             const std::array<std::span<const Item>, 2>& rest,
                              const std::array<bool, 2>& may_leave, double step) {
   // A dome that is this wide in beta mu has its top about as far off as the temperature itself.
   constexpr double kWidthOfDome = 50;
   constexpr double kCostOfGap = 0.05;
+  constexpr double kCostOfOpenGap = 0.4;  // Two lines that end in one had better close.
+  constexpr double kCostOfDistance = 5;   // A gap hides only what lies at about its own densities.
   constexpr double kCostOfJunction = 0.5;
   constexpr double kCostOfUnclear = 4;
-  const auto has = [&](int side, int lines) {
-    return count(rest[side]) >= lines && rest[side][0].transition && rest[side][lines - 1].transition;
-  };
+  const auto has = [&](int side) { return !rest[side].empty() && rest[side][0].transition; };
   const auto apart = [](const Item& low, const Item& high, const Item& other) {
-    return std::abs(low.densities[0] - other.densities[0]) + std::abs(high.densities[1] - other.densities[1]);
+    // A jump may open quickly, but both sides do not move together by as much as parts two regions of a
+    // phase.
+    constexpr double kFarShift = 0.45;
+    const std::array shifts{low.densities[0] - other.densities[0], high.densities[1] - other.densities[1]};
+    return std::abs(shifts[0]) + std::abs(shifts[1]) + std::pow((shifts[0] + shifts[1]) / kFarShift, 4);
   };
   std::vector<Step> steps;
-  if (has(0, 1) && has(1, 1) && rest[0][0].phases == rest[1][0].phases)
+  if (has(0) && has(1) && rest[0][0].phases == rest[1][0].phases)
     steps.push_back({{1, 1}, {}, apart(rest[0][0], rest[0][0], rest[1][0])});
   for (const int side : {0, 1}) {
     const auto add = [&](int own, int other, std::optional<JunctionKind> kind, double cost) {
@@ -81,20 +93,24 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& rest,
       add(1, 0, {}, 0);
       continue;
     }
-    if (!other.empty() && !other[0].transition)
-      add(1, 0, {}, kCostOfGap + distance_between(own[0].densities, other[0].densities));
-    const auto second = std::ranges::find(own.subspan(1), false, &Item::is_bridged);
-    const int both = static_cast<int>(second - own.begin()) + 1;
-    if (has(side, both) && own[0].phases[1] == second->phases[0]) {
+    if (own[0].is_bracket) add(1, 0, {}, own[0].is_bridged ? 0 : kCostOfJunction + kCostOfOpenGap);
+    if (!other.empty() && !own[0].is_bridged && (!other[0].transition || other[0].is_bracket))
+      add(1, 0, {},
+          (other[0].is_bridged ? kCostOfGap : kCostOfOpenGap) +
+              kCostOfDistance * Gap{.densities = other[0].densities}.distance_to(own[0].densities));
+    for (int both = 2; both <= count(own) && (both == 2 || own[both - 2].is_bridged); ++both) {
+      const Item* second = &own[both - 1];
+      if (!second->transition || own[0].phases[1] != second->phases[0]) continue;
       if (own[0].phases == std::array{second->phases[1], second->phases[1]}) {
         if (close_as_dome(own[0], *second, side == 0 ? step / (1 - step) : -step))
           add(both, 0, JunctionKind::kDome, kCostOfJunction);
-      } else if (own[0].phases[0] == second->phases[1]) {
+      } else if (own[0].phases[0] == second->phases[1] &&
+                 !has_phase_between(own[0], *second, whole[1 - side])) {
         add(both, 0, JunctionKind::kDome,
             kCostOfJunction + std::abs(second->densities[1] - own[0].densities[0]) +
                 std::pow((second->beta_mu - own[0].beta_mu) / kWidthOfDome, 2) / step);
       }
-      if (has(1 - side, 1) && other[0].phases == std::array{own[0].phases[0], second->phases[1]})
+      if (has(1 - side) && other[0].phases == std::array{own[0].phases[0], second->phases[1]})
         add(both, 1, JunctionKind::kWedge, kCostOfJunction + apart(own[0], *second, other[0]));
     }
     if (own[0].phases[0] == own[0].phases[1])
@@ -102,6 +118,12 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& rest,
           kCostOfJunction + apart(own[0], own[0], {{}, {}, {own[0].densities[0], own[0].densities[0]}}) / 4);
     if (may_leave[0] || (may_leave[1] && other.empty())) add(1, 0, JunctionKind::kEdge, 2 * kCostOfJunction);
     add(1, 0, JunctionKind::kUnclear, kCostOfUnclear);
+  }
+  // A line rather passes over a bridged gap, and takes its bracket only where it could not be joined
+  // otherwise.
+  for (Step& one : steps) {
+    if (one.joins() && one.taken[1] > 0 && (rest[1][0].is_bridged || rest[1][one.taken[1] - 1].is_bridged))
+      one.cost += kCostOfUnclear / 3;
   }
   return steps;
 }
@@ -125,10 +147,7 @@ std::optional<TransitionIndex> Joining::next(const TransitionIndex& at, int dire
 
 // From this isotherm on, the first that has no gap at these densities. It may lie past the end.
 int Joining::nearest_clear(int isotherm, int direction, const std::array<double, 2>& densities) const {
-  constexpr double kMargin = 0.01;
-  const auto overlaps = [&](const Gap& gap) {
-    return distance_between(densities_of(gap), densities) < kMargin;
-  };
+  const auto overlaps = [&](const Gap& gap) { return gap.touches(densities); };
   while (isotherm >= 0 && isotherm < count(isotherms) &&
          std::ranges::any_of(isotherms[isotherm].gaps, overlaps))
     isotherm += direction;
@@ -138,18 +157,9 @@ int Joining::nearest_clear(int isotherm, int direction, const std::array<double,
 std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge) {
   const Isotherm& own = isotherms[isotherm];
   std::multimap<double, Item> items;
-  double last = -kHard;  // Transitions keep their order, even where their errors overlap.
-  for (int n = 0; const Transition& one : own.transitions) {
-    last = std::max(last, one.beta_mu.mean);
-    items.emplace(last, Item{TransitionIndex{isotherm, n++},
-                             one.phases(),
-                             {one.sides[0].total_density.mean, one.sides[1].total_density.mean},
-                             false,
-                             last,
-                             {own.beta * one.sides[0].energy.mean, own.beta * one.sides[1].energy.mean}});
-  }
+  std::map<int, bool> brackets;  // Each stands for its gap, and says whether that is bridged.
   for (const Gap& gap : own.gaps) {
-    Item item{{}, {}, densities_of(gap)};
+    Item item{{}, {}, gap.densities};
     const int hotter = nearest_clear(isotherm, -1, item.densities);
     const int colder = nearest_clear(isotherm, 1, item.densities);
     item.is_bridged = gap.doubt != Doubt::kLost && hotter >= 0 && colder < count(isotherms) &&
@@ -158,7 +168,27 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
       ++bridged_gaps;
     else
       open.push_back({isotherm, gap});
-    items.emplace((gap.beta_mu[0] + gap.beta_mu[1]) / 2, item);
+    const auto bracket = std::ranges::find_if(own.transitions, [&](const Transition& any) {
+      return any.is_bracket && any.beta_mu.mean >= gap.beta_mu[0] && any.beta_mu.mean <= gap.beta_mu[1];
+    });
+    if (bracket == own.transitions.end())
+      items.emplace((gap.beta_mu[0] + gap.beta_mu[1]) / 2, item);
+    else
+      brackets[static_cast<int>(bracket - own.transitions.begin())] = item.is_bridged;
+  }
+  double last = -kHard;  // Transitions keep their order, even where their errors overlap.
+  for (int n = 0; n < count(own.transitions); ++n) {
+    const Transition& one = own.transitions[n];
+    if (one.is_bracket && !brackets.contains(n)) continue;
+    if (one.is_bracket && !brackets[n]) open_brackets.insert({isotherm, n});
+    last = std::max(last, one.beta_mu.mean);
+    items.emplace(last, Item{TransitionIndex{isotherm, n},
+                             one.phases(),
+                             {one.sides[0].total_density.mean, one.sides[1].total_density.mean},
+                             one.is_bracket && brackets[n],
+                             last,
+                             {own.beta * one.sides[0].energy.mean, own.beta * one.sides[1].energy.mean},
+                             one.is_bracket});
   }
   std::vector<Item> sorted;
   for (const auto& [beta_mu, item] : items) sorted.push_back(item);
@@ -180,8 +210,9 @@ std::vector<Joining::Item> Joining::advance(const std::vector<Item>& front, cons
   for (int i = count(front); i >= 0; --i) {
     for (int j = count(items); j >= 0; --j) {
       const std::array rest{std::span(front).subspan(i), std::span(items).subspan(j)};
-      for (Step step : steps_from<Item>(rest, {ends_differ[0] && i * j == 0 && i + j < 2, ends_differ[1]},
-                                        1 - isotherms[isotherm - 1].beta / isotherms[isotherm].beta)) {
+      for (Step step :
+           steps_from<Item>({front, items}, rest, {ends_differ[0] && i * j == 0 && i + j < 2, ends_differ[1]},
+                            1 - isotherms[isotherm - 1].beta / isotherms[isotherm].beta)) {
         step.cost += best[i + step.taken[0]][j + step.taken[1]].cost;
         if (step.cost < best[i][j].cost) best[i][j] = step;
       }
@@ -195,9 +226,8 @@ std::vector<Joining::Item> Joining::advance(const std::vector<Item>& front, cons
     if (step.junction) {
       const int side = step.taken[1] > step.taken[0] ? 1 : 0;
       Junction& junction = junctions.emplace_back(Junction{*step.junction});
-      for (const Item& item : taken[side]) {
-        if (item.transition) junction.closing.push_back(*item.transition);
-      }
+      junction.closing.push_back(taken[side].front().transition.value());
+      if (taken[side].size() > 1) junction.closing.push_back(taken[side].back().transition.value());
       for (const Item& item : taken[1 - side]) junction.leaving.push_back(item.transition.value());
       junction.far_isotherm =
           side == 0 ? isotherm
@@ -208,11 +238,15 @@ std::vector<Joining::Item> Joining::advance(const std::vector<Item>& front, cons
     } else if (step.taken[0] + step.taken[1] == 2) {
       links_[1][taken[0][0].transition.value()] = taken[1][0].transition.value();
       links_[0][taken[1][0].transition.value()] = taken[0][0].transition.value();
-    } else if (step.taken[0] == 1 && taken[0][0].transition && items[j].is_bridged) {
+    } else if (step.taken[0] == 1 && taken[0][0].transition && j < count(items) && items[j].is_bridged) {
       next.push_back(taken[0][0]);
     }
-    std::ranges::copy_if(taken[1], std::back_inserter(next),
-                         [](const Item& item) { return !item.is_bridged; });
+    for (int n = 0; n < count(taken[1]); ++n) {
+      Item item = taken[1][n];
+      if (item.is_bridged && step.joins() && (n == 0 || n + 1 == count(taken[1])))
+        item.is_bridged = item.is_bracket = false;
+      if (!item.is_bridged) next.push_back(item);
+    }
     i += step.taken[0];
     j += step.taken[1];
   }

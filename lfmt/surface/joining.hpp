@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "lfmt/surface/isotherm.hpp"
 
@@ -47,6 +48,7 @@ class Joining {
   const std::vector<Isotherm>& isotherms;
   std::vector<Junction> junctions;
   std::vector<OpenGap> open;
+  std::set<TransitionIndex> open_brackets;  ///< Those in open gaps.
   int bridged_gaps = 0;
 
   [[nodiscard]] const Transition& operator[](const TransitionIndex& at) const {

@@ -85,6 +85,7 @@ void Rounds::update(Row& row) {
       mark_unmeasured(need.request.beta_mu, row.result);
     gains[request] = std::max(gains[request], need.gain);
   }
+  add_brackets(estimator_, thresholds_, row.result);
   row.needs.clear();
   for (const auto& [request, gain] : gains) row.needs.push_back({request, gain});
 }

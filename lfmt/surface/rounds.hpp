@@ -32,6 +32,7 @@ class Rounds {
   /// What another is expected to take: the mean of the two nearest, or of all if that is more.
   [[nodiscard]] double work_of_isotherm_at(double beta) const;
   [[nodiscard]] bool is_worth(double gain, double work) const;
+
   [[nodiscard]] double spent() const { return estimator_.work() - work_before_ + work_of_analyses_; }
   [[nodiscard]] double allowed() const { return allowed_work_; }
   [[nodiscard]] double share_spent() const { return spent() / allowed_work_; }

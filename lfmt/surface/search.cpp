@@ -62,6 +62,7 @@ class DiagramSearch {
       rounds_.focus_on(diagram.foci);
       const double worth = rounds_.plan(is_mapped_ ? 0 : kGainOfMap);
       if (extend_first_map(diagram, worth) || add_wanted(diagram, worth)) continue;
+
       if (worth == 0) return finished(std::move(diagram));
       rounds_.measure();
     }
@@ -71,22 +72,41 @@ class DiagramSearch {
   [[nodiscard]] Diagram current() const {
     std::vector<Isotherm> all = rounds_.isotherms();
     std::ranges::sort(all, {}, &Isotherm::beta);
-    return diagram_of(std::move(all), estimator_.traits().dimension, points_, thresholds_);
+    return diagram_with(std::move(all));
+  }
+
+  [[nodiscard]] Diagram diagram_with(std::vector<Isotherm> isotherms) const {
+    return diagram_of(std::move(isotherms), estimator_.traits().dimension, points_, thresholds_);
+  }
+
+  // Whether a diagram without an isotherm is undecided beside one of its gaps. It then does no harm.
+  [[nodiscard]] bool is_undecided_beside(const Isotherm& isotherm, const Diagram& without) const {
+    return !isotherm.states.empty() && std::ranges::any_of(without.undecided, [&](const Region& region) {
+      const auto [hot, cold] = std::minmax(region.measured_at, isotherm.beta);
+      return cold < thresholds_.widest_junction * hot &&
+             std::ranges::any_of(isotherm.gaps,
+                                 [&](const Gap& gap) { return gap.touches(region.gap.densities); });
+    });
   }
 
   // An isotherm that was only added to improve the diagram does not spoil it by being unfinished.
   [[nodiscard]] Diagram finished(Diagram diagram) const {
-    const std::vector<Region> undecided = diagram.undecided;
-    int dropped = static_cast<int>(std::erase_if(diagram.isotherms, [&](const Isotherm& isotherm) {
+    const auto is_unfinished = [&](const Isotherm& isotherm) {
       const auto is_its_gap = [&](const Region& region) {
         return region.measured_at == isotherm.beta && region.gap.doubt != Doubt::kNotJoined;
       };
       return optional_.contains(isotherm.beta) &&
              (std::ranges::count(isotherm.gaps, Doubt::kUnmeasured, &Gap::doubt) > 0 ||
               (std::ranges::count(isotherm.gaps, Doubt::kLost, &Gap::doubt) == 0 &&
-               std::ranges::any_of(undecided, is_its_gap)));
+               std::ranges::any_of(diagram.undecided, is_its_gap)));
+    };
+    std::vector<Isotherm> whole = diagram.isotherms;
+    std::erase_if(whole, is_unfinished);
+    const Diagram without = diagram_with(std::move(whole));
+    int dropped = static_cast<int>(std::erase_if(diagram.isotherms, [&](const Isotherm& isotherm) {
+      return is_unfinished(isotherm) && !is_undecided_beside(isotherm, without);
     }));
-    diagram = diagram_of(std::move(diagram.isotherms), estimator_.traits().dimension, points_, thresholds_);
+    diagram = diagram_with(std::move(diagram.isotherms));
     // The first and the last give the window.
     const auto is_refuted = [&](const Isotherm& any) {
       return std::ranges::count(diagram.refuted, any.beta) > 0;
@@ -96,7 +116,7 @@ class DiagramSearch {
                        std::max(diagram.isotherms.begin() + 1, diagram.isotherms.end() - 1), is_refuted);
     if (const auto refuted = diagram.isotherms.end() - 1 - inner; refuted > 0) {
       diagram.isotherms.erase(inner, diagram.isotherms.end() - 1);
-      diagram = diagram_of(std::move(diagram.isotherms), estimator_.traits().dimension, points_, thresholds_);
+      diagram = diagram_with(std::move(diagram.isotherms));
       dropped += static_cast<int>(refuted);
     }
     diagram.bridged_gaps += dropped;
@@ -132,9 +152,10 @@ class DiagramSearch {
           continue;
         std::vector<Isotherm> others = all;
         others.erase(others.begin() + first, others.begin() + end);
-        Diagram simpler = diagram_of(std::move(others), estimator_.traits().dimension, points_, thresholds_);
+        Diagram simpler = diagram_with(std::move(others));
         simpler.bridged_gaps = diagram.bridged_gaps + end - first;
-        if (ends(simpler) + 2 <= ends(diagram) && !(best && ends(*best) <= ends(simpler)))
+        if (ends(simpler) + 2 <= ends(diagram) && !is_undecided_beside(all[first], simpler) &&
+            !(best && ends(*best) <= ends(simpler)))
           best = std::move(simpler);
       }
     }

@@ -173,14 +173,7 @@ Uncertain Lever::free_energy(double density, double found, double slope) const {
 
 Lever lever_at(const Isotherm& isotherm, const Isoline& isoline) {
   const double wanted = isoline.at(isotherm.beta);
-  std::vector<std::pair<Uncertain, const State*>> all;
-  all.reserve(isotherm.states.size() + 2 * isotherm.transitions.size());
-  for (const StableState& stable : isotherm.states)
-    all.emplace_back(Uncertain{stable.beta_mu}, &stable.state);
-  for (const Transition& transition : isotherm.transitions) {
-    for (const State& side : transition.sides) all.emplace_back(transition.beta_mu, &side);
-  }
-  std::ranges::stable_sort(all, {}, [](const auto& one) { return one.first.mean; });
+  const std::vector<std::pair<Uncertain, const State*>> all = isotherm.states_and_sides();
   const auto above = std::ranges::find_if(all, [&](const auto& one) {
     return (isoline.is_isobar() ? one.second->pressure : one.second->density).mean > wanted;
   });

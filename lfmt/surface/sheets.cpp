@@ -1,4 +1,5 @@
 #include "lfmt/surface/sheets.hpp"
+#include "lfmt/text/lists.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -246,10 +247,8 @@ Sheets::Sheets(const Analysis& analysis) {
 
 Uncertain distance(const State& a, const State& b) {
   if (a.phase != b.phase || a.sublattices.size() != b.sublattices.size()) return {kHard, 0};
-  double largest = 0;
-  for (int n = 0; n < count(a.sublattices); ++n)
-    largest = std::max(largest, std::abs(a.sublattices[n] - b.sublattices[n]));
-  return {largest, std::hypot(a.sublattice_error, b.sublattice_error)};
+  return {largest_difference(a.sublattices, b.sublattices),
+          std::hypot(a.sublattice_error, b.sublattice_error)};
 }
 
 Uncertain jump_between(const Analysis& analysis, const State& a, const State& b) {

@@ -50,7 +50,7 @@ class TransitionSearch {
     }
   }
 
-  std::variant<std::vector<Transition>, Doubt> run(const Stability& stability) {
+  std::variant<std::vector<Transition>, Gap> run(const Stability& stability) {
     const Uncertain crossing = equal_pressures();
     const bool is_same_phase = sheets_[0]->phase() == sheets_[1]->phase();
     const auto proof =
@@ -65,7 +65,7 @@ class TransitionSearch {
                             jump_of(*(*proof)[0]->coarser, *(*proof)[1]->coarser).mean,
                             jump_of((*proof)[0]->state, (*proof)[1]->state).mean);
       refine_jump();
-      if (has_tied_phase_between(stability) || has_fading_order()) return Doubt::kTooClose;
+      if (has_tied_phase_between(stability) || has_fading_order()) return Gap{pair_.ends(), Doubt::kTooClose};
       return unless_unsettled(result_.beta_mu.error);
     }
     const bool may_be_continuous =
@@ -75,10 +75,17 @@ class TransitionSearch {
     }
     if (is_same_phase || !result_.ordering || !result_.ordering->is_irreducible) {
       look_for_jump(crossing, kGainOfDecision);
-      if (is_same_phase) return Doubt::kSteep;
-      if (result_.ordering) return Doubt::kTooClose;
+      if (is_same_phase) return Gap{pair_.ends(), Doubt::kSteep};
+      if (result_.ordering) return Gap{pair_.ends(), Doubt::kTooClose};
     }
     std::optional<Onset> onset = result_.ordering ? onset_of_order(may_be_continuous) : std::nullopt;
+    // Decays that extrapolate so badly only say to which side of the states the transition may lie.
+    if (const double widest = analysis_.thresholds.widest_error; onset && onset->beta_mu.error > widest) {
+      set_bracket(kUnknown);
+      const double shift = std::clamp((onset->beta_mu.mean - result_.beta_mu.mean) / 2, -widest, widest);
+      onset->beta_mu = result_.beta_mu + Uncertain{shift, std::abs(shift)};
+      onset->is_continuous = onset->lacks_doublings = false;
+    }
     if (onset) {
       // Where the order is open, equal pressures give a second place. Their difference bounds the error of
       // both.
@@ -529,7 +536,7 @@ class TransitionSearch {
     return best;
   }
 
-  std::variant<std::vector<Transition>, Doubt> two_onsets(const State& between) {
+  std::variant<std::vector<Transition>, Gap> two_onsets(const State& between) {
     const int child = result_.child;
     const Transition whole = result_;
     std::vector<Transition> both;
@@ -554,7 +561,7 @@ class TransitionSearch {
       return both;
     result_ = whole;
     look_for_jump(kUnknown, both.size() == 2 ? kGainOfDecision / 4 : 1);
-    return Doubt::kTooClose;
+    return Gap{pair_.ends(), Doubt::kTooClose};
   }
 
   [[nodiscard]] bool has_higher_sheet(int node) const {
@@ -572,13 +579,15 @@ class TransitionSearch {
 
   // Nodes without a stable state may lie beside a transition, as far as its correlations reach. Farther off,
   // they must still show one of its phases.
-  std::variant<std::vector<Transition>, Doubt> unless_unsettled(double reach) {
+  std::variant<std::vector<Transition>, Gap> unless_unsettled(double reach) {
     const std::vector beside(pair_.states.begin(), pair_.states.end());
     const double width = analysis_.thresholds.unsettled_width;
     if (result_.beta_mu.error > analysis_.thresholds.widest_error) {
       narrow_bracket(kUnknown, width, 0, kGainOfDecision);
-      return std::max(Doubt::kSlow, ask_to_settle(analysis_, all_, pair_.nodes[0] + 1, pair_.nodes[1], beside,
-                                                  kGainOfDecision));
+      const auto& [mean, error] = result_.beta_mu;
+      return Gap{{std::max(limits_[0], mean - error), std::min(limits_[1], mean + error)},
+                 std::max(Doubt::kSlow, ask_to_settle(analysis_, all_, pair_.nodes[0] + 1, pair_.nodes[1],
+                                                      beside, kGainOfDecision))};
     }
     const bool is_seen = !overlap_.empty() || pair_.width() < 2 * width + 2 * reach;
     bool is_explained = true;
@@ -595,7 +604,8 @@ class TransitionSearch {
       return std::vector{result_};
     }
     narrow_bracket(kUnknown, kFinestBracket, 0, kGainOfDecision);
-    return ask_to_settle(analysis_, all_, pair_.nodes[0] + 1, pair_.nodes[1], beside, kGainOfDecision);
+    return Gap{pair_.ends(),
+               ask_to_settle(analysis_, all_, pair_.nodes[0] + 1, pair_.nodes[1], beside, kGainOfDecision)};
   }
 
   // In beta mu. Rough states place a transition no better than this.
@@ -614,10 +624,10 @@ class TransitionSearch {
 
 }  // namespace
 
-std::variant<std::vector<Transition>, Doubt> transitions_between(Analysis& analysis, const Sheets& sheets,
-                                                                 const Stability& stability,
-                                                                 const Neighbours& pair,
-                                                                 const std::array<double, 2>& limits) {
+std::variant<std::vector<Transition>, Gap> transitions_between(Analysis& analysis, const Sheets& sheets,
+                                                               const Stability& stability,
+                                                               const Neighbours& pair,
+                                                               const std::array<double, 2>& limits) {
   return TransitionSearch(analysis, sheets, pair, limits).run(stability);
 }
 

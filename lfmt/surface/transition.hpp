@@ -20,10 +20,10 @@ struct Neighbours {
 /// Locates the transition between states of two sheets, or two if a phase that does not settle lies between,
 /// and asks for what would improve it. `limits` are the middles of the ranges in which those sheets are
 /// stable.
-std::variant<std::vector<Transition>, Doubt> transitions_between(Analysis& analysis, const Sheets& sheets,
-                                                                 const Stability& stability,
-                                                                 const Neighbours& pair,
-                                                                 const std::array<double, 2>& limits);
+std::variant<std::vector<Transition>, Gap> transitions_between(Analysis& analysis, const Sheets& sheets,
+                                                               const Stability& stability,
+                                                               const Neighbours& pair,
+                                                               const std::array<double, 2>& limits);
 
 /// Asks for what could settle the nodes from `first` up to `end`, which have no stable state, and says why
 /// they have none. `beside` has the stable states next to them.

@@ -28,6 +28,13 @@ auto tabulated(Index size, const Function& function) {
   return results;
 }
 
+/// Between the entries of two lists of one length.
+inline double largest_difference(const std::vector<double>& a, const std::vector<double>& b) {
+  double largest = 0;
+  for (std::size_t n = 0; n < a.size(); ++n) largest = std::max(largest, std::abs(a[n] - b[n]));
+  return largest;
+}
+
 /// The first item with the least distance; null if all are infinitely far.
 template <class Item, class Distance>
 const Item* nearest_of(const std::vector<Item>& items, const Distance& distance) {

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "lfmt/numerics/time_limit.hpp"
+#include "lfmt/text/lists.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -14,6 +16,8 @@ namespace {
 constexpr double kToleranceOfSteps = 0.3;
 // The densities at a vertex and at a face of a true fixed point differ by far less than this.
 constexpr double kMismatch = 1e-3;
+// A disturbance dies away over so many correlation lengths.
+constexpr double kLengthsOfDecay = 3;
 
 /// Tells from the changes of the densities how far the steps still have to go.
 class ConvergenceMonitor {
@@ -51,10 +55,9 @@ class ConvergenceMonitor {
     has_one_mode_ = false;
   }
 
-  /// A disturbance from the edge dies away over a few correlation lengths, which are given in steps.
+  /// The correlation length is given in steps.
   void expect_length(double steps) {
-    constexpr double kLengths = 3;
-    least_steps_ = std::clamp(kLengths * steps, least_steps_, kMostSteps);
+    least_steps_ = std::clamp(kLengthsOfDecay * steps, least_steps_, kMostSteps);
     decay_steps_ = std::max(decay_steps_, least_steps_);
   }
 
@@ -201,10 +204,7 @@ FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const Corn
   if (!averages || !std::ranges::all_of(averages->occupation.densities, is_probability)) return result;
 
   // A mixture of ordered states that the period does not hold differs between a vertex and a face.
-  const double mismatch = std::transform_reduce(
-      averages->occupation.densities.begin(), averages->occupation.densities.end(),
-      corners.occupation().densities.begin(), 0.0, [](double a, double b) { return std::max(a, b); },
-      [](double a, double b) { return std::abs(a - b); });
+  const double mismatch = largest_difference(averages->occupation.densities, corners.occupation().densities);
   if (progress == Progress::kConverged && mismatch > std::max(kMismatch, 3 * tolerance)) return result;
   result.averages = averages;
   result.has_converged = progress == Progress::kConverged;
@@ -223,6 +223,22 @@ FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const Corn
   result.density_error = std::hypot(of_steps, of_truncation);
   result.is_limited_by_truncation = of_truncation > of_steps;
   return result;
+}
+
+// The states that come in fill within a few steps. What is left then decays as slowly as the correlations.
+double change_at_cutoff(Corners& corners, double cutoff, FixedPoint& point) {
+  constexpr int kSteps = 7;
+  const std::vector<double> before = corners.occupation().densities;
+  std::vector<double> last = before;
+  std::vector<double> now = before;
+  for (int steps = 0; steps < kSteps; ++steps) {
+    checkpoint();
+    point.operations += corners.operations();
+    if (!corners.step(cutoff)) break;
+    last = std::exchange(now, corners.occupation().densities);
+  }
+  const double steps_left = kLengthsOfDecay * std::max(1.0, point.correlation_steps);
+  return largest_difference(now, before) + steps_left * largest_difference(now, last);
 }
 
 }  // namespace lfmt::internal

@@ -26,4 +26,9 @@ struct FixedPoint {
 /// Steps until the densities have stopped changing, with Aitken's extrapolation of a slow mode.
 FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const CornerAim& aim);
 
+/// How far the densities of a fixed point would move with a lower cutoff. Near a critical point the
+/// truncation shortens the correlations, and so hides its own error. It moves the matrices, and adds to the
+/// operations.
+double change_at_cutoff(Corners& corners, double cutoff, FixedPoint& point);
+
 }  // namespace lfmt::internal

@@ -116,7 +116,8 @@ class Comparison {
         options_(options),
         result_(result),
         runner_(runner),
-        measurement_(model_, theory.engine().options.max_cell_sites, options_, is_diagram, runner_),
+        measurement_(model_, theory.engine().options.max_cell_sites, options_,
+                     is_diagram ? Extent::kDiagram : Extent::kIsotherm, runner_),
         writer_(measurement_.candidates(), measurement_.method(), options_, result),
         theory_(theory, options_, control, runner_, result.status) {}
 
@@ -145,6 +146,7 @@ class Comparison {
     const surface::Isotherm found =
         measurement_.isotherm(beta, {options_.window.beta_mu_min, options_.window.beta_mu_max});
     writer_.add_isotherm(found);
+    add_responses(found);
     writer_.finish(runner_.is_out_of_time());
     judge_isotherm(own, writer_.transitions_of(found), options_.window, measurement_.method(), result_);
   }
@@ -195,6 +197,19 @@ class Comparison {
   }
 
  private:
+  // The states of a curve get them from the lowest levels.
+  void add_responses(const surface::Isotherm& found) {
+    std::vector<TrueState>& states = result_.measured.equation_of_state;
+    if (found.beta == kHard) return;
+    const auto probes = mapped(states, [&](const TrueState& state) {
+      const double beta_mu = measurement_.inner(state.beta, state.beta_mu);
+      const auto distance = [&](const surface::StableState& any) { return std::abs(any.beta_mu - beta_mu); };
+      return estimators::Probe{state.beta, {beta_mu}, nearest_of(found.states, distance)->state.own_start};
+    });
+    for (int n = 0; const estimators::Responses& responses : measurement_.responses(probes, true))
+      writer_.add_responses_at_mu(responses, states[n++]);
+  }
+
   // Of each stretch of one phase.
   static std::vector<State> middle_states(const Isotherm& isotherm) {
     std::vector<State> middles;

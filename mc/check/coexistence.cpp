@@ -59,7 +59,7 @@ std::shared_ptr<TrueMeasurement> measurement_at(const CoolingCheck& check, doubl
   model = lfmt::internal::with_species_apart(model, false);
   return std::make_shared<TrueMeasurement>(model,
                                            lfmt::internal::cell_limit(Crystal(model), check.max_cell_sites),
-                                           check.options, false, check.runner);
+                                           check.options, Extent::kRoughState, check.runner);
 }
 
 class PhaseBalance {
@@ -147,17 +147,18 @@ class PhaseBalance {
   // potentials, where only different phases stay apart. Of two that do not, one is dropped. Nothing if any
   // fails to settle.
   std::optional<bool> stay_apart(double& work) {
-    constexpr int kLevel = 2;
     Potentials::Map(all_beta_mus_.data(), count(all_beta_mus_))(fixed_) = beta_mus_;
     const auto measurement = measurement_at(check_, beta_, all_beta_mus_);
     Candidates& candidates = measurement->candidates();
+    // A simulation has spare lanes, which make up for the lower level.
+    const int level = measurement->estimator().traits().has_noise ? 1 : 2;
     std::vector<std::vector<surface::Request>> batches;
     for (const int n : solution_.active) {
       const Tangent& own = tangents_[n];
       const Start start = candidates.start_of(
           candidates.symmetrised(own.found.measurement->candidates()[own.state().own_start].occupation));
       measurement->estimator().batching(batches.emplace_back(
-          1, surface::Request{beta_, -beta_ * candidates.crystal().mu_origin, start, kLevel})[0]);
+          1, surface::Request{beta_, -beta_ * candidates.crystal().mu_origin, start, level})[0]);
     }
     const std::vector<surface::Measurement> all = measurement->estimator().measure(batches);
     work += measurement->estimator().work();

@@ -24,7 +24,8 @@ class IsolineCheck {
       : check_(check),
         isoline_(isoline),
         density_(isoline.value),
-        measurement_(check.model, check.max_cell_sites, check.options, check.betas.size() != 1, check.runner),
+        measurement_(check.model, check.max_cell_sites, check.options,
+                     check.betas.size() == 1 ? Extent::kIsotherm : Extent::kDiagram, check.runner),
         crystal_(measurement_.candidates().crystal()),
         writer_(measurement_.candidates(), measurement_.method(), check.options, check.result) {
     const double most = measurement_.estimator().traits().highest_density;

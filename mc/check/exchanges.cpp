@@ -174,8 +174,7 @@ class ExchangeCheck {
     if (!found) return std::nullopt;
     const surface::State& best = *found;
     const Uncertain lead = best.pressure - Uncertain{state.beta_p, state.beta_p_error};
-    return std::ranges::equal(best.species_densities, state.species_densities,
-                              [](double a, double b) { return std::abs(a - b) < kOtherComposition; }) &&
+    return largest_difference(best.species_densities, state.species_densities) < kOtherComposition &&
            lead.mean <
                surface::Thresholds().significance * lead.error + kOtherComposition * kOtherComposition;
   }

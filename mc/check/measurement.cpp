@@ -86,12 +86,13 @@ Check run_check(Theory& theory, const CheckOptions& options, Control control,
 }
 
 TrueMeasurement::TrueMeasurement(const Model& model, std::optional<int> max_cell_sites,
-                                 const CheckOptions& options, bool is_diagram, TaskRunner& runner)
+                                 const CheckOptions& options, Extent extent, TaskRunner& runner)
     : options_(options),
       runner_(runner),
       ground_(model, max_cell_sites),
       candidates_(ground_),
-      tilings_(ground_.crystal(), most_fillings(options, is_diagram && energy_scale(model) > 0, candidates_)),
+      tilings_(ground_.crystal(),
+               most_fillings(options, extent == Extent::kDiagram && energy_scale(model) > 0, candidates_)),
       effort_{options.effort, options.precision} {
   const bool has_blocks = options.method != CheckMethod::kMonteCarlo && tilings_.best_for({}) != nullptr;
   method_ = options.method.value_or(has_blocks ? CheckMethod::kCorners : CheckMethod::kMonteCarlo);
@@ -104,8 +105,9 @@ TrueMeasurement::TrueMeasurement(const Model& model, std::optional<int> max_cell
   if (method_ == CheckMethod::kCorners && !has_blocks)
     refuse(fmt::format("a block that holds its interactions has more than {} fillings, too many for corners",
                        kMostFillings));
-  estimator_ = has_blocks ? corner_estimator(candidates_, runner, tilings_)
-                          : sampling_estimator(candidates_, runner, options.seed);
+  estimator_ = has_blocks
+                   ? corner_estimator(candidates_, runner, tilings_)
+                   : sampling_estimator(candidates_, runner, options.seed, {}, extent == Extent::kRoughState);
 }
 
 std::vector<estimators::Responses> TrueMeasurement::responses(const std::vector<estimators::Probe>& probes,

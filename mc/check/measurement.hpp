@@ -10,6 +10,13 @@ namespace lfmt::mc::internal {
 
 using estimators::Candidates;
 
+/// How much is asked of one measurement.
+enum class Extent {
+  kRoughState,  ///< One of many, each with other chemical potentials.
+  kIsotherm,    ///< Or a single state.
+  kDiagram,
+};
+
 /// Chooses the estimator for a model, and puts questions to the search. They have mu counted from the model's
 /// own zero, and the answers have it counted from Crystal::mu_origin. Every MPI rank must make the same
 /// calls, and the first one's arguments count.
@@ -17,12 +24,15 @@ class TrueMeasurement {
  public:
   /// The options and the runner must outlive it. Throws InputError if the method cannot take the model.
   TrueMeasurement(const Model& model, std::optional<int> max_cell_sites, const CheckOptions& options,
-                  bool is_diagram, TaskRunner& runner);
+                  Extent extent, TaskRunner& runner);
 
   [[nodiscard]] Candidates& candidates() { return candidates_; }
   [[nodiscard]] CheckMethod method() const { return method_; }
 
   [[nodiscard]] estimators::ModelEstimator& estimator() const { return *estimator_; }
+
+  /// A beta mu as the estimator counts it, from Crystal::mu_origin.
+  [[nodiscard]] double inner(double beta, double beta_mu) const;
 
   /// What the corner matrices cannot give, such as pairs that lie in no face, is simulated.
   std::vector<estimators::Responses> responses(const std::vector<estimators::Probe>& probes,
@@ -43,7 +53,7 @@ class TrueMeasurement {
   [[nodiscard]] estimators::ColdIsotherm cold_at(double beta) const {
     return {ground_, beta, method_ != CheckMethod::kMonteCarlo};
   }
-  [[nodiscard]] double inner(double beta, double beta_mu) const;
+
   [[nodiscard]] surface::DiagramWindow diagram_window() const;
   [[nodiscard]] surface::Isotherm by_method(surface::Isotherm found) const;
 

@@ -223,7 +223,7 @@ void check_potential_plane(const Model& model, std::optional<int> max_cell_sites
   result.measured.beta_min = result.measured.beta_max = beta;
   const Model biased = with_one_bias(model, plane, beta);
   TrueMeasurement measurement(biased, lfmt::internal::cell_limit_of_hull(Crystal(biased), max_cell_sites),
-                              options, true, runner);
+                              options, Extent::kDiagram, runner);
   estimators::PlaneEstimator estimator(measurement.estimator(), measurement.candidates(), beta, plane.species,
                                        {std::midpoint(plane.beta_mu_min[0], plane.beta_mu_min[1]),
                                         std::midpoint(plane.beta_mu_max[0], plane.beta_mu_max[1])});

@@ -1,6 +1,7 @@
 // The part of a true state that follows from its moments.
 
 #include "lfmt/hamiltonian/pair_shells.hpp"
+#include "lfmt/text/lists.hpp"
 #include "mc/check/true_model.hpp"
 
 namespace lfmt::mc::internal {
@@ -40,8 +41,11 @@ void TrueModelWriter::add_averages(const estimators::Responses& responses, const
   }
 
   const lfmt::internal::PairShells table(crystal_.hamiltonian, options_.pairs);
-  const auto pairs_of = [&](const Fluctuations& part) {
-    return table.correlations(std::span(part.means).subspan(1));
+  std::map<const Fluctuations*, std::vector<PairCorrelation>> known;
+  const auto pairs_of = [&](const Fluctuations& part) -> const std::vector<PairCorrelation>& {
+    const auto [own, is_new] = known.try_emplace(&part);
+    if (is_new) own->second = table.correlations(std::span(part.means).subspan(1));
+    return own->second;
   };
   state.pairs = pairs_of(responses.levels[1][0]);
   for (int n = 0; PairCorrelation & pair : state.pairs) {
@@ -115,8 +119,9 @@ void TrueModelWriter::add_responses_at_mu(const estimators::Responses& responses
                  own);
   }
   if (!responses.is_known() || std::abs(own.density - state.density) > kOtherPhase) {
-    (options_.pairs > 0 ? result_.status.problems : result_.status.notes)
-        .emplace_back("the heat capacity, the other responses and the pairs could not be measured");
+    add_once(options_.pairs > 0 ? result_.status.problems : result_.status.notes,
+             std::string("the heat capacity, the other responses and the pairs could not be measured") +
+                 (result_.measured.state ? "" : " for some states"));
     return;
   }
   std::tie(state.entropy, state.entropy_error, state.pairs, state.species_beta_mus,

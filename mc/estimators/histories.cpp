@@ -1,4 +1,5 @@
 #include "mc/estimators/histories.hpp"
+#include "lfmt/text/lists.hpp"
 
 #include <algorithm>
 #include <complex>
@@ -36,12 +37,6 @@ std::vector<double> late_densities(const History& history) {
   return means;
 }
 
-double farthest(const std::vector<double>& a, const std::vector<double>& b) {
-  return std::transform_reduce(
-      a.begin(), a.end(), b.begin(), 0.0, [](double x, double y) { return std::max(x, y); },
-      [](double x, double y) { return std::abs(x - y); });
-}
-
 // The squared amplitude of each wave of the box, summed over the types.
 std::vector<double> powers_of(const Occupation& configuration) {
   const int cells = configuration.cell.cells();
@@ -75,9 +70,10 @@ Replicas::Replicas(const Crystal& crystal, std::span<const History> histories, i
   cell_sites_ = mean_.cell.cells() * crystal.basis_sites();
   std::vector<std::pair<std::vector<double>, const History*>> all;
   for (const History& history : histories) all.emplace_back(late_densities(history), &history);
-  std::ranges::stable_sort(all, {}, [&](const auto& one) { return farthest(one.first, mean_.densities); });
+  std::ranges::stable_sort(all, {},
+                           [&](const auto& one) { return largest_difference(one.first, mean_.densities); });
   const std::vector<double> median = all[all.size() / 2].first;
-  std::erase_if(all, [&](const auto& one) { return farthest(one.first, median) > kOtherPhase; });
+  std::erase_if(all, [&](const auto& one) { return largest_difference(one.first, median) > kOtherPhase; });
   has_parted_ = count(all) < (1 - kMostParted) * count(histories);
   std::ranges::fill(mean_.densities, 0);
   for (const auto& [densities, history] : all) {

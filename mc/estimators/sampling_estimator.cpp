@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "lfmt/model/lattice.hpp"
+#include "lfmt/surface/thresholds.hpp"
+#include "lfmt/text/lists.hpp"
 #include "mc/estimators/integration.hpp"
 #include "mc/estimators/moments.hpp"
 #include "mc/estimators/sliding.hpp"
@@ -54,11 +56,12 @@ int width_of(const Request& request) { return level_of(request).replicas + nodes
 class SamplingEstimator : public ModelEstimator {
  public:
   SamplingEstimator(Candidates& candidates, estimators::Tasks& runner, std::uint64_t seed,
-                    const FixedAmounts& amounts)
+                    const FixedAmounts& amounts, bool has_small_boxes)
       : ModelEstimator(candidates, runner),
         moves_(crystal_, amounts, pairs_.sums),
         seed_(seed),
-        dimension_(crystal_.model.lattice.dimension) {
+        dimension_(crystal_.model.lattice.dimension),
+        has_small_boxes_(has_small_boxes) {
     if (!amounts.densities.empty()) axis_.reset();
   }
 
@@ -75,7 +78,7 @@ class SamplingEstimator : public ModelEstimator {
     const double coarseness =
         std::clamp(std::sqrt(moves_.work_of_cell / crystal_.basis_sites() / kWorkOfFewTerms), 1.0, 2.5);
     return {.dimension = dimension_,
-            .last_level = count(kLevels) - 1,
+            .last_level = has_small_boxes_ ? 1 : count(kLevels) - 1,
             .last_decay_level = count(kDecayLevels) - 1,
             .contrast = 0.6,
             .has_noise = true,
@@ -97,8 +100,8 @@ class SamplingEstimator : public ModelEstimator {
                                                                      : request.level);
     if (moves_.exchanges.empty() && !frozen_.contains(request.start) && start.is_pattern())
       frozen_.try_emplace(request.start, crystal_, start);
-    return {kinds_.try_emplace({box->second, &level}, count(kinds_)).first->second, kLanes, width_of(request),
-            work_of(box->second, level)};
+    return {kinds_.try_emplace({box->second, &level, hops_at(request)}, count(kinds_)).first->second, kLanes,
+            width_of(request), work_of(box->second, request)};
   }
 
  private:
@@ -106,12 +109,15 @@ class SamplingEstimator : public ModelEstimator {
   // to decay.
   [[nodiscard]] int sweeps_of_decay() const { return moves_.exchanges.empty() ? 1 : 4; }
 
-  [[nodiscard]] double work_of(const Superlattice& box, const Level& level) const {
+  [[nodiscard]] bool hops_at(const Request& request) const { return request.beta >= moves_.beta_of_hops; }
+
+  [[nodiscard]] double work_of(const Superlattice& box, const Request& request) const {
     constexpr double kSweepsOfReadings = 16;
     constexpr double kWorkOfTables = 2e-2;
-    const bool is_decay = std::ranges::any_of(kDecayLevels, [&](const Level& any) { return &any == &level; });
-    return kWorkOfTables + moves_.work_of_cell * box.cells() *
-                               ((is_decay ? sweeps_of_decay() : 1) * level.sweeps + kSweepsOfReadings);
+    const int sweeps =
+        (request.quantity == Quantity::kDecay ? sweeps_of_decay() : 1) * level_of(request).sweeps;
+    return kWorkOfTables + (moves_.work_of_cell - (hops_at(request) ? 0 : moves_.work_of_hops)) *
+                               box.cells() * (sweeps + kSweepsOfReadings);
   }
 
   // The multiples of some vectors that are nearest to a cube of so many cells. A box spans an interaction
@@ -146,16 +152,16 @@ class SamplingEstimator : public ModelEstimator {
   // to spare, so at the rough levels it is smaller. Those have as many sites in every lattice, and the fine
   // ones as many cells.
   [[nodiscard]] Superlattice box_for(const Superlattice& cell, const Level& level, int fineness) const {
-    constexpr int kCommonPeriod = 6;
+    const int common_period = has_small_boxes_ ? 4 : 6;
     constexpr double kShareOfSmall = 0.25;
     const bool is_rough = &level == kLevels.data() || &level == &kLevels[1];
-    const double cells = std::pow(level.sides[dimension_ - 2], dimension_) /
+    const double cells = std::pow(level.sides[dimension_ - 2] * common_period / 6.0, dimension_) /
                          std::pow(crystal_.basis_sites(), std::max(0.0, 1 - fineness / 3.0));
     const auto multiples = [&](std::vector<Cell> edges, bool is_common) {
       const Vector sides = is_rough && !is_common ? sides_along(edges, kShareOfSmall * cells, 2)
                                                   : sides_along(edges, cells, 3);
       for (int axis = 0; axis < dimension_; ++axis) {
-        const int period = !is_common ? 1 : sides[axis] > kCommonPeriod - 1 ? kCommonPeriod : 2;
+        const int period = !is_common ? 1 : sides[axis] > common_period - 1 ? common_period : 2;
         edges[axis] = std::max(2, period * static_cast<int>(sides[axis] / period + 0.6)) * edges[axis];
       }
       return Superlattice(dimension_, edges);
@@ -192,7 +198,7 @@ class SamplingEstimator : public ModelEstimator {
     const Level& level = level_of(batch[0]);
     const int width = std::transform_reduce(batch.begin(), batch.end(), 0, std::plus(), width_of);
     Run run{batch, boxes_.at({candidates_[batch[0].start].occupation.cell, &level}),
-            std::min(kMostCopies, kLanes / width)};
+            std::min((has_small_boxes_ ? 4 : 1) * kMostCopies, kLanes / width)};
     for (const Request& request : batch) {
       run.lanes.insert(
           run.lanes.end(), run.copies * level.replicas,
@@ -205,9 +211,10 @@ class SamplingEstimator : public ModelEstimator {
     }
     run.histories.resize(run.lanes.size());
     Lanes kernel(moves_, run.box, run.lanes, Random::stream(seed_, name));
-    if (batch[0].quantity == Quantity::kMoments) return {read_moments(kernel, run), work_of(run.box, level)};
+    if (batch[0].quantity == Quantity::kMoments)
+      return {read_moments(kernel, run), work_of(run.box, batch[0])};
     return {batch[0].quantity == Quantity::kDecay ? read_decays(kernel, run) : read_states(kernel, run),
-            work_of(run.box, level)};
+            work_of(run.box, batch[0])};
   }
 
   // A model with few terms has the time for more sweeps.
@@ -263,8 +270,8 @@ class SamplingEstimator : public ModelEstimator {
       const Uncertain integral = (path++)->pressure(at_nodes);
       const std::vector<double> end =
           replicas_from(lane - run.copies, run.copies, start).occupation().densities;
-      const bool has_arrived = std::ranges::equal(end, reading.occupation.densities,
-                                                  [](double a, double b) { return std::abs(a - b) < 0.15; });
+      const bool has_arrived =
+          largest_difference(end, reading.occupation.densities) < surface::Thresholds().largest_rise;
       if (has_arrived && !(reading.pressure.error < integral.error) && integral.is_known())
         reading.pressure = integral;
     }
@@ -367,16 +374,19 @@ class SamplingEstimator : public ModelEstimator {
   LaneMoves moves_;
   std::uint64_t seed_;
   int dimension_;
+  bool has_small_boxes_;
   std::map<std::pair<Superlattice, const Level*>, Superlattice> boxes_;  // By the cell of a start.
-  std::map<std::pair<Superlattice, const Level*>, int> kinds_;           // By the box.
-  std::map<Start, FrozenPattern> frozen_;                                // Of the starts that are patterns.
+  std::map<std::tuple<Superlattice, const Level*, bool>, int>
+      kinds_;                              // By the box, and whether particles hop.
+  std::map<Start, FrozenPattern> frozen_;  // Of the starts that are patterns.
 };
 
 }  // namespace
 
 std::unique_ptr<ModelEstimator> sampling_estimator(Candidates& candidates, estimators::Tasks& runner,
-                                                   std::uint64_t seed, const FixedAmounts& amounts) {
-  return std::make_unique<SamplingEstimator>(candidates, runner, seed, amounts);
+                                                   std::uint64_t seed, const FixedAmounts& amounts,
+                                                   bool has_small_boxes) {
+  return std::make_unique<SamplingEstimator>(candidates, runner, seed, amounts, has_small_boxes);
 }
 
 }  // namespace lfmt::mc::internal

@@ -12,10 +12,11 @@
 
 namespace lfmt::mc::internal {
 
-/// Terms with one energy, each a product of as many occupancies.
+/// Terms with the same energies, each a product of as many occupancies.
 struct TermGroup {
-  double energy = 0;
+  std::vector<double> energies;  ///< One for each sum of its move.
   int factors = 0;
+  int opposed = 0;                      ///< The last so many terms have the opposite energies.
   std::vector<std::uint16_t> places{};  ///< Term after term, as numbers in Neighbourhood::places.
 
   [[nodiscard]] int terms() const { return static_cast<int>(places.size()) / factors; }
@@ -29,17 +30,24 @@ struct Neighbourhood {
   std::vector<TermGroup> blockers;  ///< Those that a hard core forbids.
 };
 
-/// A heat-bath choice. A flip fills or empties its first place, and a hop puts a particle on that or on the
-/// second. An exchange fills either its first few places or the next few, which lie in two cells that are far
-/// apart.
-struct LaneMove : Neighbourhood {
-  bool is_hop = false;
-  std::array<int, 2> exchanged{};  ///< How many those are.
-  lfmt::internal::Amounts own;     ///< Of a particle on the first place, less that on the second.
+/// How the counts of the groups add up to an energy.
+struct LaneSum {
   /// For each binary digit of the energy, what is added in it: twice the number of a digit of the groups'
-  /// counts, and one more for its complement.
+  /// counts, and one more for its complement. Digit 0 is always zero.
   std::vector<std::vector<std::uint16_t>> addends;
-  std::int64_t offset = 0;  ///< The energy is that sum plus this, in units.
+};
+
+/// A heat-bath choice. A flip fills or empties its first place, and a hop puts a particle on that or on the
+/// second. An exchange swaps whatever two distant sites hold. For each of its sums it has two places, one on
+/// either site, and the sum is the energy of a particle on the first less that on the second.
+struct LaneMove : Neighbourhood {
+  enum class Kind { kFlip, kHop, kExchange };
+  Kind kind = Kind::kFlip;
+  lfmt::internal::Amounts own;  ///< Of a particle on the first place, less that on the second.
+  std::vector<LaneSum> sums;
+  std::int64_t offset = 0;  ///< The energy of the choice is a number without sign plus this, in units.
+
+  [[nodiscard]] int digits() const { return static_cast<int>(sums[0].addends.size()); }
 };
 
 struct LaneMoves {
@@ -56,11 +64,13 @@ struct LaneMoves {
   double unit = 1;
   std::vector<Cell> offsets;
   std::vector<LaneMove> flips;  ///< By type. Those of fixed amounts are never made.
-  std::vector<LaneMove> hops;   ///< Between each two types, along their shortest hard bonds.
+  std::vector<LaneMove> hops;   ///< Between each two types, along their shortest hard or stiff bonds.
+  double beta_of_hops = 0;      ///< They are made from this beta on.
   std::vector<LaneMove> exchanges;
   std::vector<Neighbourhood> sums;
   Neighbourhood energy;     ///< Every term of one cell.
   double work_of_cell = 0;  ///< For one sweep of all replicas, in seconds of a usual core.
+  double work_of_hops = 0;  ///< Their part of that.
 };
 
 }  // namespace lfmt::mc::internal

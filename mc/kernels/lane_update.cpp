@@ -83,6 +83,17 @@ struct Products {
   }
 };
 
+/// The same, but complemented from one term on.
+template <int kFactors>
+struct OpposedProducts {
+  Products<kFactors> products;
+  int first_opposed;
+
+  HWY_INLINE Bits operator()(int term) const {
+    return term < first_opposed ? products(term) : ~products(term);
+  }
+};
+
 struct Words {
   const LaneWord* words;
   HWY_INLINE Bits operator()(int n) const { return load(words[n]); }
@@ -122,13 +133,21 @@ HWY_INLINE int count_words(int size, const Source& source, LaneWord* digits, Lan
   return needed;
 }
 
+template <int kFactors>
+HWY_INLINE int count_products(const TermGroup& group, int terms, const LaneWord* near, LaneWord* digits,
+                              LaneWord* room) {
+  const Products<kFactors> products{near, group.places.data(), group.factors};
+  return group.opposed == 0
+             ? count_words(terms, products, digits, room)
+             : count_words(terms, OpposedProducts<kFactors>{products, terms - group.opposed}, digits, room);
+}
+
 HWY_INLINE int count_group(const TermGroup& group, int terms, const LaneWord* near, LaneWord* digits,
                            LaneWord* room) {
-  const std::uint16_t* places = group.places.data();
-  if (group.factors == 1) return count_words(terms, Products<1>{near, places, 1}, digits, room);
-  if (group.factors == 2) return count_words(terms, Products<2>{near, places, 2}, digits, room);
-  if (group.factors == 3) return count_words(terms, Products<3>{near, places, 3}, digits, room);
-  return count_words(terms, Products<0>{near, places, group.factors}, digits, room);
+  if (group.factors == 1) return count_products<1>(group, terms, near, digits, room);
+  if (group.factors == 2) return count_products<2>(group, terms, near, digits, room);
+  if (group.factors == 3) return count_products<3>(group, terms, near, digits, room);
+  return count_products<0>(group, terms, near, digits, room);
 }
 
 struct Scratch {
@@ -158,22 +177,27 @@ HWY_INLINE void gather(const LaneBox& box, const int* cells, const Neighbourhood
   for (const auto& [offset, type] : terms.places) store(load(places[cells[offset] + type]), *near++);
 }
 
-HWY_INLINE void sum_energy(const LaneMove& move, Scratch& scratch, LaneWord* HWY_RESTRICT energy) {
-  LaneWord* const counts = scratch.counts.data();
-  LaneWord* const carries = scratch.room.data();
-  const LaneWord* const near = scratch.near.data();
-  LaneWord* next = counts;
+HWY_INLINE void count_groups(const LaneMove& move, Scratch& scratch) {
+  std::array<LaneWord, kMostDigits> count;
+  LaneWord* next = scratch.counts.data();
+  store(~none(), next[1]);
   const int* size = scratch.sizes.data();
   for (const TermGroup& group : move.groups) {
-    const int digits = count_group(group, *size++, near, energy, carries);
+    const int digits = count_group(group, *size++, scratch.near.data(), count.data(), scratch.room.data());
     for (int digit = 0; digit < digits; ++digit) {
-      const Bits bits = load(energy[digit]);
-      store(bits, *next++);
-      store(~bits, *next++);
+      const Bits bits = load(count[digit]);
+      next += 2;
+      store(bits, next[0]);
+      store(~bits, next[1]);
     }
   }
+}
+
+HWY_INLINE void sum_energy(const LaneSum& plan, Scratch& scratch, LaneWord* HWY_RESTRICT energy) {
+  const LaneWord* const counts = scratch.counts.data();
+  LaneWord* const carries = scratch.room.data();
   int carried = 0;
-  for (const std::vector<std::uint16_t>& column : move.addends) {
+  for (const std::vector<std::uint16_t>& column : plan.addends) {
     const std::uint16_t* const own = column.data();
     const int owned = static_cast<int>(column.size());
     int left = 0;
@@ -231,8 +255,9 @@ HWY_INLINE Bits decide(const LaneTable& table, int row, const LaneWord* energy, 
   return (sure & open) | load(filled);
 }
 
-HWY_INLINE Bits unblocked(const LaneMove& move, const LaneWord* near, Bits open) {
+HWY_INLINE Bits unblocked(const LaneMove& move, int sum, const LaneWord* near, Bits open) {
   for (const TermGroup& group : move.blockers) {
+    if (group.energies[sum] != kHard) continue;
     const Products<0> blocker{near, group.places.data(), group.factors};
     for (int term = 0, end = 0; end < static_cast<int>(group.places.size()); ++term, end += group.factors)
       open = without(open, blocker(term));
@@ -244,35 +269,53 @@ HWY_INLINE Bits unblocked(const LaneMove& move, const LaneWord* near, Bits open)
 void exchange_all(LaneBox& box, const LaneMove& move, const LaneTable& table, Random& random) {
   Scratch scratch(move);
   std::array<LaneWord, kMostDigits> energy;
+  std::array<LaneWord, kMostDigits> coming;  // The sum of what the far site holds,
+  std::array<LaneWord, kMostDigits> going;   // and that of what the near one does.
+  const int digits = move.digits();
   const LaneWord* const near = scratch.near.data();
   std::vector<int> both(2 * static_cast<std::size_t>(box.offsets));
   int* const cells = both.data() + box.offsets;
-  const int ends = move.exchanged[0] + move.exchanged[1];
+  const int ends = 2 * static_cast<int>(move.sums.size());
   for (int turn = 0; turn < box.cells; turn += 2) {
     const int far = random.below(box.cells);
     std::copy_n(cells_around(box, random.below(box.cells)), box.offsets, cells);
     if (std::find(cells, cells + box.offsets, far * box.types) != cells + box.offsets) continue;
     std::reverse_copy(cells_around(box, far), cells_around(box, far) + box.offsets, both.data());
     gather(box, cells, move, scratch.near.data());
-    const Bits before = load(near[0]);
-    Bits open = ~none();
-    for (int end = 1; end < ends; ++end)
-      open = end < move.exchanged[0] ? without(open, before ^ load(near[end]))
-                                     : open & (before ^ load(near[end]));
-    sum_energy(move, scratch, energy.data());
-    open = unblocked(move, near, open);
-    const Bits change = open & (before ^ decide(table, random.below(table.rows), energy.data(),
-                                                static_cast<int>(move.addends.size()), open, random));
+    count_groups(move, scratch);
+    Bits open = none();
+    Bits blocked = none();
+    for (int end = 0; end < ends; end += 2) {
+      const Bits here = load(near[end]);
+      const Bits there = load(near[end + 1]);
+      open = open | (here ^ there);
+      blocked = blocked | without(here ^ there, unblocked(move, end / 2, near, ~none()));
+      sum_energy(move.sums[end / 2], scratch, energy.data());
+      for (int digit = 0; digit < digits; ++digit) {
+        store((end == 0 ? none() : load(coming[digit])) | (there & load(energy[digit])), coming[digit]);
+        store((end == 0 ? none() : load(going[digit])) | (here & load(energy[digit])), going[digit]);
+      }
+    }
+    Bits carry = ~none();
+    for (int digit = 0; digit < digits; ++digit) {
+      Bits sum = load(coming[digit]);
+      carry = add_to(sum, ~load(going[digit]), carry);
+      store(digit + 1 < digits ? sum : ~sum, energy[digit]);
+    }
+    const Bits swaps =
+        decide(table, random.below(table.rows), energy.data(), digits, without(open, blocked), random);
     for (int end = 0; end < ends; ++end)
-      store(load(near[end]) ^ change, box.places[cells[move.places[end][0]] + move.places[end][1]]);
+      store(without(load(near[end]), swaps) | (load(near[end ^ 1]) & swaps),
+            box.places[cells[move.places[end][0]] + move.places[end][1]]);
   }
 }
 
 void update_all(LaneBox& box, const LaneMove& move, const LaneTable* const* tables, Random& random) {
-  if (move.exchanged[0] > 0) return exchange_all(box, move, *tables[0], random);
+  if (move.kind == LaneMove::Kind::kExchange) return exchange_all(box, move, *tables[0], random);
+  const bool is_hop = move.kind == LaneMove::Kind::kHop;
   Scratch scratch(move);
   std::array<LaneWord, kMostDigits> energy;
-  const int digits = static_cast<int>(move.addends.size());
+  const int digits = move.digits();
   const LaneWord* const near = scratch.near.data();
   const auto random_row = [&] { return static_cast<int>(random.next() >> 32) & (tables[0]->rows - 1); };
   int next_row = random_row();
@@ -289,25 +332,26 @@ void update_all(LaneBox& box, const LaneMove& move, const LaneTable* const* tabl
       hwy::Prefetch(&tables[0]->bounds[2 * (next_row * tables[0]->digits + digit)]);
     gather(box, cells_around(box, cell), move, scratch.near.data());
     const Bits before = load(near[0]);
-    Bits open = move.is_hop ? before ^ load(near[1]) : ~none();
-    open = unblocked(move, near, open);
-    sum_energy(move, scratch, energy.data());
+    Bits open = is_hop ? before ^ load(near[1]) : ~none();
+    open = unblocked(move, 0, near, open);
+    count_groups(move, scratch);
+    sum_energy(move.sums[0], scratch, energy.data());
     Bits filled = none();
     if (box.pattern.empty()) {
       filled = decide(*tables[0], row, energy.data(), digits, open, random);
     } else {
       const Bits first = load(box.pattern[index(0)]);
-      const Bits second = move.is_hop ? load(box.pattern[index(1)]) : ~first;
+      const Bits second = is_hop ? load(box.pattern[index(1)]) : ~first;
       filled = decide(*tables[0], row, energy.data(), digits, without(open & second, first), random);
-      if (move.is_hop)
+      if (is_hop)
         filled =
             filled | decide(*tables[1], row, energy.data(), digits, without(open, first ^ second), random);
-      filled = filled | decide(*tables[move.is_hop ? 2 : 1], row, energy.data(), digits,
+      filled = filled | decide(*tables[is_hop ? 2 : 1], row, energy.data(), digits,
                                without(open & first, second), random);
     }
     const Bits change = (filled ^ before) & open;
     store(before ^ change, box.places[index(0)]);
-    if (move.is_hop) store(load(near[1]) ^ change, box.places[index(1)]);
+    if (is_hop) store(load(near[1]) ^ change, box.places[index(1)]);
   }
 }
 
@@ -351,7 +395,7 @@ void sum_all(const LaneBox& box, const Neighbourhood& terms, ByLane<double>& sum
     }
   }
   for (std::size_t n = 0; n < terms.groups.size(); ++n) {
-    for (int lane = 0; lane < kLanes; ++lane) sums[lane] += terms.groups[n].energy * numbers[n][lane];
+    for (int lane = 0; lane < kLanes; ++lane) sums[lane] += terms.groups[n].energies[0] * numbers[n][lane];
   }
 }
 

@@ -51,11 +51,11 @@ LaneTable table_of(const LaneMove& move, double unit, const std::vector<Lane>& l
   constexpr double kLeastPerUnit = 1e-200;  // In place of zero, so that the bounds are numbers.
   static const Strata few_digits(kRowsOfFewDigits);
   static const Strata many_digits(kRowsOfManyDigits);
-  const Strata& strata = count(move.addends) <= kFewDigits ? few_digits : many_digits;
+  const Strata& strata = move.digits() <= kFewDigits ? few_digits : many_digits;
   LaneTable table{
-      strata.by_row.data(), count(strata.by_row), std::min(count(move.addends), kMostComparedDigits), {}};
+      strata.by_row.data(), count(strata.by_row), std::min(move.digits(), kMostComparedDigits), {}};
   table.bounds.resize(2 * static_cast<std::size_t>(table.rows) * table.digits);
-  const double coarse = std::ldexp(1, count(move.addends) - table.digits);
+  const double coarse = std::ldexp(1, move.digits() - table.digits);
   ByLane<double> scales{};
   for (int lane = 0; lane < kLanes; ++lane) {
     const Lane& own = lanes[lane % count(lanes)];
@@ -98,7 +98,9 @@ Lanes::Lanes(const LaneMoves& moves, const Superlattice& box, const std::vector<
     for (const auto& digits : chances(lanes, &Lane::pattern)) box_.pattern.push_back(digits.back());
   }
   for (const LaneMove& move : moves.flips) flip_tables_.push_back(tables_of(move, lanes));
-  for (const LaneMove& move : moves.hops) hop_tables_.push_back(tables_of(move, lanes));
+  if (std::ranges::max(lanes, {}, &Lane::beta).beta >= moves.beta_of_hops) {
+    for (const LaneMove& move : moves.hops) hop_tables_.push_back(tables_of(move, lanes));
+  }
   for (const LaneMove& move : moves.exchanges) exchange_tables_.push_back(tables_of(move, lanes));
 }
 
@@ -182,7 +184,7 @@ double Lanes::energy_at(int place, int lane) const {
           all &= box_.places[cells[flip.places[*factor][0]] + flip.places[*factor][1]].has(lane) ? 1 : 0;
         present += all;
       }
-      if (present > 0) energy += present * group.energy;
+      if (present > 0) energy += present * group.energies[0];
       if (energy == kHard) return kHard;
     }
   }
@@ -231,12 +233,12 @@ int Lanes::add_costs(int lane, int amount, double beta, std::vector<double>& cos
 
 std::vector<const LaneTable*> Lanes::tables_of(const LaneMove& move, const std::vector<Lane>& lanes) {
   std::vector<const LaneTable*> tables;
-  for (const int pinned : box_.pattern.empty() ? std::vector{0}
-                          : move.is_hop        ? std::vector{-2, 0, 2}
-                                               : std::vector{-1, 1}) {
-    const std::array<double, 6> key{
-        move.own.energy,           move.own.particles, move.own.bias, static_cast<double>(move.offset),
-        1.0 * count(move.addends), 1.0 * pinned};
+  for (const int pinned : box_.pattern.empty()                ? std::vector{0}
+                          : move.kind == LaneMove::Kind::kHop ? std::vector{-2, 0, 2}
+                                                              : std::vector{-1, 1}) {
+    const std::array<double, 6> key{move.own.energy,     move.own.particles,
+                                    move.own.bias,       static_cast<double>(move.offset),
+                                    1.0 * move.digits(), 1.0 * pinned};
     if (!tables_.contains(key)) tables_.emplace(key, table_of(move, moves_.unit, lanes, pinned));
     tables.push_back(&tables_.at(key));
   }
@@ -251,7 +253,7 @@ void Lanes::sweep(int times) {
     }
     for (int n = 0; n < count(moves_.exchanges); ++n)
       update_lanes(box_, moves_.exchanges[n], exchange_tables_[n], random_);
-    for (int n = 0; n < std::min(box_.types, count(moves_.hops));
+    for (int n = 0; n < std::min(box_.types, count(hop_tables_));
          ++n, next_hop_ = (next_hop_ + 1) % moves_.hops.size())
       update_lanes(box_, moves_.hops[next_hop_], hop_tables_[next_hop_], random_);
   }

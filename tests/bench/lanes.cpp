@@ -29,11 +29,10 @@ int main(int argc, char** argv) try {
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     fmt::print("{:<20} {:8.2e} flips a second, {:2} digits; {:.2f} times the work that is counted\n",
                crystal.model.name, 1.0 * kLanes * sweeps * box.cells() * crystal.particle_types() / seconds,
-               moves.flips[0].addends.size(), seconds / (moves.work_of_cell * box.cells() * sweeps));
+               moves.flips[0].digits(), seconds / (moves.work_of_cell * box.cells() * sweeps));
     if (crystal.hamiltonian.has_shapes()) continue;
 
-    // All species in equal amounts. An attempt counts if its two sites hold what the move exchanges, as they
-    // do in this share of the lanes.
+    // All species in equal amounts. An attempt counts only if its two sites hold different things.
     const int species = internal::count(crystal.hamiltonian.species);
     internal::FixedAmounts amounts{std::vector<int>(species),
                                    std::vector<double>(species, 1.0 / (species + 1))};
@@ -43,7 +42,7 @@ int main(int argc, char** argv) try {
     const auto again = std::chrono::steady_clock::now();
     fixed.sweep(sweeps);
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - again;
-    const double share = 2.0 / (species + 1) / (species + 1);
+    const double share = 1.0 * species / (species + 1);
     const double rate =
         share * kLanes * sweeps * box.cells() / 2 * internal::count(exchanges.exchanges) / taken.count();
     const mc::SampleOptions flips{.beta = beta,
