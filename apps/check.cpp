@@ -142,7 +142,7 @@ Theory theory_for(const Arguments& arguments, Model model, Report& report) {
 }
 
 void run_check(const Arguments& arguments, Report& report) {
-  const Model model = read_theory_model(arguments, report);
+  const Model model = read_theory_model(arguments, report, !arguments.has("--density"));
   const Scales scales(model);
   const mc::CheckOptions options{
       .effort = arguments.positive("--effort").value_or(1),

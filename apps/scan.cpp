@@ -32,6 +32,7 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
                                                          {"energy" + unit, "energy"},
                                                          {"entropy", "entropy"},
                                                          {"heat capacity", "heat_capacity"}};
+  if (ScanAxis(points, model).is_pressure()) shown.back() = {"heat capacity at fixed p", "heat_capacity_p"};
   for (const std::string& name : scales.mixed_species())
     shown.emplace_back("of " + name, "density_of_" + name);
   for (const std::string& column : user_columns(scales)) {

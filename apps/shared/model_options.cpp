@@ -153,11 +153,12 @@ Model read_model(const Arguments& arguments, Report& report) {
   return model;
 }
 
-Model read_theory_model(const Arguments& arguments, Report& report) {
+Model read_theory_model(const Arguments& arguments, Report& report, bool prints_cavities) {
   Model model = read_and_record_model(arguments, report);
   report.json.set("functional", functional_json(model.functional, model));
   report.add_provenance("functional: " + functional_text(model.functional, model));
-  report.print(fmt::format("Model: {}; {}", model_title(model), functional_text(model.functional, model)));
+  report.print("Model: " + model_title(model) +
+               (prints_cavities ? "; " + functional_text(model.functional, model) : ""));
   return model;
 }
 

@@ -19,7 +19,7 @@ Options functional_options();
 /// Reads the options of both, shows the model's warnings, and records the model in the report's text, JSON
 /// and CSV comments. Use `read_model` for a simulation and `read_theory_model` for the functional.
 Model read_model(const Arguments& arguments, Report& report);
-Model read_theory_model(const Arguments& arguments, Report& report);
+Model read_theory_model(const Arguments& arguments, Report& report, bool prints_cavities = true);
 
 /// --beta-mu-min and --beta-mu-max.
 Options mu_window_options();

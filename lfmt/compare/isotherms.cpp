@@ -25,7 +25,7 @@ constexpr int kIsothermsOfDiagram = 6;     // About as many bands as a diagram h
 struct TableIsotherm {
   double beta = 0;
   std::vector<TableEntry> entries{};
-  std::string place{};  // Of its first entry.
+  std::string location{};  // Of its first entry.
   Isotherm isotherm{};
   std::vector<Boundary> boundaries{};
   std::optional<FunctionalChoice> functional{};  // That has searched it.
@@ -75,7 +75,7 @@ void search_isotherm(OneFunctional& theory, TableIsotherm& at) try {
   }
   if (at.isotherm.status.complete() && at.beta != kHard) at.boundaries = scan.transitions;
 } catch (const InputError& error) {
-  throw InputError(fmt::format("{}: {}", at.place, error.what()));
+  throw InputError(fmt::format("{}: {}", at.location, error.what()));
 }
 
 bool can_carry_between(const TableIsotherm& hot, const TableIsotherm& cold, double energy) {
@@ -136,7 +136,7 @@ bool search_open(OneFunctional& theory, std::vector<TableIsotherm>& all) {
   std::vector<TableIsotherm> open;
   for (const TableIsotherm& at : all) {
     if (is_open(at))
-      open.emplace_back(TableIsotherm{at.beta, at.entries, at.place}).is_light =
+      open.emplace_back(TableIsotherm{at.beta, at.entries, at.location}).is_light =
           theory.is_rung() && count(all) >= kIsothermsOfDiagram;
   }
   theory.forget();
@@ -171,11 +171,12 @@ std::map<double, Isotherm> isotherms_for(Theory& theory, const std::vector<Simul
   std::vector<TableIsotherm> all;
   for (const SimulationTable& table : tables) {
     for (const TableEntry& entry : table.entries) {
-      const std::string place = fmt::format("{}:{}", table.origin, entry.line);
-      if (!(entry.beta.value >= 0)) throw InputError(fmt::format("{}: beta is {}", place, entry.beta.value));
+      const std::string location = fmt::format("{}:{}", table.origin, entry.line);
+      if (!(entry.beta.value >= 0))
+        throw InputError(fmt::format("{}: beta is {}", location, entry.beta.value));
       if (entry.point) continue;
       auto at = std::ranges::find(all, entry.beta.value, &TableIsotherm::beta);
-      if (at == all.end()) at = all.insert(at, {entry.beta.value, {}, place});
+      if (at == all.end()) at = all.insert(at, {entry.beta.value, {}, location});
       at->entries.push_back(entry);
     }
   }

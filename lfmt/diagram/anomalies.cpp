@@ -130,8 +130,8 @@ class AnomalyTracer {
            chart_.contains(state.beta, state.beta_mu);
   }
 
-  // The phase above or below a crossing, followed to a place. An order that has only just set in might fall
-  // back into its parent.
+  // The phase above or below a crossing, followed to a location. An order that has only just set in might
+  // fall back into its parent.
   static std::optional<Branch> state_beside(const Crossing& crossing, bool is_above, double beta,
                                             double beta_mu) {
     const Boundary& boundary = crossing.nearest->boundary;
@@ -186,12 +186,12 @@ class AnomalyTracer {
   }
 
   // The state is carried there, and left there.
-  double slope_at(Branch& state, const Point& place) const {
-    chart_.move(state, place);
+  double slope_at(Branch& state, const Point& location) const {
+    chart_.move(state, location);
     return make_stationary(state) ? isobar_slopes(state, quantity_)[quantity_] : NAN;
   }
 
-  // Whether a line that has been traced passes between two places, or close to one. Its slope must rise in
+  // Whether a line that has been traced passes between two locations, or close to one. Its slope must rise in
   // the same direction, since that of a close neighbour falls.
   [[nodiscard]] bool is_known(const Branch& state, const Point& from, const Point& to, const Point& rising) {
     const auto side = [](const Point& a, const Point& b, const Point& c) {
@@ -333,7 +333,7 @@ class AnomalyTracer {
     constexpr std::size_t kMostNodes = 20000;
     const Point start = chart_.at(nodes.front().state);
     double stride = stride_;
-    double room = kHard;  // Up to a place that has failed.
+    double room = kHard;  // Up to a location that has failed.
     while (stride > kShortestStride && nodes.size() < kMostNodes) {
       checkpoint();
       const AnomalyNode& here = nodes.back();
@@ -363,20 +363,20 @@ class AnomalyTracer {
   // A metastable line ends at its spinodal, and any line where its quantity has become too flat to show it.
   [[nodiscard]] bool has_reason_to_end(const AnomalyNode& node) const {
     constexpr double kFlat = 1e3 * kLeastSlope;
-    const Point place = chart_.at(node.state);
+    const Point location = chart_.at(node.state);
     const double reach = kBesideBoundary * unit_at(node.state);
     if (!node.is_stable || node.gradient.norm() * unit_at(node.state) < kFlat) return true;
     for (const Point& side : {Point{reach, 0}, Point{-reach, 0}, Point{0, reach}, Point{0, -reach}}) {
       Branch other = node.state;
-      chart_.move(other, place + side);
+      chart_.move(other, location + side);
       if (!is_inside(other)) return true;
     }
-    return is_near_boundary(place, reach);
+    return is_near_boundary(location, reach);
   }
 
-  [[nodiscard]] bool is_near_boundary(const Point& place, double reach) const {
+  [[nodiscard]] bool is_near_boundary(const Point& location, double reach) const {
     return std::ranges::any_of(chords_, [&](const std::array<Point, 2>& ends) {
-      return place.distance_to_segment(ends[0], ends[1]) < reach + kOffChord * (ends[1] - ends[0]).norm();
+      return location.distance_to_segment(ends[0], ends[1]) < reach + kOffChord * (ends[1] - ends[0]).norm();
     });
   }
 

@@ -30,11 +30,11 @@ Assessment assess_on_line(PhaseFinder& finder, const Boundary& boundary, const P
   starts.insert(starts.end(), suspects.begin(), suspects.end());
   Assessment result{finder.catalogue().rank(boundary.state().beta, boundary.state().beta_mu, starts)};
   for (int n = 0; n < count(boundary.phases) && !result.rival; ++n) {
-    const int place = result.ranking.continued[n];
+    const int location = result.ranking.continued[n];
     // A phase that has lost its order gives way to its parent, and one that is only a blend to anything.
-    if (place >= 0 && result.ranking.minima[place].functional != boundary.phases[n].functional) {
-      result.rival = result.ranking.minima[place];
-    } else if (place < 0 && !boundary.onset && !result.ranking.empty()) {
+    if (location >= 0 && result.ranking.minima[location].functional != boundary.phases[n].functional) {
+      result.rival = result.ranking.minima[location];
+    } else if (location < 0 && !boundary.onset && !result.ranking.empty()) {
       result.rival = result.ranking.best();
     } else {
       result.rival = rival_of(finder.functionals(), result.ranking, boundary.phases[n]);
@@ -58,8 +58,8 @@ Ranking rank_inside(PhaseFinder& finder, const Boundary& boundary, double depth,
 }
 
 // Whether `ordered`, just inside the spinodal at `parent`, has a strong order that is only among rare
-// defects. Rounding then hides whether it jumps, and at which of the two places, and the transition counts as
-// continuous.
+// defects. Rounding then hides whether it jumps, and at which of the two locations, and the transition counts
+// as continuous.
 bool is_among_defects(Functionals& functionals, const Branch& parent, const Branch& ordered) {
   const Attempt there = follow(ordered, parent.beta, parent.beta_mu);
   const Attempt disordered = follow(parent, ordered.beta, ordered.beta_mu);

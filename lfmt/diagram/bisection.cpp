@@ -169,10 +169,10 @@ void Bisection::resolve(const IsothermPoint& low, IsothermPoint& high) {
         options_->beta, next_beta_mu(low.state, high.state),
         is_plain ? Phases<double>{low.state} : Phases<double>{low.state, high.state},
         is_plain ? rival_densities(*finder_, low, high, options_->resolution) : Selection{});
-    const std::vector<int>& places = between.continued;
-    if (is_wanted && !is_plain && places[0] >= 0 && places[1] >= 0 && places[0] != places[1]) {
+    const std::vector<int>& indices = between.continued;
+    if (is_wanted && !is_plain && indices[0] >= 0 && indices[1] >= 0 && indices[0] != indices[1]) {
       if (pass_tie(between, low, high)) return;
-      crossing = coexistence({between.minima[places[0]], between.minima[places[1]]}, low, high);
+      crossing = coexistence({between.minima[indices[0]], between.minima[indices[1]]}, low, high);
     }
     if (!crossing) {
       if (std::optional<IsothermPoint> middle = point_of(between)) {

@@ -47,7 +47,7 @@ struct Boundary {
   /// Whether every phase is a minimum within its symmetry, and no two are the same.
   bool is_sound(Functionals& functionals);
 
-  /// Whether rounding errors leave the place of the boundary determined.
+  /// Whether rounding errors leave the location of the boundary determined.
   [[nodiscard]] bool is_resolved() const;
 
   /// The side that has the lower mu.

@@ -128,7 +128,7 @@ bool Growth::follow_open_end(double front) {
       const Branch& state = (side == 0 ? trace->nodes.front() : trace->nodes.back()).boundary.state();
       if (end.kind != Ending::kOpen) continue;
       if (end.waits_at == front) continue;
-      report_progress(fmt::format("line through {}", place(finder_->set(), state.beta, state.beta_mu)));
+      report_progress(fmt::format("line through {}", location(finder_->set(), state.beta, state.beta_mu)));
       if (side == 0) trace->reverse();
       Tracer(*finder_, *chart_, stride_, *trace).run(front);
       trace->ends[1].waits_at = front;

@@ -64,22 +64,22 @@ bool Junction::holds(Functionals& functionals, const Branch& state) const {
 }
 
 void Junction::absorb(Functionals& functionals, const Junction& other) {
-  std::vector<int> places;
+  std::vector<int> indices;
   for (const Branch& phase : other.phases) {
     const auto is_same = [&](const Branch& own) {
       return own.functional == phase.functional &&
              distance(functionals, own, phase).value_or(1) < kFaintOrder;
     };
-    places.push_back(static_cast<int>(std::find_if(phases.begin(), phases.end(), is_same) - phases.begin()));
-    if (places.back() == count(phases)) phases.push_back(phase);
+    indices.push_back(static_cast<int>(std::find_if(phases.begin(), phases.end(), is_same) - phases.begin()));
+    if (indices.back() == count(phases)) phases.push_back(phase);
   }
   for (const auto& added : other.onsets) {
     const auto is_same = [&](const std::pair<int, Onset>& own) {
-      return own.first == places[added.first] &&
+      return own.first == indices[added.first] &&
              own.second.ordered.functional == added.second.ordered.functional;
     };
     if (std::none_of(onsets.begin(), onsets.end(), is_same))
-      onsets.emplace_back(places[added.first], added.second);
+      onsets.emplace_back(indices[added.first], added.second);
   }
   if (phases.size() > 1 && !onsets.empty()) kind = PointKind::kCriticalEnd;
   if (phases.size() == 1 && (kind != other.kind || onsets.size() > 1)) kind = PointKind::kMulticritical;

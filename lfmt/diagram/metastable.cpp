@@ -25,7 +25,7 @@ class IsothermWalk {
   /// The state at `distance` along the present direction.
   [[nodiscard]] std::optional<Branch> ahead(double distance) const {
     Phases<double> next{here_};
-    const Point target = place_of(here_) + distance * direction_;
+    const Point target = location_of(here_) + distance * direction_;
     const Condition<double> cut = [&](const Phases<double>& phases) {
       const Equation<double> density = density_equation(phases[0]);
       const double by_density = direction_.x / kDensityUnit;
@@ -62,7 +62,7 @@ class IsothermWalk {
   static constexpr double kDensityUnit = 0.004;
 
   [[nodiscard]] double mu_unit() const { return (range_.beta_mu_max - range_.beta_mu_min) / 60; }
-  [[nodiscard]] Point place_of(const Branch& state) const {
+  [[nodiscard]] Point location_of(const Branch& state) const {
     return {state.density / kDensityUnit, state.beta_mu / mu_unit()};
   }
   [[nodiscard]] Point tangent(const Branch& state, const Point& along) const {

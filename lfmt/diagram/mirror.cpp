@@ -7,8 +7,8 @@
 namespace lfmt::internal {
 namespace {
 
-// An outline has the image's place, pressure and densities, and no more. By symmetry, beta p - beta mu / 2 is
-// even.
+// An outline has the image's location, pressure and densities, and no more. By symmetry, beta p - beta mu / 2
+// is even.
 Boundary image_of(const ParticleHole& symmetry, Boundary boundary, bool is_outline = false) {
   for (Branch& phase : boundary.phases) {
     const double beta_mu = symmetry.image(phase.beta, phase.beta_mu);

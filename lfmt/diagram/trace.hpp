@@ -30,7 +30,7 @@ struct TraceEnd {
   // How an open end goes on.
   Point direction{};
   double stride = 0;
-  std::optional<Point> barrier{};  ///< A place ahead at which the line is known not to be stable.
+  std::optional<Point> barrier{};  ///< A location ahead at which the line is known not to be stable.
   double waits_at = -1;            ///< The front that it has reached.
   int revision = -1;               ///< Of the finder, when the end was last probed.
 

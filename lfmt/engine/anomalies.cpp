@@ -40,7 +40,7 @@ void add_extrema_between(PhaseFinder& finder, const Branch& from, const Branch& 
   const int steps = static_cast<int>(std::ceil(std::abs(std::log(to.beta / from.beta)) / kLongestStep));
   const auto give_up = [&](const Branch& near) {
     result.status.problems.push_back("the solver could not follow the isobar near " +
-                                     place(finder.set(), near.beta, near.beta_mu) +
+                                     location(finder.set(), near.beta, near.beta_mu) +
                                      ", so an extremum may be missing");
   };
   std::vector<Extremum> found;
@@ -87,7 +87,7 @@ void add_anomalies(PhaseFinder& finder, const Chart& chart, const Network& netwo
   }
   std::ranges::stable_sort(result.anomalies, {}, &AnomalyLine::kind);
   for (const Branch& stall : found.stalls) {
-    const std::string where = place(finder.set(), stall.beta, stall.beta_mu);
+    const std::string where = location(finder.set(), stall.beta, stall.beta_mu);
     if (stall.beta * finder.set().largest_energy > frozen_exponent())
       result.status.notes.push_back("a line of anomalies ends at " + where +
                                     ", where its rarest excitations are lost in rounding");

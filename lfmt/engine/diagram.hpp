@@ -16,12 +16,16 @@ class TracedDiagram {
   [[nodiscard]] double reach() const { return origin() + network_.complete_to_beta; }
 
   [[nodiscard]] const std::vector<Problem>& problems() const { return network_.problems; }
+  /// It was stopped by a limit on its work, and not by the clock.
+  void blame_lack_of_work() {
+    for (Problem& problem : network_.problems) problem.lacks_work = true;
+  }
 
   /// In the user's words. There must be one.
   [[nodiscard]] std::string first_problem() const;
 
-  /// Every line that crosses one of `marks`, which are places along the sweep, has a point there. If the time
-  /// runs out, `result` holds what has been written.
+  /// Every line that crosses one of `marks`, which are locations along the sweep, has a point there. If the
+  /// time runs out, `result` holds what has been written.
   void write(const std::vector<double>& marks, const DiagramOptions& options, Diagram& result) const;
 
  private:

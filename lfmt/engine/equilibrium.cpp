@@ -273,7 +273,7 @@ Phases<double> find_state_at_pressure(Solver& solver, double beta, double beta_p
   for (const StableState& stable : whole.states) {
     if (states.empty() || states[0].pressure < beta_p) states = {stable.branch};
   }
-  // A phase that is found there has a higher pressure, and so moves the place.
+  // A phase that is found there has a higher pressure, and so moves the location.
   for (int revision = -1;
        !states.empty() && std::exchange(revision, finder.revision()) != finder.revision();) {
     const Ranking ranking = rank_at_pressure(finder, beta, beta_p, states[0]);

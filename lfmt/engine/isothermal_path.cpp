@@ -134,8 +134,8 @@ class IsothermReader {
     std::vector<CrossedTransition> found;
     const bool falls = to.beta_mu() < from.beta_mu();
     for (CrossedTransition crossing : *crossings_) {
-      const double place = is_at_density ? crossing.density[0] : crossing.beta_mu;
-      if ((place < from.beta_mu()) == (place < to.beta_mu())) continue;
+      const double location = is_at_density ? crossing.density[0] : crossing.beta_mu;
+      if ((location < from.beta_mu()) == (location < to.beta_mu())) continue;
       crossing.after = after;
       if (falls) {
         std::ranges::reverse(crossing.phases);

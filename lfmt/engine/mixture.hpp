@@ -56,7 +56,6 @@ class Mixture {
              Equilibrium& result);
   void add_responses(const MixturePoint& point, const PhasePool::Balance& balance, Equilibrium& result) const;
   Sample sample(const MixturePoint& point, const Column<double>& start);
-  void bisect(const Sample& from, const Sample& to, int depth, std::vector<std::array<Sample, 2>>& found);
   void add_transitions(const Sample& from, const Sample& to, int after, StateScan& result);
 
   const Theory::Engine& engine_;

@@ -5,6 +5,7 @@
 
 #include "lfmt/engine/mixture.hpp"
 #include "lfmt/engine/one_functional.hpp"
+#include "lfmt/engine/path_bisection.hpp"
 
 namespace lfmt::internal {
 namespace {
@@ -74,41 +75,26 @@ Mixture::Sample Mixture::sample(const MixturePoint& point, const Column<double>&
                                       : pool_.at_potentials(point.beta, free_values(point))};
 }
 
-void Mixture::bisect(const Sample& from, const Sample& to, int depth,  // NOLINT(misc-no-recursion)
-                     std::vector<std::array<Sample, 2>>& found) {
-  const bool has_one_name = from.balance.name() == to.balance.name();
-  const double change = largest_change(from.balance, to.balance);
-  if (has_one_name && change < (depth == 0 ? kLeastMixtureJump : kChangeThatMayJump)) return;
-  if (depth > 0) {
+void Mixture::add_transitions(const Sample& first, const Sample& last, int after, StateScan& result) {
+  const auto may_change = [](const Sample& from, const Sample& to, int depth) {
+    return from.balance.name() != to.balance.name() ||
+           !(largest_change(from.balance, to.balance) <
+             (depth == 0 ? kLeastMixtureJump : kChangeThatMayJump));
+  };
+  const auto middle_of = [&](const Sample& from, const Sample& to, int /*depth*/) {
     MixturePoint point = from.point;
     point.beta = std::midpoint(point.beta, to.point.beta);
     for (const int n : pool_.free_species())
       point.values[n] = std::midpoint(point.values[n], to.point.values[n]);
     const Sample middle = sample(point, (from.balance.beta_mus + to.balance.beta_mus) / 2);
-    if (!middle.balance.phases.empty()) {
-      bisect(from, middle, depth - 1, found);
-      return bisect(middle, to, depth - 1, found);
-    }
+    return middle.balance.phases.empty() ? std::nullopt : std::optional(middle);
+  };
+  const auto report = [&](const Sample& before, const Sample& behind, int depth) {
     // Only within rounding of a continuous transition is there no balance.
-    if (depth > kMixtureBisections / 2) return found.push_back({from, middle});
-  }
-  found.push_back({from, to});
-}
-
-void Mixture::add_transitions(const Sample& from, const Sample& to, int after, StateScan& result) {
-  std::vector<std::array<Sample, 2>> found;
-  if (from.balance.phases.empty() || to.balance.phases.empty()) {
-    found.push_back({from, {}});
-  } else {
-    bisect(from, to, kMixtureBisections, found);
-  }
-  for (const auto& [before, behind] : found) {
-    if (behind.balance.phases.empty()) {
-      result.status.problems.push_back(fmt::format(
+    if (depth > kMixtureBisections / 2)
+      return result.status.problems.push_back(fmt::format(
           "the solver could not follow the phases from state {} to the next, so a transition may be missing",
           after + 1));
-      continue;
-    }
     const bool is_smooth = before.balance.phases.size() == behind.balance.phases.size() &&
                            largest_change(before.balance, behind.balance) < kLeastMixtureJump;
     CrossedTransition transition{is_smooth ? TransitionKind::kContinuous : TransitionKind::kFirst,
@@ -131,7 +117,10 @@ void Mixture::add_transitions(const Sample& from, const Sample& to, int after, S
       transition.species_densities[side].assign(densities.begin(), densities.end());
     }
     result.transitions.push_back(std::move(transition));
-  }
+  };
+  if (first.balance.phases.empty() || last.balance.phases.empty())
+    return report(first, last, kMixtureBisections);
+  bisect_step(first, last, kMixtureBisections, may_change, middle_of, report);
 }
 
 void Mixture::add_path(const std::vector<MixturePoint>& points, StateScan& result) {

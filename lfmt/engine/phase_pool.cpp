@@ -24,7 +24,7 @@ constexpr double kFirstReach = 2;
 constexpr double kLongestReach = 32;
 constexpr int kMostPoolSteps = 120;
 constexpr int kMostHalvings = 12;
-// A step may lead as high as any of so many places before it. Along a line of coexistence, Newton's steps
+// A step may lead as high as any of so many locations before it. Along a line of coexistence, Newton's steps
 // rise before they fall (Maratos' effect).
 constexpr std::size_t kRememberedHeights = 3;
 

@@ -21,14 +21,14 @@ class PhasePool {
     // Where it was last a minimum of its own, and what it was there.
     Column<double> beta_mus{};
     Column<double> densities{};
-    bool is_present = true;  ///< Whether that is the last place to which the pool has moved.
+    bool is_present = true;  ///< Whether that is the last location to which the pool has moved.
 
     /// The tangent plane, which is a lower bound of the pressure everywhere.
     [[nodiscard]] double pressure_at(double beta, const Column<double>& at) const;
     [[nodiscard]] double energy() const;
   };
 
-  /// The stable phases at one place.
+  /// The stable phases at one location.
   struct Balance {
     Column<double> beta_mus;
     std::vector<Member> phases{};  ///< Empty if there is no solution.

@@ -66,7 +66,7 @@ void write_pairs(Solver& solver, const Phases<double>& phases, int shells, Equil
 void write_problems(Solver& solver, const Problems& problems, const Phases<double>& states,
                     Equilibrium& result);
 
-/// Probes for a phase that beats `states`, which lie at one place, and reports what is wrong with them.
+/// Probes for a phase that beats `states`, which lie at one location, and reports what is wrong with them.
 void examine(Solver& solver, const Phases<double>& states, Equilibrium& result);
 
 /// The one or two states of an isotherm that hold a density; none if it has a gap there.
@@ -81,8 +81,8 @@ double density_excess(const Branch& state, double wanted);
 /// Why rounding leaves a state undetermined at its mu, or at its density; nothing if it does not.
 std::optional<Problem> rounding_problem(const Branch& state, bool is_at_density);
 
-/// The ranking at one place, with the phases that lie on either side of it on the whole isotherm. Since the
-/// pressure is convex, that isotherm also shows whether a phase that reaches no minimum there matters.
+/// The ranking at one location, with the phases that lie on either side of it on the whole isotherm. Since
+/// the pressure is convex, that isotherm also shows whether a phase that reaches no minimum there matters.
 struct LeadIn {
   Ranking ranking;
   std::optional<Problem> problem{};

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "lfmt/engine/anomalies.hpp"
+#include "lfmt/engine/path_bisection.hpp"
 #include "lfmt/patterns/notation.hpp"
 #include "lfmt/phases/relations.hpp"
 #include "lfmt/phases/thermodynamics.hpp"
@@ -48,8 +49,7 @@ class PathWalker {
     const bool is_isobar = points[0].fixed == ScanPoint::Fixed::kP && points[0].value == points.back().value;
     for (int n = 0; n < count(states); ++n) {
       const int known = count(result.transitions);
-      if (n > 0)
-        add_transitions(states[n - 1], states[n], count(result.states) - 1, kBisections, result.transitions);
+      if (n > 0) add_transitions(states[n - 1], states[n], count(result.states) - 1, result.transitions);
       if (n > 0 && is_isobar) add_extrema(states[n - 1], states[n], known, result);
       result.states.push_back(written(states[n]));
     }
@@ -195,23 +195,33 @@ class PathWalker {
            std::abs(b.density - a.density) <= 2 * std::max(expected(a), expected(b)) + kLeastJump;
   }
 
-  void add_transitions(const Settled& from, const Settled& to, int after, int depth,
+  static ScanPoint halfway(const Settled& from, const Settled& to) {
+    return {to.point.fixed, std::midpoint(from.point.beta, to.point.beta),
+            std::midpoint(from.point.value, to.point.value), to.point.supply};
+  }
+
+  void add_transitions(const Settled& first, const Settled& last, int after,
                        std::vector<CrossedTransition>& found) {
-    if (!is_sound(from) || !is_sound(to) || is_unbroken(from, to)) return;
-    const ScanPoint middle{to.point.fixed, std::midpoint(from.point.beta, to.point.beta),
-                           std::midpoint(from.point.value, to.point.value), to.point.supply};
-    if (depth > 0) {
+    const auto middle_of = [&](const Settled& from, const Settled& to, int depth) {
+      const ScanPoint middle = halfway(from, to);
       std::optional<Phases<double>> phases = continued(from.phases, middle);
       if (!phases) phases = continued(to.phases, middle);
       // Within rounding of a continuous transition no search does better.
       const Settled between = phases                    ? Settled{middle, *phases}
                               : depth > kBisections / 2 ? searched(middle)
                                                         : Settled{middle};
-      if (is_sound(between)) {
-        add_transitions(from, between, after, depth - 1, found);
-        return add_transitions(between, to, after, depth - 1, found);
-      }
-    }
+      return is_sound(between) ? std::optional(between) : std::nullopt;
+    };
+    if (!is_sound(first) || !is_sound(last)) return;
+    bisect_step(
+        first, last, kBisections,
+        [&](const Settled& from, const Settled& to, int) { return !is_unbroken(from, to); }, middle_of,
+        [&](const Settled& from, const Settled& to, int) { add_transition(from, to, after, found); });
+  }
+
+  void add_transition(const Settled& from, const Settled& to, int after,
+                      std::vector<CrossedTransition>& found) {
+    const ScanPoint middle = halfway(from, to);
     const Branch& before = from.phases.front();
     const bool is_at_density = middle.fixed == ScanPoint::Fixed::kDensity;
     const bool is_smooth = from.phases.size() == to.phases.size() &&

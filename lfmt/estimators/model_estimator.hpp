@@ -15,7 +15,7 @@ using surface::Quantity;
 using surface::Request;
 
 inline double log_weight(const Request& request, const internal::Amounts& amounts) {
-  return amounts.log_weight(request.beta, request.beta_mu) + (request.bias - 1) * amounts.bias;
+  return amounts.log_weight(request.beta, request.beta_mu, request.bias);
 }
 
 /// What a method has found for one request, before its symmetry is read. Its members are those of

@@ -19,7 +19,7 @@ class PlaneEstimator : public surface::Estimator {
   /// The search's betas of the first map. They reach past the last change of the best patterns to either
   /// side.
   [[nodiscard]] const std::vector<double>& betas() const { return betas_; }
-  /// The beta mu of the two species, at a place of the search.
+  /// The beta mu of the two species, at a location of the search.
   [[nodiscard]] std::array<double, 2> potentials(double beta, double beta_mu) const;
   /// The sum of the two densities, from an energy of the search.
   [[nodiscard]] Uncertain sum_of(double beta, const Uncertain& energy) const {

@@ -33,12 +33,13 @@ constexpr double kFinestRise = 2e-4;  // In beta mu. None is resolved more finel
 
 // Crossings that slow down faster than any allowed power have turned back, or are about to. Two corrections
 // cancel there, and the slower one has yet to show its size.
-bool turn_back(const std::vector<double>& widths, const std::vector<double>& places) {
+bool turn_back(const std::vector<double>& widths, const std::vector<double>& locations) {
   const auto fall = [&](int n) {
     return std::pow(widths[n - 1], -kPowersOfCrossings[1]) - std::pow(widths[n], -kPowersOfCrossings[1]);
   };
-  for (int n = 2; n < count(places); ++n) {
-    if ((places[n] - places[n - 1]) / (places[n - 1] - places[n - 2]) < fall(n) / fall(n - 1)) return true;
+  for (int n = 2; n < count(locations); ++n) {
+    if ((locations[n] - locations[n - 1]) / (locations[n - 1] - locations[n - 2]) < fall(n) / fall(n - 1))
+      return true;
   }
   return false;
 }
@@ -173,14 +174,14 @@ class Strips {
         last_widths(std::lcm(period_of(transition.sides[0]), period_of(transition.sides[1])));
     if (widths.size() < 2) return kTooFewWidths;
     const double beta = transition.beta;
-    std::vector<double> places;
+    std::vector<double> locations;
     std::vector<double> spans;
     for (const double width : widths) {
       Cylinder cylinder = cylinder_of(width, kTightTolerance);
       const auto pressure = [&](double beta_mu) {
         return cylinder.solve(beta, as_given(beta, beta_mu), {}).value_or(CylinderState{NAN}).beta_p;
       };
-      const auto place = [&](double share) {
+      const auto location = [&](double share) {
         const double wanted =
             std::lerp(transition.sides[0].density.mean, transition.sides[1].density.mean, share);
         // The slope of the pressure is sound even where two eigenvalues tie.
@@ -192,14 +193,14 @@ class Strips {
                             kFinestRise / 20)
             .value_or(NAN);
       };
-      places.push_back(place(0.5));
-      spans.push_back(place(0.75) - place(0.25));
+      locations.push_back(location(0.5));
+      spans.push_back(location(0.75) - location(0.25));
     }
-    if (std::isnan(std::reduce(places.begin(), places.end()) + spans.back()))
+    if (std::isnan(std::reduce(locations.begin(), locations.end()) + spans.back()))
       return "the density of a cylinder does not rise there";
     const double narrowing = std::log(spans[spans.size() - 2] / spans.back()) /
                              std::log(widths.back() / widths[widths.size() - 2]);
-    transition.beta_mu = extrapolated(widths, places, kPowersOfStates[0], kPowersOfStates[1]);
+    transition.beta_mu = extrapolated(widths, locations, kPowersOfStates[0], kPowersOfStates[1]);
     transition.beta_mu.error = std::hypot(transition.beta_mu.error, spans.back() / 2);
     transition.kind.reset();
     if (narrowing > kNarrowingOfJump || spans.back() < kFinestRise) transition.kind = TransitionKind::kFirst;

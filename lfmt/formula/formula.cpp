@@ -2,7 +2,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <bit>
+
+#include <boost/nowide/utf/convert.hpp>
 
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/formula/writers.hpp"
@@ -136,17 +137,7 @@ std::string weighted_sum_text(const std::vector<CavityClass>& classes, const Not
 }
 
 std::u32string code_points(std::string_view text) {
-  std::u32string points;
-  for (std::size_t at = 0; at < text.size();) {
-    const auto lead = static_cast<unsigned char>(text[at++]);
-    const int bytes = std::countl_one(lead);
-    char32_t point = lead & (0x7f >> bytes);
-    int read = 1;
-    for (; read < bytes && at < text.size() && (text[at] & 0xc0) == 0x80; ++read)
-      point = point << 6 | (text[at++] & 0x3f);
-    points += bytes == 0 || (bytes > 1 && read == bytes && point <= 0x10ffff) ? point : U'\ufffd';
-  }
-  return points;
+  return boost::nowide::utf::convert_string<char32_t>(text.data(), text.data() + text.size());
 }
 
 }  // namespace internal

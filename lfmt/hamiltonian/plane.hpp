@@ -19,8 +19,8 @@ struct Amounts {
     particles += times * other.particles;
     bias += times * other.bias;
   }
-  [[nodiscard]] double log_weight(double beta, double beta_mu) const {
-    return bias + (beta_mu * particles - beta * energy);
+  [[nodiscard]] double log_weight(double beta, double beta_mu, double times_bias = 1) const {
+    return times_bias * bias + (beta_mu * particles - beta * energy);
   }
   friend bool operator==(const Amounts&, const Amounts&) = default;
 };

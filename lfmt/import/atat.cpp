@@ -66,7 +66,7 @@ class AtatReader {
       const WordLine& line = lines.take("");
       if (line.follows_comment && conventions_.stops_at_comment && !symbols_.empty()) {
         fit_.model.warnings.push_back(
-            line.place +
+            line.location +
             ": ATAT stops reading at the comment before this line, so the sites from here on are left out");
         break;
       }
@@ -83,11 +83,11 @@ class AtatReader {
         if (symbol.find('=') != std::string::npos)
           line.fail(fmt::format("'{}' is an occupation, as in rndstr.in; lat.in has only names", symbol));
       }
-      const Vector place = as_typed(fractions(whole_, position_on(line)));
+      const Vector location = as_typed(fractions(whole_, position_on(line)));
       if (symbols.size() == 1) {
-        whole_.host.push_back({symbols.front(), place});
+        whole_.host.push_back({symbols.front(), location});
       } else {
-        whole_.basis.push_back(place);
+        whole_.basis.push_back(location);
         whole_.site_types.push_back(fmt::to_string(fmt::join(symbols, "/")));
         symbols_.push_back(symbols);
       }
@@ -116,7 +116,7 @@ class AtatReader {
             lines.take_words(lines.words_of_line() == 3 && is_binary() ? 3 : 5, "all points of the cluster"),
             sites, functions);
       const WordLine eci =
-          eci_lines.take_words(1, fmt::format("the ECI of cluster {}, at {}", number, head.place));
+          eci_lines.take_words(1, fmt::format("the ECI of cluster {}, at {}", number, head.location));
       add_orbit(head, symmetry, sites, functions, eci.number(0), fmt::format("ECI {}", number));
     }
     if (!eci_lines.at_end())
@@ -296,25 +296,25 @@ class AtatReader {
                       "do not belong together, or lat.in needs more digits",
                       head.words[0], orbit.size()));
     if (eci == 0) return;
-    for (const Particles& points : orbit) multiply_out(points, {}, eci, source, head.place);
+    for (const Particles& points : orbit) multiply_out(points, {}, eci, source, head.location);
   }
 
   // A point function is its value on the empty site, plus a step for each species.
   void multiply_out(std::span<const Placed> points, const Particles& chosen,
                     double factor,  // NOLINT(misc-no-recursion)
-                    const std::string& source, const std::string& place) {
-    if (points.empty()) return fit_.add(chosen, factor, source, place);
+                    const std::string& source, const std::string& location) {
+    if (points.empty()) return fit_.add(chosen, factor, source, location);
     const Site& site = points.front().sites.front();
     const OwnSite& own = sites_[site.basis];
     const auto value = [&](int s) {
       return point_function(points.front().species, s, count(symbols_[site.basis]));
     };
     if (value(own.empty) != 0)
-      multiply_out(points.subspan(1), chosen, factor * value(own.empty), source, place);
+      multiply_out(points.subspan(1), chosen, factor * value(own.empty), source, location);
     for (const auto& [s, species] : own.species) {
       Particles more = chosen;
       more.push_back({{{site.cell, own.basis}}, species});
-      multiply_out(points.subspan(1), more, factor * (value(s) - value(own.empty)), source, place);
+      multiply_out(points.subspan(1), more, factor * (value(s) - value(own.empty)), source, location);
     }
   }
 

@@ -80,14 +80,14 @@ Particles at_origin(Particles particles) {
 }
 
 void Fit::add(const Particles& particles, double energy, const std::string& source,
-              const std::string& place) {
+              const std::string& location) {
   if (++additions_ > kMostAdditions)
     throw InputError(fmt::format(
-        "{}: multiplied out, the fit has more than the limit of {} terms by here; keep fewer species", place,
-        kMostAdditions));
+        "{}: multiplied out, the fit has more than the limit of {} terms by here; keep fewer species",
+        location, kMostAdditions));
   if (const int sites = count(cluster_of(particles, 0, false).sites); sites > kMaxClusterSites)
     throw InputError(
-        fmt::format("{}: it gives a term of {} sites; the limit is {}", place, sites, kMaxClusterSites));
+        fmt::format("{}: it gives a term of {} sites; the limit is {}", location, sites, kMaxClusterSites));
   Sum& sum = terms_[at_origin(particles)];
   sum.energy += energy;
   sum.size += std::abs(energy);

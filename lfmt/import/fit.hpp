@@ -28,8 +28,8 @@ class Fit {
   std::vector<std::string> remarks;  ///< For the head of the file.
 
   /// Adds the energy of some particles with all their translations; with none, that of one cell. `source`
-  /// names the pattern, and `place` its file and line.
-  void add(const Particles& particles, double energy, const std::string& source, const std::string& place);
+  /// names the pattern, and `location` its file and line.
+  void add(const Particles& particles, double energy, const std::string& source, const std::string& location);
 
   /// Writes one cluster for each orbit, reads the text back, and confirms that it has every energy.
   [[nodiscard]] ImportedModel written() const;

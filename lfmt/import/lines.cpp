@@ -41,7 +41,9 @@ int WordLine::integer_in(const std::string& text, int least, int most) const {
   return static_cast<int>(*value);
 }
 
-void WordLine::fail(const std::string& cause) const { throw InputError(fmt::format("{}: {}", place, cause)); }
+void WordLine::fail(const std::string& cause) const {
+  throw InputError(fmt::format("{}: {}", location, cause));
+}
 
 WordLines::WordLines(const SourceFile& file, std::vector<std::string>& warnings, std::string_view separators)
     : name_(file.name) {
@@ -64,7 +66,7 @@ WordLines::WordLines(const SourceFile& file, std::vector<std::string>& warnings,
 const WordLine& WordLines::take(const std::string& wanted) {
   if (at_end())
     throw InputError(
-        fmt::format("{}: the file ends before {}", lines_.empty() ? name_ : lines_.back().place, wanted));
+        fmt::format("{}: the file ends before {}", lines_.empty() ? name_ : lines_.back().location, wanted));
   return lines_[next_++];
 }
 
@@ -72,7 +74,7 @@ WordLine WordLines::take_words(int number, const std::string& wanted) {
   WordLine taken;
   while (taken.size() < number) {
     const WordLine& line = take(wanted);
-    if (taken.words.empty()) taken.place = line.place;
+    if (taken.words.empty()) taken.location = line.location;
     const int own = std::min(line.size(), number - taken.size());
     taken.words.insert(taken.words.end(), line.words.begin(), line.words.begin() + own);
     if (own == line.size()) continue;

@@ -16,7 +16,7 @@ struct SourceFile {
 
 /// The words of one line. Asking it for what it lacks throws an InputError that names the file and the line.
 struct WordLine {
-  std::string place;  ///< "file:line".
+  std::string location;  ///< "file:line".
   std::vector<std::string> words;
   bool follows_comment = false;  ///< A line of its own, since the last line with words.
 
@@ -47,7 +47,8 @@ class WordLines {
   [[nodiscard]] bool at_end() const { return next_ == lines_.size(); }
   /// `wanted` names what is missing if the file ends here.
   const WordLine& take(const std::string& wanted);
-  /// The same, but that it takes so many words, whatever lines they are on. Its place is that of the first.
+  /// The same, but that it takes so many words, whatever lines they are on. Its location is that of the
+  /// first.
   WordLine take_words(int number, const std::string& wanted);
   /// How many words the next line has, or what is left of it.
   [[nodiscard]] int words_of_line() const { return at_end() ? 0 : lines_[next_].size(); }

@@ -147,17 +147,17 @@ class ZacrosConverter {
     };
     if (places.empty() && std::ranges::any_of(patterns_, is_its_own))
       return fit_.model.warnings.push_back(fmt::format(
-          "{}: no pattern of {} alone fits on the lattice, so it is left out", own.place, own.name));
+          "{}: no pattern of {} alone fits on the lattice, so it is left out", own.location, own.name));
     if (places.empty()) {
       places = places_in_patterns(adsorbate, false);
       fit_.model.warnings.push_back(
-          fmt::format("{}: {} has no pattern of its own, so it costs nothing {}", own.place, own.name,
+          fmt::format("{}: {} has no pattern of its own, so it costs nothing {}", own.location, own.name,
                       places.empty() ? "on any site" : "wherever other patterns lay it"));
     }
     if (places.empty() && own.dentates > 1)
       throw InputError(
           fmt::format("{}: no pattern shows the shape of {}; give it one, or leave it out by --species",
-                      own.place, own.name));
+                      own.location, own.name));
     for (int basis = 0, all = places.empty() ? count(basis_of_) : 0; basis < all; ++basis)
       places.insert({{{{}, basis}}, adsorbate});
     std::erase_if(places, [&](const Molecule& place) {
@@ -240,7 +240,7 @@ class ZacrosConverter {
     if (!is_kept(pattern)) return;
     if (matches.empty())
       fit_.model.warnings.push_back(
-          fmt::format("{}: {} fits nowhere on the lattice", pattern.head.place, pattern.name));
+          fmt::format("{}: {} fits nowhere on the lattice", pattern.head.location, pattern.name));
     std::map<std::vector<Molecule>, int> copies;  // The matches of one and the same configuration.
     for (const Shape& match : matches) {
       multiply_out(factors_of(pattern, match), {}, {energy / pattern.multiplicity, &pattern});
@@ -258,7 +258,7 @@ class ZacrosConverter {
       fit_.model.warnings.push_back(
           fmt::format("{}: {} is found {} time(s) in one place, but its graph_multiplicity is {}; so it adds "
                       "{:g} eV there, as in Zacros",
-                      pattern.head.place, pattern.name, odd->second, pattern.multiplicity,
+                      pattern.head.location, pattern.name, odd->second, pattern.multiplicity,
                       energy * odd->second / pattern.multiplicity));
     }
   }

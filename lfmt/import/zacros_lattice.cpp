@@ -195,7 +195,7 @@ SiteGraph read_zacros_lattice(const SourceFile& file, std::vector<std::string>& 
     if (const WordLine& last = lines.take("end_lattice"); last.keyword() != "end_lattice")
       last.fail("expected end_lattice");
   }
-  if (!lines.at_end()) warnings.push_back(lines.take("").place + ": what follows end_lattice is not read");
+  if (!lines.at_end()) warnings.push_back(lines.take("").location + ": what follows end_lattice is not read");
   return count(graph.links) > kMaxBasisSites ? in_smallest_cell(graph, file.name) : graph;
 }
 

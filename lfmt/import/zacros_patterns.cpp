@@ -153,7 +153,8 @@ std::vector<ZacrosPattern> read_zacros_patterns(const SourceFile& file, const Si
       line.fail(fmt::format("expected cluster or end_energetics, and not '{}'", line.words[0]));
     PatternReader(lines, graph).read_cluster(line, patterns);
   }
-  if (!lines.at_end()) warnings.push_back(lines.take("").place + ": what follows end_energetics is not read");
+  if (!lines.at_end())
+    warnings.push_back(lines.take("").location + ": what follows end_energetics is not read");
   return patterns;
 }
 

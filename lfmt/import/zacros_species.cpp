@@ -27,7 +27,7 @@ std::vector<Adsorbate> declared_in(const SourceFile& file, std::vector<std::stri
   for (int n = 1; n < names.size(); ++n) {
     if (std::ranges::count(names.words, names.words[n]) > 1 || names.words[n] == "*")
       names.fail(fmt::format("'{}' names two things", names.words[n]));
-    adsorbates.push_back({names.words[n], dentates.integer(n, 1, kMaxClusterSites), names.place});
+    adsorbates.push_back({names.words[n], dentates.integer(n, 1, kMaxClusterSites), names.location});
   }
   return adsorbates;
 }
@@ -45,7 +45,7 @@ class SpeciesMaker {
       if (molecules.size() == 1)
         ways_[at_origin({sorted(molecules.front())}).front()].push_back(from_first_site(molecules.front()));
     }
-    for (auto& [place, ways] : ways_) std::sort(ways.begin(), ways.end());
+    for (auto& [location, ways] : ways_) std::sort(ways.begin(), ways.end());
   }
 
   void add_species(int adsorbate, const Adsorbate& own) {
@@ -53,9 +53,9 @@ class SpeciesMaker {
     const bool has_ends = tells_ends_apart(adsorbate);
     // By the least image of its sites, and its way round.
     std::map<std::pair<Shape, std::size_t>, int> known;
-    for (const auto& [place, ways] : ways_) {
-      if (place.species != adsorbate) continue;
-      const Shape sites = in_fit(place).sites;
+    for (const auto& [location, ways] : ways_) {
+      if (location.species != adsorbate) continue;
+      const Shape sites = in_fit(location).sites;
       Shape least = sites.size() == 1 ? Shape() : sites;
       for (const auto kind : {LatticeImages::Kind::kOfCell, LatticeImages::Kind::kBeyondCell}) {
         for (const Shape& image : symmetry.images_of(sites, kind))
@@ -77,7 +77,7 @@ class SpeciesMaker {
     if (known.size() > 1)
       fit_.model.warnings.push_back(fmt::format(
           "{}: {} can lie in {} ways that differ in {}, so it becomes as many species, which share one mu",
-          own.place, own.name, known.size(), has_ends ? "which end is which" : "shape"));
+          own.location, own.name, known.size(), has_ends ? "which end is which" : "shape"));
   }
 
   void add_terms() {
@@ -90,7 +90,7 @@ class SpeciesMaker {
       if (particles.size() < molecules.size()) continue;  // The first way round stands for the others.
       if (parts.empty()) fit_.add(particles, 0, "", "");
       for (const MolecularTerm& part : parts)
-        fit_.add(particles, part.energy, part.pattern->name, part.pattern->head.place);
+        fit_.add(particles, part.energy, part.pattern->name, part.pattern->head.location);
     }
   }
 
@@ -123,12 +123,12 @@ class SpeciesMaker {
     for (const auto& [molecules, parts] : terms_) {
       for (std::size_t n = 0; n < molecules.size(); ++n) {
         if (molecules[n].species != adsorbate) continue;
-        const Molecule place = sorted(molecules[n]);
+        const Molecule location = sorted(molecules[n]);
         const auto [energy, size] = energy_of(molecules);
-        for (const Molecule& way : ways_.at(from_first_site(place))) {
+        for (const Molecule& way : ways_.at(from_first_site(location))) {
           std::vector<Molecule> turned = molecules;
           turned[n] = way;
-          for (Site& site : turned[n].sites) site = site + place.sites.front().cell;
+          for (Site& site : turned[n].sites) site = site + location.sites.front().cell;
           if (std::abs(energy_of(turned).first - energy) > kSameSum * size) return true;
         }
       }
@@ -158,7 +158,7 @@ std::vector<Adsorbate> adsorbates_of(const std::optional<SourceFile>& simulation
       if (own == adsorbates.end() && simulation)
         row.line.fail(
             fmt::format("'{}' is not among the surf_specs_names of {}", row.species, simulation->name));
-      if (own == adsorbates.end()) own = adsorbates.insert(own, {row.species, 1, row.line.place});
+      if (own == adsorbates.end()) own = adsorbates.insert(own, {row.species, 1, row.line.location});
       if (row.dentate > own->dentates && simulation)
         row.line.fail(
             fmt::format("{} has {} dentate(s), by {}", row.species, own->dentates, simulation->name));
@@ -174,7 +174,7 @@ void add_molecules(const MolecularTerms& terms, const std::vector<Adsorbate>& ad
   for (int n = 0; n < count(adsorbates); ++n) maker.add_species(n, adsorbates[n]);
   if (count(fit.model.species) > kMaxSpecies)
     throw InputError(fmt::format("{}: there are {} species; the limit is {}, so choose some by --species",
-                                 adsorbates.front().place, fit.model.species.size(), kMaxSpecies));
+                                 adsorbates.front().location, fit.model.species.size(), kMaxSpecies));
   for (Species& species : fit.model.species)
     species.sites.resize(species.sites.size() % fit.model.lattice.basis.size());
   maker.add_terms();

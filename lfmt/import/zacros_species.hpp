@@ -9,7 +9,7 @@ namespace lfmt::internal {
 struct Adsorbate {
   std::string name;
   int dentates = 1;
-  std::string place;  ///< The file and line that first names it.
+  std::string location;  ///< The file and line that first names it.
   bool is_kept = true;
 };
 

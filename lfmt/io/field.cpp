@@ -64,7 +64,7 @@ struct FieldBuilder {
 
   [[nodiscard]] Field build(const toml::node& node, const std::string& path, int depth) const {
     Field field;
-    field.place_ = depth == 0 ? origin : fmt::format("{}:{}: {}", origin, node.source().begin.line, path);
+    field.location_ = depth == 0 ? origin : fmt::format("{}:{}: {}", origin, node.source().begin.line, path);
     if (depth > kMaxNesting) field.fail("the value is nested too deeply");
     if (const toml::table* table = node.as_table()) {
       field.kind_ = Field::Kind::kTable;
@@ -177,6 +177,6 @@ long Field::integer(long least, long most) const {
   fail(fmt::format("{} is not a whole number from {} to {}", text_, least, std::min(most, kLargestWhole)));
 }
 
-void Field::fail(std::string_view cause) const { throw InputError(fmt::format("{}: {}", place_, cause)); }
+void Field::fail(std::string_view cause) const { throw InputError(fmt::format("{}: {}", location_, cause)); }
 
 }  // namespace lfmt::internal

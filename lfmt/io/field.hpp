@@ -25,7 +25,7 @@ class Field {
   /// As it was written, if this is an entry of a table.
   [[nodiscard]] const std::string& key() const { return key_; }
   /// "file:line: key".
-  [[nodiscard]] const std::string& place() const { return place_; }
+  [[nodiscard]] const std::string& location() const { return location_; }
   [[nodiscard]] bool is_text() const { return kind_ == Kind::kText; }
   [[nodiscard]] bool is_list() const { return kind_ == Kind::kList; }
   [[nodiscard]] bool is_table() const { return kind_ == Kind::kTable; }
@@ -54,13 +54,13 @@ class Field {
 
   Kind kind_ = Kind::kDate;
   std::string key_;
-  std::string place_;
+  std::string location_;
   std::string text_;  ///< Of a text, a number or a boolean.
   std::vector<Field> children_;
   bool hides_decimal_comma_ = false;
 };
 
-/// Runs `step`, and puts the field's place before any complaint of its own.
+/// Runs `step`, and puts the field's location before any complaint of its own.
 template <class Step>
 auto blaming(const Field& field, const Step& step) {
   try {

@@ -50,12 +50,12 @@ void read_cavities(const Field& field, Model& model) {
 void read_functional(const Field& section, Model& model) {
   section.allow_only({"cavities", "consistency", "tails", "effort"});
   if (const Field* tails = section.find("tails"))
-    model.functional.mean_field_tails = parse_tails(tails->text(), tails->place());
+    model.functional.mean_field_tails = parse_tails(tails->text(), tails->location());
   if (const Field* effort = section.find("effort")) model.functional.effort = effort->number();
   if (const Field* cavities = section.find("cavities")) read_cavities(*cavities, model);
   if (const Field* order = section.find("consistency")) {
-    model.functional.consistency =
-        parse_consistency(order->is_text() ? order->text() : fmt::to_string(order->number()), order->place());
+    model.functional.consistency = parse_consistency(
+        order->is_text() ? order->text() : fmt::to_string(order->number()), order->location());
   }
 }
 

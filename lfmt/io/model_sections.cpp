@@ -73,8 +73,9 @@ Lattice read_lattice(const Field& section) {
   }
   if (const Field* host = section.find("host")) {
     for (const Field& element : host->entries()) {
-      for (const Field& place : element.items())
-        lattice.host.push_back({read_label(element, element.key()), read_vector(place, lattice.dimension)});
+      for (const Field& location : element.items())
+        lattice.host.push_back(
+            {read_label(element, element.key()), read_vector(location, lattice.dimension)});
     }
   }
   if (const Field* empty = section.find("empty")) lattice.empty = read_label(*empty, empty->text());
@@ -190,7 +191,7 @@ void add_shells(const Field& list, std::array<int, 2> species, Model& model) {
   for (const Field& shell : list.unambiguous_items()) energies.push_back(read_pair_energy(shell));
   const Model shells = blaming(list, [&] { return model_from_shells(model.lattice, energies); });
   for (const std::string& warning : shells.warnings)
-    model.warnings.push_back(fmt::format("{}: {}", list.place(), warning));
+    model.warnings.push_back(fmt::format("{}: {}", list.location(), warning));
   for (Bond bond : shells.bonds) {
     bond.species = species;
     std::ranges::copy(by_species(bond, model), std::back_inserter(model.bonds));
@@ -223,7 +224,7 @@ Bond read_bond(const Field& field, Model& model) {
   bond.from = read_basis_index(field.find("from"), lattice);
   bond.to = {read_site(cell, lattice).cell, read_basis_index(field.find("to"), lattice)};
   if (bond.to == Site{{}, bond.from}) field.fail("joins a site to itself");
-  bond.energy = checked_pair_energy(read_pair_energy(field.at("energy")), field.place(), model.warnings);
+  bond.energy = checked_pair_energy(read_pair_energy(field.at("energy")), field.location(), model.warnings);
   std::ranges::copy(read_species_list(field.find("species"), model, 2), bond.species.begin());
   return bond;
 }
@@ -251,7 +252,8 @@ void add_clusters(const Field& list, Model& model) {
   for (const Field& field : list.items()) {
     field.allow_only({"sites", "energy", "species", "symmetric", "particles"});
     Cluster cluster{read_sites(field.at("sites"), model.lattice, "cluster")};
-    cluster.energy = checked_pair_energy(read_pair_energy(field.at("energy")), field.place(), model.warnings);
+    cluster.energy =
+        checked_pair_energy(read_pair_energy(field.at("energy")), field.location(), model.warnings);
     cluster.species = read_species_list(field.find("species"), model, cluster.sites.size());
     if (const Field* symmetric = field.find("symmetric")) cluster.symmetric = symmetric->boolean();
     if (const Field* particles = field.find("particles")) {

@@ -18,21 +18,21 @@ class DiagramMetric {
 
   /// Of a state, or of a point on a line.
   template <class Located>
-  [[nodiscard]] Point place(const Located& at) const {
+  [[nodiscard]] Point location(const Located& at) const {
     if (plane_) return {at.species_beta_mu[plane_->species[1]], at.beta_mu};
     const double scale = 1 / (1 + at.beta * energy_);
     return {1 - scale, (at.beta_mu - origin_ * at.beta) * scale / kHeight};
   }
 
   /// Beta, or the beta mu of the second species; and beta mu.
-  [[nodiscard]] std::array<double, 2> fields_at(const Point& place) const;
+  [[nodiscard]] std::array<double, 2> fields_at(const Point& location) const;
 
   struct Projection {
-    Point place;
+    Point location;
     std::array<double, 2> density{};
   };
 
-  /// The place on a curve that is nearest to `to`.
+  /// The location on a curve that is nearest to `to`.
   [[nodiscard]] Projection nearest_on(const Curve& curve, const Point& to) const;
 
   [[nodiscard]] std::vector<Curve> curves_of(const Diagram& diagram) const;

@@ -11,13 +11,12 @@
 #include "lfmt/compare/counterpart.hpp"
 #include "lfmt/engine/engine.hpp"
 #include "lfmt/io/model_file.hpp"
+#include "lfmt/numerics/time_limit.hpp"
 #include "lfmt/options/choices.hpp"
 #include "lfmt/series/virial.hpp"
 
 namespace lfmt {
 namespace {
-
-constexpr const char* kRungOutOfTime = "the time allowed ran out";
 
 double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -73,7 +72,8 @@ void run_comparison(Theory& theory, const LadderTask& task, double seconds, Ladd
       if (entry.point || !entry.beta_mu) continue;
       const Comparison comparison = compare(theory, {{table.origin, {entry}, {}}});
       if (!comparison.status.complete() || seconds_since(start) > seconds) {
-        rung.failure = comparison.status.complete() ? kRungOutOfTime : comparison.status.problems.front();
+        rung.failure =
+            comparison.status.complete() ? internal::OutOfTime().what() : comparison.status.problems.front();
         return;
       }
       rows.push_back(*std::ranges::find(comparison.rows, "beta_mu", &ComparisonRow::quantity));
@@ -127,7 +127,7 @@ std::vector<LadderStep> run_ladder(const Model& model, std::vector<LadderStep> r
       continue;
     }
     if (seconds_since(start) - before >= allowed) {
-      rung.failure = kRungOutOfTime;
+      rung.failure = internal::OutOfTime().what();
       rung.seconds = seconds_since(start) - before;
       continue;
     }

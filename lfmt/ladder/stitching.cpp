@@ -22,16 +22,17 @@ constexpr double kWorkOfDiagram = 6;
 constexpr double kWorkOfLastBands = 8;
 constexpr double kWorkOfLastDiagram = 16;
 
-bool is_same_place(double a, double b) { return std::abs(a - b) < 1e-9 * (1 + std::abs(a)); }
+bool is_same_location(double a, double b) { return std::abs(a - b) < 1e-9 * (1 + std::abs(a)); }
 
-/// Appends the stretches of a line that lie between two places of the sweep. One that a rung has left open is
-/// finished if the next takes it over, and it ends within `reach`.
+/// Appends the stretches of a line that lie between two locations of the sweep. One that a rung has left open
+/// is finished if the next takes it over, and it ends within `reach`.
 void add_stretches(const Diagram& diagram, const Line& line, double from, double to, double reach,
                    std::vector<Line>& lines) {
   const auto is_solved = [&](const LinePoint& point) { return along_sweep(diagram, point) <= reach; };
   const auto is_inside = [&](const LinePoint& point) {
-    const double place = along_sweep(diagram, point);
-    return (place >= from && place <= to) || is_same_place(place, from) || is_same_place(place, to);
+    const double location = along_sweep(diagram, point);
+    return (location >= from && location <= to) || is_same_location(location, from) ||
+           is_same_location(location, to);
   };
   const auto end = line.points.end();
   for (auto first = std::find_if(line.points.begin(), end, is_inside); first != end;) {
@@ -39,8 +40,8 @@ void add_stretches(const Diagram& diagram, const Line& line, double from, double
     Line stretch = line;
     stretch.points.assign(first, last);
     const auto is_cut_at = [&](const LinePoint& point, bool is_open) {
-      const double place = along_sweep(diagram, point);
-      return is_open || is_same_place(place, from) || is_same_place(place, to);
+      const double location = along_sweep(diagram, point);
+      return is_open || is_same_location(location, from) || is_same_location(location, to);
     };
     for (const int side : {0, 1}) {
       if (side == 0 ? !is_cut_at(*first, first != line.points.begin()) : !is_cut_at(last[-1], last != end))
@@ -53,12 +54,13 @@ void add_stretches(const Diagram& diagram, const Line& line, double from, double
   }
 }
 
-/// The pairs of phases whose stable lines have a point at one place of the sweep.
-std::multiset<std::array<std::string, 2>> boundaries_at(const Diagram& diagram, double place) {
+/// The pairs of phases whose stable lines have a point at one location of the sweep.
+std::multiset<std::array<std::string, 2>> boundaries_at(const Diagram& diagram, double location) {
   std::multiset<std::array<std::string, 2>> boundaries;
   for (const Line& line : diagram.lines) {
     for (const LinePoint& point : line.points) {
-      if (line.stable && is_same_place(along_sweep(diagram, point), place)) boundaries.insert(line.phases);
+      if (line.stable && is_same_location(along_sweep(diagram, point), location))
+        boundaries.insert(line.phases);
     }
   }
   return boundaries;
@@ -125,6 +127,7 @@ class Stitcher {
       if (traced && !traced->problems().empty()) {
         const bool is_late = traced->problems().front().cause == Cause::kOutOfTime;
         trial.failure = is_late && !trial.has_ended ? kLackOfWork : traced->first_problem();
+        if (!trial.has_ended) traced->blame_lack_of_work();
       }
     };
     try {
@@ -192,16 +195,17 @@ class Stitcher {
 
   Diagram judged(const Part& part) {
     Diagram diagram = diagram_of(part.rung);
-    const auto judges_at = [&](double place) {
+    const auto judges_at = [&](double location) {
       return rungs_.judges_of(part.rung, [&](int rung) {
         const auto traced = traced_.find(rung);
         return traced != traced_.end() && traced->second &&
-               (traced->second->reach() >= std::min(place, part.reach) || traced->second->problems().empty());
+               (traced->second->reach() >= std::min(location, part.reach) ||
+                traced->second->problems().empty());
       });
     };
-    const auto below_at = [&](double place) {
+    const auto below_at = [&](double location) {
       Below<Diagram> below;
-      std::vector<Judge> judges = judges_at(place);
+      std::vector<Judge> judges = judges_at(location);
       // The lowest rung goes on past its problems, and its lines there are still better than no judge.
       if (judges.empty())
         judges = rungs_.judges_of(
@@ -273,10 +277,6 @@ class Stitcher {
     }
     ladder.rungs = rungs_.record(trials_, chosen);
     result_.ladder = ladder;
-    if (!trials_.at(last.rung).has_ended && !result_.status.complete()) {
-      const std::string problem = "what lies colder needs more than the work allowed; raise --effort";
-      std::ranges::replace(result_.status.problems, std::string(OutOfTime().what()), problem);
-    }
     if (lacks_judges_) note_lack_of_judges(rungs_, result_.status);
     if (!result_.status.complete())
       result_.status.notes.emplace_back(

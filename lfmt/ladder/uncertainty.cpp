@@ -32,21 +32,11 @@ constexpr double kUsualShareOfTemperature = 0.125;
 // where one feature has split in two, neither half has a counterpart, and mirror images fare alike.
 constexpr double kAmbiguousMatch = 2;
 
-// What another rung has in the place of `own`, which is one of `whole`: a transition, a boundary or a special
-// point. The distance between features that are not alike is infinite. Null if there is no clear match.
+// What another rung has instead of `own`: a transition, a boundary or a special point.
 template <class Feature, class Distance>
 const Feature* counterpart_of(const Feature& own, const std::vector<Feature>& whole,
                               const std::vector<Feature>& other, const Distance& distance) {
-  const auto nearest_to = [&](const Feature& from) {
-    return nearest_of(other, std::bind_front(distance, std::cref(from)));
-  };
-  const Feature* found = nearest_to(own);
-  if (found == nullptr) return nullptr;
-  const double reach = kAmbiguousMatch * distance(own, *found);
-  for (const Feature& rival : whole) {
-    if (&rival != &own && distance(rival, *found) <= reach && nearest_to(rival) == found) return nullptr;
-  }
-  return found;
+  return match_of(own, whole, other, distance, kAmbiguousMatch);
 }
 
 void note_lost(const std::string& first, const std::string& second, const std::string& where,
@@ -181,7 +171,7 @@ class DiagramComparison {
   // The band's direction, and the uncertainty of the densities, come from the nearest rung that has the
   // curve.
   void add_band(LinePoint& point, const Curve& curve) {
-    const Point here = metric_.place(point);
+    const Point here = metric_.location(point);
     const Below<Diagram> below = below_at_(along_sweep(diagram_, point));
     std::optional<Point> way;
     const std::optional<double> size =
@@ -192,7 +182,7 @@ class DiagramComparison {
           for (int side = 0; side < 2 && &other == below.front().first; ++side)
             point.density_uncertainty[side] =
                 below.front().second * (there.density[side] - point.density[side]);
-          const Point shift = there.place - here;
+          const Point shift = there.location - here;
           if (!way && shift.norm() > 0) way = 1 / shift.norm() * shift;
           return shift.norm();
         });
@@ -203,8 +193,8 @@ class DiagramComparison {
     const auto to = metric_.fields_at(here + kStep * across);
     // A share of the temperature moves the line by this much.
     const double reach =
-        std::abs(across.dot(metric_.place(LinePoint{(1 + kStep) * point.beta, (1 + kStep) * point.beta_mu}) -
-                            here)) /
+        std::abs(across.dot(
+            metric_.location(LinePoint{(1 + kStep) * point.beta, (1 + kStep) * point.beta_mu}) - here)) /
         kStep;
     const double width =
         diagram_.plane || !(reach > 0)
@@ -217,7 +207,7 @@ class DiagramComparison {
     const State& own = point.states.at(0);
     const Below<Diagram> below = below_at_(along_sweep(diagram_, own));
     const auto gap = [&](const SpecialPoint& a, const SpecialPoint& b) {
-      return (metric_.place(a.states.at(0)) - metric_.place(b.states.at(0))).norm();
+      return (metric_.location(a.states.at(0)) - metric_.location(b.states.at(0))).norm();
     };
     const auto counterpart = [&](const Diagram& other) {
       return counterpart_of(point, diagram_.points, other.points,

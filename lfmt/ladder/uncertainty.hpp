@@ -31,8 +31,8 @@ void add_uncertainties(Isotherm& isotherm, const Below<Isotherm>& below, const H
 void add_uncertainty(CrossedTransition& transition, const Below<StateScan>& below, bool along_temperature,
                      const HiddenErrors& hidden, const Model& model);
 
-/// `below_at` gives the rungs that are sound as far as a place of the sweep (see along_sweep). It also notes
-/// the curves of the nearest rung that the diagram lacks.
+/// `below_at` gives the rungs that are sound as far as a location of the sweep (see along_sweep). It also
+/// notes the curves of the nearest rung that the diagram lacks.
 void add_uncertainties(Diagram& diagram, const std::function<Below<Diagram>(double)>& below_at,
                        const HiddenErrors& hidden, const Crystal& crystal);
 

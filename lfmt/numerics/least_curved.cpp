@@ -5,15 +5,15 @@
 
 namespace lfmt::internal {
 
-Eigen::VectorXd least_curved(const Eigen::VectorXd& places, const Eigen::VectorXd& values,
+Eigen::VectorXd least_curved(const Eigen::VectorXd& locations, const Eigen::VectorXd& values,
                              Eigen::VectorXd errors) {
   constexpr double kShareOfSquares = 0.5;
-  const Eigen::Index size = places.size();
+  const Eigen::Index size = locations.size();
   errors[0] = errors[size - 1] = 0;
   Eigen::MatrixXd bends = Eigen::MatrixXd::Zero(size - 2, size);
   for (Eigen::Index n = 1; n + 1 < size; ++n) {
-    const double before = places[n] - places[n - 1];
-    const double after = places[n + 1] - places[n];
+    const double before = locations[n] - locations[n - 1];
+    const double after = locations[n + 1] - locations[n];
     bends.block<1, 3>(n - 1, n - 1) << 1 / before, -1 / before - 1 / after, 1 / after;
     bends.row(n - 1) /= std::sqrt(before + after);
   }

@@ -19,7 +19,7 @@ constexpr double kHopelessDeficit = 2;
 constexpr double kNearby = 1;
 constexpr double kReach = 2;
 
-// A state that is carried to a nearby place and changes an occupancy by more has leapt to another phase.
+// A state that is carried to a nearby location and changes an occupancy by more has leapt to another phase.
 constexpr double kLeap = 0.3;
 
 constexpr std::size_t kMaxRemembered = 400;
@@ -214,7 +214,7 @@ int Catalogue::insert(Ranking& ranking, Attempt attempt) const {
       ranking.lost = std::move(attempt);
     return -1;
   }
-  const auto place_of = [&](const Branch& branch) {
+  const auto index_of = [&](const Branch& branch) {
     const auto same = [&](const Branch& known) {
       return known.functional->variable_count <= branch.functional->variable_count &&
              is_same_state(*functionals_, known, branch);
@@ -222,12 +222,12 @@ int Catalogue::insert(Ranking& ranking, Attempt attempt) const {
     return static_cast<int>(std::find_if(ranking.minima.begin(), ranking.minima.end(), same) -
                             ranking.minima.begin());
   };
-  if (const int place = place_of(attempt.branch); place < count(ranking.minima)) return place;
+  if (const int location = index_of(attempt.branch); location < count(ranking.minima)) return location;
   Branch simplest = with_full_symmetry(*functionals_, attempt.branch);
-  const int place =
-      simplest.functional == attempt.branch.functional ? count(ranking.minima) : place_of(simplest);
-  if (place == count(ranking.minima)) ranking.minima.push_back(std::move(simplest));
-  return place;
+  const int location =
+      simplest.functional == attempt.branch.functional ? count(ranking.minima) : index_of(simplest);
+  if (location == count(ranking.minima)) ranking.minima.push_back(std::move(simplest));
+  return location;
 }
 
 Ranking Catalogue::rank(double beta, double beta_mu, const std::vector<Branch>& starts,
@@ -271,26 +271,26 @@ void Catalogue::add_entries(Ranking& ranking, const Selection& selection, bool s
   for_each_index(count(open), threaded,
                  [&](int n) { attempts[n] = attempt(*open[n], ranking.beta, ranking.beta_mu, to_beat); });
 
-  std::vector<int> places;
+  std::vector<int> indices;
   for (int n = 0; n < count(open); ++n) {
     const int known = count(ranking.minima);
-    places.push_back(insert(ranking, attempts[n]));
+    indices.push_back(insert(ranking, attempts[n]));
     // What an entry remembers may by now be another phase of its symmetry. Its pattern then leads to its own.
     const bool is_taken =
-        places[n] >= 0 && places[n] < known && ranking.minima[places[n]].functional == open[n]->functional;
+        indices[n] >= 0 && indices[n] < known && ranking.minima[indices[n]].functional == open[n]->functional;
     if (is_taken && open[n]->pattern != nullptr &&
         nearest_within(kNearby, open[n]->remembered, ranking.beta, ranking.beta_mu) != nullptr) {
       attempts[n] = attempt(*open[n], ranking.beta, ranking.beta_mu, to_beat, true);
-      places[n] = insert(ranking, attempts[n]);
+      indices[n] = insert(ranking, attempts[n]);
     }
   }
   for (int n = 0; n < count(open); ++n) {
     // A state that has turned into another phase must not be remembered as this one.
-    const bool is_own =
-        places[n] >= 0 ? ranking.minima[places[n]].functional == open[n]->functional &&
-                             (is_alone(*open[n]) || std::count(places.begin(), places.end(), places[n]) == 1)
-                       : attempts[n].outcome == Descent::kOutranked && is_alone(*open[n]) &&
-                             open[n]->functional == &functionals_->fluid();
+    const bool is_own = indices[n] >= 0 ? ranking.minima[indices[n]].functional == open[n]->functional &&
+                                              (is_alone(*open[n]) ||
+                                               std::count(indices.begin(), indices.end(), indices[n]) == 1)
+                                        : attempts[n].outcome == Descent::kOutranked && is_alone(*open[n]) &&
+                                              open[n]->functional == &functionals_->fluid();
     if (!is_own) continue;
     remember(open[n]->remembered, std::move(attempts[n].branch));
     std::erase_if(open[n]->dead_ends, [&](const auto& known) {
@@ -356,7 +356,7 @@ void Catalogue::set_blends_aside(Ranking& ranking) {
     if (!first_blend_) first_blend_ = ranking.best();
     if (ranking.minima.size() == 1) ranking.lost = Attempt{ranking.best(), Descent::kRunaway};
     ranking.minima.erase(ranking.minima.begin());
-    for (int& place : ranking.continued) place = std::max(place - 1, -1);
+    for (int& location : ranking.continued) location = std::max(location - 1, -1);
   }
 }
 
@@ -405,8 +405,8 @@ void Catalogue::put_stable_first(Ranking& ranking) const {
   }
   best = std::max(best, 0);
   std::swap(ranking.minima[0], ranking.minima[best]);
-  for (int& place : ranking.continued) {
-    if (place == 0 || place == best) place = best - place;
+  for (int& location : ranking.continued) {
+    if (location == 0 || location == best) location = best - location;
   }
 }
 

@@ -73,7 +73,7 @@ class Catalogue {
     const Pattern* pattern = nullptr;
     std::vector<Branch> remembered;
     /// Descents that led to another phase or to none, with the pressure that they had to beat. They are the
-    /// longest, and a scan comes back to its places.
+    /// longest, and a scan comes back to its locations.
     std::map<Route, std::pair<Attempt, double>> dead_ends{};
 
     [[nodiscard]] bool is_small() const { return pattern == nullptr || pattern->is_small(); }

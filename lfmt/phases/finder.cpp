@@ -111,7 +111,7 @@ void PhaseFinder::add_notes(Status& status) const {
     status.notes.push_back(
         fmt::format("the functional has a spurious minimum that only blends the domains of other phases, "
                     "first met at {}; it was set aside",
-                    place(set(), blend->beta, blend->beta_mu)));
+                    location(set(), blend->beta, blend->beta_mu)));
   }
   if (!memory_.log.patterns_left_out.empty() || memory_.log.waves_left_out > 0) {
     status.notes.emplace_back(

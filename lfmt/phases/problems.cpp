@@ -27,7 +27,7 @@ std::vector<Problem> Problems::all() const {
   return problems;
 }
 
-std::string place(const CavitySet& set, double beta, double beta_mu) {
+std::string location(const CavitySet& set, double beta, double beta_mu) {
   if (const std::optional<SecondAxis>& axis = set.crystal.plane.second_axis()) {
     const std::vector<Species>& all = set.hamiltonian().species;
     return fmt::format("beta mu = {:.6g} for {} and {:.6g} for {}", beta_mu,
@@ -47,7 +47,7 @@ std::string advice(Cause cause) {
 }
 
 std::string message(const Problem& problem, const CavitySet& set, int max_cell_sites) {
-  const std::string where = place(set, problem.beta, problem.beta_mu);
+  const std::string where = location(set, problem.beta, problem.beta_mu);
   const std::string no_minimum = "the functional has no physical minimum at " + where;
   switch (problem.cause) {
     case Cause::kRunaway:
@@ -101,7 +101,8 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
     case Cause::kOutOfTime:
       break;
   }
-  return OutOfTime().what();
+  return problem.lacks_work ? "what lies colder needs more than the work allowed; raise --effort"
+                            : OutOfTime().what();
 }
 
 }  // namespace lfmt::internal

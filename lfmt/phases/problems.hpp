@@ -7,7 +7,7 @@
 
 namespace lfmt::internal {
 
-/// Why a result cannot be trusted at some place.
+/// Why a result cannot be trusted at some location.
 enum class Cause {
   // Failures of the functional.
   kRunaway,              ///< The grand potential falls to the edge of the domain.
@@ -43,7 +43,8 @@ struct Problem {
   Cause cause = Cause::kNoConvergence;
   double beta = 0;
   double beta_mu = 0;
-  Vector wave{};  ///< Of modulated order: in fractions of the primitive reciprocal vectors.
+  Vector wave{};            ///< Of modulated order: in fractions of the primitive reciprocal vectors.
+  bool lacks_work = false;  ///< Of a time-out: the limit was one on the work.
 
   static Problem at(Cause cause, const Branch& state) { return {cause, state.beta, state.beta_mu}; }
   /// For a descent that reached no minimum.
@@ -52,7 +53,7 @@ struct Problem {
   }
 };
 
-/// The first problem of each cause, since one cause tends to show at many neighbouring places.
+/// The first problem of each cause, since one cause tends to show at many neighbouring locations.
 class Problems {
  public:
   void add(const Problem& problem) { by_cause_.try_emplace(problem.cause, problem); }
@@ -67,7 +68,7 @@ class Problems {
 };
 
 /// "beta = 1, beta mu = 2", for messages, with mu as the model counts it.
-std::string place(const CavitySet& set, double beta, double beta_mu);
+std::string location(const CavitySet& set, double beta, double beta_mu);
 
 /// What a user who chose the cavities can do about it, to follow the message; it may be empty.
 std::string advice(Cause cause);

@@ -30,9 +30,9 @@ double thermal_uncertainty(const SpecialPoint& point, const DiagramPlane& plane)
              : 0;
 }
 
-/// A place on a line, and how far the truth may lie from it.
+/// A location on a line, and how far the truth may lie from it.
 struct BandKnot {
-  Point place;
+  Point location;
   Point shift;
   double height = 0;  // What the special points add, along the thermal axis.
   Point normal{};
@@ -75,14 +75,14 @@ class BandMaker {
     return {kFrameAspect * share.x, share.y};
   }
   [[nodiscard]] PlotPoint in_plot(const Point& point) const {
-    return place_in_frame(figure_, {point.x / kFrameAspect, point.y});
+    return location_in_frame(figure_, {point.x / kFrameAspect, point.y});
   }
 
   [[nodiscard]] std::optional<BandKnot> knot_at(const Line& line, const LinePoint& point, int side) const {
     constexpr double kProbe = 1e-4;  // Of the uncertainty, so that a curved axis does not distort it.
     constexpr double kFarOutside = 1.5;
     if (!point.uncertainty) return std::nullopt;
-    const auto place = [&](const LinePoint& at) {
+    const auto location = [&](const LinePoint& at) {
       return in_frame(plane_.point(plane_.thermal_at(at.beta), plane_.field_at(at, side)));
     };
     const auto [along_beta, along_mu] = *point.uncertainty;
@@ -91,8 +91,8 @@ class BandMaker {
     moved.beta_mu += kProbe * along_mu;
     moved.density[side] += kProbe * point.density_uncertainty[side];
     moved.beta_p += kProbe * along_mu * std::midpoint(point.density[0], point.density[1]);
-    BandKnot knot{place(point), 1 / kProbe * (place(moved) - place(point))};
-    if (!((knot.place - Point{kFrameAspect / 2, 0.5}).norm() < kFarOutside) ||
+    BandKnot knot{location(point), 1 / kProbe * (location(moved) - location(point))};
+    if (!((knot.location - Point{kFrameAspect / 2, 0.5}).norm() < kFarOutside) ||
         !std::isfinite(knot.shift.norm()))
       return std::nullopt;
     const double span = *plane_.thermal.max - *plane_.thermal.min;
@@ -122,17 +122,17 @@ class BandMaker {
     for (std::size_t n = 1; n < knots.size(); ++n) {
       const BandKnot& from = knots[n - 1];
       const BandKnot& to = knots[n];
-      const Point step = to.place - from.place;
+      const Point step = to.location - from.location;
       const Point shift = (from.shift.dot(to.shift) < 0 ? -1 : 1) * to.shift;
       while (ahead < step.norm()) {
         const double share = ahead / step.norm();
         ahead += kBandSpacing;
-        even.push_back({from.place + share * step, from.shift + share * (shift - from.shift),
+        even.push_back({from.location + share * step, from.shift + share * (shift - from.shift),
                         std::lerp(from.height, to.height, share)});
       }
       ahead -= step.norm();
     }
-    if (!even.empty() && (knots.back().place - even.back().place).norm() > kBandSpacing / 10)
+    if (!even.empty() && (knots.back().location - even.back().location).norm() > kBandSpacing / 10)
       even.push_back(knots.back());
     return even;
   }
@@ -153,7 +153,7 @@ class BandMaker {
     const int last = count(knots) - 1;
     std::vector<double> widths;
     for (int n = 0; n <= last; ++n) {
-      const Point along = knots[std::min(last, n + 2)].place - knots[std::max(0, n - 2)].place;
+      const Point along = knots[std::min(last, n + 2)].location - knots[std::max(0, n - 2)].location;
       const Point normal = knots[n].normal =
           along.norm() > 0 ? 1 / along.norm() * Point{-along.y, along.x} : Point{0, 1};
       const double upright = plane_.thermal_is_vertical ? normal.y : kFrameAspect * normal.x;
@@ -180,10 +180,11 @@ class BandMaker {
     constexpr double kInside = 0.985;
     std::vector<Point> edge;
     const auto add = [&](const BandKnot& knot, double angle) {
-      const Point point = knot.place + knot.width * (std::cos(angle) * knot.normal +
-                                                     std::sin(angle) * Point{knot.normal.y, -knot.normal.x});
+      const Point point =
+          knot.location + knot.width * (std::cos(angle) * knot.normal +
+                                        std::sin(angle) * Point{knot.normal.y, -knot.normal.x});
       if (std::ranges::none_of(knots, [&](const BandKnot& other) {
-            return (point - other.place).norm() < kInside * other.width - kUnseenLength;
+            return (point - other.location).norm() < kInside * other.width - kUnseenLength;
           }))
         edge.push_back(point);
     };
@@ -221,7 +222,7 @@ void shade_uncertainties(const Diagram& diagram, const DiagramPlane& plane, Figu
   }
   if (!outlines.empty()) figure.region(outlines, {.legend = "uncertainty", .color = kBandColor});
   if (maker.has_left_out())
-    figure.markers({place_in_frame(figure, {0.5, 0.5})}, {.legend = "bands too wide to draw", .size = 0});
+    figure.markers({location_in_frame(figure, {0.5, 0.5})}, {.legend = "bands too wide to draw", .size = 0});
   for (const SpecialPoint& point : diagram.points) {
     const State& state = point.states[point.states.size() / 2];
     const double reach = diagram.plane || point.converged == false ? 0 : thermal_uncertainty(point, plane);

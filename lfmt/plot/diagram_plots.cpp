@@ -75,23 +75,23 @@ std::vector<Path> draw_lines(const Diagram& diagram, const DiagramPlane& plane, 
 void draw_special_points(const Diagram& diagram, const DiagramPlane& plane, Figure& figure,
                          std::vector<Path>& boundaries, Path& clutter) {
   for (const SpecialPoint& point : diagram.points) {
-    Path places;
+    Path locations;
     for (const State& state : point.states) {
       const LinePoint fields{state.beta, state.beta_mu, state.beta_p, {state.density, state.density}};
-      places.push_back(plane.point(plane.thermal_at(state.beta), plane.field_at(fields, 0)));
+      locations.push_back(plane.point(plane.thermal_at(state.beta), plane.field_at(fields, 0)));
     }
     if (plane.has_gaps && (point.kind == PointKind::kTriple || point.kind == PointKind::kCriticalEnd)) {
-      figure.line(places, {.size = 0.6});
-      boundaries.push_back(places);
+      figure.line(locations, {.size = 0.6});
+      boundaries.push_back(locations);
     }
-    figure.markers(places, point_style(point));
-    clutter.insert(clutter.end(), places.begin(), places.end());
+    figure.markers(locations, point_style(point));
+    clutter.insert(clutter.end(), locations.begin(), locations.end());
   }
 }
 
 void draw_simulations(const std::vector<SimulationTable>& tables, const std::vector<Style>& styles,
                       const DiagramPlane& plane, Figure& figure, Path& clutter) {
-  const auto place = [&](const TableEntry& entry) {
+  const auto location = [&](const TableEntry& entry) {
     const double thermal = plane.thermal_at(entry.beta.value);
     const double error =
         std::abs(plane.thermal_at(entry.beta.value + entry.beta.error.value_or(0)) - thermal);
@@ -100,7 +100,7 @@ void draw_simulations(const std::vector<SimulationTable>& tables, const std::vec
       points.push_back(plane.point(thermal, field.value, error, field.error.value_or(0)));
     return points;
   };
-  for (const Overlay& overlay : overlays(tables, place, styles)) {
+  for (const Overlay& overlay : overlays(tables, location, styles)) {
     figure.markers(overlay.points, overlay.style);
     clutter.insert(clutter.end(), overlay.points.begin(), overlay.points.end());
   }

@@ -214,7 +214,7 @@ Path skeleton_of(const std::vector<Vector>& sites, int dimension, double spacing
     centre = centre + 1.0 / static_cast<double>(sites.size()) * site;
     for (const Vector& other : sites) extent = std::max(extent, internal::length(site - other));
   }
-  const auto place = [&](const Vector& site) {
+  const auto location = [&](const Vector& site) {
     return on_page(centre + std::min(1.0, largest / extent) * (site - centre), dimension);
   };
   Path path;
@@ -224,7 +224,7 @@ Path skeleton_of(const std::vector<Vector>& sites, int dimension, double spacing
       nearest = other == site ? nearest : std::min(nearest, internal::length(site - other));
     for (const Vector& other : sites) {
       if (other != site && internal::length(site - other) < nearest + spacing / 100)
-        path.insert(path.end(), {place(site), place(other), kBreak});
+        path.insert(path.end(), {location(site), location(other), kBreak});
     }
   }
   return path;

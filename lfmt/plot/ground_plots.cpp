@@ -18,23 +18,23 @@ static Figure ternary_hull(const GroundStates& ground, const Model& model,
   Figure figure =
       ternary_figure("ternary-hull", {model.lattice.empty.empty() ? "empty" : model.lattice.empty,
                                       model.species[species[0]].name, model.species[species[1]].name});
-  Path places;
+  Path locations;
   for (const GroundState& corner : ground.hull)
-    places.push_back(
+    locations.push_back(
         on_triangle(corner.state.species_densities[species[0]], corner.state.species_densities[species[1]]));
   Path ties;
   for (const std::vector<int>& face : ground.hull_faces)
-    ties.insert(ties.end(),
-                {places[face.front()], places[face[1]], places[face.back()], places[face.front()], kBreak});
+    ties.insert(ties.end(), {locations[face.front()], locations[face[1]], locations[face.back()],
+                             locations[face.front()], kBreak});
   figure.line(ties, {.legend = "tie lines", .color = "#707070", .size = 0.5});
   for (int n = 0; const GroundState& corner : ground.hull) {
-    figure.markers({places[n]}, corner.proved
-                                    ? Style{.legend = "proved", .color = series_color(0), .filled = true}
-                                    : Style{.legend = "best of the search",
-                                            .color = series_color(1),
-                                            .marker = Marker::kSquare,
-                                            .filled = true});
-    figure.label(std::to_string(n + 1), {places[n].x + 0.03, places[n].y + 0.025}, {.size = 0.7});
+    figure.markers({locations[n]}, corner.proved
+                                       ? Style{.legend = "proved", .color = series_color(0), .filled = true}
+                                       : Style{.legend = "best of the search",
+                                               .color = series_color(1),
+                                               .marker = Marker::kSquare,
+                                               .filled = true});
+    figure.label(std::to_string(n + 1), {locations[n].x + 0.03, locations[n].y + 0.025}, {.size = 0.7});
     ++n;
   }
   return figure;
@@ -50,7 +50,7 @@ std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   const State& last = ground.states.back().state;
   const double slope =
       last.density > first.density ? (last.energy - first.energy) / (last.density - first.density) : 0;
-  const auto place = [&](double density, double energy) {
+  const auto location = [&](double density, double energy) {
     return PlotPoint{scales.packing(density), energy - first.energy - slope * (density - first.density)};
   };
 
@@ -60,12 +60,12 @@ std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   std::vector<State> states;
   for (const GroundState& state : ground.states) {
     corners.at(state.proved ? 0 : 1)
-        .push_back(hull.emplace_back(place(state.state.density, state.state.energy)));
+        .push_back(hull.emplace_back(location(state.state.density, state.state.energy)));
     range.include(hull.back().y);
     states.push_back(state.state);
   }
   Path others;
-  for (const auto& [density, energy] : ground.patterns) others.push_back(place(density, energy));
+  for (const auto& [density, energy] : ground.patterns) others.push_back(location(density, energy));
   const double depth = range.span() > 0 ? range.span() : scales.energy() / 4;
   const double width = hull.back().x > 0 ? hull.back().x : 1;
 

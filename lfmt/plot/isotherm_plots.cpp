@@ -67,24 +67,26 @@ class IsothermPlotter {
                          std::optional<TableValue> TableEntry::*simulated,
                          const std::vector<SimulationTable>& tables, const std::vector<Style>& styles = {}) {
     const double divisor = field == &State::beta_mu ? scales_.potential_divisor(isotherm_.beta) : 1;
-    const auto place = [&](const State& state) {
+    const auto location = [&](const State& state) {
       return PlotPoint{scales_.packing(state.density), state.*field / divisor};
     };
     // Both fields diverge at close packing, and mu at zero density too, so those ends set no limit.
     Range range;
     for (const State& state : isotherm_.states) {
-      if (state.density > 0.02 * densest_ && state.density < 0.98 * densest_) range.include(place(state).y);
+      if (state.density > 0.02 * densest_ && state.density < 0.98 * densest_)
+        range.include(location(state).y);
     }
-    for (const Transition& transition : isotherm_.transitions) range.include(place(transition.states[0]).y);
+    for (const Transition& transition : isotherm_.transitions)
+      range.include(location(transition.states[0]).y);
     range = range.padded(0.1);
     Figure figure =
         blank(name, {label, field == &State::beta_p ? std::max(0.0, range.low) : range.low, range.high});
     for (const std::vector<State>& branch : stable_branches(isotherm_)) {
       Path path(branch.size());
-      std::ranges::transform(branch, path.begin(), place);
+      std::ranges::transform(branch, path.begin(), location);
       figure.line(path, styles_.of(branch.front().phase.name));
     }
-    mark_transitions(figure, place, "coexistence");
+    mark_transitions(figure, location, "coexistence");
     const auto place_entry = [&](const TableEntry& entry) {
       Path points;
       if (const std::optional<TableValue>& y = entry.*simulated) {
@@ -156,10 +158,10 @@ class IsothermPlotter {
     return figure;
   }
 
-  void mark_transitions(Figure& figure, const std::function<PlotPoint(const State&)>& place,
+  void mark_transitions(Figure& figure, const std::function<PlotPoint(const State&)>& location,
                         const char* tie) const {
     for (const Transition& transition : isotherm_.transitions) {
-      const Path ends{place(transition.states[0]), place(transition.states[1])};
+      const Path ends{location(transition.states[0]), location(transition.states[1])};
       const bool is_doubtful = transition.converged == false;
       const std::string color = is_doubtful ? kDoubtfulColor : "#000000";
       const std::string doubt = is_doubtful ? ", doubtful" : "";

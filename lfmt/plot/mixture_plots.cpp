@@ -71,7 +71,7 @@ Diagram without_held(Diagram diagram, const Model& model) {
 
 Diagram along_second_axis(Diagram diagram) {
   const PotentialPlane plane = diagram.plane.value();
-  const auto move = [&](auto& place) { place.beta = place.species_beta_mu.at(plane.species[1]); };
+  const auto move = [&](auto& location) { location.beta = location.species_beta_mu.at(plane.species[1]); };
   for_each_state(diagram, move);
   for (Line& line : diagram.lines) std::ranges::for_each(line.points, move);
   for (Isotherm& isotherm : diagram.isotherms)
@@ -98,7 +98,7 @@ Figure densities_figure(const Diagram& diagram, const Model& model, bool is_tern
   const std::array<int, 2> species = diagram.plane.value().species;
   Range x{0, 0};
   Range y{0, 0};
-  const auto place = [&](const std::vector<double>& densities) {
+  const auto location = [&](const std::vector<double>& densities) {
     x.include(densities.at(species[0]));
     y.include(densities.at(species[1]));
     return is_ternary ? on_triangle(densities[species[0]], densities[species[1]])
@@ -107,7 +107,7 @@ Figure densities_figure(const Diagram& diagram, const Model& model, bool is_tern
   std::vector<RegionSample> samples;
   for (const Isotherm& isotherm : diagram.isotherms) {
     for (const State& state : isotherm.states)
-      samples.push_back({state.phase.name, place(state.species_densities)});
+      samples.push_back({state.phase.name, location(state.species_densities)});
   }
 
   Figure figure("density-density");
@@ -118,7 +118,7 @@ Figure densities_figure(const Diagram& diagram, const Model& model, bool is_tern
                                         model.species[species[0]].name, model.species[species[1]].name});
   Path edge;
   for (const Isotherm& isotherm : diagram.isotherms) {
-    if (!isotherm.states.empty()) edge.push_back(place(isotherm.states.back().species_densities));
+    if (!isotherm.states.empty()) edge.push_back(location(isotherm.states.back().species_densities));
   }
   if (edge.size() > 1)
     figure.line(edge,
@@ -127,7 +127,7 @@ Figure densities_figure(const Diagram& diagram, const Model& model, bool is_tern
   for (const Line& line : diagram.lines) {
     std::array<Path, 2> sides;
     for (const LinePoint& point : line.points) {
-      for (const int side : {0, 1}) sides[side].push_back(place(point.species_densities[side]));
+      for (const int side : {0, 1}) sides[side].push_back(location(point.species_densities[side]));
     }
     if (line.kind == LineKind::kFirst && line.stable) {
       Path outline = sides[0];
@@ -143,7 +143,7 @@ Figure densities_figure(const Diagram& diagram, const Model& model, bool is_tern
   }
   for (const SpecialPoint& point : diagram.points) {
     Path corners;
-    for (const State& state : point.states) corners.push_back(place(state.species_densities));
+    for (const State& state : point.states) corners.push_back(location(state.species_densities));
     figure.markers(corners, point_style(point));
     corners.push_back(corners.front());
     if (point.kind == PointKind::kTriple)

@@ -5,7 +5,7 @@
 namespace lfmt::internal {
 
 std::vector<Overlay> overlays(const std::vector<SimulationTable>& tables,
-                              const std::function<Path(const TableEntry&)>& place,
+                              const std::function<Path(const TableEntry&)>& location,
                               const std::vector<Style>& styles) {
   std::vector<Overlay> all;
   for (const SimulationTable& table : tables) {
@@ -21,7 +21,7 @@ std::vector<Overlay> overlays(const std::vector<SimulationTable>& tables,
             .legend = legend, .color = series_color(all.size()), .marker = series_marker(all.size())};
         overlay = all.insert(all.end(), {{}, own != nullptr ? *own : style});
       }
-      const Path points = place(entry);
+      const Path points = location(entry);
       overlay->points.insert(overlay->points.end(), points.begin(), points.end());
     }
   }

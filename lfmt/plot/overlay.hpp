@@ -15,10 +15,10 @@ struct Overlay {
   Style style;
 };
 
-/// `place` gives the points at which an entry appears in a plot. Styles depend only on the tables, so that a
-/// transition looks the same in every plot. If `styles` are given, each serves for all of one table.
+/// `location` gives the points at which an entry appears in a plot. Styles depend only on the tables, so that
+/// a transition looks the same in every plot. If `styles` are given, each serves for all of one table.
 std::vector<Overlay> overlays(const std::vector<SimulationTable>& tables,
-                              const std::function<Path(const TableEntry&)>& place,
+                              const std::function<Path(const TableEntry&)>& location,
                               const std::vector<Style>& styles = {});
 
 /// The densities that an entry gives, as eta if `eta_per_density` is the model's factor.

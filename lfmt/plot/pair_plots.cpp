@@ -13,10 +13,10 @@ std::vector<Figure> pair_figures(const std::vector<std::pair<double, std::vector
   // By the shell, or 0 against the distance; by whether it is the Warren-Cowley parameter; and by the
   // species.
   std::map<std::pair<int, bool>, std::map<std::string, Path>> curves;
-  for (const auto& [place, pairs] : states) {
+  for (const auto& [location, pairs] : states) {
     for (const PairCorrelation& pair : pairs) {
       const std::string name = pair.species[0] + "–" + pair.species[1];
-      const double x = is_single ? pair.distance : place;
+      const double x = is_single ? pair.distance : location;
       if (is_single || !pair.warren_cowley)
         curves[{is_single ? 0 : pair.shell, false}][name].push_back({x, pair.g, 0, pair.g_error.value_or(0)});
       if (pair.warren_cowley)

@@ -79,19 +79,21 @@ bool is_better_placed(const Placement& a, const Placement& b) {
 }
 
 /// For each sample, the first of its region.
-std::vector<std::size_t> regions_of(const std::vector<RegionSample>& samples, const Path& places,
+std::vector<std::size_t> regions_of(const std::vector<RegionSample>& samples, const Path& locations,
                                     const std::vector<Segment>& segments) {
   std::vector<std::size_t> region(samples.size(), samples.size());
   for (std::size_t first = 0; first < samples.size(); ++first) {
     if (region[first] < samples.size()) continue;
     region[first] = first;
     for (std::vector<std::size_t> open{first}; !open.empty();) {
-      const PlotPoint from = places[open.back()];
+      const PlotPoint from = locations[open.back()];
       open.pop_back();
       for (std::size_t n = first + 1; n < samples.size(); ++n) {
-        const auto hides = [&](const Segment& segment) { return segments_cross({from, places[n]}, segment); };
+        const auto hides = [&](const Segment& segment) {
+          return segments_cross({from, locations[n]}, segment);
+        };
         if (region[n] < samples.size() ||
-            std::abs(places[n].x - from.x) + std::abs(places[n].y - from.y) > kLinkLength ||
+            std::abs(locations[n].x - from.x) + std::abs(locations[n].y - from.y) > kLinkLength ||
             samples[n].name != samples[first].name || std::ranges::any_of(segments, hides))
           continue;
         region[n] = first;
@@ -162,7 +164,8 @@ class Callouts {
     return {PlotPoint{label.centre.x + inside * way.x, label.centre.y + inside * way.y}, region};
   }
 
-  // At the nearest free place, of those whose leader crosses the fewest lines, and no label or other leader.
+  // At the nearest free location, of those whose leader crosses the fewest lines, and no label or other
+  // leader.
   bool try_beside(const Placement& label, const std::string& text, double longest) {
     constexpr int kGrid = 50;
     constexpr double kCostOfCrossing = 0.03;
@@ -189,14 +192,14 @@ class Callouts {
     }
     if (!best) return false;
     const Segment& leader = leaders_.emplace_back(leader_of(*best, label.centre));
-    figure_.line({place_in_frame(figure_, leader[0]), label.sample->point},
+    figure_.line({location_in_frame(figure_, leader[0]), label.sample->point},
                  {.color = kLeaderColor, .size = 0.4});
     write(*best);
     return true;
   }
 
   void write(const Placement& label) {
-    figure_.label(label.text, place_in_frame(figure_, label.centre), {.size = kSmallSize});
+    figure_.label(label.text, location_in_frame(figure_, label.centre), {.size = kSmallSize});
     placed_.push_back(label);
   }
 
@@ -237,18 +240,20 @@ void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
   }
 
   std::vector<Placement> candidates;
-  Path places;
+  Path locations;
   for (const RegionSample& sample : samples) {
-    places.push_back(in_frame(sample.point));
+    locations.push_back(in_frame(sample.point));
     for (const bool upright : {false, true}) {
       if (upright && characters_in(sample.name) <= 2) continue;
-      Placement label = place_label(sample, sample.name, places.back(), upright, sample.optional, obstacles);
-      if (label.room < 0) label = place_label(sample, sample.name, places.back(), upright, true, obstacles);
+      Placement label =
+          place_label(sample, sample.name, locations.back(), upright, sample.optional, obstacles);
+      if (label.room < 0)
+        label = place_label(sample, sample.name, locations.back(), upright, true, obstacles);
       candidates.push_back(label);
     }
   }
   std::ranges::stable_sort(candidates, is_better_placed);
-  const std::vector<std::size_t> regions = regions_of(samples, places, segments);
+  const std::vector<std::size_t> regions = regions_of(samples, locations, segments);
   std::map<std::size_t, int> unlabelled;  // With the number of their samples.
   for (const std::size_t region : regions) ++unlabelled[region];
 

@@ -17,7 +17,7 @@ struct RegionSample {
 inline constexpr const char* kLeaderColor = "#707070";
 
 /// Labels each region at the sample with the most room around it, or beside it with a short leader. A name
-/// that finds no such place goes to the key, under a number.
+/// that finds no such location goes to the key, under a number.
 /// The figure's axes must have both their limits.
 void label_regions(Figure& figure, const std::vector<RegionSample>& samples,
                    const std::vector<Path>& boundaries, const Path& clutter);

@@ -58,10 +58,10 @@ Figure capacity_figure(const Isotherm& isotherm, const Supply& supply, const Sca
   Path spikes;
   const double top = heights.high > 0 ? kSpikeHeight * heights.high : 1;
   for (const Transition& transition : isotherm.transitions) {
-    const double place = voltage(transition.states[0]);
-    voltages.include(place);
+    const double location = voltage(transition.states[0]);
+    voltages.include(location);
     if (transition.kind == TransitionKind::kFirst)
-      spikes.insert(spikes.end(), {{place, 0}, {place, top}, kBreak});
+      spikes.insert(spikes.end(), {{location, 0}, {location, top}, kBreak});
   }
   voltages = voltages.padded(0.08);
   Figure figure("dq-dv", {reading_label(supply), voltages.low, voltages.high}, {kDqDvLabel, 0, top});

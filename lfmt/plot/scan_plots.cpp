@@ -64,7 +64,7 @@ class ScanPlotter {
     for (std::size_t n = 0;
          n < std::min(scan_.states.size(), along_temperature() ? betas_.size() : axis_.rows.size()); ++n) {
       if (const State whole = overall_state(scan_.states[n]); !whole.pairs.empty())
-        all.emplace_back(place(whole), whole.pairs);
+        all.emplace_back(location(whole), whole.pairs);
     }
     return pair_figures(all, axis_label());
   }
@@ -84,7 +84,7 @@ class ScanPlotter {
         const Equilibrium& state = scan_.states[n];
         const State whole = overall_state(state);
         const bool is_sound = state.status.complete() && !state.states.empty();
-        path.push_back(samples.emplace_back(is_sound ? PlotPoint{place(whole), quantity(whole)} : kBreak));
+        path.push_back(samples.emplace_back(is_sound ? PlotPoint{location(whole), quantity(whole)} : kBreak));
         if (std::isfinite(path.back().x)) range.include(path.back().y);
         add_steps(n, quantity, is_response, path);
       }
@@ -118,7 +118,7 @@ class ScanPlotter {
            (axis_.is_by_species ? " of " + as_plain_text(scales_.mixed_species()[species_]) : "");
   }
 
-  [[nodiscard]] double place(const State& state) const {
+  [[nodiscard]] double location(const State& state) const {
     if (along_temperature()) return scales_.temperature(state.beta);
     if (axis_.is_pressure()) return state.beta_p / (axis_.quantity == Scanned::kP ? state.beta : 1);
     if (is_at_density())
@@ -136,7 +136,7 @@ class ScanPlotter {
       for (int side = 0; side < 2 && transition.after == static_cast<int>(after); ++side) {
         const State there = state_at(transition, side, scales_);
         if (const double value = quantity(there); !std::isnan(value)) {
-          path.push_back({place(there), value});
+          path.push_back({location(there), value});
         } else if (is_response || (!is_at_density() && transition.kind == TransitionKind::kFirst)) {
           path.push_back(kBreak);
         }
@@ -162,7 +162,7 @@ class ScanPlotter {
                                1 + 0.08 * static_cast<double>(scan_.transitions.size()));
     std::size_t series = 1;
     for (const CrossedTransition& transition : scan_.transitions) {
-      const double x = place(state_at(transition, 0, scales_));
+      const double x = location(state_at(transition, 0, scales_));
       figure.line({{x, figure.y.min.value_or(0)}, {x, top}},
                   {.legend = transition.phases[0] + " → " + transition.phases[1],
                    .color = series_color(series++),

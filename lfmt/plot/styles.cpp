@@ -26,7 +26,7 @@ PlotPoint share_of_frame(const Figure& figure, const PlotPoint& point) {
   return {along(figure.x, point.x), along(figure.y, point.y)};
 }
 
-PlotPoint place_in_frame(const Figure& figure, const PlotPoint& share) {
+PlotPoint location_in_frame(const Figure& figure, const PlotPoint& share) {
   return {std::lerp(figure.x.min.value(), figure.x.max.value(), share.x),
           std::lerp(figure.y.min.value(), figure.y.max.value(), share.y)};
 }

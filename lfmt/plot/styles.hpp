@@ -21,7 +21,7 @@ inline constexpr double kFrameAspect = 1.3;
 
 /// Between a figure's own units and fractions of its frame. Its axes must have both their limits.
 PlotPoint share_of_frame(const Figure& figure, const PlotPoint& point);
-PlotPoint place_in_frame(const Figure& figure, const PlotPoint& share);
+PlotPoint location_in_frame(const Figure& figure, const PlotPoint& share);
 
 inline constexpr const char* kDoubtfulColor = "#d55e00";
 

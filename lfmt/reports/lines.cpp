@@ -86,11 +86,11 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
     line.complete = (first > 0 || is_finished(trace.ends[0])) &&
                     (last + 1 < count(nodes) || is_finished(trace.ends[1])) &&
                     (trace.seed.has_wave() || !trace.seed.borders_modulation());
-    for (const int place : {0, 1}) {
-      const int side = place == 0 ? below : 1 - below;
+    for (const int location : {0, 1}) {
+      const int side = location == 0 ? below : 1 - below;
       const Phase phase = finder.names().phase_of(trace.seed.side(side));
-      line.phases[place] = trace.seed.modulated[side] ? kModulatedName : phase.name;
-      line.cell_sites[place] = trace.seed.modulated[side] ? 0 : phase.cell_sites;
+      line.phases[location] = trace.seed.modulated[side] ? kModulatedName : phase.name;
+      line.cell_sites[location] = trace.seed.modulated[side] ? 0 : phase.cell_sites;
     }
     const auto text_at = [&](int node, const TraceEnd& end) {
       return nodes[node].is_turn ? turn_text(nodes[node]) : end_text(finder, chart, end);

@@ -36,7 +36,7 @@ std::vector<State> Reporter::states(const std::vector<Branch>& branches, Constra
     for (int n = 0; n < count(result); ++n) result[n].precise = (*precise)[n];
   } else {
     status.problems.push_back(fmt::format("the solution to {} digits did not converge at {}", *digits_,
-                                          place(finder_->set(), branches[0].beta, branches[0].beta_mu)));
+                                          location(finder_->set(), branches[0].beta, branches[0].beta_mu)));
   }
   return result;
 }

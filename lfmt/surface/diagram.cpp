@@ -143,7 +143,7 @@ class DiagramSteps {
     const bool is_hidden = junction.closing.size() == 2 &&
                            std::abs(junction.closing[0].isotherm - junction.far_isotherm) > 1 &&
                            cold > thresholds_.widest_junction * hot;
-    auto [point, foci, wanted, is_beyond] = place_of(joining_, junction, dimension_, thresholds_);
+    auto [point, foci, wanted, is_beyond] = location_of(joining_, junction, dimension_, thresholds_);
     if (is_beyond) result_.refuted.push_back(beta_of(junction.far_isotherm));
     // They rise with mu, whatever the noise has made of them.
     std::ranges::sort(point.densities, {}, &Uncertain::mean);
@@ -157,10 +157,10 @@ class DiagramSteps {
             : goals_.gain(error, goals_.beta_mu);
     double share_of_foci = 0;
     for (const Focus& focus : foci) {
-      result_.foci.push_back({focus.beta, focus.beta_mu, kWeightOfPoint * gain * focus.gain_of_place,
+      result_.foci.push_back({focus.beta, focus.beta_mu, kWeightOfPoint * gain * focus.gain_of_location,
                               kWeightOfPoint * gain * focus.gain_of_jump,
                               std::max(1.0, gain) * focus.gain_of_phase, focus.expected});
-      share_of_foci += std::max(focus.gain_of_place, focus.gain_of_jump) / count(junction.closing);
+      share_of_foci += std::max(focus.gain_of_location, focus.gain_of_jump) / count(junction.closing);
     }
     for (const double beta : wanted)
       result_.wanted.push_back({beta, gain * std::max(1.0, gain / 2) * std::max(0.3, 1 - share_of_foci)});

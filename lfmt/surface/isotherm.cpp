@@ -71,7 +71,7 @@ class IsothermSteps {
     collect_ties();
     result_.marked = analysis_.samples.marked;
     std::ranges::sort(result_.gaps, {}, &Gap::beta_mu);
-    // The steepest place still moves with the level, so it is known no better than a transition would be.
+    // The steepest location still moves with the level, so it is known no better than a transition would be.
     for (Gap& gap : result_.gaps) {
       if (gap.doubt != Doubt::kSteep) continue;
       const double reach = analysis_.traits.beta_mu_goal;
@@ -339,15 +339,15 @@ class IsothermSteps {
   void reach_to_tangents(const Neighbours& pair, Gap& gap) const {
     const auto& [low, high] = pair.states;
     const double jump = high->state.density.mean - low->state.density.mean;
-    const Uncertain place =
+    const Uncertain location =
         Uncertain{low->beta_mu} +
         1 / jump * (low->state.pressure + pair.width() * high->state.density - high->state.pressure);
-    if (low->state.phase != high->state.phase || !(jump > 0 && place.is_known())) return;
-    const double reach = analysis_.thresholds.significance * place.error;
+    if (low->state.phase != high->state.phase || !(jump > 0 && location.is_known())) return;
+    const double reach = analysis_.thresholds.significance * location.error;
     const double most = analysis_.thresholds.unsettled_width;
     gap.beta_mu = {
-        std::min(gap.beta_mu[0], std::max({place.mean - reach, low->beta_mu - most, result_.range[0]})),
-        std::max(gap.beta_mu[1], std::min({place.mean + reach, high->beta_mu + most, result_.range[1]}))};
+        std::min(gap.beta_mu[0], std::max({location.mean - reach, low->beta_mu - most, result_.range[0]})),
+        std::max(gap.beta_mu[1], std::min({location.mean + reach, high->beta_mu + most, result_.range[1]}))};
   }
 
   // Two transitions that their errors do not part may as well be one, or none.

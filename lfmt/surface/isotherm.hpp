@@ -23,7 +23,7 @@ struct Transition {
   double critical_range = 0;           ///< As in Onset,
   bool lacks_doublings = false;        ///< and likewise.
   Uncertain
-      jump{};  ///< Of the density. The error of the place moves both sides alike, so it enters this less.
+      jump{};  ///< Of the density. The error of the location moves both sides alike, so it enters this less.
   std::string evidence{};
   bool is_bracket = false;  ///< As in Isotherm::brackets.
 

@@ -46,6 +46,21 @@ bool close_as_dome(const Item& low, const Item& high, double step) {
          high.beta_mu - low.beta_mu < 2 * kMostSteps * step * (slope(low) - slope(high));
 }
 
+// The cost of a line that ends in a gap. Where that is not bridged, two lines had better close than end in
+// it.
+constexpr double kCostOfOpenGap = 0.4;
+
+// A gap hides only what lies at about its own densities. A line that passes over one may move further.
+template <class Item>
+double cost_of_hiding(const Item& line, const Item& gap) {
+  constexpr double kCostOfBridgedGap = 0.05;
+  constexpr double kReachOfBridgedGap = 0.2;
+  constexpr double kReachOfOpenGap = 0.05;
+  const double distance = Gap{.densities = gap.densities}.distance_to(line.densities);
+  return gap.is_bridged ? kCostOfBridgedGap + distance / kReachOfBridgedGap
+                        : kCostOfOpenGap + std::pow(distance / kReachOfOpenGap, 2);
+}
+
 // Whether the other isotherm has the phase that lies between two transitions too, and at its densities.
 template <class Item>
 bool has_phase_between(const Item& low, const Item& high, std::span<const Item> other) {
@@ -66,9 +81,6 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
                              const std::array<bool, 2>& may_leave, double step) {
   // A dome that is this wide in beta mu has its top about as far off as the temperature itself.
   constexpr double kWidthOfDome = 50;
-  constexpr double kCostOfGap = 0.05;
-  constexpr double kCostOfOpenGap = 0.4;  // Two lines that end in one had better close.
-  constexpr double kCostOfDistance = 5;   // A gap hides only what lies at about its own densities.
   constexpr double kCostOfJunction = 0.5;
   constexpr double kCostOfUnclear = 4;
   const auto has = [&](int side) { return !rest[side].empty() && rest[side][0].transition; };
@@ -95,9 +107,7 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
     }
     if (own[0].is_bracket) add(1, 0, {}, own[0].is_bridged ? 0 : kCostOfJunction + kCostOfOpenGap);
     if (!other.empty() && !own[0].is_bridged && (!other[0].transition || other[0].is_bracket))
-      add(1, 0, {},
-          (other[0].is_bridged ? kCostOfGap : kCostOfOpenGap) +
-              kCostOfDistance * Gap{.densities = other[0].densities}.distance_to(own[0].densities));
+      add(1, 0, {}, cost_of_hiding(own[0], other[0]));
     for (int both = 2; both <= count(own) && (both == 2 || own[both - 2].is_bridged); ++both) {
       const Item* second = &own[both - 1];
       if (!second->transition || own[0].phases[1] != second->phases[0]) continue;

@@ -193,8 +193,8 @@ SpecialPoint bracketed(const Joining& joining, const Junction& junction, const S
 // The phase that closes is looked for on the isotherms beyond, up to this beta, at about the mu of its
 // middle.
 void add_expected(const Joining& joining, const Junction& junction, const Section& near, double beta,
-                  JunctionPlace& place) {
-  constexpr double kStep = 0.125;  // So that the node stays where it is while the place improves.
+                  JunctionLocation& location) {
+  constexpr double kStep = 0.125;  // So that the node stays where it is while the location improves.
   const Transition& first = joining[junction.closing[0]];
   const int step = junction.far_isotherm > junction.closing[0].isotherm ? 1 : -1;
   for (int n = junction.far_isotherm; n >= 0 && n < count(joining.isotherms); n += step) {
@@ -205,19 +205,19 @@ void add_expected(const Joining& joining, const Junction& junction, const Sectio
                            : first.beta > 0 ? near.values[1].mean * isotherm.beta / first.beta
                                             : NAN;
     if (beta_mu > isotherm.range[0] + kStep && beta_mu < isotherm.range[1] - kStep)
-      place.foci.push_back({isotherm.beta,
-                            kStep * std::round(beta_mu / kStep),
-                            0,
-                            0,
-                            1,
-                            {first.sides[1].own_start, first.sides[0].own_start}});
+      location.foci.push_back({isotherm.beta,
+                               kStep * std::round(beta_mu / kStep),
+                               0,
+                               0,
+                               1,
+                               {first.sides[1].own_start, first.sides[0].own_start}});
   }
 }
 
 }  // namespace
 
-JunctionPlace place_of(const Joining& joining, const Junction& junction, int dimension,
-                       const Thresholds& thresholds) {
+JunctionLocation location_of(const Joining& joining, const Junction& junction, int dimension,
+                             const Thresholds& thresholds) {
   // The next isotherm lies this share of the way to the junction. Nearer, its correlations would be too long.
   constexpr double kShareOfWay = 0.7;
   constexpr double kFarthestOvershoot = 0.08;  // Relative to beta.
@@ -236,7 +236,7 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
   std::ranges::sort(inside);
   const double finest = thresholds.closest_isotherms * std::max(near, far) / std::abs(far - near);
 
-  JunctionPlace place{bracketed(joining, junction, nearest), {}, {}};
+  JunctionLocation location{bracketed(joining, junction, nearest), {}, {}};
   const Uncertain beta = fit ? fit->limit(0) : kUnknown;
   // A narrow phase can be missed, so the isotherm beyond it does not bound the junction.
   const double overshoot = (share(beta.mean) - 1) * std::abs(far - near);
@@ -245,7 +245,7 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
                  overshoot > 0
                      ? std::clamp(beta.mean, (1 - kFarthestOvershoot) * far, (1 + kFarthestOvershoot) * far)
                      : far,
-                 place);
+                 location);
   const bool may_be_missed = junction.kind == JunctionKind::kDome ||
                              (junction.kind == JunctionKind::kWedge &&
                               std::ranges::any_of(junction.closing, [&](const TransitionIndex& at) {
@@ -253,52 +253,53 @@ JunctionPlace place_of(const Joining& joining, const Junction& junction, int dim
                               }));
   const bool is_beyond = overshoot > 2 * beta.error && may_be_missed && overshoot < kFarthestOvershoot * far;
   if (is_beyond || ((beta.mean - near) * (far > near ? 1 : -1) > -beta.error && overshoot < 2 * beta.error &&
-                    beta.error < place.point.beta.error)) {
+                    beta.error < location.point.beta.error)) {
     std::vector<Uncertain> values;
     values.reserve(nearest.values.size());
     for (int n = 0; n < count(sections[0].values); ++n) values.push_back(fit.value().limit(n));
-    place.point = point_of(values);
-    place.is_beyond = is_beyond;
-    place.point.beta.error = std::hypot(beta.error, std::max(0.0, overshoot) / 3);
+    location.point = point_of(values);
+    location.is_beyond = is_beyond;
+    location.point.beta.error = std::hypot(beta.error, std::max(0.0, overshoot) / 3);
     for (int n = 0; const double share_of_error : fit.value().shares_of_error()) {
       const Section& section = sections[n++];
       const bool is_jump = section.transitions.size() == 1;
       for (const TransitionIndex& at : section.transitions)
-        place.foci.push_back({joining[at].beta, joining[at].beta_mu.mean,
-                              is_jump ? share_of_error / 4 : share_of_error, is_jump ? share_of_error : 0});
+        location.foci.push_back({joining[at].beta, joining[at].beta_mu.mean,
+                                 is_jump ? share_of_error / 4 : share_of_error,
+                                 is_jump ? share_of_error : 0});
     }
     const double step =
         std::min({kShareOfWay * std::min(1.0, share(beta.mean)), inside.size() > 2 ? inside[1] / 2 : 1,
                   junction.kind == JunctionKind::kCritical ? share(beta.mean) - finest / 2 : 1});
     if (!is_beyond && step > kLeastShare * share(beta.mean) && step > finest / 4)
-      place.wanted = {std::lerp(near, far, step)};
+      location.wanted = {std::lerp(near, far, step)};
     // One between the nearest two shows how the opening bends.
     constexpr double kWideRatio = 2.5;
     if (sections[1].opening.mean > kWideRatio * nearest.opening.mean &&
-        (junction.kind == JunctionKind::kCritical || place.wanted.empty()))
-      place.wanted.insert(place.wanted.begin(), std::lerp(near, sections[1].values[0].mean, 0.4));
-    return place;
+        (junction.kind == JunctionKind::kCritical || location.wanted.empty()))
+      location.wanted.insert(location.wanted.begin(), std::lerp(near, sections[1].values[0].mean, 0.4));
+    return location;
   }
   for (const TransitionIndex& at : junction.closing) {
     // Its errors are what keeps it from being extrapolated.
     if (nearest.opening.error > nearest.opening.mean / 10)
-      place.foci.push_back({joining[at].beta, joining[at].beta_mu.mean, 0.5, 0.5});
+      location.foci.push_back({joining[at].beta, joining[at].beta_mu.mean, 0.5, 0.5});
   }
   // The open point beside the last jump may show one too.
   if (junction.kind == JunctionKind::kOrder && nearest.opening.is_known()) {
     const Transition& next = joining[joining.next(junction.closing[0], far > near ? 1 : -1).value()];
-    place.foci.push_back({next.beta, next.beta_mu.mean, 0, 0.5});
+    location.foci.push_back({next.beta, next.beta_mu.mean, 0, 0.5});
   }
   if (overshoot > 0)
-    place.point.beta.error =
-        std::max(place.point.beta.error, std::min(overshoot - beta.error, 2 * place.point.beta.error));
+    location.point.beta.error =
+        std::max(location.point.beta.error, std::min(overshoot - beta.error, 2 * location.point.beta.error));
   const double least = std::max(finest, (inside[inside.size() - 2] - inside[1]) / 2);
   for (const std::size_t n : {std::size_t{1}, inside.size() - 1}) {
     if (inside[n] - inside[n - 1] > least)
-      place.wanted.push_back(std::lerp(near, far, std::midpoint(inside[n - 1], inside[n])));
+      location.wanted.push_back(std::lerp(near, far, std::midpoint(inside[n - 1], inside[n])));
     if (inside.size() == 2) break;
   }
-  return place;
+  return location;
 }
 
 }  // namespace lfmt::surface

@@ -4,7 +4,7 @@
 
 namespace lfmt::surface {
 
-struct JunctionPlace {
+struct JunctionLocation {
   SpecialPoint point;       ///< It has a density for each phase that meets there, but no kind or phases yet.
   std::vector<Focus> foci;  ///< Their gains are the shares that they have of its error.
   std::vector<double> wanted;  ///< The betas that would place it better.
@@ -13,7 +13,7 @@ struct JunctionPlace {
 
 /// Something closes at each junction: the range of mu of a phase, or a jump. That is extrapolated to zero
 /// from the nearest isotherms. If they are too few, the junction lies in the middle between two isotherms.
-JunctionPlace place_of(const Joining& joining, const Junction& junction, int dimension,
-                       const Thresholds& thresholds);
+JunctionLocation location_of(const Joining& joining, const Junction& junction, int dimension,
+                             const Thresholds& thresholds);
 
 }  // namespace lfmt::surface

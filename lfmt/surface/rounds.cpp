@@ -11,10 +11,10 @@ namespace {
 void mark_unmeasured(double beta_mu, Isotherm& isotherm) {
   if (isotherm.has_gap_between(beta_mu - kSameNode, beta_mu + kSameNode)) return;
   Gap gap{isotherm.range};
-  for (const auto& [place, state] : isotherm.states) {
-    const int side = place < beta_mu ? 0 : 1;
-    if (place == beta_mu || (side == 1 && place > gap.beta_mu[1])) continue;
-    gap.beta_mu[side] = place;
+  for (const auto& [location, state] : isotherm.states) {
+    const int side = location < beta_mu ? 0 : 1;
+    if (location == beta_mu || (side == 1 && location > gap.beta_mu[1])) continue;
+    gap.beta_mu[side] = location;
     gap.densities[side] = state.total_density.mean;
   }
   std::erase_if(isotherm.transitions, [&](const Transition& any) {
@@ -50,8 +50,8 @@ std::vector<Isotherm> Rounds::isotherms() const {
 // A small change of a gain is not worth another analysis.
 void Rounds::focus_on(const std::vector<Focus>& foci) {
   const auto is_alike = [](const Focus& a, const Focus& b) {
-    const double own = a.gain_of_place + a.gain_of_jump + a.gain_of_phase;
-    const double other = b.gain_of_place + b.gain_of_jump + b.gain_of_phase;
+    const double own = a.gain_of_location + a.gain_of_jump + a.gain_of_phase;
+    const double other = b.gain_of_location + b.gain_of_jump + b.gain_of_phase;
     return a.beta_mu == b.beta_mu && own <= 2 * other && other <= 2 * own;
   };
   for (Row& row : rows_) {

@@ -12,9 +12,10 @@ namespace lfmt::surface {
 struct Focus {
   double beta = 0;
   double beta_mu = 0;
-  double gain_of_place = 0;
+  double gain_of_location = 0;
   double gain_of_jump = 0;
-  /// Or else a place where another isotherm suggests a phase, with starts of that and of the phase around it.
+  /// Or else a location where another isotherm suggests a phase, with starts of that and of the phase around
+  /// it.
   double gain_of_phase = 0;
   std::array<Start, 2> expected{};
 };
@@ -75,9 +76,9 @@ class Analysis {
     return std::abs(difference.mean) > thresholds.significance * difference.error;
   }
 
-  /// What a better place of a transition would gain, for its own sake or for a special point.
+  /// What a better location of a transition would gain, for its own sake or for a special point.
   [[nodiscard]] double gain_of(const Uncertain& beta_mu) const {
-    return std::max(goals.gain(beta_mu.error, goals.beta_mu), focus_at(beta_mu, &Focus::gain_of_place));
+    return std::max(goals.gain(beta_mu.error, goals.beta_mu), focus_at(beta_mu, &Focus::gain_of_location));
   }
   [[nodiscard]] double focus_at(const Uncertain& beta_mu, double Focus::*gain) const;
 

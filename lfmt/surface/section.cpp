@@ -16,7 +16,7 @@ Uncertain excess_of(const LinePoint& point, int side, const Isoline& isoline) {
   return own - Uncertain{isoline.at(point.beta.mean)};
 }
 
-// Where a line bends one way, it meets the isoline between the place where the chord from point n - 1 to n
+// Where a line bends one way, it meets the isoline between the location where the chord from point n - 1 to n
 // does, which is at `way`, and that where either neighbouring chord does. This is the nearer of those.
 double way_by_neighbours(const Line& line, int n, int side, const Isoline& isoline, double way) {
   const auto beta = [&](int k) { return line.points[k].beta.mean; };
@@ -261,35 +261,37 @@ std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isolin
   return all;
 }
 
-// The place is that of the parabola through a third slope, and what that changes of the chord's is its error.
-// If the next chord is as different as this one is steep, the turn is not resolved, and may lie anywhere
-// between.
-std::vector<Turn> turns_of(const std::vector<double>& places, const std::vector<Uncertain>& slopes) {
+// The location is that of the parabola through a third slope, and what that changes of the chord's is its
+// error. If the next chord is as different as this one is steep, the turn is not resolved, and may lie
+// anywhere between.
+std::vector<Turn> turns_of(const std::vector<double>& locations, const std::vector<Uncertain>& slopes) {
   std::vector<Turn> turns;
   for (int n = 0, last = -1; n < count(slopes); ++n) {
     if (!(std::abs(slopes[n].mean) > Thresholds().significance * slopes[n].error)) continue;
     const int first = std::exchange(last, n);
     if (first < 0 || (slopes[first].mean > 0) == (slopes[n].mean > 0)) continue;
     const auto chord = [&](int a, int b) {
-      return (slopes[b].mean - slopes[a].mean) / (places[b] - places[a]);
+      return (slopes[b].mean - slopes[a].mean) / (locations[b] - locations[a]);
     };
-    const double width = places[n] - places[first];
-    const double place = places[first] - slopes[first].mean / chord(first, n);
+    const double width = locations[n] - locations[first];
+    const double location = locations[first] - slopes[first].mean / chord(first, n);
     std::vector<double> shifts;
     double bend = 0;
     for (const int third : {first - 1, n > first + 1 ? first + 1 : -1, n + 1}) {
       if (third < 0 || third >= count(slopes) || !slopes[third].is_known()) continue;
-      const double curvature = (chord(n, third) / chord(first, n) - 1) / (places[third] - places[first]);
-      shifts.push_back(curvature * (place - places[first]) * (places[n] - place));
+      const double curvature =
+          (chord(n, third) / chord(first, n) - 1) / (locations[third] - locations[first]);
+      shifts.push_back(curvature * (location - locations[first]) * (locations[n] - location));
       bend = std::max(bend, std::min(1.0, std::pow(2 * curvature * width, 2)));
     }
     if (shifts.empty()) shifts = {-width / 4, width / 4};
     const auto [least, most] = std::ranges::minmax(shifts);
     const double noise = std::max(slopes[first].error, slopes[n].error) / std::abs(chord(first, n));
-    turns.push_back({{std::lerp(std::clamp(place + std::midpoint(least, most), places[first], places[n]),
-                                places[first] + width / 2, bend * bend),
-                      std::hypot(noise, std::min(width / 2, std::max({-least, most, bend * width / 2})))},
-                     slopes[first].mean > 0});
+    turns.push_back(
+        {{std::lerp(std::clamp(location + std::midpoint(least, most), locations[first], locations[n]),
+                    locations[first] + width / 2, bend * bend),
+          std::hypot(noise, std::min(width / 2, std::max({-least, most, bend * width / 2})))},
+         slopes[first].mean > 0});
   }
   return turns;
 }

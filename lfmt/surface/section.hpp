@@ -40,11 +40,11 @@ std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isolin
 
 /// Where a slope changes its sign, between two values that differ from zero.
 struct Turn {
-  Uncertain place{};
+  Uncertain location{};
   bool is_maximum = false;
 };
 
-/// The `slopes` are those at rising `places`.
-std::vector<Turn> turns_of(const std::vector<double>& places, const std::vector<Uncertain>& slopes);
+/// The `slopes` are those at rising `locations`.
+std::vector<Turn> turns_of(const std::vector<double>& locations, const std::vector<Uncertain>& slopes);
 
 }  // namespace lfmt::surface

@@ -43,7 +43,7 @@ struct Thresholds {
   /// decay must be followed over so many doublings of the length.
   int doublings_if_marginal = 6;
 
-  /// A line passes over an isotherm that is undecided at its place, if the nearest that are known there
+  /// A line passes over an isotherm that is undecided at its location, if the nearest that are known there
   /// differ by no more than this ratio of temperatures. That is two steps of the first map.
   double widest_bridge = 1.6;
 

@@ -87,7 +87,7 @@ class TransitionSearch {
       onset->is_continuous = onset->lacks_doublings = false;
     }
     if (onset) {
-      // Where the order is open, equal pressures give a second place. Their difference bounds the error of
+      // Where the order is open, equal pressures give a second location. Their difference bounds the error of
       // both.
       constexpr double kLeastShare = 0.125;
       const double error =
@@ -181,7 +181,7 @@ class TransitionSearch {
     return range;
   }
 
-  // The nearest of each sheet that lie beyond the error of the place, as far as it has any.
+  // The nearest of each sheet that lie beyond the error of the location, as far as it has any.
   [[nodiscard]] std::array<const SheetState*, 2> states_around() const {
     std::array around{&sheets_[0]->states.front(), &sheets_[1]->states.back()};
     for (const SheetState& own : sheets_[0]->states)
@@ -193,10 +193,10 @@ class TransitionSearch {
     return around;
   }
 
-  void set_place(const Uncertain& beta_mu) {
+  void set_location(const Uncertain& beta_mu) {
     result_.beta_mu = beta_mu;
-    const auto jump_at = [&](double place) {
-      return continued(*sheets_[1], place).total_density - continued(*sheets_[0], place).total_density;
+    const auto jump_at = [&](double location) {
+      return continued(*sheets_[1], location).total_density - continued(*sheets_[0], location).total_density;
     };
     result_.jump =
         jump_at(beta_mu.mean) +
@@ -216,7 +216,7 @@ class TransitionSearch {
       state.total_density = with_shift(&Continued::total_density);
       state.energy = with_shift(&Continued::energy);
     }
-    // The density rises with mu, so both sides lie between those of the stable states around the place.
+    // The density rises with mu, so both sides lie between those of the stable states around the location.
     const std::array around{&states_around()[0]->state, &states_around()[1]->state};
     for (State& side : result_.sides) {
       for (const auto average : {&State::density, &State::total_density}) {
@@ -240,7 +240,7 @@ class TransitionSearch {
     if (at.error > (high - low) / 3)
       at = {std::clamp(at.mean, low + (high - low) / 3, high - (high - low) / 3), (high - low) / 3};
     const double inside = std::clamp(at.mean, low, std::max(low, high));
-    set_place({inside, std::max(at.error, std::abs(inside - at.mean))});
+    set_location({inside, std::max(at.error, std::abs(inside - at.mean))});
     result_.kind = TransitionKind::kFirst;
   }
 
@@ -253,7 +253,7 @@ class TransitionSearch {
       at = crossing.error < at.error && crossing.mean >= low && crossing.mean <= high
                ? crossing
                : at + Uncertain{0, std::min(crossing.error, std::abs(crossing.mean - at.mean))};
-    set_place(at);
+    set_location(at);
     if (result_.ordering) {
       set_common_density(kUnknown);
       result_.evidence = "the phases differ to either side, and no jump was found";
@@ -280,7 +280,7 @@ class TransitionSearch {
   }
 
   void set_onset(const Onset& onset) {
-    set_place(onset.beta_mu);
+    set_location(onset.beta_mu);
     set_common_density(onset.is_continuous || onset.lacks_doublings ? onset.density : kUnknown);
     result_.lacks_doublings = onset.lacks_doublings;
     result_.critical_range = onset.critical_range;
@@ -412,7 +412,7 @@ class TransitionSearch {
     for (const SheetState* own : both) {
       if (own->level == 0) analysis_.ask(own->beta_mu, own->start, 1, std::max(gain, 1.0));
       if (!(own->state.pressure.error < larger / 3)) ask_pressure(own == both[0] ? 0 : 1, own, gain);
-      // The densities of a weak transition are still moving when its place is known.
+      // The densities of a weak transition are still moving when its location is known.
       const double jump = std::abs((result_.sides[1].total_density - result_.sides[0].total_density).mean);
       constexpr double kGoalOfJump = 0.03;
       analysis_.ask_next_level(

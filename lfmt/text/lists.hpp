@@ -49,6 +49,22 @@ const Item* nearest_of(const std::vector<Item>& items, const Distance& distance)
   return nearest;
 }
 
+/// The item of `others` that is nearest to `own`, which is one of `whole`. Null if all are infinitely far, or
+/// if it is also the nearest to another of `whole`, which is no more than `ambiguity` times as far from it.
+template <class Item, class Other, class Distance>
+const Other* match_of(const Item& own, const std::vector<Item>& whole, const std::vector<Other>& others,
+                      const Distance& distance, double ambiguity = 1) {
+  const auto nearest_to = [&](const Item& from) {
+    return nearest_of(others, std::bind_front(distance, std::cref(from)));
+  };
+  const Other* found = nearest_to(own);
+  const auto is_rival = [&](const Item& any) {
+    return &any != &own && distance(any, *found) <= ambiguity * distance(own, *found) &&
+           nearest_to(any) == found;
+  };
+  return found != nullptr && std::ranges::none_of(whole, is_rival) ? found : nullptr;
+}
+
 template <class Item>
 void add_once(std::vector<Item>& items, const std::type_identity_t<Item>& item) {
   if (std::ranges::find(items, item) == items.end()) items.push_back(item);

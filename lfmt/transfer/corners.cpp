@@ -64,8 +64,7 @@ Corners::Corners(const Crystal& crystal, const Faces& faces, const Occupation& e
 
 void Corners::set_conditions(double beta, double beta_mu, double bias) {
   by_kind_.clear();
-  for (const Amounts& kind : faces_->kinds)
-    by_kind_.push_back(kind.log_weight(beta, beta_mu) + (bias - 1) * kind.bias);
+  for (const Amounts& kind : faces_->kinds) by_kind_.push_back(kind.log_weight(beta, beta_mu, bias));
   log_scale_ = std::ranges::max(by_kind_);
   for (double& weight : by_kind_) weight = std::exp(weight - log_scale_);
   for (int k = 0; k < 4; ++k) weights_[k] = weights_from(k, by_kind_);

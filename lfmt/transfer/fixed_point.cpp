@@ -225,19 +225,24 @@ FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const Corn
   return result;
 }
 
-// The states that come in fill within a few steps. What is left then decays as slowly as the correlations.
+// The states that come in fill within a few steps and a correlation length. What is left then decays as
+// slowly as the correlations have become.
 double change_at_cutoff(Corners& corners, double cutoff, FixedPoint& point) {
-  constexpr int kSteps = 7;
+  constexpr double kLeastSteps = 6;
+  // One level lengthens the correlations by less. A longer length is that of a trace of another phase.
+  constexpr double kMostGrowth = 6;
   const std::vector<double> before = corners.occupation().densities;
   std::vector<double> last = before;
   std::vector<double> now = before;
-  for (int steps = 0; steps < kSteps; ++steps) {
+  for (int steps = 0; steps < kLeastSteps + point.correlation_steps; ++steps) {
     checkpoint();
     point.operations += corners.operations();
     if (!corners.step(cutoff)) break;
     last = std::exchange(now, corners.occupation().densities);
   }
-  const double steps_left = kLengthsOfDecay * std::max(1.0, point.correlation_steps);
+  const double steps_left =
+      kLengthsOfDecay * std::clamp(std::ranges::min(corners.correlation_steps()), 1.0,
+                                   kMostGrowth * std::max(1.0, point.correlation_steps));
   return largest_difference(now, before) + steps_left * largest_difference(now, last);
 }
 

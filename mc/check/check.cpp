@@ -79,9 +79,10 @@ class TheoryPart {
       TimeLimit work(share * operations_, "");
       const TimeLimit::Scope counted(&work);
       answer = question();
+      if (!answer.status.complete() && lfmt::internal::out_of_time())
+        add_once(status_.notes,
+                 "the theory has only a small share of the work here, so only a part of it is judged");
     });
-    std::ranges::replace(answer.status.problems, std::string(lfmt::internal::OutOfTime().what()),
-                         "the cavities need more work than they are given here, so only a part is judged");
     for (const std::string& problem : answer.status.problems)
       add_once(status_.notes, "in the theory, " + problem);
     return answer;
@@ -197,17 +198,24 @@ class Comparison {
   }
 
  private:
-  // The states of a curve get them from the lowest levels.
+  // The states of a curve get them from the lowest levels. Those do not resolve what the search has had to
+  // place states more closely for.
   void add_responses(const surface::Isotherm& found) {
-    std::vector<TrueState>& states = result_.measured.equation_of_state;
-    if (found.beta == kHard) return;
-    const auto probes = mapped(states, [&](const TrueState& state) {
+    constexpr double kResolution = 0.03;  // In beta mu.
+    const auto all = found.states_and_sides();
+    std::vector<TrueState*> states;
+    std::vector<estimators::Probe> probes;
+    for (TrueState& state : result_.measured.equation_of_state) {
       const double beta_mu = measurement_.inner(state.beta, state.beta_mu);
-      const auto distance = [&](const surface::StableState& any) { return std::abs(any.beta_mu - beta_mu); };
-      return estimators::Probe{state.beta, {beta_mu}, nearest_of(found.states, distance)->state.own_start};
-    });
+      const auto is_near = [&](const auto& any) { return std::abs(any.first.mean - beta_mu) < kResolution; };
+      if (found.beta == kHard || std::ranges::count_if(all, is_near) != 1 ||
+          found.has_gap_between(beta_mu - kResolution, beta_mu + kResolution))
+        continue;
+      states.push_back(&state);
+      probes.push_back({state.beta, {beta_mu}, std::ranges::find_if(all, is_near)->second->own_start});
+    }
     for (int n = 0; const estimators::Responses& responses : measurement_.responses(probes, true))
-      writer_.add_responses_at_mu(responses, states[n++]);
+      writer_.add_responses_at_mu(responses, *states[n++]);
   }
 
   // Of each stretch of one phase.

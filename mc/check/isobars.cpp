@@ -33,18 +33,18 @@ Uncertain logarithm_of(const TrueState& state, int quantity) {
 // The slope of the density is the thermal expansion itself. The others are differences between neighbours.
 void add_extrema_of_phase(const std::vector<TrueState>& states, std::vector<Extremum>& all) {
   for (int quantity = 0; quantity < kAnomalousQuantities; ++quantity) {
-    std::vector<double> places;
+    std::vector<double> locations;
     std::vector<Uncertain> slopes;
     for (int n = std::min(quantity, 1); n < count(states); ++n) {
       const TrueState& own = states[n];
       const double step = quantity == 0 ? 0 : std::log(own.beta / states[n - 1].beta);
-      places.push_back(std::log(own.beta) - step / 2);
+      locations.push_back(std::log(own.beta) - step / 2);
       slopes.push_back(
           quantity == 0 ? response_of(own.thermal_expansion, own.thermal_expansion_error)
                         : 1 / step * (logarithm_of(own, quantity) - logarithm_of(states[n - 1], quantity)));
     }
-    for (const auto& [place, is_maximum] : surface::turns_of(places, slopes)) {
-      const double beta = std::exp(place.mean);
+    for (const auto& [location, is_maximum] : surface::turns_of(locations, slopes)) {
+      const double beta = std::exp(location.mean);
       const auto next =
           std::ranges::upper_bound(states.begin() + 1, states.end() - 1, beta, {}, &TrueState::beta);
       const TrueState& hot = next[-1];
@@ -64,9 +64,9 @@ void add_extrema_of_phase(const std::vector<TrueState>& states, std::vector<Extr
       const double density = between(&TrueState::density, expansion);
       const double bend = density - std::lerp(hot.density, cold.density, std::log(beta / hot.beta) / step);
       all.push_back({anomaly_kind(quantity, is_maximum), hot.phase, temperature, hot.beta_p / hot.beta, beta,
-                     between(&TrueState::beta_mu, enthalpy), density, temperature * place.error,
+                     between(&TrueState::beta_mu, enthalpy), density, temperature * location.error,
                      std::hypot(std::max(hot.density_error, cold.density_error), step * bend,
-                                between(&TrueState::density, expansion, place.error) - density)});
+                                between(&TrueState::density, expansion, location.error) - density)});
     }
   }
 }

@@ -50,22 +50,22 @@ std::string range_text(const char* name, double low, double high) {
 
 // With a unit, it is in kelvin and mu. The rectangle in beta mu is that around a range of mu.
 std::string problem_of(const Undecided& open, const Model& model) {
-  std::string place = range_text("beta", open.beta_min, open.beta_max) + ", " +
-                      range_text("beta mu", open.beta_mu_min, open.beta_mu_max);
+  std::string location = range_text("beta", open.beta_min, open.beta_max) + ", " +
+                         range_text("beta mu", open.beta_mu_min, open.beta_mu_max);
   if (model.kelvin_per_unit && open.beta_min > 0 && open.beta_max < kHard) {
     const auto [low, high] =
         std::minmax({open.beta_mu_min / (open.beta_mu_min < 0 ? open.beta_max : open.beta_min),
                      open.beta_mu_max / (open.beta_mu_max > 0 ? open.beta_max : open.beta_min)});
-    place = fmt::format(
+    location = fmt::format(
         "{} K, {} {}",
         range_text("T", *model.kelvin_per_unit / open.beta_max, *model.kelvin_per_unit / open.beta_min),
         range_text("mu", low, high), model.energy_unit);
   }
   if (const auto& second = open.second_beta_mu)
-    place = range_text("the first beta mu", open.beta_mu_min, open.beta_mu_max) + ", " +
-            range_text("the second", (*second)[0], (*second)[1]);
-  if (open.beta_mu_min == -kHard && open.beta_mu_max == kHard) place.erase(place.find(','));
-  return fmt::format("undecided at {}: {}", place, open.reason);
+    location = range_text("the first beta mu", open.beta_mu_min, open.beta_mu_max) + ", " +
+               range_text("the second", (*second)[0], (*second)[1]);
+  if (open.beta_mu_min == -kHard && open.beta_mu_max == kHard) location.erase(location.find(','));
+  return fmt::format("undecided at {}: {}", location, open.reason);
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include "lfmt/model/energy.hpp"
 #include "lfmt/symmetry/geometry.hpp"
+#include "lfmt/text/lists.hpp"
 #include "mc/check/theory_features.hpp"
 
 namespace lfmt::mc::internal {
@@ -82,15 +83,12 @@ void judge_isotherm(const Isotherm& theory, const std::vector<TrueTransition>& t
     const auto& [low, high] = all[n].states;
     CheckedTransition checked{
         {low.phase.name, high.phase.name}, theory.beta, low.beta_mu, all[n].kind, {.method = method}};
-    const auto truth = std::ranges::min_element(
-        truths, {}, [&](const TrueTransition& any) { return distance(all[n], any); });
+    const TrueTransition* truth = match_of(all[n], all, truths, distance);
     const auto is_near = [&](const Undecided& open) {
       return has_beta(open, theory.beta) && (n == 0 || open.beta_mu_max > all[n - 1].states[0].beta_mu) &&
              (n + 1 == count(all) || open.beta_mu_min < all[n + 1].states[0].beta_mu);
     };
-    if (truth != truths.end() && distance(all[n], *truth) < kHard &&
-        &*std::ranges::min_element(all, {}, [&](const Transition& any) { return distance(any, *truth); }) ==
-            &all[n]) {
+    if (truth != nullptr) {
       checked.found = {
           truth->kind.value_or(all[n].kind) == all[n].kind ? Verdict::kConfirmed : Verdict::kOtherOrder,
           method, Estimate{truth->beta_mu, truth->beta_mu_error}, truth->kind, truth->evidence};

@@ -60,8 +60,8 @@ LaneTable table_of(const LaneMove& move, double unit, const std::vector<Lane>& l
   for (int lane = 0; lane < kLanes; ++lane) {
     const Lane& own = lanes[lane % count(lanes)];
     table.per_unit[lane] = own.beta * unit;
-    table.log_odds[lane] = move.own.log_weight(own.beta, own.beta_mu) + (own.bias - 1) * move.own.bias +
-                           pinned * own.pinning - table.per_unit[lane] * static_cast<double>(move.offset);
+    table.log_odds[lane] = move.own.log_weight(own.beta, own.beta_mu, own.bias) + pinned * own.pinning -
+                           table.per_unit[lane] * static_cast<double>(move.offset);
     scales[lane] = 1 / std::max(kLeastPerUnit, table.per_unit[lane] * coarse);
   }
   const double highest = (1 << table.digits) - 1;

@@ -22,24 +22,25 @@ TrueLine smoothed(const TrueLine& line, bool has_top) {
         .eval();
   };
   const double power = has_top ? 2 : 1;
-  const Eigen::VectorXd places =
+  const Eigen::VectorXd locations =
       column([&](const TrueLinePoint& at) { return std::pow(at.beta - points[0].beta, 1 / power); });
   TrueLine drawn = line;
   drawn.points.resize((points.size() - 1) * kParts + 1);
-  const auto place_of = [&](int n) {
+  const auto location_of = [&](int n) {
     return n % kParts == 0
-               ? places[n / kParts]
-               : std::lerp(places[n / kParts], places[n / kParts + 1], 1.0 * (n % kParts) / kParts);
+               ? locations[n / kParts]
+               : std::lerp(locations[n / kParts], locations[n / kParts + 1], 1.0 * (n % kParts) / kParts);
   };
   // `member` gives a reference to one number of a point.
   const auto draw = [&](const auto& member, const auto& error_of) {
-    const Eigen::VectorXd values = least_curved(places, column(member), column(error_of));
-    const boost::math::interpolators::pchip curve(std::vector(places.begin(), places.end()),
+    const Eigen::VectorXd values = least_curved(locations, column(member), column(error_of));
+    const boost::math::interpolators::pchip curve(std::vector(locations.begin(), locations.end()),
                                                   std::vector(values.begin(), values.end()));
-    for (int n = 0; TrueLinePoint & at : drawn.points) member(at) = curve(place_of(n++));
+    for (int n = 0; TrueLinePoint & at : drawn.points) member(at) = curve(location_of(n++));
   };
   const auto exact = [](const TrueLinePoint& /*at*/) { return 0.0; };
-  for (int n = 0; TrueLinePoint & at : drawn.points) at = {points[0].beta + std::pow(place_of(n++), power)};
+  for (int n = 0; TrueLinePoint & at : drawn.points)
+    at = {points[0].beta + std::pow(location_of(n++), power)};
   draw(
       [](auto& at) -> auto& { return at.beta_mu; }, [](const TrueLinePoint& at) { return at.beta_mu_error; });
   draw(

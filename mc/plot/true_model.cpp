@@ -259,9 +259,9 @@ std::vector<Figure> true_section_figures(const Check& check, const Model& model)
     for (const TrueLinePoint& at : line.points) {
       for (const int side : {0, 1}) {
         const double error = at.species_densities_error[side][first];
-        const PlotPoint place =
+        const PlotPoint location =
             on_triangle(at.species_densities[side][first], at.species_densities[side][second]);
-        if (error > kVisibleError) bars.push_back({place.x, place.y, error, error});
+        if (error > kVisibleError) bars.push_back({location.x, location.y, error, error});
       }
     }
   }

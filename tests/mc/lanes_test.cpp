@@ -12,18 +12,34 @@ namespace lfmt::testing {
 
 namespace {
 
-TEST_CASE("each lane samples its own beta and beta mu, as exact enumeration has them") {
+// The error is that of independent lanes, so a test also fails if they share their noise.
+mc::Estimate mean_of(const mc::internal::ByLane<double>& values, int first, int step) {
+  const double replicas = 1.0 * mc::internal::kLanes / step;
+  double mean = 0;
+  double square = 0;
+  for (int lane = first; lane < mc::internal::kLanes; lane += step) {
+    mean += values[lane] / replicas;
+    square += values[lane] * values[lane] / replicas;
+  }
+  return {mean, std::sqrt((square - mean * mean) / (replicas - 1))};
+}
+
+// Each point is a beta and a beta mu.
+void check_against_enumeration(const Model& model, int side,
+                               const std::array<std::array<double, 2>, 2>& points) {
   constexpr int kReadings = 2000;
-  constexpr std::array<std::array<double, 2>, 2> kPoints{{{0.7, 1.1}, {2.3, -0.4}}};
-  const internal::Crystal crystal(oblique_model());
-  const internal::Superlattice box(2, {{3, 0, 0}, {0, 3, 0}});
-  const internal::Occupation start{{}, {0.3, 0.3}};
+  const internal::Crystal crystal(model);
+  const internal::Superlattice box(2, {{side, 0, 0}, {0, side, 0}});
+  const double sites = box.cells() * crystal.basis_sites();
+  const internal::Occupation start{{}, std::vector(crystal.particle_types(), 0.3)};
   std::vector<mc::internal::Lane> lanes;
   while (lanes.size() < mc::internal::kLanes) {
-    const auto [beta, beta_mu] = kPoints[lanes.size() % 2];
+    const auto [beta, beta_mu] = points[lanes.size() % 2];
     lanes.push_back({beta, beta_mu - beta * crystal.mu_origin, &start});
   }
   const mc::internal::LaneMoves moves(crystal);
+  REQUIRE_FALSE(moves.hops.empty());
+  REQUIRE(points[1][0] > moves.beta_of_hops);
   mc::internal::Lanes kernel(moves, box, lanes, internal::Random::stream(1, "lanes"));
   kernel.sweep(100);
   mc::internal::ByLane<double> densities{};
@@ -33,28 +49,68 @@ TEST_CASE("each lane samples its own beta and beta mu, as exact enumeration has 
     const auto particles = kernel.particles({});
     const auto own = kernel.energies();
     for (int lane = 0; lane < mc::internal::kLanes; ++lane) {
-      const int number = particles[0][lane] + particles[1][lane];
-      densities[lane] += number / 18.0 / kReadings;
-      energies[lane] += (own[lane] + crystal.mu_origin * number) / 18 / kReadings;
+      int number = 0;
+      for (const auto& of_type : particles) number += of_type[lane];
+      densities[lane] += number / sites / kReadings;
+      energies[lane] += (own[lane] + crystal.mu_origin * number) / sites / kReadings;
     }
   }
-  const Enumeration exact(oblique_model(), {3, 0}, {0, 3});
+  const Enumeration exact(model, {side, 0}, {0, side});
   for (const int point : {0, 1}) {
-    // The error is that of independent lanes, so the test also fails if they share their noise.
-    const auto mean_of = [&](const mc::internal::ByLane<double>& values) {
-      constexpr double kReplicas = mc::internal::kLanes / 2.0;
-      double mean = 0;
-      double square = 0;
-      for (int lane = point; lane < mc::internal::kLanes; lane += 2) {
-        mean += values[lane] / kReplicas;
-        square += values[lane] * values[lane] / kReplicas;
-      }
-      return mc::Estimate{mean, std::sqrt((square - mean * mean) / (kReplicas - 1))};
-    };
-    const auto [beta, beta_mu] = kPoints[point];
-    check_agrees(mean_of(densities), exact.density_moment(beta, beta_mu), 5e-4);
-    check_agrees(mean_of(energies), exact.beta_u(beta, beta_mu) / beta, 5e-4);
+    const auto [beta, beta_mu] = points[point];
+    check_agrees(mean_of(densities, point, 2), exact.density_moment(beta, beta_mu), 5e-4);
+    check_agrees(mean_of(energies, point, 2), exact.beta_u(beta, beta_mu) / beta, 5e-4);
   }
+}
+
+TEST_CASE("each lane samples its own beta and beta mu, as exact enumeration has them") {
+  check_against_enumeration(oblique_model(), 3, {{{0.7, 1.1}, {2.3, -0.4}}});
+}
+
+TEST_CASE("so it does where particles hop along a stiff bond") {
+  check_against_enumeration(gas("triangular", {1}), 4, {{{1, 2}, {5, 1}}});
+}
+
+TEST_CASE("exchanges of three species between unlike sites have the energy of their enumeration") {
+  constexpr int kReadings = 1000;
+  constexpr double kBeta = 1.3;
+  const Model model = model_from_text(R"(
+[lattice]
+vectors = [[2]]
+basis = [[0], [0.5]]
+
+[[species]]
+name = "A"
+[[species]]
+name = "B"
+[[species]]
+name = "C"
+[interactions]
+site_energies = [0, 0.37]
+shells = {"A-A" = [0.7, 0.11], "A-B" = [-1, 0.23], "B-C" = [0.31], "C-C" = [-0.7], "A-C" = [0, -0.53]}
+)");
+  std::vector sites{-1, -1, -1, -1, -1, 0, 0, 1, 2, 2};
+  double weights = 0;
+  double exact = 0;
+  do {
+    const double own = box_energy(model, {5, 1, 1}, sites);
+    weights += std::exp(-kBeta * own);
+    exact += own * std::exp(-kBeta * own);
+  } while (std::next_permutation(sites.begin(), sites.end()));
+  const internal::Crystal crystal(model);
+  const mc::internal::LaneMoves moves(crystal, {{0, 1, 2}, {0.2, 0.1, 0.2}});
+  const internal::Occupation start{{}, std::vector(crystal.particle_types(), 0.1)};
+  mc::internal::Lanes kernel(moves, {1, {{5, 0, 0}}},
+                             std::vector<mc::internal::Lane>(mc::internal::kLanes, {kBeta, 0, &start}),
+                             internal::Random::stream(1, "exchanges"));
+  kernel.sweep(500);
+  mc::internal::ByLane<double> energies{};
+  for (int reading = 0; reading < kReadings; ++reading) {
+    kernel.sweep(5);
+    for (int lane = 0; const double energy : kernel.energies())
+      energies[lane++] += (energy + 5 * crystal.mu_origin) / kReadings;
+  }
+  check_agrees(mean_of(energies, 0, 1), exact / weights, 5e-3);
 }
 
 TEST_CASE("a wave that wanders is slid back, and one that has come to rest elsewhere or has gone is not") {

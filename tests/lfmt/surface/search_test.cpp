@@ -133,6 +133,59 @@ TEST_CASE("a jump is found on one side of a critical point, and none on the othe
   CHECK_WITHIN(point.beta.mean, 1, 2 * point.beta.error);
 }
 
+TEST_CASE("a line passes through a range in which nothing settles, and that range stays undecided") {
+  CrossingSheets form({{0, 0.25}, {1, 0.75}});
+  form.state = [plain = form.state](const surface::Request& request) {
+    surface::State state = plain(request);
+    if (request.beta > 1 && request.beta < 2 && std::abs(request.beta_mu - 0.2) < 0.8)
+      state.outcome = surface::Outcome::kLost;
+    return state;
+  };
+  const surface::Diagram diagram = measure_diagram(form, {.beta_min = 0.5, .beta_max = 4}, {});
+  REQUIRE_FALSE(diagram.undecided.empty());
+  REQUIRE(diagram.lines.size() == 1);
+  int inside = 0;
+  for (const surface::LinePoint& at : diagram.lines[0].points) {
+    CHECK_WITHIN(at.beta_mu.mean, 0, at.beta_mu.error + 1e-6);
+    inside += at.beta_mu.error > 0.8 ? 1 : 0;
+  }
+  CHECK(inside > 0);
+  for (const surface::Isotherm& isotherm : diagram.isotherms)
+    CHECK(isotherm.transitions.empty() == !isotherm.gaps.empty());
+}
+
+// Each transition is given by its two phases and their densities, and lies at ten times the first of those.
+surface::Isotherm isotherm_with(double beta, const std::vector<std::array<double, 4>>& transitions) {
+  surface::Isotherm isotherm{beta, {-20, 20}};
+  for (const std::array<double, 4>& given : transitions) {
+    surface::Transition& one = isotherm.transitions.emplace_back(
+        surface::Transition{.beta = beta, .beta_mu = {10 * given[2], 0.01}, .kind = TransitionKind::kFirst});
+    for (const int side : {0, 1})
+      one.sides[side] = {.phase = surface::Phase{static_cast<int>(given[side])},
+                         .total_density = {given[2 + side], 1e-3},
+                         .pressure = {1, 1e-3}};
+  }
+  return isotherm;
+}
+
+TEST_CASE("a dome does not close over a phase that the next isotherm still has") {
+  const surface::Diagram diagram = surface::diagram_of(
+      {isotherm_with(1, {{0, 1, 0.3, 0.49}, {1, 0, 0.51, 0.9}}),
+       isotherm_with(1.2, {{0, 2, 0.1, 0.2}, {2, 3, 0.2, 0.3}, {3, 1, 0.3, 0.5}, {1, 0, 0.5, 0.95}})},
+      3, {.beta_mu = 1}, {});
+  CHECK_FALSE(diagram.undecided.empty());
+  for (const surface::SpecialPoint& point : diagram.points) CHECK(point.kind != PointKind::kCongruent);
+}
+
+TEST_CASE("a line does not lead from one region of a phase to another") {
+  const surface::Diagram diagram =
+      surface::diagram_of({isotherm_with(1, {{0, 1, 0.3, 0.32}, {1, 0, 0.34, 0.36}}),
+                           isotherm_with(1.05, {{0, 1, 0.64, 0.66}, {1, 0, 0.68, 0.7}})},
+                          3, {.beta_mu = 1}, {});
+  CHECK(diagram.lines.size() == 4);
+  CHECK(diagram.points.size() == 2);
+}
+
 TEST_CASE("a dome of continuous transitions is traced to its top") {
   ContinuousOrder form([](double beta, double beta_mu) { return 1 - 1 / beta - beta_mu * beta_mu / 16; },
                        1.59);

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "lfmt/strip.hpp"
+#include "lfmt/transfer/fixed_point.hpp"
 #include "tests/lfmt/theory_support.hpp"
 #include "tests/survey/methods.hpp"
 
@@ -69,6 +70,25 @@ TEST_CASE("corners give Yang's magnetisation and Onsager's correlation length") 
   // The next eigenvalues form a band, whose edge a finite number of states nears slowly from below.
   CHECK(found < length);
   CHECK(found > 0.85 * length);
+}
+
+TEST_CASE("near the critical point, a lower cutoff shows how far a truncation is from Yang's density") {
+  const Crystal ising(gas("square", {-1}));
+  const Tilings tilings(ising, 20);
+  for (const double share : {0.95, 0.98, 0.99, 0.996}) {
+    for (const double cutoff : {1e-4, 3e-6, 1e-7}) {
+      CAPTURE(share);
+      CAPTURE(cutoff);
+      const double beta = 2 * std::asinh(1) / share;
+      Corners corners(ising, *tilings.best_for({}), empty_lattice(ising));
+      corners.set_conditions(beta, -2 * beta);
+      FixedPoint point = find_fixed_point(ising, corners, {cutoff, 500, 1e10});
+      const double error = std::max(point.density_error, change_at_cutoff(corners, cutoff / 30, point));
+      CHECK_WITHIN(point.averages.value().occupation.densities[0],
+                   (1 - std::pow(1 - std::pow(std::sinh(beta / 2), -4), 0.125)) / 2, 3.5 * error);
+      CHECK(error < 0.1);
+    }
+  }
 }
 
 TEST_CASE("a phase has one pressure whatever period holds it") {

@@ -37,6 +37,20 @@ TEST_CASE("at Onsager's pressure, corners and simulation both find half filling"
   }
 }
 
+TEST_CASE("the states of an isotherm have the compressibility of uncoupled chains") {
+  Theory theory(on_lattice("square", "[interactions]\nbonds = [{cell = [1, 0], energy = \"hard\"}]"));
+  const std::vector<mc::TrueState> states =
+      completed(mc::check_isotherm(theory, 1, {.window = {.beta_mu_min = -2, .beta_mu_max = 2}}))
+          .measured.equation_of_state;
+  CHECK(states.size() > 5);
+  for (const mc::TrueState& state : states) {
+    const double density = state.density;
+    CHECK_WITHIN(state.compressibility.value(), (1 - density) * (1 - 2 * density) / density,
+                 4 * state.compressibility_error.value());
+    CHECK(state.compressibility_error.value() < 0.02 * state.compressibility.value());
+  }
+}
+
 TEST_CASE("an isobar boils at Onsager's temperature, between Yang's densities") {
   Theory theory(gas("square", {-1}));
   const mc::TrueModel found =
@@ -82,8 +96,8 @@ TEST_CASE(
   CHECK(surface::turns_of(places, {{1, 0.1}, {0.5, 0.1}, {-0.3, 0.1}, {-0.3, 0.1}}).empty());
   const surface::Turn straight = surface::turns_of(places, {{1.25}, {0.25}, {-0.75}, {-1.75}}).at(0);
   CHECK(straight.is_maximum);
-  CHECK_WITHIN(straight.place.mean, 1.25, 1e-12);
-  CHECK(surface::turns_of(places, {{1}, {5}, {-45}, {-21}}).at(0).place.error > 0.4);
+  CHECK_WITHIN(straight.location.mean, 1.25, 1e-12);
+  CHECK(surface::turns_of(places, {{1}, {5}, {-45}, {-21}}).at(0).location.error > 0.4);
 }
 
 // The species differ only in their names, so they condense together where their activities add up to that of
