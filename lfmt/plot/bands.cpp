@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+
 #include <numeric>
 #include <utility>
 
@@ -160,7 +160,7 @@ class BandMaker {
       widths.push_back(std::max(std::abs(knots[n].shift.dot(normal)), knots[n].height * std::abs(upright)));
     }
     widths = without_spikes(widths);
-    // About a short piece of line, a wider band would be a disc that hides its neighbours.
+    // About a short piece of line, a wider band would hide its neighbours.
     for (double& width : widths) width = std::min(width, last * kBandSpacing);
     for (int n = 0; n <= last; ++n) {
       double total = 0;
@@ -173,34 +173,31 @@ class BandMaker {
     }
   }
 
-  // The edge of the union of the discs about the knots: along one side, round the end, and back along the
-  // other.
+  // Along one side and back along the other, without the loops that a bend would make. Each end is cut along
+  // the axis that lies most across it, so that bands which meet there share their edge.
   static std::vector<Point> outline_of(const std::vector<BandKnot>& knots) {
-    constexpr int kStepsOfEnd = 8;
     constexpr double kInside = 0.985;
+    const int last = count(knots) - 1;
+    const auto offset = [&](int n) {
+      const Point& normal = knots[n].normal;
+      double slant = 0;
+      for (const int end : {0, last}) {
+        const Point& there = knots[end].normal;
+        const double reach = std::min(2 * knots[end].width, last * kBandSpacing / 2) + kUnseenLength;
+        slant += std::max(0.0, 1 - std::abs(n - end) * kBandSpacing / reach) *
+                 (std::abs(there.y) > std::abs(there.x) ? -there.x / there.y : there.y / there.x);
+      }
+      return knots[n].width * (normal + slant * Point{normal.y, -normal.x});
+    };
     std::vector<Point> edge;
-    const auto add = [&](const BandKnot& knot, double angle) {
-      const Point point =
-          knot.location + knot.width * (std::cos(angle) * knot.normal +
-                                        std::sin(angle) * Point{knot.normal.y, -knot.normal.x});
-      if (std::ranges::none_of(knots, [&](const BandKnot& other) {
-            return (point - other.location).norm() < kInside * other.width - kUnseenLength;
+    for (int step = 0; step <= 2 * last + 1; ++step) {
+      const int n = std::min(step, 2 * last + 1 - step);
+      const Point point = knots[n].location + (step <= last ? 1 : -1) * offset(n);
+      if (n == 0 || n == last || std::ranges::none_of(knots, [&](const BandKnot& other) {
+            return (point - other.location).norm() <
+                   kInside * std::min(other.width, knots[n].width) - kUnseenLength;
           }))
         edge.push_back(point);
-    };
-    for (const int half : {0, 1}) {
-      for (int n = 0; n < count(knots); ++n) {
-        const int own = half == 0 ? n : count(knots) - 1 - n;
-        const int before = std::max(0, own - 1);
-        const int after = std::min(count(knots) - 1, own + 1);
-        const double lean = std::asin(std::clamp(
-            (knots[before].width - knots[after].width) / ((after - before) * kBandSpacing), -1.0, 1.0));
-        const double angle = half == 0 ? lean : std::numbers::pi - lean;
-        add(knots[own], angle);
-        const double turn = std::numbers::pi + (half == 0 ? -2 : 2) * lean;
-        for (int step = 1; step < kStepsOfEnd && n + 1 == count(knots); ++step)
-          add(knots[own], angle + turn * step / kStepsOfEnd);
-      }
     }
     return edge;
   }
