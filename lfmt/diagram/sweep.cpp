@@ -77,7 +77,7 @@ class Sweep {
 
  private:
   // An isotherm, and what the lines were like when it last agreed with them.
-  struct Cut {
+  struct SweptIsotherm {
     ScanOptions options;
     Scan scan{};
     bool is_band_edge = false;
@@ -106,9 +106,9 @@ class Sweep {
           assess(finder_, seed).is_stable() && growth_.plant(seed))
         growth_.grow_to(front_);
     }
-    if (!cut_at(beta, true) && beta > chart_.beta_min()) {  // A special point may lie too close.
-      cuts_.erase(beta);
-      cut_at(beta / kLimitRatio, true);
+    if (!scan_at(beta, true) && beta > chart_.beta_min()) {  // A special point may lie too close.
+      isotherms_.erase(beta);
+      scan_at(beta / kLimitRatio, true);
     }
     check();
     const std::optional<Problem> problem = first_problem();
@@ -150,37 +150,37 @@ class Sweep {
   }
 
   // Scans an isotherm and mends the lines, until they agree. False if the solver failed.
-  bool cut_at(double beta, bool is_band_edge) {
-    Cut cut{options_at(beta, is_band_edge)};
-    if (cut.options.beta_mu_min >= cut.options.beta_mu_max) return true;
-    const auto known = cuts_.find(beta);
-    cut.is_band_edge = is_band_edge || (known != cuts_.end() && known->second.is_band_edge);
+  bool scan_at(double beta, bool is_band_edge) {
+    SweptIsotherm swept{options_at(beta, is_band_edge)};
+    if (swept.options.beta_mu_min >= swept.options.beta_mu_max) return true;
+    const auto known = isotherms_.find(beta);
+    swept.is_band_edge = is_band_edge || (known != isotherms_.end() && known->second.is_band_edge);
     for (int repairs = 0;; ++repairs) {
       report_progress(fmt::format("isotherm at beta = {:.4g}", beta));
-      cut.scan = scan_isotherm(finder_, cut.options, transitions_at(network_.traces, beta));
-      if (cut.scan.problems.has(Cause::kOutOfTime)) throw OutOfTime();
-      cut.revision = finder_.revision();
+      swept.scan = scan_isotherm(finder_, swept.options, transitions_at(network_.traces, beta));
+      if (swept.scan.problems.has(Cause::kOutOfTime)) throw OutOfTime();
+      swept.revision = finder_.revision();
       bool has_cut = false;
-      for (const Boundary& boundary : cut.scan.refuted) has_cut = growth_.refute(boundary) || has_cut;
+      for (const Boundary& boundary : swept.scan.refuted) has_cut = growth_.refute(boundary) || has_cut;
       if (has_cut) growth_.grow_to(front_);
-      for (const Boundary& transition : cut.scan.transitions) {
+      for (const Boundary& transition : swept.scan.transitions) {
         if (is_traceable(transition) && growth_.plant(transition)) growth_.grow_to(front_);
       }
-      if (cut.revision == finder_.revision() && (!has_cut || repairs > 0)) break;
+      if (swept.revision == finder_.revision() && (!has_cut || repairs > 0)) break;
       if (repairs == kMaxRepairs) {
-        cut.scan.problems.add({Cause::kInconsistent, beta, cut.options.beta_mu_min});
+        swept.scan.problems.add({Cause::kInconsistent, beta, swept.options.beta_mu_min});
         break;
       }
-      cut.options = options_at(beta, false);
+      swept.options = options_at(beta, false);
     }
-    cut.scan.problems.remove(Cause::kDegenerate);  // A line that gets so cold says so at its end.
-    for (const Problem& problem : cut.scan.problems.all()) {
+    swept.scan.problems.remove(Cause::kDegenerate);  // A line that gets so cold says so at its end.
+    for (const Problem& problem : swept.scan.problems.all()) {
       if (problem.cause == Cause::kUnsolvedTransition && is_at_merging_point(problem))
-        cut.scan.problems.remove(problem.cause);
+        swept.scan.problems.remove(problem.cause);
     }
-    cut.crossings = count(crossings_at(network_.traces, beta));
-    const std::vector<Problem> problems = cut.scan.problems.all();
-    cuts_.insert_or_assign(beta, std::move(cut));
+    swept.crossings = count(crossings_at(network_.traces, beta));
+    const std::vector<Problem> problems = swept.scan.problems.all();
+    isotherms_.insert_or_assign(beta, std::move(swept));
     return problems.empty() || !is_numerical(problems.front().cause);
   }
 
@@ -203,25 +203,26 @@ class Sweep {
   // Scans again what a late phase or line has outdated, and the slices in which the lines form no chain.
   void check() {
     for (int repairs = 0; repairs < kMaxRepairs * (count(network_.traces) + 3); ++repairs) {
-      const auto is_outdated = [&](const std::pair<const double, Cut>& entry) {
-        const Cut& cut = entry.second;
-        return count(crossings_at(network_.traces, entry.first)) != cut.crossings ||
-               (cut.revision != finder_.revision() && !cut.scan.problems.empty() && entry.first <= limit());
+      const auto is_outdated = [&](const std::pair<const double, SweptIsotherm>& entry) {
+        const SweptIsotherm& swept = entry.second;
+        return count(crossings_at(network_.traces, entry.first)) != swept.crossings ||
+               (swept.revision != finder_.revision() && !swept.scan.problems.empty() &&
+                entry.first <= limit());
       };
-      if (const auto outdated = std::find_if(cuts_.begin(), cuts_.end(), is_outdated);
-          outdated != cuts_.end()) {
-        cut_at(outdated->first, false);
+      if (const auto outdated = std::find_if(isotherms_.begin(), isotherms_.end(), is_outdated);
+          outdated != isotherms_.end()) {
+        scan_at(outdated->first, false);
       } else if (const auto slice = broken_slice()) {
         const double middle = std::midpoint(slice->first, slice->second);
-        if (cut_at(middle, false)) continue;
-        cuts_.erase(middle);
-        cut_at(std::midpoint(slice->first, middle), false);
+        if (scan_at(middle, false)) continue;
+        isotherms_.erase(middle);
+        scan_at(std::midpoint(slice->first, middle), false);
       } else if (const std::optional<double> between = across_unseen_line()) {
-        cut_at(*between, false);
+        scan_at(*between, false);
       } else if (const std::optional<double> across = across_unprobed_line()) {
-        cut_at(*across, true);
+        scan_at(*across, true);
       } else if (const std::optional<double> beside = beside_faulty_point()) {
-        cut_at(*beside, false);
+        scan_at(*beside, false);
       } else {
         return;
       }
@@ -233,8 +234,8 @@ class Sweep {
   // form no chain. A point that lacks a line may be mended from either side.
   std::optional<std::pair<double, double>> broken_slice() {
     std::vector<double> events = events_of(network_.traces);
-    for (const auto& [beta, cut] : cuts_) {
-      if (cut.is_band_edge) events.push_back(beta);
+    for (const auto& [beta, swept] : isotherms_) {
+      if (swept.is_band_edge) events.push_back(beta);
     }
     std::sort(events.begin(), events.end());
     const std::optional<Problem> problem = first_problem();
@@ -243,8 +244,8 @@ class Sweep {
     for (int n = 1; n < count(events) && events[n - 1] < std::min(last, front_); ++n) {
       const double from = events[n - 1];
       const double to = problem && !is_numerical(problem->cause) ? std::min(events[n], last) : events[n];
-      const auto cut = cuts_.upper_bound(from + to * kThinnestSlice / 4);
-      const bool is_decided = cut != cuts_.end() && cut->first < to * (1 - kThinnestSlice / 4);
+      const auto swept = isotherms_.upper_bound(from + to * kThinnestSlice / 4);
+      const bool is_decided = swept != isotherms_.end() && swept->first < to * (1 - kThinnestSlice / 4);
       if (to - from > kThinnestSlice * to && !is_decided && !forms_chain(std::midpoint(from, to)))
         return std::pair(from, to);
     }
@@ -256,7 +257,7 @@ class Sweep {
   std::optional<double> across_unseen_line() {
     if (!chart_.is_limited()[0] && !chart_.is_limited()[1]) return std::nullopt;
     std::vector<double> events = events_of(network_.traces);
-    for (const auto& entry : cuts_) events.push_back(entry.first);
+    for (const auto& entry : isotherms_) events.push_back(entry.first);
     std::ranges::sort(events);
     for (int n = 1; n < count(events) && events[n] <= std::min(limit(), front_); ++n) {
       const double margin = kThinnestSlice * events[n];
@@ -277,13 +278,13 @@ class Sweep {
       const auto [hottest, coldest] = std::minmax_element(trace.nodes.begin(), trace.nodes.end(), is_hotter);
       const double from = hottest->boundary.state().beta;
       const double to = std::min(coldest->boundary.state().beta, limit());
-      const auto is_probed = [&](const std::pair<const double, Cut>& entry) {
+      const auto is_probed = [&](const std::pair<const double, SweptIsotherm>& entry) {
         return entry.second.is_band_edge && entry.first > from * (1 - kResolution) &&
                entry.first < to * (1 + kResolution);
       };
       if (to > kLimitRatio * from && to < chart_.frozen_beta() &&
-          std::none_of(cuts_.begin(), cuts_.end(), is_probed))
-        return std::lerp(from, to, 0.53);  // Not the middle, where another cut may lie.
+          std::none_of(isotherms_.begin(), isotherms_.end(), is_probed))
+        return std::lerp(from, to, 0.53);  // Not the middle, where another isotherm may lie.
     }
     return std::nullopt;
   }
@@ -291,11 +292,11 @@ class Sweep {
   // An isotherm close to a point that lacks a line, if one is still to be scanned.
   [[nodiscard]] std::optional<double> beside_faulty_point() const {
     const std::optional<Problem> problem = first_problem();
-    if (!problem || !is_numerical(problem->cause) || cuts_.contains(problem->beta)) return std::nullopt;
+    if (!problem || !is_numerical(problem->cause) || isotherms_.contains(problem->beta)) return std::nullopt;
     for (const double factor : {1 / kLimitRatio, kLimitRatio}) {
       const double beta = factor * problem->beta;
-      const auto near = cuts_.lower_bound(beta * (1 - (kLimitRatio - 1) / 2));
-      const bool is_scanned = near != cuts_.end() && near->first < beta * (1 + (kLimitRatio - 1) / 2);
+      const auto near = isotherms_.lower_bound(beta * (1 - (kLimitRatio - 1) / 2));
+      const bool is_scanned = near != isotherms_.end() && near->first < beta * (1 + (kLimitRatio - 1) / 2);
       if (!is_scanned && beta > chart_.beta_min() && beta < front_ &&
           chart_.beta_mu_min(beta) < beta_mu_max(beta))
         return beta;
@@ -328,9 +329,9 @@ class Sweep {
   // A default edge lies deep inside one phase, which the nearest isotherm has. Ranking the others so far from
   // their regions would be a fifth of all the work.
   const std::string& phase_at_edge(double beta, int edge) {
-    const auto next = cuts_.lower_bound(beta);
+    const auto next = isotherms_.lower_bound(beta);
     const bool is_default = !chart_.is_limited()[edge] && !(edge == 1 && chart_.axis());
-    if (is_default && next != cuts_.end() && next->second.scan.problems.empty() &&
+    if (is_default && next != isotherms_.end() && next->second.scan.problems.empty() &&
         !next->second.scan.states.empty()) {
       const std::vector<StableState>& states = next->second.scan.states;
       return finder_.names().structure_of((edge == 0 ? states.front() : states.back()).branch);
@@ -352,18 +353,19 @@ class Sweep {
     bracketed_ = limit();
 
     // This finds the line around a region of modulated order that only a probe has met.
-    if (const Problem first = first_problem().value();
-        first.cause == Cause::kModulated && !cuts_.contains(first.beta) && first.beta * kLimitRatio < front_)
-      cut_at(first.beta * std::sqrt(kLimitRatio), false);
+    if (const Problem first = first_problem().value(); first.cause == Cause::kModulated &&
+                                                       !isotherms_.contains(first.beta) &&
+                                                       first.beta * kLimitRatio < front_)
+      scan_at(first.beta * std::sqrt(kLimitRatio), false);
     for (bool is_close = true;
          limit() <= front_ && limit() > kLimitRatio * sound_ && limit() > chart_.beta_min();
          is_close = false) {
       // A line that has led to the problem has probably found its very beginning.
-      const bool is_on_cut = cuts_.contains(limit());
+      const bool is_on_cut = isotherms_.contains(limit());
       const double beta =
           is_close && !is_on_cut ? limit() / std::sqrt(kLimitRatio) : std::midpoint(sound_, limit());
       if (beta * finder_.set().largest_energy < kFirstBand / 100) break;
-      cut_at(beta, false);
+      scan_at(beta, false);
       check();
       if (limit() > beta) sound_ = beta;
       if (limit() < sound_) sound_ = last_cut_before(limit());
@@ -371,14 +373,14 @@ class Sweep {
   }
 
   [[nodiscard]] double last_cut_before(double beta) const {
-    const auto after = cuts_.lower_bound(beta);
-    return after == cuts_.begin() ? chart_.beta_min() : std::prev(after)->first;
+    const auto after = isotherms_.lower_bound(beta);
+    return after == isotherms_.begin() ? chart_.beta_min() : std::prev(after)->first;
   }
 
   [[nodiscard]] std::vector<Problem> problems() const {
     std::vector<Problem> found = growth_.problems();
     found.insert(found.end(), unmended_.begin(), unmended_.end());
-    for (const auto& entry : cuts_) {
+    for (const auto& entry : isotherms_) {
       for (const Problem& problem : entry.second.scan.problems.all()) found.push_back(problem);
     }
     for (const Problem& problem : problems_of_lines(finder_, chart_, network_.traces))
@@ -419,8 +421,8 @@ class Sweep {
     if (limit() < sound_) sound_ = last_cut_before(limit());
     if (is_late) network_.problems.push_back({Cause::kOutOfTime, sound_});
     network_.complete_to_beta = sound_;
-    for (auto& [beta, cut] : cuts_) {
-      if (cut.is_band_edge) network_.scans.emplace_back(cut.options, std::move(cut.scan));
+    for (auto& [beta, swept] : isotherms_) {
+      if (swept.is_band_edge) network_.scans.emplace_back(swept.options, std::move(swept.scan));
     }
     return std::move(network_);
   }
@@ -430,7 +432,7 @@ class Sweep {
   const SweepOptions& options_;
   Network network_;
   Growth growth_;
-  std::map<double, Cut> cuts_;
+  std::map<double, SweptIsotherm> isotherms_;
   std::map<std::tuple<double, double, int>, std::string> phases_;
   std::vector<Problem> unmended_;
   double front_ = 0;                  // How cold the lines have been followed.

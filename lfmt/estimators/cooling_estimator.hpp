@@ -1,22 +1,22 @@
 #pragma once
 
-#include "lfmt/estimators/model_estimator.hpp"
+#include "lfmt/estimators/other_axes.hpp"
 
 namespace lfmt::estimators {
 
 /// At a fixed composition, minus beta times the free energy is a convex function of beta, as beta p is of
 /// beta mu. So this shows the search a line of temperatures as if it were an isotherm. What the search takes
 /// for beta mu is beta times `scale`, and what it takes for the density is the slope along that.
-class CoolingEstimator : public surface::Estimator {
+class CoolingEstimator : public OtherAxes {
  public:
   /// `sampling` keeps the composition, and must outlive it. The common beta mu is `field[0] + beta field[1]`.
   CoolingEstimator(ModelEstimator& sampling, Start melt, const std::array<double, 2>& field, double scale)
-      : sampling_(sampling), melt_(melt), field_(field), scale_(scale) {}
+      : OtherAxes(sampling), melt_(melt), field_(field), scale_(scale) {}
 
   /// The search only has to name the phases, since their states get runs of their own. So it keeps to the
   /// rough levels, and its work goes to the transitions, and not to cold states that no level would settle.
   [[nodiscard]] surface::EstimatorTraits traits() const override {
-    surface::EstimatorTraits own = sampling_.traits();
+    surface::EstimatorTraits own = inner_.traits();
     own.last_level = 1;
     return own;
   }
@@ -26,20 +26,11 @@ class CoolingEstimator : public surface::Estimator {
   std::vector<Start> starts_at(double /*beta*/, double /*beta_mu*/, bool /*is_thorough*/) override {
     return {melt_};
   }
-  [[nodiscard]] surface::Phase phase_of(Start start) const override { return sampling_.phase_of(start); }
-  std::optional<surface::Ordering> ordering(surface::Phase parent, Start child) override {
-    return sampling_.ordering(parent, child);
-  }
-  surface::Batching batching(const Request& request) override { return sampling_.batching(sampled(request)); }
   std::vector<surface::Measurement> measure(const std::vector<std::vector<Request>>& batches) override;
-  [[nodiscard]] double work() const override { return sampling_.work(); }
-  [[nodiscard]] bool is_out_of_time() const override { return sampling_.is_out_of_time(); }
-
-  /// With its true beta and beta mu.
-  [[nodiscard]] Request sampled(Request request) const;
 
  private:
-  ModelEstimator& sampling_;
+  [[nodiscard]] Request measured(Request request) const override;
+
   Start melt_;
   std::array<double, 2> field_;
   double scale_;

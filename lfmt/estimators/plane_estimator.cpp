@@ -22,7 +22,7 @@ constexpr int kMostSteps = 30;
 
 PlaneEstimator::PlaneEstimator(ModelEstimator& inner, Candidates& candidates, double beta,
                                std::array<int, 2> species, const std::array<double, 2>& limits)
-    : inner_(inner), candidates_(candidates), beta_(beta), species_(species) {
+    : OtherAxes(inner), candidates_(candidates), beta_(beta), species_(species) {
   constexpr double kStepOfPatterns = 0.1;
   const std::vector<internal::Pattern>& all = candidates.patterns().patterns;
   std::map<std::array<float, 2>, int> lowest;
@@ -127,15 +127,8 @@ surface::State PlaneEstimator::original(const surface::State& state) const {
 }
 
 std::vector<surface::Measurement> PlaneEstimator::measure(const std::vector<std::vector<Request>>& batches) {
-  std::vector<std::vector<Request>> own = batches;
-  std::map<Request, Request> asked;
-  for (std::vector<Request>& batch : own) {
-    for (Request& request : batch)
-      request = asked.insert_or_assign(inner_.representative(measured(request)), request).first->first;
-  }
-  std::vector<surface::Measurement> all = inner_.measure(own);
+  std::vector<surface::Measurement> all = measure_inner(batches);
   for (auto& [request, state, decay] : all) {
-    request = asked.at(request);
     // The densities of a decay are those of all species together.
     std::ranges::fill(decay.densities, surface::kUnknown);
     if (request.quantity == Quantity::kDecay) continue;

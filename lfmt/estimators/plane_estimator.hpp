@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lfmt/estimators/model_estimator.hpp"
+#include "lfmt/estimators/other_axes.hpp"
 
 namespace lfmt::estimators {
 
@@ -9,7 +9,7 @@ namespace lfmt::estimators {
 /// beta mu is half the difference of the two, and its density is the difference of their densities. Its beta
 /// rises exponentially with their mean, and its energy, the slope along that, follows from the sum of the
 /// densities.
-class PlaneEstimator : public surface::Estimator {
+class PlaneEstimator : public OtherAxes {
  public:
   /// Both must outlive it. In their model the first species alone follows mu, and the second alone has a
   /// bias, which is 1. The means of the two beta mu that are wanted lie within `limits`.
@@ -28,25 +28,16 @@ class PlaneEstimator : public surface::Estimator {
   /// As it was measured, but with the pressure and the name that the search has given it.
   [[nodiscard]] surface::State original(const surface::State& state) const;
 
-  [[nodiscard]] surface::EstimatorTraits traits() const override { return inner_.traits(); }
   [[nodiscard]] std::vector<double> landmarks(double beta) const override;
   std::vector<Start> starts_at(double beta, double beta_mu, bool is_thorough) override;
-  [[nodiscard]] surface::Phase phase_of(Start start) const override { return inner_.phase_of(start); }
-  std::optional<surface::Ordering> ordering(surface::Phase parent, Start child) override {
-    return inner_.ordering(parent, child);
-  }
-  surface::Batching batching(const Request& request) override { return inner_.batching(measured(request)); }
   std::vector<surface::Measurement> measure(const std::vector<std::vector<Request>>& batches) override;
-  [[nodiscard]] double work() const override { return inner_.work(); }
-  [[nodiscard]] bool is_out_of_time() const override { return inner_.is_out_of_time(); }
 
  private:
-  [[nodiscard]] Request measured(Request request) const;
+  [[nodiscard]] Request measured(Request request) const override;
   [[nodiscard]] double frozen_pressure(int pattern, const std::array<double, 2>& potentials) const;
   /// At one mean of the two beta mu: each pattern that is best, by the half difference from which on it is.
   [[nodiscard]] std::vector<std::pair<double, int>> best_patterns(double mean) const;
 
-  ModelEstimator& inner_;
   Candidates& candidates_;
   double beta_;
   std::array<int, 2> species_;

@@ -138,12 +138,18 @@ class DiagramSteps {
     constexpr double kWeightOfPoint = 4;  // Beside one point of a line.
     constexpr double kGoalOfEdge = 0.1;   // A line that leaves the range of mu runs nearly along an isotherm.
     const Transition& first = joining_[junction.closing.front()];
-    const auto [hot, cold] = std::minmax({first.beta, beta_of(junction.far_isotherm)});
+    // The phase that closes may hide in a bracket of the line that goes on, so the next isotherm bounds it.
+    const bool is_in_bracket =
+        junction.kind == JunctionKind::kWedge && joining_[junction.leaving[0]].is_bracket;
+    const int far = junction.far_isotherm + (!is_in_bracket                                         ? 0
+                                             : junction.far_isotherm > junction.closing[0].isotherm ? 1
+                                                                                                    : -1);
+    const auto [hot, cold] = std::minmax({first.beta, beta_of(far)});
     // A line may pass over an undecided isotherm, but how lines meet there is not known.
-    const bool is_hidden = junction.closing.size() == 2 &&
-                           std::abs(junction.closing[0].isotherm - junction.far_isotherm) > 1 &&
+    const bool is_hidden = junction.closing.size() == 2 && std::abs(junction.closing[0].isotherm - far) > 1 &&
                            cold > thresholds_.widest_junction * hot;
     auto [point, foci, wanted, is_beyond] = location_of(joining_, junction, dimension_, thresholds_);
+    if (is_in_bracket) point.beta.error = std::max(point.beta.error, (cold - hot) / 2);
     if (is_beyond) result_.refuted.push_back(beta_of(junction.far_isotherm));
     // They rise with mu, whatever the noise has made of them.
     std::ranges::sort(point.densities, {}, &Uncertain::mean);
@@ -225,7 +231,9 @@ class DiagramSteps {
       // Between the isotherms of a tricritical point, a line keeps the order of its side.
       const bool is_near_change = !kind_of(*at) && kind_towards(*at, -1) && kind_towards(*at, 1);
       const bool turns_open = next && own.kind && !kind_towards(*next, 1);
-      add(point, turns_open ? std::nullopt : is_near_change ? parts.back().kind : kind_of(*at));
+      // The bracket of a bridged gap has only served to join the line, which passes over it.
+      if (!own.is_bracket || joining_.open_brackets.contains(*at))
+        add(point, turns_open ? std::nullopt : is_near_change ? parts.back().kind : kind_of(*at));
       if (const auto found = changes_.find(*at); found != changes_.end())
         change.emplace(found->second, kind_towards(next.value(), 1));
       if (const auto end = ends_.find({*at, 1}); end != ends_.end()) add(end->second, parts.back().kind);

@@ -367,15 +367,23 @@ class IsothermSteps {
   }
 
   // Convexity forbids a density to fall. Where it does, sheets have been confused, as far as the
-  // transitions to either side.
+  // transitions to either side, which then count for nothing.
   void doubt_falling_jumps() {
-    const std::vector<Transition>& all = result_.transitions;
+    std::vector<Transition>& all = result_.transitions;
+    std::set<int, std::greater<>> doubted;
     for (int n = 0; n < count(all); ++n) {
       const Uncertain jump = all[n].sides[1].density - all[n].sides[0].density;
       if (!(jump.mean < 0 && analysis_.differs(jump))) continue;
+      const double errors = analysis_.thresholds.significance;
       const Uncertain& low = all[std::max(n - 1, 0)].beta_mu;
       const Uncertain& high = all[std::min(n + 1, count(all) - 1)].beta_mu;
-      result_.gaps.push_back({{low.mean - low.error, high.mean + high.error}, Doubt::kTooClose});
+      result_.gaps.push_back(
+          {{low.mean - errors * low.error, high.mean + errors * high.error}, Doubt::kTooClose});
+      doubted.insert({std::max(n - 1, 0), n, std::min(n + 1, count(all) - 1)});
+    }
+    for (const int n : doubted) {
+      all.erase(all.begin() + n);
+      located_.erase(located_.begin() + n);
     }
   }
 

@@ -180,31 +180,40 @@ class Ranking {
     }
   }
 
-  // By Gibbs's variational principle, the tangent at any state lies below the true pressure everywhere. A
-  // state below it is not the stable one, even if no better one has been found at its node. Against a sheet
-  // that passes the node and only lacks a state there, it loses as it would to that state, by any margin.
+  // By Gibbs's variational principle, the tangent at any state lies below the true pressure everywhere, even
+  // if that state is only metastable. A state below it is not the stable one, though no better one has been
+  // found at its node. Against a stable sheet that passes the node and only lacks a state there, it loses as
+  // it would to that state, by any margin.
   void drop_states_below_tangents() {
     const std::vector<int> stable = stable_;
     for (int node = 0; node < count(nodes_); ++node) {
       if (stable[node] == Stability::kNone || is_tied(stable[node], node)) continue;
       const SheetState& own = state(stable[node], node);
+      const auto test = [&](const SheetState& from, bool by_any_margin) {
+        const Uncertain lead =
+            from.state.pressure + (own.beta_mu - from.beta_mu) * from.state.density - own.state.pressure;
+        if (!(lead.mean > 0 && (by_any_margin || analysis_.differs(lead)))) return;
+        stable_[node] = Stability::kNone;
+        // A start that is far from a state may lead to it only by chance, so the nearest one is tried next.
+        const bool has_failed = analysis_.level_of(from.start, own.beta_mu) >= from.level;
+        analysis_.ask(own.beta_mu, has_failed ? from.state.own_start : from.start, from.level,
+                      kGainOfDecision);
+        ask_pressure(own, kGainOfTie);
+        ask_pressure(from, kGainOfTie);
+      };
       for (const int step : {-1, 1}) {
         int other = node;
         while (other >= 0 && other < count(nodes_) &&
                (stable[other] == stable[node] || stable[other] == Stability::kNone))
           other += step;
         if (other < 0 || other == count(nodes_)) continue;
-        const SheetState& from = state(stable[other], other);
-        const Uncertain lead =
-            from.state.pressure + (own.beta_mu - from.beta_mu) * from.state.density - own.state.pressure;
-        const std::vector<SheetState>& its = sheets_[stable[other]].states;
-        const bool is_only_missing =
-            its.front().node < node && its.back().node > node && sheets_[stable[other]].at(node) == nullptr;
-        if (!(lead.mean > 0 && (is_only_missing || analysis_.differs(lead)))) continue;
-        stable_[node] = Stability::kNone;
-        analysis_.ask(own.beta_mu, from.start, from.level, kGainOfDecision);
-        ask_pressure(own, kGainOfTie);
-        ask_pressure(from, kGainOfTie);
+        const Sheet& sheet = sheets_[stable[other]];
+        test(*sheet.at(other), sheet.states.front().node < node && sheet.states.back().node > node &&
+                                   sheet.at(node) == nullptr);
+      }
+      for (const Sheet& sheet : sheets_) {
+        if (sheet.states.back().node < node) test(sheet.states.back(), false);
+        if (sheet.states.front().node > node) test(sheet.states.front(), false);
       }
     }
   }

@@ -204,7 +204,7 @@ void Corners::extrapolate(double steps) {
   }
 }
 
-int Corners::kept_states() const {
+int Corners::bond_dimension() const {
   int most = 0;
   for (const Environment& around : now_) {
     for (const Sectors& line : around.lines) most = std::max(most, line.total());
@@ -215,7 +215,7 @@ int Corners::kept_states() const {
 // The products grow with the cube of the states. The faces and the spare states add terms in their square,
 // and small matrices cost what it takes to set them up.
 double Corners::operations() const {
-  const double states = kept_states() + 2.0 * Panel::kLanes;
+  const double states = bond_dimension() + 2.0 * Panel::kLanes;
   const double spins = blocks().spins();
   return period_.cells() * states * states * (48 * states + spins * (160 + 6 * spins));
 }

@@ -49,8 +49,8 @@ class Corners {
 
   [[nodiscard]] const Blocks& blocks() const { return faces_->blocks; }
   [[nodiscard]] const Superlattice& period() const { return period_; }
-  /// The bond dimension: the most states on a half-line, over all values of its spin.
-  [[nodiscard]] int kept_states() const;
+  /// The most states on a half-line, over all values of its spin.
+  [[nodiscard]] int bond_dimension() const;
   /// About how many multiplications the next step takes.
   [[nodiscard]] double operations() const;
 

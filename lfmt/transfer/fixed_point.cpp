@@ -159,11 +159,11 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, bool extrapolat
       monitor.restart();
       last_aitken = steps;
     }
-    const int before = corners.kept_states();
+    const int before = corners.bond_dimension();
     ++result.taken;
     if (!corners.step(aim.cutoff)) return Progress::kLost;
     monitor.add(corners.occupation().densities);
-    if (corners.kept_states() <= before && monitor.is_within(tolerance)) {
+    if (corners.bond_dimension() <= before && monitor.is_within(tolerance)) {
       // The slowest mode may not have shown yet in the changes, above all after a start from nearby
       // conditions.
       result.lengths = corners.correlation_steps();
@@ -216,7 +216,7 @@ FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const Corn
   constexpr double kLeastCutoffs = 6;
   constexpr double kFieldsPerLength = 5;
   constexpr double kCutoffsPerState = 0.25;
-  result.pressure_error = std::max(kLeastCutoffs, kCutoffsPerState * corners.kept_states()) * aim.cutoff;
+  result.pressure_error = std::max(kLeastCutoffs, kCutoffsPerState * corners.bond_dimension()) * aim.cutoff;
   const double of_steps = std::max(tolerance, steps.remainder) / 3;
   const double of_truncation =
       kFieldsPerLength * result.pressure_error * std::pow(result.correlation_steps, 2);

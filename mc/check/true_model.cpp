@@ -209,7 +209,7 @@ void TrueModelWriter::add_isotherm(const surface::Isotherm& found) {
 }
 
 TrueLine TrueModelWriter::line_without_points(const surface::Line& found) {
-  if (!found.kind) note("a line whose kind is open has a known place, but its order could not be told");
+  if (!found.kind) note("a line whose kind is open has a known location, but its order could not be told");
   return {found.kind,
           {name_of(found.phases[0]), name_of(found.phases[1])},
           {candidates_.cell_sites(found.phases[0]), candidates_.cell_sites(found.phases[1])},
@@ -260,7 +260,7 @@ void TrueModelWriter::add_diagram(const surface::Diagram& found) {
   for (const surface::Region& region : found.undecided) add_region(region);
   if (found.bridged_gaps > 0)
     note(fmt::format(
-        "the lines pass over {} place{} where one isotherm stayed undecided between two that are known",
+        "the lines pass over {} range{} in which one isotherm stayed undecided between two that are known",
         found.bridged_gaps, found.bridged_gaps == 1 ? "" : "s"));
 }
 

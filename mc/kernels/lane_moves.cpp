@@ -93,7 +93,11 @@ LaneMove lane_move(const Crystal& crystal, LaneMove::Kind kind, const Shape& end
       energy_of(term.particles) += term.energy == kHard ? kHard : sign * term.energy;
     }
   }
-  for (const auto& [places, energies] : terms) maker.add(places, energies);
+  // One term may block one species, and only attract another.
+  for (const auto& [places, energies] : terms) {
+    maker.add(places, mapped(energies, [](double energy) { return energy == kHard ? kHard : 0; }));
+    maker.add(places, mapped(energies, [](double energy) { return energy == kHard ? 0 : energy; }));
+  }
   return move;
 }
 

@@ -61,7 +61,7 @@ std::pair<double, std::string> by_corners(const Model& model, double beta, doubl
     last = std::exchange(beta_p, corners.averages().value().beta_p);
   }
   return {beta_p, fmt::format("{} fillings, {} states, {} steps, {:.1f} ms", corners.blocks().spins(),
-                              corners.kept_states(), steps, 1e3 * (testing::cpu_seconds() - start))};
+                              corners.bond_dimension(), steps, 1e3 * (testing::cpu_seconds() - start))};
 }
 
 void time_corners() {

@@ -71,7 +71,8 @@ TEST_CASE("so it does where particles hop along a stiff bond") {
   check_against_enumeration(gas("triangular", {1}), 4, {{{1, 2}, {5, 1}}});
 }
 
-TEST_CASE("exchanges of three species between unlike sites have the energy of their enumeration") {
+TEST_CASE(
+    "exchanges of three species, with a hard core and unlike sites, have the energy of their enumeration") {
   constexpr int kReadings = 1000;
   constexpr double kBeta = 1.3;
   const Model model = model_from_text(R"(
@@ -87,7 +88,7 @@ name = "B"
 name = "C"
 [interactions]
 site_energies = [0, 0.37]
-shells = {"A-A" = [0.7, 0.11], "A-B" = [-1, 0.23], "B-C" = [0.31], "C-C" = [-0.7], "A-C" = [0, -0.53]}
+shells = {"A-A" = ["hard", 0.11], "A-B" = [-1, 0.23], "B-C" = [0.31], "C-C" = [-0.7], "A-C" = [0, -0.53]}
 )");
   std::vector sites{-1, -1, -1, -1, -1, 0, 0, 1, 2, 2};
   double weights = 0;
@@ -95,7 +96,7 @@ shells = {"A-A" = [0.7, 0.11], "A-B" = [-1, 0.23], "B-C" = [0.31], "C-C" = [-0.7
   do {
     const double own = box_energy(model, {5, 1, 1}, sites);
     weights += std::exp(-kBeta * own);
-    exact += own * std::exp(-kBeta * own);
+    exact += own < kHard ? own * std::exp(-kBeta * own) : 0;
   } while (std::next_permutation(sites.begin(), sites.end()));
   const internal::Crystal crystal(model);
   const mc::internal::LaneMoves moves(crystal, {{0, 1, 2}, {0.2, 0.1, 0.2}});

@@ -154,6 +154,17 @@ TEST_CASE("a line passes through a range in which nothing settles, and that rang
     CHECK(isotherm.transitions.empty() == !isotherm.gaps.empty());
 }
 
+TEST_CASE("a phase that is seen only where it is metastable still rules out the states below its tangent") {
+  CrossingSheets form({{0, 0.1}, {0, 0.5, 0, 0.02}, {0, 0.9}}, 1e-9, {}, 1);
+  form.state = [plain = form.state](surface::Request request) {
+    if (request.start == surface::Start{1} && request.beta_mu > -0.06) request.start = surface::Start{2};
+    return plain(request);
+  };
+  const surface::Isotherm isotherm = isotherm_of(form);
+  CHECK(isotherm.transitions.empty());
+  CHECK(isotherm.has_gap_between(-1e-3, 1e-3));
+}
+
 // Each transition is given by its two phases and their densities, and lies at ten times the first of those.
 surface::Isotherm isotherm_with(double beta, const std::vector<std::array<double, 4>>& transitions) {
   surface::Isotherm isotherm{beta, {-20, 20}};

@@ -41,8 +41,9 @@ TEST_CASE("random isotherms with exact answers are right") {
 TEST_CASE("a biased pressure, or a node that lacks the stable sheet, does not move a transition") {
   // In the first, the liquid is unstable on a part of the way to its pressure. In the second, it is slow to
   // settle.
-  // In the third, the compressibility changes fast between two states.
-  for (const auto& [number, seed] : {std::pair(269, 12), {297, 12}, {324, 13}}) {
+  // In the third, the compressibility changes fast between two states. In the fourth, a phase is found only
+  // where it is metastable.
+  for (const auto& [number, seed] : {std::pair(269, 12), {297, 12}, {324, 13}, {299, 16}}) {
     const survey::SolvedIsotherm solved = survey::solved_isotherm(number, seed);
     Theory theory(solved.model);
     const survey::SolvedVerdict verdict =
