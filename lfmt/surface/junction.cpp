@@ -257,6 +257,11 @@ JunctionLocation location_of(const Joining& joining, const Junction& junction, i
     std::vector<Uncertain> values;
     values.reserve(nearest.values.size());
     for (int n = 0; n < count(sections[0].values); ++n) values.push_back(fit.value().limit(n));
+    // Where three phases meet, both isotherms bound their densities, which may beat a vague extrapolation.
+    for (int n = 0; n < count(location.point.densities) && !junction.leaving.empty(); ++n) {
+      if (values[3 + n].error > std::max(thresholds.same_density, location.point.densities[n].error))
+        values[3 + n] = location.point.densities[n];
+    }
     location.point = point_of(values);
     location.is_beyond = is_beyond;
     location.point.beta.error = std::hypot(beta.error, std::max(0.0, overshoot) / 3);

@@ -272,7 +272,10 @@ class TransitionSearch {
     const double rise = high->state.total_density.mean - low->state.total_density.mean;
     const Uncertain chord = (1 - share) * low->state.total_density + share * high->state.total_density +
                             Uncertain{0, rise * std::hypot(0.2, share - 0.5, result_.beta_mu.error / width)};
-    if (!(total.error < chord.error)) total = chord;
+    // A density cannot lie outside those of the states around it.
+    if (!(total.error < chord.error) ||
+        std::abs(total.mean - low->state.total_density.mean - rise / 2) > rise / 2 + chord.error)
+      total = chord;
     for (State& side : result_.sides) {
       side.density = {side.density.mean + total.mean - side.total_density.mean, total.error};
       side.total_density = total;
