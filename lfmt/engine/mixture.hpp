@@ -56,7 +56,7 @@ class Mixture {
              Equilibrium& result);
   void add_responses(const MixturePoint& point, const PhasePool::Balance& balance, Equilibrium& result) const;
   Sample sample(const MixturePoint& point, const Column<double>& start);
-  void add_transitions(const Sample& from, const Sample& to, int after, StateScan& result);
+  void add_transitions(const Sample& first, const Sample& last, int after, StateScan& result);
 
   const Theory::Engine& engine_;
   PhasePool pool_{{}};

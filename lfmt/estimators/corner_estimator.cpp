@@ -136,11 +136,8 @@ class CornerEstimator : public ModelEstimator {
                .pressure = {found.averages->beta_p, found.pressure_error},
                .critical_scale = std::pow(std::fmax(1, found.correlation_steps), kDimensionOfOrder),
                .correlation_length = {found.correlation_length}};
-    if (reading.outcome == Outcome::kSettled && found.is_limited_by_truncation) {
-      const double change = change_at_cutoff(corners, kAims[request.level].cutoff / kRatioOfCutoffs, found);
-      reading.density_error = reading.total_density_error = std::max(found.density_error, change);
-      reading.energy.error = reading.density_error * crystal_.energy_scale();
-    }
+    if (reading.outcome == Outcome::kSettled && found.is_limited_by_truncation)
+      reading.drift = change_at_cutoff(corners, kAims[request.level].cutoff / kRatioOfCutoffs, found);
     return found.operations;
   }
 

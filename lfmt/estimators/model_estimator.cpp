@@ -177,7 +177,8 @@ surface::Measurement ModelEstimator::measurement_of(const Request& request, cons
       .order = found.order,
       .critical_scale = reading.critical_scale,
       .correlation_length = reading.correlation_length,
-      .species_densities = std::vector<double>(crystal_.model.species.size())};
+      .species_densities = std::vector<double>(crystal_.model.species.size()),
+      .drift = {reading.drift, reading.drift * crystal_.energy_scale()}};
   if (reading.is_pressure_of_start && state.phase != phase_of(request.start))
     state.pressure = surface::kUnknown;
   if (reading.outcome != Outcome::kLost && !found.is_faint) {

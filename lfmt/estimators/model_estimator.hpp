@@ -34,10 +34,11 @@ struct Reading {
   Occupation other_order{};  ///< The one that it was lost to, if that was found.
   surface::Decay decay{};
   std::vector<Fluctuations> moments{};
+  double drift = 0;  ///< Of a density.
 
   void transfer(auto& archive) {
     archive(outcome, occupation, sublattice_error, density_error, total_density_error, energy, pressure,
-            is_pressure_of_start, critical_scale, correlation_length, other_order, decay, moments);
+            is_pressure_of_start, critical_scale, correlation_length, other_order, decay, moments, drift);
   }
 };
 

@@ -73,6 +73,9 @@ struct State {
   double critical_scale = 1;
   Uncertain correlation_length = kUnknown;
   std::vector<double> species_densities{};
+  /// How far a density and the energy were seen to head with a little of the next level. They stand in for
+  /// the change between two levels where that is not known.
+  std::array<double, 2> drift{};
 };
 
 /// How an order dies away from a perfect start, over lengths that double. At a continuous transition it falls

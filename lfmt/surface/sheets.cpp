@@ -105,6 +105,12 @@ void find_coarser(const std::vector<const Measurement*>& all, const std::vector<
 void add_changes(const Analysis& analysis, SheetState& fine) {
   constexpr double kShareLeft = 0.5;
   constexpr double kShareLeftOfPressure = 0.1;
+  // Two levels of a truncation may keep the same states, and then agree however far off they are.
+  if (fine.coarser == nullptr || distance(*fine.coarser, fine.state).mean < fine.coarser->sublattice_error) {
+    for (const auto average : kAverages)
+      (fine.state.*average).error =
+          std::max((fine.state.*average).error, fine.state.drift[average == &State::energy ? 1 : 0]);
+  }
   if (fine.coarser == nullptr) return;
   for (const auto average : kAverages)
     add_change(analysis, fine.coarser->*average, kShareLeft, fine.state.*average);
