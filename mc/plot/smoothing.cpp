@@ -11,10 +11,18 @@ namespace lfmt::mc::internal {
 
 using lfmt::internal::least_curved;
 
-TrueLine smoothed(const TrueLine& line, bool has_top) {
+TrueLine smoothed(TrueLine line, bool has_top) {
   constexpr int kParts = 8;
   constexpr std::size_t kLeastPoints = 4;  // Of a cubic.
-  const std::vector<TrueLinePoint>& points = line.points;
+  std::vector<TrueLinePoint>& points = line.points;
+  // The error of a special point lies mostly along its line, and has a bar of its own.
+  const auto narrow = [](TrueLinePoint& end, const TrueLinePoint& next) {
+    if (end.beta_error > 0) end.beta_mu_error = std::min(end.beta_mu_error, next.beta_mu_error);
+  };
+  if (points.size() > 1) {
+    narrow(points.front(), points[1]);
+    narrow(points.back(), points[points.size() - 2]);
+  }
   if (points.size() < kLeastPoints || std::isinf(points.back().beta)) return line;
   const auto column = [&](const auto& value_of) {
     return Eigen::VectorXd::NullaryExpr(std::ssize(points),
