@@ -85,11 +85,12 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
   constexpr double kCostOfUnclear = 4;
   const auto has = [&](int side) { return !rest[side].empty() && rest[side][0].transition; };
   const auto apart = [](const Item& low, const Item& high, const Item& other) {
-    // A jump may open quickly, but both sides do not move together by as much as parts two regions of a
-    // phase.
+    // The border of an ordered phase does not move by as much as parts two of its regions. The penalty stays
+    // below the cost of not joining it at all.
     constexpr double kFarShift = 0.45;
     const std::array shifts{low.densities[0] - other.densities[0], high.densities[1] - other.densities[1]};
-    return std::abs(shifts[0]) + std::abs(shifts[1]) + std::pow((shifts[0] + shifts[1]) / kFarShift, 4);
+    const double penalty = std::min(kCostOfUnclear / 2, std::pow((shifts[0] + shifts[1]) / kFarShift, 4));
+    return std::abs(shifts[0]) + std::abs(shifts[1]) + (low.phases[0] == low.phases[1] ? 0 : penalty);
   };
   std::vector<Step> steps;
   if (has(0) && has(1) && rest[0][0].phases == rest[1][0].phases)
@@ -125,7 +126,7 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
     }
     if (own[0].phases[0] == own[0].phases[1])
       add(1, 0, JunctionKind::kCritical,
-          kCostOfJunction + apart(own[0], own[0], {{}, {}, {own[0].densities[0], own[0].densities[0]}}) / 4);
+          kCostOfJunction + std::abs(own[0].densities[1] - own[0].densities[0]) / 4);
     if (may_leave[0] || (may_leave[1] && other.empty())) add(1, 0, JunctionKind::kEdge, 2 * kCostOfJunction);
     add(1, 0, JunctionKind::kUnclear, kCostOfUnclear);
   }

@@ -188,6 +188,15 @@ TEST_CASE("a dome does not close over a phase that the next isotherm still has")
   for (const surface::SpecialPoint& point : diagram.points) CHECK(point.kind != PointKind::kCongruent);
 }
 
+TEST_CASE("a wide jump within one symmetry may shift far, and still ends in one critical point") {
+  const surface::Diagram diagram = surface::diagram_of(
+      {isotherm_with(0.9, {}), isotherm_with(1, {{0, 0, -0.5, 0.5}}), isotherm_with(1.2, {{0, 0, -0.2, 1}})},
+      3, {.beta_mu = 1}, {});
+  CHECK(diagram.undecided.empty());
+  REQUIRE(diagram.points.size() == 1);
+  CHECK(diagram.points[0].kind == PointKind::kCritical);
+}
+
 TEST_CASE("a line does not lead from one region of a phase to another") {
   const surface::Diagram diagram =
       surface::diagram_of({isotherm_with(1, {{0, 1, 0.3, 0.32}, {1, 0, 0.34, 0.36}}),
