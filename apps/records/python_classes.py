@@ -19,7 +19,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from ._base import ANY_SPECIES, Array, Cell, Flags, Kind, Progress, Record, Table, Vector
+from ._base import ANY_SPECIES, Array, Cell, Flags, Kind, Progress, Record, Vector
 from ._methods import (
     ModelMethods,
     PhaseMethods,
@@ -27,6 +27,7 @@ from ._methods import (
     SeriesMethods,
     StateMethods,
     StatusMethods,
+    Table,
     TrueModelMethods,
 )'''
 

@@ -1,6 +1,7 @@
 #include "lfmt/phases/first_guess.hpp"
 
 #include <algorithm>
+#include <map>
 
 namespace lfmt::internal {
 namespace {
@@ -16,25 +17,12 @@ class Surroundings {
  public:
   Surroundings(const CavitySet& set, const Pattern& pattern, const Superlattice& cell,
                const SymmetryElement& to_pattern, double beta, double beta_mu)
-      : pattern_(pattern),
-        beta_(set.crystal.plane.true_beta(beta)),
-        hamiltonian_(set.hamiltonian()),
-        cell_(cell) {
+      : pattern_(pattern), crystal_(set.crystal), beta_(beta), beta_mu_(beta_mu), cell_(cell) {
     for (int slot = 0; slot < count(pattern.occupied.colours); ++slot)
       occupied_.push_back(pattern.occupied.at(to_pattern(set.crystal.operations, cell.site(slot))));
-    gains_.resize(occupied_.size());
-    // An empty site's gain depends on those of the particles that exclude it.
-    for (const int filled : {1, 0}) {
-      for (int slot = 0; slot < count(gains_); ++slot) {
-        const Site site = cell.site(slot);
-        if (occupied_[slot] == filled)
-          gains_[slot] =
-              set.crystal.amounts_of(site.basis).log_weight(beta, beta_mu) - cost_of_neighbours(site, {});
-      }
-    }
   }
 
-  [[nodiscard]] double field_on(const Site& site, const Shape& cavity) const {
+  double field_on(const Site& site, const Shape& cavity) {
     const double gain = insertion_gain(site);
     double bias = std::min(0.0, -kLeastCost - gain);
     if (is_occupied(site)) bias = pattern_.energy == kHard ? 1 - gain : std::max(0.0, kLeastCost - gain);
@@ -43,40 +31,58 @@ class Surroundings {
 
  private:
   [[nodiscard]] bool is_occupied(const Site& site) const { return occupied_[cell_.slot(site)] != 0; }
-  [[nodiscard]] double insertion_gain(const Site& site) const { return gains_[cell_.slot(site)]; }
+
+  // In ln p, of putting a particle on the site.
+  double insertion_gain(const Site& site) {
+    return crystal_.amounts_of(site.basis).log_weight(beta_, beta_mu_) - cost_of_neighbours(site, {});
+  }
+
+  // The terms whose other particles are all there.
+  const std::vector<const Interaction*>& terms_at(const Site& site) {
+    const auto [known, is_new] = terms_.try_emplace(cell_.slot(site));
+    if (!is_new) return known->second;
+    for (const Interaction& term : crystal_.hamiltonian.around(site.basis)) {
+      if (std::ranges::all_of(term.particles,
+                              [&](const Site& other) { return is_occupied(other + site.cell); }))
+        known->second.push_back(&term);
+    }
+    return known->second;
+  }
 
   // What the occupied neighbours outside `cavity` cost a particle on `site`. Those that exclude it must
   // leave.
-  [[nodiscard]] double cost_of_neighbours(const Site& site, const Shape& cavity) const {
+  double cost_of_neighbours(const Site& site, const Shape& cavity) {
+    const double beta = crystal_.plane.true_beta(beta_);
     double cost = 0;
-    const auto is_present = [&](const Site& other) { return is_occupied(other + site.cell); };
     const auto is_inside = [&](const Site& other) {
       return std::ranges::count(cavity, other + site.cell) > 0;
     };
-    for (const auto& [others, energy] : hamiltonian_.around(site.basis)) {
-      if (!std::ranges::all_of(others, is_present) || std::ranges::all_of(others, is_inside)) continue;
-      if (energy != kHard) {
-        cost += beta_ * energy;
+    for (const Interaction* term : terms_at(site)) {
+      if (std::ranges::all_of(term->particles, is_inside)) continue;
+      if (term->energy != kHard) {
+        cost += beta * term->energy;
       } else if (!is_occupied(site)) {
-        cost +=
-            pattern_.energy == kHard ? 1 : std::max(kLeastCost, insertion_gain(others.front() + site.cell));
+        cost += pattern_.energy == kHard
+                    ? 1
+                    : std::max(kLeastCost, insertion_gain(term->particles.front() + site.cell));
       }
     }
     return cost;
   }
 
   const Pattern& pattern_;
+  const Crystal& crystal_;
   double beta_;
-  const Hamiltonian& hamiltonian_;
+  double beta_mu_;
   Superlattice cell_;  // Of the functional, whose slots index the next two.
   std::vector<int> occupied_;
-  std::vector<double> gains_;  // In ln p, of putting a particle on the site.
+  std::map<int, std::vector<const Interaction*>> terms_;
 };
 
 Branch start_from(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu) {
   const auto [functional, to_pattern] = functionals.with_symmetry_of(pattern.occupied);
   const CavitySet& set = functionals.set();
-  const Surroundings surroundings(set, pattern, functional->cell(), to_pattern, beta, beta_mu);
+  Surroundings surroundings(set, pattern, functional->cell(), to_pattern, beta, beta_mu);
   Branch branch{functional, beta, beta_mu, Column<double>::Zero(functional->columns())};
   for (const Term& term : functional->terms) {
     const auto& groups = functional->groups_of_cavity[functional->cell().slot(term.cavity)];

@@ -127,6 +127,9 @@ struct Batching {
   int capacity = 1;
   int width = 1;    ///< How much of the capacity this request takes.
   double work = 0;  ///< What the whole batch is expected to take, in the unit of Estimator::work.
+  /// The same if it fills no more than half of its capacity, a quarter, and so on. Zero if that saves
+  /// nothing.
+  std::array<double, 3> work_of_halves{};
 };
 
 struct EstimatorTraits {

@@ -105,6 +105,31 @@ bool Rounds::is_worth(double gain, double work) const {
   return gain > least_worth_ * work && spent() + work < allowed_work_ && !estimator_.is_out_of_time();
 }
 
+// A small batch has only the best needs, and a large one less overhead. So it is the largest that gains
+// nearly as much for its work as any.
+Rounds::Batch Rounds::next_batch(std::span<const std::pair<Need, Batching>> needs) {
+  constexpr double kShareOfBest = 0.6;
+  const Batching& first = needs[0].second;
+  Batch chosen;
+  Batch batch;
+  double best = 0;
+  int width = 0;
+  for (int halvings = count(first.work_of_halves); halvings >= 0; --halvings) {
+    batch.work = halvings == 0 ? first.work : first.work_of_halves[halvings - 1];
+    if (batch.work == 0) continue;
+    for (const auto& [need, batching] : needs.subspan(batch.requests.size())) {
+      if (batching.kind != first.kind || width + batching.width > first.capacity >> halvings) break;
+      batch.requests.push_back(need.request);
+      batch.gain += need.gain;
+      width += batching.width;
+    }
+    best = std::max(best, batch.gain / batch.work);
+    if (batch.requests.size() > chosen.requests.size() && batch.gain / batch.work >= kShareOfBest * best)
+      chosen = batch;
+  }
+  return chosen;
+}
+
 // Each kind of need fills its batches by falling gain.
 std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
   // Any measurement may open a new question, so the last of the work is kept for decisions.
@@ -127,18 +152,9 @@ std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
     return std::pair(need.second.kind, -need.first.gain / need.second.width);
   });
   std::vector<Batch> filled;
-  int kind = -1;
-  int room = 0;
-  for (const auto& [need, batching] : all) {
-    if (batching.kind != kind || batching.width > room) {
-      if (need.gain == 0) continue;
-      filled.push_back({{}, 0, batching.work});
-      kind = batching.kind;
-      room = batching.capacity;
-    }
-    filled.back().requests.push_back(need.request);
-    filled.back().gain += need.gain;
-    room -= batching.width;
+  for (std::span rest(all); !rest.empty();) {
+    if (rest[0].first.gain > 0) filled.push_back(next_batch(rest));
+    rest = rest.subspan(rest[0].first.gain > 0 ? filled.back().requests.size() : 1);
   }
   std::ranges::stable_sort(filled, std::greater(),
                            [](const Batch& batch) { return batch.gain / batch.work; });

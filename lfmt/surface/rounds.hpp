@@ -2,6 +2,7 @@
 
 #include <list>
 #include <set>
+#include <span>
 
 #include "lfmt/surface/search.hpp"
 
@@ -54,6 +55,7 @@ class Rounds {
   };
 
   void update(Row& row);
+  static Batch next_batch(std::span<const std::pair<Need, Batching>> needs);
   [[nodiscard]] std::vector<Batch> batches(double least_gain);
 
   Estimator& estimator_;

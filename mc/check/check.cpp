@@ -24,9 +24,11 @@ namespace {
 using lfmt::internal::TimeLimit;
 
 // With its default cavities or "auto", the theory may spend no more than these at the usual effort: a few
-// seconds. Cavities that were chosen are to be judged, and get all that they need. With a limit on the time,
-// it has this share of that.
+// seconds. Its count leaves out the terms that it treats in mean field, so with very many of those it gets
+// the lower figure too. Cavities that were chosen are to be judged, and get all that they need. With a limit
+// on the time, it has this share of that.
 constexpr std::array kOperationsOfTheory{2.5e9, 1e10};
+constexpr int kVeryManyTerms = 400;  // Of one particle.
 constexpr double kShareOfTheory = 0.15;
 
 /// The theory's part in a check. It suggests phases, and gives the results that are judged. It has a small
@@ -39,7 +41,12 @@ class TheoryPart {
     const FunctionalChoice& cavities = theory.model().functional;
     if (cavities.shapes.empty() &&
         (cavities.recipe == FunctionalChoice().recipe || cavities.recipe == "auto"))
-      operations_ = kOperationsOfTheory[cavities.recipe == "auto" ? 1 : 0] * std::max(1.0, options.effort);
+      operations_ =
+          kOperationsOfTheory[cavities.recipe == "auto" && count(lfmt::internal::Crystal(theory.model())
+                                                                     .hamiltonian.around(0)) < kVeryManyTerms
+                                  ? 1
+                                  : 0] *
+          std::max(1.0, options.effort);
     if (control.max_seconds)
       deadline_ = TimeLimit::after(TimeLimit::Clock::now(), kShareOfTheory * *control.max_seconds);
   }
@@ -202,13 +209,14 @@ class Comparison {
   // place states more closely for.
   void add_responses(const surface::Isotherm& found) {
     constexpr double kResolution = 0.03;  // In beta mu.
+    if (found.beta == kHard) return;
     const auto all = found.states_and_sides();
     std::vector<TrueState*> states;
     std::vector<estimators::Probe> probes;
     for (TrueState& state : result_.measured.equation_of_state) {
       const double beta_mu = measurement_.inner(state.beta, state.beta_mu);
       const auto is_near = [&](const auto& any) { return std::abs(any.first.mean - beta_mu) < kResolution; };
-      if (found.beta == kHard || std::ranges::count_if(all, is_near) != 1 ||
+      if (std::ranges::count_if(all, is_near) != 1 ||
           found.has_gap_between(beta_mu - kResolution, beta_mu + kResolution))
         continue;
       states.push_back(&state);

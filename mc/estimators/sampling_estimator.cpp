@@ -1,6 +1,7 @@
 #include "mc/estimators/sampling_estimator.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <deque>
 #include <numeric>
 #include <utility>
@@ -93,15 +94,21 @@ class SamplingEstimator : public ModelEstimator {
     const Occupation& start = candidates_[request.start].occupation;
     const Level& level = level_of(request);
     const auto [box, is_new] = boxes_.try_emplace({start.cell, &level});
-    if (is_new)
-      box->second = box_for(start.cell, level,
-                            request.quantity == Quantity::kDecay     ? 1
-                            : request.quantity == Quantity::kMoments ? request.level % 2
-                                                                     : request.level);
+    if (is_new) {
+      const Superlattice own = box_for(start.cell, level,
+                                       request.quantity == Quantity::kDecay     ? 1
+                                       : request.quantity == Quantity::kMoments ? request.level % 2
+                                                                                : request.level);
+      box->second = {own, BoxParts(moves_, own).size()};
+    }
+    const auto& [own, parts] = box->second;
     if (moves_.exchanges.empty() && !frozen_.contains(request.start) && start.is_pattern())
       frozen_.try_emplace(request.start, crystal_, start);
-    return {kinds_.try_emplace({box->second, &level, hops_at(request)}, count(kinds_)).first->second, kLanes,
-            width_of(request), work_of(box->second, request)};
+    surface::Batching batching{
+        kinds_.try_emplace({own, &level, moves_.hops_at(request.beta)}, count(kinds_)).first->second, kLanes,
+        width_of(request), work_of(own, request, 1)};
+    for (int n = 0; 2 << n <= parts; ++n) batching.work_of_halves[n] = work_of(own, request, 2 << n);
+    return batching;
   }
 
  private:
@@ -109,15 +116,15 @@ class SamplingEstimator : public ModelEstimator {
   // to decay.
   [[nodiscard]] int sweeps_of_decay() const { return moves_.exchanges.empty() ? 1 : 4; }
 
-  [[nodiscard]] bool hops_at(const Request& request) const { return request.beta >= moves_.beta_of_hops; }
-
-  [[nodiscard]] double work_of(const Superlattice& box, const Request& request) const {
+  [[nodiscard]] double work_of(const Superlattice& box, const Request& request, int parts) const {
     constexpr double kSweepsOfReadings = 16;
-    constexpr double kWorkOfTables = 2e-2;
+    constexpr double kWorkOfBatch = 1e-3;
+    constexpr double kWorkOfLanes = 1.2e-2;
     const int sweeps =
         (request.quantity == Quantity::kDecay ? sweeps_of_decay() : 1) * level_of(request).sweeps;
-    return kWorkOfTables + (moves_.work_of_cell - (hops_at(request) ? 0 : moves_.work_of_hops)) *
-                               box.cells() * (sweeps + kSweepsOfReadings);
+    return kWorkOfBatch + (kWorkOfLanes + moves_.work_of_sweep(request.beta, parts) * box.cells() *
+                                              (sweeps + kSweepsOfReadings)) /
+                              parts;
   }
 
   // The multiples of some vectors that are nearest to a cube of so many cells. A box spans an interaction
@@ -148,20 +155,19 @@ class SamplingEstimator : public ModelEstimator {
     return sides;
   }
 
-  // One box along the axes serves all the cells that fit it. Any other has its own, whose batches have lanes
-  // to spare, so at the rough levels it is smaller. Those have as many sites in every lattice, and the fine
-  // ones as many cells.
+  // One box along the axes serves all the cells that fit it, and any other has its own. The sides are even,
+  // so that a box has parts. Those of the rough levels have as many sites in every lattice, and the fine ones
+  // as many cells.
   [[nodiscard]] Superlattice box_for(const Superlattice& cell, const Level& level, int fineness) const {
     const int common_period = has_small_boxes_ ? 4 : 6;
-    constexpr double kShareOfSmall = 0.25;
     const bool is_rough = &level == kLevels.data() || &level == &kLevels[1];
     const double cells = std::pow(level.sides[dimension_ - 2] * common_period / 6.0, dimension_) /
                          std::pow(crystal_.basis_sites(), std::max(0.0, 1 - fineness / 3.0));
     const auto multiples = [&](std::vector<Cell> edges, bool is_common) {
-      const Vector sides = is_rough && !is_common ? sides_along(edges, kShareOfSmall * cells, 2)
-                                                  : sides_along(edges, cells, 3);
+      const Vector sides =
+          is_rough && !is_common ? sides_along(edges, cells / 2, 2) : sides_along(edges, cells, 3);
       for (int axis = 0; axis < dimension_; ++axis) {
-        const int period = !is_common ? 1 : sides[axis] > common_period - 1 ? common_period : 2;
+        const int period = is_common && sides[axis] > common_period - 1 ? common_period : 2;
         edges[axis] = std::max(2, period * static_cast<int>(sides[axis] / period + 0.6)) * edges[axis];
       }
       return Superlattice(dimension_, edges);
@@ -197,8 +203,12 @@ class SamplingEstimator : public ModelEstimator {
   [[nodiscard]] Readings read(const std::vector<Request>& batch, const std::string& name) const override {
     const Level& level = level_of(batch[0]);
     const int width = std::transform_reduce(batch.begin(), batch.end(), 0, std::plus(), width_of);
-    Run run{batch, boxes_.at({candidates_[batch[0].start].occupation.cell, &level}),
-            std::min((has_small_boxes_ ? 4 : 1) * kMostCopies, kLanes / width)};
+    const auto& [box, most_parts] = boxes_.at({candidates_[batch[0].start].occupation.cell, &level});
+    // The search has chosen how many lanes are worth their work. Moments take all that they can use.
+    const int parts = batch[0].quantity == Quantity::kMoments
+                          ? 1
+                          : std::min<int>(most_parts, std::bit_floor(1U * kLanes / width));
+    Run run{batch, box, std::min((has_small_boxes_ ? 4 : 1) * kMostCopies, kLanes / parts / width)};
     for (const Request& request : batch) {
       run.lanes.insert(
           run.lanes.end(), run.copies * level.replicas,
@@ -211,10 +221,10 @@ class SamplingEstimator : public ModelEstimator {
     }
     run.histories.resize(run.lanes.size());
     Lanes kernel(moves_, run.box, run.lanes, Random::stream(seed_, name));
-    if (batch[0].quantity == Quantity::kMoments)
-      return {read_moments(kernel, run), work_of(run.box, batch[0])};
-    return {batch[0].quantity == Quantity::kDecay ? read_decays(kernel, run) : read_states(kernel, run),
-            work_of(run.box, batch[0])};
+    return {batch[0].quantity == Quantity::kMoments ? read_moments(kernel, run)
+            : batch[0].quantity == Quantity::kDecay ? read_decays(kernel, run)
+                                                    : read_states(kernel, run),
+            work_of(box, batch[0], parts)};
   }
 
   // A model with few terms has the time for more sweeps.
@@ -375,7 +385,8 @@ class SamplingEstimator : public ModelEstimator {
   std::uint64_t seed_;
   int dimension_;
   bool has_small_boxes_;
-  std::map<std::pair<Superlattice, const Level*>, Superlattice> boxes_;  // By the cell of a start.
+  // By the cell of a start, each with the most parts that it has room for.
+  std::map<std::pair<Superlattice, const Level*>, std::pair<Superlattice, int>> boxes_;
   std::map<std::tuple<Superlattice, const Level*, bool>, int>
       kinds_;                              // By the box, and whether particles hop.
   std::map<Start, FrozenPattern> frozen_;  // Of the starts that are patterns.

@@ -196,7 +196,7 @@ double unit_of(const std::vector<LaneMove>& moves) {
 // Each weight is written in non-adjacent form: with the digits -1, 0 and 1, of which two in three are zero.
 // It returns the least and the most that the energy can be, and the sum is the energy less the first.
 std::array<std::int64_t, 2> plan_sum(double unit, int number, LaneMove& move) {
-  std::vector<std::vector<std::uint16_t>>& addends = move.sums[number].addends;
+  Addends& addends = move.sums[number];
   std::int64_t offset = 0;
   std::int64_t most = 0;
   int first_digit = 1;
@@ -235,26 +235,28 @@ void plan_sums(double unit, LaneMove& move) {
       static_cast<int>(std::bit_width(static_cast<std::uint64_t>(whole[1] - whole[0] + 1))) + 1;
   move.offset = -(std::int64_t{1} << (digits - 1));
   for (int n = 0; n < count(ranges); ++n) {
-    move.sums[n].addends.resize(digits);
+    move.sums[n].resize(digits);
     for (int digit = 0; digit < digits; ++digit) {
-      if ((ranges[n][0] >> digit & 1) != 0) move.sums[n].addends[digit].push_back(1);
+      if ((ranges[n][0] >> digit & 1) != 0) move.sums[n][digit].push_back(1);
     }
   }
 }
 
 // From the benchmark of the kernels.
-double work_of(const LaneMove& move) {
+double work_of(const LaneMove& move, int parts) {
   constexpr double kOfMove = 3e-8;
+  constexpr double kOfPart = 7e-9;
+  constexpr double kOfPartAndDigit = 1e-9;
   constexpr double kOfGroup = 9e-9;
   constexpr double kOfDigit = 5.5e-9;
   constexpr double kOfWord = 5.5e-10;
   double work = kOfMove + kOfGroup * count(move.groups) + kOfDigit * move.digits() * count(move.sums) +
-                kOfWord * count(move.places);
+                kOfWord * count(move.places) + (parts - 1) * (kOfPart + kOfPartAndDigit * move.digits());
   for (const auto* groups : {&move.groups, &move.blockers}) {
     for (const TermGroup& group : *groups) work += kOfWord * count(group.places);
   }
-  for (const LaneSum& sum : move.sums) {
-    for (const auto& column : sum.addends) work += 2 * kOfWord * count(column);
+  for (const Addends& sum : move.sums) {
+    for (const auto& column : sum) work += 2 * kOfWord * count(column);
   }
   return work;
 }
@@ -274,8 +276,7 @@ LaneMoves::LaneMoves(const Crystal& model, const FixedAmounts& fixed,
   }
   exchanges = exchanges_of(*this);
   // Beta times the energy of a bond that is as good as hard. Hops along it free the walls between domains,
-  // which
-  // fill the dense fluids of the plane. In space they gain less than they cost.
+  // which fill the dense fluids of the plane. In space they gain less than they cost.
   constexpr double kNearlyHard = 4;
   const double stiffness =
       exchanges.empty() && model.model.lattice.dimension == 2 ? stiffness_of(model.hamiltonian) : kHard;
@@ -292,19 +293,19 @@ LaneMoves::LaneMoves(const Crystal& model, const FixedAmounts& fixed,
   all.insert(all.end(), hops.begin(), hops.end());
   all.insert(all.end(), exchanges.begin(), exchanges.end());
   unit = unit_of(all);
-  for (int type = 0; type < types; ++type) {
-    plan_sums(unit, flips[type]);
-    work_of_cell += amount_of(type) < 0 ? work_of(flips[type]) : 0;
+  for (auto* kind : {&flips, &hops, &exchanges}) {
+    for (LaneMove& move : *kind) plan_sums(unit, move);
   }
-  for (LaneMove& move : hops) {
-    plan_sums(unit, move);
-    work_of_hops += work_of(move) * std::min(1.0, 1.0 * types / count(hops));
-  }
-  work_of_cell += work_of_hops;
-  for (LaneMove& move : exchanges) {
-    plan_sums(unit, move);
-    work_of_cell += work_of(move) / 2;
-  }
+  work_of_cell = work_of_sweep(kHard, 1);
+}
+
+double LaneMoves::work_of_sweep(double beta, int parts) const {
+  double work = 0;
+  for (int type = 0; type < types; ++type) work += amount_of(type) < 0 ? work_of(flips[type], parts) : 0;
+  for (const LaneMove& move : hops)
+    work += hops_at(beta) ? work_of(move, parts) * std::min(1.0, 1.0 * types / count(hops)) : 0;
+  for (const LaneMove& move : exchanges) work += work_of(move, parts) / 2;
+  return work;
 }
 
 }  // namespace lfmt::mc::internal

@@ -30,12 +30,10 @@ struct Neighbourhood {
   std::vector<TermGroup> blockers;  ///< Those that a hard core forbids.
 };
 
-/// How the counts of the groups add up to an energy.
-struct LaneSum {
-  /// For each binary digit of the energy, what is added in it: twice the number of a digit of the groups'
-  /// counts, and one more for its complement. Digit 0 is always zero.
-  std::vector<std::vector<std::uint16_t>> addends;
-};
+/// How the counts of the groups add up to an energy. For each binary digit of that, it has what is added
+/// there: twice the number of a digit of the groups' counts, and one more for its complement. Digit 0 is
+/// always zero.
+using Addends = std::vector<std::vector<std::uint16_t>>;
 
 /// A heat-bath choice. A flip fills or empties its first place, and a hop puts a particle on that or on the
 /// second. An exchange swaps whatever two distant sites hold. For each of its sums it has two places, one on
@@ -44,10 +42,10 @@ struct LaneMove : Neighbourhood {
   enum class Kind { kFlip, kHop, kExchange };
   Kind kind = Kind::kFlip;
   lfmt::internal::Amounts own;  ///< Of a particle on the first place, less that on the second.
-  std::vector<LaneSum> sums;
+  std::vector<Addends> sums;
   std::int64_t offset = 0;  ///< The energy of the choice is a number without sign plus this, in units.
 
-  [[nodiscard]] int digits() const { return static_cast<int>(sums[0].addends.size()); }
+  [[nodiscard]] int digits() const { return static_cast<int>(sums[0].size()); }
 };
 
 struct LaneMoves {
@@ -69,8 +67,11 @@ struct LaneMoves {
   std::vector<LaneMove> exchanges;
   std::vector<Neighbourhood> sums;
   Neighbourhood energy;     ///< Every term of one cell.
-  double work_of_cell = 0;  ///< For one sweep of all replicas, in seconds of a usual core.
-  double work_of_hops = 0;  ///< Their part of that.
+  double work_of_cell = 0;  ///< The next function, with hops and one part.
+
+  /// What a sweep takes for each cell of the first part of a box, in seconds of a usual core.
+  [[nodiscard]] double work_of_sweep(double beta, int parts) const;
+  [[nodiscard]] bool hops_at(double beta) const { return beta >= beta_of_hops; }
 };
 
 }  // namespace lfmt::mc::internal

@@ -11,6 +11,7 @@
 #include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
+#include <utility>
 
 HWY_BEFORE_NAMESPACE();
 namespace lfmt::mc::internal::HWY_NAMESPACE {
@@ -23,40 +24,40 @@ constexpr int kMostDigits = 64;
 
 /// A LaneWord in registers.
 struct Bits {
-  std::array<hn::Vec<Tag>, kVectors> parts;
+  std::array<hn::Vec<Tag>, kVectors> pieces;
 };
 
 HWY_INLINE Bits none() {
   Bits bits;
-  for (std::size_t v = 0; v < kVectors; ++v) bits.parts[v] = hn::Zero(Tag());
+  for (std::size_t v = 0; v < kVectors; ++v) bits.pieces[v] = hn::Zero(Tag());
   return bits;
 }
 HWY_INLINE Bits load(const LaneWord& word) {
   Bits bits;
-  for (std::size_t v = 0; v < kVectors; ++v) bits.parts[v] = hn::Load(Tag(), &word.parts[v * kWidth]);
+  for (std::size_t v = 0; v < kVectors; ++v) bits.pieces[v] = hn::Load(Tag(), &word.pieces[v * kWidth]);
   return bits;
 }
 HWY_INLINE void store(const Bits& bits, LaneWord& word) {
-  for (std::size_t v = 0; v < kVectors; ++v) hn::Store(bits.parts[v], Tag(), &word.parts[v * kWidth]);
+  for (std::size_t v = 0; v < kVectors; ++v) hn::Store(bits.pieces[v], Tag(), &word.pieces[v * kWidth]);
 }
 HWY_INLINE Bits operator&(Bits a, const Bits& b) {
-  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::And(a.parts[v], b.parts[v]);
+  for (std::size_t v = 0; v < kVectors; ++v) a.pieces[v] = hn::And(a.pieces[v], b.pieces[v]);
   return a;
 }
 HWY_INLINE Bits operator|(Bits a, const Bits& b) {
-  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::Or(a.parts[v], b.parts[v]);
+  for (std::size_t v = 0; v < kVectors; ++v) a.pieces[v] = hn::Or(a.pieces[v], b.pieces[v]);
   return a;
 }
 HWY_INLINE Bits operator^(Bits a, const Bits& b) {
-  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::Xor(a.parts[v], b.parts[v]);
+  for (std::size_t v = 0; v < kVectors; ++v) a.pieces[v] = hn::Xor(a.pieces[v], b.pieces[v]);
   return a;
 }
 HWY_INLINE Bits operator~(Bits a) {
-  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::Not(a.parts[v]);
+  for (std::size_t v = 0; v < kVectors; ++v) a.pieces[v] = hn::Not(a.pieces[v]);
   return a;
 }
 HWY_INLINE Bits without(Bits a, const Bits& b) {
-  for (std::size_t v = 0; v < kVectors; ++v) a.parts[v] = hn::AndNot(b.parts[v], a.parts[v]);
+  for (std::size_t v = 0; v < kVectors; ++v) a.pieces[v] = hn::AndNot(b.pieces[v], a.pieces[v]);
   return a;
 }
 
@@ -165,7 +166,70 @@ struct Scratch {
   std::vector<LaneWord> near;
   std::vector<LaneWord> counts;
   std::vector<LaneWord> room;
+  std::array<LaneWord, kMostDigits> digits;
 };
+
+/// The row that each part of the box has drawn.
+using Rows = std::array<int, BoxParts::kMost>;
+
+/// What it takes to treat the parts of a box as one word.
+template <int kParts>
+class Parts {
+ public:
+  explicit Parts(const LaneBox& box) : box_(box), size_(box.cells * box.types) {
+    constexpr int kPieces = kPiecesOfWord / kParts;
+    for (int part = 0; part < kParts; ++part) {
+      runs_[part] = box.run_of(part);
+      for (int piece = 0; piece < kPiecesOfWord; ++piece)
+        sources_[part][piece] = box.sums[part][piece / kPieces] * kPieces + piece % kPieces;
+    }
+  }
+
+  HWY_INLINE Bits of_rows(const LaneWord* words, int stride, const Rows& rows) const {
+    if (kParts == 1) return load(words[rows[0] * stride]);
+    Bits all = none();
+    for (int part = 0; part < kParts; ++part)
+      all = all | (load(words[rows[part] * stride]) & load(runs_[part]));
+    return all;
+  }
+
+  HWY_INLINE void copy_to_translates(int place, LaneWord* words) const {
+    int own = 0;
+    for (; kParts > 1 && place >= size_; place -= size_) ++own;
+    for (int part = 1; part < kParts; ++part)
+      permute(words[place + own * size_], sources_[part], words[place + box_.sums[own][part] * size_]);
+  }
+
+ private:
+  static constexpr int kPiecesOfWord = kLanes / 32;
+  using Sources = std::array<std::int32_t, kPiecesOfWord>;
+
+  static HWY_INLINE void permute(const LaneWord& from, const Sources& sources, LaneWord& to) {
+    constexpr hn::CappedTag<std::uint32_t, kPiecesOfWord> kPieces;
+    auto pieces = std::bit_cast<std::array<std::uint32_t, kPiecesOfWord>>(from);
+    if (hn::MaxLanes(kPieces) == kPiecesOfWord) {
+      hn::StoreU(hn::TableLookupLanes(hn::LoadU(kPieces, pieces.data()),
+                                      hn::SetTableIndices(kPieces, sources.data())),
+                 kPieces, pieces.data());
+    } else {
+      std::ranges::transform(sources, pieces.begin(), [all = pieces](int source) { return all[source]; });
+    }
+    to = std::bit_cast<LaneWord>(pieces);
+  }
+
+  const LaneBox& box_;
+  int size_;
+  std::array<LaneWord, kParts> runs_;
+  std::array<Sources, kParts> sources_{};
+};
+
+void with_parts(const LaneBox& box, const auto& work) {
+  static_assert(BoxParts::kMost == 8);
+  if (box.parts == 1) work(Parts<1>(box));
+  if (box.parts == 2) work(Parts<2>(box));
+  if (box.parts == 4) work(Parts<4>(box));
+  if (box.parts == 8) work(Parts<8>(box));
+}
 
 HWY_INLINE const int* cells_around(const LaneBox& box, int cell) {
   return &box.neighbours[static_cast<std::size_t>(cell) * box.offsets];
@@ -177,13 +241,13 @@ HWY_INLINE void gather(const LaneBox& box, const int* cells, const Neighbourhood
   for (const auto& [offset, type] : terms.places) store(load(places[cells[offset] + type]), *near++);
 }
 
-HWY_INLINE void count_groups(const LaneMove& move, Scratch& scratch) {
-  std::array<LaneWord, kMostDigits> count;
+HWY_NOINLINE void count_groups(const LaneMove& move, Scratch& scratch) {
+  LaneWord* const count = scratch.digits.data();
   LaneWord* next = scratch.counts.data();
   store(~none(), next[1]);
   const int* size = scratch.sizes.data();
   for (const TermGroup& group : move.groups) {
-    const int digits = count_group(group, *size++, scratch.near.data(), count.data(), scratch.room.data());
+    const int digits = count_group(group, *size++, scratch.near.data(), count, scratch.room.data());
     for (int digit = 0; digit < digits; ++digit) {
       const Bits bits = load(count[digit]);
       next += 2;
@@ -193,11 +257,11 @@ HWY_INLINE void count_groups(const LaneMove& move, Scratch& scratch) {
   }
 }
 
-HWY_INLINE void sum_energy(const LaneSum& plan, Scratch& scratch, LaneWord* HWY_RESTRICT energy) {
+HWY_NOINLINE void sum_energy(const Addends& addends, Scratch& scratch, LaneWord* HWY_RESTRICT energy) {
   const LaneWord* const counts = scratch.counts.data();
   LaneWord* const carries = scratch.room.data();
   int carried = 0;
-  for (const std::vector<std::uint16_t>& column : plan.addends) {
+  for (const std::vector<std::uint16_t>& column : addends) {
     const std::uint16_t* const own = column.data();
     const int owned = static_cast<int>(column.size());
     int left = 0;
@@ -216,42 +280,44 @@ HWY_INLINE void sum_energy(const LaneSum& plan, Scratch& scratch, LaneWord* HWY_
   }
 }
 
-HWY_NOINLINE void decide_in_full(const LaneTable& table, int row, const LaneWord* energy, int digits,
+HWY_NOINLINE void decide_in_full(const LaneTable& table, const Rows& rows, const LaneWord* energy, int digits,
                                  const LaneWord& undecided, LaneWord& filled, Random& random) {
-  for (int part = 0; part < kLanes / 64; ++part) {
-    for (std::uint64_t left = undecided.parts[part]; left != 0; left &= left - 1) {
+  for (int piece = 0; piece < kLanes / 64; ++piece) {
+    for (std::uint64_t left = undecided.pieces[piece]; left != 0; left &= left - 1) {
       const int bit = std::countr_zero(left);
-      const int lane = 64 * part + bit;
+      const int lane = 64 * piece + bit;
       std::int64_t units = 0;
       for (int digit = 0; digit < digits; ++digit)
-        units |= static_cast<std::int64_t>(energy[digit].parts[part] >> bit & 1) << digit;
+        units |= static_cast<std::int64_t>(energy[digit].pieces[piece] >> bit & 1) << digit;
       const double odds_against =
           std::exp(table.per_unit[lane] * static_cast<double>(units) - table.log_odds[lane]);
-      if ((table.strata[row][lane] + random.uniform()) * (1 + odds_against) < table.rows)
-        filled.parts[part] |= std::uint64_t{1} << bit;
+      const auto [run, own] = std::div(lane, table.lanes);
+      if ((table.strata[rows[run]][own] + random.uniform()) * (1 + odds_against) < table.rows)
+        filled.pieces[piece] |= std::uint64_t{1} << bit;
     }
   }
 }
 
 /// Of the `open` lanes, those whose first place is filled.
-HWY_INLINE Bits decide(const LaneTable& table, int row, const LaneWord* energy, int digits, const Bits& open,
-                       Random& random) {
-  const LaneWord* bounds = &table.bounds[2 * static_cast<std::size_t>(row) * table.digits];
+template <int kParts>
+HWY_INLINE Bits decide(const Parts<kParts>& parts, const LaneTable& table, const Rows& rows,
+                       const LaneWord* energy, int digits, const Bits& open, Random& random) {
+  const LaneWord* bounds = table.bounds.data();
   Bits sure = none();
   Bits possible = none();
   for (int digit = digits - table.digits; digit < digits; ++digit, bounds += 2) {
     const Bits own = load(energy[digit]);
-    const Bits low = load(bounds[0]);
-    const Bits high = load(bounds[1]);
+    const Bits low = parts.of_rows(bounds, 2 * table.digits, rows);
+    const Bits high = parts.of_rows(bounds + 1, 2 * table.digits, rows);
     sure = without(low, own) | without(sure, low ^ own);
     possible = without(high, own) | without(possible, high ^ own);
   }
   LaneWord undecided;
   store(without(possible & open, sure), undecided);
-  if ((undecided.parts[0] | undecided.parts[1] | undecided.parts[2] | undecided.parts[3]) == 0)
+  if ((undecided.pieces[0] | undecided.pieces[1] | undecided.pieces[2] | undecided.pieces[3]) == 0)
     return sure & open;
   LaneWord filled;
-  decide_in_full(table, row, energy, digits, undecided, filled, random);
+  decide_in_full(table, rows, energy, digits, undecided, filled, random);
   return (sure & open) | load(filled);
 }
 
@@ -267,6 +333,7 @@ HWY_INLINE Bits unblocked(const LaneMove& move, int sum, const LaneWord* near, B
 
 // Each attempt has two cells, so half as many attempts as there are cells make a sweep.
 void exchange_all(LaneBox& box, const LaneMove& move, const LaneTable& table, Random& random) {
+  const Parts<1> whole(box);
   Scratch scratch(move);
   std::array<LaneWord, kMostDigits> energy;
   std::array<LaneWord, kMostDigits> coming;  // The sum of what the far site holds,
@@ -302,57 +369,75 @@ void exchange_all(LaneBox& box, const LaneMove& move, const LaneTable& table, Ra
       carry = add_to(sum, ~load(going[digit]), carry);
       store(digit + 1 < digits ? sum : ~sum, energy[digit]);
     }
-    const Bits swaps =
-        decide(table, random.below(table.rows), energy.data(), digits, without(open, blocked), random);
+    const Bits swaps = decide(whole, table, {random.below(table.rows)}, energy.data(), digits,
+                              without(open, blocked), random);
     for (int end = 0; end < ends; ++end)
       store(without(load(near[end]), swaps) | (load(near[end ^ 1]) & swaps),
             box.places[cells[move.places[end][0]] + move.places[end][1]]);
   }
 }
 
-void update_all(LaneBox& box, const LaneMove& move, const LaneTable* const* tables, Random& random) {
-  if (move.kind == LaneMove::Kind::kExchange) return exchange_all(box, move, *tables[0], random);
+template <int kParts>
+void flip_or_hop_all(const Parts<kParts>& parts, LaneBox& box, const LaneMove& move,
+                     const LaneTable* const* tables, Random& random) {
   const bool is_hop = move.kind == LaneMove::Kind::kHop;
   Scratch scratch(move);
   std::array<LaneWord, kMostDigits> energy;
   const int digits = move.digits();
   const LaneWord* const near = scratch.near.data();
-  const auto random_row = [&] { return static_cast<int>(random.next() >> 32) & (tables[0]->rows - 1); };
-  int next_row = random_row();
-  // The two halves of the box take turns, so that a move need not wait for the one before.
+  // One random number serves four parts.
+  const auto random_rows = [&] {
+    Rows rows{};
+    std::uint64_t bits = 0;
+    for (int part = 0; part < kParts; ++part) {
+      bits = part % 4 == 0 ? random.next() : bits >> 16;
+      rows[part] = static_cast<int>(bits & 0xFFFF) & (tables[0]->rows - 1);
+      for (int digit = 0; digit < tables[0]->digits; ++digit)
+        hwy::Prefetch(&tables[0]->bounds[2 * (rows[part] * tables[0]->digits + digit)]);
+    }
+    return rows;
+  };
+  Rows next_rows = random_rows();
+  // The two halves of the cells take turns, so that a move need not wait for the one before.
   for (int turn = 0; turn < box.cells; ++turn) {
-    const int cell = turn / 2 + turn % 2 * ((box.cells + 1) / 2);
-    const auto index = [&](int end) {
-      return box.neighbours[static_cast<std::size_t>(cell) * box.offsets + move.places[end][0]] +
-             move.places[end][1];
-    };
-    const int row = next_row;
-    next_row = random_row();
-    for (int digit = 0; digit < tables[0]->digits; ++digit)
-      hwy::Prefetch(&tables[0]->bounds[2 * (next_row * tables[0]->digits + digit)]);
-    gather(box, cells_around(box, cell), move, scratch.near.data());
+    const int* const cells = cells_around(box, turn / 2 + turn % 2 * ((box.cells + 1) / 2));
+    const auto index = [&](int end) { return cells[move.places[end][0]] + move.places[end][1]; };
+    const Rows rows = std::exchange(next_rows, random_rows());
+    gather(box, cells, move, scratch.near.data());
     const Bits before = load(near[0]);
-    Bits open = is_hop ? before ^ load(near[1]) : ~none();
-    open = unblocked(move, 0, near, open);
+    const Bits open = unblocked(move, 0, near, is_hop ? before ^ load(near[1]) : ~none());
     count_groups(move, scratch);
     sum_energy(move.sums[0], scratch, energy.data());
     Bits filled = none();
     if (box.pattern.empty()) {
-      filled = decide(*tables[0], row, energy.data(), digits, open, random);
+      filled = decide(parts, *tables[0], rows, energy.data(), digits, open, random);
     } else {
       const Bits first = load(box.pattern[index(0)]);
       const Bits second = is_hop ? load(box.pattern[index(1)]) : ~first;
-      filled = decide(*tables[0], row, energy.data(), digits, without(open & second, first), random);
+      filled = decide(parts, *tables[0], rows, energy.data(), digits, without(open & second, first), random);
       if (is_hop)
-        filled =
-            filled | decide(*tables[1], row, energy.data(), digits, without(open, first ^ second), random);
-      filled = filled | decide(*tables[is_hop ? 2 : 1], row, energy.data(), digits,
+        filled = filled | decide(parts, *tables[1], rows, energy.data(), digits,
+                                 without(open, first ^ second), random);
+      filled = filled | decide(parts, *tables[is_hop ? 2 : 1], rows, energy.data(), digits,
                                without(open & first, second), random);
     }
     const Bits change = (filled ^ before) & open;
-    store(before ^ change, box.places[index(0)]);
-    if (is_hop) store(load(near[1]) ^ change, box.places[index(1)]);
+    for (int end = 0; end < (is_hop ? 2 : 1); ++end) {
+      store(load(near[end]) ^ change, box.places[index(end)]);
+      parts.copy_to_translates(index(end), box.places.data());
+    }
   }
+}
+
+void update_all(LaneBox& box, const LaneMove& move, const LaneTable* const* tables, Random& random) {
+  if (move.kind == LaneMove::Kind::kExchange) return exchange_all(box, move, *tables[0], random);
+  with_parts(box, [&](const auto& parts) { flip_or_hop_all(parts, box, move, tables, random); });
+}
+
+void copy_first_part(const LaneBox& box, int first, int end, LaneWord* words) {
+  with_parts(box, [&](const auto& parts) {
+    for (int place = first; place < end; ++place) parts.copy_to_translates(place, words);
+  });
 }
 
 void add_digits(const LaneWord* digits, int size, ByLane<int>& numbers) {
@@ -363,7 +448,7 @@ void add_digits(const LaneWord* digits, int size, ByLane<int>& numbers) {
     auto sum = hn::Zero(kNumbers);
     for (int digit = size - 1; digit >= 0; --digit) {
       const auto bits =
-          hn::Set(kNumbers, static_cast<std::int32_t>(digits[digit].parts[lane / 64] >> lane % 64 & 0xFF));
+          hn::Set(kNumbers, static_cast<std::int32_t>(digits[digit].pieces[lane / 64] >> lane % 64 & 0xFF));
       sum = hn::Sub(hn::Add(sum, sum), hn::VecFromMask(kNumbers, hn::TestBit(bits, masks)));
     }
     hn::StoreU(hn::Add(sum, hn::LoadU(kNumbers, &numbers[lane])), kNumbers, &numbers[lane]);
@@ -375,7 +460,7 @@ void sum_all(const LaneBox& box, const Neighbourhood& terms, ByLane<double>& sum
   constexpr int kCellsAtOnce = 127;
   constexpr int kSpareDigits = 7;
   Scratch scratch(terms);
-  std::array<LaneWord, kMostDigits> digits;
+  std::array<LaneWord, kMostDigits>& digits = scratch.digits;
   std::vector<ByLane<int>> numbers(terms.groups.size());
   for (int cell = 0; cell < box.cells; ++cell) {
     gather(box, cells_around(box, cell), terms, scratch.near.data());
@@ -395,7 +480,8 @@ void sum_all(const LaneBox& box, const Neighbourhood& terms, ByLane<double>& sum
     }
   }
   for (std::size_t n = 0; n < terms.groups.size(); ++n) {
-    for (int lane = 0; lane < kLanes; ++lane) sums[lane] += terms.groups[n].energies[0] * numbers[n][lane];
+    for (int lane = 0; lane < kLanes; ++lane)
+      sums[lane & (box.lanes() - 1)] += terms.groups[n].energies[0] * numbers[n][lane];
   }
 }
 
@@ -425,8 +511,20 @@ HWY_AFTER_NAMESPACE();
 namespace lfmt::mc::internal {
 
 HWY_EXPORT(update_all);
+HWY_EXPORT(copy_first_part);
 HWY_EXPORT(sum_all);
 HWY_EXPORT(count_all);
+
+LaneWord LaneBox::run_of(int part) const {
+  LaneWord run;
+  for (int lane = part * lanes(); lane < (part + 1) * lanes(); lane += 32)
+    run.pieces[lane / 64] |= std::uint64_t{0xFFFFFFFF} << lane % 64;
+  return run;
+}
+
+void copy_to_translates(const LaneBox& box, int first, int end, std::vector<LaneWord>& words) {
+  HWY_DYNAMIC_DISPATCH(copy_first_part)(box, first, end, words.data());
+}
 
 void update_lanes(LaneBox& box, const LaneMove& move, std::span<const LaneTable* const> tables,
                   Random& random) {

@@ -1,6 +1,7 @@
 #include "mc/kernels/lanes.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "lfmt/numerics/time_limit.hpp"
@@ -37,28 +38,34 @@ struct Strata {
 };
 
 // Bit `digit` of eight lanes at a time is gathered by one multiplication.
-void write_digits(const std::array<ByLane<std::uint8_t>, 2>& bytes, int digits, LaneWord* words) {
-  for (int first = 0; first < kLanes; first += 8) {
+void write_digits(const std::array<ByLane<std::uint8_t>, 2>& bytes, int lanes, int digits, LaneWord* words) {
+  for (int first = 0; first < lanes; first += 8) {
     std::array<std::uint64_t, 2> eight{};
     for (int n = 0; n < 16; ++n) eight[n / 8] |= std::uint64_t{bytes[n / 8][first + n % 8]} << 8 * (n % 8);
     for (int digit = 0; digit < digits; ++digit)
-      words[2 * digit].parts[first / 64] |=
+      words[2 * digit].pieces[first / 64] |=
           ((eight[digit / 8] >> digit % 8 & 0x0101010101010101) * 0x0102040810204080 >> 56) << first % 64;
+  }
+  for (int digit = 0; digit < digits; ++digit) {
+    auto& pieces = words[2 * digit].pieces;
+    if (lanes < 64) pieces[0] |= pieces[0] << lanes;
+    for (int done = std::max(1, lanes / 64), n = done; n < count(pieces); ++n) pieces[n] = pieces[n - done];
   }
 }
 
-LaneTable table_of(const LaneMove& move, double unit, const std::vector<Lane>& lanes, int pinned) {
+LaneTable table_of(const LaneMove& move, double unit, const std::vector<Lane>& lanes, int of_part,
+                   int pinned) {
   constexpr double kLeastPerUnit = 1e-200;  // In place of zero, so that the bounds are numbers.
   static const Strata few_digits(kRowsOfFewDigits);
   static const Strata many_digits(kRowsOfManyDigits);
   const Strata& strata = move.digits() <= kFewDigits ? few_digits : many_digits;
   LaneTable table{
-      strata.by_row.data(), count(strata.by_row), std::min(move.digits(), kMostComparedDigits), {}};
+      strata.by_row.data(), of_part, count(strata.by_row), std::min(move.digits(), kMostComparedDigits), {}};
   table.bounds.resize(2 * static_cast<std::size_t>(table.rows) * table.digits);
   const double coarse = std::ldexp(1, move.digits() - table.digits);
   ByLane<double> scales{};
   for (int lane = 0; lane < kLanes; ++lane) {
-    const Lane& own = lanes[lane % count(lanes)];
+    const Lane& own = lanes[lane % of_part % count(lanes)];
     table.per_unit[lane] = own.beta * unit;
     table.log_odds[lane] = move.own.log_weight(own.beta, own.beta_mu, own.bias) + pinned * own.pinning -
                            table.per_unit[lane] * static_cast<double>(move.offset);
@@ -70,14 +77,14 @@ LaneTable table_of(const LaneMove& move, double unit, const std::vector<Lane>& l
     const auto [row, is_high] = std::div(task, 2);
     // The digits that are not compared may be anything, so with those the lower bound is rounded down.
     const double rounding = is_high == 1 || coarse == 1 ? 1 - 1e-9 : 0;
-    for (int lane = 0; lane < kLanes; ++lane) {
+    for (int lane = 0; lane < of_part; ++lane) {
       const double bound =
           (table.log_odds[lane] - strata.log_odds[strata.by_row[row][lane] + 1 - is_high]) * scales[lane];
       const auto whole = static_cast<int>(std::clamp(bound + rounding, 0.0, highest));
       bytes[0][lane] = static_cast<std::uint8_t>(whole & 0xFF);
       bytes[1][lane] = static_cast<std::uint8_t>(whole >> 8);
     }
-    write_digits(bytes, table.digits,
+    write_digits(bytes, of_part, table.digits,
                  &table.bounds[2 * static_cast<std::size_t>(row) * table.digits + is_high]);
   }
   return table;
@@ -86,19 +93,27 @@ LaneTable table_of(const LaneMove& move, double unit, const std::vector<Lane>& l
 }  // namespace
 
 Lanes::Lanes(const LaneMoves& moves, const Superlattice& box, const std::vector<Lane>& lanes, Random random)
-    : moves_(moves), torus_(box), random_(random), box_{box.cells(), moves.types, count(moves.offsets),
-                                                        {},          {},          {}} {
-  for (int cell = 0; cell < box_.cells; ++cell) {
-    const Cell own = box.cell(cell);
-    for (const Cell& offset : moves.offsets) box_.neighbours.push_back(box.index(own + offset) * box_.types);
+    : moves_(moves),
+      torus_(box),
+      parts_(moves, box, kLanes / static_cast<int>(std::bit_ceil(lanes.size()))),
+      random_(random),
+      box_{box.cells() / parts_.size(), moves.types, count(moves.offsets), parts_.size()} {
+  for (int part = 0; part < box_.parts; ++part) {
+    for (int other = 0; other < box_.parts; ++other) box_.sums[part][other] = parts_.sum(part, other);
   }
-  box_.places.resize(static_cast<std::size_t>(box_.cells) * box_.types);
+  for (int cell = 0; cell < box_.cells; ++cell) {
+    for (const Cell& offset : moves.offsets)
+      box_.neighbours.push_back(parts_.number_of(parts_.cell(cell) + offset) * box_.types);
+  }
+  box_.places.resize(static_cast<std::size_t>(box.cells()) * box_.types);
   fill(lanes);
   if (std::ranges::any_of(lanes, [](const Lane& lane) { return lane.pinning != 0; })) {
     for (const auto& digits : chances(lanes, &Lane::pattern)) box_.pattern.push_back(digits.back());
+    box_.pattern.resize(box_.places.size());
+    copy_to_translates(box_, 0, box_.cells * box_.types, box_.pattern);
   }
   for (const LaneMove& move : moves.flips) flip_tables_.push_back(tables_of(move, lanes));
-  if (std::ranges::max(lanes, {}, &Lane::beta).beta >= moves.beta_of_hops) {
+  if (moves.hops_at(std::ranges::max(lanes, {}, &Lane::beta).beta)) {
     for (const LaneMove& move : moves.hops) hop_tables_.push_back(tables_of(move, lanes));
   }
   for (const LaneMove& move : moves.exchanges) exchange_tables_.push_back(tables_of(move, lanes));
@@ -108,20 +123,20 @@ const std::vector<std::vector<int>>& Lanes::places_by_slot(const Superlattice& c
   std::vector<std::vector<int>>& slots = slots_[cell];
   if (!slots.empty()) return slots;
   slots.resize(static_cast<std::size_t>(cell.cells()) * box_.types);
-  for (int index = 0; index < box_.cells; ++index) {
-    const int first = cell.index(torus_.cell(index));
+  for (int index = 0; index < cells(); ++index) {
+    const int first = cell.index(parts_.cell(index));
     for (int type = 0; type < box_.types; ++type)
       slots[type * cell.cells() + first].push_back(index * box_.types + type);
   }
   return slots;
 }
 
-// For each place, the binary digits of 256 times its density.
+// For each place of the first part, the binary digits of 256 times its density.
 std::vector<std::array<LaneWord, 9>> Lanes::chances(const std::vector<Lane>& lanes,
                                                     const Occupation* Lane::*member) {
   std::map<Superlattice, std::vector<std::array<LaneWord, 9>>> by_cell;
-  for (int lane = 0; lane < count(lanes); ++lane) {
-    const Occupation* own = lanes[lane].*member;
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const Occupation* own = lane % box_.lanes() < count(lanes) ? lanes[lane % box_.lanes()].*member : nullptr;
     if (own == nullptr) continue;
     auto& slots = by_cell.try_emplace(own->cell, own->densities.size()).first->second;
     for (int slot = 0; slot < count(slots); ++slot) {
@@ -131,12 +146,14 @@ std::vector<std::array<LaneWord, 9>> Lanes::chances(const std::vector<Lane>& lan
       }
     }
   }
-  std::vector<std::array<LaneWord, 9>> all(box_.places.size());
+  std::vector<std::array<LaneWord, 9>> all(box_.places.size() / box_.parts);
   for (const auto& [cell, slots] : by_cell) {
     for (int slot = 0; const std::vector<int>& places : places_by_slot(cell)) {
       for (const int place : places) {
+        const auto [part, first] = std::div(place, count(all));
+        const LaneWord run = box_.run_of(part);
         for (int n = 0; n < 9 * kLanes / 64; ++n)
-          all[place][n / 4].parts[n % 4] |= slots[slot][n / 4].parts[n % 4];
+          all[first][n / 4].pieces[n % 4] |= slots[slot][n / 4].pieces[n % 4] & run.pieces[n % 4];
       }
       ++slot;
     }
@@ -149,24 +166,25 @@ void Lanes::fill(const std::vector<Lane>& lanes) {
   for (int place = 0; place < count(all); ++place) {
     const LaneMove& flip = moves_.flips[place % box_.types];
     const int* cells = &box_.neighbours[static_cast<std::size_t>(place / box_.types) * box_.offsets];
-    for (int part = 0; part < kLanes / 64; ++part) {
+    for (int piece = 0; piece < kLanes / 64; ++piece) {
       std::uint64_t filled = 0;
       for (int digit = 0; digit < 8; ++digit) {
-        const std::uint64_t own = all[place][digit].parts[part];
+        const std::uint64_t own = all[place][digit].pieces[piece];
         const std::uint64_t bits = (own | filled) == 0 ? 0 : random_.next();
         filled = (own & ~bits) | (filled & ~(own ^ bits));
       }
-      filled |= all[place].back().parts[part];
+      filled |= all[place].back().pieces[piece];
       for (const TermGroup& group : flip.blockers) {
         for (auto factor = group.places.begin(); factor != group.places.end();) {
           std::uint64_t blocked = filled;
           for (int n = 0; n < group.factors; ++n, ++factor)
-            blocked &= box_.places[cells[flip.places[*factor][0]] + flip.places[*factor][1]].parts[part];
+            blocked &= box_.places[cells[flip.places[*factor][0]] + flip.places[*factor][1]].pieces[piece];
           filled &= ~blocked;
         }
       }
-      box_.places[place].parts[part] = filled;
+      box_.places[place].pieces[piece] = filled;
     }
+    copy_to_translates(box_, place, place + 1, box_.places);
   }
   for (int lane = 0; lane < count(lanes) && amounts() > 0; ++lane) fix_amounts(lane, all);
 }
@@ -215,7 +233,7 @@ void Lanes::fix_amounts(int lane, const std::vector<std::array<LaneWord, 9>>& ch
           std::ranges::none_of(chances[place], [&](const LaneWord& digit) { return digit.has(lane); })) ||
          energy_at(place, lane) == kHard))
       continue;
-    box_.places[place].parts[lane / 64] ^= std::uint64_t{1} << lane % 64;
+    box_.places[place].pieces[lane / 64] ^= std::uint64_t{1} << lane % 64;
     if (amount >= 0) lacking[amount] += is_filled ? 1 : -1;
   }
 }
@@ -239,7 +257,8 @@ std::vector<const LaneTable*> Lanes::tables_of(const LaneMove& move, const std::
     const std::array<double, 6> key{move.own.energy,     move.own.particles,
                                     move.own.bias,       static_cast<double>(move.offset),
                                     1.0 * move.digits(), 1.0 * pinned};
-    if (!tables_.contains(key)) tables_.emplace(key, table_of(move, moves_.unit, lanes, pinned));
+    if (!tables_.contains(key))
+      tables_.emplace(key, table_of(move, moves_.unit, lanes, box_.lanes(), pinned));
     tables.push_back(&tables_.at(key));
   }
   return tables;
@@ -273,7 +292,7 @@ ByLane<int> Lanes::overlaps() {
 Occupation Lanes::occupation(int lane) const {
   Occupation mean{torus_, std::vector<double>(box_.places.size())};
   for (int place = 0; place < count(box_.places); ++place)
-    mean.densities[place % box_.types * box_.cells + place / box_.types] =
+    mean.densities[torus_.slot({parts_.cell(place / box_.types), place % box_.types})] =
         (box_.places[place].has(lane) ? 0.5 : 0) + (remembered_[place].has(lane) ? 0.5 : 0);
   return mean;
 }

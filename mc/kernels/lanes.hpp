@@ -21,7 +21,8 @@ struct Lane {
   double bias = 1;  ///< It multiplies the bias.
 };
 
-/// Heat-bath sampling of up to kLanes independent replicas in one box.
+/// Heat-bath sampling of up to kLanes independent replicas in one box. Half as many take about half of the
+/// time, if the box has two BoxParts, and so on.
 class Lanes {
  public:
   /// The moves must outlive it. No interaction may reach round the box.
@@ -33,7 +34,7 @@ class Lanes {
   /// Of the whole box.
   [[nodiscard]] ByLane<double> energies() const { return sum_terms(box_, moves_.energy); }
   [[nodiscard]] ByLane<double> sum(int number) const { return sum_terms(box_, moves_.sums[number]); }
-  [[nodiscard]] int cells() const { return box_.cells; }
+  [[nodiscard]] int cells() const { return torus_.cells(); }
   [[nodiscard]] int amounts() const { return static_cast<int>(moves_.amounts.densities.size()); }
   /// Appends beta times the energy of a particle for each place of an amount that no hard core closes, and
   /// returns how many of them are occupied.
@@ -59,6 +60,7 @@ class Lanes {
 
   const LaneMoves& moves_;
   Superlattice torus_;
+  BoxParts parts_;
   Random random_;
   LaneBox box_;
   std::vector<LaneWord> remembered_;

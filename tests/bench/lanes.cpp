@@ -18,18 +18,22 @@ int main(int argc, char** argv) try {
     const internal::Crystal crystal(load_model(name));
     const LaneMoves moves(crystal);
     const int dimension = crystal.model.lattice.dimension;
-    const int side = dimension == 3 ? 18 : 60;
+    const int side = dimension == 3 ? 12 : 60;
     const Superlattice box(dimension, {{side, 0, 0}, {0, side, 0}, {0, 0, dimension == 3 ? side : 0}});
     const Occupation empty{{}, std::vector<double>(crystal.particle_types())};
     const double beta = crystal.energy_scale() > 0 ? 1 / crystal.energy_scale() : 1;
-    Lanes lanes(moves, box, std::vector<Lane>(kLanes, {beta, 0, &empty}), Random::stream(1, "bench"));
     const int sweeps = 1 + static_cast<int>(kSeconds / (moves.work_of_cell * box.cells()));
-    const auto start = std::chrono::steady_clock::now();
-    lanes.sweep(sweeps);
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    fmt::print("{:<20} {:8.2e} flips a second, {:2} digits; {:.2f} times the work that is counted\n",
-               crystal.model.name, 1.0 * kLanes * sweeps * box.cells() * crystal.particle_types() / seconds,
-               moves.flips[0].digits(), seconds / (moves.work_of_cell * box.cells() * sweeps));
+    for (int parts = 1; parts <= BoxParts(moves, box).size(); parts *= 2) {
+      Lanes lanes(moves, box, std::vector<Lane>(kLanes / parts, {beta, 0, &empty}),
+                  Random::stream(1, "bench"));
+      const auto start = std::chrono::steady_clock::now();
+      lanes.sweep(sweeps);
+      const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      fmt::print("{:<20} {:8.2e} flips a second with {:3} replicas; {:.2f} times the work that is counted\n",
+                 crystal.model.name,
+                 1.0 * kLanes / parts * sweeps * box.cells() * crystal.particle_types() / seconds,
+                 kLanes / parts, seconds / (moves.work_of_sweep(beta, parts) * box.cells() * sweeps / parts));
+    }
     if (crystal.hamiltonian.has_shapes()) continue;
 
     // All species in equal amounts. An attempt counts only if its two sites hold different things.

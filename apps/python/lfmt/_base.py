@@ -1,21 +1,16 @@
-"""What every record and table can do."""
+"""What every record can do."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._core import InputError
-
-if TYPE_CHECKING:
-    import pandas
-
-    from ._records import Model
 
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -98,12 +93,12 @@ class Record:
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
-def _columns(rows: list[Row]) -> list[str]:
+def columns_of(rows: list[Row]) -> list[str]:
     return list(dict.fromkeys(name for row in rows for name, value in row.items() if value is not None))
 
 
 def text_table(rows: list[Row]) -> str:
-    names = _columns(rows)
+    names = columns_of(rows)
     lines = [names]
     for row in rows[:_MOST_ROWS]:
         values = (row.get(name, "") for name in names)
@@ -116,33 +111,3 @@ def text_table(rows: list[Row]) -> str:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     text = "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
     return text + (f"\nand {len(rows) - _MOST_ROWS} more rows" if len(rows) > _MOST_ROWS else "")
-
-
-class Table(Record):
-    """A record whose main list can be taken by columns, as in `isotherm["density"]`."""
-
-    #: The model of a result, from which its temperatures and other columns follow.
-    _model: Model | None = None
-    #: The module _rows sets this, since the rows depend on the classes that derive from this one.
-    _rows: ClassVar[Callable[[Table], list[Row]]]
-
-    def to_arrays(self) -> dict[str, NDArray[Any]]:
-        """A number that a row lacks is NaN."""
-        rows = self._rows()
-        arrays = {}
-        for name in _columns(rows):
-            missing = "" if any(isinstance(row.get(name), str) for row in rows) else np.nan
-            arrays[name] = np.array([row.get(name, missing) for row in rows])
-        return arrays
-
-    def __getitem__(self, column: str) -> NDArray[Any]:
-        arrays = self.to_arrays()
-        if column not in arrays:
-            raise KeyError(f"{column!r} is no column; there are {', '.join(arrays)}")
-        return arrays[column]
-
-    def to_frame(self) -> pandas.DataFrame:
-        """Needs pandas."""
-        import pandas
-
-        return pandas.DataFrame(self.to_arrays())

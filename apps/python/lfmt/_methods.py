@@ -7,17 +7,50 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _core
-from ._base import Array, Record, Row, Table, text_table
+from ._base import Array, Record, columns_of, text_table
+from ._rows import rows_of, summary_of
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
-    from ._records import Figure, Status
+    from ._records import Figure, Model, Status
 
 
 class IncompleteWarning(UserWarning):
     """A result is incomplete. Its `status.problems` keeps the reasons."""
+
+
+class Table(Record):
+    """A record whose main list can be taken by columns, as in `isotherm["density"]`."""
+
+    #: The model of a result, from which its temperatures and other columns follow.
+    _model: Model | None = None
+
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
+        """A number that a row lacks is NaN."""
+        rows = rows_of(self, self._model)
+        arrays = {}
+        for name in columns_of(rows):
+            missing = "" if any(isinstance(row.get(name), str) for row in rows) else np.nan
+            arrays[name] = np.array([row.get(name, missing) for row in rows])
+        return arrays
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        arrays = self.to_arrays()
+        if column not in arrays:
+            raise KeyError(f"{column!r} is no column; there are {', '.join(arrays)}")
+        return arrays[column]
+
+    def to_frame(self) -> pandas.DataFrame:
+        """Needs pandas."""
+        import pandas
+
+        return pandas.DataFrame(self.to_arrays())
 
 
 class StatusMethods(Record):
@@ -46,13 +79,10 @@ class ModelMethods(Record):
 class PhaseMethods(Record):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """In an older pickle, only the names tell the kind."""
-        from ._records import PhaseKind
-
         if "kind" not in state:
-            signs = {"+": PhaseKind.COEXISTENCE, "fluid": PhaseKind.FLUID, "nematic": PhaseKind.NEMATIC}
-            kind = next(
-                (kind for sign, kind in signs.items() if sign in state["structure"]), PhaseKind.ORDERED
-            )
+            signs = {"+": "coexistence", "fluid": "fluid", "nematic": "nematic"}
+            word = next((word for sign, word in signs.items() if sign in state["structure"]), "ordered")
+            kind = type(vars(type(self)())["kind"])(word)
             state = state | {"kind": kind, "modulated": state["name"] == "modulated"}
         super().__setstate__(state)
 
@@ -88,8 +118,6 @@ class Result(Table):
         super().__setstate__({"_model": next(models, None)} | state)
 
     def __repr__(self) -> str:
-        from ._rows import summary_of
-
         rows = [
             {name: value for name, value in row.items() if not name.startswith(("phase_", "species_beta_mu"))}
             for row in summary_of(self)
@@ -139,17 +167,9 @@ class Result(Table):
 
 
 class SeriesMethods(Result):
-    theory: Array
-    exact: Array
     exact_to: int
 
-    def _rows(self) -> list[Row]:
-        return [
-            {"order": n, "theory": theory, "exact": exact}
-            for n, (theory, exact) in enumerate(zip(self.theory, self.exact, strict=True), 1)
-        ]
-
     def __repr__(self) -> str:
-        lines = [f"VirialSeries, exact to order {self.exact_to}", text_table(self._rows())]
+        lines = [f"VirialSeries, exact to order {self.exact_to}", text_table(summary_of(self))]
         lines += [f"Note: {note}" for note in self.status.notes]
         return "\n".join(lines + [f"INCOMPLETE: {problem}" for problem in self.status.problems])

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from statistics import fmean
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _core
-from . import _records as records
-from ._base import FULL_CONSISTENCY, Record, Row, Table
+from ._base import FULL_CONSISTENCY, Record, Row
+
+if TYPE_CHECKING:
+    from . import _records as records
+
+_Rows = Callable[[Any], list[Row]]
 
 
 def row_of(record: Record) -> Row:
@@ -41,53 +47,72 @@ def row_of(record: Record) -> Row:
     return row
 
 
-def rows_of(result: Record) -> list[Row]:
-    match result:
-        case records.Equilibrium(states=states, fractions=shares):
-            return [row_of(state) | {"fraction": share} for state, share in zip(states, shares, strict=True)]
-        case records.Diagram(lines=lines):
-            return [
-                {"line": n} | row_of(line) | _rung_of(result, line) | row
-                for n, line in enumerate(lines)
-                for row in rows_of(line)
-            ]
-        case records.TrueModel(lines=[_, *_] as true_lines):
-            return [
-                {"line": n} | row_of(line) | {"kind": line.kind or "open"} | row_of(point)
-                for n, line in enumerate(true_lines)
-                for point in line.points
-            ]
-        case records.StateScan():
-            return [
-                (row_of(whole) if at.states else {}) | {"complete": at.status.complete}
-                for whole, at in zip(result.overall, result.states, strict=True)
-            ]
-        case records.GroundStates():
-            return [
-                {
-                    "phase": found.state.phase.name,
-                    "cell_sites": found.state.phase.cell_sites,
-                    "density": found.state.density,
-                    "energy": found.state.energy,
-                }
-                | row_of(found)
-                for found in result.states
-            ]
-        case records.Profile():
-            return [{"density": value} for value in result.density]
-        case records.Interface():
-            return [
-                {"height": at @ result.normal, "density": value}
-                for at, value in zip(result.positions, result.density, strict=True)
-            ]
-        case records.Check():
-            features: list[records.CheckedTransition | records.CheckedRegion | records.CheckedPoint] = [
-                *result.transitions,
-                *result.regions,
-                *result.points,
-            ]
-            return [row_of(feature.found) | row_of(feature) for feature in features]
-    return [row_of(item) for item in _items_of(result)]
+def _rows_of_equilibrium(result: records.Equilibrium) -> list[Row]:
+    return [
+        row_of(state) | {"fraction": share}
+        for state, share in zip(result.states, result.fractions, strict=True)
+    ]
+
+
+def _rows_of_diagram(result: records.Diagram) -> list[Row]:
+    return [
+        {"line": n} | row_of(line) | _rung_of(result, line) | row_of(point)
+        for n, line in enumerate(result.lines)
+        for point in line.points
+    ]
+
+
+def _rows_of_true_model(result: records.TrueModel) -> list[Row]:
+    if not result.lines:
+        return [row_of(state) for state in ([result.state] if result.state else result.equation_of_state)]
+    return [
+        {"line": n} | row_of(line) | {"kind": line.kind or "open"} | row_of(point)
+        for n, line in enumerate(result.lines)
+        for point in line.points
+    ]
+
+
+def _rows_of_scan(result: records.StateScan) -> list[Row]:
+    return [
+        (row_of(whole) if at.states else {}) | {"complete": at.status.complete}
+        for whole, at in zip(result.overall, result.states, strict=True)
+    ]
+
+
+def _rows_of_ground_states(result: records.GroundStates) -> list[Row]:
+    return [
+        {
+            "phase": found.state.phase.name,
+            "cell_sites": found.state.phase.cell_sites,
+            "density": found.state.density,
+            "energy": found.state.energy,
+        }
+        | row_of(found)
+        for found in result.states
+    ]
+
+
+def _rows_of_interface(result: records.Interface) -> list[Row]:
+    return [
+        {"height": at @ result.normal, "density": value}
+        for at, value in zip(result.positions, result.density, strict=True)
+    ]
+
+
+def _rows_of_check(result: records.Check) -> list[Row]:
+    features: list[records.CheckedTransition | records.CheckedRegion | records.CheckedPoint] = [
+        *result.transitions,
+        *result.regions,
+        *result.points,
+    ]
+    return [row_of(feature.found) | row_of(feature) for feature in features]
+
+
+def _rows_of_series(result: records.VirialSeries) -> list[Row]:
+    return [
+        {"order": n, "theory": theory, "exact": exact}
+        for n, (theory, exact) in enumerate(zip(result.theory, result.exact, strict=True), 1)
+    ]
 
 
 def _rung_of(diagram: records.Diagram, line: records.Line) -> Row:
@@ -95,56 +120,69 @@ def _rung_of(diagram: records.Diagram, line: records.Line) -> Row:
     if not diagram.ladder or not line.points:
         return {}
     second = diagram.plane.species[1] if diagram.plane else None
-    place = fmean(point.beta if second is None else point.species_beta_mu[second] for point in line.points)
+    middle = fmean(point.beta if second is None else point.species_beta_mu[second] for point in line.points)
     rung = next(
-        (part.functional for part in diagram.ladder.parts if place <= part.beta_max), diagram.ladder.chosen
+        (part.functional for part in diagram.ladder.parts if middle <= part.beta_max), diagram.ladder.chosen
     )
     order = "full" if rung.consistency == FULL_CONSISTENCY else str(rung.consistency)
     return {"cavities": rung.recipe, "consistency": order}
 
 
-def _items_of(result: Record) -> list[Record]:
-    match result:
-        case records.Isotherm():
-            return [*result.states]
-        case records.TrueModel():
-            return [result.state] if result.state else [*result.equation_of_state]
-        case records.Line() | records.TrueLine() | records.Coexistence():
-            return [*result.points]
-        case records.Comparison():
-            return [*result.rows, *result.point_rows]
-        case records.FluidStructure():
-            return [*result.zone]
-        case records.FreeEnergy():
-            return [*result.peaks, *result.states]
-        case records.Outcome():
-            return [*result.findings]
-    return [result]
+def _summary_of_diagram(result: records.Diagram) -> list[Row]:
+    if result.athermal:
+        return [row for isotherm in result.isotherms for row in summary_of(isotherm)]
+    lines: list[Row] = [
+        {"kind": f"{line.kind} line", "phases": "-".join(line.phases), "converged": line.converged}
+        for line in result.lines
+        if line.stable
+    ]
+    return [_coexistence(point) for point in result.points] + lines
+
+
+def _lists(*names: str) -> _Rows:
+    return lambda result: [row_of(item) for name in names for item in getattr(result, name)]
+
+
+# The classes get their tables from this module, so it knows them only by name.
+_ROWS: dict[str, _Rows] = {
+    "Check": _rows_of_check,
+    "Coexistence": _lists("points"),
+    "Comparison": _lists("rows", "point_rows"),
+    "Diagram": _rows_of_diagram,
+    "Equilibrium": _rows_of_equilibrium,
+    "FluidStructure": _lists("zone"),
+    "FreeEnergy": _lists("peaks", "states"),
+    "GroundStates": _rows_of_ground_states,
+    "Interface": _rows_of_interface,
+    "Isotherm": _lists("states"),
+    "Line": _lists("points"),
+    "Outcome": _lists("findings"),
+    "Profile": lambda result: [{"density": value} for value in result.density],
+    "StateScan": _rows_of_scan,
+    "TrueLine": _lists("points"),
+    "TrueModel": _rows_of_true_model,
+    "VirialSeries": _rows_of_series,
+}
+_SUMMARIES: dict[str, _Rows] = {
+    "Check": lambda result: [
+        {key: value for key, value in row.items() if key != "evidence"} for row in _rows_of_check(result)
+    ],
+    "Comparison": _lists("deviations", "point_deviations"),
+    "Diagram": _summary_of_diagram,
+    "Interface": lambda result: [row_of(result)],
+    "Isotherm": lambda result: [_coexistence(transition) for transition in result.transitions],
+    "Profile": lambda result: [row_of(result)],
+}
+
+
+def _rows_by(ways: dict[str, _Rows], result: Record) -> list[Row]:
+    names = [kind.__name__ for kind in type(result).__mro__ if kind.__name__ in ways]
+    return ways[names[0]](result) if names else [row_of(result)]
 
 
 def summary_of(result: Record) -> list[Row]:
     """The rows that are printed."""
-    match result:
-        case records.Isotherm():
-            return [_coexistence(transition) for transition in result.transitions]
-        case records.Diagram(athermal=True):
-            return [row for isotherm in result.isotherms for row in summary_of(isotherm)]
-        case records.Diagram():
-            lines: list[Row] = [
-                {"kind": f"{line.kind} line", "phases": "-".join(line.phases), "converged": line.converged}
-                for line in result.lines
-                if line.stable
-            ]
-            return [_coexistence(point) for point in result.points] + lines
-        case records.Profile() | records.Interface():
-            return [row_of(result)]
-        case records.Comparison():
-            return [row_of(total) for total in result.deviations + result.point_deviations]
-        case records.Check():
-            return [
-                {key: value for key, value in row.items() if key != "evidence"} for row in rows_of(result)
-            ]
-    return rows_of(result)
+    return _rows_by(_ROWS | _SUMMARIES, result)
 
 
 def _coexistence(feature: records.Transition | records.SpecialPoint) -> Row:
@@ -182,8 +220,9 @@ def _name_species(row: Row, model: records.Model) -> None:
             row[f"x_{species.name}"] = row[f"species_density_{n}"]
 
 
-def _with_derived_columns(table: Table) -> list[Row]:
-    rows, model = rows_of(table), table._model
+def rows_of(result: Record, model: records.Model | None) -> list[Row]:
+    """With a model they have the columns that follow from it too, such as the temperature."""
+    rows = _rows_by(_ROWS, result)
     if not model:
         return rows
     energy = _core.energy_scale(model) or 1 if any("phase_1" in row for row in rows) else 0
@@ -201,6 +240,3 @@ def _with_derived_columns(table: Table) -> list[Row]:
         _name_species(row, model)
     _add_readings(rows, model)
     return rows
-
-
-Table._rows = _with_derived_columns

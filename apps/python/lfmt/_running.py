@@ -11,7 +11,7 @@ from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any, TypeVar
 
-from . import _core, _rows  # noqa: F401 (it gives the results their rows)
+from . import _core
 from ._base import Progress
 from ._methods import IncompleteWarning, Result
 from ._records import Model
