@@ -96,8 +96,33 @@ class DiagramSteps {
   }
 
  private:
-  [[nodiscard]] double beta_of(int isotherm) const {
-    return joining_.isotherms[std::clamp(isotherm, 0, count(joining_.isotherms) - 1)].beta;
+  [[nodiscard]] double beta_of(int isotherm) const { return joining_.isotherms[isotherm].beta; }
+
+  // Its range holds what lies between some points, and reaches towards the other transitions of their
+  // isotherms.
+  void want(double beta, double gain, const std::vector<std::pair<int, Uncertain>>& points) {
+    constexpr double kMargin = 1.5;  // In beta mu.
+    constexpr double kLeastMargin = 0.4;
+    constexpr double kFarthest =
+        1.35;  // Past this ratio of temperatures, it is not known where a line has gone.
+    std::array range{kHard, -kHard};
+    double nearest = kHard;
+    for (const auto& [isotherm, beta_mu] : points) {
+      const double at = Point{beta_of(isotherm), beta_mu.mean}.moved_to(beta);
+      range = {std::min(range[0], at - beta_mu.error), std::max(range[1], at + beta_mu.error)};
+      nearest = std::min(nearest, std::max(beta / beta_of(isotherm), beta_of(isotherm) / beta));
+    }
+    std::array margins{kMargin + (range[1] - range[0]) / 8, kMargin + (range[1] - range[0]) / 8};
+    for (const auto& [isotherm, beta_mu] : points) {
+      for (const Transition& other : joining_.isotherms[isotherm].transitions) {
+        const double at = other.point().moved_to(beta);
+        const int side = at > range[1] ? 1 : 0;
+        if (at < range[0] || at > range[1])
+          margins[side] = std::clamp(std::abs(at - range[side]) / 2, kLeastMargin, margins[side]);
+      }
+    }
+    result_.wanted.push_back({beta, gain});
+    if (nearest < kFarthest) result_.wanted.back().range = {range[0] - margins[0], range[1] + margins[1]};
   }
 
   [[nodiscard]] std::optional<TransitionKind> kind_towards(TransitionIndex from, int direction) const {
@@ -141,14 +166,17 @@ class DiagramSteps {
     // The phase that closes may hide in a bracket of the line that goes on, so the next isotherm bounds it.
     const bool is_in_bracket =
         junction.kind == JunctionKind::kWedge && joining_[junction.leaving[0]].is_bracket;
-    const int far = junction.far_isotherm + (!is_in_bracket                                         ? 0
-                                             : junction.far_isotherm > junction.closing[0].isotherm ? 1
-                                                                                                    : -1);
+    const int towards = junction.closing[0].isotherm > junction.far_isotherm ? -1 : 1;
+    const int far = is_in_bracket ? joining_.next_covering(junction.far_isotherm, towards, first.point())
+                                  : junction.far_isotherm;
     const auto [hot, cold] = std::minmax({first.beta, beta_of(far)});
     // A line may pass over an undecided isotherm, but how lines meet there is not known.
-    const bool is_hidden = junction.closing.size() == 2 && std::abs(junction.closing[0].isotherm - far) > 1 &&
-                           cold > thresholds_.widest_junction * hot;
-    auto [point, foci, wanted, is_beyond] = location_of(joining_, junction, dimension_, thresholds_);
+    const bool is_hidden =
+        junction.closing.size() == 2 &&
+        (far - joining_.next_covering(junction.closing[0].isotherm, towards, first.point())) * towards > 0 &&
+        cold > thresholds_.widest_junction * hot;
+    auto [point, foci, wanted, is_beyond, is_extrapolated] =
+        location_of(joining_, junction, dimension_, thresholds_);
     if (is_in_bracket) point.beta.error = std::max(point.beta.error, (cold - hot) / 2);
     if (is_beyond) result_.refuted.push_back(beta_of(junction.far_isotherm));
     // They rise with mu, whatever the noise has made of them.
@@ -168,8 +196,20 @@ class DiagramSteps {
                               std::max(1.0, gain) * focus.gain_of_phase, focus.expected});
       share_of_foci += std::max(focus.gain_of_location, focus.gain_of_jump) / count(junction.closing);
     }
-    for (const double beta : wanted)
-      result_.wanted.push_back({beta, gain * std::max(1.0, gain / 2) * std::max(0.3, 1 - share_of_foci)});
+    for (const double beta : wanted) {
+      std::vector<std::pair<int, Uncertain>> points;
+      for (const auto* lines : {&junction.closing, &junction.leaving}) {
+        for (const TransitionIndex& at : *lines) {
+          points.emplace_back(at.isotherm, joining_[at].beta_mu);
+          const std::optional<TransitionIndex> before = joining_.next(at, -towards);
+          if (before && (beta - first.beta) * towards < 0)
+            points.emplace_back(before->isotherm, joining_[*before].beta_mu);
+        }
+      }
+      want(beta, gain * std::max(1.0, gain / 2) * std::max(0.3, 1 - share_of_foci), points);
+      // Where such lines go is what is not known.
+      if (junction.kind == JunctionKind::kEdge) result_.wanted.back().range = WantedIsotherm().range;
+    }
     if (junction.kind == JunctionKind::kUnclear || is_hidden) {
       const double reach = thresholds_.unsettled_width + first.beta_mu.error;
       result_.undecided.push_back({{hot, cold},
@@ -179,7 +219,6 @@ class DiagramSteps {
                                    first.beta});
     }
     if (junction.kind == JunctionKind::kUnclear || junction.kind == JunctionKind::kEdge) return;
-    const int towards = junction.closing[0].isotherm > junction.far_isotherm ? -1 : 1;
     const auto end_with = [&, &at = point](int low, int high) {
       return LinePoint{at.beta, at.beta_mu, at.pressure, {at.densities[low], at.densities[high]}};
     };
@@ -216,7 +255,7 @@ class DiagramSteps {
       if (kind != parts.back().kind) parts.push_back({kind, phases, {point}});
     };
     if (const auto end = ends_.find({first, -1}); end != ends_.end()) add(end->second, parts.back().kind);
-    std::vector<LinePoint> measured;
+    std::vector<std::pair<int, LinePoint>> measured;
     std::optional<std::pair<LinePoint, std::optional<TransitionKind>>> change;
     for (std::optional at = first; at; at = joining_.next(*at, 1)) {
       const Transition& own = joining_[*at];
@@ -224,7 +263,7 @@ class DiagramSteps {
                             own.beta_mu,
                             own.sides[0].pressure.mean,
                             {own.sides[0].total_density, own.sides[1].total_density}};
-      measured.push_back(point);
+      measured.emplace_back(at->isotherm, point);
       if (change && (change->first.beta.mean < own.beta || own.kind))
         add(change->first, std::exchange(change, {})->second);
       const std::optional<TransitionIndex> next = joining_.next(*at, 1);
@@ -246,12 +285,13 @@ class DiagramSteps {
   }
 
   // A chord is off by a quarter of what a point departs from the chord of its neighbours.
-  void ask_where_it_bends(const std::vector<LinePoint>& points) {
+  void ask_where_it_bends(const std::vector<std::pair<int, LinePoint>>& points) {
     constexpr double kGoalOfDensity = 0.004;
     constexpr double kGoalOfBetaMu = 0.04;
     constexpr double kLeastStep = 0.02;  // Relative to beta.
     for (int n = 1; n + 1 < count(points); ++n) {
-      const auto& [before, own, after] = std::tie(points[n - 1], points[n], points[n + 1]);
+      const auto& [before, own, after] =
+          std::tie(points[n - 1].second, points[n].second, points[n + 1].second);
       const double share = (own.beta.mean - before.beta.mean) / (after.beta.mean - before.beta.mean);
       const auto bend = [&](const Uncertain& a, const Uncertain& b, const Uncertain& c) {
         const Uncertain off = b - ((1 - share) * a + share * c);
@@ -261,23 +301,26 @@ class DiagramSteps {
           std::max({bend(before.beta_mu, own.beta_mu, after.beta_mu) / kGoalOfBetaMu,
                     bend(before.densities[0], own.densities[0], after.densities[0]) / kGoalOfDensity,
                     bend(before.densities[1], own.densities[1], after.densities[1]) / kGoalOfDensity});
-      const double other = share > 0.5 ? before.beta.mean : after.beta.mean;
-      if (std::abs(other - own.beta.mean) > kLeastStep * own.beta.mean)
-        result_.wanted.push_back({std::midpoint(other, own.beta.mean), std::min(ratio * ratio, 3.0)});
+      const auto& [isotherm, other] = points[share > 0.5 ? n - 1 : n + 1];
+      if (std::abs(other.beta.mean - own.beta.mean) > kLeastStep * own.beta.mean)
+        want(std::midpoint(other.beta.mean, own.beta.mean), std::min(ratio * ratio, 3.0),
+             {{isotherm, other.beta_mu}, {points[n].first, own.beta_mu}});
     }
   }
 
   // It may reach half way to the next isotherm on either side.
   void add_gap(int isotherm, const Gap& gap) {
     const double beta = beta_of(isotherm);
+    const Uncertain span{std::midpoint(gap.beta_mu[0], gap.beta_mu[1]),
+                         (gap.beta_mu[1] - gap.beta_mu[0]) / 2};
+    const std::array others{beta_of(joining_.next_covering(isotherm, -1, {beta, span.mean})),
+                            beta_of(joining_.next_covering(isotherm, 1, {beta, span.mean}))};
     result_.undecided.push_back(
-        {{std::midpoint(beta_of(isotherm - 1), beta), std::midpoint(beta, beta_of(isotherm + 1))},
-         gap,
-         beta});
-    for (const double other : {beta_of(isotherm - 1), beta_of(isotherm + 1)}) {
+        {{std::midpoint(others[0], beta), std::midpoint(beta, others[1])}, gap, beta});
+    for (const double other : others) {
       constexpr double kLeastStep = 0.12;  // Relative to beta.
       if (gap.doubt != Doubt::kUnmeasured && std::abs(other - beta) > kLeastStep * beta)
-        result_.wanted.push_back({std::midpoint(beta, other), 1});
+        want(std::midpoint(beta, other), 1, {{isotherm, span}});
     }
   }
 

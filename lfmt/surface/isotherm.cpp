@@ -17,6 +17,8 @@ std::vector<double> first_nodes(const Analysis& analysis) {
   std::vector<double> marks = analysis.estimator.landmarks(analysis.samples.beta);
   std::vector<double> nodes = analysis.samples.marked;
   nodes.insert(nodes.end(), {low, high});
+  for (int quarter = 1; quarter < 4 && analysis.samples.is_partial; ++quarter)
+    nodes.push_back(std::lerp(low, high, quarter / 4.0));
   for (int n = 1; n + 1 < count(marks); ++n) {
     nodes.push_back(marks[n]);
     for (const int side : {n - 1, n + 1}) {
@@ -121,8 +123,9 @@ class IsothermSteps {
       const SheetState* own = side == 0 ? stable_.front() : stable_.back();
       const std::array open = side == 0 ? std::array{0, own->node} : std::array{own->node + 1, nodes};
       if (open[0] == open[1]) continue;
+      const double gain = analysis_.samples.is_partial ? kGainOfCaution : kGainOfDecision;
       Gap& gap = result_.gaps.emplace_back(
-          Gap{result_.range, ask_to_settle(analysis_, sheets_, open[0], open[1], {own}, kGainOfDecision)});
+          Gap{result_.range, ask_to_settle(analysis_, sheets_, open[0], open[1], {own}, gain)});
       gap.beta_mu[1 - side] = own->beta_mu;
       gap.densities[1 - side] = own->state.total_density.mean;
       ask_to_halve(own->beta_mu, sheets_.nodes[side == 0 ? own->node - 1 : own->node + 1].beta_mu, *own);

@@ -7,6 +7,15 @@
 
 namespace lfmt::surface {
 
+struct Point {
+  double beta = 0;
+  double beta_mu = 0;
+
+  /// Lines run at nearly constant mu. This is the beta mu at which one through the point would pass another
+  /// beta.
+  [[nodiscard]] double moved_to(double other) const { return beta > 0 ? beta_mu * other / beta : beta_mu; }
+};
+
 struct StableState {
   double beta_mu = 0;
   State state;
@@ -28,6 +37,7 @@ struct Transition {
   bool is_bracket = false;  ///< As in Isotherm::brackets.
 
   [[nodiscard]] std::array<Phase, 2> phases() const { return {sides[0].phase, sides[1].phase}; }
+  [[nodiscard]] Point point() const { return {beta, beta_mu.mean}; }
 };
 
 /// Why the phase is not known in some range.
@@ -75,7 +85,14 @@ struct Isotherm {
   /// Where the phases to either side of a gap differ, at least one transition lies within it. A bracket
   /// stands for that with the whole gap as its error, so that the lines of a diagram can pass through.
   std::vector<Transition> brackets{};
+  /// It was added to a diagram for one place, so its range leaves out the other transitions. That range
+  /// shrinks to what is known.
+  bool is_partial = false;
 
+  /// False if it is partial, and a line through the point would pass outside its range.
+  [[nodiscard]] bool covers(const Point& point) const {
+    return !is_partial || (point.moved_to(beta) > range[0] && point.moved_to(beta) < range[1]);
+  }
   [[nodiscard]] bool has_gap_between(double from, double to) const;
   /// The states, and both sides of each transition, with their beta mu.
   [[nodiscard]] std::vector<std::pair<Uncertain, const State*>> states_and_sides() const;

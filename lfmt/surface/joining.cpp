@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <numeric>
 #include <span>
 
 namespace lfmt::surface {
@@ -12,21 +13,21 @@ struct Joining::Item {
   std::array<Phase, 2> phases{};
   std::array<double, 2> densities{};
   bool is_bridged = false;
-  double beta_mu = 0;
+  Point point{};
   std::array<double, 2> energies{};  ///< Times beta.
   bool is_bracket = false;           ///< It may count as a transition or as a gap.
 };
 
-namespace {
-
 /// One step of an alignment, which takes some items of the hotter list and of the colder one.
-struct Step {
+struct AlignmentStep {
   std::array<int, 2> taken{};
   std::optional<JunctionKind> junction{};
   double cost = kHard;
 
   [[nodiscard]] bool joins() const { return junction || taken[0] + taken[1] == 2; }
 };
+
+namespace {
 
 // Two jumps within one symmetry are the sides of a dome if the second leads back towards the phase that the
 // first has left, and if their slopes, by Clausius and Clapeyron, make a parabola close within about this
@@ -43,7 +44,7 @@ bool close_as_dome(const Item& low, const Item& high, double step) {
     return (at.energies[1] - at.energies[0]) / std::abs(at.densities[1] - at.densities[0]);
   };
   return length(low, high) < kLeastTurn * (length(low, low) + length(high, high)) &&
-         high.beta_mu - low.beta_mu < 2 * kMostSteps * step * (slope(low) - slope(high));
+         high.point.beta_mu - low.point.beta_mu < 2 * kMostSteps * step * (slope(low) - slope(high));
 }
 
 // The cost of a line that ends in a gap. Where that is not bridged, two lines had better close than end in
@@ -74,11 +75,12 @@ bool has_phase_between(const Item& low, const Item& high, std::span<const Item> 
 }
 
 // The costs are those of a difference of densities. They only choose among alignments that the phases allow.
-// `step` is the relative difference of the two temperatures.
+// `distances` are the relative differences of the two temperatures, at the first item of each list.
 template <class Item>
-std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
-                             const std::array<std::span<const Item>, 2>& rest,
-                             const std::array<bool, 2>& may_leave, double step) {
+std::vector<AlignmentStep> steps_from(const std::array<std::span<const Item>, 2>& whole,
+                                      const std::array<std::span<const Item>, 2>& rest,
+                                      const std::array<bool, 2>& may_leave,
+                                      const std::array<double, 2>& distances) {
   // A dome that is this wide in beta mu has its top about as far off as the temperature itself.
   constexpr double kWidthOfDome = 50;
   constexpr double kCostOfJunction = 0.5;
@@ -92,7 +94,7 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
     const double penalty = std::min(kCostOfUnclear / 2, std::pow((shifts[0] + shifts[1]) / kFarShift, 4));
     return std::abs(shifts[0]) + std::abs(shifts[1]) + (low.phases[0] == low.phases[1] ? 0 : penalty);
   };
-  std::vector<Step> steps;
+  std::vector<AlignmentStep> steps;
   if (has(0) && has(1) && rest[0][0].phases == rest[1][0].phases)
     steps.push_back({{1, 1}, {}, apart(rest[0][0], rest[0][0], rest[1][0])});
   for (const int side : {0, 1}) {
@@ -101,6 +103,7 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
     };
     const std::span<const Item> own = rest[side];
     const std::span<const Item> other = rest[1 - side];
+    const double step = distances[side];
     if (own.empty()) continue;
     if (!own[0].transition) {
       add(1, 0, {}, 0);
@@ -119,7 +122,7 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
                  !has_phase_between(own[0], *second, whole[1 - side])) {
         add(both, 0, JunctionKind::kDome,
             kCostOfJunction + std::abs(second->densities[1] - own[0].densities[0]) +
-                std::pow((second->beta_mu - own[0].beta_mu) / kWidthOfDome, 2) / step);
+                std::pow((second->point.beta_mu - own[0].point.beta_mu) / kWidthOfDome, 2) / step);
       }
       if (has(1 - side) && other[0].phases == std::array{own[0].phases[0], second->phases[1]})
         add(both, 1, JunctionKind::kWedge, kCostOfJunction + apart(own[0], *second, other[0]));
@@ -132,7 +135,7 @@ std::vector<Step> steps_from(const std::array<std::span<const Item>, 2>& whole,
   }
   // A line rather passes over a bridged gap, and takes its bracket only where it could not be joined
   // otherwise.
-  for (Step& one : steps) {
+  for (AlignmentStep& one : steps) {
     if (one.joins() && one.taken[1] > 0 && (rest[1][0].is_bridged || rest[1][one.taken[1] - 1].is_bridged))
       one.cost += kCostOfUnclear / 3;
   }
@@ -156,12 +159,21 @@ std::optional<TransitionIndex> Joining::next(const TransitionIndex& at, int dire
   return found == links.end() ? std::nullopt : std::optional(found->second);
 }
 
-// From this isotherm on, the first that has no gap at these densities. It may lie past the end.
-int Joining::nearest_clear(int isotherm, int direction, const std::array<double, 2>& densities) const {
+// From this isotherm on, the first that covers the point and has no gap at these densities. It may lie past
+// the end.
+int Joining::nearest_clear(int isotherm, int direction, const std::array<double, 2>& densities,
+                           const Point& point) const {
   const auto overlaps = [&](const Gap& gap) { return gap.touches(densities); };
   while (isotherm >= 0 && isotherm < count(isotherms) &&
-         std::ranges::any_of(isotherms[isotherm].gaps, overlaps))
+         (!isotherms[isotherm].covers(point) || std::ranges::any_of(isotherms[isotherm].gaps, overlaps)))
     isotherm += direction;
+  return isotherm;
+}
+
+int Joining::next_covering(int isotherm, int direction, const Point& point) const {
+  for (int next = isotherm + direction; next >= 0 && next < count(isotherms); next += direction) {
+    if (isotherms[next].covers(point)) return next;
+  }
   return isotherm;
 }
 
@@ -170,9 +182,9 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
   std::multimap<double, Item> items;
   std::map<int, bool> brackets;  // Each stands for its gap, and says whether that is bridged.
   for (const Gap& gap : own.gaps) {
-    Item item{{}, {}, gap.densities};
-    const int hotter = nearest_clear(isotherm, -1, item.densities);
-    const int colder = nearest_clear(isotherm, 1, item.densities);
+    Item item{{}, {}, gap.densities, false, {own.beta, (gap.beta_mu[0] + gap.beta_mu[1]) / 2}};
+    const int hotter = nearest_clear(isotherm, -1, item.densities, item.point);
+    const int colder = nearest_clear(isotherm, 1, item.densities, item.point);
     item.is_bridged = gap.doubt != Doubt::kLost && hotter >= 0 && colder < count(isotherms) &&
                       isotherms[colder].beta <= widest_bridge * isotherms[hotter].beta;
     if (item.is_bridged)
@@ -183,7 +195,7 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
       return any.is_bracket && any.beta_mu.mean >= gap.beta_mu[0] && any.beta_mu.mean <= gap.beta_mu[1];
     });
     if (bracket == own.transitions.end())
-      items.emplace((gap.beta_mu[0] + gap.beta_mu[1]) / 2, item);
+      items.emplace(item.point.beta_mu, item);
     else
       brackets[static_cast<int>(bracket - own.transitions.begin())] = item.is_bridged;
   }
@@ -197,7 +209,7 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
                              one.phases(),
                              {one.sides[0].total_density.mean, one.sides[1].total_density.mean},
                              one.is_bracket && brackets[n],
-                             last,
+                             {own.beta, last},
                              {own.beta * one.sides[0].energy.mean, own.beta * one.sides[1].energy.mean},
                              one.is_bracket});
   }
@@ -206,34 +218,67 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
   return sorted;
 }
 
-// The front has the last point of every line so far. It is aligned with the next isotherm at the least cost,
-// as two sequences are by Needleman and Wunsch (J. Mol. Biol. 48, 443 (1970)).
-std::vector<Joining::Item> Joining::advance(const std::vector<Item>& front, const std::vector<Item>& items,
-                                            int isotherm) {
+// The best step from each position in the two lists, with the cost of all that follows it. The alignment has
+// the least cost, as that of two sequences by Needleman and Wunsch (J. Mol. Biol. 48, 443 (1970)).
+Joining::Alignment Joining::aligned(std::span<const Item> front, std::span<const Item> items,
+                                    int isotherm) const {
   std::array<bool, 2> ends_differ{};
   const std::vector<StableState>& before =
-      isotherms[std::max(0, nearest_clear(isotherm - 1, -1, {kHard, kHard}))].states;
-  if (const std::vector<StableState>& now = isotherms[isotherm].states; !before.empty() && !now.empty())
+      isotherms[std::max(0, nearest_clear(isotherm - 1, -1, {kHard, kHard}, {0, kHard}))].states;
+  if (const std::vector<StableState>& now = isotherms[isotherm].states;
+      !before.empty() && !now.empty() && !isotherms[isotherm].is_partial)
     ends_differ = {before.front().state.phase != now.front().state.phase,
                    before.back().state.phase != now.back().state.phase};
-  std::vector best(front.size() + 1, std::vector<Step>(items.size() + 1));
+  std::vector best(front.size() + 1, std::vector<AlignmentStep>(items.size() + 1));
   best.back().back().cost = 0;
   for (int i = count(front); i >= 0; --i) {
     for (int j = count(items); j >= 0; --j) {
-      const std::array rest{std::span(front).subspan(i), std::span(items).subspan(j)};
-      for (Step step :
-           steps_from<Item>({front, items}, rest, {ends_differ[0] && i * j == 0 && i + j < 2, ends_differ[1]},
-                            1 - isotherms[isotherm - 1].beta / isotherms[isotherm].beta)) {
+      const auto step_at = [&](const Item& item) {
+        return 1 - isotherms[next_covering(isotherm, -1, item.point)].beta / isotherms[isotherm].beta;
+      };
+      for (AlignmentStep step : steps_from<Item>(
+               {front, items}, {front.subspan(i), items.subspan(j)},
+               {ends_differ[0] && i * j == 0 && i + j < 2, ends_differ[1]},
+               {i < count(front) ? step_at(front[i]) : 0, j < count(items) ? step_at(items[j]) : 0})) {
         step.cost += best[i + step.taken[0]][j + step.taken[1]].cost;
         if (step.cost < best[i][j].cost) best[i][j] = step;
       }
     }
   }
-  std::vector<Item> next;
+  return best;
+}
+
+// The front has the last point of every line so far, and is aligned with the next isotherm. If that is
+// partial, the lines to either side pass it by. Which those are is not sure for one that is expected near an
+// end of its range.
+std::vector<Joining::Item> Joining::advance(const std::vector<Item>& whole_front,
+                                            const std::vector<Item>& items, int isotherm) {
+  constexpr double kCostOfSurprise =
+      2;  // For each unit of beta mu by which a line is on the wrong side of an end.
+  const Isotherm& own = isotherms[isotherm];
+  std::span<const Item> front;
+  Alignment alignment;
+  double least = kHard;
+  for (int first = 0; first <= (own.is_partial ? count(whole_front) : 0); ++first) {
+    for (int end = own.is_partial ? first : count(whole_front); end <= count(whole_front); ++end) {
+      double cost = 0;
+      for (int n = 0; n < count(whole_front) && own.is_partial; ++n) {
+        const double at = whole_front[n].point.moved_to(own.beta);
+        cost += kCostOfSurprise * std::max(0.0, n < first  ? at - own.range[0]
+                                                : n >= end ? std::max(own.range[0], own.range[1]) - at
+                                                           : std::max(own.range[0] - at, at - own.range[1]));
+      }
+      if (!(cost < least)) continue;
+      const std::span inside = std::span(whole_front).subspan(first, end - first);
+      Alignment other = aligned(inside, items, isotherm);
+      if (cost += other[0][0].cost; cost < least)
+        std::tie(least, front, alignment) = std::tuple(cost, inside, std::move(other));
+    }
+  }
+  std::vector<Item> next(whole_front.data(), front.data());
   for (int i = 0, j = 0; i < count(front) || j < count(items);) {
-    const Step& step = best[i][j];
-    const std::array taken{std::span(front).subspan(i, step.taken[0]),
-                           std::span(items).subspan(j, step.taken[1])};
+    const AlignmentStep& step = alignment[i][j];
+    const std::array taken{front.subspan(i, step.taken[0]), std::span(items).subspan(j, step.taken[1])};
     if (step.junction) {
       const int side = step.taken[1] > step.taken[0] ? 1 : 0;
       Junction& junction = junctions.emplace_back(Junction{*step.junction});
@@ -245,7 +290,9 @@ std::vector<Joining::Item> Joining::advance(const std::vector<Item>& front, cons
           : !junction.leaving.empty()
               ? junction.leaving[0].isotherm
               : std::max(0, nearest_clear(isotherm - 1, -1,
-                                          {taken[1].front().densities[0], taken[1].back().densities[1]}));
+                                          {taken[1].front().densities[0], taken[1].back().densities[1]},
+                                          {own.beta, std::midpoint(taken[1].front().point.beta_mu,
+                                                                   taken[1].back().point.beta_mu)}));
     } else if (step.taken[0] + step.taken[1] == 2) {
       links_[1][taken[0][0].transition.value()] = taken[1][0].transition.value();
       links_[0][taken[1][0].transition.value()] = taken[0][0].transition.value();
@@ -261,6 +308,7 @@ std::vector<Joining::Item> Joining::advance(const std::vector<Item>& front, cons
     i += step.taken[0];
     j += step.taken[1];
   }
+  next.insert(next.end(), front.data() + front.size(), whole_front.data() + whole_front.size());
   return next;
 }
 

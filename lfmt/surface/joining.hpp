@@ -2,6 +2,7 @@
 
 #include <map>
 #include <set>
+#include <span>
 
 #include "lfmt/surface/isotherm.hpp"
 
@@ -38,6 +39,8 @@ struct OpenGap {
   Gap gap;
 };
 
+struct AlignmentStep;
+
 /// The transitions of isotherms, joined into lines. A line passes over a gap if the isotherms to both sides
 /// are known there, and are no more than `widest_bridge` apart, as a ratio of their temperatures.
 class Joining {
@@ -57,9 +60,16 @@ class Joining {
   /// The same line on its next colder isotherm, or for a direction of -1 on its next hotter one.
   [[nodiscard]] std::optional<TransitionIndex> next(const TransitionIndex& at, int direction) const;
 
+  /// The next isotherm in that direction that covers the point, or else the same one.
+  [[nodiscard]] int next_covering(int isotherm, int direction, const Point& point) const;
+
  private:
   struct Item;
-  [[nodiscard]] int nearest_clear(int isotherm, int direction, const std::array<double, 2>& densities) const;
+  using Alignment = std::vector<std::vector<AlignmentStep>>;
+  [[nodiscard]] int nearest_clear(int isotherm, int direction, const std::array<double, 2>& densities,
+                                  const Point& point) const;
+  [[nodiscard]] Alignment aligned(std::span<const Item> front, std::span<const Item> items,
+                                  int isotherm) const;
   [[nodiscard]] std::vector<Item> items_of(int isotherm, double widest_bridge);
   std::vector<Item> advance(const std::vector<Item>& front, const std::vector<Item>& items, int isotherm);
   void find_changes_of_order();

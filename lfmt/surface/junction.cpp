@@ -22,7 +22,20 @@ struct Section {
   std::vector<TransitionIndex> transitions;
   Uncertain opening;              // What closes, raised to the power that makes it linear in the temperature.
   std::vector<Uncertain> values;  // Beta, beta mu, the pressure, and the densities.
+  // The slopes along beta of the opening, of beta mu and of the pressure. They are known between two jumps.
+  std::array<Uncertain, 3> slopes{kUnknown, kUnknown, kUnknown};
 };
+
+// Of beta mu along beta, by the equation of Clausius and Clapeyron.
+Uncertain slope_of(const Transition& transition) {
+  constexpr double kClearJump = 4;  // In errors. The inverse of a smaller one has no normal distribution.
+  const Uncertain density = transition.sides[1].density - transition.sides[0].density;
+  const Uncertain energy = transition.sides[1].energy - transition.sides[0].energy;
+  if (transition.kind != TransitionKind::kFirst || !(density.mean > kClearJump * density.error))
+    return kUnknown;
+  const double slope = energy.mean / density.mean;
+  return {slope, std::hypot(energy.error, slope * density.error) / density.mean};
+}
 
 Section section_of(const Joining& joining, JunctionKind kind, const std::vector<TransitionIndex>& at,
                    int dimension) {
@@ -52,6 +65,11 @@ Section section_of(const Joining& joining, JunctionKind kind, const std::vector<
                            : 0;
   const double opening = power > 0 && first.beta == last.beta ? std::pow(size.mean, 1 / power) : NAN;
   section.opening = {opening, opening / power * size.error / size.mean};
+  if (at.size() == 2) {
+    const Uncertain middle = 0.5 * (slope_of(first) + slope_of(last));
+    section.slopes = {opening / power / size.mean * (slope_of(last) - slope_of(first)), middle,
+                      first.sides[1].density.mean * middle - first.sides[1].energy};
+  }
   return section;
 }
 
@@ -145,7 +163,7 @@ class Extrapolation {
 // More sections average the noise, and fewer need fewer powers.
 std::optional<Extrapolation> best_extrapolation(std::span<const Section> sections) {
   constexpr int kHighestDegree = 3;
-  constexpr double kClearOpening = 6;  // In errors.
+  constexpr double kClearOpening = 4;  // In errors.
   std::optional<Extrapolation> best;
   for (int size = 2; size <= count(sections); ++size) {
     const auto clearest = std::ranges::min_element(sections.first(size - 1), {}, [](const Section& any) {
@@ -164,6 +182,31 @@ std::optional<Extrapolation> best_extrapolation(std::span<const Section> section
 
 SpecialPoint point_of(const std::vector<Uncertain>& values) {
   return {{}, {}, {values.begin() + 3, values.end()}, values[0], values[1], values[2].mean};
+}
+
+// Beta, beta mu and the pressure where the tangents of the nearest section close. The next section shows how
+// the slope bends on the way, and the error has as much again. Without one, it has a third of the way.
+std::array<Uncertain, 3> closing_of_tangents(std::span<const Section> sections) {
+  const Section& near = sections[0];
+  const Uncertain& slope = near.slopes[0];
+  if (!(std::abs(slope.mean) > 3 * slope.error)) return {kUnknown, kUnknown, kUnknown};
+  const double straight = -near.opening.mean / slope.mean;
+  Uncertain bend{0, 1.0 / 3};  // As a share of the way.
+  if (sections.size() > 1) {
+    const double step = sections[1].values[0].mean - near.values[0].mean;
+    const Uncertain measured =
+        -straight / step / slope.mean * (1 / step * (sections[1].opening - near.opening) - slope);
+    if (std::hypot(measured.mean, measured.error) < bend.error)
+      bend = measured + Uncertain{0, std::abs(measured.mean)};
+  }
+  const Uncertain way =
+      straight *
+      (bend + Uncertain{1, std::hypot(near.opening.error / near.opening.mean, slope.error / slope.mean)});
+  std::array<Uncertain, 3> values{near.values[0] + way};
+  for (const int n : {1, 2})
+    values[n] =
+        near.values[n] + near.slopes[n].mean * way + Uncertain{0, std::abs(way.mean) * near.slopes[n].error};
+  return values;
 }
 
 // In the middle between the two isotherms. A line that goes on gives the values on the far side.
@@ -214,15 +257,12 @@ void add_expected(const Joining& joining, const Junction& junction, const Sectio
   }
 }
 
-}  // namespace
-
-JunctionLocation location_of(const Joining& joining, const Junction& junction, int dimension,
-                             const Thresholds& thresholds) {
+JunctionLocation location_by_sections(const Joining& joining, const Junction& junction,
+                                      const std::vector<Section>& sections, const Thresholds& thresholds) {
   // The next isotherm lies this share of the way to the junction. Nearer, its correlations would be too long.
   constexpr double kShareOfWay = 0.7;
   constexpr double kFarthestOvershoot = 0.08;  // Relative to beta.
   constexpr double kLeastShare = 0.15;         // A shorter step would add only noise.
-  const std::vector<Section> sections = sections_of(joining, junction, dimension);
   const Section& nearest = sections[0];
   const std::optional<Extrapolation> fit = best_extrapolation(sections);
   const double near = nearest.values[0].mean;
@@ -231,7 +271,9 @@ JunctionLocation location_of(const Joining& joining, const Junction& junction, i
   // The isotherms between have told nothing, so those that are wanted lie beside them.
   std::vector<double> inside{0, 1};
   for (const Isotherm& isotherm : joining.isotherms) {
-    if (share(isotherm.beta) > 0 && share(isotherm.beta) < 1) inside.push_back(share(isotherm.beta));
+    if (share(isotherm.beta) > 0 && share(isotherm.beta) < 1 &&
+        isotherm.covers({near, nearest.values[1].mean}))
+      inside.push_back(share(isotherm.beta));
   }
   std::ranges::sort(inside);
   const double finest = thresholds.closest_isotherms * std::max(near, far) / std::abs(far - near);
@@ -264,6 +306,7 @@ JunctionLocation location_of(const Joining& joining, const Junction& junction, i
     }
     location.point = point_of(values);
     location.is_beyond = is_beyond;
+    location.is_extrapolated = true;
     location.point.beta.error = std::hypot(beta.error, std::max(0.0, overshoot) / 3);
     for (int n = 0; const double share_of_error : fit.value().shares_of_error()) {
       const Section& section = sections[n++];
@@ -303,6 +346,26 @@ JunctionLocation location_of(const Joining& joining, const Junction& junction, i
     if (inside[n] - inside[n - 1] > least)
       location.wanted.push_back(std::lerp(near, far, std::midpoint(inside[n - 1], inside[n])));
     if (inside.size() == 2) break;
+  }
+  return location;
+}
+
+}  // namespace
+
+JunctionLocation location_of(const Joining& joining, const Junction& junction, int dimension,
+                             const Thresholds& thresholds) {
+  const std::vector<Section> sections = sections_of(joining, junction, dimension);
+  JunctionLocation location = location_by_sections(joining, junction, sections, thresholds);
+  const auto [beta, beta_mu, pressure] = closing_of_tangents(sections);
+  const auto [hot, cold] =
+      std::minmax({sections[0].values[0].mean, joining.isotherms[junction.far_isotherm].beta});
+  SpecialPoint& point = location.point;
+  if (beta.error < point.beta.error && beta.mean > hot && beta.mean < cold) {
+    // Where two extrapolations disagree, the difference counts.
+    const double apart =
+        location.is_extrapolated ? std::abs(beta.mean - point.beta.mean) - point.beta.error : 0;
+    std::tie(point.beta, point.beta_mu, point.pressure) =
+        std::tuple(Uncertain{beta.mean, std::max(beta.error, apart)}, beta_mu, pressure.mean);
   }
   return location;
 }

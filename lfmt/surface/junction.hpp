@@ -9,10 +9,12 @@ struct JunctionLocation {
   std::vector<Focus> foci;  ///< Their gains are the shares that they have of its error.
   std::vector<double> wanted;  ///< The betas that would place it better.
   bool is_beyond = false;      ///< It lies past an isotherm, which has then missed the phase that closes.
+  bool is_extrapolated = false;
 };
 
 /// Something closes at each junction: the range of mu of a phase, or a jump. That is extrapolated to zero
-/// from the nearest isotherms. If they are too few, the junction lies in the middle between two isotherms.
+/// from the nearest isotherms, or from the slopes of two first-order lines. If neither serves, the junction
+/// lies in the middle between two isotherms.
 JunctionLocation location_of(const Joining& joining, const Junction& junction, int dimension,
                              const Thresholds& thresholds);
 

@@ -1,6 +1,7 @@
 #include "lfmt/surface/rounds.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 namespace lfmt::surface {
@@ -23,6 +24,17 @@ void mark_unmeasured(double beta_mu, Isotherm& isotherm) {
   isotherm.gaps.insert(std::ranges::upper_bound(isotherm.gaps, gap.beta_mu, {}, &Gap::beta_mu), gap);
 }
 
+// A partial isotherm claims nothing beyond its ends, so it need not be undecided at them.
+void shrink_to_known(Isotherm& isotherm) {
+  isotherm.is_partial = true;
+  auto& [low, high] = isotherm.range;
+  std::vector<Gap>& gaps = isotherm.gaps;
+  for (; !gaps.empty() && gaps.front().beta_mu[0] <= low; gaps.erase(gaps.begin()))
+    low = std::max(low, gaps.front().beta_mu[1]);
+  for (; !gaps.empty() && gaps.back().beta_mu[1] >= high; gaps.pop_back())
+    high = std::min(high, gaps.back().beta_mu[0]);
+}
+
 }  // namespace
 
 Rounds::Rounds(Estimator& estimator, const Effort& effort, double usual_work, double least_worth)
@@ -38,6 +50,7 @@ Rounds::Rounds(Estimator& estimator, const Effort& effort, double usual_work, do
 void Rounds::add(Samples window, const Goals& goals, double weight) {
   for (double& end : window.range) end = on_grid(end);
   for (double& node : window.marked) node = on_grid(node);
+
   update(rows_.emplace_back(Row{std::move(window), goals, weight}));
 }
 
@@ -48,7 +61,8 @@ std::vector<Isotherm> Rounds::isotherms() const {
 }
 
 // A small change of a gain is not worth another analysis.
-void Rounds::focus_on(const std::vector<Focus>& foci) {
+void Rounds::serve(const Diagram& diagram) {
+  undecided_ = diagram.undecided;
   const auto is_alike = [](const Focus& a, const Focus& b) {
     const double own = a.gain_of_location + a.gain_of_jump + a.gain_of_phase;
     const double other = b.gain_of_location + b.gain_of_jump + b.gain_of_phase;
@@ -56,7 +70,7 @@ void Rounds::focus_on(const std::vector<Focus>& foci) {
   };
   for (Row& row : rows_) {
     std::vector<Focus> own;
-    std::ranges::copy_if(foci, std::back_inserter(own),
+    std::ranges::copy_if(diagram.foci, std::back_inserter(own),
                          [&](const Focus& any) { return any.beta == row.samples.beta; });
     if (std::ranges::equal(own, row.samples.foci, is_alike)) continue;
     row.samples.foci = own;
@@ -85,43 +99,78 @@ void Rounds::update(Row& row) {
       mark_unmeasured(need.request.beta_mu, row.result);
     gains[request] = std::max(gains[request], need.gain);
   }
+  if (row.samples.is_partial) shrink_to_known(row.result);
   add_brackets(estimator_, thresholds_, row.result);
   row.needs.clear();
   for (const auto& [request, gain] : gains) row.needs.push_back({request, gain});
 }
 
-double Rounds::work_of_isotherm_at(double beta) const {
+// Most of the work goes to transitions and gaps, and the rest counts as one more of those.
+double Rounds::work_of_isotherm_at(double beta, const std::array<double, 2>& range) const {
   std::array<const Row*, 2> nearest{};
-  for (const Row& row : rows_) {
+  double mean = 0;
+  for (int seen = 0; const Row& row : rows_) {
+    if (row.samples.is_partial) continue;
+    mean += (row.work - mean) / ++seen;
     const Row*& own = nearest[row.samples.beta > beta ? 1 : 0];
     if (own == nullptr || std::abs(row.samples.beta - beta) < std::abs(own->samples.beta - beta)) own = &row;
   }
   double sum = 0;
-  for (const Row* row : nearest) sum += row != nullptr ? row->work : 0;
-  return std::clamp(sum / 2, spent() / count(rows_), 3 * spent() / count(rows_));
+  std::array features{0, 0};  // Outside the range, and inside it.
+  for (const Row* row : nearest) {
+    if (row == nullptr) continue;
+    sum += row->work;
+    const auto add = [&](double beta_mu) {
+      const double moved = Point{row->samples.beta, beta_mu}.moved_to(beta);
+      ++features[moved > range[0] && moved < range[1] ? 1 : 0];
+    };
+    for (const Transition& transition : row->result.transitions) add(transition.beta_mu.mean);
+    for (const Gap& gap : row->result.gaps) add(std::midpoint(gap.beta_mu[0], gap.beta_mu[1]));
+  }
+  return std::clamp(sum / 2, mean, 3 * mean) * (1 + features[1]) / (1 + features[0] + features[1]);
 }
 
 bool Rounds::is_worth(double gain, double work) const {
   return gain > least_worth_ * work && spent() + work < allowed_work_ && !estimator_.is_out_of_time();
 }
 
+// The more a transition or a gap has taken beyond its `share`, the less likely is more work to mend it. A
+// range that leaves a diagram undecided has a larger share than one that its lines pass over.
+double Rounds::hope_at(const Row& row, double beta_mu, double share) const {
+  constexpr double kReach = 1;  // In beta mu.
+  const bool is_open = std::ranges::any_of(undecided_, [&](const Region& any) {
+    return any.measured_at == row.samples.beta && beta_mu > any.gap.beta_mu[0] - kReach &&
+           beta_mu < any.gap.beta_mu[1] + kReach;
+  });
+  double work = 0;
+  for (auto at = row.work_at.lower_bound(beta_mu - kReach);
+       at != row.work_at.end() && at->first < beta_mu + kReach; ++at)
+    work += at->second;
+  return 1 / (1 + std::pow(work / share / (is_open ? 3 : 1.5), 4));
+}
+
 // A small batch has only the best needs, and a large one less overhead. So it is the largest that gains
-// nearly as much for its work as any.
+// nearly as much for its work as any. One that takes long is left in two halves, which can share the threads.
 Rounds::Batch Rounds::next_batch(std::span<const std::pair<Need, Batching>> needs) {
   constexpr double kShareOfBest = 0.6;
+  constexpr double kLongBatch = 0.3;
+  constexpr double kLeastSaving =
+      0.88;  // For that, it must take more than this share of the work of its halves.
   const Batching& first = needs[0].second;
   Batch chosen;
   Batch batch;
   double best = 0;
-  int width = 0;
   for (int halvings = count(first.work_of_halves); halvings >= 0; --halvings) {
     batch.work = halvings == 0 ? first.work : first.work_of_halves[halvings - 1];
     if (batch.work == 0) continue;
+    if (!chosen.requests.empty() &&
+        batch.work > std::max(kLongBatch, kLeastSaving * 2 * first.work_of_halves[halvings]))
+      break;
     for (const auto& [need, batching] : needs.subspan(batch.requests.size())) {
-      if (batching.kind != first.kind || width + batching.width > first.capacity >> halvings) break;
+      if (batching.kind != first.kind || batch.width + batching.width > first.capacity >> halvings) break;
       batch.requests.push_back(need.request);
       batch.gain += need.gain;
-      width += batching.width;
+      batch.width += batching.width;
     }
     best = std::max(best, batch.gain / batch.work);
     if (batch.requests.size() > chosen.requests.size() && batch.gain / batch.work >= kShareOfBest * best)
@@ -134,8 +183,8 @@ Rounds::Batch Rounds::next_batch(std::span<const std::pair<Need, Batching>> need
 std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
   // Any measurement may open a new question, so the last of the work is kept for decisions.
   constexpr double kReserve = 0.12;
-  // The more an isotherm has taken beyond its share, the less likely is more work to mend it.
-  const double share = allowed_work_ / count(rows_);
+  int features = 0;
+  for (const Row& row : rows_) features += 1 + count(row.result.transitions) + count(row.result.gaps);
   std::vector<std::pair<Need, Batching>> all;
   for (const Row& row : rows_) {
     for (const Need& need : row.needs) {
@@ -143,8 +192,8 @@ std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
       const bool is_decisive = need.gain >= kGainOfDecision / 4;
       const bool is_in_reserve = spent() + batching.work > (1 - kReserve) * allowed_work_;
       if (need.gain < least_gain || (is_in_reserve && need.gain < kGainOfDecision)) continue;
-      all.push_back({{need.request,
-                      (is_decisive ? row.weight : 1) * need.gain / (1 + std::pow(2 * row.work / share, 2))},
+      all.push_back({{need.request, (is_decisive ? row.weight : 1) * need.gain *
+                                        hope_at(row, need.request.beta_mu, allowed_work_ / features)},
                      batching});
     }
   }
@@ -187,6 +236,8 @@ double Rounds::plan(double least_gain) {
 }
 
 void Rounds::measure() {
+  // With the longest first, the threads end together.
+  std::ranges::stable_sort(planned_, std::greater(), &Batch::work);
   std::vector<std::vector<Request>> requests;
   double expected = 0;
   for (const Batch& batch : planned_) {
@@ -209,7 +260,10 @@ void Rounds::measure() {
   for (const Batch& batch : planned_) {
     for (const Request& request : batch.requests) {
       Row& row = *std::ranges::find(rows_, request.beta, [](const Row& any) { return any.samples.beta; });
-      row.work += (spent() - before) * batch.work / expected / count(batch.requests);
+      const double work =
+          (spent() - before) * batch.work / expected * estimator_.batching(request).width / batch.width;
+      row.work += work;
+      row.work_at[request.beta_mu] += work;
       row.measured.insert(request);
       changed.insert(&row);
     }

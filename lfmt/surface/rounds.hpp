@@ -18,8 +18,8 @@ class Rounds {
   /// The gains of deciding it are multiplied by `weight`.
   void add(Samples window, const Goals& goals, double weight = 1);
 
-  /// Replaces those that it had.
-  void focus_on(const std::vector<Focus>& foci);
+  /// Takes the foci and the undecided ranges of the diagram that its isotherms make.
+  void serve(const Diagram& diagram);
 
   /// In the order in which they were added.
   [[nodiscard]] std::vector<Isotherm> isotherms() const;
@@ -30,8 +30,9 @@ class Rounds {
   /// Measures what was planned.
   void measure();
 
-  /// What another is expected to take: the mean of the two nearest, or of all if that is more.
-  [[nodiscard]] double work_of_isotherm_at(double beta) const;
+  /// What another is expected to take: the mean of the two nearest, or of all if that is more, and less if
+  /// this range of beta mu is only a part.
+  [[nodiscard]] double work_of_isotherm_at(double beta, const std::array<double, 2>& range) const;
   [[nodiscard]] bool is_worth(double gain, double work) const;
 
   [[nodiscard]] double spent() const { return estimator_.work() - work_before_ + work_of_analyses_; }
@@ -44,6 +45,7 @@ class Rounds {
     Goals goals;
     double weight = 1;
     double work = 0;
+    std::map<double, double> work_at{};  // By beta mu.
     std::set<Request> measured{};
     Isotherm result{};
     std::vector<Need> needs{};
@@ -52,9 +54,11 @@ class Rounds {
     std::vector<Request> requests;
     double gain = 0;
     double work = 0;
+    int width = 0;
   };
 
   void update(Row& row);
+  [[nodiscard]] double hope_at(const Row& row, double beta_mu, double share) const;
   static Batch next_batch(std::span<const std::pair<Need, Batching>> needs);
   [[nodiscard]] std::vector<Batch> batches(double least_gain);
 
@@ -65,6 +69,7 @@ class Rounds {
   double allowed_work_;
   double least_worth_;
   std::list<Row> rows_;
+  std::vector<Region> undecided_;
   std::vector<Batch> planned_;
 };
 

@@ -28,6 +28,7 @@ struct Samples {
   std::map<double, std::vector<Measurement>> nodes{};  ///< A node is a beta mu at which states were measured.
   std::vector<Measurement> decays{};
   std::vector<Focus> foci{};
+  bool is_partial = false;  ///< As in Isotherm.
 };
 
 /// A measurement that would improve a result. One with no gain only fills the spare room of a batch.

@@ -59,7 +59,7 @@ class DiagramSearch {
     if (window_.beta_max) add(*window_.beta_max, 1);
     for (;;) {
       Diagram diagram = current();
-      rounds_.focus_on(diagram.foci);
+      rounds_.serve(diagram);
       const double worth = rounds_.plan(is_mapped_ ? 0 : kGainOfMap);
       if (extend_first_map(diagram, worth) || add_wanted(diagram, worth)) continue;
 
@@ -163,13 +163,16 @@ class DiagramSearch {
     return best.has_value();
   }
 
-  bool add(double beta, double weight) {
-    if (!betas_.insert(beta).second) return false;
+  bool add(double beta, double weight, const std::array<double, 2>& part = {-kHard, kHard}) {
+    if (!ranges_.emplace(beta, part).second) return false;
     const std::vector<double> marks = estimator_.landmarks(beta);
     const auto given = window_.isotherms.find(beta);
-    rounds_.add({beta,
-                 {marks.front(), marks.back()},
-                 given == window_.isotherms.end() ? std::vector<double>() : given->second},
+    const bool is_partial = part[0] > marks.front() || part[1] < marks.back();
+    if (!is_partial) betas_.insert(beta);
+    rounds_.add({.beta = beta,
+                 .range = {std::max(part[0], marks.front()), std::min(part[1], marks.back())},
+                 .marked = given == window_.isotherms.end() ? std::vector<double>() : given->second,
+                 .is_partial = is_partial},
                 lines_, weight);
     return true;
   }
@@ -267,8 +270,8 @@ class DiagramSearch {
   bool add_wanted(const Diagram& diagram, double worth) {
     constexpr double kWeightOfAdded = 0.3;
     constexpr double kShareOfGroup = 0.1;
-    constexpr double kShareToWait = 0.15;
-    constexpr double kLastShare = 0.75;
+    constexpr double kShareToWait = 0.1;
+    constexpr double kLastShare = 0.8;
     if (!is_mapped_ || (worth > kWorthOfMapped && rounds_.share_spent() < next_group_) ||
         rounds_.share_spent() > kLastShare)
       return false;
@@ -278,20 +281,40 @@ class DiagramSearch {
       wanted.push_back(
           {crossing.beta.mean, points_.gain(crossing.beta.error / crossing.beta.mean, points_.beta_mu)});
     std::ranges::stable_sort(wanted, std::greater(), &WantedIsotherm::gain);
+    const double ratio = 1 + thresholds_.closest_isotherms / (estimator_.traits().has_noise ? 2 : 5);
     double added = 0;
-    for (const auto& [beta, gain] : wanted) {
-      const double ratio = 1 + thresholds_.closest_isotherms / (estimator_.traits().has_noise ? 2 : 5);
-      const auto next = betas_.lower_bound(beta / ratio);
-      const double work = rounds_.work_of_isotherm_at(beta);
-      if (added > kShareOfGroup * rounds_.allowed() || gain < std::min(worth, kWorthOfMapped) * work / 8 ||
-          !rounds_.is_worth(gain, work) || (next != betas_.end() && *next < beta * ratio))
+    std::vector<WantedIsotherm> chosen;
+    for (WantedIsotherm one : wanted) {
+      if (!window_.allows_partial) one.range = WantedIsotherm().range;
+      const auto has_its_middle = [&](const auto& other) {
+        const double middle =
+            std::isfinite(one.range[0]) ? std::midpoint(one.range[0], one.range[1]) : -kHard;
+        return other.second[0] <= middle && middle <= other.second[1];
+      };
+      const double work = rounds_.work_of_isotherm_at(one.beta, one.range);
+      if (one.gain < std::min(worth, kWorthOfMapped) * work / 8 || !rounds_.is_worth(one.gain, work) ||
+          std::any_of(ranges_.lower_bound(one.beta / ratio), ranges_.upper_bound(one.beta * ratio),
+                      has_its_middle))
         continue;
-      optional_.insert(beta);
-      add(beta, kWeightOfAdded);
-      added += work;
-      next_group_ = rounds_.share_spent() + kShareToWait;
+      // Mirror images share their measurements only within one isotherm.
+      const auto same = std::ranges::find_if(chosen, [&](const WantedIsotherm& other) {
+        return std::max(one.beta / other.beta, other.beta / one.beta) < ratio;
+      });
+      if (same != chosen.end()) {
+        same->range = {std::min(same->range[0], one.range[0]), std::max(same->range[1], one.range[1])};
+      } else if (added <= kShareOfGroup * rounds_.allowed()) {
+        chosen.push_back(one);
+        added += work;
+      }
     }
-    return added > 0;
+    bool has_added = false;
+    for (const auto& [beta, gain, range] : chosen) {
+      if (!add(beta, kWeightOfAdded, range)) continue;
+      optional_.insert(beta);
+      next_group_ = rounds_.share_spent() + kShareToWait;
+      has_added = true;
+    }
+    return has_added;
   }
 
   // By the time that a unit of work gains no more than this, the special points have shown.
@@ -303,7 +326,8 @@ class DiagramSearch {
   Rounds rounds_;
   Goals lines_;
   Goals points_;
-  std::set<double> betas_;
+  std::map<double, std::array<double, 2>> ranges_;  // Of beta mu, as they were asked for, by beta.
+  std::set<double> betas_;                          // Of the isotherms that are not partial.
   std::set<double> optional_;
   double searched_ = 0;       // The beta up to which the hottest transition has been looked for.
   double next_group_ = 0.35;  // The share of the work by which further isotherms are added.

@@ -34,6 +34,7 @@ struct DiagramWindow {
   double beta_limit = kHard;   ///< The default goes no further.
   /// These isotherms are measured too, by their betas, each with its states at these values of beta mu.
   std::map<double, std::vector<double>> isotherms{};
+  bool allows_partial = false;  ///< Whether an isotherm that is added for one place may leave out the rest.
   std::optional<Isoline> isoline{};  ///< More isotherms go where its phases change.
 };
 

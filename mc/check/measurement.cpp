@@ -208,6 +208,7 @@ surface::Diagram TrueMeasurement::diagram(std::vector<std::array<double, 2>> wan
   runner_.share(wanted);
   surface::DiagramWindow window = diagram_window();
   window.isoline = isoline;
+  window.allows_partial = !isoline && !options_.anomalies && method_ != CheckMethod::kStrip;
   for (const auto& [beta, beta_mu] : wanted) {
     if (beta < window.beta_min || beta > window.beta_max.value_or(window.beta_limit)) continue;
     std::vector<double>& marked = window.isotherms[beta];

@@ -28,14 +28,15 @@ using lfmt::internal::operator*;
 struct Level {
   std::array<int, 2> sides;  // Of the box, in the plane and in space, if a cell has one site.
   int sweeps;
-  int replicas;  // At the least.
+  int replicas;     // At the least.
+  int glances = 1;  // For each late reading of a path. They divide its sweeps.
 };
 constexpr std::array<Level, 6> kLevels{{{{36, 12}, 64, 1},
-                                        {{48, 12}, 192, 1},
-                                        {{60, 18}, 384, 2},
-                                        {{84, 24}, 768, 4},
-                                        {{120, 36}, 1536, 8},
-                                        {{180, 48}, 4096, 16}}};
+                                        {{48, 12}, 192, 1, 3},
+                                        {{60, 18}, 384, 2, 6},
+                                        {{84, 24}, 768, 4, 8},
+                                        {{120, 36}, 1536, 8, 16},
+                                        {{180, 48}, 4096, 16, 32}}};
 // From a perfect start, 4^n sweeps reach about 2^n sites. The box is twice as wide, or more.
 constexpr std::array<Level, 4> kDecayLevels{
     {{{48, 18}, 64, 16}, {{84, 30}, 256, 32}, {{144, 54}, 1024, 32}, {{240, 96}, 4096, 64}}};
@@ -75,7 +76,7 @@ class SamplingEstimator : public ModelEstimator {
     // Noise falls as the root of the work, so a model with many terms has wider goals and more work. So has
     // one in the plane, whose critical ranges are wide.
     constexpr double kWorkOfFewTerms = 3e-7;
-    constexpr double kMostWork = 1.8;
+    constexpr double kMostWork = 2.1;
     const double coarseness =
         std::clamp(std::sqrt(moves_.work_of_cell / crystal_.basis_sites() / kWorkOfFewTerms), 1.0, 2.5);
     return {.dimension = dimension_,
@@ -184,19 +185,32 @@ class SamplingEstimator : public ModelEstimator {
     int copies = 1;
     std::deque<IntegrationPath> paths{};
     std::vector<Lane> lanes{};
+    std::vector<bool> is_node{};  // Of a path, by lane.
     std::vector<History> histories{};
   };
 
-  void add_readings(Lanes& kernel, Run& run, bool with_energy) const {
-    const ByLane<double> energies = with_energy ? kernel.energies() : ByLane<double>();
-    std::map<Superlattice, std::vector<ByLane<int>>> particles;
+  // Each lane gets one more reading. That of a path's node is the mean of so many `glances` within the
+  // sweeps, since only its mean counts. That of a state is the last one, whose fluctuations show whether it
+  // has settled.
+  void sweep_and_read(Lanes& kernel, Run& run, int sweeps, int glances, bool with_energy) const {
     for (int lane = 0; lane < count(run.lanes); ++lane) {
-      Occupation now = *run.lanes[lane].start;
-      if (!particles.contains(now.cell)) particles[now.cell] = kernel.particles(now.cell);
-      for (int slot = 0; const ByLane<int>& numbers : particles[now.cell])
-        now.densities[slot++] = 1.0 * numbers[lane] * now.cell.cells() / run.box.cells();
-      run.histories[lane].occupations.push_back(std::move(now));
-      run.histories[lane].energies.push_back(energies[lane] / run.box.cells() / crystal_.basis_sites());
+      const Occupation& start = *run.lanes[lane].start;
+      run.histories[lane].occupations.push_back({start.cell, std::vector<double>(start.densities.size())});
+      run.histories[lane].energies.push_back(0);
+    }
+    for (int left = glances - 1; left >= 0; --left) {
+      kernel.sweep(sweeps / glances);
+      const ByLane<double> energies = with_energy ? kernel.energies() : ByLane<double>();
+      std::map<Superlattice, std::vector<ByLane<int>>> particles;
+      for (int lane = 0; lane < count(run.lanes); ++lane) {
+        if (left > 0 && !run.is_node[lane]) continue;
+        const double weight = 1.0 / (run.is_node[lane] ? glances : 1) / run.box.cells();
+        Occupation& now = run.histories[lane].occupations.back();
+        if (!particles.contains(now.cell)) particles[now.cell] = kernel.particles(now.cell);
+        for (int slot = 0; const ByLane<int>& numbers : particles[now.cell])
+          now.densities[slot++] += weight * numbers[lane] * now.cell.cells();
+        run.histories[lane].energies.back() += weight * energies[lane] / crystal_.basis_sites();
+      }
     }
   }
 
@@ -213,11 +227,13 @@ class SamplingEstimator : public ModelEstimator {
       run.lanes.insert(
           run.lanes.end(), run.copies * level.replicas,
           {request.beta, request.beta_mu, &candidates_[request.start].occupation, 0, nullptr, request.bias});
+      run.is_node.resize(run.lanes.size(), false);
       if (request.quantity != Quantity::kPressure) continue;
       const IntegrationPath& path =
           run.paths.emplace_back(candidates_, request, nodes_of(request), moves_.amounts);
       for (int node = 0; node < path.nodes(); ++node)
         run.lanes.insert(run.lanes.end(), run.copies, path.lane(node));
+      run.is_node.resize(run.lanes.size(), true);
     }
     run.histories.resize(run.lanes.size());
     Lanes kernel(moves_, run.box, run.lanes, Random::stream(seed_, name));
@@ -242,8 +258,12 @@ class SamplingEstimator : public ModelEstimator {
   [[nodiscard]] std::vector<estimators::Reading> read_states(Lanes& kernel, Run& run) const {
     const Level& level = level_of(run.requests[0]);
     for (int left = kStepsOfRun - 1; left >= 0; --left) {
-      kernel.sweep(level.sweeps / kStepsOfRun);
-      if (left < kEarlyReadings + kLateReadings) add_readings(kernel, run, true);
+      const int sweeps = level.sweeps / kStepsOfRun;
+      if (left >= kEarlyReadings + kLateReadings)
+        kernel.sweep(sweeps);
+      else
+        sweep_and_read(kernel, run, sweeps, left < kLateReadings && !run.paths.empty() ? level.glances : 1,
+                       true);
       if (left == kLateReadings) kernel.remember();
     }
     const ByLane<int> overlaps = kernel.overlaps();
@@ -337,8 +357,7 @@ class SamplingEstimator : public ModelEstimator {
       run.histories.assign(run.lanes.size(), {});
       for (int left = steps - 1; left >= 0; --left) {
         const int next = end - left * end / 2 / steps;
-        kernel.sweep(sweeps_of_decay() * (next - std::exchange(done, next)));
-        add_readings(kernel, run, false);
+        sweep_and_read(kernel, run, sweeps_of_decay() * (next - std::exchange(done, next)), 1, false);
       }
       std::vector<double> orders(run.lanes.size());
       std::vector<double> densities(run.lanes.size());
