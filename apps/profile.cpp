@@ -11,6 +11,7 @@
 #include "apps/shared/model_options.hpp"
 #include "apps/shared/states.hpp"
 #include "lfmt/plot.hpp"
+#include "lfmt/text/infinity.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/text_table.hpp"
 #include "lfmt/text/words.hpp"
@@ -66,7 +67,7 @@ void add_walls(const Arguments& arguments, int axis, const std::vector<Site>& si
   std::vector<double> layers(cells);
   for (int layer = 0; layer < std::ssize(words); ++layer) {
     const std::optional<double> value = parse_energy(words[layer]);
-    if (!value || *value == -kHard)
+    if (!value || *value == -kInfinity)
       arguments.fail(name, fmt::format("'{}' is neither a finite number nor inf", words[layer]));
     layers[layer] += *value;
     if (slit) layers[cells - 1 - layer] += *value;

@@ -32,7 +32,8 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
                                                          {"energy" + unit, "energy"},
                                                          {"entropy", "entropy"},
                                                          {"heat capacity", "heat_capacity"}};
-  if (ScanAxis(points, model).is_pressure()) shown.back() = {"heat capacity at fixed p", "heat_capacity_p"};
+  const ScanAxis axis(points, model);
+  if (axis.is_pressure()) shown.back() = {"heat capacity at fixed p", "heat_capacity_p"};
   for (const std::string& name : scales.mixed_species())
     shown.emplace_back("of " + name, "density_of_" + name);
   for (const std::string& column : user_columns(scales)) {
@@ -51,7 +52,7 @@ void tabulate_states(const StateScan& found, const ScanPoints& points, const Mod
   TextTable table(headings);
   std::vector<Cells> rows;
   PairsByTemperature pairs;
-  const std::size_t values = ScanAxis(points, model).rows.size();
+  const std::size_t values = axis.rows.size();
   for (std::size_t n = 0; n < found.states.size(); ++n) {
     const Equilibrium& at = found.states[n];
     const State whole = overall_state(at);

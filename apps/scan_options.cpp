@@ -9,6 +9,7 @@
 #include "apps/shared/species_options.hpp"
 #include "lfmt/options/scales.hpp"
 #include "lfmt/options/state_options.hpp"
+#include "lfmt/text/infinity.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/words.hpp"
 
@@ -29,7 +30,7 @@ struct ListReader {
   [[nodiscard]] double value_of(const std::string& text) const {
     if (is("--temperature")) return typed_temperature(arguments, option, text, model);
     const std::optional<double> value = parse_number(text);
-    if ((is("--mu") || is("--p")) && value != -kHard) return typed_energy(arguments, option, text, model);
+    if ((is("--mu") || is("--p")) && value != -kInfinity) return typed_energy(arguments, option, text, model);
     if (!value) arguments.fail(option, fmt::format("'{}' is not a number", text));
     if (is("--pressure") && !(*value > 0)) arguments.fail(option, "a pressure must be above 0");
     return *value;

@@ -46,7 +46,9 @@ void report_parts(const Ladder& ladder, const Model& model, bool is_plane, Repor
     report.add_provenance(fmt::format("from {} to {}: {}", place(part.beta_min), place(part.beta_max),
                                       functional_text(part.functional, model)));
   }
-  report.print("The rung changes, since the best is not sound or affordable everywhere:\n" + table.text());
+  report.print(
+      "The chosen rung serves only the first range below, since it is not sound or affordable everywhere:\n" +
+      table.text());
 }
 
 Json rung_json(const Rung& rung) {

@@ -9,6 +9,7 @@
 #include "lfmt/error.hpp"
 #include "lfmt/options/state_options.hpp"
 #include "lfmt/text/decimal.hpp"
+#include "lfmt/text/infinity.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/words.hpp"
 
@@ -34,24 +35,24 @@ void set_chemical_potentials(const Arguments& arguments, Model& model) {
   for (const auto& [name, value] : held) {
     Species& species = species_named(arguments, "--hold", name, model);
     species.beta_mu = value;
-    species.held = value != -kHard;
+    species.held = value != -kInfinity;
   }
   for (const char* option : {"--beta-mu", "--mu", "--pressure"}) {
     const std::vector<SpeciesValue> values = species_potentials(arguments, option, model);
     if (values.empty()) continue;
     const double factor = option == std::string_view("--mu") ? read_beta(arguments, model) : 1;
-    if (factor == kHard) arguments.fail(option, "at zero temperature, give --beta-mu");
+    if (factor == kInfinity) arguments.fail(option, "at zero temperature, give --beta-mu");
     for (const auto& [name, value] : values) {
       if (std::ranges::count(held, name, &SpeciesValue::name) > 0)
         arguments.fail(option, name + " is held as well");
       Species& species = species_named(arguments, option, name, model);
       species.held = false;
-      species.beta_mu = value == -kHard
+      species.beta_mu = value == -kInfinity
                             ? value
                             : factor * decimal_difference(value, common_value(arguments, option, model));
     }
     for (const Species& species : model.species) {
-      if (!species.held && species.beta_mu != -kHard &&
+      if (!species.held && species.beta_mu != -kInfinity &&
           std::ranges::count(values, species.name, &SpeciesValue::name) == 0)
         arguments.fail(option, fmt::format("give a value for {} too; {} leaves it out", species.name,
                                            option == std::string_view("--pressure") ? "0" : "-inf"));
@@ -71,12 +72,12 @@ std::vector<double> value_for_each_species(const Arguments& arguments, const cha
   for (const Species& species : model.species) {
     const auto times = std::ranges::count(values, species.name, &SpeciesValue::name);
     if (times > 1) arguments.fail(option, species.name + " is given twice");
-    if (times == 0 && !species.held && species.beta_mu != -kHard)
+    if (times == 0 && !species.held && species.beta_mu != -kInfinity)
       arguments.fail(option, fmt::format("give a value for {} too; {} leaves it out", species.name,
                                          is_amount ? "0" : "-inf"));
     all.push_back(times == 1  ? std::ranges::find(values, species.name, &SpeciesValue::name)->value
                   : is_amount ? 0
-                              : -kHard);
+                              : -kInfinity);
   }
   return all;
 }
@@ -84,7 +85,7 @@ std::vector<double> value_for_each_species(const Arguments& arguments, const cha
 std::string chemical_potentials_text(const Model& model) {
   std::vector<std::string> parts;
   for (const Species& species : model.species) {
-    if (species.beta_mu == -kHard) {
+    if (species.beta_mu == -kInfinity) {
       parts.push_back("without " + species.name);
     } else if (species.held) {
       parts.push_back(fmt::format("{} held at beta_mu = {}", species.name, species.beta_mu));

@@ -148,7 +148,7 @@ BoxFunctional::BoxFunctional(Functionals& functionals, const Branch& bulk, const
   }
   site_of_slot_.assign(box.cells() * set_->crystal.particle_types(), -1);
   for (int site = 0; site < count(sites_); ++site) {
-    if (sites_[site].beta_v != kHard) site_of_slot_[box.slot(sites_[site].site)] = site;
+    if (sites_[site].beta_v != kInfinity) site_of_slot_[box.slot(sites_[site].site)] = site;
   }
   Builder builder(*this, domains);
   for (int index = 0; index < box.cells(); ++index) {

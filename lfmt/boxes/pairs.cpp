@@ -107,15 +107,15 @@ double add_covariances(Functionals& functionals, const Branch& phase, const std:
   for (int slot = 0; slot < own.cell_places; ++slot) sites[slot].site = own.cell().site(slot);
   BoxFunctional functional(functionals, phase, own.cell(), sites, {&domain, &domain});
   BoxState state = functional.start();
-  if (Expansion expansion; !functional.expand(state, 1e-9, expansion)) return kHard;
+  if (Expansion expansion; !functional.expand(state, 1e-9, expansion)) return kInfinity;
   const BlochHessian hessian(functional, state);
   PairMeans last;
-  double change = kHard;
+  double change = kInfinity;
   for (int points = 4;
        change > kSettledG && std::pow(points, own.set->model().lattice.dimension) <= kMostWaves;
        points *= 2) {
     const std::optional<PairMeans> next = covariances(own, functional, hessian, pairs, points);
-    if (!next) return kHard;
+    if (!next) return kInfinity;
     change = last.empty() ? kHard : 0;
     for (const auto& [pair, value] : *next)
       change = std::max(change, std::abs(value - std::exchange(last[pair], value)) /

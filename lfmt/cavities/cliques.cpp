@@ -107,7 +107,7 @@ double least_strength(const Crystal& crystal) {
   std::set<double, std::greater<>> sizes;
   for (const Interaction& term : crystal.hamiltonian.interactions()) sizes.insert(strength_of(term));
   sizes.erase(kHard);
-  double least = kHard;
+  double least = kInfinity;
   for (const double size : sizes) {
     if (size < kStrongShare * *sizes.begin() ||
         has_more_configurations(crystal, cliques_from(crystal.hamiltonian, size), kConfigurationsOfStrong))

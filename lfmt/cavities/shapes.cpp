@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <charconv>
 #include <functional>
-#include <limits>
 #include <set>
 #include <string_view>
 
@@ -130,7 +129,7 @@ Shape cut_rhombus(const Lattice& lattice, int width, int height, int low, int hi
 
 Shape roundest_hexagon(const Lattice& lattice, int sites) {
   Shape best;
-  double least = std::numeric_limits<double>::infinity();
+  double least = kInfinity;
   for (int width = 1; width < 10; ++width) {
     for (int height = width; height < 10; ++height) {
       for (int low = 0; low <= width; ++low) {

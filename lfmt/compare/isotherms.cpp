@@ -60,7 +60,7 @@ void search_isotherm(OneFunctional& theory, TableIsotherm& at) try {
     ScanOptions range = isotherm_range(solver.finder, beta, window.beta_mu_min,
                                        is_part ? std::optional(highest + at.margin) : window.beta_mu_max);
     if (at.is_light && is_part) {
-      range.effort = kDiagramEffort;
+      range.effort = kDiagramDepth;
       range.extra_probes = 0;
       range.seeks_domes = false;
     }
@@ -73,7 +73,7 @@ void search_isotherm(OneFunctional& theory, TableIsotherm& at) try {
     at.functional = theory.model.functional;
     if (at.needed_margin() <= at.margin || (at.is_light && !at.isotherm.status.complete())) break;
   }
-  if (at.isotherm.status.complete() && at.beta != kHard) at.boundaries = scan.transitions;
+  if (at.isotherm.status.complete() && at.beta != kInfinity) at.boundaries = scan.transitions;
 } catch (const InputError& error) {
   throw InputError(fmt::format("{}: {}", at.location, error.what()));
 }

@@ -128,7 +128,7 @@ class EntryReader {
     const auto conversion = [&](const std::string& name) {
       return conversions_.contains(name) ? conversions_.at(name) : Conversion();
     };
-    std::optional<Measurement> value = table_.measurement(row, column);
+    std::optional<ValueWithError> value = table_.measurement(row, column);
     if (value) value->value = value->value * conversion(column).factor + conversion(column).offset;
     if (value && value->error) *value->error *= conversion(column).factor;
     if (const auto error = table_.measurement(row, error_column)) {

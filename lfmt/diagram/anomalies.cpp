@@ -49,8 +49,10 @@ struct AnomalyNode {
 };
 
 /// A state at which seeds are sought.
-struct Sample {
-  explicit Sample(Branch own) : state(std::move(own)), slopes(isobar_slopes(state)) { state.frame.reset(); }
+struct IsobarNode {
+  explicit IsobarNode(Branch own) : state(std::move(own)), slopes(isobar_slopes(state)) {
+    state.frame.reset();
+  }
 
   Branch state;
   IsobarSlopes slopes;
@@ -63,10 +65,10 @@ struct Stretch {
 };
 
 // The steps are short in the occupancies. On a plateau they grow with the distance from its ends.
-std::deque<Sample> samples_of(const Stretch& stretch) {
+std::deque<IsobarNode> samples_of(const Stretch& stretch) {
   constexpr double kLongestChange = 0.06;
   constexpr double kShortestStep = 1e-3;
-  std::deque samples{Sample(stretch.middle)};
+  std::deque samples{IsobarNode(stretch.middle)};
   for (const int side : {0, 1}) {
     Branch here = stretch.middle;
     for (double step = 1, left = 0;
@@ -114,11 +116,11 @@ class AnomalyTracer {
         chords_.push_back(
             {chart_.at(trace.nodes[n - 1].boundary.state()), chart_.at(trace.nodes[n].boundary.state())});
     }
-    std::vector<std::deque<Sample>> all(stretches.size() + sides.size());
+    std::vector<std::deque<IsobarNode>> all(stretches.size() + sides.size());
     for_each_index(count(all), true, [&](int n) {
       all[n] = n < count(stretches) ? samples_of(stretches[n]) : samples_beside(sides[n - count(stretches)]);
     });
-    for (const std::deque<Sample>& samples : all) seed_along(samples);
+    for (const std::deque<IsobarNode>& samples : all) seed_along(samples);
     return std::move(result_);
   }
 
@@ -162,9 +164,9 @@ class AnomalyTracer {
     }
   }
 
-  [[nodiscard]] std::deque<Sample> samples_beside(const std::pair<const Trace*, int>& side) const {
-    std::deque<Sample> samples;
-    for (const Node& node : side.first->nodes) {
+  [[nodiscard]] std::deque<IsobarNode> samples_beside(const std::pair<const Trace*, int>& side) const {
+    std::deque<IsobarNode> samples;
+    for (const TracePoint& node : side.first->nodes) {
       checkpoint();
       if (!node.is_singular && !node.boundary.borders_modulation() && is_inside(node.boundary.state()))
         samples.emplace_back(node.boundary.phases[side.second]);
@@ -172,7 +174,7 @@ class AnomalyTracer {
     return samples;
   }
 
-  void seed_along(const std::deque<Sample>& samples) {
+  void seed_along(const std::deque<IsobarNode>& samples) {
     std::array<std::pair<const Branch*, double>, kAnomalousQuantities> last{};
     for (const auto& [state, slopes] : samples) {
       checkpoint();
@@ -333,7 +335,7 @@ class AnomalyTracer {
     constexpr std::size_t kMostNodes = 20000;
     const Point start = chart_.at(nodes.front().state);
     double stride = stride_;
-    double room = kHard;  // Up to a location that has failed.
+    double room = kInfinity;  // Up to a location that has failed.
     while (stride > kShortestStride && nodes.size() < kMostNodes) {
       checkpoint();
       const AnomalyNode& here = nodes.back();
@@ -353,7 +355,7 @@ class AnomalyTracer {
         return true;
       }
       nodes.push_back(*next);
-      room = room - stride > kShortestStride ? room - stride : kHard;
+      room = room - stride > kShortestStride ? room - stride : kInfinity;
       stride = std::min({2 * stride, 8 * stride_, room});
     }
     if (!has_reason_to_end(nodes.back())) result_.stalls.push_back(nodes.back().state);

@@ -30,11 +30,11 @@ Assessment assess_on_line(PhaseFinder& finder, const Boundary& boundary, const P
   starts.insert(starts.end(), suspects.begin(), suspects.end());
   Assessment result{finder.catalogue().rank(boundary.state().beta, boundary.state().beta_mu, starts)};
   for (int n = 0; n < count(boundary.phases) && !result.rival; ++n) {
-    const int location = result.ranking.continued[n];
+    const int index = result.ranking.continued[n];
     // A phase that has lost its order gives way to its parent, and one that is only a blend to anything.
-    if (location >= 0 && result.ranking.minima[location].functional != boundary.phases[n].functional) {
-      result.rival = result.ranking.minima[location];
-    } else if (location < 0 && !boundary.onset && !result.ranking.empty()) {
+    if (index >= 0 && result.ranking.minima[index].functional != boundary.phases[n].functional) {
+      result.rival = result.ranking.minima[index];
+    } else if (index < 0 && !boundary.onset && !result.ranking.empty()) {
       result.rival = result.ranking.best();
     } else {
       result.rival = rival_of(finder.functionals(), result.ranking, boundary.phases[n]);

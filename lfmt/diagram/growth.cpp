@@ -37,7 +37,7 @@ int bad_ends(const Trace& trace) {
 // left.
 bool reopen(PhaseFinder& finder, const Chart& chart, Trace& trace, Point barrier) {
   for (int misses = 0; !trace.nodes.empty(); trace.nodes.pop_back()) {
-    Node& node = trace.nodes.back();
+    TracePoint& node = trace.nodes.back();
     // After the first few, every fourth node is tested, as in tracing.
     if (!node.is_plain()) continue;
     ++misses;
@@ -201,7 +201,7 @@ bool Growth::probe_loose_end() {
 // At the top of a dome, the phase around it is closest to any other order that it may have.
 bool Growth::probe_turn() {
   for (Trace& trace : *traces_) {
-    for (Node& node : trace.nodes) {
+    for (TracePoint& node : trace.nodes) {
       if (!node.is_turn || trace.seed.borders_modulation() || std::exchange(node.is_probed, true)) continue;
       const Boundary turn = node.boundary;
       const int revision = finder_->revision();

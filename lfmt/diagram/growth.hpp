@@ -13,7 +13,7 @@ inline constexpr double kLooseEndReach = 1e-3;
 /// Grows the lines of a diagram from seeds, and from the special points that they reach.
 class Growth {
  public:
-  Growth(PhaseFinder& finder, const Chart& chart, double stride, const Effort& effort,
+  Growth(PhaseFinder& finder, const Chart& chart, double stride, const SearchDepth& effort,
          std::list<Trace>& traces)
       : finder_(&finder), chart_(&chart), stride_(stride), effort_(effort), traces_(&traces) {}
 
@@ -57,7 +57,7 @@ class Growth {
   PhaseFinder* finder_;
   const Chart* chart_;
   double stride_;
-  Effort effort_;
+  SearchDepth effort_;
   std::list<Trace>* traces_;
   std::vector<Visit> visits_;
   std::vector<Problem> problems_;

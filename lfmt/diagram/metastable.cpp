@@ -146,7 +146,7 @@ std::vector<std::vector<Branch>> spinodals(PhaseFinder& finder, const Chart& cha
   for (const Trace& trace : traces) {
     for (int phase = 0; phase < 2 && !trace.seed.onset; ++phase) {
       curves.emplace_back();
-      for (const Node& node : trace.nodes) {
+      for (const TracePoint& node : trace.nodes) {
         const Branch& state = node.boundary.phases[phase];
         const double gap = node.boundary.phases[1 - phase].density - state.density;
         std::optional<Branch> limit;

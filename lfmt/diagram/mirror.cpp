@@ -25,7 +25,7 @@ Boundary image_of(const ParticleHole& symmetry, Boundary boundary, bool is_outli
 
 Trace image_of(const ParticleHole& symmetry, Trace trace, bool is_outline) {
   trace.seed = image_of(symmetry, std::move(trace.seed));
-  for (Node& node : trace.nodes)
+  for (TracePoint& node : trace.nodes)
     node.boundary = image_of(symmetry, std::move(node.boundary), is_outline && !node.is_turn);
   for (TraceEnd& end : trace.ends) {
     if (end.edge > Chart::kColdEdge) end.edge = Chart::kDenseEdge;
@@ -39,8 +39,8 @@ Trace image_of(const ParticleHole& symmetry, Trace trace, bool is_outline) {
 
 // The stretches of a trace that do not lie above the axis. A line can only cross it where it turns.
 std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace) {
-  const std::vector<Node>& nodes = trace.nodes;
-  const auto is_above = [&](const Node& node) { return symmetry.side_of(node.boundary.state()) > 0; };
+  const std::vector<TracePoint>& nodes = trace.nodes;
+  const auto is_above = [&](const TracePoint& node) { return symmetry.side_of(node.boundary.state()) > 0; };
   std::vector<Trace> parts;
   for (auto first = std::find_if_not(nodes.begin(), nodes.end(), is_above); first != nodes.end();) {
     const auto last = std::find_if(first, nodes.end(), is_above);
@@ -53,7 +53,7 @@ std::vector<Trace> lower_parts(const ParticleHole& symmetry, const Trace& trace)
       part.ends[1] = {Ending::kAxis};
       part.nodes.back().is_turn = true;
     }
-    const auto plain = std::find_if(first, last, [](const Node& node) { return node.is_plain(); });
+    const auto plain = std::find_if(first, last, [](const TracePoint& node) { return node.is_plain(); });
     if (plain != last) {
       if (symmetry.side_of(trace.seed.state()) > 0) part.seed = plain->boundary;
       parts.push_back(std::move(part));
@@ -85,7 +85,7 @@ void check_turns_on_axis(const ParticleHole& symmetry, Network& network) {
   for (const Trace& trace : network.traces) {
     for (const Trace& part : lower_parts(symmetry, trace)) {
       for (const int side : {0, 1}) {
-        const Node& top = side == 0 ? part.nodes.front() : part.nodes.back();
+        const TracePoint& top = side == 0 ? part.nodes.front() : part.nodes.back();
         if (part.ends[side].kind != Ending::kAxis || !top.is_unsolved_turn() || !network.problems.empty())
           continue;
         network.problems.push_back(Problem::at(Cause::kUnsolvedPoint, top.boundary.state()));
@@ -100,7 +100,9 @@ void mirror(const ParticleHole& symmetry, Network& network, bool is_outline) {
   std::list<Trace> traces;
   for (const Trace& trace : network.traces) {
     for (Trace& part : lower_parts(symmetry, trace)) {
-      const auto is_on_axis = [&](const Node& node) { return symmetry.side_of(node.boundary.state()) == 0; };
+      const auto is_on_axis = [&](const TracePoint& node) {
+        return symmetry.side_of(node.boundary.state()) == 0;
+      };
       traces.push_back(part);
       if (!std::all_of(part.nodes.begin(), part.nodes.end(), is_on_axis))
         traces.push_back(image_of(symmetry, std::move(part), is_outline));

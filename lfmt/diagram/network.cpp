@@ -9,12 +9,12 @@
 namespace lfmt::internal {
 namespace {
 
-bool is_at(const Node& node, double beta) {
+bool is_at(const TracePoint& node, double beta) {
   return std::abs(node.boundary.state().beta - beta) <=
          1e-12 * (1 + beta);  // Newton's method leaves no more.
 }
 
-Crossing crossing_of(const Trace& trace, const Node& nearest, double beta_mu) {
+Crossing crossing_of(const Trace& trace, const TracePoint& nearest, double beta_mu) {
   return {&nearest, beta_mu, nearest.is_singular ? &trace.seed : &nearest.boundary};
 }
 
@@ -35,13 +35,14 @@ std::optional<Boundary> solved_at(const Crossing& crossing, double beta) {
 
 // Between the nth node and the one before it.
 std::optional<Crossing> crossing_before(const Trace& trace, int n, double beta) {
-  const std::vector<Node>& nodes = trace.nodes;
+  const std::vector<TracePoint>& nodes = trace.nodes;
   if (n == 0 || is_at(nodes[n - 1], beta) || is_at(nodes[n], beta)) return std::nullopt;
   const Branch& from = nodes[n - 1].boundary.state();
   const Branch& to = nodes[n].boundary.state();
   const double share = (beta - from.beta) / (to.beta - from.beta);
   if (!(share > 0 && share < 1)) return std::nullopt;
-  const Node& nearest = nodes[nodes[n].is_plain() && (share > 0.5 || !nodes[n - 1].is_plain()) ? n : n - 1];
+  const TracePoint& nearest =
+      nodes[nodes[n].is_plain() && (share > 0.5 || !nodes[n - 1].is_plain()) ? n : n - 1];
   return crossing_of(trace, nearest, std::lerp(from.beta_mu, to.beta_mu, share));
 }
 
@@ -104,7 +105,7 @@ std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart,
     for (const TraceEnd& end : trace.ends) {
       if (end.kind == Ending::kProblem) problems.push_back(end.problem);
     }
-    for (const Node& node : trace.nodes) {
+    for (const TracePoint& node : trace.nodes) {
       if (node.is_unsolved_turn())
         problems.push_back(Problem::at(Cause::kUnsolvedPoint, node.boundary.state()));
     }
@@ -122,7 +123,7 @@ std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart,
 std::vector<Crossing> crossings_at(const std::list<Trace>& traces, double beta) {
   std::vector<Crossing> crossings;
   for (const Trace& trace : traces) {
-    const std::vector<Node>& nodes = trace.nodes;
+    const std::vector<TracePoint>& nodes = trace.nodes;
     for (int n = 0; n < count(nodes); ++n) {
       const Branch& to = nodes[n].boundary.state();
       if (is_at(nodes[n], beta)) {
@@ -163,7 +164,7 @@ void add_nodes_at(std::list<Trace>& traces, double beta) {
 std::vector<double> events_of(const std::list<Trace>& traces) {
   std::vector<double> events;
   for (const Trace& trace : traces) {
-    for (const Node& node : trace.nodes) {
+    for (const TracePoint& node : trace.nodes) {
       if (node.is_turn || &node == &trace.nodes.front() || &node == &trace.nodes.back())
         events.push_back(node.boundary.state().beta);
     }

@@ -37,7 +37,7 @@ std::vector<Problem> problems_of_lines(PhaseFinder& finder, const Chart& chart,
 
 /// Where a trace crosses an isotherm.
 struct Crossing {
-  const Node* nearest = nullptr;
+  const TracePoint* nearest = nullptr;
   double beta_mu = 0;               ///< Along the chord.
   const Boundary* named = nullptr;  ///< A point of the trace at which the phases are themselves.
 };

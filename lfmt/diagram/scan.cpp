@@ -102,14 +102,14 @@ class Prober {
       const Ranking ranking = finder_.catalogue().rank(state.beta, state.beta_mu, {state});
       if (!ranking.empty()) keep(finder_.probe(ranking, options_.effort), ranking.best());
     }
-    Effort between = options_.effort;
+    SearchDepth between = options_.effort;
     between.large_patterns =
         options_.seeks_domes ? std::min(between.large_patterns, kPatternsBetweenTransitions) : 0;
     // Order that sets in continuously may have a rival in a larger cell, made of waves that are just as soft.
     // That has as much entropy, and may lead only while both are warm.
     if (std::ranges::any_of(scan.transitions, [](const Boundary& at) { return at.onset.has_value(); })) {
       between.large_patterns = kPatternsBetweenTransitions;
-      between.large_entropy = Effort().large_entropy;
+      between.large_entropy = SearchDepth().large_entropy;
     }
     for (int n = 0; n < options_.extra_probes && finder_.revision() == revision; ++n) {
       const Branch* state = least_probed(scan);
@@ -168,7 +168,7 @@ class Prober {
           if ((2 * side - 1) * (end - beta_mu) <= 0 || !is_new(beta_mu)) break;
           moved = follow(moved.branch, options_.beta, beta_mu);
           if (moved.outcome != Descent::kMinimum) break;
-          Effort quick = options_.effort;
+          SearchDepth quick = options_.effort;
           quick.is_coarse = true;
           keep(finder_.probe_waves(moved.branch, quick), moved.branch);
         }

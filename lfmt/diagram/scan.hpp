@@ -16,7 +16,7 @@ struct ScanOptions {
   double beta_mu_min = 0;
   double beta_mu_max = 0;
   double resolution = 0.1;  ///< The longest step in density, as a fraction of close packing.
-  Effort effort{};
+  SearchDepth effort{};
   int extra_probes = 0;           ///< Probes between the transitions, each of which gets one as well.
   bool probes_known = true;       ///< Whether the transitions that are handed in get one too.
   bool seeks_domes = false;       ///< Whether to look between the samples for the very top of a phase's dome.

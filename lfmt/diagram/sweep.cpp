@@ -55,7 +55,7 @@ class Sweep {
       : finder_(finder),
         chart_(chart),
         options_(options),
-        growth_(finder, chart, options.stride, kDiagramEffort, network_.traces) {}
+        growth_(finder, chart, options.stride, kDiagramDepth, network_.traces) {}
 
   Network run() {
     bool is_late = false;
@@ -123,8 +123,7 @@ class Sweep {
   }
 
   [[nodiscard]] ScanOptions options_at(double beta, bool is_band_edge) const {
-    ScanOptions options{beta, chart_.beta_mu_min(beta), beta_mu_max(beta), kDiagramResolution,
-                        kDiagramEffort};
+    ScanOptions options{beta, chart_.beta_mu_min(beta), beta_mu_max(beta), kDiagramResolution, kDiagramDepth};
     const bool is_thorough =
         is_band_edge && limit() >= beta / kBandRatio;  // Far past a problem, all is only a guide.
     options.seeks_domes = is_thorough && beta == chart_.beta_max();
@@ -140,7 +139,7 @@ class Sweep {
     };
     if (is_thorough && beta < kLastBandShare * chart_.frozen_beta() &&
         (options.seeks_domes || std::ranges::any_of(finder_.catalogue().functionals(), is_large)))
-      options.effort = kIsothermEffort;
+      options.effort = kIsothermDepth;
     options.stops_at_failure =
         !is_band_edge || options_.stops_at_problem || (beta > chart_.beta_min() && !first_problem());
     // A region in which something is wrong may be narrow, and most of all at its top.
@@ -361,18 +360,18 @@ class Sweep {
          limit() <= front_ && limit() > kLimitRatio * sound_ && limit() > chart_.beta_min();
          is_close = false) {
       // A line that has led to the problem has probably found its very beginning.
-      const bool is_on_cut = isotherms_.contains(limit());
+      const bool is_on_isotherm = isotherms_.contains(limit());
       const double beta =
-          is_close && !is_on_cut ? limit() / std::sqrt(kLimitRatio) : std::midpoint(sound_, limit());
+          is_close && !is_on_isotherm ? limit() / std::sqrt(kLimitRatio) : std::midpoint(sound_, limit());
       if (beta * finder_.set().largest_energy < kFirstBand / 100) break;
       scan_at(beta, false);
       check();
       if (limit() > beta) sound_ = beta;
-      if (limit() < sound_) sound_ = last_cut_before(limit());
+      if (limit() < sound_) sound_ = last_isotherm_before(limit());
     }
   }
 
-  [[nodiscard]] double last_cut_before(double beta) const {
+  [[nodiscard]] double last_isotherm_before(double beta) const {
     const auto after = isotherms_.lower_bound(beta);
     return after == isotherms_.begin() ? chart_.beta_min() : std::prev(after)->first;
   }
@@ -418,7 +417,7 @@ class Sweep {
       causes.add(problem);
       network_.problems.push_back(problem);
     }
-    if (limit() < sound_) sound_ = last_cut_before(limit());
+    if (limit() < sound_) sound_ = last_isotherm_before(limit());
     if (is_late) network_.problems.push_back({Cause::kOutOfTime, sound_});
     network_.complete_to_beta = sound_;
     for (auto& [beta, swept] : isotherms_) {

@@ -28,7 +28,7 @@ bool have_same_sides(const Boundary& a, const Boundary& b) {
 }
 
 // Phases whose densities agree to all digits change sides by rounding alone.
-bool Node::is_unsolved_turn() const {
+bool TracePoint::is_unsolved_turn() const {
   return is_turn && !is_congruent && !boundary.onset &&
          std::abs(boundary.equation.by_beta_mu) > kResolution && !is_lost_in_rounding(boundary.phases);
 }
@@ -58,7 +58,7 @@ void Trace::end_at(const Chart& chart, Junction junction) {
     nodes.pop_back();
     direction = dropped - chart.at(nodes.back().boundary.state());
   }
-  Node last{nodes.back().boundary, false, false, true};
+  TracePoint last{nodes.back().boundary, false, false, true};
   for (Branch& phase : last.boundary.phases) {
     const auto gap = [&](const Branch& other) {
       return std::pair(other.functional != phase.functional, std::abs(other.density - phase.density));
@@ -85,8 +85,8 @@ std::optional<int> Trace::locate(const Chart& chart, const Boundary& boundary) c
   const Point where = chart.at(boundary.state());
   const bool is_alike = have_same_sides(seed, boundary);
   for (int n = std::min(1, count(nodes) - 1); n < count(nodes); ++n) {
-    const Node& from = nodes[std::max(n - 1, 0)];
-    const Node& to = nodes[n];
+    const TracePoint& from = nodes[std::max(n - 1, 0)];
+    const TracePoint& to = nodes[n];
     if (!is_on_step(where, chart.at(from.boundary.state()), chart.at(to.boundary.state()))) continue;
     if (seed.has_wave() || (from.is_singular && to.is_singular)) {
       if (is_alike) return n;
@@ -108,8 +108,8 @@ std::optional<int> Trace::locate(const Chart& chart, const Boundary& boundary) c
 
 bool Trace::covers(const Chart& chart, const Trace& other) const {
   if (!have_same_sides(seed, other.seed)) return false;
-  std::vector<const Node*> regular;
-  for (const Node& node : other.nodes) {
+  std::vector<const TracePoint*> regular;
+  for (const TracePoint& node : other.nodes) {
     if (node.is_plain()) regular.push_back(&node);
   }
   if (regular.empty()) return false;

@@ -37,7 +37,7 @@ struct TraceEnd {
   void stop_for(const Problem& reason) { *this = {Ending::kProblem, 0, std::nullopt, reason, direction}; }
 };
 
-struct Node {
+struct TracePoint {
   Boundary boundary;
   bool is_turn = false;       ///< The line turns round in temperature, so its phases change sides in mu.
   bool is_congruent = false;  ///< A turn of a first-order line that has been solved for.
@@ -51,14 +51,14 @@ struct Node {
   [[nodiscard]] bool is_unsolved_turn() const;
 };
 
-inline bool is_hotter(const Node& a, const Node& b) {
+inline bool is_hotter(const TracePoint& a, const TracePoint& b) {
   return a.boundary.state().beta < b.boundary.state().beta;
 }
 
 /// One phase boundary from end to end.
 struct Trace {
   Boundary seed;  ///< A point at which the phases are plainly themselves.
-  std::vector<Node> nodes;
+  std::vector<TracePoint> nodes;
   std::array<TraceEnd, 2> ends;  ///< At the first node and at the last.
 
   /// One node, with both ends open. The last leads to lower temperatures.

@@ -216,7 +216,7 @@ void Tracer::mark_turn(const Boundary& next) {
   const double reach = kOvershoot * (chart_->at(next.state()) - chart_->at(here().state())).norm();
   const std::optional<ParticleHole>& symmetry = finder_->particle_hole();
   const bool crosses_axis = symmetry && symmetry->side_of(here().state()) != symmetry->side_of(next.state());
-  Node turn{here(), true};
+  TracePoint turn{here(), true};
   if (here().onset) {
     const auto slope = [](const Boundary& boundary) {
       return boundary.condition()(boundary.phases).by_beta_mu;

@@ -41,7 +41,7 @@ Network sweep_lower_half(PhaseFinder& finder, const Chart& chart, const SweepOpt
 // The nodes that lie in the window, and a point of each step that passes right through it.
 std::vector<Boundary> seeds_inside(const Chart& chart, const std::list<Trace>& traces) {
   std::vector<Boundary> seeds;
-  const auto side_of = [&](const Node& node) {
+  const auto side_of = [&](const TracePoint& node) {
     const Branch& state = node.boundary.state();
     return state.beta_mu <= chart.beta_mu_min(state.beta)   ? -1
            : state.beta_mu >= chart.beta_mu_max(state.beta) ? 1
@@ -49,7 +49,7 @@ std::vector<Boundary> seeds_inside(const Chart& chart, const std::list<Trace>& t
   };
   for (const Trace& trace : traces) {
     for (int n = 0; n < count(trace.nodes); ++n) {
-      const Node& node = trace.nodes[n];
+      const TracePoint& node = trace.nodes[n];
       if (!node.is_plain()) continue;
       const auto is_across = [&](int other) {
         return other >= 0 && other < count(trace.nodes) && side_of(trace.nodes[other]) != side_of(node) &&
@@ -95,7 +95,7 @@ std::vector<Junction> special_points(PhaseFinder& finder, const Chart& chart, co
   for (Vertex& vertex : vertices_of(finder.functionals(), chart, network.traces))
     points.push_back(std::move(vertex.junction));
   for (const Trace& trace : network.traces) {
-    for (const Node& node : trace.nodes) {
+    for (const TracePoint& node : trace.nodes) {
       if (!node.is_congruent && !node.is_unsolved_turn()) continue;
       const Junction point{PointKind::kCongruent, node.boundary.phases, {}, node.is_congruent};
       const auto is_same = [&](const Junction& known) { return known.coincides_with(chart, point); };
@@ -190,7 +190,7 @@ void TracedDiagram::write(const std::vector<double>& marks, const DiagramOptions
   Solver& solver = *solver_;
   PhaseFinder& finder = solver.finder;
   const std::optional<ParticleHole>& symmetry = finder.particle_hole();
-  const bool is_late = !problems().empty() && problems().back().cause == Cause::kOutOfTime;
+  const bool is_late = !problems().empty() && problems().back().cause >= Cause::kOutOfTime;
   Network network = network_;
   result = frame_;
   allow_time_to_report();

@@ -18,7 +18,9 @@ class TracedDiagram {
   [[nodiscard]] const std::vector<Problem>& problems() const { return network_.problems; }
   /// It was stopped by a limit on its work, and not by the clock.
   void blame_lack_of_work() {
-    for (Problem& problem : network_.problems) problem.lacks_work = true;
+    for (Problem& problem : network_.problems) {
+      if (problem.cause == Cause::kOutOfTime) problem.cause = Cause::kOutOfWork;
+    }
   }
 
   /// In the user's words. There must be one.

@@ -12,7 +12,7 @@
 namespace lfmt::internal {
 namespace {
 
-constexpr Effort kStateEffort{48, 3e7};
+constexpr SearchDepth kStateDepth{48, 3e7};
 constexpr double kIllConditioned = 1e9;  // A problem that magnifies errors by more keeps under six digits.
 
 // The mean over the sites of the density or the vacancy, whichever is less. Rounding errors go with it.
@@ -58,7 +58,7 @@ void probe_where_warm(PhaseFinder& finder, double beta, double beta_mu) {
   const double scale = kWarmExponent / std::max(beta * finder.set().largest_energy, std::abs(beta_mu));
   if (scale > 0.5) return;
   const Ranking ranking = finder.catalogue().rank(scale * beta, scale * beta_mu);
-  if (!ranking.empty()) finder.probe(ranking, {1, kStateEffort.operations / 6});
+  if (!ranking.empty()) finder.probe(ranking, {1, kStateDepth.operations / 6});
 }
 
 // An isotherm that reaches the density from both sides, if any does.
@@ -86,10 +86,10 @@ Problems problems_of(PhaseFinder& finder, const Ranking& ranking, const Phases<d
   };
   add(PhaseFinder::failure_of(ranking));
   if (ranking.empty()) return problems;
-  add(finder.probe(ranking, kStateEffort));
+  add(finder.probe(ranking, kStateDepth));
   for (const Branch& state : stable) {
     if (!is_same_state(finder.functionals(), state, ranking.best()))
-      add(finder.probe_waves(state, kStateEffort));
+      add(finder.probe_waves(state, kStateDepth));
     add(finder.flaw_of(state));
   }
   return problems;
@@ -180,7 +180,7 @@ void write_states(Solver& solver, const Phases<double>& states, double density, 
   write_pairs(solver, states, solver.pairs, result);
   result.fractions = {above / (above - below), below / (below - above)};
   for (State& state : result.states) {
-    if (state.dq_dv) state.dq_dv = kHard;
+    if (state.dq_dv) state.dq_dv = kInfinity;
   }
   for (const int n : {0, 1})
     result.heat_capacity += result.fractions[n] *
@@ -244,7 +244,7 @@ Ranking rank_at_pressure(PhaseFinder& finder, double beta, double beta_p, const 
   Phases<double> start{near};
   if (!solve(start, fixed_beta(beta), fixed_pressure(beta_p))) start = {near};
   double beta_mu = start[0].beta_mu;
-  std::array range{-kHard, kHard};
+  std::array range{-kInfinity, kInfinity};
   for (int steps = 0; steps < kMostSteps; ++steps) {
     Ranking ranking = finder.catalogue().rank(beta, beta_mu, start);
     if (ranking.empty()) break;

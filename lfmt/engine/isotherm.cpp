@@ -59,9 +59,8 @@ void check_chain(Isotherm& result) {
 ScanOptions isotherm_range(PhaseFinder& finder, double beta, std::optional<double> beta_mu_min,
                            std::optional<double> beta_mu_max) {
   const Chart chart(finder.set(), finder.patterns(), {std::nullopt, std::nullopt, beta_mu_min, beta_mu_max});
-  ScanOptions range{
-      beta,           chart.beta_mu_min(beta), chart.beta_mu_max(beta), kIsothermResolution, kIsothermEffort,
-      kIsothermProbes};
+  ScanOptions range{beta,           chart.beta_mu_min(beta), chart.beta_mu_max(beta), kIsothermResolution,
+                    kIsothermDepth, kIsothermProbes};
   range.seeks_domes = true;
   range.probes_ends = chart.is_limited();
   // One limit that was given may lie beyond the other's default.

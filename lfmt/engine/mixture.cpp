@@ -68,7 +68,7 @@ void Mixture::prepare(const MixturePoint& point) {
   for (int n = 0; n < count(model.species); ++n) {
     const double value = point.values[n];
     const bool is_density = point.is_composition && !is_open(point, n);
-    if (model.species[n].held || value == (is_density ? 0 : -kHard)) continue;
+    if (model.species[n].held || value == (is_density ? 0 : -kInfinity)) continue;
     if (!(is_density ? value >= 1e-200 : std::abs(value) <= kLargestBetaMu))
       throw InputError(fmt::format("{}: {} is impossible for {}", field, value, model.species[n].name));
     free.insert(is_open(point, n) ? free.begin() + open++ : free.end(), n);
@@ -105,7 +105,7 @@ Column<double> Mixture::first_guess(const MixturePoint& point) const {
                ? 0
                : point.values[species] / places[species];
   };
-  MixturePoint guess{false, point.beta, std::vector<double>(places.size(), kHard)};
+  MixturePoint guess{false, point.beta, std::vector<double>(places.size(), kInfinity)};
   for (int type = 0; type < count(hamiltonian.types); ++type) {
     double energy = hamiltonian.types[type].energy;
     for (const Interaction& term : hamiltonian.around(type)) {
@@ -123,7 +123,7 @@ Column<double> Mixture::first_guess(const MixturePoint& point) const {
 
 Model Mixture::model_at(const Column<double>& beta_mus, bool tells_species_apart) const {
   Model model = engine_.model;
-  for (Species& species : model.species) species.beta_mu = species.held ? species.beta_mu : -kHard;
+  for (Species& species : model.species) species.beta_mu = species.held ? species.beta_mu : -kInfinity;
   std::set<double> taken;
   for (int n = 0; n < beta_mus.size(); ++n) {
     double offset = beta_mus[n] - beta_mus[0];
@@ -281,7 +281,7 @@ void Mixture::add_responses(const MixturePoint& point, const PhasePool::Balance&
     const bool is_flat =
         count(balance.phases) > along.size() || std::abs(stiffness) < 1 / kStiffestComposition;
     for (State& state : result.states)
-      state.dq_dv = along.isZero() ? NAN : is_flat ? kHard : supply.dq_dv(point.beta, 1 / stiffness);
+      state.dq_dv = along.isZero() ? NAN : is_flat ? kInfinity : supply.dq_dv(point.beta, 1 / stiffness);
   }
 }
 

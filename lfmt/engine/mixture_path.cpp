@@ -35,7 +35,7 @@ Isotherm isotherm_with_fixed_densities(Theory& theory, double beta, const Isothe
   constexpr int kSteps = 96;
   const Hamiltonian hamiltonian(theory.model());
   const MixturePoint origin = open_point(theory.model(), beta, 0, options.fixed_densities);
-  std::array range{kHard, -kHard};
+  std::array range{kInfinity, -kInfinity};
   for (int n = 0; n < count(origin.values); ++n) {
     if (!origin.is_open[n]) continue;
     const auto [low, high] = filling_range(hamiltonian, n, beta, 8);
@@ -104,7 +104,7 @@ void Mixture::add_transitions(const Sample& first, const Sample& last, int after
                                  {},
                                  after};
     for (const Species& species : engine_.model.species)
-      transition.species_beta_mu.push_back(species.held ? species.beta_mu : -kHard);
+      transition.species_beta_mu.push_back(species.held ? species.beta_mu : -kInfinity);
     transition.beta_p = before.balance.phases[0].pressure_at(before.point.beta, before.balance.beta_mus);
     for (int n = 0; n < count(pool_.free_species()); ++n)
       transition.species_beta_mu[pool_.free_species()[n]] = before.balance.beta_mus[n];

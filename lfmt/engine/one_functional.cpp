@@ -8,7 +8,7 @@ namespace lfmt::internal {
 namespace {
 
 void restore_beta(double beta, State& state) {
-  if (beta != kHard) return;
+  if (beta != kInfinity) return;
   state.beta = beta;
   state.voltage = state.dq_dv = state.gas_pressure = std::nullopt;
   if (state.precise) state.precise->beta = "inf";
@@ -82,7 +82,7 @@ SolverAt OneFunctional::last_solver(double beta) {
     report_progress("the search for phases");
   }
   const CavitySet& set = solver_->finder.set();
-  if (beta != kHard) {
+  if (beta != kInfinity) {
     if (!(beta >= 0 && beta * set.largest_energy <= kLargestBetaEnergy)) {
       throw InputError(
           fmt::format("beta: {} is out of range; it must be at least 0, and times the largest energy at most "
@@ -179,7 +179,7 @@ void OneFunctional::scan(const std::vector<std::vector<ScanPoint>>& paths, State
     for (ScanPoint& point : path) point.beta = last_solver(point.beta).beta;
     with_true_beta([&] { add_path(solver, path, result); },
                    [&] {
-                     if (beta != kHard) return;
+                     if (beta != kInfinity) return;
                      for (CrossedTransition& transition : result.transitions) transition.beta = beta;
                      for (Equilibrium& equilibrium : result.states) {
                        for (State& state : equilibrium.states) restore_beta(beta, state);

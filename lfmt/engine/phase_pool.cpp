@@ -142,7 +142,7 @@ bool PhasePool::add(const Branch& minimum, const std::string& name, std::shared_
 PhasePool::Balance PhasePool::at_potentials(double beta, const Column<double>& beta_mus) {
   move_to(beta, beta_mus);
   const auto best = std::ranges::max_element(members_, {}, [&](const Member& member) {
-    return member.is_present ? member.phase.state().pressure : -kHard;
+    return member.is_present ? member.phase.state().pressure : -kInfinity;
   });
   if (best == members_.end() || !best->is_present) return {beta_mus};
   return {beta_mus, {*best}, {1}};
@@ -218,7 +218,7 @@ PhasePool::Balance PhasePool::at_composition(double beta, const Column<double>& 
   std::deque<double> heights{planes.heights.maxCoeff(&first) - densities.dot(beta_mus)};
   Minimax::Solution solution{{}, {static_cast<int>(first)}, {1}};
   double reach = kFirstReach;
-  double last_miss = kHard;
+  double last_miss = kInfinity;
   for (int step = 0; step < kMostPoolSteps; ++step) {
     const std::vector<int> before = solution.active;
     solution = step_of(planes, solution.active, solution.weights, reach);

@@ -24,7 +24,7 @@ constexpr double kDiluteMargin = 4;
 
 std::array<double, 2> filling_range(const Hamiltonian& hamiltonian, int species, double beta,
                                     double highest) {
-  std::array<double, 2> range{kHard, -kHard};
+  std::array<double, 2> range{kInfinity, -kInfinity};
   for (int type = 0; type < count(hamiltonian.types); ++type) {
     if (hamiltonian.types[type].species != species) continue;
     double attraction = 0;

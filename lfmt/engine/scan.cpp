@@ -39,7 +39,7 @@ MixturePoint point_of(const ScanAxis& axis, const Model& model, double beta, std
     if (model.species[n].held) continue;
     if (axis.quantity == Scanned::kMu) values[n] *= beta;
     if (axis.quantity == Scanned::kGasPressure)
-      values[n] = values[n] == 0 ? -kHard : Supply::gas_of(model, n).own_beta_mu(beta, values[n]);
+      values[n] = values[n] == 0 ? -kInfinity : Supply::gas_of(model, n).own_beta_mu(beta, values[n]);
   }
   return {axis.quantity == Scanned::kDensity, beta, values};
 }
@@ -52,7 +52,7 @@ auto paths_of(const std::vector<double>& betas, const ScanAxis& axis, const Make
                                  axis.rows.size(), kMaxScanPoints));
   std::vector<std::vector<decltype(make_point(0.0, axis.rows.front()))>> paths;
   for (const double beta : betas) {
-    if (beta == kHard && betas.size() > 1)
+    if (beta == kInfinity && betas.size() > 1)
       throw InputError("scan: zero temperature has a solver of its own, so scan it alone");
     if (paths.empty() || axis.rows.size() > 1) paths.emplace_back();
     for (const std::vector<double>& row : axis.rows) paths.back().push_back(make_point(beta, row));

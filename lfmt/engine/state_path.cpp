@@ -303,13 +303,13 @@ Equilibrium packed_lattice(Solver& solver, const ScanPoint& point) {
   const PatternList& list = solver.finder.patterns();
   state.energy = list.patterns[list.ground_states.back()].energy + set.crystal.mu_origin;
   state.density = 1;
-  state.beta_mu = state.beta_p = kHard;
+  state.beta_mu = state.beta_p = kInfinity;
   state.compressibility = state.thermal_expansion = 0;
   std::swap(state.sublattice_densities, state.sublattice_vacancies);
   if (!state.species_densities.empty()) {
     const int species = set.hamiltonian().types.front().species;
     state.species_densities[species] = 1;
-    state.species_beta_mu[species] = kHard;
+    state.species_beta_mu[species] = kInfinity;
   }
   add_readings(set.model(), state);
   return result;
@@ -341,8 +341,8 @@ Equilibrium empty_lattice(const Model& model, double beta) {
   const Lattice& lattice = model.lattice;
   State state{.phase = {"fluid", "fluid", count(lattice.basis), lattice.vectors, {}, PhaseKind::kFluid},
               .beta = beta,
-              .beta_mu = -kHard,
-              .compressibility = kHard,
+              .beta_mu = -kInfinity,
+              .compressibility = kInfinity,
               .thermal_expansion = 1};
   for (const PhaseName& given : model.phase_names) {
     if (is_same_structure(given.structure, "fluid")) state.phase.name = given.name;
@@ -352,7 +352,7 @@ Equilibrium empty_lattice(const Model& model, double beta) {
   state.sublattice_densities.assign(lattice.basis.size(), 0);
   state.sublattice_vacancies.assign(lattice.basis.size(), 1);
   state.species_densities.assign(model.species.size(), 0);
-  state.species_beta_mu.assign(model.species.size(), -kHard);
+  state.species_beta_mu.assign(model.species.size(), -kInfinity);
   add_readings(model, state);
   if (state.voltage) state.dq_dv = 0;
   return {{state}, {1}};

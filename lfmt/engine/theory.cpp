@@ -120,7 +120,7 @@ State overall_state(const Equilibrium& equilibrium) {
               .beta = first.beta,
               .beta_mu = first.beta_mu,
               .beta_p = first.beta_p,
-              .compressibility = kHard,
+              .compressibility = kInfinity,
               .thermal_expansion = NAN,
               .heat_capacity = equilibrium.heat_capacity,
               .species_densities = std::vector<double>(first.species_densities.size()),
@@ -129,7 +129,7 @@ State overall_state(const Equilibrium& equilibrium) {
               .dq_dv = first.dq_dv,
               .gas_pressure = first.gas_pressure,
               .pairs = internal::overall_pairs(equilibrium),
-              .heat_capacity_p = kHard};
+              .heat_capacity_p = kInfinity};
   for (std::size_t n = 0; n < equilibrium.states.size(); ++n) {
     const State& state = equilibrium.states[n];
     const double share = equilibrium.fractions[n];

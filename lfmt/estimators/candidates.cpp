@@ -237,11 +237,11 @@ std::string Candidates::name_of(Start start) const {
   if (phase.symmetry == 0) return given_name("fluid");
   const auto distance = [&](const std::pair<Start, std::string>& named) {
     const Symmetrised& other = (*this)[named.first];
-    if (other.symmetry != phase.symmetry) return kHard;
+    if (other.symmetry != phase.symmetry) return kInfinity;
     return std::transform_reduce(phase.sorted.begin(), phase.sorted.end(), other.sorted.begin(), 0.0,
                                  std::plus(), [](double a, double b) { return std::abs(a - b); });
   };
-  if (const auto nearest = std::ranges::min_element(named_, {}, distance); distance(*nearest) < kHard)
+  if (const auto nearest = std::ranges::min_element(named_, {}, distance); distance(*nearest) < kInfinity)
     return nearest->second;
   const Occupation& own = phase.occupation;
   Colouring filled = symmetriser_.partition(phase.symmetry);

@@ -27,7 +27,7 @@ ColdIsotherm::ColdIsotherm(const internal::GroundSearch& ground, double beta, bo
   const double scale = ground.crystal().energy_scale();
   const double farthest = std::max(-changes_.front(), changes_.back());
   warm_ = scale == 0
-              ? (beta == kHard ? 1 : beta)
+              ? (beta == kInfinity ? 1 : beta)
               : std::min({beta, reach * kColdestEnergy / scale, reach * kColdestChange / std::abs(farthest)});
 }
 
@@ -55,7 +55,7 @@ double ColdIsotherm::to_cold(double beta_mu) const {
 // False if the state has excitations.
 bool ColdIsotherm::cool(double& beta_mu, surface::State& state) const {
   const double change = nearest_change(warm_, beta_mu);
-  double best = -kHard;
+  double best = -kInfinity;
   for (const int n : patterns_.ground_states)
     best = std::max(best, change * patterns_.patterns[n].density - patterns_.patterns[n].energy);
   const double excitations = best - (change * state.density.mean - state.energy.mean);

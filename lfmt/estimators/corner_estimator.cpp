@@ -174,7 +174,7 @@ class CornerEstimator : public ModelEstimator {
       }
       const Occupation occupation = corners.occupation();
       const double order = order_of(request, occupation);
-      const double exponent = order > 0 && last > 0 ? std::log2(last / order) : kHard;
+      const double exponent = order > 0 && last > 0 ? std::log2(last / order) : kInfinity;
       last = order;
       if (doubling == 0) continue;
       decay.exponents.push_back({exponent / critical});
@@ -183,7 +183,7 @@ class CornerEstimator : public ModelEstimator {
       // What is left of an order that has been halved in one doubling is the bias of the blocks.
       if (exponent > 1) break;
     }
-    decay.exponents.resize(doublings, {kHard});
+    decay.exponents.resize(doublings, {kInfinity});
     decay.densities.resize(doublings, surface::kUnknown);
     return operations;
   }

@@ -210,8 +210,12 @@ std::vector<std::optional<Readings>> ModelEstimator::read_all(
   std::vector<std::string> names(batches.size());
   std::ranges::transform(batches, names.begin(),
                          [&](const std::vector<Request>& batch) { return name_of(batch); });
-  return runner_.run<Readings>(fmt::format("the true model, after {:.1f} units of work", work_), names,
-                               [&](int n) { return read(batches[n], names[n]); });
+  return runner_.run<Readings>(
+      batches.empty() || batches[0][0].quantity == Quantity::kMoments
+          ? "the true model: responses and pairs"
+          : fmt::format("the true model, after {:.0f}% of the work that this search may take",
+                        100 * share_spent_),
+      names, [&](int n) { return read(batches[n], names[n]); });
 }
 
 // Several requests make at least two batches, so that they share the threads.

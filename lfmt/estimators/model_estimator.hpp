@@ -80,6 +80,7 @@ class ModelEstimator : public surface::Estimator {
   std::optional<surface::Ordering> ordering(surface::Phase parent, Start child) override;
   Request representative(const Request& request) override;
   std::vector<surface::Measurement> measure(const std::vector<std::vector<Request>>& batches) override;
+  void set_progress(double share) override { share_spent_ = share; }
   [[nodiscard]] double work() const override { return work_; }
   [[nodiscard]] bool is_out_of_time() const override { return runner_.is_out_of_time(); }
 
@@ -122,6 +123,7 @@ class ModelEstimator : public surface::Estimator {
 
   std::map<Start, Start> images_;
   double work_ = 0;
+  double share_spent_ = 0;
 };
 
 /// The corner transfer matrix renormalisation group. The tilings must outlive it, and have blocks for the

@@ -16,6 +16,7 @@ class OtherAxes : public surface::Estimator {
     return inner_.ordering(parent, child);
   }
   surface::Batching batching(const Request& request) override { return inner_.batching(measured(request)); }
+  void set_progress(double share) override { inner_.set_progress(share); }
   [[nodiscard]] double work() const override { return inner_.work(); }
   [[nodiscard]] bool is_out_of_time() const override { return inner_.is_out_of_time(); }
 

@@ -85,18 +85,18 @@ std::vector<std::pair<double, int>> PlaneEstimator::best_patterns(double mean) c
   const auto height = [&](int n) { return frozen_pressure(n, {mean, mean}); };
   const auto slope = [&](int n) { return frozen_pressure(n, {mean + 1, mean - 1}) - height(n); };
   const auto rough = [](double value) { return std::round(value / surface::kSameNode / 1e3); };
-  std::vector best{std::pair(-kHard, std::ranges::min(patterns_, {}, [&](int n) {
+  std::vector best{std::pair(-kInfinity, std::ranges::min(patterns_, {}, [&](int n) {
     return std::pair(rough(slope(n)), -rough(height(n)));
   }))};
   for (;;) {
     const int last = best.back().second;
     const auto crossing = [&](int n) {
       return rough(slope(n) - slope(last)) > 0 ? (height(last) - height(n)) / (slope(n) - slope(last))
-                                               : kHard;
+                                               : kInfinity;
     };
     const int next = std::ranges::min(patterns_, {},
                                       [&](int n) { return std::pair(rough(crossing(n)), -rough(slope(n))); });
-    if (crossing(next) == kHard) return best;
+    if (crossing(next) == kInfinity) return best;
     best.emplace_back(crossing(next), next);
   }
 }

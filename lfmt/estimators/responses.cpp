@@ -52,7 +52,7 @@ Responses by_lever_rule(const Crystal& crystal, const std::array<Responses, 2>& 
       own.energy_variance = std::lerp(own.variance(crystal, slope), other.variance(crystal, slope), share);
       for (int n = 0; n < count(own.means); ++n)
         own.means[n] = std::lerp(own.means[n], other.means[n], share);
-      std::ranges::fill(own.by_beta_mu, kHard);
+      std::ranges::fill(own.by_beta_mu, kInfinity);
     }
   }
   return whole;

@@ -48,7 +48,7 @@ class CandidateList {
 
     add_cactus();
     add_compact_shapes();
-    if (least_strong_ < kHard) add("maximal");  // With the strong terms, which the first rung may lack.
+    if (least_strong_ < kInfinity) add("maximal");  // With the strong terms, which the first rung may lack.
     for (Cell sides{1, 1, 1}; sides[0] <= kLongestBlock;) {
       ++*std::min_element(sides.begin(), sides.begin() + lattice.dimension);
       const std::string block =
@@ -178,7 +178,7 @@ class CandidateList {
     }
 
     const auto is_strong = [&](const Interaction& left) { return strength_of(left) >= least_strong_; };
-    if (!is_first && least_strong_ < kHard &&
+    if (!is_first && least_strong_ < kInfinity &&
         std::ranges::any_of(uncovered_interactions(crystal_, is_mean ? oriented : generators), is_strong)) {
       if (is_mean) return false;
       generators = generators_of(recipe += "+strong");
@@ -214,7 +214,7 @@ class CandidateList {
 
   Crystal crystal_;
   double effort_;
-  double least_strong_ = kHard;  // With tails, only the first rung leaves them a term of this strength.
+  double least_strong_ = kInfinity;  // With tails, only the first rung leaves them a term of this strength.
   std::set<std::set<Shape>> seen_;
   std::vector<Candidate> list_;
 };
@@ -230,6 +230,8 @@ std::string options_text(const FunctionalChoice& choice) {
                      choice.mean_field_tails ? " --tails mean-field" : "");
 }
 
-std::vector<Candidate> maximal_rungs(const Model& model) { return CandidateList(model).run(false, kHard); }
+std::vector<Candidate> maximal_rungs(const Model& model) {
+  return CandidateList(model).run(false, kInfinity);
+}
 
 }  // namespace lfmt::internal

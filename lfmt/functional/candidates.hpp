@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "lfmt/model.hpp"
+#include "lfmt/text/infinity.hpp"
 
 namespace lfmt::internal {
 
@@ -19,7 +20,7 @@ struct Candidate {
 /// From the smallest to the largest that could ever be afforded. Of those of one size the most promising is
 /// last. They follow from the lattice and from which particles interact, and from nothing else.
 /// If the `cost` of the first would pass `most_of_first`, the weak interactions enter in mean field.
-std::vector<Candidate> candidate_rungs(const Model& model, double most_of_first = kHard);
+std::vector<Candidate> candidate_rungs(const Model& model, double most_of_first = kInfinity);
 
 /// "--cavities compact:4 --consistency full".
 std::string options_text(const FunctionalChoice& choice);

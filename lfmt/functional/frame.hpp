@@ -120,7 +120,7 @@ struct Frame {
         }
       }
     }
-    keys.push_back(-std::numeric_limits<double>::infinity());
+    keys.push_back(-kInfinity);
     forms.open();
     forms.add(0, Real(1));
     return graded_basis<Real>(forms, functional.variable_count + 1, rising_order(keys));

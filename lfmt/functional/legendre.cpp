@@ -34,7 +34,7 @@ void CavityTransform::evaluate(double beta, const Eigen::Ref<const Column<double
 void CavityTransform::solve_covariance(double* sides, int width) {
   factors_ = covariance_;
   for (int n = 0; n < mean_.size(); ++n) {
-    if (padded_fields_[n + 1] == -kHard) factors_(n, n) = 1;
+    if (padded_fields_[n + 1] == -kInfinity) factors_(n, n) = 1;
   }
   solve_in_place(factors_.data(), count(mean_), sides, width);
 }
@@ -51,9 +51,9 @@ std::optional<double> CavityTransform::free_energy(double beta, const Column<dou
   constexpr double kLongestStep = 2;  // In a field. Further out, Newton's quadratic model means nothing.
   const int size = count(occupancies);
   for (int n = 0; n < size; ++n) {
-    if (occupancies[n] == 0) fields[n] = -kHard;
+    if (occupancies[n] == 0) fields[n] = -kInfinity;
   }
-  double best = -kHard;
+  double best = -kInfinity;
   for (int iteration = 0; iteration < kMaxSteps; ++iteration) {
     constexpr int kFewRows = 100;  // A step with no more is too short to read the clock in.
     if (block_->rows() > kFewRows) checkpoint();

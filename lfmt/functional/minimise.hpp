@@ -1,7 +1,5 @@
 #pragma once
 
-#include <limits>
-
 #include "lfmt/functional/branch.hpp"
 
 namespace lfmt::internal {
@@ -22,7 +20,7 @@ inline bool has_arrived(Descent outcome) {
 }
 
 /// Descends from the branch's fields to a local minimum of the grand potential, within the branch's symmetry.
-Descent minimise(Branch& branch, double pressure_to_beat = -std::numeric_limits<double>::infinity());
+Descent minimise(Branch& branch, double pressure_to_beat = -kInfinity);
 
 struct Attempt {
   Branch branch;
@@ -31,8 +29,7 @@ struct Attempt {
 
 /// Carries a minimum to other parameters, in as many strides as that takes. A failure may lie part of the
 /// way.
-Attempt follow(const Branch& from, double beta, double beta_mu,
-               double pressure_to_beat = -std::numeric_limits<double>::infinity());
+Attempt follow(const Branch& from, double beta, double beta_mu, double pressure_to_beat = -kInfinity);
 
 /// Newton's method from a nearby state. The result is stationary, but need not be a minimum.
 bool make_stationary(Branch& branch);

@@ -3,7 +3,6 @@
 // The definitions of NewtonSystem, for the two files that instantiate it.
 
 #include <algorithm>
-#include <limits>
 
 #include "lfmt/functional/frame.hpp"
 #include "lfmt/functional/newton_system.hpp"
@@ -58,7 +57,7 @@ bool NewtonSystem<Real>::evaluate() {
   mismatch_ = 0;
   for (int y = 0; y < functional_->columns(); ++y) compare_sides(y);
   sum_gradient();
-  step_size_ = std::numeric_limits<double>::infinity();
+  step_size_ = kInfinity;
   return std::isfinite(static_cast<double>(branch_->pressure) + residual_);
 }
 

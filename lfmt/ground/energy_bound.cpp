@@ -48,7 +48,7 @@ double energy_bound(const Functional& functional, double beta, double beta_mu,
   }
 
   const std::vector<double> multipliers = dual_solution(columns, sums, costs);
-  std::vector<double> least(functional.terms.size(), kHard);
+  std::vector<double> least(functional.terms.size(), kInfinity);
   for (int n = 0; n < columns.rows(); ++n) {
     double cost = costs[n];
     for (const auto& [constraint, value] : columns[n].subspan(1)) cost -= value * multipliers[constraint];

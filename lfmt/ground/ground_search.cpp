@@ -36,12 +36,12 @@ bool can_prove(const Candidate& candidate, double most_cost) {
 // Below the first mu every particle costs more than it gains, whatever is around it, and the lattice is
 // empty. Above the second it gains more, and the lattice is full.
 std::array<double, 2> range_of_partial_filling(const Crystal& crystal) {
-  std::array range{kHard, -kHard};
+  std::array range{kInfinity, -kInfinity};
   for (int type = 0; type < crystal.particle_types(); ++type) {
     std::array cost{crystal.amounts_of(type).energy, crystal.amounts_of(type).energy};
     for (const Interaction& interaction : crystal.hamiltonian.around(type))
       cost[interaction.energy < 0 ? 0 : 1] += interaction.energy;
-    if (crystal.amounts_of(type).particles == 0) return {-kHard, kHard};
+    if (crystal.amounts_of(type).particles == 0) return {-kInfinity, kInfinity};
     range = {std::min(range[0], cost[0]), std::max(range[1], cost[1])};
   }
   return range;

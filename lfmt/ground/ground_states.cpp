@@ -43,7 +43,7 @@ GroundState frozen_state(const Crystal& crystal, const PatternList& list, const 
   for (int axis = 0; axis < count(edges); ++axis)
     state.phase.cell_vectors[axis] = cartesian(hamiltonian.lattice, edges[axis]);
 
-  state.beta = kHard;
+  state.beta = kInfinity;
   state.beta_mu = state.beta_p = state.compressibility = state.thermal_expansion = state.entropy =
       state.heat_capacity_p = NAN;
   state.energy = pattern.energy + crystal.mu_origin * pattern.density;
@@ -108,8 +108,8 @@ void list_ground_states(const GroundSearch& search, GroundStates& result) {
   for (int n = 0; n < count(list.ground_states); ++n) {
     GroundState& ground =
         result.states.emplace_back(frozen_state(crystal, list, list.patterns[list.ground_states[n]]));
-    ground.mu_min = n > 0 ? changes[n - 1] + crystal.mu_origin : -kHard;
-    ground.mu_max = n < count(changes) ? changes[n] + crystal.mu_origin : kHard;
+    ground.mu_min = n > 0 ? changes[n - 1] + crystal.mu_origin : -kInfinity;
+    ground.mu_max = n < count(changes) ? changes[n] + crystal.mu_origin : kInfinity;
   }
   tell_namesakes_apart(result.states);
   count_equals(list, changes, scale, result.states);
@@ -131,7 +131,7 @@ void list_ground_states(const GroundSearch& search, GroundStates& result) {
                     limit));
   }
   if (std::ranges::any_of(crystal.hamiltonian.species, [](const Species& species) {
-        return species.held || (species.beta_mu != 0 && species.beta_mu != -kHard);
+        return species.held || (species.beta_mu != 0 && species.beta_mu != -kInfinity);
       }))
     result.status.notes.emplace_back(
         "at zero temperature a fixed beta mu means mu = 0 for a held species, and no difference for the "
@@ -140,7 +140,7 @@ void list_ground_states(const GroundSearch& search, GroundStates& result) {
 
 void list_hull(const Model& given, std::optional<int> max_cell_sites, GroundStates& result) {
   const auto species =
-      std::ranges::count_if(given.species, [](const Species& any) { return any.beta_mu != -kHard; });
+      std::ranges::count_if(given.species, [](const Species& any) { return any.beta_mu != -kInfinity; });
   if (species > kMostSpeciesOfHull)
     result.status.notes.push_back(fmt::format(
         "the hull over all compositions is left out, since it takes at most {} species", kMostSpeciesOfHull));

@@ -154,9 +154,9 @@ Crystal::Crystal(const Model& given_model, const std::optional<SecondAxis>& axis
 
   if (!axis) {
     const auto follows_mu = [&](const ParticleType& type) { return !hamiltonian.species[type.species].held; };
-    mu_origin = kHard;
+    mu_origin = kInfinity;
     for (const ParticleType& type : hamiltonian.types)
-      mu_origin = std::min(mu_origin, follows_mu(type) ? type.energy : kHard);
+      mu_origin = std::min(mu_origin, follows_mu(type) ? type.energy : kInfinity);
     for (ParticleType& type : hamiltonian.types) {
       if (follows_mu(type)) type.energy = decimal_difference(type.energy, mu_origin);
     }

@@ -90,7 +90,7 @@ class Expander {
       for (int type = 0; type < placements.types(); ++type) {
         if (!std::ranges::all_of(placements.shape(type), is_allowed)) continue;
         fits = true;
-        if (species.beta_mu != -kHard) types.push_back({n, placements.shape(type)});
+        if (species.beta_mu != -kInfinity) types.push_back({n, placements.shape(type)});
       }
       if (!fits) {
         throw InputError(fmt::format(
@@ -123,7 +123,7 @@ class Expander {
                         model_.origin, number, given[0].basis, basis));
       std::ranges::sort(by_basis[basis]);
       for (const Shape& arms : by_basis[basis]) {
-        if (species.beta_mu != -kHard) types.push_back({number, {{{}, basis}}, 0, arms});
+        if (species.beta_mu != -kInfinity) types.push_back({number, {{{}, basis}}, 0, arms});
       }
     }
   }

@@ -24,7 +24,7 @@ PairShells::PairShells(const Hamiltonian& hamiltonian, int shells) : hamiltonian
               std::minmax(hamiltonian.types[one.basis].species, hamiltonian.types[other.basis].species);
           if (one == other)
             sums[first + high * (high + 1) / 2 + low].push_back({one});
-          else if (hamiltonian.coupling({one, other}) != kHard)
+          else if (hamiltonian.coupling({one, other}) != kInfinity)
             sums[first + high * (high + 1) / 2 + low].push_back({one, other});
         }
       }

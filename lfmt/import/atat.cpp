@@ -42,7 +42,7 @@ Vector as_typed(Vector vector) {
 /// What the files leave open about how ATAT read them.
 struct AtatConventions {
   bool stops_at_comment = true;
-  double tolerance = kHard;  ///< A symmetry keeps every distance within this, in the unit of lat.in.
+  double tolerance = kInfinity;  ///< A symmetry keeps every distance within this, in the unit of lat.in.
   bool has_primitive_symmetry = true;
 };
 
@@ -265,7 +265,7 @@ class AtatReader {
     const auto apart = [&](std::span<const Site> any, int a, int b) {
       return length(whole_.position(any[a]) - whole_.position(any[b]));
     };
-    for (int a = 0; a < count(sites) && conventions_.tolerance < kHard; ++a) {
+    for (int a = 0; a < count(sites) && conventions_.tolerance < kInfinity; ++a) {
       for (int b = 0; b < a; ++b) {
         if (std::abs(apart(sites, a, b) - apart(image, a, b)) > conventions_.tolerance) return false;
       }
@@ -346,13 +346,13 @@ ImportedModel read_atat(const SourceFile& lattice, const SourceFile& clusters, c
   std::exception_ptr failure;
   for (const bool stops : {true, false}) {
     for (const AtatConventions& conventions :
-         {AtatConventions{stops, kToleranceOfAtat}, {stops}, {stops, kHard, false}}) {
+         {AtatConventions{stops, kToleranceOfAtat}, {stops}, {stops, kInfinity, false}}) {
       AtatReader reader(origin, options, conventions, warnings);
       try {
         reader.read_lattice(lattice);
         reader.read_clusters(clusters, ecis);
       } catch (const InputError&) {
-        if (conventions.tolerance == kHard && conventions.has_primitive_symmetry)
+        if (conventions.tolerance == kInfinity && conventions.has_primitive_symmetry)
           failure = std::current_exception();
         continue;
       }

@@ -45,7 +45,7 @@ class SpeciesMaker {
       if (molecules.size() == 1)
         ways_[at_origin({sorted(molecules.front())}).front()].push_back(from_first_site(molecules.front()));
     }
-    for (auto& [location, ways] : ways_) std::sort(ways.begin(), ways.end());
+    for (auto& [place, ways] : ways_) std::sort(ways.begin(), ways.end());
   }
 
   void add_species(int adsorbate, const Adsorbate& own) {
@@ -53,9 +53,9 @@ class SpeciesMaker {
     const bool has_ends = tells_ends_apart(adsorbate);
     // By the least image of its sites, and its way round.
     std::map<std::pair<Shape, std::size_t>, int> known;
-    for (const auto& [location, ways] : ways_) {
-      if (location.species != adsorbate) continue;
-      const Shape sites = in_fit(location).sites;
+    for (const auto& [place, ways] : ways_) {
+      if (place.species != adsorbate) continue;
+      const Shape sites = in_fit(place).sites;
       Shape least = sites.size() == 1 ? Shape() : sites;
       for (const auto kind : {LatticeImages::Kind::kOfCell, LatticeImages::Kind::kBeyondCell}) {
         for (const Shape& image : symmetry.images_of(sites, kind))
@@ -123,12 +123,12 @@ class SpeciesMaker {
     for (const auto& [molecules, parts] : terms_) {
       for (std::size_t n = 0; n < molecules.size(); ++n) {
         if (molecules[n].species != adsorbate) continue;
-        const Molecule location = sorted(molecules[n]);
+        const Molecule place = sorted(molecules[n]);
         const auto [energy, size] = energy_of(molecules);
-        for (const Molecule& way : ways_.at(from_first_site(location))) {
+        for (const Molecule& way : ways_.at(from_first_site(place))) {
           std::vector<Molecule> turned = molecules;
           turned[n] = way;
-          for (Site& site : turned[n].sites) site = site + location.sites.front().cell;
+          for (Site& site : turned[n].sites) site = site + place.sites.front().cell;
           if (std::abs(energy_of(turned).first - energy) > kSameSum * size) return true;
         }
       }

@@ -199,15 +199,15 @@ std::string_view Table::text(const Row& row, std::string_view column) const {
   return row.cells[found - columns_.begin()];
 }
 
-std::optional<Measurement> Table::measurement(const Row& row, std::string_view column) const {
+std::optional<ValueWithError> Table::measurement(const Row& row, std::string_view column) const {
   const std::string_view cell = text(row, column);
-  const std::optional<Measurement> result = parse_measurement(cell);
+  const std::optional<ValueWithError> result = parse_measurement(cell);
   if (!result && !means_no_value(cell)) fail(row, column, fmt::format("'{}' is not a number", cell));
   return result;
 }
 
 double Table::number(const Row& row, std::string_view column) const {
-  const std::optional<Measurement> result = measurement(row, column);
+  const std::optional<ValueWithError> result = measurement(row, column);
   if (!result) fail(row, column, "the value is missing");
   return result->value;
 }

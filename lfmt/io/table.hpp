@@ -51,7 +51,7 @@ class Table {
   /// Empty if the column is absent or the cell is blank.
   [[nodiscard]] std::string_view text(const Row& row, std::string_view column) const;
   /// Nothing if the column is absent, or the cell is blank, a dash or "NA".
-  [[nodiscard]] std::optional<Measurement> measurement(const Row& row, std::string_view column) const;
+  [[nodiscard]] std::optional<ValueWithError> measurement(const Row& row, std::string_view column) const;
   /// These two need a value.
   [[nodiscard]] double number(const Row& row, std::string_view column) const;
   [[nodiscard]] int integer(const Row& row, std::string_view column) const;

@@ -125,7 +125,7 @@ class Stitcher {
           });
       trial.has_ended = trial.has_ended && has_work_left;
       if (traced && !traced->problems().empty()) {
-        const bool is_late = traced->problems().front().cause == Cause::kOutOfTime;
+        const bool is_late = traced->problems().front().cause >= Cause::kOutOfTime;
         trial.failure = is_late && !trial.has_ended ? kLackOfWork : traced->first_problem();
         if (!trial.has_ended) traced->blame_lack_of_work();
       }
@@ -140,7 +140,7 @@ class Stitcher {
   double reach_of(int rung) {
     if (!traced_.contains(rung) && !out_of_time()) trace_together({rung}, true);
     const auto traced = traced_.find(rung);
-    return traced != traced_.end() && traced->second ? traced->second->reach() : -kHard;
+    return traced != traced_.end() && traced->second ? traced->second->reach() : -kInfinity;
   }
 
   [[nodiscard]] bool misses_ground_states(int rung) const {
@@ -153,14 +153,14 @@ class Stitcher {
     int first = -1;  // That has been traced at all.
     for (int rung = rungs_.highest(); rung >= 0;) {
       const double reach = reach_of(rung);
-      if (reach > -kHard && first < 0) first = rung;
+      if (reach > -kInfinity && first < 0) first = rung;
       if (reach > (parts_.empty() ? start : parts_.back().reach)) {
         // A line that misses its ground states has gone astray long before that shows.
         while (!parts_.empty() && misses_ground_states(parts_.back().rung) && !misses_ground_states(rung))
           parts_.pop_back();
         parts_.push_back({rung, reach});
       }
-      if (reach > -kHard && traced_.at(rung)->problems().empty()) break;
+      if (reach > -kInfinity && traced_.at(rung)->problems().empty()) break;
       rung = rungs_.next_below(rung, trials_.contains(rung) ? trials_.at(rung) : Trial{.has_ended = true});
     }
     if (first < 0) throw OutOfTime();
@@ -262,7 +262,8 @@ class Stitcher {
     std::vector<int> chosen;
     for (int n = 0; n < count(parts_); ++n) {
       const Part& part = parts_[n];
-      add(judged(part), n > 0 ? parts_[n - 1].reach : -kHard, &part == &last ? kHard : part.reach, reach);
+      add(judged(part), n > 0 ? parts_[n - 1].reach : -kInfinity, &part == &last ? kInfinity : part.reach,
+          reach);
       add_part(
           {rungs_.choice(part.rung), n > 0 ? parts_[n - 1].reach : start, &part == &last ? end : part.reach},
           ladder);

@@ -230,7 +230,7 @@ class DiagramComparison {
           return found == nullptr ? std::nullopt : std::optional(1 / found->states.at(0).beta - 1 / own.beta);
         });
     point.temperature_uncertainty =
-        kelvin_ / own.beta * hidden_.share_of_temperature(size.value_or(kHard) * own.beta, own.beta);
+        kelvin_ / own.beta * hidden_.share_of_temperature(size.value_or(kInfinity) * own.beta, own.beta);
   }
 
   Diagram& diagram_;

@@ -72,7 +72,7 @@ Model with_species_apart(Model model, bool frees_all) {
   constexpr double kSplit = 1e-9;
   for (int n = 0; Species & species : model.species) {
     species.held = species.held && !frees_all;
-    species.beta_mu = (frees_all && species.beta_mu != -kHard ? 0 : species.beta_mu) + kSplit * n++;
+    species.beta_mu = (frees_all && species.beta_mu != -kInfinity ? 0 : species.beta_mu) + kSplit * n++;
   }
   return model;
 }

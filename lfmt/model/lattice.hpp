@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "lfmt/model.hpp"
+#include "lfmt/text/infinity.hpp"
 
 namespace lfmt::internal {
 

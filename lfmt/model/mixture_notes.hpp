@@ -2,11 +2,12 @@
 
 #include "lfmt/model.hpp"
 #include "lfmt/results.hpp"
+#include "lfmt/text/infinity.hpp"
 
 namespace lfmt::internal {
 
 /// Whether it is neither held nor removed.
-inline bool follows_mu(const Species& species) { return !species.held && species.beta_mu != -kHard; }
+inline bool follows_mu(const Species& species) { return !species.held && species.beta_mu != -kInfinity; }
 
 /// A species with less than this share of a state's particles has vanished: no analysis of a sample would
 /// list it, so the state is not that of the mixture which the model file suggests.

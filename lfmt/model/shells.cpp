@@ -39,7 +39,7 @@ std::vector<NeighborShell> shells_within(const Lattice& lattice, double radius) 
 
 /// The first `count` shells, whole, and at least the start of the next.
 std::vector<NeighborShell> first_shells(const Lattice& lattice, std::size_t count) {
-  double radius = kHard;
+  double radius = kInfinity;
   for (int axis = 0; axis < lattice.dimension; ++axis) {
     Site step;
     step.cell[axis] = 1;

@@ -118,10 +118,10 @@ class Validator {
       if (std::ranges::count(species.arms, Site{{}, species.sites.empty() ? 0 : species.sites.front()}) > 0)
         fail(field + ".arms", "one of them points at the particle's own site");
       check_own_energy(species.energy, field + ".energy");
-      if (!(std::abs(species.beta_mu) < kHardThreshold) && species.beta_mu != -kHard)
+      if (!(std::abs(species.beta_mu) < kHardThreshold) && species.beta_mu != -kInfinity)
         fail(field + ".beta_mu", fmt::format("must be -inf or a number within ±{:g}", kHardThreshold));
     }
-    const auto varies = [](const Species& species) { return !species.held && species.beta_mu != -kHard; };
+    const auto varies = [](const Species& species) { return !species.held && species.beta_mu != -kInfinity; };
     if (!model_.species.empty() && std::ranges::none_of(model_.species, varies))
       fail("species", "all are held or removed, so none is left to follow the chemical potential");
   }

@@ -4,12 +4,12 @@
 #include <chrono>
 #include <exception>
 #include <functional>
-#include <limits>
 #include <mutex>
 #include <optional>
 #include <string>
 
 #include "lfmt/error.hpp"
+#include "lfmt/text/infinity.hpp"
 
 // Long work is cancelled cooperatively. Every loop that can run for long calls checkpoint(), which throws
 // once the limit in force has passed. Whoever has a partial result to keep catches that.
@@ -71,7 +71,7 @@ class TimeLimit {
   std::atomic<Clock::time_point> next_report_ = Clock::now();
 
   std::string prefix_;
-  double operations_ = std::numeric_limits<double>::infinity();
+  double operations_ = kInfinity;
   std::atomic<long long> spent_ = 0;
 };
 

@@ -3,14 +3,15 @@
 #include <fmt/format.h>
 
 #include "lfmt/error.hpp"
+#include "lfmt/text/infinity.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt {
 
 bool is_empty(const Window& window) {
-  return window.beta_min.value_or(0) >= window.beta_max.value_or(kHard) ||
-         window.beta_mu_min.value_or(-kHard) >= window.beta_mu_max.value_or(kHard);
+  return window.beta_min.value_or(0) >= window.beta_max.value_or(kInfinity) ||
+         window.beta_mu_min.value_or(-kInfinity) >= window.beta_mu_max.value_or(kInfinity);
 }
 
 int parse_consistency(std::string_view text, const std::string& origin) {

@@ -1,4 +1,5 @@
 #include "lfmt/options/scan_axis.hpp"
+#include "lfmt/text/infinity.hpp"
 
 #include <fmt/format.h>
 #include <algorithm>
@@ -35,7 +36,7 @@ ScanAxis::ScanAxis(const ScanPoints& points, const Model& model) {
     }
   }
   for (const std::vector<double>& row : rows) {
-    if (is_pressure() && !(row[0] > 0 && row[0] < kHard))
+    if (is_pressure() && !(row[0] > 0 && row[0] < kInfinity))
       throw InputError(fmt::format("p: a pressure must be finite and above 0, and this is {}", row[0]));
   }
   if (is_pressure() && std::ranges::any_of(model.species, &Species::held))

@@ -7,6 +7,7 @@
 
 #include "lfmt/error.hpp"
 #include "lfmt/options/supply.hpp"
+#include "lfmt/text/infinity.hpp"
 #include "lfmt/text/number.hpp"
 #include "lfmt/text/units.hpp"
 #include "lfmt/text/words.hpp"
@@ -118,7 +119,7 @@ std::vector<SpeciesValue> species_values(const Arguments& arguments, const char*
   for (const std::string& entry : split(typed, ',')) {
     const std::vector<std::string> parts = split(entry, '=');
     const std::optional<double> value = parts.size() == 2 ? parse_number(parts[1]) : std::nullopt;
-    if (!value || *value == kHard)
+    if (!value || *value == kInfinity)
       arguments.fail(option, fmt::format("'{}' is not a species and a number, as in B=-2", entry));
     if (std::ranges::count(values, parts[0], &SpeciesValue::name) > 0)
       arguments.fail(option, parts[0] + " is given twice");
@@ -134,8 +135,8 @@ std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const c
   const double beta = read_beta(arguments, model);
   for (auto& [name, value] : values) {
     try {
-      value =
-          value == 0 ? -kHard : Supply::gas_of(model, species_index(model, name)).own_beta_mu(beta, value);
+      value = value == 0 ? -kInfinity
+                         : Supply::gas_of(model, species_index(model, name)).own_beta_mu(beta, value);
     } catch (const InputError& error) {
       arguments.fail(option, error.what());
     }
@@ -145,7 +146,7 @@ std::vector<SpeciesValue> species_potentials(const Arguments& arguments, const c
 
 double common_value(const Arguments& arguments, const char* option, const Model& model) {
   for (const SpeciesValue& species : species_potentials(arguments, option, model)) {
-    if (species.value != -kHard) return species.value;
+    if (species.value != -kInfinity) return species.value;
   }
   arguments.fail(option, "at least one species needs a finite value");
 }

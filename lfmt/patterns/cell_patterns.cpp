@@ -99,7 +99,7 @@ int CellPatterns::symmetry_if_first(Mask mask) const {
 }
 
 Pattern CellPatterns::describe(Mask mask) const {
-  Pattern pattern{{cell_, {}}, sites(), 0, 0, 0, -kHard, kHard};
+  Pattern pattern{{cell_, {}}, sites(), 0, 0, 0, -kInfinity, kInfinity};
   Amounts total;
   bool is_allowed = true;
   for (int slot = 0; slot < places_; ++slot) {

@@ -37,7 +37,7 @@ std::vector<int> lower_hull(const std::vector<Pattern>& patterns, const std::vec
     int best = -1;
     for (const int n : among) {
       if (patterns[n].density < patterns[last].density + kSameDensity) continue;
-      const double excess = best < 0 ? -kHard : slope(n) - slope(best);
+      const double excess = best < 0 ? -kInfinity : slope(n) - slope(best);
       if (excess < -tolerance ||
           (excess <= tolerance && patterns[n].density > patterns[best].density + kSameDensity))
         best = n;

@@ -159,7 +159,7 @@ Symmetrised Symmetriser::operator()(const Occupation& measured) {
   }
   const auto& [symmetry, slots] = standard_forms_[classes];
   Symmetrised result{
-      symmetry, {partitions_[symmetry].cell, picked(densities, slots)}, symmetry == 0 ? 0 : kHard};
+      symmetry, {partitions_[symmetry].cell, picked(densities, slots)}, symmetry == 0 ? 0 : kInfinity};
   for (const std::vector<int>& move : moves_of(cell, true)) {
     if (const double change = largest_change(densities, move, result.order); change > 0)
       result.order = std::min(result.order, change);

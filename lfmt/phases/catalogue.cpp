@@ -222,12 +222,12 @@ int Catalogue::insert(Ranking& ranking, Attempt attempt) const {
     return static_cast<int>(std::find_if(ranking.minima.begin(), ranking.minima.end(), same) -
                             ranking.minima.begin());
   };
-  if (const int location = index_of(attempt.branch); location < count(ranking.minima)) return location;
+  if (const int index = index_of(attempt.branch); index < count(ranking.minima)) return index;
   Branch simplest = with_full_symmetry(*functionals_, attempt.branch);
-  const int location =
+  const int index =
       simplest.functional == attempt.branch.functional ? count(ranking.minima) : index_of(simplest);
-  if (location == count(ranking.minima)) ranking.minima.push_back(std::move(simplest));
-  return location;
+  if (index == count(ranking.minima)) ranking.minima.push_back(std::move(simplest));
+  return index;
 }
 
 Ranking Catalogue::rank(double beta, double beta_mu, const std::vector<Branch>& starts,
@@ -356,7 +356,7 @@ void Catalogue::set_blends_aside(Ranking& ranking) {
     if (!first_blend_) first_blend_ = ranking.best();
     if (ranking.minima.size() == 1) ranking.lost = Attempt{ranking.best(), Descent::kRunaway};
     ranking.minima.erase(ranking.minima.begin());
-    for (int& location : ranking.continued) location = std::max(location - 1, -1);
+    for (int& index : ranking.continued) index = std::max(index - 1, -1);
   }
 }
 
@@ -405,8 +405,8 @@ void Catalogue::put_stable_first(Ranking& ranking) const {
   }
   best = std::max(best, 0);
   std::swap(ranking.minima[0], ranking.minima[best]);
-  for (int& location : ranking.continued) {
-    if (location == 0 || location == best) location = best - location;
+  for (int& index : ranking.continued) {
+    if (index == 0 || index == best) index = best - index;
   }
 }
 

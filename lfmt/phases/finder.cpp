@@ -142,7 +142,7 @@ void PhaseFinder::adopt(const PatternSearch::Find& find) {
   learn(find.state);
 }
 
-std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& effort) {
+std::optional<Problem> PhaseFinder::probe(const Ranking& known, const SearchDepth& effort) {
   if (has_too_many_phases()) return Problem::at(Cause::kTooManyPhases, known.best());
   ++memory_.log.probes;
 
@@ -164,14 +164,14 @@ std::optional<Problem> PhaseFinder::probe(const Ranking& known, const Effort& ef
   return probe_waves(find->state, effort);
 }
 
-std::optional<Problem> PhaseFinder::probe_waves(const Branch& state, const Effort& effort) {
+std::optional<Problem> PhaseFinder::probe_waves(const Branch& state, const SearchDepth& effort) {
   if (has_too_many_phases()) return Problem::at(Cause::kTooManyPhases, state);
 
   Branch best = state;
   return follow_waves(best, effort);
 }
 
-std::optional<Problem> PhaseFinder::follow_waves(Branch& best, const Effort& effort) {
+std::optional<Problem> PhaseFinder::follow_waves(Branch& best, const SearchDepth& effort) {
   for (int descents = 0; descents < kMaxDescents; ++descents) {
     WaveSearch::Result result = wave_search_.run(best, effort);
     if (std::holds_alternative<WaveSearch::Stable>(result)) return std::nullopt;

@@ -70,10 +70,10 @@ class PhaseFinder {
 
   /// Looks for a phase that beats the best of `known`, from patterns and along soft modes, and adds it to the
   /// catalogue. Returns what kept it from finding a stable state.
-  std::optional<Problem> probe(const Ranking& known, const Effort& effort);
+  std::optional<Problem> probe(const Ranking& known, const SearchDepth& effort);
 
   /// The same along the soft modes of one state only.
-  std::optional<Problem> probe_waves(const Branch& state, const Effort& effort);
+  std::optional<Problem> probe_waves(const Branch& state, const SearchDepth& effort);
 
   /// Makes sure that the catalogue can reproduce a stable state, and its image if particles map to holes.
   void learn(const Branch& minimum);
@@ -95,7 +95,7 @@ class PhaseFinder {
   void revise();
   void learn_one(const Branch& minimum);
   void adopt(const PatternSearch::Find& find);
-  std::optional<Problem> follow_waves(Branch& best, const Effort& effort);
+  std::optional<Problem> follow_waves(Branch& best, const SearchDepth& effort);
 
   Functionals functionals_;
   std::shared_ptr<const GroundSearch> ground_;

@@ -8,7 +8,7 @@ namespace lfmt::internal {
 /// Minimises from a pattern, within the pattern's symmetry. At the start every cavity sits in the frozen
 /// pattern, and a bias makes that stable against single insertions and removals.
 Attempt grow_from(Functionals& functionals, const Pattern& pattern, double beta, double beta_mu,
-                  double pressure_to_beat = -std::numeric_limits<double>::infinity());
+                  double pressure_to_beat = -kInfinity);
 
 /// The same, but if that leads to no minimum, by way of a warmer and denser place. With large cavities the
 /// direct descent can pass the minimum by.

@@ -24,7 +24,8 @@ constexpr double kOverdraft = 6;
 
 }  // namespace
 
-std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells, const Effort& effort) const {
+std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells,
+                                          const SearchDepth& effort) const {
   std::vector<std::pair<double, int>> ranked;
   for (int n = 0; n < count(patterns_->patterns); ++n) {
     const Pattern& pattern = patterns_->patterns[n];
@@ -68,7 +69,7 @@ std::vector<int> PatternSearch::promising(const Branch& incumbent, Cells cells, 
 }
 
 std::optional<PatternSearch::Find> PatternSearch::run(const Branch& incumbent, const Ranking& known,
-                                                      Cells cells, const Effort& effort) {
+                                                      Cells cells, const SearchDepth& effort) {
   const std::vector<int> chosen = promising(incumbent, cells, effort);
   std::vector<Attempt> attempts(chosen.size());
   for_each_index(count(chosen), true, [&](int n) {

@@ -21,10 +21,12 @@ class PatternSearch {
   };
 
   /// The best phase that beats `incumbent`, if any does. Close rivals with small cells go into the catalogue.
-  std::optional<Find> run(const Branch& incumbent, const Ranking& known, Cells cells, const Effort& effort);
+  std::optional<Find> run(const Branch& incumbent, const Ranking& known, Cells cells,
+                          const SearchDepth& effort);
 
  private:
-  [[nodiscard]] std::vector<int> promising(const Branch& incumbent, Cells cells, const Effort& effort) const;
+  [[nodiscard]] std::vector<int> promising(const Branch& incumbent, Cells cells,
+                                           const SearchDepth& effort) const;
 
   Functionals* functionals_;
   const PatternList* patterns_;

@@ -18,7 +18,7 @@ std::string wave_text(const Vector& wave, int dimension) {
 
 }  // namespace
 
-bool is_numerical(Cause cause) { return cause >= Cause::kNoConvergence && cause != Cause::kOutOfTime; }
+bool is_numerical(Cause cause) { return cause >= Cause::kNoConvergence && cause < Cause::kOutOfTime; }
 
 std::vector<Problem> Problems::all() const {
   std::vector<Problem> problems;
@@ -98,11 +98,12 @@ std::string message(const Problem& problem, const CavitySet& set, int max_cell_s
       return "the solver could not follow a line past " + where;
     case Cause::kInconsistent:
       return "the solver could not make the lines agree with each other near " + where;
+    case Cause::kOutOfWork:
+      return "what lies colder needs more than the work allowed; raise --effort";
     case Cause::kOutOfTime:
       break;
   }
-  return problem.lacks_work ? "what lies colder needs more than the work allowed; raise --effort"
-                            : OutOfTime().what();
+  return OutOfTime().what();
 }
 
 }  // namespace lfmt::internal

@@ -31,6 +31,7 @@ enum class Cause {
   kStall,          ///< A line could not be followed further.
   kInconsistent,   ///< The lines disagree with an isotherm, or break the phase rule.
   kOutOfTime,
+  kOutOfWork,  ///< A limit on the work has stopped it, and not the clock.
 };
 
 /// Whether the functional has no sound state there.
@@ -43,8 +44,7 @@ struct Problem {
   Cause cause = Cause::kNoConvergence;
   double beta = 0;
   double beta_mu = 0;
-  Vector wave{};            ///< Of modulated order: in fractions of the primitive reciprocal vectors.
-  bool lacks_work = false;  ///< Of a time-out: the limit was one on the work.
+  Vector wave{};  ///< Of modulated order: in fractions of the primitive reciprocal vectors.
 
   static Problem at(Cause cause, const Branch& state) { return {cause, state.beta, state.beta_mu}; }
   /// For a descent that reached no minimum.

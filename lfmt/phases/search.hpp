@@ -16,7 +16,7 @@ inline constexpr double kCloseRival = 2e-3;
 inline constexpr double kLargeCellGain = 0.15;
 
 /// How hard one probe looks for phases that are not yet known.
-struct Effort {
+struct SearchDepth {
   int large_patterns = 0;  ///< How many of the patterns with larger cells to try, lowest in energy first.
   double operations = 0;   ///< A cap on the summed Functional::cost of those, and ten times that for waves.
   /// The most entropy per site that a pattern with a large cell is expected to gain.
@@ -28,11 +28,11 @@ struct Effort {
 };
 
 /// For one isotherm on its own.
-inline constexpr Effort kIsothermEffort{48, 5e6};
+inline constexpr SearchDepth kIsothermDepth{48, 5e6};
 
 /// For one of many isotherms, each of which may find what the others miss. A phase with a large cell that is
 /// no ground state wins, if at all, where the others have little entropy.
-inline constexpr Effort kDiagramEffort{6, 3e6, 0.1, true};
+inline constexpr SearchDepth kDiagramDepth{6, 3e6, 0.1, true};
 
 /// What the searches have tried, and what they left out because it would have cost too much.
 struct SearchLog {

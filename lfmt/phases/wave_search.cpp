@@ -10,7 +10,7 @@ namespace {
 
 // A descent costs about as much as this many Newton steps, or evaluations of a margin.
 constexpr double kStepsPerDescent = 30;
-constexpr double kWaveBudget = 10;  // In Effort::operations.
+constexpr double kWaveBudget = 10;  // In SearchDepth::operations.
 constexpr int kMaxModesFollowed = 3;
 
 // No wave vector is further than an eighth of the zone from a short wave, along any axis. Over that distance
@@ -36,7 +36,7 @@ const std::vector<Wave>& WaveSearch::waves_of(const Functional& phase) {
 }
 
 // Short waves come first. Even a costly phase is checked within its own cell, and the fluid in small cells.
-std::vector<Wave> WaveSearch::affordable_waves(const Functional& phase, const Effort& effort) {
+std::vector<Wave> WaveSearch::affordable_waves(const Functional& phase, const SearchDepth& effort) {
   const double cost = Spectrum::cost(phase);
   std::vector<Wave> waves;
   for (const Wave& wave : waves_of(phase)) {
@@ -63,7 +63,7 @@ Attempt WaveSearch::descend_in(const Superlattice& cell, const Branch& state) {
 }
 
 std::optional<Branch> WaveSearch::from_close_rivals(const Ranking& known, const Branch& best,
-                                                    const Effort& effort) {
+                                                    const SearchDepth& effort) {
   std::optional<Branch> better;
   const int largest_cell = std::min(kSmallCell, max_cell_sites_);
   for (const Branch& rival : known.minima) {
@@ -97,7 +97,7 @@ WaveSearch::Result WaveSearch::order_among_defects(const Branch& state, const Sp
   return std::move(child.branch);
 }
 
-WaveSearch::Result WaveSearch::run(const Branch& state, const Effort& effort) {
+WaveSearch::Result WaveSearch::run(const Branch& state, const SearchDepth& effort) {
   const Functional& phase = *state.functional;
   const std::vector<Wave> waves = affordable_waves(phase, effort);
   const Spectrum spectrum(*functionals_, state);

@@ -27,14 +27,15 @@ class WaveSearch {
   struct Stable {};
   /// A better phase, the wave of modulated order, or the way in which the descent along a soft mode failed.
   using Result = std::variant<Stable, Branch, SoftMode, Descent>;
-  Result run(const Branch& state, const Effort& effort);
+  Result run(const Branch& state, const SearchDepth& effort);
 
   /// A phase that loses narrowly may win with less symmetry. Returns the best such that displaces `best`.
-  std::optional<Branch> from_close_rivals(const Ranking& known, const Branch& best, const Effort& effort);
+  std::optional<Branch> from_close_rivals(const Ranking& known, const Branch& best,
+                                          const SearchDepth& effort);
 
  private:
   const std::vector<Wave>& waves_of(const Functional& phase);
-  std::vector<Wave> affordable_waves(const Functional& phase, const Effort& effort);
+  std::vector<Wave> affordable_waves(const Functional& phase, const SearchDepth& effort);
   Attempt descend_in(const Superlattice& cell, const Branch& state);
   Result order_among_defects(const Branch& state, const Spectrum& spectrum);
 

@@ -39,7 +39,7 @@ Lattice outline_of(const Lattice& cells, double spacing) {
   Lattice box{"", 3, {}, {Vector{}}};
   for (int axis = 0; axis < 3; ++axis) {
     double& side = box.vectors[axis][axis];
-    side = kHard;
+    side = kInfinity;
     for (const Site& site : internal::sites_near(cells, kCellsInBox)) {
       const Vector step = cells.position({site.cell, 0});
       const double aside = std::hypot(step[(axis + 1) % 3], step[(axis + 2) % 3]);

@@ -4,6 +4,7 @@
 
 #include "lfmt/model.hpp"
 #include "lfmt/results.hpp"
+#include "lfmt/text/infinity.hpp"
 
 namespace lfmt::internal {
 
@@ -21,7 +22,7 @@ Vector perpendicular(const Vector& vector, const std::vector<Vector>& others);
 
 /// The lines between a particle's neighbouring sites, shrunk about its centre to at most `largest`; or its
 /// one site.
-Path skeleton_of(const std::vector<Vector>& sites, int dimension, double spacing, double largest = kHard);
+Path skeleton_of(const std::vector<Vector>& sites, int dimension, double spacing, double largest = kInfinity);
 
 /// The arms of these particles, as heavy as they are likely, and a bond where two mostly face each other.
 void draw_arms(const std::vector<ParticleDensity>& particles, int dimension, double size, Figure& figure);

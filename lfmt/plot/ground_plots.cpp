@@ -90,7 +90,7 @@ std::vector<Figure> figures(const GroundStates& ground, const Model& model) {
   all.insert(all.begin(), figure);
   std::vector<int> present;
   for (int n = 0; n < std::ssize(model.species); ++n) {
-    if (model.species[n].beta_mu != -kHard) present.push_back(n);
+    if (model.species[n].beta_mu != -kInfinity) present.push_back(n);
   }
   if (present.size() == 2 && !ground.hull.empty())
     all.insert(all.begin() + 1, ternary_hull(ground, model, {present[0], present[1]}));

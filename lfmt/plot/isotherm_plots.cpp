@@ -220,7 +220,7 @@ std::vector<Figure> figures(const Isotherm& isotherm, const Model& model,
   if (!isotherm.free_energies.empty() && !isotherm.transitions.empty())
     all.push_back(plotter.free_energy_detail());
   if (const std::optional<Supply>& supply = scales.supply();
-      supply && isotherm.beta > 0 && isotherm.beta < kHard) {
+      supply && isotherm.beta > 0 && isotherm.beta < kInfinity) {
     all.insert(all.begin(), with_reading(all.front(), *supply, isotherm.beta, scales));
     if (supply->is_electrode()) all.insert(all.begin() + 1, capacity_figure(isotherm, *supply, scales));
   }

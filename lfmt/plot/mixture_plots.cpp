@@ -75,7 +75,7 @@ Diagram along_second_axis(Diagram diagram) {
   for_each_state(diagram, move);
   for (Line& line : diagram.lines) std::ranges::for_each(line.points, move);
   for (Isotherm& isotherm : diagram.isotherms)
-    isotherm.beta = isotherm.states.empty() ? kHard : isotherm.states.front().beta;
+    isotherm.beta = isotherm.states.empty() ? kInfinity : isotherm.states.front().beta;
   diagram.beta_min = plane.beta_mu_min[1];
   diagram.beta_max = plane.beta_mu_max[1];
   diagram.complete_to_beta = plane.complete_to_beta_mu;

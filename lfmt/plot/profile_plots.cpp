@@ -119,7 +119,7 @@ struct DrawnBox {
 
   [[nodiscard]] SiteDensity shown(std::size_t n) const {
     return {model.lattice.position(sites[n]),
-            !options.beta_v.empty() && options.beta_v[n] == kHard ? kUnknown : profile.density[n],
+            !options.beta_v.empty() && options.beta_v[n] == kInfinity ? kUnknown : profile.density[n],
             parts_at(profile.partial_densities, n)};
   }
 };

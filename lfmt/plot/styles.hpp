@@ -1,14 +1,15 @@
 #pragma once
 
 #include "lfmt/figure.hpp"
+#include "lfmt/text/infinity.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt::internal {
 
 /// The extent of some finite values.
 struct Range {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -std::numeric_limits<double>::infinity();
+  double low = kInfinity;
+  double high = -kInfinity;
 
   void include(double value);
   [[nodiscard]] double span() const { return high - low; }

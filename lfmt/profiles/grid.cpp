@@ -45,8 +45,8 @@ int Grid::reach(const CavitySet& set, int axis) const {
   const Vector along = covector(unit_along(axis));
   double reach = 0;
   const auto include = [&](std::span<const Site> particles) {
-    double lowest = kHard;
-    double highest = -kHard;
+    double lowest = kInfinity;
+    double highest = -kInfinity;
     for (const Site& particle : particles) {
       for (const Site& member : members) {
         if (member.basis != particle.basis) continue;

@@ -26,9 +26,10 @@ Site site_in_row(const Table& table, const Table::Row& row, const Cell& cells, i
 }
 
 double potential_in_row(const Table& table, const Table::Row& row) {
-  if (lower_case(table.text(row, "beta_v")) == "hard") return kHard;
+  if (lower_case(table.text(row, "beta_v")) == "hard") return kInfinity;
   const double value = table.number(row, "beta_v");
-  if (value == -kHard) table.fail(row, "beta_v", "minus infinity would make the grand potential infinite");
+  if (value == -kInfinity)
+    table.fail(row, "beta_v", "minus infinity would make the grand potential infinite");
   return value;
 }
 

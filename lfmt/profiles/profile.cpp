@@ -24,7 +24,8 @@ void check_potential(const std::vector<double>& beta_v, std::size_t sites) {
   if (!beta_v.empty() && beta_v.size() != sites) {
     throw InputError(fmt::format("beta_v: {} values for a box of {} sites", beta_v.size(), sites));
   }
-  const auto bad = std::find_if(beta_v.begin(), beta_v.end(), [](double value) { return !(value > -kHard); });
+  const auto bad =
+      std::find_if(beta_v.begin(), beta_v.end(), [](double value) { return !(value > -kInfinity); });
   if (bad != beta_v.end()) {
     throw InputError(
         fmt::format("beta_v: entry {} is {}; it must be a number or inf", bad - beta_v.begin(), *bad));
@@ -115,7 +116,7 @@ class BoxProblem {
       for (int axis = 0; axis < 3; ++axis) {
         const int cells = box_.cells[axis];
         if (is_periodic(axis)) site.cell[axis] = (site.cell[axis] % cells + cells) % cells;
-        if (site.cell[axis] < 0 || (site.cell[axis] >= cells && axis != wall_axis_)) return kHard;
+        if (site.cell[axis] < 0 || (site.cell[axis] >= cells && axis != wall_axis_)) return kInfinity;
       }
       sum += potential(site);
     }
@@ -159,7 +160,7 @@ class BoxProblem {
       particles += weight * relaxed.density[relaxed.place(index)];
     }
     for (const Site& index : sites_of_cells(relaxed.period, relaxed.sites)) {
-      if (potential(index) == kHard) continue;
+      if (potential(index) == kInfinity) continue;
       (depth(index) < 0 ? open_sites : held_sites) +=
           depth(index) < 0 ? 1 : end->site_weight(depth(index), index.basis, 1);
     }

@@ -202,7 +202,7 @@ double BulkEnd::weight(int depth, int member, int outward) const {
 
 bool MinimumSearch::enter(const Relaxed& result, double beta_omega) {
   if (!result.status.complete()) {
-    least_failed_ = result.density.empty() ? -kHard : std::min(least_failed_, beta_omega);
+    least_failed_ = result.density.empty() ? -kInfinity : std::min(least_failed_, beta_omega);
     append_status(failures_, result.status);
     return false;
   }
@@ -214,7 +214,7 @@ bool MinimumSearch::enter(const Relaxed& result, double beta_omega) {
 }
 
 Status MinimumSearch::status() const {
-  if (!(least_ < kHard)) return failures_;
+  if (!(least_ < kInfinity)) return failures_;
   Status status = best_;
   for (const std::string& problem : failures_.problems) {
     (least_failed_ < least_ - 1e-9 ? status.problems : status.notes)

@@ -80,8 +80,8 @@ class MinimumSearch {
   [[nodiscard]] Status status() const;
 
  private:
-  double least_ = kHard;
-  double least_failed_ = kHard;
+  double least_ = kInfinity;
+  double least_failed_ = kInfinity;
   Status best_;
   Status failures_;
 };

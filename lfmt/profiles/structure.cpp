@@ -112,7 +112,7 @@ std::vector<Vector> zone_grid(const Lattice& lattice, int points) {
   std::vector<Vector> grid;
   for (const Cell& index : cells_between(lattice.dimension, 0, points - 1)) {
     Vector& q = grid.emplace_back(1.0 / points * cartesian(reciprocal, index));
-    for (double before = kHard; length(q) < before;) {
+    for (double before = kInfinity; length(q) < before;) {
       before = length(q);
       for (const Vector& step : steps) {
         if (length(q + step) < length(q) * (1 - 1e-9)) q = q + step;
@@ -179,7 +179,7 @@ void find_direct_correlation(const CavitySet& set, FluidResponse& response, Flui
   int points = 1;
   for (int axis = 0; axis < grid.dimension; ++axis) points = std::max(points, 2 * grid.reach(set, axis) + 1);
   result.direct_correlation = direct_correlation(set, response, points);
-  double change = set.group_types() > response.sites() ? kHard : 0;
+  double change = set.group_types() > response.sites() ? kInfinity : 0;
   while (change > kProfileTolerance && std::pow(2 * points, grid.dimension) < 3e4 &&
          !result.direct_correlation.empty()) {
     const auto coarse =

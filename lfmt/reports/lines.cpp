@@ -39,7 +39,7 @@ std::string end_text(PhaseFinder& finder, const Chart& chart, const TraceEnd& en
   return "the time or the work allowed ran out";
 }
 
-std::string turn_text(const Node& node) {
+std::string turn_text(const TracePoint& node) {
   return node.is_congruent || node.is_unsolved_turn() ? point_name(PointKind::kCongruent, node.is_congruent)
          : node.boundary.state().functional->set->crystal.plane.second_axis()
              ? "the line turns round"
@@ -70,14 +70,14 @@ LinePoint line_point(const Boundary& boundary, int below) {
 }  // namespace
 
 void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector<Line>& lines) {
-  const std::vector<Node>& nodes = trace.nodes;
+  const std::vector<TracePoint>& nodes = trace.nodes;
   if (nodes.front().boundary.state().beta > nodes.back().boundary.state().beta) trace.reverse();
   for (int first = 0, last = 1; last < count(nodes); ++last) {
     if (!nodes[last].is_turn && last + 1 < count(nodes)) continue;
     // At a turn or a special point the phases have no sides.
-    const Node& typical = last - first > 1
-                              ? nodes[(first + last) / 2]
-                              : nodes[nodes[first].is_plain() || nodes[last].is_turn ? first : last];
+    const TracePoint& typical = last - first > 1
+                                    ? nodes[(first + last) / 2]
+                                    : nodes[nodes[first].is_plain() || nodes[last].is_turn ? first : last];
     const int below = typical.boundary.side_below();
 
     Line& line = lines.emplace_back();
@@ -86,11 +86,11 @@ void add_lines(PhaseFinder& finder, const Chart& chart, Trace trace, std::vector
     line.complete = (first > 0 || is_finished(trace.ends[0])) &&
                     (last + 1 < count(nodes) || is_finished(trace.ends[1])) &&
                     (trace.seed.has_wave() || !trace.seed.borders_modulation());
-    for (const int location : {0, 1}) {
-      const int side = location == 0 ? below : 1 - below;
+    for (const int position : {0, 1}) {
+      const int side = position == 0 ? below : 1 - below;
       const Phase phase = finder.names().phase_of(trace.seed.side(side));
-      line.phases[location] = trace.seed.modulated[side] ? kModulatedName : phase.name;
-      line.cell_sites[location] = trace.seed.modulated[side] ? 0 : phase.cell_sites;
+      line.phases[position] = trace.seed.modulated[side] ? kModulatedName : phase.name;
+      line.cell_sites[position] = trace.seed.modulated[side] ? 0 : phase.cell_sites;
     }
     const auto text_at = [&](int node, const TraceEnd& end) {
       return nodes[node].is_turn ? turn_text(nodes[node]) : end_text(finder, chart, end);

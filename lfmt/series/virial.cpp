@@ -67,9 +67,9 @@ void check_series(const Crystal& crystal, double beta, int order) {
                     crystal.model.origin));
   }
   if (order < 1) throw InputError(fmt::format("order: {} is less than 1", order));
-  if (beta == kHard && !crystal.given.only_repels())
+  if (beta == kInfinity && !crystal.given.only_repels())
     throw InputError("beta: inf needs a model whose terms all repel and that has no site energies");
-  if (beta != kHard && !(beta >= 0 && beta * crystal.energy_scale() <= kLargestBetaEnergy)) {
+  if (beta != kInfinity && !(beta >= 0 && beta * crystal.energy_scale() <= kLargestBetaEnergy)) {
     throw InputError(fmt::format(
         "beta: {} is out of range; it must be at least 0, and times the largest energy at most {:g}", beta,
         kLargestBetaEnergy));
@@ -98,7 +98,7 @@ void expand(Model model, int order, TheoryOptions options, VirialSeries& result)
     model.functional = *(result.chosen = theory.chosen().value());
   }
   const CavitySet set(model);
-  if (result.beta == kHard && !set.tails.empty())
+  if (result.beta == kInfinity && !set.tails.empty())
     throw InputError("beta: at inf every repulsion is a hard core, and that cannot enter in mean field");
   require(functional_reach(set, reach, kWorkOfSeries));
 

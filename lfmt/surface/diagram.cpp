@@ -105,8 +105,8 @@ class DiagramSteps {
     constexpr double kLeastMargin = 0.4;
     constexpr double kFarthest =
         1.35;  // Past this ratio of temperatures, it is not known where a line has gone.
-    std::array range{kHard, -kHard};
-    double nearest = kHard;
+    std::array range{kInfinity, -kInfinity};
+    double nearest = kInfinity;
     for (const auto& [isotherm, beta_mu] : points) {
       const double at = Point{beta_of(isotherm), beta_mu.mean}.moved_to(beta);
       range = {std::min(range[0], at - beta_mu.error), std::max(range[1], at + beta_mu.error)};

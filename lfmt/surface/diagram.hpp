@@ -48,7 +48,7 @@ struct Isoline {
 struct WantedIsotherm {
   double beta = 0;
   double gain = 0;
-  std::array<double, 2> range{-kHard, kHard};  ///< Of beta mu. The rest would add nothing.
+  std::array<double, 2> range{-kInfinity, kInfinity};  ///< Of beta mu. The rest would add nothing.
 };
 
 struct Diagram {

@@ -63,8 +63,8 @@ struct State {
   Uncertain density{};        ///< Of the species that follow mu.
   Uncertain total_density{};  ///< Of all species.
   Uncertain energy{};
-  Uncertain pressure = kUnknown;  ///< Beta p.
-  double most_pressure = kHard;   ///< What beta p would be if the sites were independent.
+  Uncertain pressure = kUnknown;     ///< Beta p.
+  double most_pressure = kInfinity;  ///< What beta p would be if the sites were independent.
   /// The densities of the sublattices, in an order that makes any two states of one phase comparable.
   std::vector<double> sublattices{};
   double sublattice_error = 0;
@@ -175,6 +175,9 @@ class Estimator {
   virtual Request representative(const Request& request) { return request; }
 
   virtual Batching batching(const Request& request) = 0;
+
+  /// Is told before each round what share of its work the search has spent.
+  virtual void set_progress(double /*share*/) {}
 
   /// It may answer more than was asked, and less if the time has run out.
   virtual std::vector<Measurement> measure(const std::vector<std::vector<Request>>& batches) = 0;

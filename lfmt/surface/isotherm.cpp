@@ -442,7 +442,7 @@ class IsothermSteps {
       if (own.level < analysis_.goals.level_of_marked &&
           std::ranges::count(analysis_.samples.marked, own.beta_mu) > 0)
         analysis_.ask_next_level(own.beta_mu, own.start, 1);
-      if (analysis_.goals.density < kHard) {
+      if (analysis_.goals.density < kInfinity) {
         const double gain =
             own.coarser == nullptr ? kGainOfDecision / 8 : gain_of_state(own.state.total_density.error);
         const double share = is_one_state() ? 1 : kShareOfOneState;
@@ -460,7 +460,7 @@ class IsothermSteps {
   [[nodiscard]] double gain_of_state(double error) const {
     Goals goals = analysis_.goals;
     goals.polish = 1;
-    return std::min(is_one_state() ? kHard : 1, goals.gain(error, goals.density));
+    return std::min(is_one_state() ? kInfinity : 1, goals.gain(error, goals.density));
   }
 
   void collect_ties() {
@@ -517,7 +517,7 @@ void add_brackets(Estimator& estimator, const Thresholds& thresholds, Isotherm& 
   const std::vector<std::pair<Uncertain, const State*>> all = isotherm.states_and_sides();
   for (int n = 1; n < count(all); ++n) {
     const auto& [low, high] = std::tie(all[n - 1], all[n]);
-    std::array range{kHard, -kHard};
+    std::array range{kInfinity, -kInfinity};
     for (const Gap& gap : isotherm.gaps) {
       if (gap.beta_mu[1] > low.first.mean && gap.beta_mu[0] < high.first.mean)
         range = {std::min(range[0], std::max(gap.beta_mu[0], low.first.mean)),

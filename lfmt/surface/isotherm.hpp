@@ -42,7 +42,8 @@ struct Transition {
 
 /// Why the phase is not known in some range.
 enum class Doubt {
-  kUnmeasured,  ///< The work or the time ran out first.
+  kUnmeasured,  ///< The work ran out first,
+  kOutOfTime,   ///< or the time did. A search says so only at its end.
   kSlow,        ///< Its correlations are too long.
   kLost,        ///< Every start turned into an order that its cell does not hold, or into a glass.
   kSteep,       ///< The density rises steeply, and may jump.

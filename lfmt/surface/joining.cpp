@@ -22,7 +22,7 @@ struct Joining::Item {
 struct AlignmentStep {
   std::array<int, 2> taken{};
   std::optional<JunctionKind> junction{};
-  double cost = kHard;
+  double cost = kInfinity;
 
   [[nodiscard]] bool joins() const { return junction || taken[0] + taken[1] == 2; }
 };
@@ -199,7 +199,7 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
     else
       brackets[static_cast<int>(bracket - own.transitions.begin())] = item.is_bridged;
   }
-  double last = -kHard;  // Transitions keep their order, even where their errors overlap.
+  double last = -kInfinity;  // Transitions keep their order, even where their errors overlap.
   for (int n = 0; n < count(own.transitions); ++n) {
     const Transition& one = own.transitions[n];
     if (one.is_bracket && !brackets.contains(n)) continue;
@@ -224,7 +224,7 @@ Joining::Alignment Joining::aligned(std::span<const Item> front, std::span<const
                                     int isotherm) const {
   std::array<bool, 2> ends_differ{};
   const std::vector<StableState>& before =
-      isotherms[std::max(0, nearest_clear(isotherm - 1, -1, {kHard, kHard}, {0, kHard}))].states;
+      isotherms[std::max(0, nearest_clear(isotherm - 1, -1, {kInfinity, kInfinity}, {0, kInfinity}))].states;
   if (const std::vector<StableState>& now = isotherms[isotherm].states;
       !before.empty() && !now.empty() && !isotherms[isotherm].is_partial)
     ends_differ = {before.front().state.phase != now.front().state.phase,
@@ -258,7 +258,7 @@ std::vector<Joining::Item> Joining::advance(const std::vector<Item>& whole_front
   const Isotherm& own = isotherms[isotherm];
   std::span<const Item> front;
   Alignment alignment;
-  double least = kHard;
+  double least = kInfinity;
   for (int first = 0; first <= (own.is_partial ? count(whole_front) : 0); ++first) {
     for (int end = own.is_partial ? first : count(whole_front); end <= count(whole_front); ++end) {
       double cost = 0;

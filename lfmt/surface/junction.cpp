@@ -210,7 +210,7 @@ std::array<Uncertain, 3> closing_of_tangents(std::span<const Section> sections) 
 }
 
 // In the middle between the two isotherms. A line that goes on gives the values on the far side.
-SpecialPoint bracketed(const Joining& joining, const Junction& junction, const Section& near) {
+SpecialPoint midway(const Joining& joining, const Junction& junction, const Section& near) {
   const double beta = near.values[0].mean;
   std::vector<Uncertain> far = near.values;
   far[0] = {joining.isotherms[junction.far_isotherm].beta};
@@ -278,7 +278,7 @@ JunctionLocation location_by_sections(const Joining& joining, const Junction& ju
   std::ranges::sort(inside);
   const double finest = thresholds.closest_isotherms * std::max(near, far) / std::abs(far - near);
 
-  JunctionLocation location{bracketed(joining, junction, nearest), {}, {}};
+  JunctionLocation location{midway(joining, junction, nearest), {}, {}};
   const Uncertain beta = fit ? fit->limit(0) : kUnknown;
   // A narrow phase can be missed, so the isotherm beyond it does not bound the junction.
   const double overshoot = (share(beta.mean) - 1) * std::abs(far - near);

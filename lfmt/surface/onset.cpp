@@ -64,7 +64,7 @@ struct DecaySet {
   static Uncertain excess(const Decay& decay, int back) {
     if (back >= count(decay.exponents)) return kUnknown;
     const Uncertain& exponent = decay.exponents[decay.exponents.size() - 1 - back];
-    return exponent.mean <= 0 ? Uncertain{-kHard}
+    return exponent.mean <= 0 ? Uncertain{-kInfinity}
                               : Uncertain{std::log(exponent.mean), exponent.error / std::sqrt(exponent.mean)};
   }
 
@@ -95,10 +95,10 @@ class OnsetSteps {
   OnsetSteps(Analysis& analysis, const OnsetQuestion& question)
       : analysis_(analysis),
         question_(question),
-        sign_(question.bracket[1] > question.bracket[0] ? 1 : -1),
+        sign_(question.interval[1] > question.interval[0] ? 1 : -1),
         limits_{sign_ * question.limits[0], sign_ * question.limits[1]},
-        centre_(sign_ * std::midpoint(question.bracket[0], question.bracket[1])),
-        reach_(std::max(kLeastReach, std::abs(question.bracket[1] - question.bracket[0]) / 2)),
+        centre_(sign_ * std::midpoint(question.interval[0], question.interval[1])),
+        reach_(std::max(kLeastReach, std::abs(question.interval[1] - question.interval[0]) / 2)),
         levels_(analysis.traits.last_decay_level + 1) {
     const Phase child = analysis.estimator.phase_of(question.child);
     for (const Measurement& one : analysis.samples.decays) {
@@ -150,9 +150,9 @@ class OnsetSteps {
   static constexpr double kLeastReach = 0.02;  // The shortest decays tell nothing about a narrower span.
 
   [[nodiscard]] double gain_of(const std::optional<Onset>& onset) const {
-    constexpr double kGainOfPlace = 10;
+    constexpr double kGainOfLocation = 10;
 
-    if (!onset) return kGainOfPlace;
+    if (!onset) return kGainOfLocation;
     constexpr double kGoalOfDensity = 0.5;  // Over that of beta mu.
     const Goals& goals = analysis_.goals;
     return std::max(
@@ -186,9 +186,9 @@ class OnsetSteps {
   // False if the root lies beyond a limit.
   bool close_in(const DecaySet& set, const StraightLine& line, int level, double gain) {
     if (set.decays.empty()) return ask(level, centre_, reach_, gain);
-    double disordered = -kHard;
-    double ordered = kHard;
-    std::array span{kHard, -kHard};
+    double disordered = -kInfinity;
+    double ordered = kInfinity;
+    std::array span{kInfinity, -kInfinity};
     for (const auto& [x, decay] : set.decays) {
       if (DecaySet::excess(*decay, 0).mean > 0) disordered = std::max(disordered, x);
       span = {std::min(span[0], x), std::max(span[1], x)};
@@ -197,9 +197,9 @@ class OnsetSteps {
     const double width = std::max(span[1] - span[0], reach_);
     if (line.falls() && line.root().mean > limits_[0] && line.root().mean < limits_[1])
       return ask(level, line.root().mean, analysis_.traits.contrast / 2 / std::abs(line.slope.mean), gain);
-    if (ordered == kHard)
+    if (ordered == kInfinity)
       return span[1] < limits_[1] - width / 8 && ask(level, span[1] + 1.5 * width, width / 2, gain);
-    if (disordered == -kHard)
+    if (disordered == -kInfinity)
       return span[0] > limits_[0] + width / 8 && ask(level, span[0] - 1.5 * width, width / 2, gain);
     // Two decays that are both nearly critical are too close together for their noise.
     const double reach = line.slope.is_known() ? width : (ordered - disordered) / 6;
@@ -225,7 +225,7 @@ class OnsetSteps {
                 .doublings = count(set.decays[0].second->exponents)};
     const double rise = is_noisy  ? onset.inverse_nu.error
                         : top > 1 ? onset.inverse_nu.mean - inverse_nu(0, 1).mean
-                                  : kHard;
+                                  : kInfinity;
     if (!(onset.inverse_nu.mean > kLeastPower)) return std::nullopt;
     onset.is_continuous = can_be_told() && onset.inverse_nu.mean > analysis_.thresholds.least_inverse_nu &&
                           onset.inverse_nu.mean + std::max(0.0, rise) < analysis_.traits.largest_inverse_nu;

@@ -13,8 +13,8 @@ struct OnsetQuestion {
   Phase parent{};
   Start child{};
   Ordering ordering{};
-  std::array<double, 2> bracket{};  ///< Where it is expected. The disordered side comes first,
-  std::array<double, 2> limits{};   ///< as it does in how far the search may go.
+  std::array<double, 2> interval{};  ///< Where it is expected. The disordered side comes first,
+  std::array<double, 2> limits{};    ///< as it does in how far the search may go.
 };
 
 struct Onset {

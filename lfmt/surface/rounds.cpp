@@ -127,7 +127,7 @@ double Rounds::work_of_isotherm_at(double beta, const std::array<double, 2>& ran
     for (const Transition& transition : row->result.transitions) add(transition.beta_mu.mean);
     for (const Gap& gap : row->result.gaps) add(std::midpoint(gap.beta_mu[0], gap.beta_mu[1]));
   }
-  return std::clamp(sum / 2, mean, 3 * mean) * (1 + features[1]) / (1 + features[0] + features[1]);
+  return std::clamp(sum / 2, mean / 2, 3 * mean) * (1 + features[1]) / (1 + features[0] + features[1]);
 }
 
 bool Rounds::is_worth(double gain, double work) const {
@@ -153,9 +153,7 @@ double Rounds::hope_at(const Row& row, double beta_mu, double share) const {
 // nearly as much for its work as any. One that takes long is left in two halves, which can share the threads.
 Rounds::Batch Rounds::next_batch(std::span<const std::pair<Need, Batching>> needs) {
   constexpr double kShareOfBest = 0.6;
-  constexpr double kLongBatch = 0.3;
-  constexpr double kLeastSaving =
-      0.88;  // For that, it must take more than this share of the work of its halves.
+  constexpr double kLongBatch = 0.8;
   const Batching& first = needs[0].second;
   Batch chosen;
   Batch batch;
@@ -163,9 +161,7 @@ Rounds::Batch Rounds::next_batch(std::span<const std::pair<Need, Batching>> need
   for (int halvings = count(first.work_of_halves); halvings >= 0; --halvings) {
     batch.work = halvings == 0 ? first.work : first.work_of_halves[halvings - 1];
     if (batch.work == 0) continue;
-    if (!chosen.requests.empty() &&
-        batch.work > std::max(kLongBatch, kLeastSaving * 2 * first.work_of_halves[halvings]))
-      break;
+    if (!chosen.requests.empty() && batch.work > kLongBatch) break;
     for (const auto& [need, batching] : needs.subspan(batch.requests.size())) {
       if (batching.kind != first.kind || batch.width + batching.width > first.capacity >> halvings) break;
       batch.requests.push_back(need.request);
@@ -244,6 +240,7 @@ void Rounds::measure() {
     requests.push_back(batch.requests);
     expected += batch.work;
   }
+  estimator_.set_progress(share_spent());
   std::set<Row*> changed;
   const double before = spent();
   for (const Measurement& one : estimator_.measure(requests)) {

@@ -30,8 +30,8 @@ class Rounds {
   /// Measures what was planned.
   void measure();
 
-  /// What another is expected to take: the mean of the two nearest, or of all if that is more, and less if
-  /// this range of beta mu is only a part.
+  /// What another is expected to take: the mean of the two nearest, within limits that the mean of all sets,
+  /// and less if this range of beta mu is only a part.
   [[nodiscard]] double work_of_isotherm_at(double beta, const std::array<double, 2>& range) const;
   [[nodiscard]] bool is_worth(double gain, double work) const;
 

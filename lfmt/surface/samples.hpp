@@ -44,12 +44,13 @@ inline constexpr double kGainOfCaution = 0.5;  ///< It might show a phase that h
 
 /// What a question asks of an isotherm.
 struct Goals {
-  double beta_mu = 0;        ///< The error of a transition.
-  double density = kHard;    ///< The error of a state. Endless if states only serve to find the transitions.
-  double spacing = kHard;    ///< Of the densities of neighbouring states.
-  double polish = 0.5;       ///< Below its goal, the gain from an error falls as this power of it.
-  double gain_of_order = 2;  ///< From learning the order of a transition.
-  int level_of_marked = 2;   ///< For the states that are wanted for their own sake.
+  double beta_mu = 0;  ///< The error of a transition.
+  double density =
+      kInfinity;  ///< The error of a state. Endless if states only serve to find the transitions.
+  double spacing = kInfinity;  ///< Of the densities of neighbouring states.
+  double polish = 0.5;         ///< Below its goal, the gain from an error falls as this power of it.
+  double gain_of_order = 2;    ///< From learning the order of a transition.
+  int level_of_marked = 2;     ///< For the states that are wanted for their own sake.
 
   [[nodiscard]] double gain(double error, double goal) const {
     constexpr double kMostGain = 12;

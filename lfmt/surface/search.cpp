@@ -25,11 +25,18 @@ constexpr double kGoalOfCurve = 10;
 constexpr double kStatesOfCurve = 32;
 
 double goal_of(double usual, const Effort& effort) {
-  return std::min(usual / std::sqrt(effort.factor), effort.precision.value_or(kHard) / 2);
+  return std::min(usual / std::sqrt(effort.factor), effort.precision.value_or(kInfinity) / 2);
 }
 
-void run_to_the_end(Rounds& rounds) {
+void blame_time(const Estimator& estimator, Gap& gap) {
+  if (gap.doubt == Doubt::kUnmeasured && estimator.is_out_of_time()) gap.doubt = Doubt::kOutOfTime;
+}
+
+Isotherm final_isotherm(Rounds& rounds, const Estimator& estimator) {
   while (rounds.plan() > 0) rounds.measure();
+  Isotherm found = rounds.isotherms().front();
+  for (Gap& gap : found.gaps) blame_time(estimator, gap);
+  return found;
 }
 
 std::set<Phase> phases_of(const Isotherm& isotherm) {
@@ -125,8 +132,9 @@ class DiagramSearch {
     if (!is_mapped_) {
       const double beta = diagram.isotherms.back().beta;
       diagram.undecided.push_back(
-          {{window_.beta_min, window_.beta_max.value_or(kHard)}, {{-kHard, kHard}}, beta});
+          {{window_.beta_min, window_.beta_max.value_or(kInfinity)}, {{-kInfinity, kInfinity}}, beta});
     }
+    for (Region& region : diagram.undecided) blame_time(estimator_, region.gap);
     return diagram;
   }
 
@@ -163,7 +171,7 @@ class DiagramSearch {
     return best.has_value();
   }
 
-  bool add(double beta, double weight, const std::array<double, 2>& part = {-kHard, kHard}) {
+  bool add(double beta, double weight, const std::array<double, 2>& part = {-kInfinity, kInfinity}) {
     if (!ranges_.emplace(beta, part).second) return false;
     const std::vector<double> marks = estimator_.landmarks(beta);
     const auto given = window_.isotherms.find(beta);
@@ -180,7 +188,7 @@ class DiagramSearch {
   // Unless one lies within this ratio of it.
   bool add_if_new(double beta, double ratio) {
     const auto next = betas_.lower_bound(beta / ratio);
-    return beta > window_.beta_min && beta < window_.beta_max.value_or(kHard) &&
+    return beta > window_.beta_min && beta < window_.beta_max.value_or(kInfinity) &&
            (next == betas_.end() || *next > beta * ratio) && add(beta, 1);
   }
 
@@ -276,19 +284,23 @@ class DiagramSearch {
         rounds_.share_spent() > kLastShare)
       return false;
     std::vector<WantedIsotherm> wanted = diagram.wanted;
-    for (const Crossing& crossing :
-         window_.isoline ? crossings_at(diagram, *window_.isoline) : std::vector<Crossing>())
+    for (const IsolineCrossing& crossing :
+         window_.isoline ? crossings_at(diagram, *window_.isoline) : std::vector<IsolineCrossing>())
       wanted.push_back(
           {crossing.beta.mean, points_.gain(crossing.beta.error / crossing.beta.mean, points_.beta_mu)});
-    std::ranges::stable_sort(wanted, std::greater(), &WantedIsotherm::gain);
+    for (WantedIsotherm& one : wanted) {
+      if (!window_.allows_partial) one.range = WantedIsotherm().range;
+    }
+    std::ranges::stable_sort(wanted, std::greater(), [&](const WantedIsotherm& one) {
+      return one.gain / rounds_.work_of_isotherm_at(one.beta, one.range);
+    });
     const double ratio = 1 + thresholds_.closest_isotherms / (estimator_.traits().has_noise ? 2 : 5);
     double added = 0;
     std::vector<WantedIsotherm> chosen;
-    for (WantedIsotherm one : wanted) {
-      if (!window_.allows_partial) one.range = WantedIsotherm().range;
+    for (const WantedIsotherm& one : wanted) {
       const auto has_its_middle = [&](const auto& other) {
         const double middle =
-            std::isfinite(one.range[0]) ? std::midpoint(one.range[0], one.range[1]) : -kHard;
+            std::isfinite(one.range[0]) ? std::midpoint(one.range[0], one.range[1]) : -kInfinity;
         return other.second[0] <= middle && middle <= other.second[1];
       };
       const double work = rounds_.work_of_isotherm_at(one.beta, one.range);
@@ -343,8 +355,7 @@ Isotherm measure_state(Estimator& estimator, double beta, double beta_mu, const 
 
   rounds.add({beta, {beta_mu, beta_mu}},
              {.beta_mu = traits.beta_mu_goal, .density = goal_of(traits.density_goal, effort)});
-  run_to_the_end(rounds);
-  return rounds.isotherms().front();
+  return final_isotherm(rounds, estimator);
 }
 
 Isotherm measure_isotherm(Estimator& estimator, double beta, const std::array<double, 2>& range,
@@ -354,8 +365,7 @@ Isotherm measure_isotherm(Estimator& estimator, double beta, const std::array<do
   rounds.add({beta, range}, {.beta_mu = goal_of(traits.beta_mu_goal, effort),
                              .density = kGoalOfCurve * traits.density_goal / std::sqrt(effort.factor),
                              .spacing = traits.highest_density / kStatesOfCurve});
-  run_to_the_end(rounds);
-  return rounds.isotherms().front();
+  return final_isotherm(rounds, estimator);
 }
 
 Isotherm measure_transitions(Estimator& estimator, const Samples& window, const Effort& effort) {
@@ -364,8 +374,7 @@ Isotherm measure_transitions(Estimator& estimator, const Samples& window, const 
                       .polish = 1.5,
                       .gain_of_order = 0.6,
                       .level_of_marked = 0});
-  run_to_the_end(rounds);
-  return rounds.isotherms().front();
+  return final_isotherm(rounds, estimator);
 }
 
 Diagram measure_diagram(Estimator& estimator, const DiagramWindow& window, const Effort& effort) {

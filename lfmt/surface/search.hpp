@@ -28,10 +28,10 @@ struct DiagramWindow {
   /// By default, ten times that of the hottest transition. If there are transitions at a beta of zero, four
   /// times that of the hottest special point.
   std::optional<double> beta_max{};
-  double beta_of_order = 1;    ///< Soft interactions make no transition at a lower one.
-  double beta_of_energy = 1;   ///< One over the largest energy.
-  double beta_of_ground = 10;  ///< If there is no transition up to here, none is looked for further.
-  double beta_limit = kHard;   ///< The default goes no further.
+  double beta_of_order = 1;       ///< Soft interactions make no transition at a lower one.
+  double beta_of_energy = 1;      ///< One over the largest energy.
+  double beta_of_ground = 10;     ///< If there is no transition up to here, none is looked for further.
+  double beta_limit = kInfinity;  ///< The default goes no further.
   /// These isotherms are measured too, by their betas, each with its states at these values of beta mu.
   std::map<double, std::vector<double>> isotherms{};
   bool allows_partial = false;  ///< Whether an isotherm that is added for one place may leave out the rest.

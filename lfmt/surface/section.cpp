@@ -33,7 +33,7 @@ double way_by_neighbours(const Line& line, int n, int side, const Isoline& isoli
 
 // Between points n - 1 and n of a line. At an inflection the neighbours show no bend, so the error also has
 // that of a parabola with its top at one of the points.
-std::optional<Crossing> crossing_between(const Line& line, int n, int side, const Isoline& isoline) {
+std::optional<IsolineCrossing> crossing_between(const Line& line, int n, int side, const Isoline& isoline) {
   const LinePoint& hot = line.points[n - 1];
   const LinePoint& cold = line.points[n];
   const std::array ends{excess_of(hot, side, isoline), excess_of(cold, side, isoline)};
@@ -49,7 +49,7 @@ std::optional<Crossing> crossing_between(const Line& line, int n, int side, cons
   const auto between = [&](const Uncertain& first, const Uncertain& second) {
     return (1 - way) * first + way * second + Uncertain{0, share * std::abs(second.mean - first.mean)};
   };
-  return Crossing{
+  return IsolineCrossing{
       between(hot.beta, cold.beta),
       {},
       {},
@@ -110,7 +110,7 @@ Uncertain beta_mu_at_pressure(const std::array<StableState, 2>& ends, double pre
 
 // If no line is seen to reach the isoline, or several do, the error covers all that is left open.
 void locate(const Diagram& diagram, const Isoline& isoline, const std::array<double, 2>& betas,
-            Crossing& crossing) {
+            IsolineCrossing& crossing) {
   crossing.beta = {std::midpoint(betas[0], betas[1]), (betas[1] - betas[0]) / 2};
   std::vector<Uncertain> found;
   for (const Line& line : diagram.lines) {
@@ -118,7 +118,7 @@ void locate(const Diagram& diagram, const Isoline& isoline, const std::array<dou
       for (int side = 0;
            side < 2 && line.points[n].beta.mean > betas[0] && line.points[n - 1].beta.mean < betas[1];
            ++side) {
-        std::optional<Crossing> own = crossing_between(line, n, side, isoline);
+        std::optional<IsolineCrossing> own = crossing_between(line, n, side, isoline);
         if (!own) continue;
         // Neighbouring points share their bias, so a line that runs beside the isoline may meet it anywhere
         // there.
@@ -179,7 +179,7 @@ Lever lever_at(const Isotherm& isotherm, const Isoline& isoline) {
   });
   // Beyond the last state nothing changes any more.
   if (isoline.is_isobar() && above == all.end() && !all.empty() &&
-      !isotherm.has_gap_between(all.back().first.mean, kHard)) {
+      !isotherm.has_gap_between(all.back().first.mean, kInfinity)) {
     const StableState last{all.back().first.mean, *all.back().second};
     return {{last.state}, beta_mu_at_pressure({last, last}, wanted), {last, last}};
   }
@@ -237,8 +237,8 @@ std::optional<State> state_at(const Isotherm& isotherm, double beta_mu) {
   return state;
 }
 
-std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isoline) {
-  std::vector<Crossing> all;
+std::vector<IsolineCrossing> crossings_at(const Diagram& diagram, const Isoline& isoline) {
+  std::vector<IsolineCrossing> all;
   Lever hot;
   double last = 0;
   std::vector<std::pair<const Isotherm*, Lever>> decided;
@@ -254,7 +254,7 @@ std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isolin
     if (!hot.phases.empty() &&
         (!std::ranges::equal(hot.phases, cold.phases, {}, &State::phase, &State::phase) ||
          crosses_a_line(diagram, isoline, {last, isotherm.beta})))
-      locate(diagram, isoline, {last, isotherm.beta}, all.emplace_back(Crossing{{}, {cold, hot}}));
+      locate(diagram, isoline, {last, isotherm.beta}, all.emplace_back(IsolineCrossing{{}, {cold, hot}}));
     hot = cold;
     last = isotherm.beta;
   }

@@ -26,7 +26,7 @@ Lever lever_at(const Diagram& diagram, double beta, const Isoline& isoline);
 std::optional<State> state_at(const Isotherm& isotherm, double beta_mu);
 
 /// Where the phases of an isoline change, between two isotherms.
-struct Crossing {
+struct IsolineCrossing {
   Uncertain beta{};
   std::array<Lever, 2> sides{};  ///< On those isotherms, the colder first.
   std::optional<TransitionKind> kind{};
@@ -36,7 +36,7 @@ struct Crossing {
 };
 
 /// By rising beta.
-std::vector<Crossing> crossings_at(const Diagram& diagram, const Isoline& isoline);
+std::vector<IsolineCrossing> crossings_at(const Diagram& diagram, const Isoline& isoline);
 
 /// Where a slope changes its sign, between two values that differ from zero.
 struct Turn {

@@ -93,7 +93,7 @@ void find_coarser(const std::vector<const Measurement*>& all, const std::vector<
   for (const Measurement* one : all) {
     const auto apart = [&](const SheetState& any) { return distance(any.state, one->state).mean; };
     if (one->request.level >= fine.level || one->request.level < level ||
-        one->state.outcome == Outcome::kLost || apart(fine) == kHard ||
+        one->state.outcome == Outcome::kLost || apart(fine) == kInfinity ||
         &*std::ranges::min_element(states, {}, apart) != &fine)
       continue;
     if (fine.coarser == nullptr || apart(fine) < distance(fine.state, *fine.coarser).mean)
@@ -144,7 +144,7 @@ void join(const Analysis& analysis, std::vector<SheetState> states, Node& node, 
       const double apart = distance(sheets[sheet].states.back().state, states[n].state).mean;
       // Over nodes that lack it, a sheet goes on only if it has changed little.
       const bool is_next = sheets[sheet].states.back().node + 1 == states[n].node;
-      if (apart < (is_next ? kHard : analysis.thresholds.largest_rise) &&
+      if (apart < (is_next ? kInfinity : analysis.thresholds.largest_rise) &&
           !has_ended(analysis, sheets[sheet], node.beta_mu))
         pairs.emplace_back(apart, sheet, n);
     }
@@ -252,7 +252,7 @@ Sheets::Sheets(const Analysis& analysis) {
 }
 
 Uncertain distance(const State& a, const State& b) {
-  if (a.phase != b.phase || a.sublattices.size() != b.sublattices.size()) return {kHard, 0};
+  if (a.phase != b.phase || a.sublattices.size() != b.sublattices.size()) return {kInfinity, 0};
   return {largest_difference(a.sublattices, b.sublattices),
           std::hypot(a.sublattice_error, b.sublattice_error)};
 }
@@ -286,7 +286,7 @@ Continued continued(const Sheet& sheet, double beta_mu) {
   const auto offer = [](Uncertain& known, const Uncertain& other) {
     if (other.is_known() && !(known.error <= other.error)) known = other;
   };
-  double nearest = kHard;
+  double nearest = kInfinity;
   for (int n = first; n < end; ++n) nearest = std::min(nearest, std::abs(beta_mu - states[n].beta_mu));
   for (int n = first; n < end; ++n) {
     const State& own = states[n].state;

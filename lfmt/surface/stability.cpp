@@ -7,9 +7,9 @@
 namespace lfmt::surface {
 namespace {
 
-class Ranking {
+class StabilitySteps {
  public:
-  Ranking(Analysis& analysis, const Sheets& sheets, Stability& result)
+  StabilitySteps(Analysis& analysis, const Sheets& sheets, Stability& result)
       : analysis_(analysis),
         nodes_(sheets.nodes),
         sheets_(sheets.sheets),
@@ -83,11 +83,11 @@ class Ranking {
       if (is_tied(own, first)) return false;
       int best_node = first;
       int its_rival = 0;
-      double best_lead = -kHard;
+      double best_lead = -kInfinity;
       for (int node = first; node < end; ++node) {
         if (stable_[node] != own) continue;
         const SheetState& here = state(own, node);
-        double lead = kHard;
+        double lead = kInfinity;
         int rival = 0;
         for (const int other : nodes_[node].sheets) {
           const SheetState& there = state(other, node);
@@ -301,7 +301,7 @@ bool is_young_parent(const Analysis& analysis, const SheetState& parent, const S
 }
 
 Stability::Stability(Analysis& analysis, const Sheets& sheets) : stable(sheets.nodes.size(), kNone) {
-  Ranking(analysis, sheets, *this).run();
+  StabilitySteps(analysis, sheets, *this).run();
 }
 
 }  // namespace lfmt::surface

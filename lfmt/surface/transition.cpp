@@ -81,7 +81,7 @@ class TransitionSearch {
     std::optional<Onset> onset = result_.ordering ? onset_of_order(may_be_continuous) : std::nullopt;
     // Decays that extrapolate so badly only say to which side of the states the transition may lie.
     if (const double widest = analysis_.thresholds.widest_error; onset && onset->beta_mu.error > widest) {
-      set_bracket(kUnknown);
+      set_between_states(kUnknown);
       const double shift = std::clamp((onset->beta_mu.mean - result_.beta_mu.mean) / 2, -widest, widest);
       onset->beta_mu = result_.beta_mu + Uncertain{shift, std::abs(shift)};
       onset->is_continuous = onset->lacks_doublings = false;
@@ -103,7 +103,7 @@ class TransitionSearch {
     }
     if (result_.ordering)
       look_for_jump(crossing, may_be_continuous ? gain_of_order(0) : gain_of_order(pair_.width()));
-    set_bracket(may_be_continuous ? kUnknown : crossing);
+    set_between_states(may_be_continuous ? kUnknown : crossing);
     return unless_unsettled(0);
   }
 
@@ -155,7 +155,7 @@ class TransitionSearch {
     if (std::isnan(root)) return kUnknown;
     const double error = lead(root).error;
     const double jump = continued(*sheets_[1], root).density.mean - continued(*sheets_[0], root).density.mean;
-    double reach = kFinestBracket;
+    double reach = kFinestInterval;
     while (reach < limits_[1] - limits_[0] &&
            !(lead(root + reach).mean - lead(root - reach).mean > 2 * error))
       reach *= 1.5;
@@ -244,11 +244,11 @@ class TransitionSearch {
     result_.kind = TransitionKind::kFirst;
   }
 
-  void set_bracket(const Uncertain& crossing) {
+  void set_between_states(const Uncertain& crossing) {
     const auto [low, high] = pair_.ends();
     // A rough state may lie on the wrong side.
     Uncertain at{std::midpoint(low, high),
-                 std::max({pair_.width() / 2, kFinestBracket, kGoalsOfBracket * analysis_.goals.beta_mu})};
+                 std::max({pair_.width() / 2, kFinestInterval, kGoalsOfInterval * analysis_.goals.beta_mu})};
     if (crossing.is_known())
       at = crossing.error < at.error && crossing.mean >= low && crossing.mean <= high
                ? crossing
@@ -311,7 +311,7 @@ class TransitionSearch {
   }
 
   // Where nodes between them have no stable state, the parts beside those are halved.
-  void narrow_bracket(const Uncertain& guess, double finest, int level, double gain) {
+  void narrow_interval(const Uncertain& guess, double finest, int level, double gain) {
     const auto [first, last] = pair_.nodes;
     for (const int node : {first, last - 1}) {
       const std::array ends{all_.nodes[node].beta_mu, all_.nodes[node + 1].beta_mu};
@@ -362,10 +362,10 @@ class TransitionSearch {
     const bool has_unsettled = pair_.nodes[1] > pair_.nodes[0] + 1;
     // With no unsettled node, one phase has turned into the other at once, and a higher level may hold both.
     const bool is_exhausted =
-        !has_unsettled && pair_.width() < kFinestBracket &&
+        !has_unsettled && pair_.width() < kFinestInterval &&
         (!analysis_.differs(jump_of(low->state, high->state)) ||
          (result_.ordering &&
-          pair_.width() < kFinestBracket / std::pow(4, 1 + std::min(low->level, high->level))));
+          pair_.width() < kFinestInterval / std::pow(4, 1 + std::min(low->level, high->level))));
     if (is_exhausted || low->level != high->level) {
       for (const SheetState* own : pair_.states) {
         if (own->level > std::min(low->level, high->level)) continue;
@@ -373,10 +373,10 @@ class TransitionSearch {
       }
     }
     const double finest =
-        analysis_.differs(jump_of(low->state, high->state)) ? kFinestSearch : kFinestBracket;
+        analysis_.differs(jump_of(low->state, high->state)) ? kFinestSearch : kFinestInterval;
     if (!is_exhausted)
-      narrow_bracket(guess, finest, pair_.width() < kFinestBracket ? std::max(low->level, high->level) : 0,
-                     gain);
+      narrow_interval(guess, finest, pair_.width() < kFinestInterval ? std::max(low->level, high->level) : 0,
+                      gain);
     if (!has_unsettled) return;
     const double reach = std::max(guess.error, pair_.width() / 16);
     const bool is_inside =
@@ -395,8 +395,8 @@ class TransitionSearch {
     const double own_error = (both[0]->state.pressure - both[1]->state.pressure).error /
                              std::abs(both[1]->state.density.mean - both[0]->state.density.mean);
     if (pair_.width() > 2 * analysis_.thresholds.unsettled_width && at.error > pair_.width() / 16)
-      narrow_bracket(kUnknown, analysis_.thresholds.unsettled_width, 0, gain_of_order(pair_.width()));
-    const bool is_far = step > std::min(2 * at.error + kFinestBracket, analysis_.thresholds.unsettled_width);
+      narrow_interval(kUnknown, analysis_.thresholds.unsettled_width, 0, gain_of_order(pair_.width()));
+    const bool is_far = step > std::min(2 * at.error + kFinestInterval, analysis_.thresholds.unsettled_width);
     const auto is_new = [&] {
       const auto next = analysis_.samples.nodes.lower_bound(at.mean - step / 8);
       return next == analysis_.samples.nodes.end() || next->first > at.mean + step / 8;
@@ -409,7 +409,7 @@ class TransitionSearch {
       if (is_far) return;
     }
     analysis_.ask_all_starts(all_.nodes[nearest_node(at.mean)].beta_mu,
-                             std::max(kFinestBracket, kGoalsOfBracket * analysis_.goals.beta_mu) + at.error,
+                             std::max(kFinestInterval, kGoalsOfInterval * analysis_.goals.beta_mu) + at.error,
                              true, kGainOfDecision / 10);
     const double larger = std::fmax(both[0]->state.pressure.error, both[1]->state.pressure.error);
     for (const SheetState* own : both) {
@@ -498,9 +498,9 @@ class TransitionSearch {
 
   std::optional<Onset> onset_of_order(bool may_be_continuous) {
     const int child = result_.child;
-    const double finest = std::max(kFinestBracket, kGoalsOfBracket * analysis_.goals.beta_mu);
+    const double finest = std::max(kFinestInterval, kGoalsOfInterval * analysis_.goals.beta_mu);
     const std::size_t needs = analysis_.needs.size();
-    narrow_bracket(kUnknown, finest, 0, gain_of_order(pair_.width()));
+    narrow_interval(kUnknown, finest, 0, gain_of_order(pair_.width()));
     const bool is_narrowing = analysis_.needs.size() > needs;
     const bool has_begun = std::ranges::any_of(analysis_.samples.decays, [&](const Measurement& one) {
       return one.request.beta_mu >= limits_[0] && one.request.beta_mu <= limits_[1];
@@ -586,7 +586,7 @@ class TransitionSearch {
     const std::vector beside(pair_.states.begin(), pair_.states.end());
     const double width = analysis_.thresholds.unsettled_width;
     if (result_.beta_mu.error > analysis_.thresholds.widest_error) {
-      narrow_bracket(kUnknown, width, 0, kGainOfDecision);
+      narrow_interval(kUnknown, width, 0, kGainOfDecision);
       const auto& [mean, error] = result_.beta_mu;
       return Gap{{std::max(limits_[0], mean - error), std::min(limits_[1], mean + error)},
                  std::max(Doubt::kSlow, ask_to_settle(analysis_, all_, pair_.nodes[0] + 1, pair_.nodes[1],
@@ -606,14 +606,14 @@ class TransitionSearch {
                       gain_of_order(result_.beta_mu.error));
       return std::vector{result_};
     }
-    narrow_bracket(kUnknown, kFinestBracket, 0, kGainOfDecision);
+    narrow_interval(kUnknown, kFinestInterval, 0, kGainOfDecision);
     return Gap{pair_.ends(),
                ask_to_settle(analysis_, all_, pair_.nodes[0] + 1, pair_.nodes[1], beside, kGainOfDecision)};
   }
 
   // In beta mu. Rough states place a transition no better than this.
-  static constexpr double kFinestBracket = 0.03;
-  static constexpr double kGoalsOfBracket =
+  static constexpr double kFinestInterval = 0.03;
+  static constexpr double kGoalsOfInterval =
       10;  // Nor do they need to place it better than so many of its goals.
 
   Analysis& analysis_;

@@ -12,13 +12,13 @@
 namespace lfmt::internal {
 namespace {
 
-struct Analysis {
+struct FoundSymmetry {
   std::vector<Isometry> isometries;
   std::string symbol;
 };
 
 // spglib knows only three dimensions. The missing axes get long vectors of unrelated lengths.
-Analysis analyse_anew(const Lattice& lattice, const std::vector<int>& species) {
+FoundSymmetry analyse_anew(const Lattice& lattice, const std::vector<int>& species) {
   double longest = 0;
   for (const Vector& vector : lattice.vectors) longest = std::max(longest, length(vector));
   std::array<Vector, 3> columns{};
@@ -55,9 +55,10 @@ Analysis analyse_anew(const Lattice& lattice, const std::vector<int>& species) {
 }
 
 // spglib takes milliseconds for a cubic crystal, and each stage of the theory asks about the same few.
-Analysis analyse_crystal(const Lattice& lattice, const std::vector<int>& species) {
+FoundSymmetry analyse_crystal(const Lattice& lattice, const std::vector<int>& species) {
   constexpr std::size_t kMostRemembered = 256;
-  static std::map<std::tuple<std::array<Vector, 3>, std::vector<Vector>, std::vector<int>>, Analysis> known;
+  static std::map<std::tuple<std::array<Vector, 3>, std::vector<Vector>, std::vector<int>>, FoundSymmetry>
+      known;
   static std::mutex mutex;  // spglib also keeps its error code in a global.
   const std::scoped_lock lock(mutex);
   const std::tuple key(lattice.vectors, lattice.basis, species);
@@ -87,7 +88,7 @@ std::vector<Isometry> lattice_isometries(const Lattice& lattice) {
 }
 
 SpaceGroup space_group_of(const Lattice& lattice, const std::vector<int>& species) {
-  const Analysis analysis = analyse_crystal(lattice, species);
+  const FoundSymmetry analysis = analyse_crystal(lattice, species);
   const int copies =
       static_cast<int>(std::ranges::count(analysis.isometries, kIdentity, &Isometry::rotation));
   return {analysis.symbol, copies, count(analysis.isometries) / copies};

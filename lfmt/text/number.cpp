@@ -8,6 +8,7 @@
 #include <string>
 
 #include "lfmt/model.hpp"
+#include "lfmt/text/infinity.hpp"
 #include "lfmt/text/words.hpp"
 
 namespace lfmt {
@@ -18,7 +19,7 @@ std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
 #ifndef __cpp_lib_to_chars  // Apple's library cannot read a double with from_chars.
   const std::string lower = lower_case(text.substr(text.starts_with('-') ? 1 : 0));
-  if (lower == "inf" || lower == "infinity") return text.starts_with('-') ? -kHard : kHard;
+  if (lower == "inf" || lower == "infinity") return text.starts_with('-') ? -kInfinity : kInfinity;
   std::istringstream stream{std::string(text)};
   stream.imbue(std::locale::classic());
   if (lower.find_first_of("0123456789.") != 0 ||
@@ -63,7 +64,7 @@ std::string plain_spelling(std::string_view text) {
 }
 
 /// 2.406(2)e-3: whole digits in brackets count units of the value's last place.
-std::optional<Measurement> parse_bracketed(std::string_view text) {
+std::optional<ValueWithError> parse_bracketed(std::string_view text) {
   const std::string plain = plain_spelling(text);
   const std::size_t open = plain.find('(');
   const std::size_t close = plain.find(')');
@@ -85,7 +86,7 @@ std::optional<Measurement> parse_bracketed(std::string_view text) {
   const auto value = parse_plain(digits + exponent);
   const auto spread = parse_plain(error + exponent);
   if (!value || !spread) return std::nullopt;
-  return Measurement{*value, spread};
+  return ValueWithError{*value, spread};
 }
 
 }  // namespace
@@ -100,15 +101,15 @@ std::optional<double> parse_number(std::string_view text) {
   return *value / *divisor;
 }
 
-std::optional<Measurement> parse_measurement(std::string_view text) {
-  if (const auto value = parse_number(text)) return Measurement{*value, std::nullopt};
+std::optional<ValueWithError> parse_measurement(std::string_view text) {
+  if (const auto value = parse_number(text)) return ValueWithError{*value, std::nullopt};
   if (text.find('(') != std::string_view::npos) return parse_bracketed(text);
   for (const std::string_view mark : {"±", "+/-", "+-"}) {
     const std::size_t at = text.find(mark);
     if (at == std::string_view::npos) continue;
     const auto value = parse_number(text.substr(0, at));
     const auto error = parse_number(text.substr(at + mark.size()));
-    if (value && error && *error >= 0) return Measurement{*value, error};
+    if (value && error && *error >= 0) return ValueWithError{*value, error};
   }
   return std::nullopt;
 }

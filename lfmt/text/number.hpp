@@ -5,7 +5,7 @@
 
 namespace lfmt {
 
-struct Measurement {
+struct ValueWithError {
   double value = 0;
   std::optional<double> error;
 };
@@ -15,7 +15,7 @@ struct Measurement {
 std::optional<double> parse_number(std::string_view text);
 
 /// The same, with an optional error: 2.406(2), 2.406(2)e-3, 2.406(0.002), 2.406 ± 0.002 or 2.406 +/- 0.002.
-std::optional<Measurement> parse_measurement(std::string_view text);
+std::optional<ValueWithError> parse_measurement(std::string_view text);
 
 /// A double holds every whole number up to this one.
 inline constexpr long kLargestWhole = 9'000'000'000'000'000;

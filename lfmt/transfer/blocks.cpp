@@ -195,7 +195,7 @@ const Faces* Tilings::best_for(const Superlattice& cell) const {
   const std::scoped_lock lock(mutex_);
   if (const auto known = best_.find(cell); known != best_.end()) return known->second;
   Tiling* best = nullptr;
-  double least = kHard;
+  double least = kInfinity;
   int fewest = 0;  // No larger block is taken to have fewer spins than the smaller ones.
   for (int cells = 1; cells * crystal_.particle_types() <= kMostInBlock; ++cells) {
     const auto cost_of = [&](int vertices, int spins) {

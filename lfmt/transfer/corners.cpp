@@ -134,9 +134,9 @@ bool Corners::truncate(int vertex, double cutoff) {
     larger.left[k].reset(next.lines[k].total(), before);
     larger.right[k].reset(before, next.lines[k].total());
     next.corners[k].reset(next.lines[k].total(), after.total());
-    double largest = -kHard;
+    double largest = -kInfinity;
     for (const Projectors& one : by_spin)
-      largest = std::max(largest, one.kept(k) > 0 ? one.log_scale(k) : -kHard);
+      largest = std::max(largest, one.kept(k) > 0 ? one.log_scale(k) : -kInfinity);
     for (int spin = 0; spin < count(by_spin); ++spin) {
       const int first = next.lines[k].starts[spin];
       by_spin[spin].write(k, first, larger.left[k], larger.right[k]);

@@ -89,10 +89,10 @@ bool Cylinder::balance() {
 
   // By Karp's formula: the least growth at which no entry's last term exceeds all its earlier ones.
   const int orbits = count(matrix_->orbit_sizes());
-  double growth = -kHard;
+  double growth = -kInfinity;
   for (const auto& side : powers) {
     for (int orbit = 0; orbit < orbits; ++orbit) {
-      double least = kHard;
+      double least = kInfinity;
       for (int row = 0; row < kBalancingRows; ++row)
         least = std::min(least, (side.back()[orbit] - side[row][orbit]) / (kBalancingRows - row));
       growth = std::max(growth, least);

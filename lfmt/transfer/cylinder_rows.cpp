@@ -77,7 +77,7 @@ Recent CylinderRows::turned(Recent state) const {
 // Knuth's estimate of a tree's size, for the places that are live in the middle of a row.
 double CylinderRows::estimated_states() const {
   constexpr int kWalks = 400;
-  if (steps.empty()) return kHard;
+  if (steps.empty()) return kInfinity;
   const int per_row = count(steps);
   const int middle = per_row / 2;
   Random random = Random::stream(1, "states");

@@ -41,8 +41,9 @@ class ConvergenceMonitor {
     if (has_one_mode_ && ratio > 0)
       decay_steps_ = ratio < 1 ? std::clamp(1 / (1 - ratio), least_steps_, kMostSteps) : kMostSteps;
     ratio_ = ratio;
-    sizes_.push_back(
-        last_.empty() ? kHard : std::abs(std::ranges::max(change, {}, [](double x) { return std::abs(x); })));
+    sizes_.push_back(last_.empty()
+                         ? kInfinity
+                         : std::abs(std::ranges::max(change, {}, [](double x) { return std::abs(x); })));
     last_ = std::move(densities);
     change_ = std::move(change);
   }
@@ -61,14 +62,14 @@ class ConvergenceMonitor {
     decay_steps_ = std::max(decay_steps_, least_steps_);
   }
 
-  [[nodiscard]] double last_change() const { return sizes_.empty() ? kHard : sizes_.back(); }
+  [[nodiscard]] double last_change() const { return sizes_.empty() ? kInfinity : sizes_.back(); }
 
   /// How far the densities still are from their limit.
   [[nodiscard]] double remainder() const {
     constexpr int kQuietSteps = 3;
     return count(sizes_) > kQuietSteps
                ? decay_steps_ * *std::max_element(sizes_.end() - kQuietSteps, sizes_.end())
-               : kHard;
+               : kInfinity;
   }
 
   /// A slow mode is a soft one, so the same error in the pressure allows it a larger remainder.

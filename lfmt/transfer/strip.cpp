@@ -26,7 +26,7 @@ void solve_strip(const Model& model, const StripOptions& options, Strip& result)
                                      ? "on a chain, the theory at consistency full is exact"
                                      : "`lfmt mc` and `lfmt check` simulate this one"));
   }
-  const bool is_frozen = options.beta == kHard;
+  const bool is_frozen = options.beta == kInfinity;
   if (!(options.beta >= 0) || (is_frozen && !crystal.given.only_repels()))
     throw InputError(fmt::format(
         "beta is {}; it must be 0 or more, and finite if the model has attractions or site energies",
@@ -72,7 +72,7 @@ void solve_strip(const Model& model, const StripOptions& options, Strip& result)
     result.status.notes.push_back(fmt::format(
         "the correlation length is above {:.0e}, where rounding hides its value: the cylinder is ordered",
         cylinder.rows().circumference / (2 * std::numbers::pi * kLeastGap)));
-    result.correlation_length = kHard;
+    result.correlation_length = kInfinity;
   }
 }
 

@@ -10,7 +10,7 @@
 namespace lfmt::mc::internal {
 
 /// One measurement, or the mean of several in succession.
-struct Reading {
+struct Observation {
   double density = 0;   ///< Of the species that follow the common mu.
   double density2 = 0;  ///< Its square.
   double energy = 0;
@@ -21,16 +21,17 @@ struct Reading {
 
 /// What the replicas of one run have measured.
 struct Record {
-  std::vector<std::vector<Reading>> readings;  ///< For each replica.
+  std::vector<std::vector<Observation>> readings;  ///< For each replica.
   std::vector<Microstate> ends;
   std::vector<Series> species;  ///< The density of each, if there are several.
   std::vector<Series> sums;     ///< Those that the run has asked for, per cell.
   double updates = 0;
 
-  /// A member of Reading, or a function of it.
+  /// A member of Observation, or a function of it.
   template <class Quantity>
   [[nodiscard]] Series series(const Quantity& quantity) const {
-    return mapped(readings, [&](const std::vector<Reading>& replica) { return mapped(replica, quantity); });
+    return mapped(readings,
+                  [&](const std::vector<Observation>& replica) { return mapped(replica, quantity); });
   }
 };
 

@@ -6,16 +6,16 @@
 namespace lfmt::mc::internal {
 
 Reweighting::Reweighting(const Record& record, int sites, double beta_mu) : beta_mu_(beta_mu) {
-  double fewest = kHard;
+  double fewest = kInfinity;
   for (const auto& replica : record.readings) {
-    for (const Reading& reading : replica) fewest = std::min(fewest, reading.density);
+    for (const Observation& reading : replica) fewest = std::min(fewest, reading.density);
   }
   double count = 0;
   double sum = 0;
   double squares = 0;
   for (const auto& replica : record.readings) {
     snapshots_.emplace_back();
-    for (const Reading& reading : replica) {
+    for (const Observation& reading : replica) {
       const int excess = static_cast<int>(std::lround((reading.density - fewest) * sites));
       snapshots_.back().push_back({excess, reading.density, reading.order2});
       range_ = std::max(range_, excess);

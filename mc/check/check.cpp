@@ -109,16 +109,16 @@ class TheoryPart {
   const CheckOptions& options_;
   TaskRunner& runner_;
   Status& status_;
-  double operations_ = kHard;
+  double operations_ = kInfinity;
   TimeLimit::Clock::time_point deadline_ = TimeLimit::Clock::time_point::max();
   std::optional<Ladder> ladder_;
   std::map<const LadderPart*, Theory> rungs_;
 };
 
 /// One check, from the theory's results to the verdicts.
-class Comparison {
+class CheckSteps {
  public:
-  Comparison(Theory& theory, const CheckOptions& options, const Control& control, bool is_diagram,
+  CheckSteps(Theory& theory, const CheckOptions& options, const Control& control, bool is_diagram,
              TaskRunner& runner, Check& result)
       : model_(theory.model()),
         options_(options),
@@ -134,7 +134,7 @@ class Comparison {
     measurement_.suggest({own});
     const surface::Isotherm found = measurement_.state(beta, beta_mu);
     writer_.add_state(found);
-    if (result_.measured.state && found.gaps.empty() && beta < kHard) {
+    if (result_.measured.state && found.gaps.empty() && beta < kInfinity) {
       TrueState& state = *result_.measured.state;
       const estimators::Responses responses =
           measurement_.responses({{beta, {found.states[0].beta_mu}, found.states[0].state.own_start}})[0];
@@ -209,7 +209,7 @@ class Comparison {
   // place states more closely for.
   void add_responses(const surface::Isotherm& found) {
     constexpr double kResolution = 0.03;  // In beta mu.
-    if (found.beta == kHard) return;
+    if (found.beta == kInfinity) return;
     const auto all = found.states_and_sides();
     std::vector<TrueState*> states;
     std::vector<estimators::Probe> probes;
@@ -291,7 +291,7 @@ class Comparison {
 };
 
 Check compare_with_truth(Theory& theory, const CheckOptions& options, Control control, bool is_diagram,
-                         const std::function<void(Comparison&)>& question) {
+                         const std::function<void(CheckSteps&)>& question) {
   control = with_time_left(theory, control);
   const CheckOptions own = checked(options, theory.model());
   if ((own.anomalies || own.axes) && !is_diagram)
@@ -303,7 +303,7 @@ Check compare_with_truth(Theory& theory, const CheckOptions& options, Control co
       return check_potential_plane(theory.model(), theory.engine().options.max_cell_sites, own, runner,
                                    result);
     }
-    Comparison comparison(theory, own, control, is_diagram, runner, result);
+    CheckSteps comparison(theory, own, control, is_diagram, runner, result);
     question(comparison);
   });
 }
@@ -318,19 +318,19 @@ std::string name_of(CheckMethod method) { return kCheckMethodNames.at(static_cas
 
 Check check_state(Theory& theory, double beta, double beta_mu, const CheckOptions& options,
                   const Control& control) {
-  return internal::compare_with_truth(theory, options, control, false, [&](internal::Comparison& comparison) {
+  return internal::compare_with_truth(theory, options, control, false, [&](internal::CheckSteps& comparison) {
     comparison.state(beta, beta_mu);
   });
 }
 
 Check check_isotherm(Theory& theory, double beta, const CheckOptions& options, const Control& control) {
   return internal::compare_with_truth(theory, options, control, false,
-                                      [&](internal::Comparison& comparison) { comparison.isotherm(beta); });
+                                      [&](internal::CheckSteps& comparison) { comparison.isotherm(beta); });
 }
 
 Check check_diagram(Theory& theory, const CheckOptions& options, const Control& control) {
   return internal::compare_with_truth(theory, options, control, true,
-                                      [](internal::Comparison& comparison) { comparison.diagram(); });
+                                      [](internal::CheckSteps& comparison) { comparison.diagram(); });
 }
 
 }  // namespace lfmt::mc

@@ -83,7 +83,7 @@ class PhaseBalance {
       step();
       const auto miss = [&](int n) {
         return tangents_[n].reaches(beta_mus_) ? tangents_[n].change_to(beta_mus_).cwiseAbs().maxCoeff()
-                                               : kHard;
+                                               : kInfinity;
       };
       const int stalest = std::ranges::max(solution_.active, {}, miss);
       const Tangent& own = tangents_[stalest];
@@ -118,7 +118,7 @@ class PhaseBalance {
     const auto distance = [&](const Tangent& other) {
       return other.name == own.name
                  ? (other.densities + other.change_to(at) - own.densities).cwiseAbs().maxCoeff()
-                 : kHard;
+                 : kInfinity;
     };
     const auto same = std::ranges::min_element(tangents_, {}, distance);
     if (same == tangents_.end() || distance(*same) > kOnePhase) {
@@ -231,7 +231,7 @@ class PhaseBalance {
   // it.
   std::optional<TrueState> whole() {
     const std::vector<int>& active = solution_.active;
-    double apart = kHard;
+    double apart = kInfinity;
     for (const int a : active) {
       for (const int b : active)
         apart = a == b ? apart : std::min(apart, (tangents_[a].densities - tangents_[b].densities).norm());

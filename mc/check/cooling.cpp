@@ -45,7 +45,7 @@ class IsolineCheck {
     TrueModel& measured = check_.result.measured;
     measured.beta_min = found.isotherms.front().beta;
     measured.beta_max = found.isotherms.back().beta;
-    for (const surface::Crossing& crossing : crossings_at(found, isoline_)) add_crossing(crossing);
+    for (const surface::IsolineCrossing& crossing : crossings_at(found, isoline_)) add_crossing(crossing);
     for (const surface::Region& region : found.undecided) {
       if (meets(found, region))
         check_.add_undecided(region.beta[0], region.beta[1], reason_of(region.gap, measurement_.method()));
@@ -96,7 +96,7 @@ class IsolineCheck {
     return name;
   }
 
-  void add_crossing(const surface::Crossing& crossing) {
+  void add_crossing(const surface::IsolineCrossing& crossing) {
     const auto& [cold, hot] = crossing.sides;
     const auto sites = [&](const surface::Lever& lever) {
       return lever.phases.size() == 1 ? measurement_.candidates().cell_sites(lever.phases[0].own_start) : 0;
@@ -211,7 +211,7 @@ Check check_cooling(Theory& theory, ScanPoints points, const CheckOptions& optio
     throw InputError("anomalies and axes: they belong to a whole diagram");
   if (energy_scale(model) == 0 && (axis.quantity != Scanned::kP || betas.size() < 2))
     betas = {betas.empty() ? 1 : betas[0]};
-  if (!std::ranges::all_of(betas, [](double beta) { return beta > 0 && beta < kHard; }))
+  if (!std::ranges::all_of(betas, [](double beta) { return beta > 0 && beta < kInfinity; }))
     throw InputError("temperature: at a fixed composition or pressure it must be finite, and above zero");
   std::ranges::sort(betas);
   betas.erase(std::ranges::unique(betas).begin(), betas.end());

@@ -32,7 +32,7 @@ struct CoolingCheck {
       return meets;
     });
     all.insert(std::ranges::upper_bound(all, beta_min, {}, &Undecided::beta_min),
-               {beta_min, beta_max, -kHard, kHard, reason});
+               {beta_min, beta_max, -kInfinity, kInfinity, reason});
   }
 
   void add_transition(TrueTransition found, const Uncertain& beta) const {

@@ -1,5 +1,7 @@
 #include "mc/check.hpp"
 
+#include "mc/check/true_model.hpp"
+
 namespace lfmt::mc {
 
 std::vector<TableEntry> table_entries(const Check& check, const Model& model) {
@@ -40,12 +42,10 @@ std::vector<TableEntry> table_entries(const TrueModel& measured) {
       entry.phase_densities = {density(0), density(1)};
     }
   }
-  static_assert(static_cast<std::size_t>(TruePointKind::kTop) == kPointKindNames.size(),
-                "Before it come those of PointKind.");
   for (const TruePoint& at : measured.points) {
-    if (at.kind == TruePointKind::kTop) continue;  // A table has no such kind.
+    if (!internal::point_kind_of(at.kind)) continue;  // A table has no such kind.
     TableEntry& entry =
-        entries.emplace_back(TableEntry{.point = static_cast<PointKind>(at.kind),
+        entries.emplace_back(TableEntry{.point = internal::point_kind_of(at.kind),
                                         .beta = {at.beta, at.beta * at.temperature_error / at.temperature},
                                         .beta_mu = TableValue{at.beta_mu, at.beta_mu_error}});
     for (std::size_t n = 0; n < at.phases.size(); ++n) {

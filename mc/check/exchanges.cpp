@@ -69,7 +69,7 @@ class ExchangeCheck {
       if (ends[0] <= ends[1])
         check_.add_undecided(
             ends[0], ends[1],
-            gap.doubt == surface::Doubt::kUnmeasured ? reason_of(gap, CheckMethod::kMonteCarlo) : kUnsettled);
+            gap.doubt <= surface::Doubt::kOutOfTime ? reason_of(gap, CheckMethod::kMonteCarlo) : kUnsettled);
     }
     for (const surface::Transition& at : found.transitions) {
       const Uncertain beta = 1 / scale * at.beta_mu;
@@ -83,7 +83,7 @@ class ExchangeCheck {
   [[nodiscard]] bool is_closed() const {
     return std::ranges::none_of(crystal_.model.species, &Species::held) &&
            std::ranges::count(amounts_.of_species, -1) ==
-               std::ranges::count(crystal_.model.species, -kHard, &Species::beta_mu);
+               std::ranges::count(crystal_.model.species, -kInfinity, &Species::beta_mu);
   }
 
   void add_transition(const surface::Transition& at, const Uncertain& beta) {
@@ -225,9 +225,12 @@ class ExchangeCheck {
       const std::optional<TrueState> found =
           has_work ? coexisting_phases(check_, amounts_, beta, beta_mus, work) : std::nullopt;
       if (!found)
-        return check_.add_undecided(states.empty() ? beta : states.back().beta, betas.back(),
-                                    has_work ? "no phases that hold this composition together have settled"
-                                             : reason_of({}, CheckMethod::kMonteCarlo));
+        return check_.add_undecided(
+            states.empty() ? beta : states.back().beta, betas.back(),
+            has_work ? "no phases that hold this composition together have settled"
+                     : reason_of({.doubt = check_.runner.is_out_of_time() ? surface::Doubt::kOutOfTime
+                                                                          : surface::Doubt::kUnmeasured},
+                                 CheckMethod::kMonteCarlo));
       if (!states.empty()) add_change(states.back(), *found);
       states.push_back(*found);
     }
@@ -288,7 +291,7 @@ void check_by_exchanges(const CoolingCheck& check, const ScanPoints& points, con
   if (!is_open) densities.assign(axis.rows[0].begin(), axis.rows[0].end());
   Model given = check.model;
   for (int n = 0; n < std::min(count(densities), count(given.species)); ++n) {
-    if (densities[n] == 0 && !given.species[n].held) given.species[n].beta_mu = -kHard;
+    if (densities[n] == 0 && !given.species[n].held) given.species[n].beta_mu = -kInfinity;
   }
   const FixedAmounts amounts = FixedAmounts::of_each(given, densities);
   if (!is_open && amounts.densities.size() == 1 && std::ranges::none_of(given.species, &Species::held))

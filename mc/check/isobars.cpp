@@ -91,7 +91,7 @@ void join(const Extremum& point, double last_pressure, std::vector<AnomalyLine>&
     const Extremum& end = line.points.back();
     return line.kind == point.kind && line.phase == point.phase && end.p == last_pressure
                ? std::abs(std::log(end.beta / point.beta))
-               : kHard;
+               : kInfinity;
   };
   const auto nearest = std::ranges::min_element(lines, {}, distance);
   (nearest != lines.end() && distance(*nearest) < kWidestStep
@@ -105,7 +105,7 @@ void join(const Extremum& point, double last_pressure, std::vector<AnomalyLine>&
 void require_responses(const Model& model, bool has_axes) {
   require_isobars(model, has_axes);
   if (std::ranges::any_of(model.species,
-                          [](const Species& any) { return any.beta_mu != 0 && any.beta_mu != -kHard; }))
+                          [](const Species& any) { return any.beta_mu != 0 && any.beta_mu != -kInfinity; }))
     throw InputError(
         "anomalies: the true responses need all species at one beta mu; give their differences as energies");
 }
@@ -155,10 +155,10 @@ std::vector<Isobars::States> Isobars::states(const surface::Diagram& found,
 
 std::vector<Extremum> Isobars::extrema(const surface::Diagram& found, const surface::Isoline& isobar,
                                        const States& states) const {
-  const std::vector<surface::Crossing> crossings = crossings_at(found, isobar);
+  const std::vector<surface::IsolineCrossing> crossings = crossings_at(found, isobar);
   std::vector<std::vector<TrueState>> phases(1);
   for (const std::optional<TrueState>& state : states) {
-    const auto lies_between = [&](const surface::Crossing& any) {
+    const auto lies_between = [&](const surface::IsolineCrossing& any) {
       return any.beta.mean + any.beta.error > phases.back().back().beta &&
              any.beta.mean - any.beta.error < state->beta;
     };

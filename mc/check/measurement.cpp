@@ -57,7 +57,7 @@ CheckOptions checked(CheckOptions options, const Model& model) {
 
 Control with_time_left(const Theory& theory, Control control) {
   if (const std::optional<double> left = theory.engine().seconds_left())
-    control.max_seconds = std::min(*left, control.max_seconds.value_or(kHard));
+    control.max_seconds = std::min(*left, control.max_seconds.value_or(kInfinity));
   return control;
 }
 
@@ -164,7 +164,7 @@ surface::Isotherm TrueMeasurement::state(double beta, double beta_mu, bool is_ro
 
 surface::Isotherm TrueMeasurement::isotherm(double beta, const std::array<std::optional<double>, 2>& limits) {
   const ColdIsotherm cold = cold_at(beta);
-  const std::vector<double> marks = estimator_->landmarks(beta == kHard ? 0 : beta);
+  const std::vector<double> marks = estimator_->landmarks(beta == kInfinity ? 0 : beta);
   std::array range{limits[0] ? inner(beta, *limits[0]) : marks.front(),
                    limits[1] ? inner(beta, *limits[1]) : marks.back()};
   // A window that lies beyond the usual range is searched all the same.
@@ -191,7 +191,7 @@ surface::DiagramWindow TrueMeasurement::diagram_window() const {
     hottest = std::max(hottest, sum);
   }
   const double energy = lfmt::internal::interaction_scale(crystal.model);
-  const double limit = cold_at(kHard).warm_beta();
+  const double limit = cold_at(kInfinity).warm_beta();
   const double gap = std::min(energy, ground_.patterns().smallest_gap(1e-9 * energy));
   const double beta_min = options_.window.beta_min.value_or(0);
   return {.beta_min = std::min(beta_min, limit / 2),
@@ -221,7 +221,7 @@ surface::Diagram TrueMeasurement::diagram(std::vector<std::array<double, 2>> wan
     measure_on_strips(candidates_, runner_, options_.effort, found.isotherms);
   if (is_colder) {
     surface::Isotherm coldest = found.isotherms.back();
-    cold_at(*options_.window.beta_max).cool(coldest, {-kHard, kHard});
+    cold_at(*options_.window.beta_max).cool(coldest, {-kInfinity, kInfinity});
     found.isotherms.push_back(coldest);
   }
   return diagram_of(found.isotherms, estimator_->traits().dimension, {}, effort_.thresholds);

@@ -17,7 +17,7 @@ using lfmt::internal::count;
 Model with_one_bias(Model model, const PotentialPlane& plane, double beta) {
   for (int n = 0; Species & species : model.species) {
     const bool is_axis = std::ranges::count(plane.species, n) > 0;
-    if (!is_axis && species.beta_mu != -kHard) species.energy -= std::exchange(species.beta_mu, 0) / beta;
+    if (!is_axis && species.beta_mu != -kInfinity) species.energy -= std::exchange(species.beta_mu, 0) / beta;
     if (is_axis) species.beta_mu = n == plane.species[1] ? 1 : 0;
     species.held = n++ != plane.species[0];
   }
@@ -138,7 +138,7 @@ class PlaneWriter {
              std::hypot(std::max(least.error, most.error), (most.mean - least.mean) / 2)};
     }
     std::array<std::vector<double>, 2> all;
-    for (const Species& species : model_.species) all[0].push_back(species.beta_mu == -kHard ? 0 : NAN);
+    for (const Species& species : model_.species) all[0].push_back(species.beta_mu == -kInfinity ? 0 : NAN);
     all[1] = all[0];
     for (const int axis : {0, 1}) {
       const Uncertain own = 0.5 * (sum + (1 - 2 * axis) * difference);

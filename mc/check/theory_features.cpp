@@ -90,19 +90,19 @@ std::vector<CheckedPoint> tops_of(const Diagram& diagram, const Model& model) {
 std::set<double> judged_betas(const Diagram& diagram, const Model& model, const Window& window,
                               Status& status) {
   const double energy = lfmt::internal::interaction_scale(model);
-  double hottest = kHard;
+  double hottest = kInfinity;
   bool is_endless = false;
   for (const Line& line : diagram.lines) {
-    const double beta = line.points.empty() ? kHard : top_of(line).beta;
+    const double beta = line.points.empty() ? kInfinity : top_of(line).beta;
     is_endless = is_endless || beta * energy < kInfinitelyHot;
     if (beta * energy >= kInfinitelyHot) hottest = std::min(hottest, beta);
   }
-  const bool has_top = hottest < kHard;
+  const bool has_top = hottest < kInfinity;
   if (!has_top) hottest = 1 / energy;
   const auto at_share = [&](double share) {
     return parse_number(fmt::format("{:.3g}", hottest / share)).value();
   };
-  const std::array range{window.beta_min.value_or(0), window.beta_max.value_or(kHard)};
+  const std::array range{window.beta_min.value_or(0), window.beta_max.value_or(kInfinity)};
   std::set<double> betas = betas_of_tables(model, range, status);
   if (!betas.empty() || diagram.lines.empty()) return betas;
   // The edge of the window stands in for those that lie beyond it.

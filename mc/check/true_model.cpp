@@ -35,6 +35,8 @@ std::string reason_of(const surface::Gap& gap, CheckMethod method) {
       return "strips cannot measure it, since " + gap.detail;
     case Doubt::kNotJoined:
       return "several lines end or meet there, too closely to be told apart";
+    case Doubt::kOutOfTime:
+      return lfmt::internal::OutOfTime().what();
     case Doubt::kUnmeasured:
       break;
   }
@@ -52,7 +54,7 @@ std::string range_text(const char* name, double low, double high) {
 std::string problem_of(const Undecided& open, const Model& model) {
   std::string location = range_text("beta", open.beta_min, open.beta_max) + ", " +
                          range_text("beta mu", open.beta_mu_min, open.beta_mu_max);
-  if (model.kelvin_per_unit && open.beta_min > 0 && open.beta_max < kHard) {
+  if (model.kelvin_per_unit && open.beta_min > 0 && open.beta_max < kInfinity) {
     const auto [low, high] =
         std::minmax({open.beta_mu_min / (open.beta_mu_min < 0 ? open.beta_max : open.beta_min),
                      open.beta_mu_max / (open.beta_mu_max > 0 ? open.beta_max : open.beta_min)});
@@ -64,7 +66,7 @@ std::string problem_of(const Undecided& open, const Model& model) {
   if (const auto& second = open.second_beta_mu)
     location = range_text("the first beta mu", open.beta_mu_min, open.beta_mu_max) + ", " +
                range_text("the second", (*second)[0], (*second)[1]);
-  if (open.beta_mu_min == -kHard && open.beta_mu_max == kHard) location.erase(location.find(','));
+  if (open.beta_mu_min == -kInfinity && open.beta_mu_max == kInfinity) location.erase(location.find(','));
   return fmt::format("undecided at {}: {}", location, open.reason);
 }
 
@@ -74,13 +76,19 @@ TruePointKind true_kind_of(PointKind kind) {
   return kind_named<TruePointKind>(kPointKindNames, kind_name(kind)).value();
 }
 
+std::optional<PointKind> point_kind_of(TruePointKind kind) {
+  static_assert(static_cast<std::size_t>(TruePointKind::kTop) == kPointKindNames.size(),
+                "the other kinds must be those of the theory");
+  return kind == TruePointKind::kTop ? std::nullopt : std::optional(static_cast<PointKind>(kind));
+}
+
 double TrueModelWriter::given(double beta, double beta_mu) const {
   return beta_mu + (crystal_.mu_origin == 0 ? 0 : beta * crystal_.mu_origin);
 }
 
 bool TrueModelWriter::is_in_window(double beta_mu) const {
-  return beta_mu >= options_.window.beta_mu_min.value_or(-kHard) &&
-         beta_mu <= options_.window.beta_mu_max.value_or(kHard);
+  return beta_mu >= options_.window.beta_mu_min.value_or(-kInfinity) &&
+         beta_mu <= options_.window.beta_mu_max.value_or(kInfinity);
 }
 
 void TrueModelWriter::note(const std::string& text) { add_once(result_.status.notes, text); }
@@ -142,9 +150,9 @@ std::vector<TrueTransition> TrueModelWriter::transitions_of(const surface::Isoth
 // Lines run at nearly constant mu, so a range that is open on one isotherm moves with beta towards the next.
 void TrueModelWriter::add_region(const surface::Region& region) {
   const auto& [beta, open, own] = region;
-  std::array range{kHard, -kHard};
+  std::array range{kInfinity, -kInfinity};
   for (const double end : beta) {
-    const double factor = own != end && own > 0 && beta[0] > 0 && beta[1] < kHard ? end / own : 1;
+    const double factor = own != end && own > 0 && beta[0] > 0 && beta[1] < kInfinity ? end / own : 1;
     range = {std::min(range[0], factor * given(own, open.beta_mu[0])),
              std::max(range[1], factor * given(own, open.beta_mu[1]))};
   }
@@ -152,8 +160,8 @@ void TrueModelWriter::add_region(const surface::Region& region) {
   if (std::isfinite(open.densities[0])) entry.density_min = open.densities[0];
   if (std::isfinite(open.densities[1])) entry.density_max = open.densities[1];
   if (range[0] < range[1]) {
-    entry.beta_mu_min = std::max(range[0], options_.window.beta_mu_min.value_or(-kHard));
-    entry.beta_mu_max = std::min(range[1], options_.window.beta_mu_max.value_or(kHard));
+    entry.beta_mu_min = std::max(range[0], options_.window.beta_mu_min.value_or(-kInfinity));
+    entry.beta_mu_max = std::min(range[1], options_.window.beta_mu_max.value_or(kInfinity));
   }
   if (entry.beta_mu_min > entry.beta_mu_max) return;
   std::vector<Undecided>& all = result_.measured.undecided;
@@ -269,11 +277,9 @@ void TrueModelWriter::finish(bool is_out_of_time) {
     note(fmt::format("in a part of the range of {}, the pressure of {} is the same within the errors", stable,
                      fmt::join(others, " and of ")));
   const std::string late = lfmt::internal::OutOfTime().what();
-  for (Undecided& open : result_.measured.undecided) {
-    if (is_out_of_time && open.reason == reason_of({}, method_)) open.reason = late;
-    if (is_out_of_time) add_once(result_.status.problems, late);
-    if (open.reason != late) add_once(result_.status.problems, problem_of(open, crystal_.model));
-  }
+  if (is_out_of_time && !result_.measured.undecided.empty()) add_once(result_.status.problems, late);
+  for (const Undecided& open : result_.measured.undecided)
+    add_once(result_.status.problems, problem_of(open, crystal_.model));
   if (is_out_of_time && result_.status.complete())
     note(late + ", so the errors are wider than they would have been");
 }

@@ -14,6 +14,8 @@ using surface::Start;
 
 std::string reason_of(const surface::Gap& gap, CheckMethod method);
 TruePointKind true_kind_of(PointKind kind);
+/// Nothing for the top of a dome, which the theory does not list.
+std::optional<PointKind> point_kind_of(TruePointKind kind);
 
 /// Writes what the search has found into a result: with names, with mu counted from the model's own zero, and
 /// with words for what is undecided.

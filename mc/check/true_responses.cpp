@@ -64,7 +64,7 @@ void TrueModelWriter::add_averages(const estimators::Responses& responses, const
 // give.
 void TrueModelWriter::add_responses(const estimators::Responses& responses, TrueState& state) const {
   if (std::ranges::any_of(crystal_.model.species, [](const Species& any) {
-        return any.held || (any.beta_mu != 0 && any.beta_mu != -kHard);
+        return any.held || (any.beta_mu != 0 && any.beta_mu != -kInfinity);
       }))
     return;
   const double beta = state.beta;
@@ -84,7 +84,7 @@ void TrueModelWriter::add_responses(const estimators::Responses& responses, True
   };
   set(state.heat_capacity, state.heat_capacity_error, [&](const Fluctuations& part, double /*pressure*/) {
     return beta * beta *
-           (part.energy_variance - (softness(part) > 0 && softness(part) < kHard
+           (part.energy_variance - (softness(part) > 0 && softness(part) < kInfinity
                                         ? std::pow(part.by_beta_mu[0], 2) / softness(part)
                                         : 0)) /
            sites;

@@ -49,7 +49,7 @@ Measured counterpart_of(const CheckedPoint& point, const TrueModel& measured, co
   }
   if (!found.value && !measured.undecided.empty())
     return {.method = method, .evidence = "a part of the true diagram is undecided"};
-  if (!found.value && measured.beta_max < kHard)
+  if (!found.value && measured.beta_max < kInfinity)
     found.evidence += fmt::format(" up to beta = {:.6g}, where it ends", measured.beta_max);
   return found;
 }
@@ -77,7 +77,7 @@ void judge_isotherm(const Isotherm& theory, const std::vector<TrueTransition>& t
   const auto distance = [](const Transition& own, const TrueTransition& truth) {
     const bool is_same =
         own.states[0].phase.name == truth.phases[0] && own.states[1].phase.name == truth.phases[1];
-    return is_same ? std::abs(own.states[0].beta_mu - truth.beta_mu) : kHard;
+    return is_same ? std::abs(own.states[0].beta_mu - truth.beta_mu) : kInfinity;
   };
   for (int n = 0; n < count(all); ++n) {
     const auto& [low, high] = all[n].states;
@@ -106,8 +106,8 @@ void judge_isotherm(const Isotherm& theory, const std::vector<TrueTransition>& t
     const auto has_it = [&](const Transition& own) {
       return own.states[0].phase.name == truth.phases[1] || own.states[1].phase.name == truth.phases[1];
     };
-    if (truth.beta_mu >= window.beta_mu_min.value_or(-kHard) &&
-        truth.beta_mu <= window.beta_mu_max.value_or(kHard) && std::ranges::none_of(all, has_it) &&
+    if (truth.beta_mu >= window.beta_mu_min.value_or(-kInfinity) &&
+        truth.beta_mu <= window.beta_mu_max.value_or(kInfinity) && std::ranges::none_of(all, has_it) &&
         theory.states.front().phase.name != truth.phases[1])
       check.missed.push_back(fmt::format("at beta = {:.6g}, {} sets in at beta mu = {:.6g}", theory.beta,
                                          truth.phases[1], truth.beta_mu));

@@ -393,7 +393,7 @@ class SamplingEstimator : public ModelEstimator {
   // The binary logarithm of the ratio of two means. An order that is lost in its noise gives an endless one.
   static Uncertain exponent_between(std::span<const double> before, std::span<const double> after) {
     const std::array means{mean_of(before), mean_of(after)};
-    if (!(means[0].mean > 3 * means[0].error && means[1].mean > 3 * means[1].error)) return {kHard};
+    if (!(means[0].mean > 3 * means[0].error && means[1].mean > 3 * means[1].error)) return {kInfinity};
     std::vector<double> relative(before.size());
     for (int n = 0; n < count(relative); ++n)
       relative[n] = before[n] / means[0].mean - after[n] / means[1].mean;

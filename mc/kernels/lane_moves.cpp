@@ -140,7 +140,7 @@ double stiffness_of(const Hamiltonian& hamiltonian) {
 std::vector<Shape> shortest_bonds(const Hamiltonian& hamiltonian, double stiffness) {
   constexpr double kRounding = 1e-3;
   std::map<std::pair<int, int>, std::multimap<double, Shape>> bonds;
-  double shortest = kHard;
+  double shortest = kInfinity;
   for (const Interaction& term : hamiltonian.interactions()) {
     if (term.energy < stiffness || term.particles.size() != 2) continue;
     const double apart =
@@ -151,7 +151,7 @@ std::vector<Shape> shortest_bonds(const Hamiltonian& hamiltonian, double stiffne
   std::vector<Shape> chosen;
   for (const auto& [types, all] : bonds) {
     for (const auto& [apart, ends] : all) {
-      if (apart <= (1 + kRounding) * std::max(all.begin()->first, shortest < kHard ? shortest : 0))
+      if (apart <= (1 + kRounding) * std::max(all.begin()->first, shortest < kInfinity ? shortest : 0))
         chosen.push_back(ends);
     }
   }
@@ -163,7 +163,7 @@ std::vector<Shape> shortest_bonds(const Hamiltonian& hamiltonian, double stiffne
 double unit_of(const std::vector<LaneMove>& moves) {
   constexpr double kShareOfLargest = 3e-5;
   constexpr int kMostParts = 1000;
-  double least = kHard;
+  double least = kInfinity;
   double largest = 0;
   for (const LaneMove& move : moves) {
     for (const TermGroup& group : move.groups) {
@@ -296,7 +296,7 @@ LaneMoves::LaneMoves(const Crystal& model, const FixedAmounts& fixed,
   for (auto* kind : {&flips, &hops, &exchanges}) {
     for (LaneMove& move : *kind) plan_sums(unit, move);
   }
-  work_of_cell = work_of_sweep(kHard, 1);
+  work_of_cell = work_of_sweep(kInfinity, 1);
 }
 
 double LaneMoves::work_of_sweep(double beta, int parts) const {

@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <limits>
 
 #include "mc/kernels/neighbor_table.hpp"
 #include "mc/kernels/sweeper.hpp"
@@ -43,7 +42,7 @@ class PlainSweeper : public Sweeper {
 
  private:
   struct Known {
-    double energy = std::numeric_limits<double>::infinity();
+    double energy = kInfinity;
     double probability = 0;
   };
 
@@ -54,9 +53,9 @@ class PlainSweeper : public Sweeper {
         std::ranges::any_of(table_.excluded(place), [&](int other) { return occupied_[other] != 0; });
     const double energy = is_blocked ? kHard : table_.energy(place, occupied_);
     occupied_[place] = 1;
-    return energy == kHard ? -kHard
-                           : ensemble_.system.beta_mu_of(table_.type(place), ensemble_.beta_mu) -
-                                 ensemble_.system.beta * energy;
+    return energy == kInfinity ? -kInfinity
+                               : ensemble_.system.beta_mu_of(table_.type(place), ensemble_.beta_mu) -
+                                     ensemble_.system.beta * energy;
   }
 
   // The type of a species that has just these sites, and the place of that in the cell of `place`; -1 if

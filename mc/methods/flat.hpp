@@ -13,6 +13,6 @@ FlatRun flat_run(const std::string& name, const System& system, const PerfectPha
 
 /// Keeps the peaks that lie inside `window`.
 FreeEnergy analyse(const FlatRun& run, const FlatHistograms& histograms, const std::vector<double>& beta_mus,
-                   const std::array<double, 2>& window = {-kHard, kHard});
+                   const std::array<double, 2>& window = {-kInfinity, kInfinity});
 
 }  // namespace lfmt::mc::internal

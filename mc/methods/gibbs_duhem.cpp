@@ -28,13 +28,15 @@ struct PairAverages {
 };
 
 /// What tells phases apart: the density and the order parameters.
-Vector signature_of(const Reading& reading) { return {reading.density, reading.order[0], reading.order[1]}; }
+Vector signature_of(const Observation& reading) {
+  return {reading.density, reading.order[0], reading.order[1]};
+}
 
 Vector mean_signature(const Record& record) {
   Vector sum{};
   const auto readings = static_cast<double>(record.readings.size() * record.readings.front().size());
   for (const auto& replica : record.readings) {
-    for (const Reading& reading : replica) {
+    for (const Observation& reading : replica) {
       for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += signature_of(reading)[k] / readings;
     }
   }
@@ -45,7 +47,9 @@ Vector mean_signature(const Record& record) {
 /// the other.
 bool stay_apart(const std::vector<Record>& records) {
   const Vector axis = mean_signature(records[1]) - mean_signature(records[0]);
-  const auto along = [&](const Reading& reading) { return lfmt::internal::dot(axis, signature_of(reading)); };
+  const auto along = [&](const Observation& reading) {
+    return lfmt::internal::dot(axis, signature_of(reading));
+  };
   return std::ranges::max(mapped(records[0].series(along), std::ranges::max)) <
          std::ranges::min(mapped(records[1].series(along), std::ranges::min));
 }
@@ -80,7 +84,7 @@ class PhasePair {
     for (int k = 0; k < 2; ++k) {
       for (int extension = 1;; ++extension) {
         configurations_[k] = records[k].ends;
-        const SeriesMean density = series_mean(records[k].series(&Reading::density));
+        const SeriesMean density = series_mean(records[k].series(&Observation::density));
         result.density[k] = density.estimate;
         if (density.resolved || !result.distinct) break;
         if (extension > kMaxExtensions) {
@@ -90,7 +94,7 @@ class PhasePair {
         records[k] = simulate(session_, {run_of(k, extension)}, options_.seed).front();
         result.distinct = stay_apart(records);
       }
-      result.energy[k] = series_mean(records[k].series(&Reading::energy)).estimate;
+      result.energy[k] = series_mean(records[k].series(&Observation::energy)).estimate;
     }
     ++steps_;
     return result;

@@ -56,7 +56,7 @@ class CrossingSearch {
       });
       const std::vector<Record> records = simulate(session_, runs, seed_);
       const auto order2 = [&](int k) {
-        return series_mean(records[k].series(&Reading::order2)).estimate.mean;
+        return series_mean(records[k].series(&Observation::order2)).estimate.mean;
       };
       std::vector<double> gaps(kPoints);
       for (int k = 0; k < kPoints; ++k) gaps[k] = order2(kPoints + k) / order2(k) - critical_ratio;
@@ -138,7 +138,7 @@ class CrossingSearch {
 
 void check_run_lengths(const CrossingRuns& runs, const std::vector<int>& sizes, Status& status) {
   for (std::size_t k = 0; k < sizes.size(); ++k) {
-    if (series_mean(runs.records[k].series(&Reading::order2)).resolved) continue;
+    if (series_mean(runs.records[k].series(&Observation::order2)).resolved) continue;
     status.problems.push_back(
         fmt::format("L = {} is not equilibrated: its order parameter stays correlated for much of the run; "
                     "run for longer",

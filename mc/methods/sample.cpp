@@ -17,10 +17,10 @@ using namespace internal;
 
 /// To first order the cumulant is a linear function of the readings, whose error is found as any other.
 Estimate binder_of(const Record& record) {
-  const double second = series_mean(record.series(&Reading::order2)).estimate.mean;
-  const double fourth = series_mean(record.series(&Reading::order4)).estimate.mean;
+  const double second = series_mean(record.series(&Observation::order2)).estimate.mean;
+  const double fourth = series_mean(record.series(&Observation::order4)).estimate.mean;
   if (second == 0) return {};
-  const auto linear = [&](const Reading& reading) {
+  const auto linear = [&](const Observation& reading) {
     return (2 * fourth / second * reading.order2 - reading.order4) / (3 * second * second);
   };
   return {binder_cumulant(second, fourth), series_mean(record.series(linear)).estimate.error};
@@ -137,23 +137,24 @@ Sample sample_from_start(const Model& model, const SampleOptions& options, const
   const Record record = std::move(simulate(session, runs, options.seed).front());
   session.flush();
 
-  const Series density = record.series(&Reading::density);
+  const Series density = record.series(&Observation::density);
   if (frozen(density) && !is_canonical) {
     result.status.problems.emplace_back(
         "frozen: the number of particles never changed in a replica, so the run shows its start and not "
         "the equilibrium");
   }
   result.density = checked_mean(density, "density", result.status);
-  result.beta_u = checked_mean(record.series([&](const Reading& r) { return system.beta * r.energy; }),
+  result.beta_u = checked_mean(record.series([&](const Observation& r) { return system.beta * r.energy; }),
                                "energy", result.status);
-  result.correlation_sweeps = correlation_sweeps(result.density, record.series(&Reading::density2), options);
+  result.correlation_sweeps =
+      correlation_sweeps(result.density, record.series(&Observation::density2), options);
   if (order) {
-    result.order = checked_mean(record.series([](const Reading& r) { return r.order[0]; }), "order parameter",
-                                result.status);
+    result.order = checked_mean(record.series([](const Observation& r) { return r.order[0]; }),
+                                "order parameter", result.status);
     result.binder = binder_of(record);
     result.correlation_sweeps =
         std::max(result.correlation_sweeps,
-                 correlation_sweeps(*result.order, record.series(&Reading::order2), options));
+                 correlation_sweeps(*result.order, record.series(&Observation::order2), options));
   }
   result.cpu_seconds = session.cpu_seconds();
   result.updates_per_second = record.updates / std::max(result.cpu_seconds, 1e-9);
@@ -161,7 +162,7 @@ Sample sample_from_start(const Model& model, const SampleOptions& options, const
   if (options.pairs > 0) add_pairs(table, record, result);
   if (is_canonical)
     result.correlation_sweeps = std::max(result.correlation_sweeps,
-                                         series_mean(record.series(&Reading::energy)).correlation_time *
+                                         series_mean(record.series(&Observation::energy)).correlation_time *
                                              static_cast<double>(options.sweeps) / count(record.readings[0]));
   add_configuration(system, record.ends.front(), result);
   return result;

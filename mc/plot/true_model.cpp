@@ -13,6 +13,7 @@
 #include "lfmt/plot/mixture_plots.hpp"
 #include "lfmt/plot/reservoir_plots.hpp"
 #include "lfmt/plot/ternary.hpp"
+#include "mc/check/true_model.hpp"
 #include "mc/plot/smoothing.hpp"
 
 namespace lfmt::mc::internal {
@@ -53,9 +54,9 @@ Diagram diagram_of(const TrueModel& measured, const Diagram& theory) {
     diagram.complete_to_beta = std::min(diagram.complete_to_beta, open.beta_min);
   for (const TrueLine& line : measured.lines) diagram.lines.push_back(line_of(line));
   for (const TruePoint& own : measured.points) {
-    if (own.kind == TruePointKind::kTop) continue;
+    if (!point_kind_of(own.kind)) continue;
     SpecialPoint& point = diagram.points.emplace_back(
-        SpecialPoint{static_cast<PointKind>(own.kind), {}, true, own.temperature_error});
+        SpecialPoint{point_kind_of(own.kind).value(), {}, true, own.temperature_error});
     for (std::size_t n = 0; n < own.phases.size(); ++n) {
       point.states.push_back(state_of(own.phases[n], own.beta, own.beta_mu, own.beta_p, own.density[n]));
       if (measured.plane) point.states.back().species_densities = own.species_densities.at(n);
@@ -79,7 +80,7 @@ void shade_undecided(const TrueModel& measured, const DiagramPlane& plane, Figur
       const double thermal = std::clamp(plane.thermal_at(beta), *plane.thermal.min, *plane.thermal.max);
       // The entry is the rectangle around a range of mu, and that range is what is shaded.
       const double limit = is_high ? open.beta_mu_max : open.beta_mu_min;
-      const bool has_mu = open.beta_min > 0 && open.beta_max < kHard;
+      const bool has_mu = open.beta_min > 0 && open.beta_max < kInfinity;
       const double share =
           has_mu ? plane.beta_at(thermal) / (is_high == (limit > 0) ? open.beta_max : open.beta_min) : 1;
       const double density = (is_high ? open.density_max : open.density_min).value_or(NAN);
@@ -321,7 +322,7 @@ std::vector<Figure> true_isotherm_figures(const Check& check, const Model& model
   const Scales scales(model);
   const auto add_reading = [&](const Figure& against_mu, const std::string& prefix) {
     const std::optional<Supply>& supply = scales.supply();
-    if (!supply || !(measured.beta_min > 0 && measured.beta_min < kHard)) return;
+    if (!supply || !(measured.beta_min > 0 && measured.beta_min < kInfinity)) return;
     all.push_back(with_reading(against_mu, *supply, measured.beta_min, scales));
     all.back().name.insert(0, prefix);
   };

@@ -49,7 +49,7 @@ void measure(const Run& run, const Sweeper& sweeper, std::size_t slot, double sh
     }
     for (std::size_t k = 0; k < record.species.size(); ++k)
       add(record.species[k][r][slot], by_species[k] / sites);
-    Reading& reading = record.readings[r][slot];
+    Observation& reading = record.readings[r][slot];
     add(reading.density, particles / sites);
     add(reading.density2, std::pow(particles / sites, 2));
     add(reading.energy, tallies[r].energy / sites);
@@ -91,7 +91,7 @@ void sample_group(Session& session, const Run& run, std::uint64_t seed, ReplicaG
   group.streams = Streams::from(Random::stream(seed, fmt::format("{}/{}", run.name, group.first)));
   group.counts.resize(readings);
   Record& record = group.record;
-  record.readings.assign(group.replicas, std::vector<Reading>(readings));
+  record.readings.assign(group.replicas, std::vector<Observation>(readings));
   record.ends.assign(run.starts.begin() + group.first, run.starts.begin() + group.first + group.replicas);
   record.species.assign(species > 1 ? species : 0, zeros);
   record.sums.assign(run.sums.size(), zeros);

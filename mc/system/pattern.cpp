@@ -23,7 +23,7 @@ using lfmt::internal::Hamiltonian;
 std::string ascii_notation(std::string_view name) { return lower_case(ascii_name(name)); }
 
 double wood_number(const std::string& word) {
-  const double value = parse_number(word).value_or(kHard);
+  const double value = parse_number(word).value_or(kInfinity);
   if (!(std::abs(value) <= kMaxPatternSites)) {
     throw InputError(fmt::format("'{}' is not a number up to {}", word, kMaxPatternSites));
   }

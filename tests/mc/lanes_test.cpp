@@ -13,11 +13,12 @@ namespace lfmt::testing {
 namespace {
 
 // The error is that of independent lanes, so a test also fails if they share their noise.
-mc::Estimate mean_of(const mc::internal::ByLane<double>& values, int first, int step) {
-  const double replicas = 1.0 * mc::internal::kLanes / step;
+mc::Estimate mean_of(const mc::internal::ByLane<double>& values, int first, int step,
+                     int lanes = mc::internal::kLanes) {
+  const double replicas = 1.0 * lanes / step;
   double mean = 0;
   double square = 0;
-  for (int lane = first; lane < mc::internal::kLanes; lane += step) {
+  for (int lane = first; lane < lanes; lane += step) {
     mean += values[lane] / replicas;
     square += values[lane] * values[lane] / replicas;
   }
@@ -69,6 +70,41 @@ TEST_CASE("each lane samples its own beta and beta mu, as exact enumeration has 
 
 TEST_CASE("so it does where particles hop along a stiff bond") {
   check_against_enumeration(gas("triangular", {1}), 4, {{{1, 2}, {5, 1}}});
+}
+
+// The variance would be off if the parts shared their random numbers.
+TEST_CASE(
+    "fewer replicas sweep several parts of their box at once, and have the moments of its enumeration") {
+  constexpr int kReadings = 20000;
+  constexpr std::array kPoint{1.5, -2.1};
+  const Model model = gas("square", {-0.8});
+  const internal::Crystal crystal(model);
+  const mc::internal::LaneMoves moves(crystal);
+  const internal::Superlattice box(2, {{4, 0, 0}, {0, 4, 0}});
+  const internal::Occupation start{{}, {0.3}};
+  const Enumeration exact(model, {4, 0}, {0, 4});
+  CHECK(mc::internal::BoxParts(moves, {2, {{5, 0, 0}, {0, 3, 0}}}).size() == 1);
+  REQUIRE(mc::internal::BoxParts(moves, box).size() == 8);
+  for (const int lanes : {128, 64, 32}) {
+    mc::internal::Lanes kernel(moves, box,
+                               std::vector<mc::internal::Lane>(lanes, {kPoint[0], kPoint[1], &start}),
+                               internal::Random::stream(1, "parts"));
+    kernel.sweep(100);
+    std::array<mc::internal::ByLane<double>, 3> means{};
+    for (int reading = 0; reading < kReadings; ++reading) {
+      kernel.sweep(1);
+      const mc::internal::ByLane<int> particles = kernel.particles({})[0];
+      const mc::internal::ByLane<double> energies = kernel.energies();
+      for (int lane = 0; lane < lanes; ++lane) {
+        means[0][lane] += particles[lane] / 16.0 / kReadings;
+        means[1][lane] += std::pow(particles[lane] / 16.0, 2) / kReadings;
+        means[2][lane] += energies[lane] / 16 / kReadings;
+      }
+    }
+    check_agrees(mean_of(means[0], 0, 1, lanes), exact.density_moment(kPoint[0], kPoint[1]), 2e-3);
+    check_agrees(mean_of(means[1], 0, 1, lanes), exact.density_moment(kPoint[0], kPoint[1], 2), 2e-3);
+    check_agrees(mean_of(means[2], 0, 1, lanes), exact.beta_u(kPoint[0], kPoint[1]) / kPoint[0], 3e-3);
+  }
 }
 
 TEST_CASE(

@@ -103,7 +103,7 @@ TEST_CASE("numbers carry their errors") {
                                                                    {"2.406+/-2D-3", 2.406, 0.002}};
   for (const auto& example : cases) {
     CAPTURE(std::get<0>(example));
-    const Measurement read = parse_measurement(std::get<0>(example)).value();
+    const ValueWithError read = parse_measurement(std::get<0>(example)).value();
     CHECK(read.value == std::get<1>(example));
     CHECK(read.error == std::get<2>(example));
   }

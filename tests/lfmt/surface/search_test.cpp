@@ -93,6 +93,43 @@ TEST_CASE("a state, an isotherm and a diagram agree, and three sheets meet in a 
   CHECK(measure_state(form, 3, 3.5, {}).gaps.at(0).doubt == surface::Doubt::kTied);
 }
 
+TEST_CASE("the slopes of its lines locate a triple point between two isotherms that are far apart") {
+  CrossingSheets form(sheets_with_triple_point());
+  const surface::SpecialPoint point =
+      surface::diagram_of({isotherm_of(form, 1), isotherm_of(form, 1.3)}, 3, {.beta_mu = 1}, {}).points.at(0);
+  CHECK(point.beta.error < 0.02);
+  CHECK_WITHIN(point.beta.mean, 1.25, 1e-4);
+  CHECK_WITHIN(point.beta_mu.mean, 0, 1e-4);
+}
+
+// The second and the fourth phase set in at random temperatures, where mu is -3 and 3.
+TEST_CASE("partial isotherms locate two triple points that lie apart, and the other lines pass them by") {
+  auto random = internal::Random::stream(1, "partial isotherms");
+  int partial = 0;
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    const std::array betas{0.9 + random.uniform(), 0.9 + random.uniform()};
+    CrossingSheets form({{0, 0.1, 0, 0},
+                         {1, 0.3, -0.9, -0.3 * betas[0]},
+                         {2, 0.5, -1.2, 0},
+                         {3, 0.7, -0.9, -0.3 * betas[1]},
+                         {4, 0.9, 0, 0}},
+                        4e-3, seed);
+    form.marks = {-16, -6, -3, 3, 6, 16};
+    INFO("seed ", seed);
+    const surface::Diagram diagram =
+        measure_diagram(form, {.beta_min = 0.6, .beta_max = 3, .allows_partial = true}, {});
+    CHECK(diagram.undecided.empty());
+    CHECK(diagram.lines.size() == 6);
+    REQUIRE(diagram.points.size() == 2);
+    for (const surface::SpecialPoint& point : diagram.points) {
+      CHECK(point.beta.error < 0.02 * point.beta.mean);
+      CHECK_WITHIN(point.beta.mean, betas[point.beta_mu.mean < 0 ? 0 : 1], 4 * point.beta.error);
+    }
+    partial += static_cast<int>(std::ranges::count_if(diagram.isotherms, &surface::Isotherm::is_partial));
+  }
+  CHECK(partial >= 20);
+}
+
 TEST_CASE("wherever the time runs out, what is given is right and the rest is undecided") {
   int whole = 0;
   for (int doublings = 0; doublings < 14; ++doublings) {
