@@ -115,10 +115,11 @@ class TransitionSearch {
   // The false jump of a density at a continuous transition fades faster than the order, by the ratio of their
   // scaling dimensions. That is least at a tricritical point. Noise must not hide the fading of an ordinary
   // critical point, where the least ratios are those of four Potts states in the plane and of the Ising class
-  // in space.
+  // in space. Within one symmetry, the jump is itself the order.
   [[nodiscard]] bool has_steady_jump(const Coexisting& both) const {
     constexpr double kFadingOfDensity = 1.6;
-    const double critical_fading = analysis_.traits.dimension == 2 ? 4 : 2.7;
+    const bool is_one_phase = both[0]->state.phase == both[1]->state.phase;
+    const double critical_fading = is_one_phase ? 1 : analysis_.traits.dimension == 2 ? 4 : 2.7;
     const auto& [low, high] = both;
     if (low->coarser == nullptr || high->coarser == nullptr || low->coarser == high->coarser) return false;
     const Uncertain jump = jump_of(low->state, high->state);
@@ -126,13 +127,13 @@ class TransitionSearch {
                                    high->state.critical_scale / high->coarser->critical_scale);
     const Uncertain before = jump_of(*low->coarser, *high->coarser);
     const Uncertain margin = std::pow(growth, critical_fading) * jump - before;
-    if (analysis_.traits.has_noise && result_.ordering &&
-        result_.ordering->may_be_continuous(analysis_.traits.dimension) &&
+    if (analysis_.traits.has_noise &&
+        (is_one_phase ||
+         (result_.ordering && result_.ordering->may_be_continuous(analysis_.traits.dimension))) &&
         !(margin.mean > 0 && analysis_.differs(margin)))
       return false;
     // Two states of one symmetry whose densities are equal never cross.
-    if (low->state.phase == high->state.phase && !analysis_.differs(high->state.density - low->state.density))
-      return false;
+    if (is_one_phase && !analysis_.differs(high->state.density - low->state.density)) return false;
     return analysis_.differs(jump) &&
            is_steady(before.mean, jump.mean, growth,
                      analysis_.thresholds.share_of_critical_loss * (result_.ordering ? kFadingOfDensity : 1));

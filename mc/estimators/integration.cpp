@@ -4,6 +4,9 @@
 #include <boost/math/special_functions/legendre.hpp>
 #include <numeric>
 
+#include "lfmt/surface/thresholds.hpp"
+#include "lfmt/text/lists.hpp"
+
 namespace lfmt::mc::internal {
 namespace {
 
@@ -18,17 +21,21 @@ Uncertain defects_of(const Crystal& crystal, const Occupation& pattern, const Re
                                              pattern.cell.cells() / crystal.basis_sites()};
 }
 
-// Whether one step of the integrand stands out from those beside it, as a change of phase would make it.
-bool has_step(const std::vector<double>& places, const std::vector<Uncertain>& values) {
+// Whether the values change by more than `least` in one step that stands out from those beside it, as a
+// change of phase would make them. A node may lie within the change, which then takes two steps. The last
+// step counts only if `to_the_end`.
+bool has_step(const std::vector<double>& shares, const std::vector<Uncertain>& values, double least,
+              bool to_the_end) {
   constexpr double kSteeper = 4;
-  constexpr double kShareOfRange = 0.1;
-  const auto [least, most] = std::ranges::minmax(values, {}, &Uncertain::mean);
-  const auto slope = [&](int n) { return 1 / (places[n] - places[n - 1]) * (values[n] - values[n - 1]); };
-  for (int n = 2; n + 1 < count(values); ++n) {
+  const auto slope = [&](int n) {
+    return n < count(values) ? 1 / (shares[n] - shares[n - 1]) * (values[n] - values[n - 1]) : Uncertain();
+  };
+  for (int n = 2; n + (to_the_end ? 0 : 1) < count(values); ++n) {
     const Uncertain own = slope(n);
-    const double beside = std::max(std::abs(slope(n - 1).mean), std::abs(slope(n + 1).mean));
-    if (std::abs(own.mean) > kSteeper * (beside + own.error) &&
-        std::abs((values[n] - values[n - 1]).mean) > kShareOfRange * (most.mean - least.mean))
+    const double after =
+        std::min(std::abs(slope(n + 1).mean), to_the_end ? std::abs(slope(n + 2).mean) : kInfinity);
+    if (std::abs(own.mean) > kSteeper * (std::max(std::abs(slope(n - 1).mean), after) + own.error) &&
+        std::abs((values[n] - values[n - 1]).mean) > least)
       return true;
   }
   return false;
@@ -93,7 +100,18 @@ Uncertain IntegrationPath::pressure(const std::vector<Replicas>& at_nodes) const
     if (at_nodes[node].frozen_share() > kFrozenOnTheWay) return kUnknown;
     values.push_back(slope(node, at_nodes[node]));
   }
-  if (has_step(shares_, values)) return kUnknown;
+  // The integrand is singular at the end of a path to a critical state, and may not jump between a gas and a
+  // liquid. So the densities are tested too.
+  constexpr double kShareOfRange = 0.1;
+  const auto [least, most] = std::ranges::minmax(values, {}, &Uncertain::mean);
+  if (has_step(shares_, values, kShareOfRange * (most.mean - least.mean), false)) return kUnknown;
+  for (int type = 0; type < crystal_.particle_types(); ++type) {
+    std::vector<double> weights(start_.densities.size());
+    std::fill_n(weights.begin() + 1L * type * start_.cell.cells(), start_.cell.cells(),
+                crystal_.basis_sites());
+    const auto densities = mapped(at_nodes, [&](const Replicas& at) { return at.mean(weights, 0); });
+    if (has_step(shares_, densities, surface::Thresholds().same_density, true)) return kUnknown;
+  }
   const auto coefficient = [&](int order) {
     Uncertain sum;
     for (int node = 0; node < nodes(); ++node) {

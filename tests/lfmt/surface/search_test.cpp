@@ -113,7 +113,13 @@ TEST_CASE("partial isotherms locate two triple points that lie apart, and the ot
                          {2, 0.5, -1.2, 0},
                          {3, 0.7, -0.9, -0.3 * betas[1]},
                          {4, 0.9, 0, 0}},
-                        4e-3, seed);
+                        3e-2, seed);
+    // With such energies, the slopes of the lines tell nothing.
+    form.state = [plain = form.state](const surface::Request& request) {
+      surface::State state = plain(request);
+      state.energy.error = 0.2;
+      return state;
+    };
     form.marks = {-16, -6, -3, 3, 6, 16};
     INFO("seed ", seed);
     const surface::Diagram diagram =

@@ -79,7 +79,11 @@ TEST_CASE("the ramp's true diagram is complete, and is the one that is stored") 
   int compared = 0;
   for (const TableEntry& entry : stored) {
     const std::vector<mc::TrueTransition>& all = check.measured.transitions;
-    if (entry.point || std::ranges::count(all, entry.beta.value, &mc::TrueTransition::beta) == 0) continue;
+    // An isotherm that the search has added may be partial.
+    if (entry.point || std::ranges::none_of(check.transitions, [&](const mc::CheckedTransition& at) {
+          return at.beta == entry.beta.value;
+        }))
+      continue;
     INFO(entry.transition, " at beta = ", entry.beta.value);
     const auto at = std::ranges::find_if(all, [&](const mc::TrueTransition& any) {
       return any.beta == entry.beta.value && entry.transition == any.phases[0] + "-" + any.phases[1];

@@ -91,7 +91,11 @@ TEST_CASE("a gas condenses up to its critical temperature, with no symmetry to h
     CHECK_WITHIN(space.beta_mu, -4.001692, 3 * space.beta_mu_error);
   }
   Theory liquid(cubic);
-  CHECK_WITHIN(completed(mc::check_state(liquid, 1 / 0.3957, -4)).measured.state.value().density, 0.65, 0.02);
+  // The way from an infinite temperature to the gas leads through the liquid.
+  for (const std::uint64_t seed : {1, 2, 3})
+    CHECK_WITHIN(
+        completed(mc::check_state(liquid, 1 / 0.3957, -4, {.seed = seed})).measured.state.value().density,
+        0.65, 0.02);
 }
 
 TEST_CASE("near the critical point of the Ising model, a jump is Yang's, and there is none above it") {
