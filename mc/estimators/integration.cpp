@@ -21,22 +21,41 @@ Uncertain defects_of(const Crystal& crystal, const Occupation& pattern, const Re
                                              pattern.cell.cells() / crystal.basis_sites()};
 }
 
-// Whether the values change by more than `least` in one step that stands out from those beside it, as a
-// change of phase would make them. A node may lie within the change, which then takes two steps. The last
-// step counts only if `to_the_end`.
-bool has_step(const std::vector<double>& shares, const std::vector<Uncertain>& values, double least,
-              bool to_the_end) {
-  constexpr double kSteeper = 4;
-  const auto slope = [&](int n) {
-    return n < count(values) ? 1 / (shares[n] - shares[n - 1]) * (values[n] - values[n - 1]) : Uncertain();
-  };
-  for (int n = 2; n + (to_the_end ? 0 : 1) < count(values); ++n) {
-    const Uncertain own = slope(n);
-    const double after =
-        std::min(std::abs(slope(n + 1).mean), to_the_end ? std::abs(slope(n + 2).mean) : kInfinity);
-    if (std::abs(own.mean) > kSteeper * (std::max(std::abs(slope(n - 1).mean), after) + own.error) &&
-        std::abs((values[n] - values[n - 1]).mean) > least)
+// A change of phase makes one step of a path so many times as steep as those beside it.
+constexpr double kSteeper = 4;
+
+Uncertain slope_of(const std::vector<double>& shares, const std::vector<Uncertain>& values, int step) {
+  return 1 / (shares[step] - shares[step - 1]) * (values[step] - values[step - 1]);
+}
+
+// The last step does not count, since the integrand is singular at the end of a path to a critical state.
+bool integrand_jumps(const std::vector<double>& shares, const std::vector<Uncertain>& values) {
+  constexpr double kShareOfRange = 0.1;
+  const auto [least, most] = std::ranges::minmax(values, {}, &Uncertain::mean);
+  const auto slope = [&](int step) { return slope_of(shares, values, step); };
+  for (int n = 2; n + 1 < count(values); ++n) {
+    const double beside = std::max(std::abs(slope(n - 1).mean), std::abs(slope(n + 1).mean));
+    if (std::abs(slope(n).mean) > kSteeper * (beside + slope(n).error) &&
+        std::abs((values[n] - values[n - 1]).mean) > kShareOfRange * (most.mean - least.mean))
       return true;
+  }
+  return false;
+}
+
+// Between a gas and a liquid the integrand may hardly change. A node may lie within the jump, which then
+// takes two steps and gives that node a large error. So a step is held against the gentler of two to each
+// side, and errors excuse only a small one.
+bool density_jumps(const std::vector<double>& shares, const std::vector<Uncertain>& densities) {
+  constexpr surface::Thresholds kLimits;
+  const auto steepness = [&](int step) {
+    return step < count(densities) ? std::abs(slope_of(shares, densities, std::max(1, step)).mean) : 0;
+  };
+  for (int n = 2; n < count(densities); ++n) {
+    const double rise = std::abs((densities[n] - densities[n - 1]).mean);
+    const double beside =
+        std::max(std::min(steepness(n - 2), steepness(n - 1)), std::min(steepness(n + 1), steepness(n + 2)));
+    const double noise = rise < kLimits.largest_rise ? slope_of(shares, densities, n).error : 0;
+    if (rise > kLimits.same_density && steepness(n) > kSteeper * (beside + noise)) return true;
   }
   return false;
 }
@@ -100,17 +119,13 @@ Uncertain IntegrationPath::pressure(const std::vector<Replicas>& at_nodes) const
     if (at_nodes[node].frozen_share() > kFrozenOnTheWay) return kUnknown;
     values.push_back(slope(node, at_nodes[node]));
   }
-  // The integrand is singular at the end of a path to a critical state, and may not jump between a gas and a
-  // liquid. So the densities are tested too.
-  constexpr double kShareOfRange = 0.1;
-  const auto [least, most] = std::ranges::minmax(values, {}, &Uncertain::mean);
-  if (has_step(shares_, values, kShareOfRange * (most.mean - least.mean), false)) return kUnknown;
+  if (integrand_jumps(shares_, values)) return kUnknown;
   for (int type = 0; type < crystal_.particle_types(); ++type) {
     std::vector<double> weights(start_.densities.size());
     std::fill_n(weights.begin() + 1L * type * start_.cell.cells(), start_.cell.cells(),
                 crystal_.basis_sites());
     const auto densities = mapped(at_nodes, [&](const Replicas& at) { return at.mean(weights, 0); });
-    if (has_step(shares_, densities, surface::Thresholds().same_density, true)) return kUnknown;
+    if (density_jumps(shares_, densities)) return kUnknown;
   }
   const auto coefficient = [&](int order) {
     Uncertain sum;

@@ -42,8 +42,8 @@ TEST_CASE("a biased pressure, or a node that lacks the stable sheet, does not mo
   // In the first, the liquid is unstable on a part of the way to its pressure. In the second, it is slow to
   // settle.
   // In the third, the compressibility changes fast between two states. In the fourth, a phase is found only
-  // where it is metastable.
-  for (const auto& [number, seed] : {std::pair(269, 12), {297, 12}, {324, 13}, {299, 16}}) {
+  // where it is metastable. In the fifth, the way that pins the liquid leads through the gas.
+  for (const auto& [number, seed] : {std::pair(269, 12), {297, 12}, {324, 13}, {299, 16}, {121, 19}}) {
     const survey::SolvedIsotherm solved = survey::solved_isotherm(number, seed);
     Theory theory(solved.model);
     const survey::SolvedVerdict verdict =
