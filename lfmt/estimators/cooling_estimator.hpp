@@ -13,13 +13,6 @@ class CoolingEstimator : public OtherAxes {
   CoolingEstimator(ModelEstimator& sampling, Start melt, const std::array<double, 2>& field, double scale)
       : OtherAxes(sampling), melt_(melt), field_(field), scale_(scale) {}
 
-  /// The search only has to name the phases, since their states get runs of their own. So it keeps to the
-  /// rough levels, and its work goes to the transitions, and not to cold states that no level would settle.
-  [[nodiscard]] surface::EstimatorTraits traits() const override {
-    surface::EstimatorTraits own = inner_.traits();
-    own.last_level = 1;
-    return own;
-  }
   [[nodiscard]] std::vector<double> landmarks(double /*beta*/) const override {
     return {0, 2, 3, 4, 6, 9, 14, 20, 30, 45, 1e6};
   }

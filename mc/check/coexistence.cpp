@@ -150,7 +150,7 @@ class PhaseBalance {
     Potentials::Map(all_beta_mus_.data(), count(all_beta_mus_))(fixed_) = beta_mus_;
     const auto measurement = measurement_at(check_, beta_, all_beta_mus_);
     Candidates& candidates = measurement->candidates();
-    // A simulation has spare lanes, which make up for the lower level.
+    // A rough simulation has no higher level.
     const int level = measurement->estimator().traits().has_noise ? 1 : 2;
     std::vector<std::vector<surface::Request>> batches;
     for (const int n : solution_.active) {

@@ -28,7 +28,9 @@ class ExchangeCheck {
         ground_(model, check.max_cell_sites),
         crystal_(ground_.crystal()),
         candidates_(ground_, true),
-        sampling_(sampling_estimator(candidates_, check.runner, check.options.seed, amounts_)),
+        // The search only has to name the phases, since their states get runs of their own. So it is rough,
+        // and its work goes to the transitions, and not to cold states that no level would settle.
+        sampling_(sampling_estimator(candidates_, check.runner, check.options.seed, amounts_, true)),
         writer_(candidates_, CheckMethod::kMonteCarlo, check.options, check.result),
         field_(field) {
     field_[1] -= is_closed() ? 0 : crystal_.mu_origin;

@@ -58,12 +58,12 @@ int width_of(const Request& request) { return level_of(request).replicas + nodes
 class SamplingEstimator : public ModelEstimator {
  public:
   SamplingEstimator(Candidates& candidates, estimators::Tasks& runner, std::uint64_t seed,
-                    const FixedAmounts& amounts, bool has_small_boxes)
+                    const FixedAmounts& amounts, bool is_rough)
       : ModelEstimator(candidates, runner),
         moves_(crystal_, amounts, pairs_.sums),
         seed_(seed),
         dimension_(crystal_.model.lattice.dimension),
-        has_small_boxes_(has_small_boxes) {
+        last_level_(is_rough ? 1 : count(kLevels) - 1) {
     if (!amounts.densities.empty()) axis_.reset();
   }
 
@@ -80,7 +80,7 @@ class SamplingEstimator : public ModelEstimator {
     const double coarseness =
         std::clamp(std::sqrt(moves_.work_of_cell / crystal_.basis_sites() / kWorkOfFewTerms), 1.0, 2.5);
     return {.dimension = dimension_,
-            .last_level = has_small_boxes_ ? 1 : count(kLevels) - 1,
+            .last_level = last_level_,
             .last_decay_level = count(kDecayLevels) - 1,
             .contrast = 0.6,
             .has_noise = true,
@@ -160,15 +160,15 @@ class SamplingEstimator : public ModelEstimator {
   // so that a box has parts. Those of the rough levels have as many sites in every lattice, and the fine ones
   // as many cells.
   [[nodiscard]] Superlattice box_for(const Superlattice& cell, const Level& level, int fineness) const {
-    const int common_period = has_small_boxes_ ? 4 : 6;
+    constexpr int kCommonPeriod = 6;
     const bool is_rough = &level == kLevels.data() || &level == &kLevels[1];
-    const double cells = std::pow(level.sides[dimension_ - 2] * common_period / 6.0, dimension_) /
+    const double cells = std::pow(level.sides[dimension_ - 2], dimension_) /
                          std::pow(crystal_.basis_sites(), std::max(0.0, 1 - fineness / 3.0));
     const auto multiples = [&](std::vector<Cell> edges, bool is_common) {
       const Vector sides =
           is_rough && !is_common ? sides_along(edges, cells / 2, 2) : sides_along(edges, cells, 3);
       for (int axis = 0; axis < dimension_; ++axis) {
-        const int period = is_common && sides[axis] > common_period - 1 ? common_period : 2;
+        const int period = is_common && sides[axis] > kCommonPeriod - 1 ? kCommonPeriod : 2;
         edges[axis] = std::max(2, period * static_cast<int>(sides[axis] / period + 0.6)) * edges[axis];
       }
       return Superlattice(dimension_, edges);
@@ -222,7 +222,7 @@ class SamplingEstimator : public ModelEstimator {
     const int parts = batch[0].quantity == Quantity::kMoments
                           ? 1
                           : std::min<int>(most_parts, std::bit_floor(1U * kLanes / width));
-    Run run{batch, box, std::min((has_small_boxes_ ? 4 : 1) * kMostCopies, kLanes / parts / width)};
+    Run run{batch, box, std::min(kMostCopies, kLanes / parts / width)};
     for (const Request& request : batch) {
       run.lanes.insert(
           run.lanes.end(), run.copies * level.replicas,
@@ -403,7 +403,7 @@ class SamplingEstimator : public ModelEstimator {
   LaneMoves moves_;
   std::uint64_t seed_;
   int dimension_;
-  bool has_small_boxes_;
+  int last_level_;
   // By the cell of a start, each with the most parts that it has room for.
   std::map<std::pair<Superlattice, const Level*>, std::pair<Superlattice, int>> boxes_;
   std::map<std::tuple<Superlattice, const Level*, bool>, int>
@@ -415,8 +415,8 @@ class SamplingEstimator : public ModelEstimator {
 
 std::unique_ptr<ModelEstimator> sampling_estimator(Candidates& candidates, estimators::Tasks& runner,
                                                    std::uint64_t seed, const FixedAmounts& amounts,
-                                                   bool has_small_boxes) {
-  return std::make_unique<SamplingEstimator>(candidates, runner, seed, amounts, has_small_boxes);
+                                                   bool is_rough) {
+  return std::make_unique<SamplingEstimator>(candidates, runner, seed, amounts, is_rough);
 }
 
 }  // namespace lfmt::mc::internal

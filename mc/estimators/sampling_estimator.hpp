@@ -4,11 +4,10 @@
 
 namespace lfmt::mc::internal {
 
-/// Monte Carlo, with each lane at its own beta and beta mu. Where few states are asked for at a time,
-/// `has_small_boxes` makes each batch quicker and keeps to the two rough levels, and the spare lanes make up
-/// for the noise.
+/// Monte Carlo, with each lane at its own beta and beta mu. If it `is_rough`, a search keeps to the two
+/// lowest levels of states.
 std::unique_ptr<estimators::ModelEstimator> sampling_estimator(
     estimators::Candidates& candidates, estimators::Tasks& runner, std::uint64_t seed,
-    const lfmt::internal::FixedAmounts& amounts = {}, bool has_small_boxes = false);
+    const lfmt::internal::FixedAmounts& amounts = {}, bool is_rough = false);
 
 }  // namespace lfmt::mc::internal
