@@ -140,6 +140,7 @@ std::string ModelEstimator::name_of(const std::vector<Request>& batch) const {
     Occupation start = candidates_[request.start].occupation;
     packer(request.beta, request.beta_mu, start, request.level, request.quantity, request.failures,
            request.repeats, request.bias);
+    if (request.takes_other_way) packer(request.takes_other_way);
     if (std::size_t sums = pairs_.sums.size(); request.quantity == Quantity::kMoments) packer(sums);
     if (request.quantity != Quantity::kDecay) continue;
     std::vector<double> weights = candidates_.known_order_parameter(request.parent, request.start).weights;

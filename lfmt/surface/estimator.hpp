@@ -41,10 +41,11 @@ struct Request {
   Start start{};
   int level = 0;  ///< Each resolves longer correlations than the one before, and takes more work.
   Quantity quantity = Quantity::kState;
-  int failures = 0;  ///< Of a pressure: how often it could not be found, so that another way is tried.
-  Phase parent{};    ///< Of a decay: the phase that is left when the order has gone.
-  int repeats = 0;   ///< Of a decay: how often it has been measured.
-  double bias = 1;   ///< It multiplies the bias, which so serves as a third field.
+  int failures = 0;              ///< Of a pressure: how often it was not found, or its state did not settle.
+  Phase parent{};                ///< Of a decay: the phase that is left when the order has gone.
+  int repeats = 0;               ///< Of a decay: how often it has been measured.
+  double bias = 1;               ///< It multiplies the bias, which so serves as a third field.
+  bool takes_other_way = false;  ///< To a pressure, since the usual one has not led there.
 
   friend auto operator<=>(const Request&, const Request&) = default;
 };

@@ -72,15 +72,18 @@ int Analysis::failures_at(double beta_mu, Start start) const {
 
 void Analysis::ask_pressure(double beta_mu, Start start, int level, double gain) {
   constexpr int kMostFailures = 4;
-  const int failures = failures_at(beta_mu, start);
+  Request request{samples.beta, beta_mu, start, level, Quantity::kPressure, failures_at(beta_mu, start)};
   for (const Measurement& one : samples.nodes.at(beta_mu)) {
-    if (one.request.start == start)
-      level = std::max(level,
-                       one.request.level +
-                           (one.state.pressure.is_known() || one.state.outcome != Outcome::kSettled ? 1 : 0));
+    if (one.request.start != start) continue;
+    const bool has_pressure = one.state.pressure.is_known();
+    request.level = std::max(
+        request.level, one.request.level + (has_pressure || one.state.outcome != Outcome::kSettled ? 1 : 0));
+    // A way that has led to a pressure is kept, even if the state at its end needs a higher level.
+    if (one.request.quantity == Quantity::kPressure && !has_pressure)
+      request.takes_other_way = !request.takes_other_way;
   }
-  if (failures < kMostFailures && level <= traits.last_level)
-    needs.push_back({{samples.beta, beta_mu, start, level, Quantity::kPressure, failures}, gain});
+  if (request.failures < kMostFailures && request.level <= traits.last_level)
+    needs.push_back({request, gain});
 }
 
 void Analysis::ask_all_starts(double beta_mu, double reach, bool is_thorough, double gain) {

@@ -15,7 +15,7 @@ namespace {
 constexpr double kWorkOfStates = 30;
 constexpr double kWorkOfIsotherm = 35;
 constexpr double kWorkOfDiagram = 45;
-constexpr double kWorthOfStates = 0.3;
+constexpr double kWorthOfStates = 0.1;
 constexpr double kWorthOfIsotherm = 0.4;
 constexpr double kWorthOfDiagram = 2;
 

@@ -70,7 +70,7 @@ IntegrationPath::IntegrationPath(const Candidates& candidates, const Request& re
   const bool is_ordered = candidates[request.start].symmetry != 0;
   const bool pins_first = !candidates.lies_among_orders(
       std::reduce(start_.densities.begin(), start_.densities.end()) / count(start_.densities));
-  heats_ = !amounts.densities.empty() || (!is_ordered && pins_first == (request.failures % 2 == 1));
+  heats_ = !amounts.densities.empty() || (!is_ordered && pins_first == request.takes_other_way);
   pins_ = !heats_ || (amounts.densities.empty() && crystal_.hamiltonian.has_hard_cores());
   pattern_ = heats_ ? Occupation{start_.cell, std::vector<double>(start_.densities.size())}
                     : nearest_pattern(crystal_, start_, is_ordered);
