@@ -107,6 +107,7 @@ std::vector<std::size_t> regions_of(const std::vector<RegionSample>& samples, co
 bool is_wanted(const Placement& label, int samples_of_region, const std::vector<Placement>& placed) {
   const bool is_repeat = std::ranges::any_of(
       placed, [&](const Placement& other) { return other.sample->name == label.sample->name; });
+  if (is_repeat && !label.sample->may_repeat) return false;
   if ((is_repeat || label.sample->optional) && samples_of_region < kSamplesForRepeat) return false;
   if (label.sample->optional && label.room < 0) return false;
   // A label that does not fit is moved later.

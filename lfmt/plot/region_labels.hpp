@@ -11,7 +11,8 @@ namespace lfmt::internal {
 struct RegionSample {
   std::string name;
   PlotPoint point;
-  bool optional = false;  ///< The region goes without a label if there is no room for one.
+  bool optional = false;   ///< The region goes without a label if there is no room for one.
+  bool may_repeat = true;  ///< False if parts of one region may lack the samples that would join them.
 };
 
 inline constexpr const char* kLeaderColor = "#707070";

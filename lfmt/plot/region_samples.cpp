@@ -59,6 +59,7 @@ static bool is_unnamed_fluid(const Diagram& diagram, const std::string& name) {
 
 std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPlane& plane) {
   const Range field{*plane.field.min, *plane.field.max};
+  const bool is_complete = diagram.complete_to_beta >= diagram.beta_max;
   std::vector<RegionSample> samples;
   for (int slice = 0; slice < kSamplesPerAxis; ++slice) {
     const double thermal = std::lerp(*plane.thermal.min, *plane.thermal.max, (slice + 0.5) / kSamplesPerAxis);
@@ -68,12 +69,12 @@ std::vector<RegionSample> sample_regions(const Diagram& diagram, const DiagramPl
       if (name.empty() || !(from <= to)) return;
       const int count = 1 + static_cast<int>(kSamplesPerAxis * (to - from) / field.span());
       for (int i = 0; i < count; ++i)
-        samples.push_back({name, plane.point(thermal, std::lerp(from, to, (i + 0.5) / count)), optional});
+        samples.push_back(
+            {name, plane.point(thermal, std::lerp(from, to, (i + 0.5) / count)), optional, is_complete});
     };
     const std::vector<LineCrossing> crossings = crossings_at(diagram, plane.beta_at(thermal));
     // Where lines may be missing, only a region between two lines of one phase is known.
-    const bool is_whole =
-        plane.beta_at(thermal) <= diagram.complete_to_beta || diagram.complete_to_beta >= diagram.beta_max;
+    const bool is_whole = is_complete || plane.beta_at(thermal) <= diagram.complete_to_beta;
     std::string phase = crossings.empty() ? only_phase_at(diagram, plane.beta_at(thermal))
                                           : crossings.front().line->phases[0];
     double from = field.low;

@@ -175,6 +175,26 @@ Rounds::Batch Rounds::next_batch(std::span<const std::pair<Need, Batching>> need
   return chosen;
 }
 
+// Needs that open one node for the same gain serve one comparison. If the cheapest were measured alone, the
+// comparison would move on to another node, time after time. So they share their gains as they do the work.
+std::vector<std::pair<Need, Batching>> Rounds::needs_of(const Row& row) {
+  std::vector<std::pair<Need, Batching>> all;
+  std::map<std::pair<double, double>, std::vector<int>> opening;  // By the node and the gain.
+  for (const Need& need : row.needs) {
+    if (need.request.quantity != Quantity::kDecay && !row.samples.nodes.contains(need.request.beta_mu))
+      opening[{need.request.beta_mu, need.gain}].push_back(count(all));
+    all.emplace_back(need, estimator_.batching(need.request));
+  }
+  const auto work_of = [&](int n) {
+    return all[n].second.work * all[n].second.width / all[n].second.capacity;
+  };
+  for (const auto& [node, members] : opening) {
+    const double work = std::transform_reduce(members.begin(), members.end(), 0.0, std::plus(), work_of);
+    for (const int n : members) all[n].first.gain *= count(members) * work_of(n) / work;
+  }
+  return all;
+}
+
 // Each kind of need fills its batches by falling gain.
 std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
   // Any measurement may open a new question, so the last of the work is kept for decisions.
@@ -183,12 +203,12 @@ std::vector<Rounds::Batch> Rounds::batches(double least_gain) {
   for (const Row& row : rows_) features += 1 + count(row.result.transitions) + count(row.result.gaps);
   std::vector<std::pair<Need, Batching>> all;
   for (const Row& row : rows_) {
-    for (const Need& need : row.needs) {
-      const Batching batching = estimator_.batching(need.request);
+    for (int n = 0; const auto& [shared, batching] : needs_of(row)) {
+      const Need& need = row.needs[n++];
       const bool is_decisive = need.gain >= kGainOfDecision / 4;
       const bool is_in_reserve = spent() + batching.work > (1 - kReserve) * allowed_work_;
       if (need.gain < least_gain || (is_in_reserve && need.gain < kGainOfDecision)) continue;
-      all.push_back({{need.request, (is_decisive ? row.weight : 1) * need.gain *
+      all.push_back({{need.request, (is_decisive ? row.weight : 1) * shared.gain *
                                         hope_at(row, need.request.beta_mu, allowed_work_ / features)},
                      batching});
     }

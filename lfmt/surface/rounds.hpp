@@ -60,7 +60,8 @@ class Rounds {
   void update(Row& row);
   [[nodiscard]] double hope_at(const Row& row, double beta_mu, double share) const;
   static Batch next_batch(std::span<const std::pair<Need, Batching>> needs);
-  [[nodiscard]] std::vector<Batch> batches(double least_gain);
+  std::vector<std::pair<Need, Batching>> needs_of(const Row& row);
+  std::vector<Batch> batches(double least_gain);
 
   Estimator& estimator_;
   Thresholds thresholds_;

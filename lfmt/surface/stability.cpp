@@ -27,6 +27,8 @@ class StabilitySteps {
                               sheet != stable_.front());
     drop_unsure_leads();
     drop_states_below_tangents();
+    while (drop_falling_density()) {
+    }
     for_each_stretch([&](int first, int end) {
       confirm(first, end);
       return false;
@@ -216,6 +218,29 @@ class StabilitySteps {
         if (sheet.states.front().node > node) test(sheet.states.front(), false);
       }
     }
+  }
+
+  // By convexity the density never falls as mu rises. Of two states that say otherwise, the one with the
+  // vaguer pressure is not the stable one.
+  bool drop_falling_density() {
+    const SheetState* low = nullptr;
+    for (int node = 0; node < count(nodes_); ++node) {
+      if (stable_[node] == Stability::kNone) continue;
+      const SheetState* high = &state(stable_[node], node);
+      const Uncertain fall = low == nullptr ? Uncertain()
+                                            : low->state.density - high->state.density -
+                                                  Uncertain{analysis_.thresholds.same_density};
+      if (fall.mean > 0 && analysis_.differs(fall)) {
+        const SheetState* vaguer = std::ranges::max({low, high}, {}, [](const SheetState* one) {
+          return std::fmin(one->state.pressure.error, kInfinity);
+        });
+        ask_pressure(*vaguer, kGainOfTie);
+        stable_[vaguer->node] = Stability::kNone;
+        return true;
+      }
+      low = high;
+    }
+    return false;
   }
 
   // A rough calculation orders too early. So a stretch needs a state whose order is the same at two levels.

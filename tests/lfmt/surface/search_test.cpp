@@ -1,3 +1,5 @@
+#include <set>
+
 #include "tests/lfmt/surface/closed_form.hpp"
 #include "tests/lfmt/theory_support.hpp"
 
@@ -220,6 +222,44 @@ surface::Isotherm isotherm_with(double beta, const std::vector<std::array<double
                          .pressure = {1, 1e-3}};
   }
   return isotherm;
+}
+
+TEST_CASE("a phase of lower density is not let in among the states of another, with no jump to show it") {
+  // The fluid settles only around zero, where the solid does not, and its vague pressure fits the solid's.
+  CrossingSheets form({{0, 0.45}, {1, 0.5}}, 1e-9, {}, kHard);
+  form.order = surface::Ordering{.domains = 7, .components = 6};
+  form.decay = [](const surface::Request&) { return surface::Decay(); };
+  form.state = [exact = form.state](surface::Request request) {
+    request.start = surface::Start{std::abs(request.beta_mu) < 0.1 ? 0 : 1};
+    surface::State state = exact(request);
+    if (state.phase == surface::Phase{}) state.pressure = {0.5 * request.beta_mu, 0.1};
+    return state;
+  };
+  const surface::Isotherm found = isotherm_of(form);
+  CHECK(found.transitions.empty());
+  CHECK(found.has_gap_between(0, 0));
+}
+
+TEST_CASE("states that open a node together are measured together, however their work differs") {
+  struct Uneven : CrossingSheets {
+    using CrossingSheets::CrossingSheets;
+    std::map<double, std::set<int>> rounds_of_node;
+    int round = 0;
+
+    surface::Batching batching(const surface::Request& request) override {
+      return {.work = (request.start == surface::Start{} ? 1e-5 : 1e-3) * std::pow(4, request.level)};
+    }
+    std::vector<surface::Measurement> measure(
+        const std::vector<std::vector<surface::Request>>& batches) override {
+      ++round;
+      for (const std::vector<surface::Request>& batch : batches) {
+        if (batch[0].level == 0) rounds_of_node[batch[0].beta_mu].insert(round);
+      }
+      return CrossingSheets::measure(batches);
+    }
+  } form({{0, 0.2}, {1, 0.6, 0, -0.31}});
+  REQUIRE(isotherm_of(form).transitions.size() == 1);
+  for (const double beta_mu : form.marks) CHECK(form.rounds_of_node.at(beta_mu).size() == 1);
 }
 
 TEST_CASE("a dome does not close over a phase that the next isotherm still has") {
