@@ -77,6 +77,13 @@ class ConvergenceMonitor {
     return remainder() < tolerance * std::sqrt(decay_steps_ / kLeastSteps);
   }
 
+  /// The first time that it is asked, it has nothing to compare with.
+  bool has_steady_energy(const std::optional<CornerAverages>& averages, int step, double tolerance) {
+    if (!averages) return true;
+    const double change = std::abs(averages->energy - std::exchange(energy_, averages->energy));
+    return decay_steps_ * change / (step - std::exchange(step_of_energy_, step)) <= tolerance;
+  }
+
   /// A period that cannot hold the true order makes the densities oscillate for ever.
   [[nodiscard]] bool oscillates() const {
     constexpr int kWatchedSteps = 12;
@@ -109,6 +116,8 @@ class ConvergenceMonitor {
   std::vector<double> last_;
   std::vector<double> change_;
   std::vector<double> sizes_;
+  double energy_ = NAN;
+  int step_of_energy_ = 0;
   double ratio_ = 0;
   double least_steps_ = kLeastSteps;
   double decay_steps_ = kLeastSteps;
@@ -132,7 +141,7 @@ struct Steps {
 };
 
 // If it `extrapolates`, `plain` is left with the matrices as they were before the first time.
-Progress step_to_the_end(Corners& corners, const CornerAim& aim, bool extrapolates,
+Progress step_to_the_end(Corners& corners, const CornerAim& aim, double energy_scale, bool extrapolates,
                          std::optional<Corners>& plain, Steps& result) {
   const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
   ConvergenceMonitor monitor;
@@ -141,6 +150,7 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, bool extrapolat
   constexpr int kStepsOfTrial = 4;
   std::optional<std::pair<Corners, ConvergenceMonitor>> before_aitken;
   int last_aitken = 0;
+  double next_test = 0;
   int wait = kStepsOfTrial + 2;
   for (int steps = 0;
        steps < aim.most_steps && (result.operations += corners.operations()) < aim.most_operations; ++steps) {
@@ -164,13 +174,22 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, bool extrapolat
     ++result.taken;
     if (!corners.step(aim.cutoff)) return Progress::kLost;
     monitor.add(corners.occupation().densities);
-    if (corners.bond_dimension() <= before && monitor.is_within(tolerance)) {
+    if (steps >= next_test && corners.bond_dimension() <= before && monitor.is_within(tolerance)) {
       // The slowest mode may not have shown yet in the changes, above all after a start from nearby
       // conditions.
       result.lengths = corners.correlation_steps();
-      monitor.expect_length(std::ranges::min(result.lengths));
+      const double length = std::ranges::min(result.lengths);
+      monitor.expect_length(length);
       result.remainder = monitor.remainder();
-      if (monitor.is_within(tolerance) || result.is_mixed_state()) return Progress::kConverged;
+      if (result.is_mixed_state()) return Progress::kConverged;
+      // A symmetry may fix the densities while the correlations are still spreading. So until the edge is far
+      // enough off to have faded, the energy must stand still too. That test takes the work of many steps.
+      if (monitor.is_within(tolerance)) {
+        if (std::exp(-result.taken / length) < tolerance ||
+            monitor.has_steady_energy(corners.averages(), result.taken, tolerance * energy_scale))
+          return Progress::kConverged;
+        next_test = steps + std::min(length, aim.most_steps / 10.0);
+      }
     }
     if (monitor.oscillates()) return Progress::kLost;
   }
@@ -190,12 +209,12 @@ double longest_length(const Lattice& lattice, const Blocks& blocks, const std::a
 FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const CornerAim& aim) {
   Steps steps;
   std::optional<Corners> plain;
-  Progress progress = step_to_the_end(corners, aim, true, plain, steps);
+  Progress progress = step_to_the_end(corners, aim, crystal.energy_scale(), true, plain, steps);
   // An extrapolation can leave a trace of states that belong to no boundary, which grows until it takes over.
   // So a failure counts only if plain steps meet it too.
   if (plain && (progress == Progress::kLost || steps.is_mixed_state())) {
     corners = std::move(*plain);
-    progress = step_to_the_end(corners, aim, false, plain, steps);
+    progress = step_to_the_end(corners, aim, crystal.energy_scale(), false, plain, steps);
   }
   FixedPoint result{.operations = steps.operations};
   if (progress == Progress::kLost || steps.is_mixed_state()) return result;
@@ -218,7 +237,7 @@ FixedPoint find_fixed_point(const Crystal& crystal, Corners& corners, const Corn
   constexpr double kFieldsPerLength = 5;
   constexpr double kCutoffsPerState = 0.25;
   result.pressure_error = std::max(kLeastCutoffs, kCutoffsPerState * corners.bond_dimension()) * aim.cutoff;
-  const double of_steps = std::max(tolerance, steps.remainder) / 3;
+  const double of_steps = std::max(tolerance / 3, steps.remainder / 2);
   const double of_truncation =
       kFieldsPerLength * result.pressure_error * std::pow(result.correlation_steps, 2);
   result.density_error = std::hypot(of_steps, of_truncation);

@@ -23,6 +23,23 @@ double onsagers_pressure(double beta) {
   return (std::log(2 * std::cosh(beta / 2)) + integral / std::numbers::pi - beta / 2) / beta;
 }
 
+TEST_CASE("where a symmetry fixes the density, corners still converge to Onsager's pressure and energy") {
+  // A repulsion gives the same Ising model as an attraction, and only the constant of the energy differs.
+  for (const double energy : {-1.0, 1.0}) {
+    Theory theory(gas("square", {energy}));
+    for (const double temperature : {0.58, 0.59, 0.7}) {
+      const auto exact = [&](double beta) { return beta * (onsagers_pressure(beta) + (1 + energy) / 2); };
+      const double beta = 1 / temperature;
+      const mc::TrueState state =
+          completed(mc::check_state(theory, beta, 2 * energy * beta)).measured.state.value();
+      CHECK_WITHIN(state.beta_p, exact(beta), 4 * state.beta_p_error + 1e-10);
+      constexpr double kStep = 1e-4;
+      CHECK_WITHIN(state.energy, energy - (exact(beta + kStep) - exact(beta - kStep)) / (2 * kStep),
+                   4 * state.energy_error);
+    }
+  }
+}
+
 TEST_CASE("at Onsager's pressure, corners and simulation both find half filling") {
   Theory theory(gas("square", {-1}));
   for (const mc::CheckMethod method : {mc::CheckMethod::kCorners, mc::CheckMethod::kMonteCarlo}) {

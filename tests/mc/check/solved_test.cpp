@@ -103,7 +103,7 @@ TEST_CASE("near the critical point of the Ising model, a jump is Yang's, and the
   const mc::TrueTransition below = true_transitions(gas("square", {-1}), kBeta).at(0);
   CHECK_WITHIN(below.density[0], (1 - std::pow(1 - std::pow(std::sinh(kBeta / 2), -4), 0.125)) / 2,
                3 * below.density_error[0]);
-  CHECK(true_transitions(gas("square", {-1}), 1 / 0.575).empty());
+  CHECK(true_transitions(gas("square", {-1}), 1 / 0.569).empty());
 }
 
 TEST_CASE("a narrow phase between two jumps is found at every temperature") {
