@@ -101,6 +101,15 @@ void Rounds::update(Row& row) {
   }
   if (row.samples.is_partial) shrink_to_known(row.result);
   add_brackets(estimator_, thresholds_, row.result);
+  // A pressure comes with its state, so that need not be measured too where the two take the same work.
+  for (auto& [request, gain] : gains) {
+    const auto state = gains.find({request.beta, request.beta_mu, request.start, request.level});
+    if (request.quantity != Quantity::kPressure || state == gains.end() ||
+        estimator_.batching(request).width > estimator_.batching(state->first).width)
+      continue;
+    gain = std::max(gain, state->second);
+    gains.erase(state);
+  }
   row.needs.clear();
   for (const auto& [request, gain] : gains) row.needs.push_back({request, gain});
 }

@@ -146,8 +146,11 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, double energy_s
   const double tolerance = kToleranceOfSteps * std::sqrt(aim.cutoff);
   ConvergenceMonitor monitor;
   // The basis may be turning too, and Aitken's extrapolation then does harm. So it is undone unless the
-  // changes have shrunk some steps later, and the next one waits longer.
+  // changes have shrunk some steps later, and the next one waits longer. A trace of states that belong to no
+  // boundary may take longer to grow, so it is also undone if they become many times as large soon after.
   constexpr int kStepsOfTrial = 4;
+  constexpr int kStepsOfWatch = 24;
+  constexpr double kRunaway = 10;
   std::optional<std::pair<Corners, ConvergenceMonitor>> before_aitken;
   int last_aitken = 0;
   double next_test = 0;
@@ -155,12 +158,15 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, double energy_s
   for (int steps = 0;
        steps < aim.most_steps && (result.operations += corners.operations()) < aim.most_operations; ++steps) {
     checkpoint();
-    if (before_aitken && steps == last_aitken + kStepsOfTrial) {
-      if (!(monitor.last_change() < before_aitken->second.last_change())) {
+    if (const int since = steps - last_aitken; before_aitken && since >= kStepsOfTrial) {
+      const bool has_failed = !(monitor.last_change() < (since == kStepsOfTrial ? 1 : kRunaway) *
+                                                            before_aitken->second.last_change());
+      if (has_failed) {
         std::tie(corners, monitor) = std::move(*before_aitken);
+        last_aitken = steps - kStepsOfTrial;
         wait *= 2;
       }
-      before_aitken.reset();
+      if (has_failed || since == kStepsOfWatch) before_aitken.reset();
     }
     if (const std::optional<double> left = monitor.steps_left();
         extrapolates && left && steps >= last_aitken + wait && corners.can_extrapolate()) {
