@@ -246,7 +246,7 @@ void measure_isotherm(const Strips& strips, Tasks& runner, surface::Isotherm& is
   for (int n = 0; n < count(names); ++n) {
     const auto add_gap = [&](double beta_mu, double reach) {
       found.gaps.push_back({{beta_mu - reach, beta_mu + reach},
-                            results[n] ? surface::Doubt::kStrips : surface::Doubt::kUnmeasured,
+                            results[n] ? surface::Doubt::kStrips : surface::Doubt::kOutOfTime,
                             {NAN, NAN},
                             results[n].value_or(StripValues()).failure});
     };

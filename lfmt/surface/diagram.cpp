@@ -98,8 +98,8 @@ class DiagramSteps {
  private:
   [[nodiscard]] double beta_of(int isotherm) const { return joining_.isotherms[isotherm].beta; }
 
-  // Its range holds what lies between some points, and reaches towards the other transitions of their
-  // isotherms.
+  // Asks for an isotherm. Its range of beta mu holds some points of other isotherms, each moved to it at its
+  // own mu, and reaches half way to the other transitions of those.
   void want(double beta, double gain, const std::vector<std::pair<int, Uncertain>>& points) {
     constexpr double kMargin = 1.5;  // In beta mu.
     constexpr double kLeastMargin = 0.4;
@@ -207,7 +207,7 @@ class DiagramSteps {
         }
       }
       want(beta, gain * std::max(1.0, gain / 2) * std::max(0.3, 1 - share_of_foci), points);
-      // Where such lines go is what is not known.
+      // It is not known where such a line goes, so the whole isotherm is needed.
       if (junction.kind == JunctionKind::kEdge) result_.wanted.back().range = WantedIsotherm().range;
     }
     if (junction.kind == JunctionKind::kUnclear || is_hidden) {

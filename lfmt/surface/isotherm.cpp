@@ -123,9 +123,10 @@ class IsothermSteps {
       const SheetState* own = side == 0 ? stable_.front() : stable_.back();
       const std::array open = side == 0 ? std::array{0, own->node} : std::array{own->node + 1, nodes};
       if (open[0] == open[1]) continue;
-      const double gain = analysis_.samples.is_partial ? kGainOfCaution : kGainOfDecision;
       Gap& gap = result_.gaps.emplace_back(
-          Gap{result_.range, ask_to_settle(analysis_, sheets_, open[0], open[1], {own}, gain)});
+          Gap{result_.range, ask_to_settle(analysis_, sheets_, open[0], open[1], {own}, kGainOfCaution)});
+      if (!analysis_.samples.is_partial || gap.doubt == Doubt::kLost)
+        ask_to_settle(analysis_, sheets_, open[0], open[1], {own}, kGainOfDecision);
       gap.beta_mu[1 - side] = own->beta_mu;
       gap.densities[1 - side] = own->state.total_density.mean;
       ask_to_halve(own->beta_mu, sheets_.nodes[side == 0 ? own->node - 1 : own->node + 1].beta_mu, *own);

@@ -89,6 +89,7 @@ struct Isotherm {
   /// It was added to a diagram for one place, so its range leaves out the other transitions. That range
   /// shrinks to what is known.
   bool is_partial = false;
+  std::array<bool, 2> has_shrunk{};  ///< At each end. A transition may well be what did not settle there.
 
   /// False if it is partial, and a line through the point would pass outside its range.
   [[nodiscard]] bool covers(const Point& point) const {

@@ -50,6 +50,8 @@ bool close_as_dome(const Item& low, const Item& high, double step) {
 // The cost of a line that ends in a gap. Where that is not bridged, two lines had better close than end in
 // it.
 constexpr double kCostOfOpenGap = 0.4;
+// That of a line that ends in no known way.
+constexpr double kCostOfUnclear = 4;
 
 // A gap hides only what lies at about its own densities. A line that passes over one may move further.
 template <class Item>
@@ -84,7 +86,6 @@ std::vector<AlignmentStep> steps_from(const std::array<std::span<const Item>, 2>
   // A dome that is this wide in beta mu has its top about as far off as the temperature itself.
   constexpr double kWidthOfDome = 50;
   constexpr double kCostOfJunction = 0.5;
-  constexpr double kCostOfUnclear = 4;
   const auto has = [&](int side) { return !rest[side].empty() && rest[side][0].transition; };
   const auto apart = [](const Item& low, const Item& high, const Item& other) {
     // The border of an ordered phase does not move by as much as parts two of its regions. The penalty stays
@@ -142,6 +143,33 @@ std::vector<AlignmentStep> steps_from(const std::array<std::span<const Item>, 2>
   return steps;
 }
 
+// The cost if the lines from `first` to `end` enter a partial isotherm, and the others pass it by. Each is
+// expected at its own mu, and the isotherm must begin and end in the phases that lie between them there.
+template <class Item>
+double cost_of_cut(const Isotherm& partial, std::span<const Item> lines, int first, int end) {
+  constexpr double kCostOfSurprise =
+      2;  // For each unit of beta mu that a line is on the wrong side of an end.
+  const auto [low, high] = partial.range;
+  double cost = 0;
+  for (int n = 0; n < count(lines); ++n) {
+    const double at = lines[n].point.moved_to(partial.beta);
+    const bool is_inside = n >= first && n < end;
+    if (!is_inside && partial.has_shrunk[n < first ? 0 : 1]) continue;
+    cost += kCostOfSurprise * std::max(0.0, is_inside   ? std::max(low - at, at - high)
+                                            : n < first ? at - low
+                                                        : high - at);
+  }
+  if (partial.states.empty()) return cost;
+  for (const auto& [cut, state] :
+       {std::pair(first, &partial.states.front()), {end, &partial.states.back()}}) {
+    const auto differs = [&, own = state->state.phase](int n, int side) {
+      return n >= 0 && n < count(lines) && lines[n].transition && lines[n].phases[side] != own;
+    };
+    if (differs(cut - 1, 1) || differs(cut, 0)) cost += kCostOfUnclear;
+  }
+  return cost;
+}
+
 }  // namespace
 
 Joining::Joining(const std::vector<Isotherm>& all, double widest_bridge) : isotherms(all) {
@@ -183,8 +211,12 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
   std::map<int, bool> brackets;  // Each stands for its gap, and says whether that is bridged.
   for (const Gap& gap : own.gaps) {
     Item item{{}, {}, gap.densities, false, {own.beta, (gap.beta_mu[0] + gap.beta_mu[1]) / 2}};
-    const int hotter = nearest_clear(isotherm, -1, item.densities, item.point);
-    const int colder = nearest_clear(isotherm, 1, item.densities, item.point);
+    int hotter = isotherm;
+    int colder = isotherm;
+    for (const double end : gap.beta_mu) {
+      hotter = std::min(hotter, nearest_clear(isotherm, -1, item.densities, {own.beta, end}));
+      colder = std::max(colder, nearest_clear(isotherm, 1, item.densities, {own.beta, end}));
+    }
     item.is_bridged = gap.doubt != Doubt::kLost && hotter >= 0 && colder < count(isotherms) &&
                       isotherms[colder].beta <= widest_bridge * isotherms[hotter].beta;
     if (item.is_bridged)
@@ -223,8 +255,9 @@ std::vector<Joining::Item> Joining::items_of(int isotherm, double widest_bridge)
 Joining::Alignment Joining::aligned(std::span<const Item> front, std::span<const Item> items,
                                     int isotherm) const {
   std::array<bool, 2> ends_differ{};
-  const std::vector<StableState>& before =
-      isotherms[std::max(0, nearest_clear(isotherm - 1, -1, {kInfinity, kInfinity}, {0, kInfinity}))].states;
+  int whole = isotherm - 1;
+  while (whole > 0 && isotherms[whole].is_partial) --whole;
+  const std::vector<StableState>& before = isotherms[whole].states;
   if (const std::vector<StableState>& now = isotherms[isotherm].states;
       !before.empty() && !now.empty() && !isotherms[isotherm].is_partial)
     ends_differ = {before.front().state.phase != now.front().state.phase,
@@ -253,21 +286,13 @@ Joining::Alignment Joining::aligned(std::span<const Item> front, std::span<const
 // end of its range.
 std::vector<Joining::Item> Joining::advance(const std::vector<Item>& whole_front,
                                             const std::vector<Item>& items, int isotherm) {
-  constexpr double kCostOfSurprise =
-      2;  // For each unit of beta mu by which a line is on the wrong side of an end.
   const Isotherm& own = isotherms[isotherm];
   std::span<const Item> front;
   Alignment alignment;
   double least = kInfinity;
   for (int first = 0; first <= (own.is_partial ? count(whole_front) : 0); ++first) {
     for (int end = own.is_partial ? first : count(whole_front); end <= count(whole_front); ++end) {
-      double cost = 0;
-      for (int n = 0; n < count(whole_front) && own.is_partial; ++n) {
-        const double at = whole_front[n].point.moved_to(own.beta);
-        cost += kCostOfSurprise * std::max(0.0, n < first  ? at - own.range[0]
-                                                : n >= end ? std::max(own.range[0], own.range[1]) - at
-                                                           : std::max(own.range[0] - at, at - own.range[1]));
-      }
+      double cost = own.is_partial ? cost_of_cut<Item>(own, whole_front, first, end) : 0;
       if (!(cost < least)) continue;
       const std::span inside = std::span(whole_front).subspan(first, end - first);
       Alignment other = aligned(inside, items, isotherm);

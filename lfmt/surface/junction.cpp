@@ -184,8 +184,9 @@ SpecialPoint point_of(const std::vector<Uncertain>& values) {
   return {{}, {}, {values.begin() + 3, values.end()}, values[0], values[1], values[2].mean};
 }
 
-// Beta, beta mu and the pressure where the tangents of the nearest section close. The next section shows how
-// the slope bends on the way, and the error has as much again. Without one, it has a third of the way.
+// Beta, beta mu and the pressure where the tangents of the nearest section meet. The next section shows how
+// the lines bend on the way there. A small bend corrects the way, and counts as an error too. Otherwise the
+// error is a third of the way, or the bend if that is surely larger.
 std::array<Uncertain, 3> closing_of_tangents(std::span<const Section> sections) {
   const Section& near = sections[0];
   const Uncertain& slope = near.slopes[0];
@@ -198,6 +199,8 @@ std::array<Uncertain, 3> closing_of_tangents(std::span<const Section> sections) 
         -straight / step / slope.mean * (1 / step * (sections[1].opening - near.opening) - slope);
     if (std::hypot(measured.mean, measured.error) < bend.error)
       bend = measured + Uncertain{0, std::abs(measured.mean)};
+    else
+      bend.error = std::fmax(bend.error, std::abs(measured.mean) - measured.error);
   }
   const Uncertain way =
       straight *

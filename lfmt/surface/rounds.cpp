@@ -24,15 +24,21 @@ void mark_unmeasured(double beta_mu, Isotherm& isotherm) {
   isotherm.gaps.insert(std::ranges::upper_bound(isotherm.gaps, gap.beta_mu, {}, &Gap::beta_mu), gap);
 }
 
-// A partial isotherm claims nothing beyond its ends, so it need not be undecided at them.
+// A partial isotherm claims nothing beyond its ends, so it need not be undecided at them. A range in which
+// every start is lost stays, since it may hold a phase that no other isotherm has.
 void shrink_to_known(Isotherm& isotherm) {
   isotherm.is_partial = true;
   auto& [low, high] = isotherm.range;
   std::vector<Gap>& gaps = isotherm.gaps;
-  for (; !gaps.empty() && gaps.front().beta_mu[0] <= low; gaps.erase(gaps.begin()))
+  const std::array asked = isotherm.range;
+  for (; !gaps.empty() && gaps.front().doubt != Doubt::kLost && gaps.front().beta_mu[0] <= low;
+       gaps.erase(gaps.begin()))
     low = std::max(low, gaps.front().beta_mu[1]);
-  for (; !gaps.empty() && gaps.back().beta_mu[1] >= high; gaps.pop_back())
+  for (; !gaps.empty() && gaps.back().doubt != Doubt::kLost && gaps.back().beta_mu[1] >= high;
+       gaps.pop_back())
     high = std::min(high, gaps.back().beta_mu[0]);
+  high = std::max(low, high);
+  isotherm.has_shrunk = {low > asked[0], high < asked[1] || low == high};
 }
 
 }  // namespace
@@ -184,8 +190,9 @@ Rounds::Batch Rounds::next_batch(std::span<const std::pair<Need, Batching>> need
   return chosen;
 }
 
-// Needs that open one node for the same gain serve one comparison. If the cheapest were measured alone, the
-// comparison would move on to another node, time after time. So they share their gains as they do the work.
+// States that are wanted at one new node, with the same gain, are to be compared with each other. If the
+// cheapest were measured alone, the comparison would move on to another node, time after time. So each gets a
+// share of the gain that follows its work, and all are then measured in one round.
 std::vector<std::pair<Need, Batching>> Rounds::needs_of(const Row& row) {
   std::vector<std::pair<Need, Batching>> all;
   std::map<std::pair<double, double>, std::vector<int>> opening;  // By the node and the gain.

@@ -135,6 +135,9 @@ class DiagramSearch {
           {{window_.beta_min, window_.beta_max.value_or(kInfinity)}, {{-kInfinity, kInfinity}}, beta});
     }
     for (Region& region : diagram.undecided) blame_time(estimator_, region.gap);
+    for (Isotherm& isotherm : diagram.isotherms) {
+      for (Gap& gap : isotherm.gaps) blame_time(estimator_, gap);
+    }
     return diagram;
   }
 
@@ -147,14 +150,20 @@ class DiagramSearch {
     std::optional<Diagram> best;
     for (int first = 1; first + 1 < count(all); ++first) {
       for (int end = first + 1; end <= first + 2 && end < count(all); ++end) {
-        const double ratio = all[end].beta / all[first - 1].beta;
+        const auto neighbour = [&](int n, int step) {
+          const Point middle{all[first].beta, std::midpoint(all[first].range[0], all[first].range[1])};
+          while (all[n].is_partial && !(all[first].is_partial && all[n].covers(middle))) n += step;
+          return &all[n];
+        };
+        const std::array beside{neighbour(first - 1, -1), neighbour(end, 1)};
+        const double ratio = beside[1]->beta / beside[0]->beta;
         const bool is_close = end == first + 1 && ratio < 1 + kSteps * thresholds_.closest_isotherms;
         if (!(ratio < thresholds_.widest_junction) || (all[end - 1].gaps.empty() && !is_close) ||
             std::ranges::count(all[end - 1].gaps, Doubt::kLost, &Gap::doubt) > 0 ||
             (end > first + 1 && all[first].gaps.empty()))
           break;
-        std::set<Phase> known = phases_of(all[first - 1]);
-        known.merge(phases_of(all[end]));
+        std::set<Phase> known = phases_of(*beside[0]);
+        known.merge(phases_of(*beside[1]));
         if (!std::ranges::includes(known, phases_of(all[first])) ||
             !std::ranges::includes(known, phases_of(all[end - 1])))
           continue;
@@ -175,10 +184,11 @@ class DiagramSearch {
     if (!ranges_.emplace(beta, part).second) return false;
     const std::vector<double> marks = estimator_.landmarks(beta);
     const auto given = window_.isotherms.find(beta);
-    const bool is_partial = part[0] > marks.front() || part[1] < marks.back();
+    const std::array range{std::max(part[0], marks.front()), std::min(part[1], marks.back())};
+    const bool is_partial = range[0] < range[1] && range != std::array{marks.front(), marks.back()};
     if (!is_partial) betas_.insert(beta);
     rounds_.add({.beta = beta,
-                 .range = {std::max(part[0], marks.front()), std::min(part[1], marks.back())},
+                 .range = is_partial ? range : std::array{marks.front(), marks.back()},
                  .marked = given == window_.isotherms.end() ? std::vector<double>() : given->second,
                  .is_partial = is_partial},
                 lines_, weight);
@@ -320,7 +330,9 @@ class DiagramSearch {
       }
     }
     bool has_added = false;
-    for (const auto& [beta, gain, range] : chosen) {
+    for (auto [beta, gain, range] : chosen) {
+      // Another line may have been given a partial isotherm at the very same temperature.
+      while (ranges_.contains(beta)) beta *= std::pow(ratio, 1.0 / 8);
       if (!add(beta, kWeightOfAdded, range)) continue;
       optional_.insert(beta);
       next_group_ = rounds_.share_spent() + kShareToWait;

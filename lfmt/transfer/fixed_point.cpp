@@ -25,6 +25,7 @@ class ConvergenceMonitor {
   /// A change counts against the spread of an occupancy, since its square over the variance enters the
   /// pressure.
   void add(std::vector<double> densities) {
+    ++depth_;
     for (double& density : densities) density = std::asin(std::sqrt(std::clamp(density, 0.0, 1.0)));
     std::vector<double> change(densities.size());
     if (!last_.empty()) std::ranges::transform(densities, last_, change.begin(), std::minus());
@@ -77,11 +78,15 @@ class ConvergenceMonitor {
     return remainder() < tolerance * std::sqrt(decay_steps_ / kLeastSteps);
   }
 
-  /// The first time that it is asked, it has nothing to compare with.
-  bool has_steady_energy(const std::optional<CornerAverages>& averages, int step, double tolerance) {
+  /// How far the edge is, in steps. Those that were undone do not count.
+  [[nodiscard]] int depth() const { return depth_; }
+
+  /// Whether the energy is within the tolerance of its limit, to judge by its change since the last call. So
+  /// the first call gives false.
+  bool has_steady_energy(const std::optional<CornerAverages>& averages, double tolerance) {
     if (!averages) return true;
     const double change = std::abs(averages->energy - std::exchange(energy_, averages->energy));
-    return decay_steps_ * change / (step - std::exchange(step_of_energy_, step)) <= tolerance;
+    return decay_steps_ * change / (depth_ - std::exchange(depth_of_energy_, depth_)) <= tolerance;
   }
 
   /// A period that cannot hold the true order makes the densities oscillate for ever.
@@ -117,7 +122,8 @@ class ConvergenceMonitor {
   std::vector<double> change_;
   std::vector<double> sizes_;
   double energy_ = NAN;
-  int step_of_energy_ = 0;
+  int depth_ = 0;
+  int depth_of_energy_ = 0;
   double ratio_ = 0;
   double least_steps_ = kLeastSteps;
   double decay_steps_ = kLeastSteps;
@@ -147,7 +153,7 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, double energy_s
   ConvergenceMonitor monitor;
   // The basis may be turning too, and Aitken's extrapolation then does harm. So it is undone unless the
   // changes have shrunk some steps later, and the next one waits longer. A trace of states that belong to no
-  // boundary may take longer to grow, so it is also undone if they become many times as large soon after.
+  // boundary may take longer to grow, so the last one is also undone if they soon become many times as large.
   constexpr int kStepsOfTrial = 4;
   constexpr int kStepsOfWatch = 24;
   constexpr double kRunaway = 10;
@@ -191,8 +197,8 @@ Progress step_to_the_end(Corners& corners, const CornerAim& aim, double energy_s
       // A symmetry may fix the densities while the correlations are still spreading. So until the edge is far
       // enough off to have faded, the energy must stand still too. That test takes the work of many steps.
       if (monitor.is_within(tolerance)) {
-        if (std::exp(-result.taken / length) < tolerance ||
-            monitor.has_steady_energy(corners.averages(), result.taken, tolerance * energy_scale))
+        if (std::exp(-monitor.depth() / length) < tolerance ||
+            monitor.has_steady_energy(corners.averages(), tolerance * energy_scale))
           return Progress::kConverged;
         next_test = steps + std::min(length, aim.most_steps / 10.0);
       }

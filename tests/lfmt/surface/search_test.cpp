@@ -224,6 +224,22 @@ surface::Isotherm isotherm_with(double beta, const std::vector<std::array<double
   return isotherm;
 }
 
+TEST_CASE("a line does not end on a partial isotherm that has only failed to reach it") {
+  const auto points_with = [](const std::vector<std::array<double, 4>>& transitions, int phase,
+                              const std::array<double, 2>& range, const std::array<bool, 2>& has_shrunk) {
+    std::vector all{isotherm_with(1, transitions), isotherm_with(1.05, {}), isotherm_with(1.1, transitions)};
+    all[1].range = range;
+    all[1].is_partial = true;
+    all[1].has_shrunk = has_shrunk;
+    all[1].states = {{range[0], {.phase = surface::Phase{phase}}}};
+    return surface::diagram_of(all, 3, {}, {}).points.size();
+  };
+  // The jump is expected at 3.15, and nothing has settled above 3.6.
+  CHECK(points_with({{0, 0, 0.3, 0.6}}, 0, {2, 3.6}, {false, true}) == 0);
+  // Both borders of a phase are expected within the range, which has nothing but that phase.
+  CHECK(points_with({{0, 1, 0.3, 0.32}, {1, 0, 0.36, 0.38}}, 1, {2.7, 4.2}, {}) == 0);
+}
+
 TEST_CASE("a phase of lower density is not let in among the states of another, with no jump to show it") {
   // The fluid settles only around zero, where the solid does not, and its vague pressure fits the solid's.
   CrossingSheets form({{0, 0.45}, {1, 0.5}}, 1e-9, {}, kHard);
