@@ -354,12 +354,15 @@ class IsothermSteps {
         std::max(gap.beta_mu[1], std::min({location.mean + reach, high->beta_mu + most, result_.range[1]}))};
   }
 
-  // Two transitions that their errors do not part may as well be one, or none.
+  // Two transitions that their errors do not part may as well be one, or none. A weak order often melts by
+  // chance at a few nodes, so a stretch of its parent within it must be significant.
   void part_close_transitions() {
     std::vector<Transition>& all = result_.transitions;
     for (int n = count(all) - 1; n > 0; --n) {
       const Uncertain apart = all[n].beta_mu - all[n - 1].beta_mu;
-      if (apart.mean > apart.error) continue;
+      const bool is_molten =
+          all[n].ordering && all[n].child == 1 && all[n - 1].phases()[0] == all[n].phases()[1];
+      if (apart.mean > (is_molten ? analysis_.thresholds.significance : 1) * apart.error) continue;
       const double reach = 2 * apart.error - std::min(0.0, apart.mean);
       result_.gaps.push_back({{all[n - 1].beta_mu.mean - reach, all[n].beta_mu.mean + reach},
                               Doubt::kTooClose,

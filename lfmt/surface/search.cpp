@@ -142,10 +142,19 @@ class DiagramSearch {
   }
 
   // One or two isotherms are left out if they keep lines from being joined, and add no phase to their
-  // neighbours. They must be undecided somewhere, or be so close to those that only noise can part them.
+  // neighbours. They must be undecided somewhere, or have two transitions that their errors hardly part, or
+  // be so close to those neighbours that only noise can make them differ.
   bool leave_out_stray_isotherms(Diagram& diagram) const {
     constexpr double kSteps = 3;
     const auto ends = [](const Diagram& any) { return count(any.points) + 3 * count(any.undecided); };
+    const auto is_vague = [&](const Isotherm& any) {
+      const auto are_close = [&](const Transition& low, const Transition& high) {
+        const Uncertain apart = high.beta_mu - low.beta_mu;
+        return apart.mean < thresholds_.significance * apart.error;
+      };
+      return !any.gaps.empty() ||
+             std::ranges::adjacent_find(any.transitions, are_close) != any.transitions.end();
+    };
     const std::vector<Isotherm>& all = diagram.isotherms;
     std::optional<Diagram> best;
     for (int first = 1; first + 1 < count(all); ++first) {
@@ -158,9 +167,9 @@ class DiagramSearch {
         const std::array beside{neighbour(first - 1, -1), neighbour(end, 1)};
         const double ratio = beside[1]->beta / beside[0]->beta;
         const bool is_close = end == first + 1 && ratio < 1 + kSteps * thresholds_.closest_isotherms;
-        if (!(ratio < thresholds_.widest_junction) || (all[end - 1].gaps.empty() && !is_close) ||
+        if (!(ratio < thresholds_.widest_junction) || (!is_vague(all[end - 1]) && !is_close) ||
             std::ranges::count(all[end - 1].gaps, Doubt::kLost, &Gap::doubt) > 0 ||
-            (end > first + 1 && all[first].gaps.empty()))
+            (end > first + 1 && !is_vague(all[first])))
           break;
         std::set<Phase> known = phases_of(*beside[0]);
         known.merge(phases_of(*beside[1]));

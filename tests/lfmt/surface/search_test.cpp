@@ -240,6 +240,23 @@ TEST_CASE("a line does not end on a partial isotherm that has only failed to rea
   CHECK(points_with({{0, 1, 0.3, 0.32}, {1, 0, 0.36, 0.38}}, 1, {2.7, 4.2}, {}) == 0);
 }
 
+TEST_CASE("an order is said to melt and come back only if the two transitions lie significantly apart") {
+  const auto isotherm_with_error = [](double error) {
+    CrossingSheets form({{1, 0.4}, {0, 0.5, 0, 0.005}, {1, 0.6}}, 1e-9, {}, kHard);
+    form.order = surface::Ordering{.domains = 7, .components = 6};
+    form.decay = [](const surface::Request&) { return surface::Decay(); };
+    form.state = [error, exact = form.state](const surface::Request& request) {
+      surface::State state = exact(request);
+      state.pressure.error = error;
+      return state;
+    };
+    return isotherm_of(form);
+  };
+  CHECK(isotherm_with_error(3e-3).transitions.size() == 2);
+  CHECK(isotherm_with_error(4e-3).transitions.empty());
+  CHECK(isotherm_with_error(4e-3).has_gap_between(0, 0));
+}
+
 TEST_CASE("a phase of lower density is not let in among the states of another, with no jump to show it") {
   // The fluid settles only around zero, where the solid does not, and its vague pressure fits the solid's.
   CrossingSheets form({{0, 0.45}, {1, 0.5}}, 1e-9, {}, kHard);
