@@ -173,11 +173,15 @@ class IsothermSteps {
   }
 
   // Between two states of one sheet that differ too little for a jump, the phase is known even where it has
-  // not settled, unless something else has.
+  // not settled, unless something else has. Within the error of a transition, nothing is claimed anyway.
   [[nodiscard]] bool is_only_slow(const Neighbours& pair) const {
     const Phase phase = pair.states[0]->state.phase;
     const double rise = distance(pair.states[0]->state, pair.states[1]->state).mean;
-    for (int node = pair.nodes[0] + 1; node < pair.nodes[1]; ++node) {
+    const bool is_in_error = std::ranges::any_of(result_.transitions, [&](const Transition& any) {
+      const auto& [mean, error] = any.beta_mu;
+      return pair.ends()[0] > mean - error && pair.ends()[1] < mean + error;
+    });
+    for (int node = pair.nodes[0] + 1; node < pair.nodes[1] && !is_in_error; ++node) {
       const Node& here = sheets_.nodes[node];
       const auto is_slow = [](const Measurement* one) { return one->state.outcome == Outcome::kSlow; };
       const auto is_own = [&](const Measurement* one) { return is_slow(one) && one->state.phase == phase; };

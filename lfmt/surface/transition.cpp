@@ -146,8 +146,14 @@ class TransitionSearch {
     };
     const double margin = pair_.width() + analysis_.thresholds.unsettled_width;
     std::array ends = pair_.ends();
-    if (!(lead(ends[0]).mean < 0)) ends[0] = std::max(limits_[0], ends[0] - margin);
-    if (!(lead(ends[1]).mean > 0)) ends[1] = std::min(limits_[1], ends[1] + margin);
+    // A sheet that is continued far past its last state means little, so the ends move no more than they
+    // must.
+    constexpr int kHalvings = 5;
+    for (int halvings = kHalvings; halvings >= 0; --halvings) {
+      const double step = std::ldexp(margin, -halvings);
+      if (!(lead(ends[0]).mean < 0)) ends[0] = std::max(limits_[0], pair_.ends()[0] - step);
+      if (!(lead(ends[1]).mean > 0)) ends[1] = std::min(limits_[1], pair_.ends()[1] + step);
+    }
     if (!(lead(ends[0]).mean < 0 && lead(ends[1]).mean > 0)) return kUnknown;
     constexpr double kRounding = 1e-12;
     const double root =
