@@ -52,6 +52,15 @@ TEST_CASE("a simulation locates a continuous transition in space") {
   CHECK_WITHIN(order.beta_mu, std::log(1.05601), 3 * order.beta_mu_error);
 }
 
+TEST_CASE("a weak jump in space is located where the pressures are equal") {
+  // The known value is that of true_transitions.csv.
+  Theory theory(gas("sc", {kHard, kHard}));
+  const mc::TrueTransition jump = completed(mc::check_isotherm(theory, 1)).measured.transitions.at(0);
+  CHECK(jump.kind == TransitionKind::kFirst);
+  CHECK(jump.beta_mu_error < 0.01);
+  CHECK_WITHIN(jump.beta_mu, 0.5303, 3 * std::hypot(jump.beta_mu_error, 0.0025));
+}
+
 TEST_CASE("a simulated isotherm of any cold has the transitions of hard cores") {
   Theory theory(gas("sc", {1}));
   const std::vector<mc::TrueTransition> cold =
