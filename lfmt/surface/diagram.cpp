@@ -242,10 +242,17 @@ class DiagramSteps {
       result_.points.push_back(point);
   }
 
+  // The bracket of a bridged gap has only served to join the line, which passes over it.
+  [[nodiscard]] std::optional<TransitionIndex> first_drawn_from(std::optional<TransitionIndex> at) const {
+    while (at && joining_[*at].is_bracket && !joining_.open_brackets.contains(*at))
+      at = joining_.next(*at, 1);
+    return at;
+  }
+
   // One line for each order that it has on its way.
   void add_lines_from(const TransitionIndex& first) {
     const std::array phases{joining_[first].sides[0].own_start, joining_[first].sides[1].own_start};
-    std::vector<Line> parts{{kind_of(first), phases}};
+    std::vector<Line> parts{{kind_of(first_drawn_from(first).value_or(first)), phases}};
     const auto add = [&](const LinePoint& point, std::optional<TransitionKind> kind) {
       std::vector<LinePoint>& points = parts.back().points;
       // The end of a line may have been placed a little past an isotherm that missed it.
@@ -269,9 +276,8 @@ class DiagramSteps {
       const std::optional<TransitionIndex> next = joining_.next(*at, 1);
       // Between the isotherms of a tricritical point, a line keeps the order of its side.
       const bool is_near_change = !kind_of(*at) && kind_towards(*at, -1) && kind_towards(*at, 1);
-      const bool turns_open = next && own.kind && !kind_towards(*next, 1);
-      // The bracket of a bridged gap has only served to join the line, which passes over it.
-      if (!own.is_bracket || joining_.open_brackets.contains(*at))
+      const bool turns_open = first_drawn_from(next) && own.kind && !kind_towards(next.value(), 1);
+      if (first_drawn_from(at) == at)
         add(point, turns_open ? std::nullopt : is_near_change ? parts.back().kind : kind_of(*at));
       if (const auto found = changes_.find(*at); found != changes_.end())
         change.emplace(found->second, kind_towards(next.value(), 1));
