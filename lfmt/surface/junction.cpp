@@ -297,8 +297,14 @@ JunctionLocation location_by_sections(const Joining& joining, const Junction& ju
                                 return joining[at].kind == TransitionKind::kContinuous;
                               }));
   const bool is_beyond = overshoot > 2 * beta.error && may_be_missed && overshoot < kFarthestOvershoot * far;
-  if (is_beyond || ((beta.mean - near) * (far > near ? 1 : -1) > -beta.error && overshoot < 2 * beta.error &&
-                    beta.error < location.point.beta.error)) {
+  // Beside a continuous line, a phase that is about to close is the easiest to miss. So a close extrapolation
+  // that points past the far isotherm counts, even if the two isotherms seem to bound it better.
+  constexpr double kClose = 0.008;  // Relative to beta.
+  const bool may_be_beyond = junction.kind == JunctionKind::kWedge && may_be_missed && overshoot > 0 &&
+                             std::max(overshoot, beta.error) < kClose * far;
+  if (is_beyond || may_be_beyond ||
+      ((beta.mean - near) * (far > near ? 1 : -1) > -beta.error && overshoot < 2 * beta.error &&
+       beta.error < location.point.beta.error)) {
     std::vector<Uncertain> values;
     values.reserve(nearest.values.size());
     for (int n = 0; n < count(sections[0].values); ++n) values.push_back(fit.value().limit(n));

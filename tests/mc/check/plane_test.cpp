@@ -69,7 +69,7 @@ TEST_CASE("the ramp's true diagram is complete, and is the one that is stored") 
   const mc::Check check = completed(mc::check_diagram(theory));
   for (const ReferenceRow& row : reference_rows("true_transitions.csv")) {
     if (row.cells.at("model") == "ramp" && is_row_of_a_point(row))
-      check_row(row, check.measured, 0.003 * row["value"]);
+      check_row(row, check.measured, 0.0015 * row["value"]);
   }
   CHECK(std::ranges::all_of(check.transitions,
                             [](const mc::CheckedTransition& at) { return at.found.value.has_value(); }));
